@@ -1,0 +1,2 @@
+// Package bitset owns sets of vertices at one bit each.
+package bitset

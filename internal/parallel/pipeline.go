@@ -1,0 +1,113 @@
+package parallel
+
+import (
+	"context"
+	"sync"
+)
+
+// A Pipeline passes items through three stages. Each item travels in a slot of
+// type S, and slots are reused, so that they can own buffers.
+type Pipeline[S any] struct {
+	// Next loads the next item, or returns false. Calls never overlap.
+	Next func(slot *S) (bool, error)
+	// Work processes an item. Calls overlap, but not with one worker number.
+	Work func(worker int, slot *S) error
+	// Commit takes the items in the order of Next. Calls never overlap.
+	Commit func(slot *S) error
+}
+
+// slotsPerWorker lets a worker go on while an earlier item is unfinished.
+const slotsPerWorker = 2
+
+type ticket[S any] struct {
+	slot  S
+	ready bool
+	err   error
+}
+
+type pipelineRun[S any] struct {
+	Pipeline[S]
+	input     sync.Mutex // held around Next; taken before mu
+	exhausted bool
+
+	mu                sync.Mutex
+	room              sync.Cond
+	ring              []ticket[S]
+	issued, committed int
+	committing        bool
+	err               error
+}
+
+// Run drives the pipeline on the given number of threads until the input ends.
+// It returns the first error in input order.
+func (p Pipeline[S]) Run(ctx context.Context, workers int) error {
+	r := &pipelineRun[S]{Pipeline: p, ring: make([]ticket[S], max(1, workers)*slotsPerWorker)}
+	if workers <= 1 {
+		r.ring = r.ring[:1]
+	}
+	r.room.L = &r.mu
+	var helpers sync.WaitGroup
+	for worker := 1; worker < workers; worker++ {
+		helpers.Go(func() { r.serve(ctx, worker) })
+	}
+	r.serve(ctx, 0)
+	helpers.Wait()
+	return r.err
+}
+
+func (r *pipelineRun[S]) serve(ctx context.Context, worker int) {
+	for t := r.take(ctx); t != nil; t = r.take(ctx) {
+		if t.err == nil {
+			t.err = Guard(func() error { return r.Work(worker, &t.slot) })
+		}
+		r.finish(t)
+	}
+}
+
+func (r *pipelineRun[S]) take(ctx context.Context) *ticket[S] {
+	r.input.Lock()
+	defer r.input.Unlock()
+	r.mu.Lock()
+	for r.err == nil && !r.exhausted && r.issued-r.committed == len(r.ring) {
+		r.room.Wait()
+	}
+	stop := r.err != nil || r.exhausted
+	r.mu.Unlock()
+	if stop {
+		return nil
+	}
+	t, more := &r.ring[r.issued%len(r.ring)], false
+	if t.err = ctx.Err(); t.err == nil {
+		more, t.err = r.Next(&t.slot)
+	}
+	r.exhausted = !more || t.err != nil
+	if !more && t.err == nil {
+		return nil
+	}
+	r.issued++
+	return t
+}
+
+// finish marks t as ready and, unless another thread is at it, commits every
+// item whose turn has come.
+func (r *pipelineRun[S]) finish(t *ticket[S]) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	t.ready = true
+	for !r.committing && r.err == nil {
+		head := &r.ring[r.committed%len(r.ring)]
+		if !head.ready {
+			return
+		}
+		r.committing = true
+		r.mu.Unlock()
+		err := head.err
+		if err == nil {
+			err = Guard(func() error { return r.Commit(&head.slot) })
+		}
+		r.mu.Lock()
+		head.ready, r.committing, r.err = false, false, err
+		r.committed++
+		r.room.Signal()
+	}
+}

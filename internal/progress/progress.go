@@ -1,0 +1,96 @@
+package progress
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// A Unit is what a phase counts.
+type Unit string
+
+// The units of progress.
+const (
+	Bytes Unit = "bytes"
+	Arcs  Unit = "arcs"
+)
+
+// A Phase is one stretch of a run.
+type Phase struct {
+	Name   string // such as "refine"
+	Detail string // such as "level 2, 5,000 vertices"
+	Unit   Unit
+	Total  int64 // the expected count, or 0 if unknown
+	Done   int64
+
+	Start         time.Time
+	Elapsed       time.Duration
+	Read, Written int64 // bytes of files
+}
+
+// A Tracker follows one run. A nil Tracker ignores everything.
+type Tracker struct {
+	done, read, written atomic.Int64
+
+	mu     sync.Mutex
+	phases []Phase
+}
+
+type key struct{}
+
+// With returns a context whose work reports to t; nil silences it.
+func With(ctx context.Context, t *Tracker) context.Context {
+	return context.WithValue(ctx, key{}, t)
+}
+
+// From returns the context's Tracker, or nil.
+func From(ctx context.Context) *Tracker {
+	t, _ := ctx.Value(key{}).(*Tracker)
+	return t
+}
+
+// Begin ends the current phase and starts another.
+func (t *Tracker) Begin(name, detail string, total int64, unit Unit) {
+	if t == nil {
+		return
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.settle()
+	t.phases = append(t.phases, Phase{Name: name, Detail: detail, Unit: unit, Total: total, Start: time.Now()})
+}
+
+// Advance counts work in the current phase.
+func (t *Tracker) Advance(count int64) {
+	if t != nil {
+		t.done.Add(count)
+	}
+}
+
+// Transfer counts bytes read from files and written to them.
+func (t *Tracker) Transfer(read, written int) {
+	if t != nil {
+		t.read.Add(int64(read))
+		t.written.Add(int64(written))
+	}
+}
+
+// Phases returns the phases so far; the last is the current one.
+func (t *Tracker) Phases() []Phase {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.settle()
+	return append([]Phase(nil), t.phases...)
+}
+
+func (t *Tracker) settle() {
+	if len(t.phases) == 0 {
+		return
+	}
+	p := &t.phases[len(t.phases)-1]
+	p.Done += t.done.Swap(0)
+	p.Read += t.read.Swap(0)
+	p.Written += t.written.Swap(0)
+	p.Elapsed = time.Since(p.Start)
+}
