@@ -63,14 +63,7 @@ func (s Set) Count() (count int) {
 // Members appends the members in [lo, hi) to out, in order.
 func (s Set) Members(out []uint32, lo, hi uint32) []uint32 {
 	for base := uint64(lo) &^ 63; base < uint64(hi); base += 64 {
-		word := atomic.LoadUint64(&s[base>>6])
-		if base < uint64(lo) {
-			word &= ^uint64(0) << (lo & 63)
-		}
-		if base+64 > uint64(hi) {
-			word &= 1<<(hi&63) - 1
-		}
-		for ; word != 0; word &= word - 1 {
+		for word := s.within(base, lo, hi); word != 0; word &= word - 1 {
 			out = append(out, uint32(base)+uint32(bits.TrailingZeros64(word)))
 		}
 	}
@@ -86,4 +79,27 @@ func (s Set) All(yield func(uint32) bool) {
 			}
 		}
 	}
+}
+
+// Any reports whether [lo, hi) has a member. It may run while another thread
+// changes the set.
+func (s Set) Any(lo, hi uint32) bool {
+	for base := uint64(lo) &^ 63; base < uint64(hi); base += 64 {
+		if s.within(base, lo, hi) != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// within returns the word that starts at base, less the members outside [lo, hi).
+func (s Set) within(base uint64, lo, hi uint32) uint64 {
+	word := atomic.LoadUint64(&s[base>>6])
+	if base < uint64(lo) {
+		word &= ^uint64(0) << (lo & 63)
+	}
+	if base+64 > uint64(hi) {
+		word &= 1<<(hi&63) - 1
+	}
+	return word
 }

@@ -1,0 +1,79 @@
+package extmem
+
+import (
+	"fmt"
+	"sync/atomic"
+
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// The budget has four shares. Their sizes depend on the total alone, so that a
+// plan made from Available is the same for every number of threads.
+//
+//	runtime   the program's code, stacks and the collector's slack
+//	workers   every thread's buffers, on the Go heap
+//	pool      freed arrays that wait for reuse
+//	arenas    the rest
+const (
+	mebibyte     = 1 << 20
+	runtimeShare = 14 * mebibyte
+	codeBytes    = 8 * mebibyte // the part of runtimeShare that Go does not count
+	workerBytes  = 6 * mebibyte
+
+	// MinMemory is the smallest budget that a Workspace accepts.
+	MinMemory = 32 * mebibyte
+)
+
+func workerShare(total int64) int64 {
+	return max(workerBytes, min(total/5, 16*mebibyte+total/24))
+}
+
+func poolShare(total int64) int64 { return min(total/48, 256*mebibyte) }
+
+func arenaShare(total int64) int64 {
+	return total - runtimeShare - workerShare(total) - poolShare(total)
+}
+
+type budget struct {
+	total int64
+	used  atomic.Int64
+}
+
+// Memory returns the whole budget in bytes.
+func (w *Workspace) Memory() int64 { return w.total }
+
+// HeapLimit returns the soft memory limit (see runtime/debug) under which the Go
+// heap keeps to its share. Only a program, not a library, should set it.
+func (w *Workspace) HeapLimit() int64 { return runtimeShare - codeBytes + workerShare(w.total) }
+
+// Available returns the bytes that arenas may still take.
+func (w *Workspace) Available() int64 { return max(0, arenaShare(w.total)-w.used.Load()) }
+
+// Require returns a *BudgetError unless the given bytes are available. Arenas
+// only keep count, so a phase calls this before it allocates.
+func (w *Workspace) Require(bytes int64, purpose string) error {
+	if bytes <= w.Available() {
+		return nil
+	}
+	return &BudgetError{Purpose: purpose, Budget: w.total, Need: BudgetFor(w.used.Load() + bytes)}
+}
+
+// BudgetFor returns a budget, in whole mebibytes, that makes the given bytes available.
+func BudgetFor(bytes int64) int64 {
+	total := int64(MinMemory)
+	for arenaShare(total) < bytes {
+		total += (bytes - arenaShare(total) + mebibyte - 1) / mebibyte * mebibyte
+	}
+	return total
+}
+
+// A BudgetError says that the memory budget is too small, and by how much.
+type BudgetError struct {
+	Purpose      string
+	Budget, Need int64
+}
+
+func (e *BudgetError) Error() string {
+	return fmt.Sprintf("a memory budget of %s is too small: %s needs at least %d MiB",
+		units.Size(e.Budget), e.Purpose, (e.Need+mebibyte-1)/mebibyte)
+}

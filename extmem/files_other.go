@@ -1,0 +1,10 @@
+//go:build !linux && !darwin
+
+package extmem
+
+import "runtime"
+
+// TryLock relies on Windows, which refuses to remove a file that is open.
+func (osFile) TryLock() bool { return runtime.GOOS == "windows" }
+
+func (osFS) Free(string) (int64, bool) { return 0, false }

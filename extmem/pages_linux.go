@@ -1,0 +1,26 @@
+//go:build !race
+
+package extmem
+
+import "golang.org/x/sys/unix"
+
+// mapPages returns zeroed memory. If the system refuses a mapping, the Go heap
+// stands in, and unmapPages and remapPages leave such a region alone.
+func mapPages(size int) []byte {
+	region, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_NORESERVE)
+	if err != nil {
+		return make([]byte, size)
+	}
+	if size >= hugePage {
+		_ = unix.Madvise(region, unix.MADV_HUGEPAGE) // only a hint
+	}
+	return region
+}
+
+func unmapPages(region []byte) { _ = unix.Munmap(region) }
+
+// remapPages changes the size of a region without copying it.
+func remapPages(region []byte, size int) ([]byte, bool) {
+	region, err := unix.Mremap(region, size, unix.MREMAP_MAYMOVE)
+	return region, err == nil
+}

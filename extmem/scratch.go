@@ -1,0 +1,142 @@
+package extmem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// Every temporary file is locked by the process that made it, so a file of such
+// a name whose lock is free was left by a crash, and the next run removes it.
+// Scratch files also lose their name at once where the system allows that.
+const (
+	scratchPrefix = "kerf-scratch-"
+	tempSuffix    = ".kerf-tmp"
+
+	// lockDelay is how long an empty file is given to be locked by its maker.
+	lockDelay = time.Minute
+
+	// fallbackMemory stands in for the size of a machine that does not tell it.
+	fallbackMemory = 4 << 30
+)
+
+func chooseTempDir(asked string) string {
+	if asked != "" {
+		return asked
+	}
+	cache, _ := os.UserCacheDir()
+	for _, dir := range []string{os.TempDir(), "/var/tmp", cache} {
+		if info, err := os.Stat(dir); err == nil && info.IsDir() && !backedByMemory(dir) {
+			return dir
+		}
+	}
+	return "."
+}
+
+// TempDir returns the directory of the scratch files.
+func (w *Workspace) TempDir() string { return w.tempDir() }
+
+// RequireScratch returns an error if the scratch directory is known to have fewer
+// than the given bytes free.
+func (w *Workspace) RequireScratch(bytes int64) error {
+	if free, known := w.fs.Free(w.tempDir()); known && free < bytes {
+		return fmt.Errorf("scratch directory %s has %s free, but the run needs about %s; free some space or choose another with --tmp",
+			w.tempDir(), units.Size(free), units.Size(bytes))
+	}
+	return nil
+}
+
+// Scratch returns an empty file that vanishes when it or the Workspace is closed.
+func (w *Workspace) Scratch() (File, error) {
+	dir := w.tempDir()
+	w.swept.Do(func() { w.sweep(dir, scratchPrefix) })
+	words := metered{subject: "scratch directory " + dir, advice: "; choose another with --tmp"}
+	t, err := w.createTemporary(filepath.Join(dir, scratchPrefix), 0o600, words)
+	if err != nil {
+		return nil, err
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.path != "" && w.fs.Remove(t.path) == nil {
+		t.path = ""
+	}
+	return t, nil
+}
+
+// A temporary is a file that is removed when it is closed.
+type temporary struct {
+	metered
+	owner *resources
+
+	mu     sync.Mutex
+	path   string // empty once there is nothing to remove
+	closed bool
+}
+
+func (w *Workspace) createTemporary(prefix string, perm fs.FileMode, words metered) (*temporary, error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.files == nil {
+		return nil, context.Canceled
+	}
+	for {
+		path := fmt.Sprintf("%s%d-%d%s", prefix, os.Getpid(), w.serial.Add(1), tempSuffix)
+		f, err := w.fs.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
+		if errors.Is(err, fs.ErrExist) {
+			continue
+		} else if err != nil {
+			return nil, words.explain(err)
+		}
+		f.TryLock()
+		words.File, words.tracker = f, w.tracker
+		t := &temporary{metered: words, owner: w.resources, path: path}
+		w.files[t] = struct{}{}
+		return t, nil
+	}
+}
+
+func (t *temporary) Close() error {
+	t.owner.mu.Lock()
+	delete(t.owner.files, t)
+	t.owner.mu.Unlock()
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.closed {
+		return nil
+	}
+	t.closed = true
+	err := t.File.Close()
+	if t.path != "" {
+		err = errors.Join(err, t.owner.fs.Remove(t.path))
+	}
+	return t.explain(err)
+}
+
+// sweep removes what crashed runs left in dir. It is tidying, so it cannot fail.
+func (w *Workspace) sweep(dir, prefix string) {
+	entries, _ := w.fs.ReadDir(dir)
+	for _, entry := range entries {
+		name := entry.Name()
+		if !strings.HasPrefix(name, prefix) || !strings.HasSuffix(name, tempSuffix) || !entry.Type().IsRegular() {
+			continue
+		}
+		path := filepath.Join(dir, name)
+		f, err := w.fs.OpenFile(path, os.O_RDONLY, 0)
+		if err != nil {
+			continue
+		}
+		info, err := f.Stat()
+		dead := err == nil && (info.Size() > 0 || time.Since(info.ModTime()) > lockDelay) && f.TryLock()
+		if f.Close() == nil && dead {
+			_ = w.fs.Remove(path)
+		}
+	}
+}
