@@ -174,3 +174,8 @@ func (g *File) explain(err error, l location) error {
 	}
 	return err
 }
+
+// WriteTo copies the file.
+func (g *File) WriteTo(w io.Writer) (int64, error) {
+	return io.Copy(w, io.NewSectionReader(g.file, 0, g.size))
+}

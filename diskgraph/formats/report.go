@@ -1,0 +1,107 @@
+package formats
+
+import (
+	"fmt"
+
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// A Severity says what a Finding means for the graph.
+type Severity int
+
+// The severities.
+const (
+	Remark   Severity = iota // the file is sound, but may not be read as its author meant
+	Repaired                 // a defect with only one reading
+	Fatal                    // a defect that leaves the graph in doubt
+)
+
+// A Finding is one kind of defect in a file, with its first instance.
+type Finding struct {
+	Severity Severity
+	File     string
+	Line     int64 // 0 if it has none
+	Message  string
+	Count    int64
+
+	kind string
+}
+
+func (f Finding) Error() string {
+	text := f.File
+	if f.Line > 0 {
+		text += fmt.Sprintf(":%d", f.Line)
+	}
+	if text += ": " + f.Message; f.Count > 1 {
+		text += fmt.Sprintf(" (and %s more like it)", units.Count(f.Count-1))
+	}
+	return text
+}
+
+// A Report says how a file was read.
+type Report struct {
+	Format   Format
+	Bytes    int64 // the size of the file, or 0 for a stream
+	Loops    int64 // self-loops that were dropped
+	Merged   int64 // entries that named an edge again
+	Findings []Finding
+}
+
+// findings holds one Finding of each kind. A message's pattern is its kind.
+type findings []Finding
+
+func (fs *findings) add(severity Severity, line int64, pattern string, args ...any) {
+	fs.addMany(1, severity, line, pattern, args...)
+}
+
+func (fs *findings) addMany(count int64, severity Severity, line int64, pattern string, args ...any) {
+	if count > 0 && !fs.recount(pattern, count) {
+		*fs = append(*fs, Finding{Severity: severity, Line: line, Message: fmt.Sprintf(pattern, args...), Count: count, kind: pattern})
+	}
+}
+
+func (fs findings) recount(kind string, count int64) bool {
+	for i := range fs {
+		if fs[i].kind == kind {
+			fs[i].Count += count
+			return true
+		}
+	}
+	return false
+}
+
+// A ledger collects the findings of one file.
+type ledger struct {
+	name      string
+	keepGoing bool
+	all       findings
+}
+
+// record adds findings. Unless it is to keep going, it returns the first fatal one.
+func (l *ledger) record(fs findings) error {
+	var first *Finding
+	for _, f := range fs {
+		if f.File = l.name; !l.all.recount(f.kind, f.Count) {
+			l.all = append(l.all, f)
+		}
+		if f.Severity == Fatal && !l.keepGoing && (first == nil || f.Line < first.Line) {
+			f.Count, first = 1, &f
+		}
+	}
+	if first != nil {
+		return *first
+	}
+	return nil
+}
+
+// note records findings of one kind that are not fatal.
+func (l *ledger) note(count int64, severity Severity, line int64, pattern string, args ...any) {
+	var fs findings
+	fs.addMany(count, severity, line, pattern, args...)
+	_ = l.record(fs) // none is fatal
+}
+
+// fail returns an error that ends the reading.
+func (l *ledger) fail(line int64, pattern string, args ...any) error {
+	return Finding{Severity: Fatal, File: l.name, Line: line, Message: fmt.Sprintf(pattern, args...), Count: 1}
+}

@@ -1,0 +1,30 @@
+package diskgraph
+
+import (
+	"math/bits"
+
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// Skew hashes the arcs of a chunk so that opposite arcs of one weight cancel. The
+// sum over a graph's chunks is 0 if its lists are symmetric, and otherwise almost
+// surely not. An arc counts as the determinant of the halves of its ends' hashes.
+func (c *Chunk) Skew() (sum uint64) {
+	for v := c.First; v < c.End(); v++ {
+		var straight, crossed uint64
+		targets, weights := c.Arcs(v)
+		if weights == nil {
+			for _, t := range targets {
+				h := hashing.Fold(uint64(t))
+				straight, crossed = straight+h, crossed+bits.RotateLeft64(h, 32)
+			}
+		}
+		for i, w := range weights {
+			h, factor := hashing.Fold(uint64(targets[i])), hashing.Mix(uint64(w))|1
+			straight, crossed = straight+h*factor, crossed+bits.RotateLeft64(h, 32)*factor
+		}
+		h := hashing.Fold(uint64(v))
+		sum += h*crossed - straight*bits.RotateLeft64(h, 32)
+	}
+	return sum
+}
