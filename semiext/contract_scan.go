@@ -1,0 +1,65 @@
+package semiext
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// contractByScan contracts a graph that allows no random access:
+//
+//  1. One scan drops the arcs within clusters, merges those that meet in a chunk,
+//     and distributes the rest by range of coarse source.
+//  2. Each range is loaded, and each of its sources merged.
+func contractByScan(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, c Clustering) error {
+	a := ws.NewArena()
+	defer a.Free()
+	ws, mergers := newMergers(ws, a, c.Count)
+	d := newDistributor(ws, g.Info(), c)
+	defer d.close()
+	type scratch struct {
+		view
+		order []uint64
+		_     padding
+	}
+	workers, clusters := make([]scratch, ws.Workers()), diskgraph.LabelsOf(c.Of)
+	err := d.fill(ctx, g, func(worker int, records []uint32, p diskgraph.Piece) []uint32 {
+		s, m := &workers[worker], &mergers[worker]
+		s.pick(p.Chunk, nil)
+		s.gather(&clusters)
+		s.order = s.order[:0]
+		for _, v := range s.vertices {
+			s.order = append(s.order, uint64(c.Of[v])<<32|uint64(v))
+		}
+		slices.Sort(s.order)
+		for i, entry := range s.order {
+			source := uint32(entry >> 32)
+			if m.sums.AddAll(s.arcs(uint32(entry))); i+1 == len(s.order) || uint32(s.order[i+1]>>32) != source {
+				n := len(m.sums.Labels())
+				m.labels, m.weights = sized(m.labels, n), sized(m.weights, n)
+				n = m.sums.Drain(m.labels, m.weights, source)
+				records = appendRecord(records, source, m.labels[:n], m.weights[:n])
+			}
+		}
+		return records
+	})
+	if err != nil {
+		return err
+	}
+	return d.drain(ctx, w, func(worker int, out *lists, records []uint32, last bool) {
+		sums := &mergers[worker].sums
+		for len(records) > 0 {
+			var r record
+			r, records = nextRecord(records)
+			sums.AddAll(r.plain, nil)
+			for heavy := r.heavy; len(heavy) > 0; heavy = heavy[heavyWords:] {
+				sums.Add(heavyArc(heavy))
+			}
+		}
+		if last {
+			out.drain(sums)
+		}
+	})
+}

@@ -1,0 +1,179 @@
+package semiext
+
+import (
+	"math"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/heap"
+)
+
+const (
+	// prices is the number of classes of price: two for each doubling.
+	prices = 64
+	// askFactor is how many times its excess weight a block asks to leave. Prices
+	// are rough and stale, so asking more finds cheaper moves.
+	askFactor = 3
+	// askExtra is how many vertices a block asks beyond that.
+	askExtra = 8
+	// maxAsks bounds the heavy blocks that one pass serves.
+	maxAsks = 1 << 12
+)
+
+// rebalancer is the part of a jet that only rebalancing uses.
+type rebalancer struct {
+	asks          []uint32 // for each block, 1 + its index in quotas, or 0
+	quotas        []int64  // for each heavy block, the weight to ask at each price
+	offers, spare [][1]uint64
+	rooms         heap.Max
+	wholeGraph    bool
+}
+
+// priceOf classifies a loss for each unit of weight. The classes span the ratios
+// from 2^-20 to 2^11.
+func priceOf(loss, weight int64) uint8 {
+	if loss <= 0 {
+		return 0
+	}
+	class := int32(math.Float32bits(float32(loss)/float32(weight))>>22) - 2*(127-20)
+	return uint8(min(prices-1, max(1, class)))
+}
+
+// rebalance moves vertices out of overloaded blocks until there are none, or no
+// vertex of one fits elsewhere. Each pass picks vertices by their last price, finds
+// their best blocks with room, and moves them in the order of their true prices.
+func (j *jet) rebalance() error {
+	for pass := 0; j.Overload() > 0; pass++ {
+		if j.asks == nil {
+			j.asks, j.rooms = extmem.Make[uint32](j.arena, len(j.Weights)), heap.New(extmem.Make[uint32](j.arena, len(j.Weights)))
+		}
+		moved, err := j.rebalanceOnce(pass)
+		if err != nil || moved == 0 && j.wholeGraph {
+			return err
+		}
+		if moved == 0 {
+			j.wholeGraph = true
+			j.priced.Fill(len(j.score))
+		}
+	}
+	return nil
+}
+
+func (j *jet) rebalanceOnce(pass int) (moved int, err error) {
+	j.rooms.Clear()
+	for block, weight := range j.Weights {
+		if room := j.Limits[block] - weight; room > 0 {
+			j.rooms.Set(uint32(block), room)
+		}
+	}
+	if j.rooms.Len() == 0 {
+		return 0, nil
+	}
+	_, room := j.rooms.Top()
+	j.pickLeavers(room)
+	if _, err := j.scan(j.moving, j.rateLeavers); err != nil {
+		return 0, err
+	}
+	for i, offer := range j.offers {
+		v := uint32(offer[0])
+		j.offers[i][0] |= uint64(math.MaxInt32-j.score[v]) << 32
+		j.stale.Add(v)
+	}
+	j.spare = extmem.Resize(j.arena, j.spare[:0], len(j.offers))
+	if err := extmem.Sort(j.ctx, j.ws, j.offers, j.spare); err != nil {
+		return 0, err
+	}
+	clear(j.moving)
+	for _, offer := range j.offers {
+		if j.accept(uint32(offer[0]), pass) {
+			moved++
+		}
+	}
+	return moved, j.settle()
+}
+
+// insistPass is the pass from which a vertex whose block of choice has filled up
+// goes to the emptiest block instead of waiting to be asked again.
+const insistPass = 4
+
+func (j *jet) accept(v uint32, pass int) bool {
+	from, to, weight := j.Labels.At(v), j.other.At(v), diskgraph.WeightAt(j.weights, v)
+	if j.Weights[from] <= j.Limits[from] {
+		return false
+	}
+	if to == from || j.Weights[to]+weight > j.Limits[to] {
+		if to != from && pass < insistPass {
+			return false
+		}
+		if to, _ = j.rooms.Top(); j.Weights[to]+weight > j.Limits[to] {
+			return false
+		}
+	}
+	j.moving.Add(v)
+	j.move(v, to)
+	j.rooms.Set(to, j.Limits[to]-j.Weights[to])
+	return true
+}
+
+// pickLeavers puts the cheapest vertices of the heavy blocks, of those that weigh
+// at most room, in the set moving and in offers.
+func (j *jet) pickLeavers(room int64) {
+	var heavy []uint32
+	for block, weight := range j.Weights {
+		if j.asks[block] = 0; weight > j.Limits[block] && len(heavy) < maxAsks {
+			heavy = append(heavy, uint32(block))
+			j.asks[block] = uint32(len(heavy))
+		}
+	}
+	j.quotas = extmem.Resize(j.arena, j.quotas[:0], prices*len(heavy))
+	clear(j.quotas)
+	each := func(yield func(v uint32, quota *int64, weight int64)) {
+		for v := range j.priced.All {
+			if ask := j.asks[j.Labels.At(v)]; ask != 0 {
+				if weight := diskgraph.WeightAt(j.weights, v); weight > 0 && weight <= room {
+					yield(v, &j.quotas[(ask-1)*prices+uint32(j.price[v])], weight)
+				}
+			}
+		}
+	}
+	var total, count int64
+	each(func(_ uint32, quota *int64, weight int64) {
+		*quota, total, count = *quota+weight, total+weight, count+1
+	})
+	for i, block := range heavy {
+		excess := float64(j.Weights[block] - j.Limits[block])
+		wanted := int64(min(diskgraph.MaxWeight, float64(askFactor*excess)+float64(askExtra*float64(total/max(1, count)))))
+		for price, weight := range j.quotas[i*prices:][:prices] {
+			j.quotas[i*prices+price] = min(weight, wanted)
+			wanted -= min(weight, wanted)
+		}
+	}
+	clear(j.moving)
+	j.offers = j.offers[:0]
+	most := len(j.score)/16 + 1<<14 // bounds the memory of the offers
+	each(func(v uint32, quota *int64, weight int64) {
+		if *quota > 0 && len(j.offers) < most {
+			*quota -= weight
+			j.moving.Add(v)
+			j.offers = extmem.Append(j.arena, j.offers, [1]uint64{uint64(v)})
+		}
+	})
+}
+
+func (j *jet) rateLeavers(w *jetWorker) {
+	for _, v := range w.vertices {
+		if w.sums.AddAll(w.arcs(v)); w.chunk.More {
+			return
+		}
+		from, weight := j.Labels.At(v), diskgraph.WeightAt(j.weights, v)
+		own := w.sums.Of(from)
+		to, best := j.favourite(w, v, from, weight)
+		j.other.Set(v, to)
+		j.price[v] = priceOf(own-best, weight)
+		if best > own {
+			j.score[v] = ordered(float32(best-own) * float32(weight))
+		} else {
+			j.score[v] = ordered(float32(best-own) / float32(weight))
+		}
+	}
+}
