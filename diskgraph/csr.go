@@ -141,3 +141,6 @@ func (r *csrReader) Values(column Column, from int, out []int64) error {
 }
 
 func (*csrReader) Close() {}
+
+// Column returns the values of a column, which must not be changed, or nil.
+func (g *CSR) Column(c Column) []int64 { return g.columns[c] }

@@ -129,8 +129,11 @@ func writeSections(f io.WriterAt, at int64, info Info, sections []section) error
 	return err
 }
 
+// ErrDamaged is wrapped by the error for a .kerf file that is not as it was written.
+var ErrDamaged = errors.New("the file is damaged")
+
 func (g *File) damaged(format string, args ...any) error {
-	return fmt.Errorf("%s: the file is damaged: %s; copy or convert it again", g.name, fmt.Sprintf(format, args...))
+	return fmt.Errorf("%s: %w: %s; copy or convert it again", g.name, ErrDamaged, fmt.Sprintf(format, args...))
 }
 
 // readPart reads a range that should have the given checksum.

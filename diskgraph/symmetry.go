@@ -14,10 +14,7 @@ func (c *Chunk) Skew() (sum uint64) {
 		var straight, crossed uint64
 		targets, weights := c.Arcs(v)
 		if weights == nil {
-			for _, t := range targets {
-				h := hashing.Fold(uint64(t))
-				straight, crossed = straight+h, crossed+bits.RotateLeft64(h, 32)
-			}
+			straight, crossed = hashAll(targets)
 		}
 		for i, w := range weights {
 			h, factor := hashing.Fold(uint64(targets[i])), hashing.Mix(uint64(w))|1
@@ -27,4 +24,15 @@ func (c *Chunk) Skew() (sum uint64) {
 		sum += h*crossed - straight*bits.RotateLeft64(h, 32)
 	}
 	return sum
+}
+
+// hashAll is not inlined, since its loop would then run out of registers.
+//
+//go:noinline
+func hashAll(targets []uint32) (straight, crossed uint64) {
+	for _, t := range targets {
+		h := hashing.Fold(uint64(t))
+		straight, crossed = straight+h, crossed+bits.RotateLeft64(h, 32)
+	}
+	return straight, crossed
 }

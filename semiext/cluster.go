@@ -7,7 +7,6 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
-	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
 // ClusterOptions say how to cluster. The zero value runs label propagation with
@@ -136,87 +135,4 @@ func (c *clusterer) renumber() Clustering {
 		numbers[label], c.labels[v] = number, number-1
 	}
 	return Clustering{c.labels, int(count)}
-}
-
-// A spanState is what a thread knows of its span while it proposes moves.
-type spanState struct {
-	*clusterer
-	view
-	random hashing.Stream
-	first  uint32
-	// own is the span's part of the array that is gathered, with this thread's
-	// changes, and one spare place.
-	own []uint32
-
-	masked    diskgraph.Chunk
-	groups    []uint32
-	reordered []uint32
-}
-
-func (s *spanState) start(shared []uint32, lo, hi uint32, seed uint64) {
-	s.first, s.random, s.own = lo, hashing.Stream(seed), append(append(s.own[:0], shared[lo:hi]...), 0)
-}
-
-// look makes a view of the active vertices, with their neighbours' values in the
-// shared array. It orders them by rough degree, and otherwise at random.
-func (s *spanState) look(c *diskgraph.Chunk, shared []uint32) {
-	if s.Within.Len() > 0 {
-		c = s.mask(c)
-	}
-	s.pick(c, s.active)
-	values := diskgraph.LabelsOf(shared)
-	s.gather(&values)
-	hashing.Shuffle(&s.random, s.vertices)
-	var starts [34]uint32
-	for _, v := range s.vertices {
-		starts[bits.Len32(uint32(c.Degree(v)))+1]++
-	}
-	for i := 1; i < len(starts); i++ {
-		starts[i] += starts[i-1]
-	}
-	s.reordered = sized(s.reordered, len(s.vertices))
-	for _, v := range s.vertices {
-		at := &starts[bits.Len32(uint32(c.Degree(v)))]
-		s.reordered[*at] = v
-		*at++
-	}
-	s.vertices, s.reordered = s.reordered, s.vertices
-}
-
-// mask returns the chunk without the arcs between vertices that must stay apart.
-func (s *spanState) mask(c *diskgraph.Chunk) *diskgraph.Chunk {
-	m, arcs := &s.masked, int(c.Offsets[c.Len()]-c.Offsets[0])
-	m.Reset(c.First)
-	m.Targets, s.groups = sized(m.Targets, arcs), sized(s.groups, arcs)
-	if c.Weights != nil {
-		m.Weights = sized(m.Weights, arcs)
-	}
-	s.Within.Gather(s.groups, c.Targets[c.Offsets[0]:][:arcs])
-	kept, groups := 0, s.groups
-	for v := c.First; v < c.End(); v++ {
-		targets, weights := c.Arcs(v)
-		own := s.Within.At(v)
-		for i, t := range targets {
-			if m.Targets[kept] = t; weights != nil {
-				m.Weights[kept] = weights[i]
-			}
-			kept += int((uint64(groups[i]^own) - 1) >> 63)
-		}
-		m.Offsets, groups = append(m.Offsets, int64(kept)), groups[len(targets):]
-	}
-	return m
-}
-
-// current is arcs with the span's own changes applied.
-func (s *spanState) current(v uint32) (values []uint32, weights []int64) {
-	values, weights = s.arcs(v)
-	targets, _ := s.chunk.Arcs(v)
-	own, first, spare := s.own, s.first, uint64(len(s.own)-1)
-	values = values[:len(targets)]
-	for i, t := range targets {
-		at := uint64(t - first)
-		inside := uint64(int64(at-spare) >> 63)
-		values[i] ^= (values[i] ^ own[at&inside]) & uint32(inside)
-	}
-	return values, weights
 }

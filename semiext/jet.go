@@ -17,12 +17,10 @@ import (
 // measures the cut and restores the balance.
 type RefineOptions struct {
 	Seed uint64
-	// Rounds bounds the rounds of moves.
-	Rounds int
-	// Refinement also ends after Patience rounds that together lower the cut by
-	// less than the share Tolerance.
-	Patience  int
-	Tolerance float64
+	// There are Rounds rounds if each lowers the cut by the share Tolerance,
+	// Patience rounds if none does, and otherwise a number in between.
+	Rounds, Patience int
+	Tolerance        float64
 	// Temperature, from 0 to 1, is the share of a vertex's weight towards its own
 	// block that a move may lose and still be tried. With 0, Jet is label
 	// propagation. It falls to FinalTemperature over the rounds.
@@ -103,9 +101,9 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 	}
 	clear(j.changed)
 	bestCut, bestOverload, mark := p.Cut, p.Overload(), p.Cut
-	for round, idle := 0, 0; round < o.Rounds && idle < o.Patience && p.Cut > 0; round++ {
-		cooled := float64(round) / float64(max(1, o.Rounds-1))
-		j.keep = 1 - o.Temperature + float64(cooled*(o.Temperature-o.FinalTemperature))
+	// A fruitful round takes 1 in Rounds of the time, and another 1 in Patience.
+	for round, end, left := 0, o.Rounds*o.Patience, o.Rounds*o.Patience; left > 0 && p.Cut > 0; round++ {
+		j.keep = 1 - o.FinalTemperature - (o.Temperature-o.FinalTemperature)*float64(left)/float64(end)
 		j.salt = uint32(hashing.At(o.Seed, uint64(round)))
 		active, err := j.round()
 		if err != nil {
@@ -113,10 +111,10 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 		} else if !active {
 			break
 		}
-		idle++
+		left -= o.Rounds
 		if overload := p.Overload(); overload < bestOverload || overload == bestOverload && p.Cut <= bestCut {
 			if overload < bestOverload || float64(mark-p.Cut) > o.Tolerance*float64(mark) {
-				idle, mark = 0, p.Cut
+				left, mark = left+o.Rounds-o.Patience, p.Cut
 			}
 			bestCut, bestOverload = p.Cut, overload
 			clear(j.changed)
@@ -141,6 +139,7 @@ func newJet(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 	for _, set := range []*bitset.Set{&j.stale, &j.candidates, &j.moving, &j.locked, &j.changed, &j.priced} {
 		*set = newSet(a, n)
 	}
+	j.tolls = extmem.Make[float32](a, k)
 	j.shift = uint(max(0, bits.Len64(uint64(info.ArcWeight/max(1, info.Arcs)))-12))
 	j.ws = ws.Affording(4 * sumsBytes * int64(k))
 	j.scanner, j.workers = diskgraph.NewScanner(ctx, j.ws, g), make([]jetWorker, j.ws.Workers())
@@ -206,6 +205,9 @@ func (j *jet) round() (active bool, err error) {
 		return false, err
 	}
 	copy(j.locked, j.moving)
+	for block := range j.tolls {
+		j.tolls[block] *= tollDecay
+	}
 	for v := range j.moving.All {
 		j.move(v, j.other.At(v))
 		active = true
@@ -241,7 +243,7 @@ func (j *jet) rate(w *jetWorker, survey bool) {
 				return
 			}
 			own = w.sums.Of(from)
-			to, best = j.favourite(w, v, from, 0)
+			to, best = j.favourite(w, v, from, diskgraph.WeightAt(j.weights, v), false)
 		}
 		j.price[v] = priceOf(own-best, diskgraph.WeightAt(j.weights, v))
 		if lack := int64(j.keep*float64(own)) - best; to == from || lack >= 0 && best < own {
@@ -255,23 +257,38 @@ func (j *jet) rate(w *jetWorker, survey bool) {
 }
 
 // favourite empties the sums, and returns the other block with the largest among
-// them, or from if there is none. With a positive weight, it takes only blocks
-// that have room for that.
-func (j *jet) favourite(w *jetWorker, v, from uint32, weight int64) (to uint32, best int64) {
+// them, or from if there is none. It takes only blocks with room if fitting is
+// set, and otherwise deducts the toll.
+func (j *jet) favourite(w *jetWorker, v, from uint32, weight int64, fitting bool) (to uint32, best int64) {
 	to = from
 	salt, bestLot := v*0x9e3779b1^j.salt, uint32(0)
 	for _, block := range w.sums.Labels() {
 		sum := w.sums.Of(block)
-		if sum < best || block == from || weight > 0 && j.Weights[block]+weight > j.Limits[block] {
+		if sum < best || block == from {
 			continue
 		}
-		if lot := (block ^ salt) * 0x85ebca6b; sum > best || lot > bestLot {
+		if !fitting {
+			sum -= j.toll(block, weight)
+		} else if j.Weights[block]+weight > j.Limits[block] {
+			continue
+		}
+		if lot := (block ^ salt) * 0x85ebca6b; sum > best || sum == best && lot > bestLot {
 			to, best, bestLot = block, sum, lot
 		}
 	}
 	w.sums.Clear()
 	return to, best
 }
+
+// toll returns what it will cost to make room for some weight in a block, going by
+// the last rebalancing. Without it, vertices keep pushing into a full block only to
+// evict others that are worth more there.
+func (j *jet) toll(block uint32, weight int64) int64 {
+	return int64(min(1<<61, j.tolls[block]*float32(weight)))
+}
+
+// tollDecay is what a round leaves of a toll.
+const tollDecay = 0.5
 
 // filter is the paper's afterburner.
 func (j *jet) filter(w *jetWorker) {
@@ -290,7 +307,7 @@ func (j *jet) filter(w *jetWorker) {
 		if w.gain += wanted - own; w.chunk.More {
 			return
 		}
-		if w.gain >= 0 {
+		if w.gain >= j.toll(j.other.At(v), diskgraph.WeightAt(j.weights, v)) {
 			j.moving.AddShared(v)
 		}
 		w.gain = 0

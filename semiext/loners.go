@@ -61,14 +61,16 @@ type asker struct {
 	votes rating.Votes
 }
 
-func (p *asker) begin(_, _ uint32, seed uint64) { p.random = hashing.Stream(seed) }
+func (p *asker) begin(_, _ uint32, seed uint64) {
+	p.start(p.clusterer.labels, 0, 0, seed)
+	p.votes.Reset()
+}
 
 func (p *asker) propose(c *diskgraph.Chunk, moves []move) []move {
-	p.votes.Reset()
-	p.look(c, p.clusterer.labels)
-	for _, v := range p.vertices {
+	p.look(c)
+	for i, v := range p.vertices {
 		favourite := settled
-		labels, weights := p.arcs(v)
+		labels, weights, _ := p.neighbours(i, 0)
 		if _, total := rating.Split(labels, weights, 0); total > 0 {
 			favourite, _ = p.votes.Count(labels, weights, voteShift(total), uint32(p.random.Next()))
 		}

@@ -49,13 +49,13 @@ type matcher struct {
 func (p *matcher) begin(lo, hi uint32, seed uint64) { p.start(p.sizes, lo, hi, seed) }
 
 func (p *matcher) propose(c *diskgraph.Chunk, moves []move) []move {
-	p.look(c, p.sizes)
-	for _, v := range p.vertices {
-		size := p.own[v-p.first]
+	p.look(c)
+	for at, v := range p.vertices {
+		size := *p.own(v)
 		if size >= matched {
 			continue
 		}
-		sizes, weights := p.current(v)
+		sizes, weights, _ := p.neighbours(at, 0)
 		targets, _ := p.chunk.Arcs(v)
 		room, salt := int64(p.limit)-int64(size), uint32(p.random.Next())
 		var best uint64 // the rating's bits, with noise in the lowest, and the arc
@@ -70,7 +70,9 @@ func (p *matcher) propose(c *diskgraph.Chunk, moves []move) []move {
 			continue
 		}
 		u := targets[uint32(best)]
-		p.own[v-p.first], p.own[min(u-p.first, uint32(len(p.own)-1))] = matched, matched
+		if *p.own(v) = matched; int(u-p.state.First) < len(p.state.Own) {
+			*p.own(u) = matched
+		}
 		moves = append(moves, move{v, u})
 	}
 	return moves

@@ -79,11 +79,14 @@ func (p *voter) resize(label, by uint32) {
 func voteShift(total int64) uint { return uint(max(0, bits.Len64(uint64(total))-31)) }
 
 func (p *voter) propose(c *diskgraph.Chunk, moves []move) []move {
-	p.look(c, p.clusterer.labels)
-	for _, v := range p.vertices {
-		labels, weights := p.current(v)
-		from, size := p.own[v-p.first], p.sizeOf(v)
-		own, total := rating.Split(labels, weights, from)
+	p.look(c)
+	for i, v := range p.vertices {
+		from, size := *p.own(v), p.sizeOf(v)
+		labels, weights, count := p.neighbours(i, from)
+		own, total := int64(count), int64(len(labels))
+		if weights != nil {
+			own, total = rating.Split(labels, weights, from)
+		}
 		if 2*own >= total || size >= p.limit {
 			moves = append(moves, move{v, settled})
 			continue
@@ -98,7 +101,7 @@ func (p *voter) propose(c *diskgraph.Chunk, moves []move) []move {
 				continue
 			}
 		}
-		p.own[v-p.first] = to
+		*p.own(v) = to
 		p.resize(from, -size)
 		p.resize(to, size)
 		moves = append(moves, move{v, to})

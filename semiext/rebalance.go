@@ -13,7 +13,7 @@ const (
 	prices = 64
 	// askFactor is how many times its excess weight a block asks to leave. Prices
 	// are rough and stale, so asking more finds cheaper moves.
-	askFactor = 3
+	askFactor = 2
 	// askExtra is how many vertices a block asks beyond that.
 	askExtra = 8
 	// maxAsks bounds the heavy blocks that one pass serves.
@@ -27,6 +27,7 @@ type rebalancer struct {
 	offers, spare [][1]uint64
 	rooms         heap.Max
 	wholeGraph    bool
+	tolls         []float32 // for each block, the loss for each unit of weight that it evicted
 }
 
 // priceOf classifies a loss for each unit of weight. The classes span the ratios
@@ -109,6 +110,9 @@ func (j *jet) accept(v uint32, pass int) bool {
 			return false
 		}
 	}
+	if j.score[v] < ordered(0) {
+		j.tolls[from] = max(j.tolls[from], -math.Float32frombits(^(uint32(j.score[v])<<1 | 1)))
+	}
 	j.moving.Add(v)
 	j.move(v, to)
 	j.rooms.Set(to, j.Limits[to]-j.Weights[to])
@@ -167,7 +171,7 @@ func (j *jet) rateLeavers(w *jetWorker) {
 		}
 		from, weight := j.Labels.At(v), diskgraph.WeightAt(j.weights, v)
 		own := w.sums.Of(from)
-		to, best := j.favourite(w, v, from, weight)
+		to, best := j.favourite(w, v, from, weight, true)
 		j.other.Set(v, to)
 		j.price[v] = priceOf(own-best, weight)
 		if best > own {

@@ -64,10 +64,17 @@ func (m *metisReader) explain(found *findings, line int64, column int, field str
 
 func (m *metisReader) readLists(s *splitter) error {
 	// A header may be wrong, but a file cannot hold more than it has bytes for.
-	if size := m.source.size; size > 0 {
-		if err := m.writer.Expect(int(min(int64(m.vertices), size)), min(2*m.edges, size/2)); err != nil {
+	least := diskgraph.Info{Schema: m.Schema, Vertices: m.vertices}
+	if size := m.source.size; size > 0 && !m.source.packed {
+		least.Vertices, least.Arcs = int(min(int64(m.vertices), size)), min(2*m.edges, size/2)
+	}
+	if m.options.Admit != nil {
+		if err := m.options.Admit(least); err != nil {
 			return err
 		}
+	}
+	if err := m.writer.Expect(least.Vertices, least.Arcs); err != nil {
+		return err
 	}
 	parsers := make([]metisParser, m.ws.Workers())
 	return parallel.Pipeline[metisBlock]{

@@ -22,13 +22,17 @@ type Options struct {
 	Stdin io.Reader
 	// Fits says whether a graph of some size may stay in memory.
 	Fits func(diskgraph.Info) bool
-	// KeepGoing skips what cannot be read, so that the Report has every defect.
-	KeepGoing bool
+	// Admit, if set, may refuse a graph by its size before most of it is read.
+	Admit func(diskgraph.Info) error
 }
 
 // Read opens a graph, which the caller must close. A .kerf file is used where it
 // lies. An error about the file's contents is a Finding.
 func Read(ctx context.Context, ws *extmem.Workspace, path string, o Options) (diskgraph.Graph, Report, error) {
+	return read(ctx, ws, path, o, false)
+}
+
+func read(ctx context.Context, ws *extmem.Workspace, path string, o Options, keepGoing bool) (diskgraph.Graph, Report, error) {
 	if o.Vertices < 0 || o.Vertices > diskgraph.MaxVertices {
 		return nil, Report{}, fmt.Errorf("a graph can have 0 to %d vertices, not %d", diskgraph.MaxVertices, o.Vertices)
 	}
@@ -37,7 +41,7 @@ func Read(ctx context.Context, ws *extmem.Workspace, path string, o Options) (di
 		return nil, Report{}, err
 	}
 	defer s.Close()
-	r := &reader{ctx: ctx, ws: ws, options: o, source: s, ledger: ledger{name: s.name, keepGoing: o.KeepGoing}}
+	r := &reader{ctx: ctx, ws: ws, options: o, source: s, ledger: ledger{name: s.name, keepGoing: keepGoing}}
 	r.report.Bytes = s.size
 	g, err := r.read(path)
 	if errors.Is(err, diskgraph.ErrTooHeavy) {

@@ -17,21 +17,28 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// Compress returns a writer that compresses as the path's extension asks: .gz,
-// .zst or not at all. Closing it leaves w open.
-func Compress(w io.Writer, path string) (io.WriteCloser, error) {
+// Save has fill write to an output, through gzip or zstd if the path ends in .gz or
+// .zst, and commits it.
+func Save(out *extmem.Output, path string, fill func(io.Writer) error) (err error) {
+	var packer io.WriteCloser
 	switch extension(path) {
 	case gzipExtension:
-		return gzip.NewWriter(w), nil
+		packer = gzip.NewWriter(out)
 	case zstdExtension:
-		return zstd.NewWriter(w, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20), zstd.WithEncoderLevel(zstd.SpeedFastest))
+		packer, err = zstd.NewWriter(out, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20), zstd.WithEncoderLevel(zstd.SpeedFastest))
+	default:
+		err = fill(out)
 	}
-	return uncompressed{w}, nil
+	if packer != nil && err == nil {
+		if err = fill(packer); err == nil {
+			err = packer.Close()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return out.Commit()
 }
-
-type uncompressed struct{ io.Writer }
-
-func (uncompressed) Close() error { return nil }
 
 // Write writes a graph, and returns warnings about what the format cannot hold.
 func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, format Format) (warnings []string, err error) {
@@ -52,9 +59,6 @@ func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.G
 
 func writeKerf(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph) error {
 	var to diskgraph.Destination
-	if u, ok := w.(uncompressed); ok {
-		w = u.Writer
-	}
 	if out, ok := w.(*extmem.Output); ok && out.Seekable() {
 		to.File = out
 	}

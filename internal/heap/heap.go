@@ -82,3 +82,6 @@ func (h *Max) Clear() {
 	}
 	h.items = h.items[:0]
 }
+
+// Key returns the key of an id in the heap.
+func (h *Max) Key(id uint32) int64 { return h.items[h.places[id]-1].key }

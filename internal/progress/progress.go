@@ -94,3 +94,13 @@ func (t *Tracker) settle() {
 	p.Written += t.written.Swap(0)
 	p.Elapsed = time.Since(p.Start)
 }
+
+// Current returns the current phase.
+func (t *Tracker) Current() Phase {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.settle(); len(t.phases) == 0 {
+		return Phase{}
+	}
+	return t.phases[len(t.phases)-1]
+}

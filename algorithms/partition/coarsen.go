@@ -1,0 +1,104 @@
+package partition
+
+import (
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+const (
+	// minImbalance lets a run with little or no imbalance coarsen all the same.
+	minImbalance = 0.03
+	// A cluster may always weigh minGrowth times the level's average vertex.
+	minGrowth = 3.0
+	// And it may weigh at most so many times that: on a regular graph, on another,
+	// and on disk, where every level is dear.
+	regularGrowth, irregularGrowth, diskGrowth = 6.0, 32.0, 256.0
+	// slackFactor is the weight of a cluster in slacks of a block. The rebalancer
+	// copes with more than one, and whole communities are worth keeping.
+	slackFactor = 5
+	// groupGrowth bounds a group of loners in memory, which has no edge to hold it together.
+	groupGrowth = 8
+)
+
+// coarsen returns the next level, or nil if this one is the last.
+func (r run) coarsen(st stage) (*multilevel.Level, error) {
+	info := st.Info()
+	if info.Vertices <= 2*r.blockVertices || r.k == 1 || st.start != nil && info.Vertices <= 8*st.blocks {
+		return nil, nil
+	}
+	r.begin("cluster", st, r.clusterRounds)
+	a := r.ws.NewArena()
+	clusters, err := semiext.Cluster(r.ctx, r.ws, a, st.Graph, r.clusterOptions(st))
+	if err != nil || clusters.Count > info.Vertices-info.Vertices/10 {
+		a.Free()
+		return nil, err
+	}
+	r.begin("contract", st, 1)
+	level, err := multilevel.Contract(r.ctx, r.ws, a, st.Graph, clusters, r.destination())
+	if err != nil {
+		return nil, err
+	}
+	if !inMemory(st.Graph) {
+		err = level.Spill(r.ctx, r.ws)
+	}
+	if err == nil {
+		err = r.sparsify(st, level)
+	}
+	if err != nil {
+		level.Close()
+		return nil, err
+	}
+	if !inMemory(level.Graph) {
+		r.usedDisk.Store(true)
+	}
+	return level, nil
+}
+
+func (r run) destination() diskgraph.Destination {
+	if r.nested || r.mode == Memory {
+		return diskgraph.InMemory()
+	}
+	return diskgraph.Destination{Fits: multilevel.Fits(r.ws)}
+}
+
+func (r run) clusterOptions(st stage) semiext.ClusterOptions {
+	n := st.Info().Vertices
+	o := semiext.ClusterOptions{Seed: r.seedFor(st, clusterSeed), Rounds: r.clusterRounds, Within: st.within, Wanted: n / 2}
+	growth := irregularGrowth
+	if !inMemory(st.Graph) {
+		growth = diskGrowth
+	} else if r.regular {
+		if growth, o.Match = regularGrowth, r.matching; o.Match {
+			o.Wanted = n * 3 / 4
+		}
+	}
+	average := float64(r.total) / float64(n)
+	slack := slackFactor * max(r.imbalance, minImbalance) * float64(r.total) / float64(min(r.k, max(2, n/r.blockVertices)))
+	o.MaxWeight = int64(min(float64(r.total), max(1, minGrowth*average, min(slack, growth*average))))
+	if inMemory(st.Graph) {
+		o.GroupWeight = int64(min(float64(r.total), groupGrowth*average)) + 1
+	}
+	return o
+}
+
+const (
+	// A level should have at most the share sparseShare of the arcs below it, and at
+	// most sparseDegree times their average degree, but may always have sparseArcs.
+	sparseShare, sparseDegree, sparseArcs = 0.25, 8, 200_000
+	// It is thinned out to that if it has sparseExcess times more. Thinning loses
+	// some quality and takes a scan.
+	sparseExcess = 3
+)
+
+// sparsify thins out a level whose edges have not shrunk with its vertices.
+func (r run) sparsify(st stage, level *multilevel.Level) error {
+	fine, coarse := st.Info(), level.Info()
+	degree := float64(fine.Arcs) / float64(fine.Vertices)
+	wanted := max(sparseArcs, min(sparseShare*float64(fine.Arcs), sparseDegree*degree*float64(coarse.Vertices)))
+	if float64(coarse.Arcs) <= sparseExcess*wanted || st.start != nil {
+		return nil
+	}
+	r.begin("sparsify", stage{Graph: level.Graph, depth: st.depth + 1}, 2)
+	return level.Sparsify(r.ctx, r.ws, int64(wanted), r.seedFor(st, sparsifySeed), r.destination())
+}

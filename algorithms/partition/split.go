@@ -1,0 +1,156 @@
+package partition
+
+import (
+	"math/bits"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/bisect"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A division bisects the blocks of one level, each some times over.
+type division struct {
+	run
+	seed  uint64
+	times int
+	// The old block b is to become oldParts[b] blocks in the end, and now becomes
+	// the new blocks from firsts[b] on.
+	oldParts []int
+	firsts   []uint32
+	parts    []int
+	weights  []int64
+	effort   bisect.Effort
+}
+
+// halves returns how a block's parts are shared between its halves.
+func halves(parts int) [2]int { return [2]int{(parts + 1) / 2, parts / 2} }
+
+// pieces returns how many blocks one of the given parts becomes.
+func pieces(parts, times int) int { return min(parts, 1<<min(times, 32)) }
+
+func appendParts(out []int, parts, times int) []int {
+	if times == 0 || parts == 1 {
+		return append(out, parts)
+	}
+	h := halves(parts)
+	return appendParts(appendParts(out, h[0], times-1), h[1], times-1)
+}
+
+// split bisects the blocks of a solution until there are as many as the stage asks for.
+func (r run) split(st stage, s *solution) error {
+	r.begin("split", st, 0)
+	d := &division{run: r, seed: r.seedFor(st, splitSeed), oldParts: s.parts, effort: r.bisect}
+	d.times = bits.Len(uint(st.blocks-1)) - bits.Len(uint(len(s.parts)-1))
+	d.effort.Runs = max(1, min(d.effort.Runs, int(r.splitSpare/(scanWork(st.Info())*float64(d.times)))))
+	d.effort.Match = r.regular
+	for _, parts := range s.parts {
+		d.firsts, d.parts = append(d.firsts, uint32(len(d.parts))), appendParts(d.parts, parts, d.times)
+	}
+	d.weights = make([]int64, len(d.parts))
+	var err error
+	if csr, ok := st.Graph.(*diskgraph.CSR); ok {
+		err = d.divide(csr, s.Labels, 0, len(s.parts))
+	} else {
+		err = d.divideInBatches(st.Graph, s.Labels)
+	}
+	s.parts, s.Weights = d.parts, d.weights
+	s.border().Fill(st.Info().Vertices)
+	return err
+}
+
+// divide replaces labels, which count from the old block first, by the new blocks.
+func (d *division) divide(g *diskgraph.CSR, labels diskgraph.Labels, first, blocks int) error {
+	a := d.ws.NewArena()
+	defer a.Free()
+	old := labels.Clone(a)
+	members, starts := semiext.Members(a, old, blocks)
+	places, largest := extmem.Make[uint32](a, len(members)), 0
+	for b := range blocks {
+		arcs := 0
+		for place, v := range members[starts[b]:starts[b+1]] {
+			places[v], arcs = uint32(place), arcs+g.Degree(v)+8
+		}
+		largest = max(largest, arcs)
+	}
+	ws := d.ws.Affording(bisectionArcBytes * int64(largest))
+	bisectors := make([]*bisect.Bisector, ws.Workers())
+	return ws.For(d.ctx, blocks, func(worker, b int) error {
+		if bisectors[worker] == nil {
+			bisectors[worker] = bisect.New(d.ws, a)
+		}
+		vertices := members[starts[b]:starts[b+1]]
+		sub := induce(d.ws, g, vertices, places, old)
+		defer sub.Close()
+		return d.bisectAll(bisectors[worker], piece{sub, vertices, d.firsts[first+b], d.oldParts[first+b], d.times}, labels)
+	})
+}
+
+// bisectionArcBytes is the memory that the bisections of a block take for each arc.
+const bisectionArcBytes = 48
+
+// A piece is a subgraph that is to be bisected some times over.
+type piece struct {
+	*diskgraph.CSR
+	vertices     []uint32 // of the level
+	first        uint32   // of its new blocks
+	parts, times int
+}
+
+func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Labels) error {
+	if p.times == 0 || p.parts == 1 {
+		for _, v := range p.vertices {
+			labels.Set(v, p.first)
+		}
+		d.weights[p.first] = p.Info().VertexWeight
+		return nil
+	}
+	a := d.ws.NewArena()
+	defer a.Free()
+	sides, places := extmem.Make[uint32](a, p.Len()), extmem.Make[uint32](a, p.Len())
+	seed := hashing.At(d.seed, uint64(p.first)<<8|uint64(p.times))
+	if err := b.Bisect(d.ctx, p.CSR, d.goal(p), d.effort, seed, sides); err != nil {
+		return err
+	}
+	members, starts := semiext.Members(a, diskgraph.LabelsOf(sides), 2)
+	for i, v := range members {
+		places[v] = uint32(i) - starts[sides[v]]
+	}
+	first := p.first
+	for side, parts := range halves(p.parts) {
+		vertices := members[starts[side]:starts[side+1]]
+		sub := induce(d.ws, p.CSR, vertices, places, diskgraph.LabelsOf(sides))
+		for i, v := range vertices {
+			vertices[i] = p.vertices[v]
+		}
+		err := d.bisectAll(b, piece{sub, vertices, first, parts, p.times - 1}, labels)
+		if _ = sub.Close(); err != nil {
+			return err
+		}
+		first += uint32(pieces(parts, p.times-1))
+	}
+	return nil
+}
+
+const (
+	// A bisection takes all that its blocks have to spare, divided by 1 plus thrift for
+	// each later one. Taking more cuts less at the top, and leaves more to rebalance.
+	thrift = 0.3
+	// minSpare is the share that a bisection may always be off by.
+	minSpare = 0.005
+)
+
+// goal shares a piece's weight as its parts are shared. What its final blocks have
+// to spare is shared with the bisections that are left.
+func (d *division) goal(p piece) (goal bisect.Goal) {
+	total := p.Info().VertexWeight
+	each := float64(total) / float64(p.parts)
+	spare := max(float64(d.limit)-each, minSpare*each) / (1 + float64(thrift*float64(bits.Len(uint(p.parts-1))-1)))
+	for side, parts := range halves(p.parts) {
+		goal.Limits[side] = int64(min(float64(total), float64(parts)*(each+spare)))
+	}
+	goal.Target = min(total, int64(float64(halves(p.parts)[0])*each))
+	goal.Limits[0], goal.Limits[1] = max(goal.Limits[0], goal.Target), max(goal.Limits[1], total-goal.Target)
+	return goal
+}

@@ -1,0 +1,66 @@
+package diskgraph
+
+import (
+	"context"
+	"errors"
+	"sync"
+)
+
+// Verify reads all of the file. It returns an error that wraps ErrDamaged for each
+// span of frames that has an unreadable one, or else for each way in which the
+// lists contradict each other or the header.
+func (g *File) Verify(ctx context.Context) (defects []error, err error) {
+	s := NewScanner(ctx, g.ws, g)
+	defer s.Close()
+	var mu sync.Mutex
+	var sum audit
+	failures := make([]error, s.Spans())
+	err = g.ws.For(ctx, s.Spans(), func(worker, span int) error {
+		var part audit
+		lo, hi := s.Span(span)
+		if failures[span] = s.Visit(worker, lo, hi, nil, part.add); !errors.Is(failures[span], ErrDamaged) && failures[span] != nil {
+			return failures[span]
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		sum.skew, sum.weight, sum.loops = sum.skew+part.skew, sum.weight+part.weight, sum.loops || part.loops
+		return nil
+	})
+	for c := range columns {
+		failure := EachValues(g, c, func(int, []int64) error { return ctx.Err() })
+		if failures = append(failures, failure); err == nil && !errors.Is(failure, ErrDamaged) {
+			err = failure
+		}
+	}
+	for _, failure := range failures {
+		if failure != nil {
+			defects = append(defects, failure)
+		}
+	}
+	switch {
+	case err != nil || len(defects) > 0:
+	case sum.skew != 0:
+		defects = append(defects, g.damaged("its lists are not symmetric"))
+	case sum.loops:
+		defects = append(defects, g.damaged("a vertex is its own neighbour"))
+	case sum.weight != g.info.ArcWeight:
+		defects = append(defects, g.damaged("its weights do not add up to the total in its summary"))
+	}
+	return defects, err
+}
+
+type audit struct {
+	skew   uint64
+	weight int64
+	loops  bool
+}
+
+func (a *audit) add(c *Chunk) {
+	a.skew += c.Skew()
+	for v := c.First; v < c.End(); v++ {
+		targets, weights := c.Arcs(v)
+		for i, t := range targets {
+			a.weight, a.loops = a.weight+WeightAt(weights, i), a.loops || t == v
+		}
+	}
+}

@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+func newEvaluate(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "evaluate GRAPH LABELS",
+		Short: "Measure a partition, whichever program made it",
+		Long: `Measure a partition: cut, balance, communication volume, boundary, connectedness
+and modularity.
+
+LABELS has a line for each vertex: its block, from 0, or its id and its block.`,
+		Example: "  kerf evaluate roads.graph roads.graph.part.16",
+		Args:    named("GRAPH", "LABELS"),
+	}
+	in := newInputFlags(common, c.Flags())
+	k := c.Flags().IntP("blocks", "k", 0, "the number `K` of blocks (default: one more than the largest label)")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		reading, err := in.options()
+		switch {
+		case err != nil:
+			return err
+		case *k < 0:
+			return errors.New("k cannot be negative")
+		case args[0] == "-" && args[1] == "-":
+			return errors.New("only one of GRAPH and LABELS can be standard input")
+		}
+		return common.run(func(v *invocation) (summary, error) { return runEvaluate(v, args[0], args[1], reading, *k) })
+	}
+	return c
+}
+
+func runEvaluate(v *invocation, path, labelPath string, reading formats.Options, k int) (summary, error) {
+	if err := errors.Join(v.missing(labelPath), v.reportOnly(path, labelPath)); err != nil {
+		return nil, err
+	}
+	reading.Fits = v.small()
+	g, read, err := v.read(path, reading)
+	if err != nil {
+		return nil, err
+	}
+	defer g.Close()
+	labels, err := formats.ReadLabels(v.ctx, v.ws, v.ws.NewArena(), labelPath, reading.Stdin, g)
+	if err != nil {
+		return nil, err
+	}
+	e, err := partition.Evaluate(v.ctx, v.ws, g, labels, k)
+	if errors.Is(err, partition.ErrLabel) {
+		return nil, fmt.Errorf("%s: %w", labelPath, err)
+	} else if err != nil {
+		return nil, err
+	}
+	if e.Empty > 0 {
+		v.warn(fmt.Sprintf("%s: %s no vertex; labels count from 0", labelPath, units.Plural(e.Empty, "block has", "blocks have")))
+	}
+	return &evaluateSummary{read, newCutSummary(g.Info(), e.Cut, e.Weights), e.Volume, e.MaxVolume, e.Boundary, e.Empty, e.Disconnected, e.Components, e.Modularity}, nil
+}
+
+type evaluateSummary struct {
+	graphSummary
+	cutSummary
+	Volume       int64   `json:"communication_volume"`
+	MaxVolume    int64   `json:"max_communication_volume"`
+	Boundary     int64   `json:"boundary_vertices"`
+	Empty        int     `json:"empty_blocks"`
+	Disconnected int     `json:"disconnected_blocks"`
+	Components   int     `json:"block_components"`
+	Modularity   float64 `json:"modularity"`
+}
+
+func (s *evaluateSummary) rows() []row {
+	connected := "every block is in one piece"
+	if s.Disconnected > 0 {
+		connected = fmt.Sprintf("%s in several pieces; there are %s in all", units.Plural(s.Disconnected, "block is", "blocks are"), units.Count(s.Components))
+	}
+	return slices.Concat(s.graphRows(), s.cutRows(), []row{
+		{"volume", fmt.Sprintf("%s to communicate, at most %s from one block", units.Count(s.Volume), units.Count(s.MaxVolume))},
+		{"boundary", fmt.Sprintf("%s a neighbour in another block", units.Plural(s.Boundary, "vertex has", "vertices have"))},
+		{"connected", connected},
+		{"modularity", fmt.Sprintf("%.4f", s.Modularity)},
+	})
+}

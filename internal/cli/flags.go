@@ -1,0 +1,119 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// commonFlags are those of every command.
+type commonFlags struct {
+	output, memory, threads, tmp, format string
+	seed                                 seedFlag
+	json, quiet, timings                 bool
+}
+
+func (c *commonFlags) register(f *pflag.FlagSet) {
+	f.StringVarP(&c.output, "output", "o", "", "write the result to `PATH`; - is standard output")
+	f.BoolVar(&c.json, "json", false, "print one JSON object instead of the summary")
+	f.StringVar(&c.memory, "memory", "", "keep peak memory under `SIZE`, such as 512MiB or 2G (default $KERF_MEMORY, or 3/4 of the machine's)")
+	f.StringVar(&c.threads, "threads", "", "use at most `N` threads (default $KERF_THREADS, or all cores)")
+	f.Var(&c.seed, "seed", "seed of the random choices")
+	f.StringVar(&c.tmp, "tmp", "", "keep scratch files in `DIR` (default $KERF_TMP, or a temporary directory on disk)")
+	f.BoolVarP(&c.quiet, "quiet", "q", false, "print only results, warnings and errors")
+	f.StringVar(&c.format, "format", "", "read the graph as `NAME`: metis, edges or kerf (default: detect)")
+	f.BoolVar(&c.timings, "timings", false, "show the time and the bytes read and written of each phase")
+}
+
+// setting returns a flag's value or else its variable's, and which it was.
+func setting(value, flag, variable string) (text, origin string) {
+	if value != "" {
+		return value, flag
+	}
+	return os.Getenv(variable), variable
+}
+
+func (c *commonFlags) resources() (o extmem.Options, err error) {
+	if text, origin := setting(c.memory, "--memory", "KERF_MEMORY"); text != "" {
+		if o.Memory, err = units.ParseSize(text); err != nil {
+			return o, fmt.Errorf("%s: %w", origin, err)
+		}
+	}
+	if text, origin := setting(c.threads, "--threads", "KERF_THREADS"); text != "" {
+		if o.Threads, err = strconv.Atoi(text); err != nil || o.Threads < 0 {
+			return o, fmt.Errorf("%s: %q is not a number of threads; give 1 or more, or 0 for all cores", origin, text)
+		}
+	}
+	o.TempDir, _ = setting(c.tmp, "--tmp", "KERF_TMP")
+	return o, nil
+}
+
+// A seedFlag takes negative numbers too, as the seeds of other partitioners do.
+type seedFlag uint64
+
+func (s *seedFlag) String() string { return strconv.FormatUint(uint64(*s), 10) }
+func (*seedFlag) Type() string     { return "N" }
+
+func (s *seedFlag) Set(text string) error {
+	value, err := strconv.ParseUint(strings.TrimPrefix(text, "-"), 10, 64)
+	if err != nil {
+		return fmt.Errorf("%q is not a whole number of up to 64 bits", text)
+	} else if text[0] == '-' {
+		value = -value
+	}
+	*s = seedFlag(value)
+	return nil
+}
+
+// inputFlags are those of the commands that read a graph.
+type inputFlags struct {
+	*commonFlags
+	weighted bool
+	vertices int
+}
+
+func newInputFlags(common *commonFlags, f *pflag.FlagSet) *inputFlags {
+	in := &inputFlags{commonFlags: common}
+	f.BoolVar(&in.weighted, "weighted", false, "take an edge list's third column as weights")
+	f.IntVar(&in.vertices, "vertices", 0, "an edge list's ids are 0 to `N`-1, even those without edges")
+	return in
+}
+
+func (in *inputFlags) options() (o formats.Options, err error) {
+	o = formats.Options{Weighted: in.weighted, Vertices: in.vertices, Stdin: os.Stdin}
+	if in.vertices < 0 || in.vertices > diskgraph.MaxVertices {
+		return o, fmt.Errorf("--vertices must be from 1 to %d", diskgraph.MaxVertices)
+	}
+	if in.format != "" {
+		o.Format, err = formats.Parse(in.format)
+	}
+	return o, err
+}
+
+// parseImbalance reads 0.03 or 3%.
+func parseImbalance(text string) (float64, error) {
+	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	number = strings.TrimSpace(number)
+	value, err := strconv.ParseFloat(number, 64)
+	switch {
+	case err != nil || value < 0 || math.IsNaN(value) || math.IsInf(value, 0):
+		return 0, fmt.Errorf("--imbalance %s is not a share of 0 or more; write it like 0.03 or 3%%", text)
+	case !percent && value >= 1:
+		return 0, fmt.Errorf("--imbalance %s is ambiguous; write %s%% or %.6g, or %.6g%% if you mean that much", text, number, value/100, value*100)
+	case percent && value > 0:
+		// Dividing floats would turn 1.1% into 0.011000000000000001.
+		exact, _ := new(big.Rat).SetString(strconv.FormatFloat(value, 'g', -1, 64))
+		value, _ = exact.Quo(exact, big.NewRat(100, 1)).Float64()
+	}
+	return value, nil
+}

@@ -1,0 +1,136 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/parallel"
+	"github.com/kerfgraph/kerf/internal/progress"
+)
+
+// An invocation is one command at work.
+type invocation struct {
+	*commonFlags
+	ctx     context.Context
+	ws      *extmem.Workspace
+	tracker *progress.Tracker
+	bar     *bar
+	start   time.Time
+
+	warnings []string
+	// stdoutTaken is set once a result goes to standard output, so the summary cannot.
+	stdoutTaken bool
+	// summaryFile takes the summary of a command that has no other result.
+	summaryFile *output
+}
+
+const (
+	// gcPercent lets the small Go heap grow, under its limit, between collections.
+	gcPercent = 400
+	// interruptGrace is how long interrupted work may take to return, as it cannot
+	// while it waits for a pipe.
+	interruptGrace = time.Second
+)
+
+// run sets up the resources, calls work and prints its summary. An error with a
+// summary fails the command after the summary is out.
+func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
+	resources, err := c.resources()
+	if err != nil {
+		return err
+	}
+	v := &invocation{commonFlags: c, tracker: &progress.Tracker{}, start: time.Now(), warnings: []string{}}
+	ctx, cancel := context.WithCancel(progress.With(context.Background(), v.tracker))
+	defer cancel()
+	if v.ws, err = extmem.NewWorkspace(ctx, resources); err != nil {
+		return failure{err}
+	}
+	// The process is about to end, so only the files need tidying.
+	defer v.ws.Abandon()
+	v.ctx = ctx
+	debug.SetMemoryLimit(v.ws.HeapLimit())
+	debug.SetGCPercent(gcPercent)
+	v.bar = newBar(v.tracker, c.quiet)
+	defer v.bar.close()
+	v.watchSignals(cancel)
+	var s summary
+	err = parallel.Guard(func() (err error) {
+		s, err = work(v)
+		return err
+	})
+	if v.bar.close(); ctx.Err() != nil && err != nil {
+		return ctx.Err()
+	}
+	if s != nil {
+		if printing := v.print(s); err == nil {
+			err = printing
+		}
+	}
+	if err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
+func (v *invocation) watchSignals(cancel func()) {
+	signals := make(chan os.Signal, 1)
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+		if !signal.Ignored(s) { // as under nohup
+			signal.Notify(signals, s)
+		}
+	}
+	go func() {
+		<-signals
+		cancel()
+		time.Sleep(interruptGrace)
+		v.ws.Abandon()
+		v.bar.close()
+		fmt.Fprintln(os.Stderr, interruptedMessage)
+		os.Exit(exitInterrupted)
+	}()
+}
+
+func (v *invocation) warn(texts ...string) {
+	for _, text := range texts {
+		v.warnings = append(v.warnings, text)
+		v.bar.println("kerf: warning: " + text)
+	}
+}
+
+// read opens a graph, and warns of what was wrong with its file.
+func (v *invocation) read(path string, o formats.Options) (diskgraph.Graph, graphSummary, error) {
+	g, report, err := formats.Read(v.ctx, v.ws, path, o)
+	if err != nil {
+		return nil, graphSummary{}, err
+	}
+	for _, f := range report.Findings {
+		v.warn(f.Error())
+	}
+	return g, describe(path, g.Info(), report), nil
+}
+
+// smallGraphBytes is the size up to which a command that only scans a graph keeps
+// it in memory, and so needs no scratch directory.
+const smallGraphBytes = 64 << 20
+
+func (v *invocation) small() func(diskgraph.Info) bool {
+	room := min(smallGraphBytes, v.ws.Available()/4)
+	return func(info diskgraph.Info) bool { return info.Bytes() <= room }
+}
+
+// missing returns the error of an input that cannot be opened.
+func (v *invocation) missing(path string) error {
+	if _, err := os.Stat(path); err == nil || path == "-" {
+		return nil
+	}
+	_, err := v.ws.Open(path)
+	return err
+}

@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// An output is where a result will go. It is opened before the work starts, so
+// that a place that cannot be written is found at once.
+type output struct {
+	name string
+	file *extmem.Output // nil for standard output
+}
+
+// create opens an output, which may be none of the given inputs.
+func (v *invocation) create(path string, inputs ...string) (*output, error) {
+	if path == "-" || path == "/dev/stdout" {
+		v.stdoutTaken = true
+		return &output{name: "standard output"}, nil
+	}
+	if target, err := os.Stat(path); err == nil && target.Mode().IsRegular() {
+		for _, input := range inputs {
+			if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
+				return nil, fmt.Errorf("cannot write %s: it is the input; name another file with -o", path)
+			}
+		}
+	}
+	file, err := v.ws.Create(path)
+	return &output{path, file}, err
+}
+
+// reportOnly makes the summary the command's result, which --output redirects.
+func (v *invocation) reportOnly(inputs ...string) (err error) {
+	v.summaryFile, err = v.create(cmp.Or(v.output, "-"), inputs...)
+	return err
+}
+
+// write passes fill a writer that compresses as the name asks, and gives the file
+// its name if all went well.
+func (o *output) write(fill func(io.Writer) error) error {
+	if o.file == nil {
+		return fill(os.Stdout)
+	}
+	return formats.Save(o.file, o.name, fill)
+}

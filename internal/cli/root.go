@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// The exit codes.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// A failure is an error that arose while a command ran. Any other is wrong usage.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+// Main runs the command line of this process, and returns its exit code.
+func Main() int {
+	command, err := newRoot().ExecuteC()
+	_, failed := errors.AsType[failure](err)
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, interruptedMessage)
+		return exitInterrupted
+	case !failed:
+		fmt.Fprintf(os.Stderr, "kerf: %s (see %s --help)\n", oneLine(err), command.CommandPath())
+		return exitUsage
+	}
+	hint := ""
+	if _, tight := errors.AsType[*extmem.BudgetError](err); tight {
+		hint = "; raise --memory"
+	}
+	fmt.Fprintf(os.Stderr, "kerf: %s%s\n", oneLine(err), hint)
+	return exitFailed
+}
+
+const interruptedMessage = "kerf: interrupted"
+
+func oneLine(err error) string {
+	lines := strings.FieldsFunc(err.Error(), func(c rune) bool { return c == '\n' })
+	for i := range lines {
+		lines[i] = strings.TrimSpace(lines[i])
+	}
+	return strings.NewReplacer("?; ", "? ").Replace(strings.Join(lines, "; "))
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "kerf",
+		Short: "Partition graphs that may be far larger than memory",
+		Long: `Kerf splits a graph into balanced blocks with few edges between them.
+
+It reads METIS files, edge lists and its own .kerf files, plain or compressed with
+gzip or zstd. The name - means standard input or output.`,
+		Example:       "  kerf partition roads.graph -k 16\n  kerf partition follows.txt.gz -k 64 --memory 1GiB -o blocks.tsv",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		Version:       "(unknown)",
+	}
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
+		root.Version = build.Main.Version
+	}
+	common := &commonFlags{}
+	common.register(root.PersistentFlags())
+	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common))
+	return root
+}
+
+// named checks that a command has exactly the given arguments.
+func named(names ...string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) < len(names) {
+			return fmt.Errorf("%s is missing", names[len(args)])
+		} else if len(args) > len(names) {
+			return fmt.Errorf("unexpected argument %q", args[len(names)])
+		}
+		return nil
+	}
+}

@@ -1,0 +1,15 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"strings"
+)
+
+// peakRSS asks /proc, since getrusage also counts the process that started this one.
+func peakRSS() (bytes int64) {
+	status, _ := os.ReadFile("/proc/self/status")
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	_, _ = fmt.Sscan(rest, &bytes) // 0 means unknown
+	return bytes << 10
+}

@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// A summary is what a command reports: its fields as JSON, or its rows to people.
+type summary interface {
+	common() *graphSummary
+	rows() []row
+}
+
+type row struct{ name, text string }
+
+// graphSummary starts the summary of every command.
+type graphSummary struct {
+	Vertices     int      `json:"vertices"`
+	Edges        int64    `json:"edges"`
+	MergedEdges  int64    `json:"merged_edges"`
+	DroppedLoops int64    `json:"dropped_loops"`
+	Seconds      float64  `json:"seconds"`
+	PeakRSSBytes int64    `json:"peak_rss_bytes"`
+	Warnings     []string `json:"warnings"`
+	Timings      []timing `json:"timings,omitempty"`
+
+	path   string
+	report formats.Report
+}
+
+func describe(path string, info diskgraph.Info, report formats.Report) graphSummary {
+	if path == "-" {
+		path = "standard input"
+	}
+	return graphSummary{Vertices: info.Vertices, Edges: info.Edges(), MergedEdges: report.Merged, DroppedLoops: report.Loops, path: path, report: report}
+}
+
+func (s *graphSummary) common() *graphSummary { return s }
+
+func (s *graphSummary) graphRows() []row {
+	rows := []row{{"graph", fmt.Sprintf("%s: %s, %s", s.path, units.Plural(s.Vertices, "vertex", "vertices"), units.Plural(s.Edges, "edge", "edges"))}}
+	if s.MergedEdges > 0 || s.DroppedLoops > 0 {
+		rows = append(rows, row{"cleaned", fmt.Sprintf("%s merged, %s dropped",
+			units.Plural(s.MergedEdges, "repeated edge", "repeated edges"), units.Plural(s.DroppedLoops, "self-loop", "self-loops"))})
+	}
+	return rows
+}
+
+func (s *graphSummary) costRows() []row {
+	return []row{{"time", fmt.Sprintf("%.2f s", s.Seconds)}, {"peak memory", units.Size(s.PeakRSSBytes)}}
+}
+
+func (v *invocation) print(s summary) error {
+	c := s.common()
+	c.Seconds, c.PeakRSSBytes, c.Warnings = time.Since(v.start).Seconds(), peakRSS(), v.warnings
+	if v.timings {
+		if c.Timings = timingsOf(v.tracker.Phases()); !v.json {
+			printTimings(os.Stderr, c.Timings)
+		}
+	}
+	var text bytes.Buffer
+	if v.json {
+		encoder := json.NewEncoder(&text)
+		encoder.SetEscapeHTML(false)
+		if err := encoder.Encode(s); err != nil {
+			return err
+		}
+	} else if !v.quiet || v.summaryFile != nil {
+		for _, r := range s.rows() {
+			fmt.Fprintf(&text, "%-12s %s\n", r.name, r.text)
+		}
+	}
+	if v.summaryFile != nil {
+		return v.summaryFile.write(func(w io.Writer) error {
+			_, err := text.WriteTo(w)
+			return err
+		})
+	}
+	to := os.Stdout
+	if v.stdoutTaken {
+		to = os.Stderr
+	}
+	_, err := text.WriteTo(to)
+	return err
+}
+
+func percent(share float64) string { return fmt.Sprintf("%.2f%%", 100*share) }
+
+func ratio[A, B int | int64](part A, whole B) float64 { return float64(part) / float64(max(1, whole)) }
