@@ -1,10 +1,12 @@
 package diskgraph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/progress"
 )
 
 // An Edge is one entry of an edge list.
@@ -99,7 +101,8 @@ func (b *Builder) WriteLists(ctx context.Context, w *Writer, vertices int) (Tall
 	if b.entries > 0 && int(b.largest) >= vertices {
 		return Tally{}, fmt.Errorf("an edge names vertex %d, but the vertices are 0 to %d", b.largest, vertices-1)
 	}
-	m := merger{writer: w, tally: &b.tally, key: noKey}
+	progress.From(ctx).Begin("merge", "", 2*b.entries, progress.Arcs)
+	m := merger{ctx: ctx, writer: w, tally: &b.tally, key: noKey}
 	m.lists.Reset(0)
 	var err error
 	if b.plain != nil {
@@ -131,6 +134,7 @@ const noKey = ^uint64(0)
 
 // A merger turns sorted arcs into adjacency lists.
 type merger struct {
+	ctx    context.Context
 	writer *Writer
 	tally  *Tally
 	lists  Chunk // ends with the arcs so far of the vertex lists.End()
@@ -143,7 +147,8 @@ type merger struct {
 func (m *merger) advance(v uint32) error {
 	for m.lists.End() < v {
 		if m.lists.EndVertex(); m.lists.Len()+len(m.lists.Targets) >= chunkCost {
-			if err := m.writer.Append(&m.lists); err != nil {
+			progress.From(m.ctx).Advance(int64(len(m.lists.Targets)))
+			if err := cmp.Or(m.ctx.Err(), m.writer.Append(&m.lists)); err != nil {
 				return err
 			}
 			m.lists.Reset(m.lists.End())

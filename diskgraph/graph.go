@@ -135,19 +135,3 @@ func EachValues(g Graph, c Column, yield func(first int, values []int64) error) 
 	}
 	return nil
 }
-
-// UserID returns the number by which users know a vertex.
-func UserID(g Graph, v uint32) (uint64, error) {
-	id := []int64{int64(v)}
-	if g.Info().IDs {
-		r := g.NewReader()
-		defer r.Close()
-		if err := r.Values(VertexIDs, int(v), id); err != nil {
-			return 0, err
-		}
-	}
-	if g.Info().OneBased {
-		id[0]++
-	}
-	return uint64(id[0]), nil
-}

@@ -44,15 +44,18 @@ func chooseTempDir(asked string) string {
 // TempDir returns the directory of the scratch files.
 func (w *Workspace) TempDir() string { return w.tempDir() }
 
-// RequireScratch returns an error if the scratch directory is known to have fewer
-// than the given bytes free.
-func (w *Workspace) RequireScratch(bytes int64) error {
-	if free, known := w.fs.Free(w.tempDir()); known && free < bytes {
-		return fmt.Errorf("scratch directory %s has %s free, but the run needs about %s; free some space or choose another with --tmp",
-			w.tempDir(), units.Size(free), units.Size(bytes))
+// RequireScratch returns an error if the scratch directory is known to have less
+// room than a run needs at least. The error also names what it needs at most.
+func (w *Workspace) RequireScratch(least, most int64) error {
+	if free, known := w.FreeScratch(); known && free < least {
+		return fmt.Errorf("scratch directory %s has %s free, but the run needs %s to %s; free some space or choose another with --tmp",
+			w.tempDir(), units.Size(free), units.Size(least), units.Size(most))
 	}
 	return nil
 }
+
+// FreeScratch returns the bytes that scratch files can take, if that is known.
+func (w *Workspace) FreeScratch() (bytes int64, known bool) { return w.fs.Free(w.tempDir()) }
 
 // Scratch returns an empty file that vanishes when it or the Workspace is closed.
 func (w *Workspace) Scratch() (File, error) {

@@ -2,7 +2,6 @@ package partition
 
 import (
 	"context"
-	"fmt"
 	"math/bits"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/fm"
@@ -11,7 +10,6 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -59,7 +57,7 @@ func (r run) seedFor(st stage, use int) uint64 {
 func (r run) begin(phase string, st stage, scans int) {
 	if t := progress.From(r.ctx); t != nil {
 		info := st.Info()
-		t.Begin(phase, fmt.Sprintf("level %d, %s vertices, %s edges", st.depth, units.Count(info.Vertices), units.Count(info.Edges())), int64(scans)*info.Arcs, progress.Arcs)
+		t.Begin(phase, multilevel.Describe(info, st.depth), int64(scans)*info.Arcs, progress.Arcs)
 	}
 }
 

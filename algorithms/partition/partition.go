@@ -100,6 +100,9 @@ func inMemory(g diskgraph.Graph) bool {
 func place(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options) (diskgraph.Graph, error) {
 	info := g.Info()
 	plan, err := NewPlan(ws, info, inMemory(g), o)
+	if err == nil && plan.Mode == SemiExternal && !inMemory(g) {
+		err = ws.RequireScratch(leastScratch(info), plan.Scratch)
+	}
 	if err != nil || inMemory(g) == (plan.Mode == Memory) || inMemory(g) && o.Mode != SemiExternal {
 		return g, err
 	}

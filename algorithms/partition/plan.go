@@ -13,7 +13,7 @@ type Plan struct {
 	Mode Mode
 	// MemoryBudget and SemiExternalBudget are the least budgets for those modes.
 	MemoryBudget, SemiExternalBudget int64
-	// Scratch is the disk space for the coarser levels.
+	// Scratch is about the most disk space that the coarser levels take.
 	Scratch int64
 }
 
@@ -22,9 +22,9 @@ const (
 	indexArcs = 128
 	// blockBytes is what a run keeps for each block.
 	blockBytes = 48
-	// scratchArcBytes is the scratch space for each arc, if half of all arcs survive
-	// the first contraction and are stored twice on the way.
-	scratchArcBytes = 3
+	// scratchArcBytes is the scratch space for each arc if all survive the first
+	// contraction, and so are stored twice on the way.
+	scratchArcBytes = 7
 )
 
 // NewPlan plans a run in the memory that is available, given whether the graph is
@@ -62,9 +62,8 @@ func Admit(ws *extmem.Workspace, info diskgraph.Info, o Options) error {
 	if err != nil || p.Mode == Memory {
 		return err
 	}
-	return ws.RequireScratch(leastScratch(info))
+	return ws.RequireScratch(info.Arcs+leastScratch(info), 2*p.Scratch)
 }
 
-// leastScratch is the space without which a run on disk is all but sure to fail: a
-// byte for each arc, which only very regular graphs beat.
-func leastScratch(info diskgraph.Info) int64 { return info.Arcs }
+// leastScratch is the space without which a run on disk is all but sure to fail.
+func leastScratch(info diskgraph.Info) int64 { return info.Arcs/16 + int64(info.Vertices) }

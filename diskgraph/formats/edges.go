@@ -2,6 +2,8 @@ package formats
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -17,6 +19,7 @@ import (
 type edgeReader struct {
 	*reader
 	weighted    bool
+	positional  bool // the vertices are known by position, not by id
 	spool       *extmem.Spool
 	batches     []batch
 	least, most uint64
@@ -31,11 +34,16 @@ type batch struct {
 	wide    bool
 }
 
-type edgeBlock struct {
-	block
+// A spooled is a batch with the range of its ids.
+type spooled struct {
 	batch
 	least, most uint64
-	extra       bool // a line has more columns than are read
+}
+
+type edgeBlock struct {
+	block
+	spooled
+	extra bool // a line has more columns than are read
 }
 
 type edgeParser struct {
@@ -45,23 +53,41 @@ type edgeParser struct {
 	words        []uint32
 }
 
-func (r *reader) readEdges() (diskgraph.Graph, error) {
-	e := &edgeReader{reader: r, weighted: r.options.Weighted, spool: r.ws.NewSpool(r.ws.Available() / 8), least: math.MaxUint64}
-	defer e.spool.Close()
-	s := &splitter{dialect: &dialect{comments: "#%", separators: ",;", fields: 2, explain: explainEntry}, source: r.source, ledger: &r.ledger}
-	if err := e.readHeading(s); err != nil {
-		return nil, err
-	}
+func newEdgeReader(r *reader) *edgeReader {
+	return &edgeReader{reader: r, weighted: r.options.Weighted, spool: r.ws.NewSpool(r.ws.Available() / 8), least: math.MaxUint64}
+}
+
+// begin returns a splitter for the lines after any heading.
+func (e *edgeReader) begin() (*splitter, error) {
+	s := &splitter{dialect: &dialect{comments: "#%", separators: ",;", fields: 2, explain: explainEntry}, source: e.source, ledger: &e.ledger}
+	err := e.readHeading(s)
 	if e.weighted {
 		s.fields = 3
 	}
+	return s, err
+}
+
+func (e *edgeReader) enter(b spooled) {
+	e.batches, e.entries = append(e.batches, b.batch), e.entries+int64(b.entries)
+	e.least, e.most = min(e.least, b.least), max(e.most, b.most)
+}
+
+var errNoEdges = errors.New("the file has no edges; for a graph without any, pass --vertices")
+
+func (r *reader) readEdges() (diskgraph.Graph, error) {
+	e := newEdgeReader(r)
+	defer e.spool.Close()
+	s, err := e.begin()
+	if err != nil {
+		return nil, err
+	}
 	parsers, extra := make([]edgeParser, r.ws.Workers()), false
-	err := parallel.Pipeline[edgeBlock]{
+	err = parallel.Pipeline[edgeBlock]{
 		Next: func(b *edgeBlock) (bool, error) { return s.next(&b.block) },
 		Work: func(worker int, b *edgeBlock) error { return e.parseBlock(&parsers[worker], s.dialect, b) },
 		Commit: func(b *edgeBlock) error {
-			e.batches, e.entries = append(e.batches, b.batch), e.entries+int64(b.entries)
-			e.least, e.most, extra = min(e.least, b.least), max(e.most, b.most), extra || b.extra
+			e.enter(b.spooled)
+			extra = extra || b.extra
 			return r.record(b.found)
 		},
 	}.Run(r.ctx, r.ws.Workers())
@@ -69,7 +95,7 @@ func (r *reader) readEdges() (diskgraph.Graph, error) {
 		return nil, err
 	}
 	if e.entries == 0 && r.options.Vertices == 0 {
-		return nil, r.fail(0, "the file has no edges; for a graph without any, pass --vertices")
+		return nil, fmt.Errorf("%s: %w", r.name, errNoEdges)
 	}
 	if extra && e.weighted {
 		r.note(1, Remark, 0, "the columns after the third are ignored")
@@ -116,13 +142,12 @@ func (e *edgeReader) readHeading(s *splitter) error {
 	return err
 }
 
-func (e *edgeReader) parseBlock(p *edgeParser, d *dialect, b *edgeBlock) (err error) {
+func (e *edgeReader) parseBlock(p *edgeParser, d *dialect, b *edgeBlock) error {
 	p.parse(d, &b.block)
 	damaged := len(b.found) > 0
 	ids, weights := p.ids[:0], p.weights[:0]
 	b.least, b.most, b.extra = math.MaxUint64, 0, false
 	var start uint32
-	var all uint64
 	for row, end := range p.Ends {
 		values := p.Values[start:end]
 		if start = end; len(values) != d.fields && !checkWidth(&b.found, p.line(row), len(values), d.fields) {
@@ -140,11 +165,19 @@ func (e *edgeReader) parseBlock(p *edgeParser, d *dialect, b *edgeBlock) (err er
 		ids, b.least, b.most = append(ids, values[0], values[1]), min(b.least, least), max(b.most, most)
 		if e.weighted {
 			weights = append(weights, uint64(checkWeight(&b.found, p.line(row), values[2])))
-			all |= values[2]
 		}
 	}
-	b.entries, b.wide = int32(len(ids)/2), (all|b.most)>>32 != 0
-	p.ids, p.weights = append(ids, weights...), weights
+	p.weights = weights
+	return e.store(p, &b.spooled, ids, weights)
+}
+
+// store spools entries, whose ids are in the parser's buffer and in b's range.
+func (e *edgeReader) store(p *edgeParser, b *spooled, ids, weights []uint64) (err error) {
+	all := b.most
+	for _, weight := range weights {
+		all |= weight
+	}
+	b.entries, b.wide, p.ids = int32(len(ids)/2), all>>32 != 0, append(ids, weights...)
 	words := extmem.Words(p.ids)
 	if !b.wide {
 		p.words = slices.Grow(p.words[:0], len(p.ids))[:len(p.ids)]

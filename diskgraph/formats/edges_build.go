@@ -43,7 +43,7 @@ func (e *edgeReader) build() (g diskgraph.Graph, err error) {
 	a := e.ws.NewArena()
 	defer a.Free()
 	var set *idSet
-	vertices, schema := e.options.Vertices, diskgraph.Schema{Weighted: e.weighted, Named: true}
+	vertices, schema := e.options.Vertices, diskgraph.Schema{Weighted: e.weighted, Named: !e.positional, OneBased: e.positional}
 	if vertices == 0 {
 		if set, err = newIDSet(e.ctx, e.ws, a, e.least, e.most, e.entries, e.eachID); err != nil {
 			return nil, err
@@ -51,6 +51,9 @@ func (e *edgeReader) build() (g diskgraph.Graph, err error) {
 		if vertices, schema.IDs = set.count, !set.identity(); vertices > diskgraph.MaxVertices {
 			return nil, e.fail(0, "it has %d ids, but a graph can have at most %d vertices", vertices, diskgraph.MaxVertices)
 		}
+	}
+	if err := e.admit(diskgraph.Info{Schema: schema, Vertices: vertices}); err != nil {
+		return nil, err
 	}
 	b := diskgraph.NewBuilder(e.ws, e.ws.Available()/2, e.weighted)
 	defer b.Close()

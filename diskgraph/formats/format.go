@@ -63,6 +63,8 @@ func detect(path string, text []byte, whole bool) Format {
 			return METIS // whose reader says what is wrong
 		}
 		return Edges
+	case len(s.rows) == 0 && byName == Edges:
+		return Edges
 	case len(s.rows) == 0, byName == METIS && !s.mustBeEdges(whole):
 		return METIS
 	case s.consistentMETIS(whole) && (!s.uniform() || byName != Edges || s.exactMETIS(whole)):

@@ -124,3 +124,21 @@ func (s *idSet) all(yield func(uint64) bool) {
 	}
 	slices.Values(s.sorted)(yield)
 }
+
+// An idTable has the id of each vertex, or is nil if that is its number.
+type idTable []int64
+
+func loadIDs(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (idTable, error) {
+	info := g.Info()
+	if err := ws.Require(int64(8*info.Width(diskgraph.VertexIDs)*info.Vertices), "the table of vertex ids"); err != nil {
+		return nil, err
+	}
+	return diskgraph.FirstValues(a, g, diskgraph.VertexIDs)
+}
+
+func (t idTable) of(v uint32) uint64 {
+	if t == nil {
+		return uint64(v)
+	}
+	return uint64(t[v])
+}

@@ -68,10 +68,8 @@ func (m *metisReader) readLists(s *splitter) error {
 	if size := m.source.size; size > 0 && !m.source.packed {
 		least.Vertices, least.Arcs = int(min(int64(m.vertices), size)), min(2*m.edges, size/2)
 	}
-	if m.options.Admit != nil {
-		if err := m.options.Admit(least); err != nil {
-			return err
-		}
+	if err := m.admit(least); err != nil {
+		return err
 	}
 	if err := m.writer.Expect(least.Vertices, least.Arcs); err != nil {
 		return err

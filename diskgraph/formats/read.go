@@ -66,39 +66,47 @@ type reader struct {
 	report Report
 }
 
-func (r *reader) read(path string) (diskgraph.Graph, error) {
-	text, _, err := r.source.start()
-	if err != nil {
+func (r *reader) read(path string) (_ diskgraph.Graph, err error) {
+	switch r.report.Format, err = r.format(path); {
+	case err != nil:
 		return nil, err
-	}
-	format := r.options.Format
-	if format == Kerf || diskgraph.IsFile(text) {
-		r.report.Format = Kerf
+	case r.report.Format == Kerf:
 		return r.readKerf()
-	}
-	if format == "" && ForPath(path) == Kerf && len(sample(text, false).rows) == 0 {
-		return nil, r.fail(0, "the file is damaged: it does not start as a .kerf file does; copy or convert it again")
-	}
-	if err := r.source.asText(); err != nil {
-		return nil, err
-	}
-	if format == "" {
-		text, whole, err := r.source.start()
-		if err != nil {
-			return nil, err
-		}
-		if format = detect(path, text, whole); r.options.Vertices > 0 && ForPath(path) != METIS {
-			format = Edges
-		}
-	}
-	switch r.report.Format = format; format {
-	case METIS:
+	case r.report.Format == METIS:
 		return r.readMETIS()
-	case Edges:
-		return r.readEdges()
 	}
-	_, err = Parse(string(format))
-	return nil, errors.Join(err, fmt.Errorf("formats: %q is not one of the Format constants", format))
+	return r.readEdges()
+}
+
+// format finds the file's format, and readies the source for its reader.
+func (r *reader) format(path string) (format Format, err error) {
+	if r.options.Format != "" {
+		if format, err = Parse(string(r.options.Format)); err != nil {
+			return "", err
+		}
+	}
+	text, _, err := r.source.start()
+	switch {
+	case err != nil || format == Kerf || diskgraph.IsFile(text):
+		return Kerf, err
+	case format == "" && ForPath(path) == Kerf && len(sample(text, false).rows) == 0:
+		return Kerf, r.fail(0, "the file is damaged: it does not start as a .kerf file does; copy or convert it again")
+	}
+	if err := r.source.asText(); err != nil || format != "" {
+		return format, err
+	}
+	if r.options.Vertices > 0 && ForPath(path) != METIS {
+		return Edges, nil
+	}
+	text, whole, err := r.source.start()
+	return detect(path, text, whole), err
+}
+
+func (r *reader) admit(least diskgraph.Info) error {
+	if r.options.Admit == nil {
+		return nil
+	}
+	return r.options.Admit(least)
 }
 
 // checkOptions compares the options for edge lists with a file that says those

@@ -28,6 +28,7 @@ type source struct {
 	name   string
 	file   extmem.File // nil for standard input
 	size   int64       // of a regular file, or else 0
+	taken  int64       // of those bytes, so far
 	packed bool
 	close  func()
 }
@@ -35,11 +36,13 @@ type source struct {
 type countingReader struct {
 	io.Reader
 	tracker *progress.Tracker
+	taken   *int64
 }
 
 func (r countingReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
 	r.tracker.Advance(int64(n))
+	*r.taken += int64(n)
 	return n, err
 }
 
@@ -59,7 +62,7 @@ func openSource(ctx context.Context, ws *extmem.Workspace, path string, stdin io
 	}
 	tracker := progress.From(ctx)
 	tracker.Begin("read", s.name, s.size, progress.Bytes)
-	s.Reader = bufio.NewReaderSize(countingReader{stdin, tracker}, peekBytes)
+	s.Reader = bufio.NewReaderSize(countingReader{stdin, tracker, &s.taken}, peekBytes)
 	if err := s.unpack(ws); err != nil {
 		s.Close()
 		return nil, err

@@ -17,9 +17,8 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// Save has fill write to an output, through gzip or zstd if the path ends in .gz or
-// .zst, and commits it.
-func Save(out *extmem.Output, path string, fill func(io.Writer) error) (err error) {
+// Compress has fill write to out, through gzip or zstd if the path ends in .gz or .zst.
+func Compress(out io.Writer, path string, fill func(io.Writer) error) (err error) {
 	var packer io.WriteCloser
 	switch extension(path) {
 	case gzipExtension:
@@ -27,17 +26,15 @@ func Save(out *extmem.Output, path string, fill func(io.Writer) error) (err erro
 	case zstdExtension:
 		packer, err = zstd.NewWriter(out, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20), zstd.WithEncoderLevel(zstd.SpeedFastest))
 	default:
-		err = fill(out)
+		return fill(out)
 	}
-	if packer != nil && err == nil {
-		if err = fill(packer); err == nil {
-			err = packer.Close()
-		}
+	if err == nil {
+		err = fill(packer)
 	}
 	if err != nil {
 		return err
 	}
-	return out.Commit()
+	return packer.Close()
 }
 
 // Write writes a graph, and returns warnings about what the format cannot hold.
@@ -45,9 +42,14 @@ func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.G
 	progress.From(ctx).Begin("write", string(format), g.Info().Arcs, progress.Arcs)
 	switch format {
 	case Kerf:
-		return nil, writeKerf(ctx, ws, w, g)
+		return nil, WriteNew(ctx, ws, w, Kerf, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
+			return diskgraph.Copy(ctx, ws, g, to)
+		})
 	case METIS:
-		if info := g.Info(); info.IDs || info.Named {
+		if g.Info().Reordered {
+			return nil, errors.New("formats: a METIS file cannot hold a reordered graph; restore the order of its ids first")
+		}
+		if g.Info().IDs {
 			warnings = append(warnings, "a METIS file has no ids: its vertices are 1, 2, 3, ... in the order of the ids")
 		}
 		return warnings, writeMETIS(ctx, ws, w, g)
@@ -57,19 +59,26 @@ func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.G
 	return nil, fmt.Errorf("formats: %q is not one of the Format constants", format)
 }
 
-func writeKerf(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph) error {
-	var to diskgraph.Destination
-	if out, ok := w.(*extmem.Output); ok && out.Seekable() {
-		to.File = out
+// WriteNew writes a graph that build makes. For a .kerf file, build writes straight
+// to w if that is a seekable output. Otherwise the graph is made first, in memory
+// as long as it fits.
+func WriteNew(ctx context.Context, ws *extmem.Workspace, w io.Writer, format Format, fits func(diskgraph.Info) bool, build func(diskgraph.Destination) (diskgraph.Graph, error)) error {
+	to := diskgraph.Destination{Fits: fits}
+	if out, ok := w.(*extmem.Output); format == Kerf && ok && out.Seekable() {
+		to = diskgraph.Destination{File: out}
+	} else if format == Kerf {
+		to.Fits = nil
 	}
-	stored, err := diskgraph.Copy(ctx, ws, g, to)
+	g, err := build(to)
 	if err != nil {
 		return err
 	}
-	if file, ok := stored.(*diskgraph.File); ok && to.File == nil {
-		_, err = file.WriteTo(w)
+	if format != Kerf {
+		_, err = Write(ctx, ws, w, g, format)
+	} else if to.File == nil {
+		_, err = g.(*diskgraph.File).WriteTo(w)
 	}
-	return errors.Join(err, stored.Close())
+	return errors.Join(err, g.Close())
 }
 
 type textSlot struct {
@@ -139,21 +148,12 @@ func appendEdge(text []byte, u, v uint64, weight int64) []byte {
 func writeEdges(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph) (warnings []string, err error) {
 	info, a := g.Info(), ws.NewArena()
 	defer a.Free()
-	if err := ws.Require(int64(8*info.Width(diskgraph.VertexIDs)*info.Vertices), "the table of vertex ids"); err != nil {
-		return nil, err
-	}
-	ids, err := diskgraph.FirstValues(a, g, diskgraph.VertexIDs)
+	ids, err := loadIDs(ws, a, g)
 	if err == nil && info.Weighted {
 		_, err = io.WriteString(w, "# source target weight\n")
 	}
 	if err != nil {
 		return nil, err
-	}
-	id := func(v uint32) uint64 {
-		if ids != nil {
-			return uint64(ids[v])
-		}
-		return uint64(v)
 	}
 	isolated, err := writeText(ctx, ws, w, g, func(s *textSlot, p diskgraph.Piece) error {
 		for v := p.First; v < p.End(); v++ {
@@ -163,9 +163,9 @@ func writeEdges(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgr
 			}
 			for i, t := range targets {
 				if t > v && weights == nil {
-					s.text = appendEdge(s.text, id(v), id(t), -1)
+					s.text = appendEdge(s.text, ids.of(v), ids.of(t), -1)
 				} else if t > v {
-					s.text = appendEdge(s.text, id(v), id(t), weights[i])
+					s.text = appendEdge(s.text, ids.of(v), ids.of(t), weights[i])
 				}
 			}
 		}

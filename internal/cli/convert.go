@@ -8,34 +8,41 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kerfgraph/kerf/algorithms/renumber"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 )
 
 func newConvert(common *commonFlags) *cobra.Command {
 	c := &cobra.Command{
-		Use:   "convert IN OUT",
+		Use:   "convert IN... OUT",
 		Short: "Write a graph in another format",
 		Long: `Write a graph in the format that OUT's extension names: .kerf, .graph (METIS) or
 .edges, with .gz or .zst after it to compress.
 
-A .kerf file is several times smaller than text, and opens at once.`,
+A .kerf file is several times smaller than text, and opens at once. Several
+inputs are joined into the graph that has the edges of all.`,
 		Example: "  kerf convert follows.txt.gz follows.kerf\n  kerf convert follows.kerf - --to metis",
 	}
 	in := newInputFlags(common, c.Flags())
 	to := c.Flags().String("to", "", "write the format `NAME`: kerf, metis or edges (default: by OUT's extension)")
+	reorder := c.Flags().Bool("reorder", false, "store the vertices of a .kerf file by clusters, which makes it smaller and faster")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		if common.output != "" {
 			args = append(args, common.output)
 		}
-		if err := named("IN", "OUT")(c, args); err != nil {
-			return err
+		if len(args) < 2 {
+			return named("IN", "OUT")(c, args)
 		}
+		paths, target := args[:len(args)-1], args[len(args)-1]
 		reading, err := in.options()
-		format, unknown := outputFormat(args[1], *to)
+		format, unknown := outputFormat(target, *to)
 		if err = errors.Join(err, unknown); err != nil {
 			return err
+		} else if *reorder && format != formats.Kerf {
+			return errors.New("--reorder needs a .kerf output, the only format that remembers the old order")
 		}
-		return common.run(func(v *invocation) (summary, error) { return runConvert(v, args[0], args[1], reading, format) })
+		return common.run(func(v *invocation) (summary, error) { return runConvert(v, paths, target, reading, format, *reorder) })
 	}
 	return c
 }
@@ -49,19 +56,29 @@ func outputFormat(path, to string) (formats.Format, error) {
 	return "", fmt.Errorf("the name %s tells no format; end it in .kerf, .graph or .edges, or pass --to", path)
 }
 
-func runConvert(v *invocation, path, target string, reading formats.Options, format formats.Format) (summary, error) {
-	out, err := v.create(target, path)
+func runConvert(v *invocation, paths []string, target string, reading formats.Options, format formats.Format, reorder bool) (summary, error) {
+	for _, path := range paths {
+		if err := v.missing(path); err != nil {
+			return nil, err
+		}
+	}
+	out, err := v.create(target, paths...)
 	if err != nil {
 		return nil, err
 	}
 	reading.Fits = v.small()
-	g, read, err := v.read(path, reading)
+	g, read, err := v.read(reading, paths...)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Close()
 	err = out.write(func(w io.Writer) error {
-		warnings, err := formats.Write(v.ctx, v.ws, w, g, format)
+		if reorder {
+			return formats.WriteNew(v.ctx, v.ws, w, format, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
+				return renumber.ByClusters(v.ctx, v.ws, g, uint64(v.seed), to)
+			})
+		}
+		warnings, err := renumber.Write(v.ctx, v.ws, w, g, format)
 		v.warn(warnings...)
 		return err
 	})
@@ -78,5 +95,9 @@ type writtenSummary struct {
 }
 
 func (s *writtenSummary) rows() []row {
-	return slices.Concat(s.graphRows(), s.costRows(), []row{{"written to", fmt.Sprintf("%s, as %s", s.Output, s.Format)}})
+	rows := slices.Concat(s.graphRows(), s.costRows())
+	if s.Output == "" {
+		return rows
+	}
+	return append(rows, row{"written to", fmt.Sprintf("%s, as %s", s.Output, s.Format)})
 }

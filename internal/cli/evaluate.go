@@ -45,7 +45,7 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 		return nil, err
 	}
 	reading.Fits = v.small()
-	g, read, err := v.read(path, reading)
+	g, read, err := v.read(reading, path)
 	if err != nil {
 		return nil, err
 	}

@@ -117,3 +117,18 @@ func parseImbalance(text string) (float64, error) {
 	}
 	return value, nil
 }
+
+// A countFlag is a whole number, which may be written like 1e9 or 1_000_000.
+type countFlag int64
+
+func (c *countFlag) String() string { return strconv.FormatInt(int64(*c), 10) }
+func (*countFlag) Type() string     { return "N" }
+
+func (c *countFlag) Set(text string) error {
+	value, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
+	if err != nil || value != math.Trunc(value) || math.Abs(value) >= 1<<53 {
+		return fmt.Errorf("%q is not a whole number below 2^53", text)
+	}
+	*c = countFlag(value)
+	return nil
+}

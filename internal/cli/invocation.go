@@ -106,13 +106,17 @@ func (v *invocation) warn(texts ...string) {
 }
 
 // read opens a graph, and warns of what was wrong with its file.
-func (v *invocation) read(path string, o formats.Options) (diskgraph.Graph, graphSummary, error) {
-	g, report, err := formats.Read(v.ctx, v.ws, path, o)
+func (v *invocation) read(o formats.Options, paths ...string) (diskgraph.Graph, graphSummary, error) {
+	g, report, err := formats.Join(v.ctx, v.ws, paths, o)
 	if err != nil {
 		return nil, graphSummary{}, err
 	}
 	for _, f := range report.Findings {
 		v.warn(f.Error())
+	}
+	path := paths[0]
+	if len(paths) > 1 {
+		path = fmt.Sprintf("%d parts", len(paths))
 	}
 	return g, describe(path, g.Info(), report), nil
 }

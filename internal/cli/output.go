@@ -43,8 +43,25 @@ func (v *invocation) reportOnly(inputs ...string) (err error) {
 // write passes fill a writer that compresses as the name asks, and gives the file
 // its name if all went well.
 func (o *output) write(fill func(io.Writer) error) error {
-	if o.file == nil {
-		return fill(os.Stdout)
+	return writeAll([]*output{o}, []func(io.Writer) error{fill})
+}
+
+// writeAll is write for several outputs. None gets its name before all are complete.
+func writeAll(outputs []*output, fills []func(io.Writer) error) (err error) {
+	for i, o := range outputs {
+		if o.file == nil {
+			err = fills[i](os.Stdout)
+		} else {
+			err = formats.Compress(o.file, o.name, fills[i])
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return formats.Save(o.file, o.name, fill)
+	for _, o := range outputs {
+		if o.file != nil && err == nil {
+			err = o.file.Commit()
+		}
+	}
+	return err
 }

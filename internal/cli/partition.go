@@ -62,7 +62,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	}
 	reading.Fits = partition.Fits(v.ws, o)
 	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(v.ws, info, o) }
-	g, read, err := v.read(path, reading)
+	g, read, err := v.read(reading, path)
 	if err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ gzip or zstd. The name - means standard input or output.`,
 	}
 	common := &commonFlags{}
 	common.register(root.PersistentFlags())
-	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common))
+	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common), newGenerate(common))
 	return root
 }
 

@@ -2,10 +2,12 @@ package multilevel
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -113,4 +115,12 @@ func (l *Level) Sparsify(ctx context.Context, ws *extmem.Workspace, arcs int64, 
 	l.DropGraph()
 	l.Graph, l.Sparse = sparse, true
 	return nil
+}
+
+// Fine returns the number of vertices of the graph below.
+func (l *Level) Fine() int { return l.fine }
+
+// Describe names a level for people.
+func Describe(info diskgraph.Info, depth int) string {
+	return fmt.Sprintf("level %d, %s vertices, %s edges", depth, units.Count(info.Vertices), units.Count(info.Edges()))
 }

@@ -1,0 +1,35 @@
+package generate
+
+import (
+	"math/bits"
+
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// A bijection permutes the numbers below n without a table. It permutes those
+// below the next power of two, again and again until the result is below n.
+type bijection struct {
+	n, mask, shift uint32
+	rounds         [4]struct{ times, plus uint32 }
+}
+
+func newBijection(n int, seed uint64) *bijection {
+	width, random := bits.Len(uint(n-1)), hashing.Stream(seed)
+	b := &bijection{n: uint32(n), mask: uint32(1<<width - 1), shift: uint32(width/2 + width%2 + 1 - min(1, width))}
+	for i := range b.rounds {
+		b.rounds[i].times, b.rounds[i].plus = uint32(random.Next())|1, uint32(random.Next())
+	}
+	return b
+}
+
+func (b *bijection) of(x uint32) uint32 {
+	for {
+		for _, r := range &b.rounds {
+			x = (x*r.times + r.plus) & b.mask
+			x ^= x >> (b.shift & 31)
+		}
+		if x < b.n {
+			return x
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package generate
+
+import (
+	"math"
+	"sort"
+)
+
+const (
+	// bandWidth trades the points that are tested in vain against the bands to visit.
+	bandWidth = 1.2
+	// cellSectors hides the cost of the two sectors beside a cell.
+	cellSectors = 4
+	starBytes   = 56
+)
+
+// A band is the points of a ring, by angle. Each point looks for its neighbours in
+// its own band and those further in, as far to the sides as their inner edges allow
+// (von Looz and others, 2016).
+type band struct {
+	stars []star
+	inner float64
+	base  uint64 // the angle from which the points ascend
+}
+
+// newBands returns empty bands that cover the radii up to outer, and start at inner.
+// Within half the disk's radius all points are neighbours, so one band is enough there.
+func (d *disk) newBands(inner, outer float64) []band {
+	bands := []band{{inner: inner}}
+	for r := max(inner+bandWidth, d.radius/2); r < outer; r += bandWidth {
+		bands = append(bands, band{inner: r})
+	}
+	return bands
+}
+
+func addToBands(bands []band, stars []star) {
+	for _, s := range stars {
+		i := len(bands) - 1
+		for i > 0 && bands[i].inner > s.radius {
+			i--
+		}
+		bands[i].stars = append(bands[i].stars, s)
+	}
+}
+
+func newRHG(s setup) (model, error) {
+	d := newDisk(s)
+	sectors, inCore := len(d.cores), int64(0)
+	for _, count := range d.cores {
+		inCore += int64(count)
+	}
+	workBytes := 2 * starBytes * (cellSectors + 3) * int64(s.Vertices/sectors)
+	if err := s.ws.Require(2*starBytes*inCore, "the centre of the disk"); err != nil {
+		return model{}, err
+	}
+	core := d.newBands(0, d.core)
+	var stars []star
+	for sector := range sectors {
+		stars = d.stars(stars[:0], sector, true)
+		addToBands(core, stars)
+	}
+	// A disk of one sector is all core, and its cells are slices of that.
+	cells := (sectors + cellSectors - 1) / cellSectors
+	if sectors == 1 {
+		cells = int(s.edges()/cellEdges) + 1
+	}
+	if s.density() == 0 {
+		cells = 0
+	}
+	return model{cells: cells, edges: s.edges(), radius: d.radius, positions: d.positions, workBytes: workBytes, newMaker: func() func(int, *sink) {
+		m := &rhgMaker{disk: d, cells: cells, limit: cosh(d.radius), core: core, local: d.newBands(d.core, d.radius)}
+		return m.makeCell
+	}}, nil
+}
+
+type rhgMaker struct {
+	*disk
+	cells       int
+	limit       float64 // the hyperbolic cosine of the radius
+	core, local []band
+	buffer      []star
+	near        []uint32
+}
+
+// from returns the index of the first point at or after an angle.
+func (b *band) from(angle uint64) int {
+	return sort.Search(len(b.stars), func(i int) bool { return b.stars[i].angle-b.base >= angle-b.base })
+}
+
+func (m *rhgMaker) makeCell(cell int, out *sink) {
+	sectors := len(m.cores)
+	lo, hi := share(math.MaxUint64, uint64(cell), uint64(m.cells)), share(math.MaxUint64, uint64(cell+1), uint64(m.cells))
+	if sectors > 1 {
+		first, end := cell*cellSectors, min(sectors, (cell+1)*cellSectors)
+		lo, hi = uint64(first)*m.width, uint64(end)*m.width
+		for i := range m.local {
+			m.local[i].stars, m.local[i].base = m.local[i].stars[:0], uint64((first+sectors-1)%sectors)*m.width
+		}
+		for sector := first - 1; sector <= end; sector++ {
+			m.buffer = m.stars(m.buffer[:0], (sector+sectors)%sectors, false)
+			addToBands(m.local, m.buffer)
+		}
+	}
+	bands := append(m.core[:len(m.core):len(m.core)], m.local...)
+	for i := range bands {
+		own := &bands[i]
+		first, end := own.from(lo), own.from(hi)
+		for j := 0; j <= i && first < end; j++ {
+			if len(bands[j].stars) > 0 {
+				m.join(own.stars[first:end], &bands[j], i == j, first, out)
+			}
+		}
+	}
+}
+
+// join makes the edges from some points of one band to another band or, if same is
+// set, to the points after them in their own, where they start at first.
+func (m *rhgMaker) join(stars []star, b *band, same bool, first int, out *sink) {
+	others, n := b.stars, len(b.stars)
+	spread := m.limit / (2 * sinh(b.inner))
+	at := b.from(stars[0].angle)
+	for i := range stars {
+		s := &stars[i]
+		// x bounds the sine of half the angle to a neighbour, and x + 0.58x³ its arcsine.
+		square, window := spread/s.sinh(), uint64(math.MaxInt64)
+		if turns := math.Sqrt(square) * (1.001 + 0.58*square) / math.Pi; turns < 0.5 {
+			window = uint64(int64(turns*(1<<62)))<<2 + 1<<16
+		}
+		for at < n && others[at].angle-b.base < s.angle-b.base {
+			at++
+		}
+		left := n
+		if same {
+			at, left = first+i+1, n-1
+		}
+		m.near = m.near[:0]
+		for j := at; left > 0; j, left = j+1, left-1 {
+			if j == n {
+				j = 0
+			}
+			if others[j].angle-s.angle > window {
+				break
+			}
+			m.test(s, &others[j])
+		}
+		for j := at - 1; left > 0 && !same; j, left = j-1, left-1 {
+			if j < 0 {
+				j = n - 1
+			}
+			if s.angle-others[j].angle > window {
+				break
+			}
+			m.test(s, &others[j])
+		}
+		for _, u := range m.near {
+			out.add(u, s.id)
+		}
+	}
+}
+
+// test notes t if it is a neighbour of s. It uses a form of the distance that
+// keeps its digits at tiny angles: cosh d = cosh(r-r') + 2 sinh r sinh r' sin²(Δ/2).
+func (m *rhgMaker) test(s, t *star) {
+	sin := float64(s.sin*t.cos) - float64(s.cos*t.sin)
+	twice := float64(s.grow*t.shrink) + float64(s.shrink*t.grow) + float64((s.grow-s.shrink)*(t.grow-t.shrink)*sin*sin)
+	m.near = append(m.near, t.id)
+	m.near = m.near[:len(m.near)-int(math.Float64bits(2*m.limit-twice)>>63)]
+}

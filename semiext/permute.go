@@ -1,0 +1,120 @@
+package semiext
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/progress"
+)
+
+// Permute returns the graph in which vertex v is vertex places[v]. Its schema may
+// differ from g's only as to the ids. The caller must close it.
+func Permute(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, places []uint32, schema diskgraph.Schema, to diskgraph.Destination) (diskgraph.Graph, error) {
+	if err := ws.Require(5*int64(len(places)), "renumbering"); err != nil {
+		return nil, err
+	}
+	progress.From(ctx).Begin("permute", "", g.Info().Arcs, progress.Arcs)
+	w := diskgraph.NewWriter(ws, schema, to)
+	defer w.Close()
+	err := permuteLists(ctx, ws, w, g, places)
+	for _, column := range []diskgraph.Column{diskgraph.VertexWeights, diskgraph.VertexSizes, diskgraph.VertexIDs} {
+		if width := schema.Width(column); width > 0 && err == nil {
+			err = permuteColumn(ctx, ws, w, g, places, column, width)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return w.Finish()
+}
+
+func permuteLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32) error {
+	d := newDistributor(ws, g.Info(), Clustering{places, len(places)})
+	defer d.close()
+	views, labels, weighted := make([]view, ws.Workers()), diskgraph.LabelsOf(places), g.Info().Weighted
+	err := d.fill(ctx, g, func(worker int, records []uint32, p diskgraph.Piece) []uint32 {
+		view := &views[worker]
+		view.pick(p.Chunk, nil)
+		view.gather(&labels)
+		for _, v := range view.vertices {
+			targets, weights := view.arcs(v)
+			records = appendRecord(records, places[v], targets, weights)
+		}
+		return records
+	})
+	if err != nil {
+		return err
+	}
+	type arc struct {
+		target uint32
+		weight int64
+	}
+	buffers := make([][]arc, ws.Workers())
+	// Each record is sorted by itself, so that a hub's list does not depend on the budget.
+	return d.drain(ctx, w, func(worker int, out *lists, records []uint32, last bool) {
+		for len(records) > 0 {
+			var r record
+			r, records = nextRecord(records)
+			targets, weights := out.grow(len(r.plain)+len(r.heavy)/heavyWords, weighted)
+			if !weighted {
+				slices.Sort(targets[:copy(targets, r.plain)])
+				continue
+			}
+			arcs := buffers[worker][:0]
+			for _, t := range r.plain {
+				arcs = append(arcs, arc{t, 1})
+			}
+			for heavy := r.heavy; len(heavy) > 0; heavy = heavy[heavyWords:] {
+				t, weight := heavyArc(heavy)
+				arcs = append(arcs, arc{t, weight})
+			}
+			slices.SortFunc(arcs, func(a, b arc) int { return cmp.Compare(a.target, b.target) })
+			for i, a := range arcs {
+				targets[i], weights[i] = a.target, a.weight
+			}
+			buffers[worker] = arcs
+		}
+		if last {
+			out.EndVertex()
+		}
+	})
+}
+
+func permuteColumn(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32, column diskgraph.Column, width int) error {
+	sorter, r := extmem.NewSorter[[2]uint64](ws, ws.Available()/2), g.NewReader()
+	defer sorter.Close()
+	defer r.Close()
+	const step = 1 << 9
+	values, records := make([]int64, step*width), make([][2]uint64, step*width)
+	for first := 0; first < len(places); first += step {
+		n := min(step, len(places)-first) * width
+		for i := range n {
+			values[i] = int64(first + i) // the ids of a graph that has none
+		}
+		if g.Info().Width(column) > 0 {
+			if err := r.Values(column, first*width, values[:n]); err != nil {
+				return err
+			}
+		}
+		for i, value := range values[:n] {
+			records[i] = [2]uint64{uint64(places[first+i/width])*uint64(width) + uint64(i%width), uint64(value)}
+		}
+		if err := sorter.Add(ctx, records[:n]); err != nil {
+			return err
+		}
+	}
+	return sorter.Drain(ctx, func(records [][2]uint64) error {
+		for batch := range slices.Chunk(records, len(values)) {
+			for i, record := range batch {
+				values[i] = int64(record[1])
+			}
+			if err := w.AppendValues(column, values[:len(batch)]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
