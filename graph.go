@@ -89,12 +89,12 @@ func FromEdges(ctx context.Context, edges []Edge, o OpenOptions) (*Graph, error)
 		}
 		w := diskgraph.NewWriter(g.ws, diskgraph.Schema{Weighted: o.Weighted, Named: true}, diskgraph.Destination{Fits: partition.Fits(g.ws, Options{})})
 		defer w.Close()
-		b := diskgraph.NewBuilder(g.ws, g.ws.Available()/2, o.Weighted)
+		b := diskgraph.NewBuilder(g.ws, g.ws.Available()/2, vertices, int64(len(edges)), o.Weighted)
 		defer b.Close()
-		if err := b.Add(ctx, edges); err != nil {
+		if err := b.Add(0, edges); err != nil {
 			return nil, err
 		}
-		if _, err := b.WriteLists(ctx, w, vertices); err != nil {
+		if _, err := b.WriteLists(ctx, w); err != nil {
 			return nil, err
 		}
 		return w.Finish()

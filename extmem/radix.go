@@ -165,3 +165,25 @@ func insert[R Record](to, from []R) {
 		to[i] = r
 	}
 }
+
+// SortShort sorts records whose keys are below 1<<keyBits, stably and on one thread,
+// from the least significant digit up. That beats Sort while the records are in the
+// caches. It returns records or spare, whichever holds the result.
+func SortShort[R Record](records, spare []R, keyBits int) []R {
+	spare = spare[:len(records)]
+	if len(records) < 1<<digitBits {
+		new(serialSort[R]).run(records, spare, false, 0)
+		return records
+	}
+	for shift := 0; shift < keyBits; shift += digitBits {
+		var h histogram
+		d, at := digit{shift: uint(shift)}, uint32(0)
+		count(&h, d, records)
+		for i, n := range h {
+			h[i], at = at, at+n
+		}
+		scatter(&h, d, records, spare)
+		records, spare = spare, records
+	}
+	return records
+}

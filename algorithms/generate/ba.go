@@ -19,42 +19,58 @@ func (a attachment) firstEdge(v uint64) uint64 {
 	return quotient + min(1, rest)
 }
 
-func (a attachment) source(edge uint64) uint32 { return uint32(share(a.vertices, edge, a.edges)) }
+// source returns the vertex that brings an edge. rate is the vertices per edge.
+func (a attachment) source(edge uint64, rate float64) uint32 {
+	// The guess is off by at most 1, and nearly always right.
+	v := uint64(int64(float64(int64(edge)) * rate))
+	if rest := int64(edge*a.vertices - v*a.edges); rest < 0 {
+		v--
+	} else if uint64(rest) >= a.edges {
+		v++
+	}
+	return uint32(v)
+}
 
 // copied returns the earlier place that an odd one copies.
 func (a attachment) copied(place uint64) uint64 {
-	earlier, _ := bits.Mul64(hashing.Mix(a.seed+place*0x9e3779b97f4a7c15), place)
+	earlier, _ := bits.Mul64(hashing.Mix(a.seed+place), place)
 	return earlier
+}
+
+// follow appends the place that each of the edges [lo, hi) gets its target from.
+func (a attachment) follow(places []uint64, lo, hi uint64) []uint64 {
+	for edge := lo; edge < hi; edge++ {
+		places = append(places, a.copied(2*edge+1))
+	}
+	// Most chains end within a few steps, which are cheaper taken than predicted.
+	for range 2 {
+		for i, place := range places {
+			places[i] ^= (place ^ a.copied(place)) & -(place & 1)
+		}
+	}
+	for i, place := range places {
+		for ; place&1 != 0; places[i] = place {
+			place = a.copied(place)
+		}
+	}
+	return places
 }
 
 func newBA(s setup) (model, error) {
 	a := attachment{uint64(s.Vertices), s.edges(), s.Seed}
-	cells := min(a.vertices, a.edges/cellEdges+1)
+	cells, rate := min(a.vertices, a.edges/cellEdges+1), float64(a.vertices)/float64(a.edges)
 	return model{cells: int(cells), edges: a.edges, newMaker: func() func(int, *sink) {
 		var seen keySet
 		var places []uint64
-		var open []uint32
 		return func(cell int, out *sink) {
 			lo, hi := share(a.vertices, uint64(cell), cells), share(a.vertices, uint64(cell+1), cells)
 			first := a.firstEdge(lo)
-			places, open = places[:0], open[:0]
-			for i := range a.firstEdge(hi) - first {
-				places, open = append(places, 2*(first+i)+1), append(open, uint32(i))
-			}
-			// All edges take a step at once, which spares a mispredicted branch for each.
-			for len(open) > 0 {
-				left := 0
-				for _, i := range open {
-					places[i], open[left] = a.copied(places[i]), i
-					left += int(places[i] & 1)
-				}
-				open = open[:left]
-			}
+			places = a.follow(places[:0], first, a.firstEdge(hi))
 			for v, from := lo, uint64(0); v < hi; v++ {
 				to := a.firstEdge(v+1) - first
 				seen.reset(int(to - from))
 				for _, place := range places[from:to] {
-					if target := a.source(place / 2); uint64(target) != v && seen.add(uint64(target)) {
+					if target := a.source(place/2, rate); uint64(target) != v && seen.add(uint64(target)) {
 						out.add(uint32(v), target)
 					}
 				}

@@ -29,7 +29,7 @@ func newGenerator(t *testing.T, o Options, threads int) *Generator {
 func edgesOf(t *testing.T, g *Generator) edgeSet {
 	t.Helper()
 	set := edgeSet{}
-	err := g.stream(t.Context(), nil, func(s *sink) error {
+	err := g.stream(t.Context(), func(*sink) error { return nil }, func(s *sink) error {
 		for _, e := range s.edges {
 			key := [2]uint32{min(e.U, e.V), max(e.U, e.V)}
 			if g.setup.Directed {
@@ -244,7 +244,7 @@ func TestDegreeExponents(t *testing.T) {
 func TestRMATFillsItsQuadrants(t *testing.T) {
 	g := newGenerator(t, Options{Model: RMAT, Vertices: 1 << 23, Edges: 200000, Quadrants: [3]float64{0.5, 0.25, 0.15}}, 1)
 	var counts [23][4]float64
-	fixture.Must(t, g.stream(t.Context(), nil, func(s *sink) error {
+	fixture.Must(t, g.stream(t.Context(), func(*sink) error { return nil }, func(s *sink) error {
 		for _, e := range s.edges {
 			for bit := range counts {
 				counts[bit][e.U>>bit&1<<1|e.V>>bit&1]++

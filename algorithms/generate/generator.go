@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math/bits"
+	"sync/atomic"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
@@ -94,11 +95,12 @@ func (g *Generator) Radius() float64 { return g.model.radius }
 // Count makes the edges only to count them. RMAT and Planted may make an edge twice,
 // and then it counts twice.
 func (g *Generator) Count(ctx context.Context) (edges int64, err error) {
-	err = g.stream(ctx, nil, func(s *sink) error {
-		edges += int64(len(s.edges))
+	var count atomic.Int64
+	err = g.stream(ctx, func(s *sink) error {
+		count.Add(int64(len(s.edges)))
 		return nil
-	})
-	return edges, err
+	}, nil)
+	return count.Load(), err
 }
 
 // ErrDirected is the error for a directed graph that is not written as an edge list.
@@ -111,14 +113,14 @@ func (g *Generator) Graph(ctx context.Context, to diskgraph.Destination) (diskgr
 		return nil, ErrDirected
 	}
 	ws := g.setup.ws
-	b := diskgraph.NewBuilder(ws, ws.Available()/2, false)
+	b := diskgraph.NewBuilder(ws, ws.Available()/2, g.setup.Vertices, int64(g.model.edges)/int64(g.setup.Parts), false)
 	defer b.Close()
-	if err := g.stream(ctx, nil, func(s *sink) error { return b.Add(ctx, s.edges) }); err != nil {
+	if err := g.stream(ctx, func(s *sink) error { return b.Add(s.worker, s.edges) }, nil); err != nil {
 		return nil, err
 	}
 	w := diskgraph.NewWriter(ws, diskgraph.Schema{OneBased: true}, to)
 	defer w.Close()
-	if _, err := b.WriteLists(ctx, w, g.setup.Vertices); err != nil {
+	if _, err := b.WriteLists(ctx, w); err != nil {
 		return nil, err
 	}
 	return w.Finish()
@@ -127,11 +129,12 @@ func (g *Generator) Graph(ctx context.Context, to diskgraph.Destination) (diskgr
 // WriteEdges writes a line "u v" for each edge, with ids from 0, and returns their
 // number. Unless the model may repeat an edge, it needs neither sorting nor scratch space.
 func (g *Generator) WriteEdges(ctx context.Context, w io.Writer) (edges int64, err error) {
-	format := func(s *sink) {
+	format := func(s *sink) error {
 		s.text = s.text[:0]
 		for _, e := range s.edges {
 			s.text = tokens.Append(tokens.Append(s.text, uint64(e.U), ' '), uint64(e.V), '\n')
 		}
+		return nil
 	}
 	if g.model.repeats {
 		return g.writeMerged(ctx, w)

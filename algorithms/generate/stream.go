@@ -1,6 +1,7 @@
 package generate
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -13,10 +14,10 @@ const sinkEdges = 2 * cellEdges
 
 // A sink takes the edges of one thread.
 type sink struct {
-	edges []diskgraph.Edge
-	text  []byte
-	cell  int
-	relay *relay
+	edges        []diskgraph.Edge
+	text         []byte
+	cell, worker int
+	relay        *relay
 	// failed is set once nothing more is wanted.
 	failed bool
 }
@@ -31,7 +32,7 @@ func (s *sink) add(u, v uint32) {
 type relay struct {
 	ctx     context.Context
 	shuffle *bijection
-	prepare func(*sink)
+	prepare func(*sink) error
 	commit  func(*sink) error
 
 	mu              sync.Mutex
@@ -48,19 +49,15 @@ func (s *sink) flush(advance int) {
 			s.edges[i] = diskgraph.Edge{U: r.shuffle.of(e.U), V: r.shuffle.of(e.V)}
 		}
 	}
-	if r.prepare != nil {
-		r.prepare(s)
-	}
+	err := cmp.Or(r.ctx.Err(), r.prepare(s))
 	progress.From(r.ctx).Advance(2 * int64(len(s.edges)))
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for r.turn != s.cell && r.err == nil {
+	for r.commit != nil && r.turn != s.cell && r.err == nil {
 		r.changed.Wait()
 	}
-	if r.err == nil {
-		if r.err = r.ctx.Err(); r.err == nil {
-			r.err = r.commit(s)
-		}
+	if r.err = cmp.Or(r.err, err); r.err == nil && r.commit != nil {
+		r.err = r.commit(s)
 	}
 	s.edges, s.failed, r.turn = s.edges[:0], r.err != nil, r.turn+advance
 	r.changed.Broadcast()
@@ -70,19 +67,18 @@ func (s *sink) flush(advance int) {
 }
 
 // stream makes the cells of the part on all threads. It passes their edges to
-// prepare, if that is set, in parallel, and then to commit in order.
-func (g *Generator) stream(ctx context.Context, prepare func(*sink), commit func(*sink) error) error {
+// prepare in parallel, and then to commit, if that is set, in order.
+func (g *Generator) stream(ctx context.Context, prepare, commit func(*sink) error) error {
 	o, cells := g.setup, uint64(g.model.cells)
 	progress.From(ctx).Begin("generate", string(o.Model), int64(2*g.model.edges)/int64(o.Parts), progress.Arcs)
 	first, end := int(share(cells, uint64(o.Part), uint64(o.Parts))), int(share(cells, uint64(o.Part+1), uint64(o.Parts)))
-	// A commit may sort on the workspace's threads, so these are others.
 	workers := min(end-first, o.ws.Affording(4*g.model.workBytes).Workers())
 	r := &relay{ctx: ctx, shuffle: g.shuffle, prepare: prepare, commit: commit, next: first + workers, turn: first, end: end}
 	r.changed.L = &r.mu
 	var threads sync.WaitGroup
 	for worker := range workers {
 		threads.Go(func() {
-			s, makeCell := &sink{cell: first + worker, relay: r}, g.model.newMaker()
+			s, makeCell := &sink{cell: first + worker, worker: worker, relay: r}, g.model.newMaker()
 			for s.cell < r.end && !s.failed {
 				makeCell(s.cell, s)
 				s.flush(1)

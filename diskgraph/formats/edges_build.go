@@ -5,7 +5,6 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
 
@@ -55,7 +54,7 @@ func (e *edgeReader) build() (g diskgraph.Graph, err error) {
 	if err := e.admit(diskgraph.Info{Schema: schema, Vertices: vertices}); err != nil {
 		return nil, err
 	}
-	b := diskgraph.NewBuilder(e.ws, e.ws.Available()/2, e.weighted)
+	b := diskgraph.NewBuilder(e.ws, e.ws.Available()/2, vertices, e.entries, e.weighted)
 	defer b.Close()
 	if !schema.IDs {
 		set = nil
@@ -66,7 +65,7 @@ func (e *edgeReader) build() (g diskgraph.Graph, err error) {
 	e.spool.Close()
 	w := e.newWriter(schema)
 	defer w.Close()
-	tally, err := b.WriteLists(e.ctx, w, vertices)
+	tally, err := b.WriteLists(e.ctx, w)
 	if err == nil && set != nil {
 		err = appendIDs(w, set)
 	}
@@ -84,38 +83,28 @@ func (e *edgeReader) build() (g diskgraph.Graph, err error) {
 
 // feed passes the entries to the Builder, with their ids numbered by any set.
 func (e *edgeReader) feed(b *diskgraph.Builder, set *idSet) error {
-	type slot struct {
-		batch
-		edges []diskgraph.Edge
-	}
-	parsers, rest := make([]edgeParser, e.ws.Workers()), e.batches
-	return parallel.Pipeline[slot]{
-		Next: func(s *slot) (bool, error) {
-			if len(rest) == 0 {
-				return false, nil
-			}
-			s.batch, rest = rest[0], rest[1:]
-			return true, nil
-		},
-		Work: func(worker int, s *slot) error {
-			ids, weights, err := e.load(&parsers[worker], s.batch)
-			s.edges = slices.Grow(s.edges[:0], len(ids)/2)[:len(ids)/2]
-			for i := range s.edges {
-				edge := diskgraph.Edge{U: uint32(ids[2*i]), V: uint32(ids[2*i+1])}
-				if set != nil {
-					edge.U, _ = set.rank(ids[2*i])
-					edge.V, _ = set.rank(ids[2*i+1])
-				}
-				if e.weighted {
-					edge.Weight = int64(weights[i])
-				}
-				s.edges[i] = edge
-			}
-			progress.From(e.ctx).Advance(int64(len(ids)))
+	parsers, buffers := make([]edgeParser, e.ws.Workers()), make([][]diskgraph.Edge, e.ws.Workers())
+	return e.ws.For(e.ctx, len(e.batches), func(worker, batch int) error {
+		ids, weights, err := e.load(&parsers[worker], e.batches[batch])
+		if err != nil {
 			return err
-		},
-		Commit: func(s *slot) error { return b.Add(e.ctx, s.edges) },
-	}.Run(e.ctx, e.ws.Workers())
+		}
+		edges := slices.Grow(buffers[worker][:0], len(ids)/2)[:len(ids)/2]
+		for i := range edges {
+			edge := diskgraph.Edge{U: uint32(ids[2*i]), V: uint32(ids[2*i+1])}
+			if set != nil {
+				edge.U, _ = set.rank(ids[2*i])
+				edge.V, _ = set.rank(ids[2*i+1])
+			}
+			if e.weighted {
+				edge.Weight = int64(weights[i])
+			}
+			edges[i] = edge
+		}
+		buffers[worker] = edges
+		progress.From(e.ctx).Advance(int64(len(ids)))
+		return b.Add(worker, edges)
+	})
 }
 
 func appendIDs(w *diskgraph.Writer, set *idSet) error {

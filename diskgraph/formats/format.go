@@ -67,6 +67,8 @@ func detect(path string, text []byte, whole bool) Format {
 		return Edges
 	case len(s.rows) == 0, byName == METIS && !s.mustBeEdges(whole):
 		return METIS
+	case s.rows[0][0] == 0:
+		return Edges
 	case s.consistentMETIS(whole) && (!s.uniform() || byName != Edges || s.exactMETIS(whole)):
 		return METIS
 	case !s.uniform() && s.headed() && (byName != Edges || whole && s.rows[0][0] == uint64(len(s.rows)-1)):
@@ -174,7 +176,7 @@ func (s textSample) consistentMETIS(whole bool) bool {
 			}
 		}
 	}
-	return witnesses > 0 || !s.uniform() || len(lists) == h.vertices
+	return witnesses > 0 || !s.uniform() || len(lists) == h.vertices && h.edges == 0
 }
 
 // exactMETIS reports whether the header's edge count is right too, as far as the

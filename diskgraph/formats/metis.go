@@ -129,7 +129,7 @@ func (m *metisReader) lineOf(v uint32) int64 {
 func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 	defer g.Close()
 	progress.From(m.ctx).Begin("repair", m.name, g.Info().Arcs, progress.Arcs)
-	b := diskgraph.NewBuilder(m.ws, m.ws.Available()/2, true)
+	b := diskgraph.NewBuilder(m.ws, m.ws.Available()/2, m.vertices, g.Info().Arcs, true)
 	defer b.Close()
 	err := diskgraph.Ordered(m.ctx, m.ws.Limited(1), g, func(_ int, edges *[]diskgraph.Edge, p diskgraph.Piece) error {
 		if p.Fresh {
@@ -142,14 +142,14 @@ func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 			}
 		}
 		return nil
-	}, func(edges *[]diskgraph.Edge) error { return b.Add(m.ctx, *edges) })
+	}, func(edges *[]diskgraph.Edge) error { return b.Add(0, *edges) })
 	if err != nil {
 		return nil, err
 	}
 	// The defective graph is still in memory, so the repaired one gets less room.
 	w := diskgraph.NewWriter(m.ws, m.Schema, diskgraph.Destination{Fits: m.fitsTwice})
 	defer w.Close()
-	tally, err := b.WriteLists(m.ctx, w, m.vertices)
+	tally, err := b.WriteLists(m.ctx, w)
 	if err == nil {
 		err = w.CopyColumns(g)
 	}

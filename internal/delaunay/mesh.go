@@ -187,33 +187,3 @@ func (m *Mesh) link(f facet, fresh int32) {
 		}
 	}
 }
-
-// Ball returns the region in which a new point would destroy a simplex.
-func (m *Mesh) Ball(s *Simplex) Ball {
-	c := s.Corners
-	// Two exchanges keep the orientation, and bring any Infinite to the end.
-	if i := slices.Index(c[:m.dim], Infinite); i >= 0 {
-		c[i], c[m.dim] = c[m.dim], c[i]
-		c[0], c[1] = c[1], c[0]
-	}
-	origin := &m.points[c[0]]
-	edges, squares := [3]Point{2: {0, 0, 1}}, Point{}
-	for i, corner := range c[1 : m.dim+1] {
-		if corner != Infinite {
-			edges[i] = minus(&m.points[corner], origin)
-			squares[i] = dot(edges[i], edges[i])
-		}
-	}
-	normals := [3]Point{cross(edges[1], edges[2]), cross(edges[2], edges[0]), cross(edges[0], edges[1])}
-	longest := math.Sqrt(max(squares[0], squares[1], squares[2]))
-	b := Ball{origin: *origin, scale: math.Pow(longest, float64(m.dim-1))}
-	if c[m.dim] == Infinite {
-		b.normal = normals[m.dim-1]
-		return b
-	}
-	b.bend, b.scale = max(0, dot(edges[0], normals[0])), b.scale*longest
-	for axis := range b.normal {
-		b.normal[axis] = dot(squares, Point{normals[0][axis], normals[1][axis], normals[2][axis]})
-	}
-	return b
-}

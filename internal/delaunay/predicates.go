@@ -1,7 +1,6 @@
 package delaunay
 
 import (
-	"math"
 	"math/big"
 )
 
@@ -12,18 +11,23 @@ type Point = [3]float64
 // their rows' largest entries, with a wide margin.
 const roundoff = 1e-13
 
-func minus(a, b *Point) Point { return Point{a[0] - b[0], a[1] - b[1], a[2] - b[2]} }
+// A vector is a struct because Go keeps those in registers, and arrays in memory.
+type vector struct{ x, y, z float64 }
 
-func dot(a, b Point) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+func minus(a, b *Point) vector { return vector{a[0] - b[0], a[1] - b[1], a[2] - b[2]} }
 
-func cross(a, b Point) Point {
-	return Point{a[1]*b[2] - a[2]*b[1], a[2]*b[0] - a[0]*b[2], a[0]*b[1] - a[1]*b[0]}
+func dot(a, b vector) float64 { return a.x*b.x + a.y*b.y + a.z*b.z }
+
+func cross(a, b vector) vector {
+	return vector{a.y*b.z - a.z*b.y, a.z*b.x - a.x*b.z, a.x*b.y - a.y*b.x}
 }
+
+func (v vector) point() Point { return Point{v.x, v.y, v.z} }
 
 // positive reports whether dim+1 points are in positive orientation: whether the
 // vectors from the first to the others have a positive determinant.
 func positive(dim int, p *[4]*Point) bool {
-	a, b, c := minus(p[1], p[0]), minus(p[2], p[0]), Point{0, 0, 1}
+	a, b, c := minus(p[1], p[0]), minus(p[2], p[0]), vector{z: 1}
 	if dim == 3 {
 		c = minus(p[3], p[0])
 	}
@@ -39,7 +43,7 @@ func inSphere(dim int, p *[4]*Point, q *Point) bool {
 	a, b, c := minus(p[0], q), minus(p[1], q), minus(p[2], q)
 	la, lb, lc := dot(a, a), dot(b, b), dot(c, c)
 	if dim == 2 {
-		det := la*(b[0]*c[1]-b[1]*c[0]) + lb*(c[0]*a[1]-c[1]*a[0]) + lc*(a[0]*b[1]-a[1]*b[0])
+		det := la*(b.x*c.y-b.y*c.x) + lb*(c.x*a.y-c.y*a.x) + lc*(a.x*b.y-a.y*b.x)
 		if det*det > roundoff*roundoff*la*lb*lc*(la+lb+lc) {
 			return det > 0
 		}
@@ -87,40 +91,4 @@ func exactSign(dim int, points []*Point, origin *Point, lifted bool) int {
 		}
 	}
 	return sign
-}
-
-// A Ball is where a new point would destroy a simplex: the inside of its sphere or,
-// beyond the hull, a half-space. It is the points x at which bend*|x|² - normal·x
-// is negative, with x counted from the origin.
-type Ball struct {
-	origin, normal Point
-	bend, scale    float64
-}
-
-// Meets reports whether a box may have a point in the ball. It errs only towards true.
-func (b *Ball) Meets(lo, hi Point) bool {
-	var least, reach float64
-	for axis, normal := range b.normal {
-		from, to := lo[axis]-b.origin[axis], hi[axis]-b.origin[axis]
-		x := from
-		if normal >= 2*b.bend*to {
-			x = to
-		} else if normal > 2*b.bend*from {
-			x = normal / (2 * b.bend)
-		}
-		least, reach = least+(b.bend*x-normal)*x, reach+math.Abs(x)
-	}
-	return least <= 1e-9*b.scale*reach*(1+reach)
-}
-
-// Bounds returns a box around the ball, which may be infinite.
-func (b *Ball) Bounds() (lo, hi Point) {
-	radius := math.Sqrt(dot(b.normal, b.normal)) * 1.001
-	for axis, normal := range b.normal {
-		lo[axis], hi[axis] = math.Inf(-1), math.Inf(1)
-		if b.bend > 1e-6*b.scale {
-			lo[axis], hi[axis] = b.origin[axis]+(normal-radius)/(2*b.bend), b.origin[axis]+(normal+radius)/(2*b.bend)
-		}
-	}
-	return lo, hi
 }

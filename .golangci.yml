@@ -1,0 +1,88 @@
+version: "2"
+
+linters:
+  default: standard
+  enable: [depguard, errorlint, gocritic, misspell, nolintlint, revive, unconvert]
+  settings:
+    errcheck:
+      # A deferred Close is of something that was only read, or is being discarded.
+      exclude-functions:
+        - (github.com/kerfgraph/kerf/diskgraph.Graph).Close
+        - (*github.com/kerfgraph/kerf/diskgraph.CSR).Close
+        - (*github.com/kerfgraph/kerf.Graph).Close
+    depguard:
+      # Imports point downward: each layer denies those above it.
+      rules:
+        product:
+          files: ["!$test"]
+          deny: [{pkg: github.com/kerfgraph/kerf/internal/fixture, desc: it is for tests}]
+        bench:
+          files: ["**/bench/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+        front:
+          files: ["${config-path}/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+        algorithms:
+          files: ["**/algorithms/*/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
+        engines:
+          files: ["**/algorithms/internal/**", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/partition, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/generate, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/renumber, desc: it is above}
+        semiext:
+          files: ["**/semiext/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
+        formats:
+          files: ["**/diskgraph/formats/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+        diskgraph:
+          files: ["**/diskgraph/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/diskgraph/formats, desc: it is above}
+        extmem:
+          files: ["**/extmem/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/diskgraph, desc: it is above}
+        leaves:
+          files: ["${config-path}/internal/**", "!**/internal/cli/**", "!**/internal/fixture/**", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/diskgraph, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/extmem, desc: it is above}
+
+formatters:
+  enable: [gofmt]

@@ -1,0 +1,39 @@
+LINT_VERSION := v2.15.0
+LINT := build/tools/$(LINT_VERSION)/golangci-lint
+# PYTHON must have NetworKit for bench-generators.
+PYTHON ?= python3
+
+.PHONY: build test test-race lint bench bench-peers bench-generators bench-billion
+
+build:
+	go build -o kerf ./cmd/kerf
+
+# The second line tests the Go twins of the assembly.
+test:
+	go test ./...
+	go test -tags purego ./internal/... ./diskgraph/...
+
+test-race:
+	go test -race ./internal/parallel ./extmem ./diskgraph/... ./semiext
+	go test -race -run 'Threads' ./algorithms/...
+
+lint: $(LINT)
+	go vet ./...
+	GOOS=darwin GOARCH=arm64 go vet ./...
+	GOOS=windows go vet ./...
+	$(LINT) run
+
+$(LINT):
+	GOBIN=$(abspath $(dir $@)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+bench:
+	go test -run '^$$' -bench . ./bench
+
+bench-peers:
+	go run ./bench peers large-k
+
+bench-generators:
+	go run ./bench -python $(PYTHON) generators
+
+bench-billion:
+	go run ./bench billion awkward

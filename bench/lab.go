@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// A lab runs programs. After the first error it runs and prints nothing more.
+type lab struct {
+	ctx         context.Context
+	dir, python string
+	err         error
+}
+
+// A measurement is one process, seen from outside, and what it said.
+type measurement struct {
+	seconds float64
+	peak    int64
+	output  string
+
+	Edges, Cut int64
+	Imbalance  float64
+	Mode       string
+}
+
+func (m measurement) time() string   { return fmt.Sprintf("%.2f s", m.seconds) }
+func (m measurement) memory() string { return units.Size(m.peak) }
+
+func (l *lab) path(name string) string { return filepath.Join(l.dir, name) }
+
+func (l *lab) measure(program string, args ...string) (m measurement) {
+	if l.err != nil {
+		return m
+	}
+	c, start := exec.CommandContext(l.ctx, program, args...), time.Now()
+	c.Stderr = os.Stderr
+	output, err := c.Output()
+	if err != nil {
+		l.err = fmt.Errorf("%s %s: %w", program, strings.Join(args, " "), err)
+		return m
+	}
+	return measurement{seconds: time.Since(start).Seconds(), peak: peakBytes(c.ProcessState), output: string(output)}
+}
+
+// kerf runs the command with the words of a line, and then some paths.
+func (l *lab) kerf(line string, paths ...string) measurement {
+	m := l.measure(l.path("kerf"), append(strings.Fields(line+" --json"), paths...)...)
+	if l.err == nil {
+		l.err = json.Unmarshal([]byte(m.output), &m)
+	}
+	return m
+}
+
+func (l *lab) partition(path, flags string) measurement {
+	return l.kerf("partition "+flags+" -o", l.path("labels"), path)
+}
+
+// input generates a graph unless it is there already, and returns its path.
+func (l *lab) input(model, extension string) string {
+	path := l.path(strings.NewReplacer(" -", "", " ", "-").Replace(model) + extension)
+	if _, err := os.Stat(path); err != nil {
+		l.kerf("generate "+model+" --memory 1GiB -o", path)
+	}
+	return path
+}
+
+// quickest returns the quickest of some runs, which the machine disturbed least.
+func quickest(runs int, run func() measurement) (best measurement) {
+	for i := range runs {
+		if m := run(); i == 0 || m.seconds < best.seconds {
+			best = m
+		}
+	}
+	return best
+}
+
+func (l *lab) heading(columns ...string) {
+	l.row(columns...)
+	if l.err == nil {
+		fmt.Println(strings.Repeat("|---", len(columns)) + "|")
+	}
+}
+
+func (l *lab) row(cells ...string) {
+	if l.err == nil {
+		fmt.Println("| " + strings.Join(cells, " | ") + " |")
+	}
+}

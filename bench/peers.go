@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// peers runs both presets beside gpmetis, each from a METIS text file.
+func (l *lab) peers() {
+	l.heading("graph", "k", "program", "time", "peak memory", "cut")
+	for _, model := range []string{"delaunay -n 2e6", "rgg -n 1e6 --degree 16 --dimensions 3", "rhg -n 1e6 --degree 32", "planted -n 5e5 --degree 32 --shuffle"} {
+		const k = 64
+		path := l.input(model, ".graph")
+		show := func(program string, m measurement) {
+			l.row("`"+model+"`", strconv.Itoa(k), program, m.time(), m.memory(), units.Count(m.Cut))
+		}
+		// Its default imbalance is 3%, like kerf's.
+		m := l.measure("gpmetis", path, strconv.Itoa(k))
+		if _, rest, _ := strings.Cut(m.output, "Edgecut:"); l.err == nil {
+			_, l.err = fmt.Sscanf(rest, " %d", &m.Cut)
+		}
+		show("gpmetis", m)
+		for _, preset := range []string{"fast", "default"} {
+			show("kerf "+preset, l.partition(path, fmt.Sprintf("-k %d --preset %s", k, preset)))
+		}
+	}
+}
+
+// largeK shows what more blocks cost, in memory and on disk.
+func (l *lab) largeK() {
+	path := l.input("rgg -n 8e6 --degree 24", ".kerf")
+	l.heading("k", "mode", "time", "peak memory", "cut")
+	for _, memory := range []string{"8GiB", "256MiB"} {
+		for _, k := range []int{16, 1000, 30000} {
+			m := l.partition(path, fmt.Sprintf("-k %d --preset fast --memory %s", k, memory))
+			l.row(units.Count(k), m.Mode, m.time(), m.memory(), units.Count(m.Cut))
+		}
+	}
+}

@@ -1,0 +1,122 @@
+package diskgraph
+
+// noKey is the key of no arc, since no vertex has all bits set.
+const noKey = ^uint64(0)
+
+// A merger turns the sorted arcs of a range of sources into adjacency lists.
+type merger struct {
+	lists Chunk // ends with the arcs so far of the vertex lists.End()
+	tally Tally
+	// flush, if set, takes the lists whenever they have grown long.
+	flush func(*Chunk) error
+
+	first      uint32 // the source that keys count from
+	targetBits uint
+
+	key           uint64
+	weight, count [2]int64 // of that arc, by direction
+}
+
+func (m *merger) start(first uint32, targetBits uint, flush func(*Chunk) error) {
+	*m = merger{lists: m.lists, flush: flush, first: first, targetBits: targetBits, key: noKey}
+	m.lists.Reset(first)
+}
+
+// finish ends all vertices before end.
+func (m *merger) finish(end uint32) error {
+	if m.count != [2]int64{} {
+		if err := m.endArc(); err != nil {
+			return err
+		}
+	}
+	return m.advance(end)
+}
+
+func (m *merger) commit(w *Writer, total *Tally) error {
+	add := func(to *Finding, f Finding) { to.add(f.Count, f.U, f.V) }
+	add(&total.Repeated, m.tally.Repeated)
+	add(&total.OneSided, m.tally.OneSided)
+	add(&total.Differing, m.tally.Differing)
+	return w.Append(&m.lists)
+}
+
+// advance ends all vertices before v.
+func (m *merger) advance(v uint32) error {
+	for m.lists.End() < v {
+		if m.lists.EndVertex(); m.flush != nil && m.lists.Len()+len(m.lists.Targets) >= chunkCost {
+			if err := m.flush(&m.lists); err != nil {
+				return err
+			}
+			m.lists.Reset(m.lists.End())
+		}
+	}
+	return nil
+}
+
+// makeRoom readies the lists for arcs of vertex v.
+func (m *merger) makeRoom(v uint32) error {
+	if err := m.advance(v); err != nil || m.flush == nil || len(m.lists.Targets) < PieceArcs {
+		return err
+	}
+	m.lists.EndVertex()
+	m.lists.More = true
+	defer m.lists.Reset(v)
+	return m.flush(&m.lists)
+}
+
+func (m *merger) addKeys(keys [][1]uint64) error {
+	shift, last := m.targetBits&63, m.key
+	for len(keys) > 0 {
+		source := keys[0][0] >> shift
+		if err := m.makeRoom(m.first + uint32(source)); err != nil {
+			return err
+		}
+		targets, base, taken := m.lists.Targets, source<<shift, 0
+		for _, record := range keys[:min(len(keys), PieceArcs)] {
+			if record[0]>>shift != source {
+				break
+			}
+			if taken++; record[0] != last {
+				last, targets = record[0], append(targets, uint32(record[0]-base))
+			}
+		}
+		m.lists.Targets, keys = targets, keys[taken:]
+	}
+	m.key = last
+	return nil
+}
+
+func (m *merger) addPairs(pairs [][2]uint64) error {
+	for _, p := range pairs {
+		if p[0] != m.key {
+			if err := m.endArc(); err != nil {
+				return err
+			}
+			m.key, m.weight, m.count = p[0], [2]int64{}, [2]int64{}
+		}
+		direction := p[1] & 1
+		m.count[direction]++
+		if m.weight[direction] += int64(p[1] >> 1); m.weight[direction] > MaxWeight {
+			return ErrTooHeavy
+		}
+	}
+	return nil
+}
+
+func (m *merger) endArc() error {
+	if m.key == noKey {
+		return nil
+	}
+	u, v := m.first+uint32(m.key>>m.targetBits), uint32(m.key&(1<<m.targetBits-1))
+	if m.count[0] > 1 {
+		m.tally.Repeated.add(m.count[0]-1, u, v)
+	}
+	if m.count[1] == 0 {
+		m.tally.OneSided.add(1, u, v)
+	} else if u < v && m.count[0] > 0 && m.weight[0] != m.weight[1] {
+		m.tally.Differing.add(1, u, v)
+	}
+	err := m.makeRoom(u)
+	m.lists.Targets, m.lists.Weights = append(m.lists.Targets, v), append(m.lists.Weights, max(m.weight[0], m.weight[1]))
+	return err
+}
