@@ -33,7 +33,7 @@ func OpenFile(ws *extmem.Workspace, f extmem.File, name string) (*File, error) {
 		return nil, err
 	}
 	g := &File{ws: ws, arena: ws.NewArena(), name: name, file: f, size: stat.Size()}
-	if err = g.readSections(); err == nil && !(g.buildIndex() && g.checkRuns()) {
+	if err = g.readSections(); err == nil && (!g.buildIndex() || !g.checkRuns()) {
 		err = g.damaged("its index contradicts its header")
 	}
 	if err != nil {

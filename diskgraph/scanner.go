@@ -62,7 +62,8 @@ func (s *Scanner) Visit(worker, lo, hi int, only []uint64, visit func(*Chunk)) e
 	}
 	for chunk, end := lo, lo; chunk < hi; chunk++ {
 		if chunk >= end {
-			for end = chunk; end < hi && wanted(end); end++ {
+			for end = chunk; end < hi && wanted(end); {
+				end++
 			}
 			if end == chunk {
 				continue

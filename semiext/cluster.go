@@ -17,6 +17,8 @@ type ClusterOptions struct {
 	MaxWeight int64
 	// Rounds bounds the passes over the edges. The default is 5.
 	Rounds int
+	// Persist adds passes, up to 5 in all, for as long as each merges many clusters.
+	Persist bool
 	// Match pairs vertices by a rated matching instead of label propagation.
 	Match bool
 	// Within, if it has labels, keeps vertices with different labels apart.
@@ -38,6 +40,9 @@ const (
 	defaultRounds = 5
 	// Label propagation ends with a round that moves under 1 in settledShare vertices.
 	settledShare = 50
+	// With Persist it goes on after a round that leaves under 2 in 3 clusters, until
+	// there is only one for every persistShrink vertices.
+	persistShrink = 20
 	// sizeBits is the width of a cluster's size, so that two add up in 32 bits.
 	sizeBits = 30
 )

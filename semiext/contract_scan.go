@@ -36,7 +36,11 @@ func contractByScan(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writ
 		slices.Sort(s.order)
 		for i, entry := range s.order {
 			source := uint32(entry >> 32)
-			if m.sums.AddAll(s.arcs(uint32(entry))); i+1 == len(s.order) || uint32(s.order[i+1]>>32) != source {
+			labels, weights := s.arcs(uint32(entry))
+			first, last := i == 0 || uint32(s.order[i-1]>>32) != source, i+1 == len(s.order) || uint32(s.order[i+1]>>32) != source
+			if first && last && weights == nil && len(labels) <= loneDegree {
+				records = appendRecord(records, source, without(labels, source), nil)
+			} else if m.sums.AddAll(labels, weights); last {
 				n := len(m.sums.Labels())
 				m.labels, m.weights = sized(m.labels, n), sized(m.weights, n)
 				n = m.sums.Drain(m.labels, m.weights, source)
@@ -62,4 +66,18 @@ func contractByScan(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writ
 			out.drain(sums)
 		}
 	})
+}
+
+// loneDegree is the degree up to which the arcs of a vertex that is alone in its chunk
+// are not merged. Few would be, and each would miss the caches.
+const loneDegree = 256
+
+// without removes a label in place.
+func without(labels []uint32, label uint32) []uint32 {
+	n := 0
+	for _, l := range labels {
+		labels[n] = l
+		n += int(1 - same(l, label))
+	}
+	return labels[:n]
 }

@@ -19,7 +19,9 @@ func (c *clusterer) propagate() error {
 		}
 		return voters[worker]
 	}
-	for round := range c.Rounds {
+	paying := false
+	for round := 0; round < c.Rounds || paying && round < defaultRounds; round++ {
+		before := c.count
 		c.moved = 0
 		err := c.round(hashing.At(c.Seed, uint64(round)), c.active, voterOf, func(moves []move) {
 			for _, m := range moves {
@@ -33,6 +35,7 @@ func (c *clusterer) propagate() error {
 		if err != nil || c.moved <= len(c.labels)/settledShare {
 			return err
 		}
+		paying = c.Persist && 3*c.count < 2*before && c.count > len(c.labels)/persistShrink
 	}
 	return nil
 }

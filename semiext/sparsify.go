@@ -3,6 +3,7 @@ package semiext
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -38,7 +39,7 @@ func Sparsify(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, arcs
 	defer w.Close()
 	err = rewrite(ctx, ws, g, w, func(_ int, out, in *diskgraph.Chunk) {
 		at, room := len(out.Targets), int(in.Offsets[in.Len()]-in.Offsets[0])
-		targets, weights := append(out.Targets, make([]uint32, room)...), append(out.Weights, make([]int64, room)...)
+		targets, weights := slices.Grow(out.Targets, room)[:at+room], slices.Grow(out.Weights, room)[:at+room]
 		for v := in.First; v < in.End(); v++ {
 			neighbours, given := in.Arcs(v)
 			for i, t := range neighbours {

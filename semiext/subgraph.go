@@ -10,8 +10,8 @@ import (
 	"github.com/kerfgraph/kerf/internal/rating"
 )
 
-// rewrite appends to w the lists that edit makes of each piece of a graph. The
-// lists are empty when a slot starts, and have room for the piece's arcs.
+// rewrite appends to w the lists that edit makes of each piece of a graph. It
+// appends them to out.
 func rewrite(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, w *diskgraph.Writer, edit func(worker int, out, in *diskgraph.Chunk)) error {
 	return diskgraph.Ordered(ctx, ws, g, func(worker int, out *diskgraph.Chunk, p diskgraph.Piece) error {
 		if p.Fresh {

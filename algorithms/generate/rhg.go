@@ -2,6 +2,7 @@ package generate
 
 import (
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -100,7 +101,7 @@ func (m *rhgMaker) makeCell(cell int, out *sink) {
 			addToBands(m.local, m.buffer)
 		}
 	}
-	bands := append(m.core[:len(m.core):len(m.core)], m.local...)
+	bands := slices.Concat(m.core, m.local)
 	for i := range bands {
 		own := &bands[i]
 		first, end := own.from(lo), own.from(hi)

@@ -19,12 +19,15 @@ const (
 	slackFactor = 5
 	// groupGrowth bounds a group of loners in memory, which has no edge to hold it together.
 	groupGrowth = 8
+	// When a solution is being improved, a cluster should be at most 1 in cycleShare of
+	// a block, and a level have cycleVertices for each block, or nothing can move.
+	cycleShare, cycleVertices = 6, 8
 )
 
 // coarsen returns the next level, or nil if this one is the last.
 func (r run) coarsen(st stage) (*multilevel.Level, error) {
 	info := st.Info()
-	if info.Vertices <= 2*r.blockVertices || r.k == 1 || st.start != nil && info.Vertices <= 8*st.blocks {
+	if info.Vertices <= 2*r.blockVertices || r.k == 1 || st.start != nil && info.Vertices <= cycleVertices*st.blocks {
 		return nil, nil
 	}
 	r.begin("cluster", st, r.clusterRounds)
@@ -67,7 +70,7 @@ func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 	o := semiext.ClusterOptions{Seed: r.seedFor(st, clusterSeed), Rounds: r.clusterRounds, Within: st.within, Wanted: n / 2}
 	growth := irregularGrowth
 	if !inMemory(st.Graph) {
-		growth = diskGrowth
+		growth, o.Persist = diskGrowth, true
 	} else if r.regular {
 		if growth, o.Match = regularGrowth, r.matching; o.Match {
 			o.Wanted = n * 3 / 4
@@ -76,6 +79,9 @@ func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 	average := float64(r.total) / float64(n)
 	slack := slackFactor * max(r.imbalance, minImbalance) * float64(r.total) / float64(min(r.k, max(2, n/r.blockVertices)))
 	o.MaxWeight = int64(min(float64(r.total), max(1, minGrowth*average, min(slack, growth*average))))
+	if st.start != nil {
+		o.MaxWeight = min(o.MaxWeight, max(int64(2*average)+1, r.limit/cycleShare))
+	}
 	if inMemory(st.Graph) {
 		o.GroupWeight = int64(min(float64(r.total), groupGrowth*average)) + 1
 	}

@@ -65,11 +65,17 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	j.regular = multilevel.Regular(info)
 	r := run{job: j, ctx: ctx, ws: ws, seed: o.Seed, spare: j.spareWork + j.spareShare*j.work(info)}
 	r.splitSpare = j.splitWork + float64(j.spareShare*scanWork(info))
-	s, err := r.solve(stage{Graph: placed, finest: true, blocks: o.K})
+	finest := stage{Graph: placed, finest: true, blocks: o.K}
+	s, err := r.solve(finest)
+	// Small blocks are split on the finest levels, and have had no coarse moves yet.
+	if err == nil && j.combine && o.K > 1 && info.Vertices < maxShrink*o.K*j.blockVertices && inMemory(placed) && r.tries(finest) == 1 {
+		r.seed++
+		s, err = r.cycle(finest, s, s.Labels)
+	}
+	defer s.free()
 	if err != nil {
 		return nil, err
 	}
-	defer s.free()
 	if err := r.finish(placed, s); err != nil {
 		return nil, err
 	}

@@ -41,9 +41,10 @@ func (r run) repack(g diskgraph.Graph, s *solution) error {
 		return err
 	}
 	failure := ErrNotFound
-	if outcome == packing.Impossible {
+	switch outcome {
+	case packing.Impossible:
 		failure = ErrImpossible
-	} else if outcome == packing.Packed {
+	case packing.Packed:
 		for i, v := range heavy {
 			s.Move(v, blocks[i], sizes[i])
 		}

@@ -28,7 +28,7 @@ func (j *job) work(info diskgraph.Info) float64 {
 
 // tries returns how many times to solve a level: 1, or an even number.
 func (r run) tries(st stage) int {
-	if r.nested || r.k == 1 || !inMemory(st.Graph) {
+	if r.nested || st.start != nil || r.k == 1 || !inMemory(st.Graph) {
 		return 1
 	}
 	tries := min(r.maxTries, int(r.spare/r.work(st.Info()))&^1)
@@ -128,12 +128,18 @@ func (r run) match(st stage, winner, loser *solution) (*solution, error) {
 		}
 		overlay[v], last = number, pair
 	}
-	st.within, st.start = diskgraph.LabelsOf(overlay), winner
+	return r.cycle(st, winner, diskgraph.LabelsOf(overlay))
+}
+
+// cycle improves a solution by a multilevel run whose clusters keep within some
+// labels, which refine the solution's. It returns the better of the two, and frees the other.
+func (r run) cycle(st stage, s *solution, within diskgraph.Labels) (*solution, error) {
+	st.within, st.start = within, s
 	child, err := r.solve(st)
-	if err != nil || winner.better(child) {
+	if err != nil || s.better(child) {
 		child.free()
-		return winner, err
+		return s, err
 	}
-	winner.free()
+	s.free()
 	return child, nil
 }

@@ -177,7 +177,8 @@ func (e *edgeReader) store(p *edgeParser, b *spooled, ids, weights []uint64) (er
 	for _, weight := range weights {
 		all |= weight
 	}
-	b.entries, b.wide, p.ids = int32(len(ids)/2), all>>32 != 0, append(ids, weights...)
+	b.entries, b.wide, p.ids = int32(len(ids)/2), all>>32 != 0, ids
+	p.ids = append(p.ids, weights...)
 	words := extmem.Words(p.ids)
 	if !b.wide {
 		p.words = slices.Grow(p.words[:0], len(p.ids))[:len(p.ids)]

@@ -87,12 +87,12 @@ type textSlot struct {
 	isolated int
 }
 
-func writeText(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, print func(*textSlot, diskgraph.Piece) error) (isolated int, err error) {
+func writeText(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, lines func(*textSlot, diskgraph.Piece) error) (isolated int, err error) {
 	err = diskgraph.Ordered(ctx, ws, g, func(_ int, s *textSlot, p diskgraph.Piece) error {
 		if p.Fresh {
 			s.text, s.isolated = s.text[:0], 0
 		}
-		return print(s, p)
+		return lines(s, p)
 	}, func(s *textSlot) error {
 		isolated += s.isolated
 		_, err := w.Write(s.text)

@@ -6,9 +6,7 @@ import "encoding/binary"
 // follows the stream. Both slices need Slack spare capacity. It reports false
 // for a stream that is malformed or cut short.
 func Decode(values []uint32, src []byte) (rest []byte, ok bool) {
-	return decode(values, src, func(t *table, codes, data []byte, out []uint32) int {
-		return unpack(t, codes, data, out)
-	})
+	return decode(values, src, unpack)
 }
 
 // DecodeGaps is Decode for a gap stream. It also returns the largest value.

@@ -113,8 +113,13 @@ func (w *walk) hopeless(gain int64) bool {
 	return w.steps >= minSteps && float64(w.sum*w.sum)*(1+spreadFactor/w.steps) > spreadFactor*w.squares
 }
 
-// rateWork is the cost of turning to a vertex, in arcs.
-const rateWork = 8
+const (
+	// rateWork is the cost of turning to a vertex, in arcs.
+	rateWork = 8
+	// On a dense graph a search could rate every vertex after each move. It stops
+	// after 1 in searchShare arcs, or minSearchWork.
+	searchShare, minSearchWork = 128, 1 << 16
+)
 
 func (s *searcher) search(out *result) {
 	r := s.shared
@@ -122,7 +127,7 @@ func (s *searcher) search(out *result) {
 	out.moves, out.kept, out.work = out.moves[:0], 0, 0
 	var total, best int64
 	var since walk
-	for s.queue.Len() > 0 {
+	for most := max(minSearchWork, int64(len(r.graph.Targets))/searchShare); s.queue.Len() > 0 && out.work < most; {
 		v, bound := s.queue.Top()
 		m, gain := s.rate(v)
 		out.work += int64(r.graph.Degree(v)) + rateWork
