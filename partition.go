@@ -37,7 +37,7 @@ type Result struct {
 	Limit   int64
 	// Imbalance is the share by which the heaviest block outweighs the average, rounded up.
 	Imbalance float64
-	// Mode is Memory if every level was in memory, and otherwise SemiExternal.
+	// Mode is Memory if the budget had room for everything, and otherwise SemiExternal.
 	Mode partition.Mode
 }
 

@@ -52,7 +52,7 @@ func (l *lab) measure(program string, args ...string) (m measurement) {
 
 // kerf runs the command with the words of a line, and then some paths.
 func (l *lab) kerf(line string, paths ...string) measurement {
-	m := l.measure(l.path("kerf"), append(strings.Fields(line+" --json"), paths...)...)
+	m := l.measure(l.path("kerf"), append(strings.Fields("--json "+line), paths...)...)
 	if l.err == nil {
 		l.err = json.Unmarshal([]byte(m.output), &m)
 	}
@@ -72,11 +72,17 @@ func (l *lab) input(model, extension string) string {
 	return path
 }
 
+// longRun is the seconds from which one run is enough.
+const longRun = 8
+
 // quickest returns the quickest of some runs, which the machine disturbed least.
 func quickest(runs int, run func() measurement) (best measurement) {
 	for i := range runs {
 		if m := run(); i == 0 || m.seconds < best.seconds {
 			best = m
+		}
+		if best.seconds > longRun {
+			break
 		}
 	}
 	return best

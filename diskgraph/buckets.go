@@ -52,9 +52,10 @@ func newBuckets[R extmem.Record](ws *extmem.Workspace, memory int64, vertices in
 	room := memory / 2 / int64(8*len(zero))
 	b := &buckets[R]{ws: ws, arena: ws.NewArena(), spool: ws.NewSpool(memory / 2), memory: memory, vertices: vertices}
 	count := max(1, min(maxBuckets, (arcs+int64(vertices))/bucketArcs, room/(minBuffer+stagger)))
-	b.targetBits = uint(bits.Len(uint(vertices)))
-	b.sourceBits = uint(bits.Len64(uint64(int64(vertices) / count)))
-	b.blocks = make([][]extmem.Block, vertices>>b.sourceBits+1)
+	last := max(0, vertices-1)
+	b.targetBits = uint(bits.Len(uint(last)))
+	b.sourceBits = uint(bits.Len64(uint64(int64(last) / count)))
+	b.blocks = make([][]extmem.Block, last>>b.sourceBits+1)
 	room /= int64(len(b.blocks))
 	b.lanes = make([]lane[R], max(1, min(int64(ws.Workers()), room/(minBuffer+stagger))))
 	size := int(max(minBuffer, min(maxBuffer, room/int64(len(b.lanes))-stagger, arcs/int64(len(b.blocks)*len(b.lanes))/16)))

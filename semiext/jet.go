@@ -209,8 +209,14 @@ func (j *jet) round() (active bool, err error) {
 		j.tolls[block] *= tollDecay
 	}
 	for v := range j.moving.All {
-		j.move(v, j.other.At(v))
-		active = true
+		// A block that takes in more than its limit again would only evict the rest.
+		if to := j.other.At(v); j.Weights[to]/2 <= j.Limits[to] {
+			j.move(v, to)
+			active = true
+		} else {
+			j.moving.Remove(v)
+			j.stale.Add(v)
+		}
 	}
 	if err := j.settle(); err != nil {
 		return false, err
@@ -343,8 +349,9 @@ func (j *jet) settle() error {
 				}
 				left, joined := same(now, from), same(now, to)
 				w.cut += 2 * weight * (left - joined)
-				border.AddShared(t)
-				j.nudge(t, weight*(1+left-joined))
+				if border.AddShared(t); !j.stale.HasShared(t) {
+					j.nudge(t, weight*(1+left-joined))
+				}
 			}
 		}
 	})

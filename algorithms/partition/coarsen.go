@@ -48,21 +48,21 @@ func (r run) coarsen(st stage) (*multilevel.Level, error) {
 	if err == nil {
 		err = r.sparsify(st, level)
 	}
+	if err == nil && !inMemory(level.Graph) {
+		err = r.lack(multilevel.CoarseFootprint(level.Info()))
+	}
 	if err != nil {
 		level.Close()
 		return nil, err
-	}
-	if !inMemory(level.Graph) {
-		r.usedDisk.Store(true)
 	}
 	return level, nil
 }
 
 func (r run) destination() diskgraph.Destination {
-	if r.nested || r.mode == Memory {
+	if r.nested {
 		return diskgraph.InMemory()
 	}
-	return diskgraph.Destination{Fits: multilevel.Fits(r.ws)}
+	return multilevel.Above(r.ws)
 }
 
 func (r run) clusterOptions(st stage) semiext.ClusterOptions {
@@ -107,4 +107,13 @@ func (r run) sparsify(st stage, level *multilevel.Level) error {
 	}
 	r.begin("sparsify", stage{Graph: level.Graph, depth: st.depth + 1}, 2)
 	return level.Sparsify(r.ctx, r.ws, int64(wanted), r.seedFor(st, sparsifySeed), r.destination())
+}
+
+// lack notes that the budget has no room for some bytes, and so shapes the result.
+// In memory mode that is an error.
+func (r run) lack(bytes int64) error {
+	if r.constrained.Store(true); r.mode != Memory {
+		return nil
+	}
+	return r.ws.Require(max(bytes, r.ws.Available()+1), "keeping the coarser levels in memory")
 }

@@ -65,7 +65,12 @@ func (r run) begin(phase string, st stage, scans int) {
 // that solution, splits its blocks as far as this level is asked to, and refines.
 func (r run) solve(st stage) (*solution, error) {
 	if tries := r.tries(st); tries > 1 {
-		return r.solveSeveral(st, tries)
+		need := tryBytes(st.Info()) + int64(5*tries*st.Info().Vertices) // and the solutions
+		if need <= r.ws.Available() {
+			return r.solveSeveral(st, tries)
+		} else if err := r.lack(need); err != nil {
+			return nil, err
+		}
 	}
 	s, err := r.solveCoarser(st)
 	if err == nil && len(s.parts) < st.blocks {

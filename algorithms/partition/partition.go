@@ -22,7 +22,7 @@ type Result struct {
 	// Weights has the weight of each block.
 	Weights []int64
 	Limit   int64
-	// Mode is Memory if every level was in memory, and otherwise SemiExternal.
+	// Mode is Memory if the budget had room for everything, and otherwise SemiExternal.
 	Mode Mode
 }
 
@@ -80,7 +80,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 		return nil, err
 	}
 	result := &Result{Labels: s.Labels.Clone(a), Cut: s.Cut, Weights: s.Weights, Limit: j.limit, Mode: Memory}
-	if j.usedDisk.Load() || !inMemory(placed) {
+	if j.constrained.Load() || !inMemory(placed) {
 		result.Mode = SemiExternal
 	}
 	return result, nil
@@ -94,7 +94,7 @@ type job struct {
 	total, limit int64
 	imbalance    float64
 	regular      bool
-	usedDisk     atomic.Bool
+	constrained  atomic.Bool
 }
 
 func inMemory(g diskgraph.Graph) bool {

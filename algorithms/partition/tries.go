@@ -31,11 +31,7 @@ func (r run) tries(st stage) int {
 	if r.nested || st.start != nil || r.k == 1 || !inMemory(st.Graph) {
 		return 1
 	}
-	tries := min(r.maxTries, int(r.spare/r.work(st.Info()))&^1)
-	if tries < 2 || !r.roomForTries(st, tries) {
-		return 1
-	}
-	return tries
+	return max(1, min(r.maxTries, int(r.spare/r.work(st.Info()))&^1))
 }
 
 // tryBytes is the memory of one try. Its levels stay in memory however little
@@ -43,14 +39,6 @@ func (r run) tries(st stage) int {
 func tryBytes(info diskgraph.Info) int64 {
 	info.Weighted = true
 	return multilevel.Footprint(info)
-}
-
-func (r run) roomForTries(st stage, tries int) bool {
-	if r.mode == Memory || tryBytes(st.Info())+5*int64(tries*st.Info().Vertices) <= r.ws.Available() {
-		return true
-	}
-	r.usedDisk.Store(true)
-	return false
 }
 
 // solveSeveral solves a level several times, each on one thread, and holds a

@@ -15,6 +15,9 @@ func Words(n int) int { return (n + 63) / 64 }
 // Has reports whether v is a member.
 func (s Set) Has(v uint32) bool { return s[v>>6]>>(v&63)&1 != 0 }
 
+// HasShared is Has for a set that other threads change.
+func (s Set) HasShared(v uint32) bool { return atomic.LoadUint64(&s[v>>6])>>(v&63)&1 != 0 }
+
 // Bit returns 1 for a member and 0 otherwise.
 func (s Set) Bit(v uint32) int { return int(s[v>>6] >> (v & 63) & 1) }
 
@@ -28,17 +31,6 @@ func (s Set) Remove(v uint32) { s[v>>6] &^= 1 << (v & 63) }
 func (s Set) AddShared(v uint32) {
 	if word, bit := &s[v>>6], uint64(1)<<(v&63); atomic.LoadUint64(word)&bit == 0 {
 		atomic.OrUint64(word, bit)
-	}
-}
-
-// PutShared adds or removes v in a set that other threads change too.
-func (s Set) PutShared(v uint32, member bool) {
-	if word, bit := &s[v>>6], uint64(1)<<(v&63); (atomic.LoadUint64(word)&bit != 0) != member {
-		if member {
-			atomic.OrUint64(word, bit)
-		} else {
-			atomic.AndUint64(word, ^bit)
-		}
 	}
 }
 

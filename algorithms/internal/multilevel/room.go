@@ -24,6 +24,18 @@ func Fits(ws *extmem.Workspace) func(diskgraph.Info) bool {
 	return func(info diskgraph.Info) bool { return Footprint(info) <= room }
 }
 
+// Above is where a coarser level goes. It has weights already, so the levels above
+// it can only be smaller, and it needs less room than the graph did.
+func Above(ws *extmem.Workspace) diskgraph.Destination {
+	room := ws.Available()
+	return diskgraph.Destination{Fits: func(info diskgraph.Info) bool { return CoarseFootprint(info) <= room }}
+}
+
+// CoarseFootprint is Footprint for a coarser level.
+func CoarseFootprint(info diskgraph.Info) int64 {
+	return info.Bytes()*3/2 + workBytes*int64(info.Vertices)
+}
+
 // Regular reports whether the degrees are as low and even as those of a mesh or a
 // road network. Such graphs coarsen best by matchings and small clusters.
 func Regular(info diskgraph.Info) bool {
