@@ -5,8 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"math"
-	"strconv"
+	"regexp"
 
 	"github.com/kerfgraph/kerf/internal/tokens"
 )
@@ -30,9 +29,9 @@ func (b *block) text() []byte { return b.buffer[tokens.Margin:][:b.length] }
 
 // A dialect says how a format writes its lines.
 type dialect struct {
-	comments   string // the characters that start a comment
-	separators string // those that part fields, besides blanks
-	fields     int    // how many fields of a line must be numbers; 0 means all
+	comments  string // the characters that start a comment
+	separator byte   // parts fields, besides blanks, unless it is 0
+	fields    int    // how many fields of a line must be numbers; 0 means all
 	// explain words the error for a field that is no number.
 	explain func(found *findings, line int64, column int, field string)
 }
@@ -41,7 +40,21 @@ func isBlank(c byte) bool { return c == ' ' || c == '\t' || c == '\r' }
 
 func (d *dialect) isComment(line []byte) bool {
 	line = bytes.TrimLeft(line, " \t\r")
-	return len(line) > 0 && bytes.IndexByte([]byte(d.comments), line[0]) >= 0
+	return len(line) > 0 && bytes.IndexByte([]byte(d.comments), line[0]) >= 0 && (line[0] != '#' || !spreadsheetError.Match(line))
+}
+
+// spreadsheetError is a cell that starts as a comment does, but stands for a lost value.
+var spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)`)
+
+// separatorOf returns the comma or semicolon that follows a line's first field, or
+// else 0. A file has only one, so that 1,5 or 1,200 is never taken for two numbers.
+func separatorOf(line []byte) byte {
+	if at := bytes.IndexAny(line, " \t,;"); at >= 0 {
+		if rest := bytes.TrimLeft(line[at:], " \t"); len(rest) > 0 && (rest[0] == ',' || rest[0] == ';') {
+			return rest[0]
+		}
+	}
+	return 0
 }
 
 // A splitter cuts a text into blocks.
@@ -150,91 +163,4 @@ func (s *splitter) cutLine(b *block, text []byte) error {
 	s.rest, text[end] = append(s.rest[:0], text[end+1:]...), '\n'
 	b.length, b.rows, b.more = end+1, 1, true
 	return nil
-}
-
-// noNumber stands for a field that is not a number, once that is reported.
-const noNumber = math.MaxUint64
-
-// A table is the numbers of a block, row by row. It belongs to one thread.
-type table struct {
-	tokens.Lines
-	first   int64
-	numbers []int64 // the line of each row, unless the rows are all the lines
-}
-
-// line returns the number of a row's line.
-func (t *table) line(row int) int64 {
-	if len(t.numbers) > 0 {
-		return t.numbers[row]
-	}
-	return t.first + int64(row)
-}
-
-func (t *table) parse(d *dialect, b *block) {
-	if t.first, t.numbers = b.line, t.numbers[:0]; t.Scan(b.buffer, b.length) {
-		return
-	}
-	var parts [256]bool
-	for _, c := range []byte(" \t\r\n\f\v" + d.separators) {
-		parts[c] = true
-	}
-	t.Values, t.Ends = t.Values[:0], t.Ends[:0]
-	line, column := b.line-1, b.skip
-	for text := range bytes.Lines(b.text()) {
-		if line++; column == 0 && d.isComment(text) {
-			continue
-		}
-		for at := 0; at < len(text); at++ {
-			start := at
-			for !parts[text[at]] {
-				at++
-			}
-			if at == start {
-				continue
-			}
-			if d.fields > 0 && d.isComment(text[start:at]) {
-				break
-			}
-			value, ok := wholeNumber(text[start:at])
-			if !ok && (d.fields == 0 || column < d.fields) {
-				d.explain(&b.found, line, column, string(text[start:min(at, start+40)]))
-			}
-			t.Values, column = append(t.Values, value), column+1
-		}
-		t.Ends, t.numbers, column = append(t.Ends, uint32(len(t.Values))), append(t.numbers, line), 0
-	}
-}
-
-// wholeNumber reads a field such as 12, +12, "12", 12.0 or 1.2e1.
-func wholeNumber(field []byte) (uint64, bool) {
-	var value uint64
-	plain := len(field) < 20
-	for _, c := range field {
-		value, plain = 10*value+uint64(c-'0'), plain && c-'0' < 10
-	}
-	if plain {
-		return value, true
-	}
-	text := string(bytes.TrimPrefix(bytes.Trim(field, `"`), []byte("+")))
-	if value, err := strconv.ParseUint(text, 10, 64); err == nil {
-		return value, true
-	}
-	if x, err := strconv.ParseFloat(text, 64); err == nil && x >= 0 && x < 1<<53 && x == math.Trunc(x) && !bytes.ContainsAny(field, "xX_") {
-		return uint64(x), true
-	}
-	return noNumber, false
-}
-
-// explainField reports a field that should have been a whole number.
-func explainField(found *findings, line int64, what, field string) {
-	switch x, err := strconv.ParseFloat(field, 64); {
-	case err != nil || math.IsNaN(x):
-		found.add(Fatal, line, "%s %q is not a number; is this the right format?", what, field)
-	case x < 0:
-		found.add(Fatal, line, "%s %s is negative; it must be 0 or more", what, field)
-	case x >= 1<<53:
-		found.add(Fatal, line, "%s %s is too large", what, field)
-	default:
-		found.add(Fatal, line, "%s %s is not a whole number", what, field)
-	}
 }

@@ -59,11 +59,15 @@ func newEdgeReader(r *reader) *edgeReader {
 
 // begin returns a splitter for the lines after any heading.
 func (e *edgeReader) begin() (*splitter, error) {
-	s := &splitter{dialect: &dialect{comments: "#%", separators: ",;", fields: 2, explain: explainEntry}, source: e.source, ledger: &e.ledger}
-	err := e.readHeading(s)
+	s := &splitter{dialect: &dialect{comments: "#%", fields: 2, explain: explainEntry}, source: e.source, ledger: &e.ledger}
+	if err := e.readHeading(s); err != nil {
+		return nil, err
+	}
 	if e.weighted {
 		s.fields = 3
 	}
+	line, err := s.peekLine()
+	s.separator = separatorOf(line)
 	return s, err
 }
 
@@ -136,10 +140,25 @@ func (e *edgeReader) readHeading(s *splitter) error {
 	}
 	line, err := s.peekLine()
 	if fields := names(line); len(fields) >= 2 && !slices.ContainsFunc(fields, isNumber) {
+		if misplaced(fields) {
+			return e.fail(s.line+1, "the columns must be the two ends of an edge and then any weight; reorder them")
+		}
 		heading, err = fields, s.dropLine()
 	}
-	e.weighted = e.weighted || len(heading) >= 3 && slices.Contains([]string{"weight", "weights", "w", "wgt"}, heading[2])
+	e.weighted = e.weighted || len(heading) >= 3 && isWeightName(heading[2])
 	return err
+}
+
+func isWeightName(name string) bool {
+	return slices.Contains([]string{"weight", "weights", "w", "wgt"}, name)
+}
+
+// misplaced reports whether a heading shows that the first two columns are not the ends.
+func misplaced(names []string) bool {
+	isEnd := func(name string) bool {
+		return slices.Contains([]string{"source", "target", "src", "dst", "from", "to"}, name)
+	}
+	return slices.ContainsFunc(names[2:], isEnd) && (!isEnd(names[0]) || !isEnd(names[1])) || len(names) > 2 && slices.ContainsFunc(names[:2], isWeightName)
 }
 
 func (e *edgeReader) parseBlock(p *edgeParser, d *dialect, b *edgeBlock) error {

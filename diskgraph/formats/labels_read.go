@@ -35,7 +35,12 @@ func ReadLabels(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path
 		}
 	}
 	explain := func(found *findings, line int64, _ int, field string) { explainField(found, line, "the field", field) }
-	split := &splitter{dialect: &dialect{comments: "#%", separators: ",;", explain: explain}, source: s, ledger: &l.ledger}
+	split := &splitter{dialect: &dialect{comments: "#%", explain: explain}, source: s, ledger: &l.ledger}
+	line, err := split.peekLine()
+	if err != nil {
+		return labels, err
+	}
+	split.separator = separatorOf(line)
 	err = parallel.Pipeline[block]{
 		Next:   split.next,
 		Work:   func(int, *block) error { return nil },
