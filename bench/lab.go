@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -37,7 +38,7 @@ func (m measurement) memory() string { return units.Size(m.peak) }
 func (l *lab) path(name string) string { return filepath.Join(l.dir, name) }
 
 func (l *lab) measure(program string, args ...string) (m measurement) {
-	if l.err != nil {
+	if l.err = cmp.Or(l.err, forgetPeak()); l.err != nil {
 		return m
 	}
 	c, start := exec.CommandContext(l.ctx, program, args...), time.Now()

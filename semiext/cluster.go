@@ -77,8 +77,8 @@ func Cluster(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskg
 	if err := ws.Require(int64(n)*25/2+weightBytes(g), "clustering"); err != nil {
 		return Clustering{}, err
 	}
-	if o.MaxWeight <= 0 || o.MaxWeight > info.VertexWeight {
-		o.MaxWeight = max(info.VertexWeight, int64(n))
+	if all := info.VertexWeight + int64(n); o.MaxWeight <= 0 || o.MaxWeight > all {
+		o.MaxWeight = all
 	}
 	if o.Rounds <= 0 {
 		o.Rounds = defaultRounds

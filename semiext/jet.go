@@ -73,7 +73,8 @@ type jetWorker struct {
 
 // RefineBytes returns the memory that Refine needs besides the graph and the partition.
 func RefineBytes(info diskgraph.Info, blocks int) int64 {
-	return int64(info.Vertices)*int64(7+2*diskgraph.LabelBytes(blocks)+8*min(1, info.Constraints)) + 64*int64(blocks)
+	return int64(info.Vertices)*int64(7+2*diskgraph.LabelBytes(blocks)+8*min(1, info.Constraints)) + 64*int64(blocks) +
+		8*prices*int64(min(blocks, maxAsks(info.Vertices)))
 }
 
 // Refine lowers the cut with Jet (Gilbert, Madduri, Boman and Rajamanickam, 2024),

@@ -2,9 +2,11 @@ package semiext
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/heap"
 )
 
@@ -16,9 +18,10 @@ const (
 	askFactor = 2
 	// askExtra is how many vertices a block asks beyond that.
 	askExtra = 8
-	// maxAsks bounds the heavy blocks that one pass serves.
-	maxAsks = 1 << 12
 )
+
+// maxAsks bounds the heavy blocks that one pass serves, and so the memory of their quotas.
+func maxAsks(vertices int) int { return max(1<<12, vertices/256) }
 
 // rebalancer is the part of a jet that only rebalancing uses.
 type rebalancer struct {
@@ -71,7 +74,9 @@ func (j *jet) rebalanceOnce(pass int) (moved int, err error) {
 		return 0, nil
 	}
 	_, room := j.rooms.Top()
-	j.pickLeavers(room)
+	if err := j.pickLeavers(room); err != nil {
+		return 0, err
+	}
 	if _, err := j.scan(j.moving, j.rateLeavers); err != nil {
 		return 0, err
 	}
@@ -121,24 +126,34 @@ func (j *jet) accept(v uint32, pass int) bool {
 
 // pickLeavers puts the cheapest vertices of the heavy blocks, of those that weigh
 // at most room, in the set moving and in offers.
-func (j *jet) pickLeavers(room int64) {
+func (j *jet) pickLeavers(room int64) error {
 	var heavy []uint32
 	for block, weight := range j.Weights {
-		if j.asks[block] = 0; weight > j.Limits[block] && len(heavy) < maxAsks {
+		if j.asks[block] = 0; weight > j.Limits[block] && len(heavy) < maxAsks(len(j.score)) {
 			heavy = append(heavy, uint32(block))
 			j.asks[block] = uint32(len(heavy))
 		}
 	}
 	j.quotas = extmem.Resize(j.arena, j.quotas[:0], prices*len(heavy))
 	clear(j.quotas)
+	err := j.ws.ForRanges(j.ctx, len(j.score), func(lo, hi int) {
+		for i := lo / 64; i < bitset.Words(hi); i++ {
+			var asked uint64
+			for word := j.priced[i]; word != 0; word &= word - 1 {
+				asked |= word & -word & uint64(-int64(j.asks[j.Labels.At(uint32(i*64+bits.TrailingZeros64(word)))])>>63)
+			}
+			j.moving[i] = asked
+		}
+	})
 	each := func(yield func(v uint32, quota *int64, weight int64)) {
-		for v := range j.priced.All {
-			if ask := j.asks[j.Labels.At(v)]; ask != 0 {
-				if weight := diskgraph.WeightAt(j.weights, v); weight > 0 && weight <= room {
-					yield(v, &j.quotas[(ask-1)*prices+uint32(j.price[v])], weight)
-				}
+		for v := range j.moving.All {
+			if weight := diskgraph.WeightAt(j.weights, v); weight > 0 && weight <= room {
+				yield(v, &j.quotas[(j.asks[j.Labels.At(v)]-1)*prices+uint32(j.price[v])], weight)
 			}
 		}
+	}
+	if err != nil {
+		return err
 	}
 	var total, count int64
 	each(func(_ uint32, quota *int64, weight int64) {
@@ -152,16 +167,19 @@ func (j *jet) pickLeavers(room int64) {
 			wanted -= min(weight, wanted)
 		}
 	}
-	clear(j.moving)
 	j.offers = j.offers[:0]
 	most := len(j.score)/16 + 1<<14 // bounds the memory of the offers
 	each(func(v uint32, quota *int64, weight int64) {
 		if *quota > 0 && len(j.offers) < most {
 			*quota -= weight
-			j.moving.Add(v)
 			j.offers = extmem.Append(j.arena, j.offers, [1]uint64{uint64(v)})
 		}
 	})
+	clear(j.moving)
+	for _, offer := range j.offers {
+		j.moving.Add(uint32(offer[0]))
+	}
+	return nil
 }
 
 func (j *jet) rateLeavers(w *jetWorker) {

@@ -76,14 +76,14 @@ func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 			o.Wanted = n * 3 / 4
 		}
 	}
-	average := float64(r.total) / float64(n)
+	average := max(1, float64(r.total)/float64(n)) // a vertex of weight 0 counts as 1 in a cluster
 	slack := slackFactor * max(r.imbalance, minImbalance) * float64(r.total) / float64(min(r.k, max(2, n/r.blockVertices)))
-	o.MaxWeight = int64(min(float64(r.total), max(1, minGrowth*average, min(slack, growth*average))))
+	o.MaxWeight = int64(min(diskgraph.MaxWeight, max(minGrowth*average, min(slack, growth*average))))
 	if st.start != nil {
 		o.MaxWeight = min(o.MaxWeight, max(int64(2*average)+1, r.limit/cycleShare))
 	}
 	if inMemory(st.Graph) {
-		o.GroupWeight = int64(min(float64(r.total), groupGrowth*average)) + 1
+		o.GroupWeight = int64(min(diskgraph.MaxWeight, groupGrowth*average)) + 1
 	}
 	return o
 }

@@ -94,10 +94,26 @@ func TestCutsAreNearTheOptimum(t *testing.T) {
 	}{{fixture.Grid(100, 100), 4, 215}, {fixture.Grid(20000, 1), 10, 9}, {cliques, 8, 8}, {fixture.New(5000), 7, 0}} {
 		for _, mode := range []Mode{Memory, SemiExternal} {
 			ws := fixture.Workspace(t, 2, 0)
-			if r, _ := solved(t, ws, c.p, c.p.Build(t, ws, false), Options{K: c.k, Mode: mode}); r.Cut > c.most+c.most/10*int64(len(mode)/len(SemiExternal)) || r.Mode != mode {
+			if mode == SemiExternal {
+				c.most += c.most / 10 // the finest level has no FM
+			}
+			if r, _ := solved(t, ws, c.p, c.p.Build(t, ws, false), Options{K: c.k, Mode: mode}); r.Cut > c.most || r.Mode != mode {
 				t.Errorf("%d vertices, %s: the cut is %d, want %d", c.p.N, r.Mode, r.Cut, c.most)
 			}
 		}
+	}
+}
+
+func TestMostlyWeightlessVerticesCoarsen(t *testing.T) {
+	p, ws := fixture.Grid(300, 300), fixture.Workspace(t, 2, 0)
+	p.Weights = make([]int64, p.N)
+	for v := 0; v < p.N; v += 1001 {
+		p.Weights[v] = 1
+	}
+	g := p.Build(t, ws, true)
+	fixture.Squeeze(ws, 4<<20) // too little to bisect the graph itself
+	if r, _ := solved(t, ws, p, g, Options{K: 2, Preset: Fast}); r.Cut > 500 {
+		t.Errorf("the cut is %d, and a straight one 300", r.Cut)
 	}
 }
 
