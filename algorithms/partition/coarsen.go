@@ -38,7 +38,7 @@ func (r run) coarsen(st stage) (*multilevel.Level, error) {
 		return nil, err
 	}
 	r.begin("contract", st, 1)
-	level, err := multilevel.Contract(r.ctx, r.ws, a, st.Graph, clusters, r.destination())
+	level, err := multilevel.Contract(r.ctx, r.ws, a, st.Graph, clusters, r.destination(st.Graph))
 	if err != nil {
 		return nil, err
 	}
@@ -58,11 +58,11 @@ func (r run) coarsen(st stage) (*multilevel.Level, error) {
 	return level, nil
 }
 
-func (r run) destination() diskgraph.Destination {
+func (r run) destination(source diskgraph.Graph) diskgraph.Destination {
 	if r.nested {
 		return diskgraph.InMemory()
 	}
-	return multilevel.Above(r.ws)
+	return multilevel.Above(r.ws, source)
 }
 
 func (r run) clusterOptions(st stage) semiext.ClusterOptions {
@@ -106,7 +106,7 @@ func (r run) sparsify(st stage, level *multilevel.Level) error {
 		return nil
 	}
 	r.begin("sparsify", stage{Graph: level.Graph, depth: st.depth + 1}, 2)
-	return level.Sparsify(r.ctx, r.ws, int64(wanted), r.seedFor(st, sparsifySeed), r.destination())
+	return level.Sparsify(r.ctx, r.ws, int64(wanted), r.seedFor(st, sparsifySeed), r.destination(level.Graph))
 }
 
 // lack notes that the budget has no room for some bytes, and so shapes the result.

@@ -58,7 +58,7 @@ func order(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 	groups := clusters.Of
 	if clusters.Count > fewVertices && clusters.Count < n-n/10 {
 		tracker.Begin("contract", multilevel.Describe(info, depth), info.Arcs, progress.Arcs)
-		level, err := multilevel.Contract(ctx, ws, scratch, g, clusters, multilevel.Above(ws))
+		level, err := multilevel.Contract(ctx, ws, scratch, g, clusters, multilevel.Above(ws, g))
 		if err != nil {
 			return nil, err
 		}
@@ -87,7 +87,7 @@ func order(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 func placeClusters(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, level *multilevel.Level, seed uint64, depth int) ([]uint32, error) {
 	err := level.Spill(ctx, ws)
 	if wanted := sparseDegree * int64(level.Info().Vertices); err == nil && level.Info().Arcs > 2*wanted {
-		err = level.Sparsify(ctx, ws, wanted, seed, multilevel.Above(ws))
+		err = level.Sparsify(ctx, ws, wanted, seed, multilevel.Above(ws, level.Graph))
 	}
 	if err != nil {
 		return nil, err

@@ -24,10 +24,13 @@ func Fits(ws *extmem.Workspace) func(diskgraph.Info) bool {
 	return func(info diskgraph.Info) bool { return Footprint(info) <= room }
 }
 
-// Above is where a coarser level goes. It has weights already, so the levels above
-// it can only be smaller, and it needs less room than the graph did.
-func Above(ws *extmem.Workspace) diskgraph.Destination {
+// Above is where a level that is made from a graph goes. It has weights already, so
+// the levels above it can only be smaller, and it needs less room than the input.
+func Above(ws *extmem.Workspace, g diskgraph.Graph) diskgraph.Destination {
 	room := ws.Available()
+	if _, loaded := g.(*diskgraph.CSR); !loaded {
+		room /= 2 // the rest is for the buckets of the contraction
+	}
 	return diskgraph.Destination{Fits: func(info diskgraph.Info) bool { return CoarseFootprint(info) <= room }}
 }
 
