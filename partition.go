@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -11,32 +12,57 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// Options describe the partition that is wanted. Only K must be set.
+// Options describe the partition that is wanted. Only K must be set. Slices by vertex
+// are in the order of the ids.
 type Options = partition.Options
 
 // Values for Options.
 const (
 	Fast    = partition.Fast
 	Default = partition.Default
+	Strong  = partition.Strong
 
 	Auto         = partition.Auto
 	Memory       = partition.Memory
 	SemiExternal = partition.SemiExternal
 
+	Vertices         = partition.Vertices
+	Edges            = partition.Edges
+	VerticesAndEdges = partition.VerticesAndEdges
+
+	Cut    = partition.Cut
+	Volume = partition.Volume
+
 	NoImbalance = partition.NoImbalance
+	None        = partition.None
 )
 
-// A Result is a partition in which no block is empty or heavier than Limit.
+// Partition's errors for constraints that it cannot keep wrap one of these.
+var (
+	ErrImpossible = partition.ErrImpossible
+	ErrNotFound   = partition.ErrNotFound
+)
+
+// A Load says how one weight is spread over the blocks.
+type Load = partition.Load
+
+// A Result is a partition that keeps every constraint, unless its Warnings say
+// otherwise. No block is empty.
 type Result struct {
 	// Labels has the block of each vertex, from 0, in the order of the ids.
 	Labels []uint32
 	// Cut is the total weight of the edges between blocks.
 	Cut int64
-	// Weights has the weight of each block.
+	// Volume is the communication volume, if that was the objective.
+	Volume int64
+	// Weights has the first balanced weight of each block, and Limit the most that any may have.
 	Weights []int64
 	Limit   int64
-	// Imbalance is the share by which the heaviest block outweighs the average, rounded up.
+	// Loads describes each balanced weight, and Imbalance is the largest of theirs.
+	Loads     []Load
 	Imbalance float64
+	// Warnings say what a best effort did not keep, and what a time limit cut short.
+	Warnings []string
 	// Mode is Memory if the budget had room for everything, and otherwise SemiExternal.
 	Mode partition.Mode
 }
@@ -47,11 +73,25 @@ func Partition(ctx context.Context, g *Graph, o Options) (result *Result, err er
 	err = g.use(func() error {
 		a := g.ws.NewArena()
 		defer a.Free()
+		for _, list := range []*[]uint32{&o.From, &o.Fixed, &o.Together, &o.Classes} {
+			if len(*list) == g.info.Vertices && err == nil {
+				*list, err = g.stored(ctx, a, *list)
+			}
+		}
+		if err != nil {
+			return err
+		}
 		r, err := partition.Run(ctx, g.ws, a, g.graph, o)
 		if err != nil {
 			return err
 		}
-		result = &Result{make([]uint32, 0, g.info.Vertices), r.Cut, r.Weights, r.Limit, partition.Imbalance(r.Weights), r.Mode}
+		result = &Result{
+			Labels: make([]uint32, 0, g.info.Vertices), Cut: r.Cut, Volume: r.Volume, Loads: r.Loads, Warnings: r.Warnings, Mode: r.Mode,
+			Weights: r.Loads[0].Weights, Limit: slices.Max(r.Loads[0].Limits),
+		}
+		for _, l := range r.Loads {
+			result.Imbalance = max(result.Imbalance, l.Imbalance)
+		}
 		return diskgraph.InOrderOfIDs(ctx, g.ws, g.graph, func(pairs [][2]uint64) error {
 			for _, p := range pairs {
 				result.Labels = append(result.Labels, r.Labels.At(uint32(p[1])))
@@ -90,21 +130,27 @@ func (g *Graph) withLabels(ctx context.Context, labels []uint32, work func(diskg
 	return g.use(func() error {
 		if len(labels) != g.info.Vertices {
 			return fmt.Errorf("%w: there are %d for %d vertices", partition.ErrLabel, len(labels), g.info.Vertices)
-		} else if !g.info.Reordered {
-			return work(diskgraph.LabelsOf(labels))
 		}
 		a := g.ws.NewArena()
 		defer a.Free()
-		stored := extmem.Make[uint32](a, len(labels))
-		err := diskgraph.InOrderOfIDs(ctx, g.ws, g.graph, func(pairs [][2]uint64) error {
-			for _, p := range pairs {
-				stored[p[1]], labels = labels[0], labels[1:]
-			}
-			return nil
-		})
+		stored, err := g.stored(ctx, a, labels)
 		if err != nil {
 			return err
 		}
 		return work(diskgraph.LabelsOf(stored))
+	})
+}
+
+// stored returns values, which are in the order of the ids, in that of the stored vertices.
+func (g *Graph) stored(ctx context.Context, a *extmem.Arena, values []uint32) ([]uint32, error) {
+	if !g.info.Reordered {
+		return values, nil
+	}
+	stored := extmem.Make[uint32](a, len(values))
+	return stored, diskgraph.InOrderOfIDs(ctx, g.ws, g.graph, func(pairs [][2]uint64) error {
+		for _, p := range pairs {
+			stored[p[1]], values = values[0], values[1:]
+		}
+		return nil
 	})
 }

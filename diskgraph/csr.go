@@ -17,7 +17,7 @@ type CSR struct {
 }
 
 // NewCSR wraps adjacency lists that start at vertex 0 and offset 0, and optional
-// vertex weights, without copying or checking them. Close frees the arena.
+// vertex weights, as many for each vertex, without copying or checking them. Close frees the arena.
 func NewCSR(a *extmem.Arena, lists Chunk, vertexWeights []int64) *CSR {
 	g := &CSR{Chunk: lists, arena: a}
 	g.info = Info{Vertices: lists.Len(), Arcs: lists.Offsets[lists.Len()]}
@@ -30,15 +30,19 @@ func NewCSR(a *extmem.Arena, lists Chunk, vertexWeights []int64) *CSR {
 	}
 	g.info.VertexWeight, g.info.MaxVertexWeight = int64(g.info.Vertices), 1
 	if vertexWeights != nil {
-		g.columns[VertexWeights] = vertexWeights
-		g.info.Constraints, g.info.VertexWeight, g.info.MaxVertexWeight = 1, 0, 0
-		for _, w := range vertexWeights {
-			g.info.VertexWeight += w
-			g.info.MaxVertexWeight = max(g.info.MaxVertexWeight, w)
-		}
+		g.weigh(vertexWeights)
 	}
 	g.cut()
 	return g
+}
+
+func (g *CSR) weigh(weights []int64) {
+	g.columns[VertexWeights] = weights
+	g.info.Constraints, g.info.VertexWeight, g.info.MaxVertexWeight = max(1, len(weights)/max(1, g.info.Vertices)), 0, 0
+	for i := 0; i < len(weights); i += g.info.Constraints {
+		g.info.VertexWeight += weights[i]
+		g.info.MaxVertexWeight = max(g.info.MaxVertexWeight, weights[i])
+	}
 }
 
 // cut fills the index and the largest degree.

@@ -107,7 +107,7 @@ func Cluster(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskg
 	if err == nil && o.Wanted > 0 && c.count > o.Wanted {
 		err = c.groupLoners()
 	}
-	return c.renumber(), err
+	return numberByAppearance(c.labels, c.sizes), err
 }
 
 func (c *clusterer) sizeOf(v uint32) uint32 {
@@ -127,17 +127,4 @@ func (c *clusterer) join(v, to, limit uint32) bool {
 	c.count -= int((uint64(c.sizes[from]) - 1) >> 63)
 	c.moved++
 	return true
-}
-
-func (c *clusterer) renumber() Clustering {
-	numbers, count := c.sizes, uint32(0) // 1 + the number of each cluster
-	clear(numbers)
-	for v, label := range c.labels {
-		number := numbers[label]
-		fresh := uint32((int64(number) - 1) >> 63)
-		count -= fresh
-		number |= count & fresh
-		numbers[label], c.labels[v] = number, number-1
-	}
-	return Clustering{c.labels, int(count)}
 }

@@ -12,10 +12,10 @@ import (
 // Contract returns the graph that has a vertex for each cluster. Weights add up,
 // and edges within a cluster or of weight 0 vanish. The caller must close the graph.
 func Contract(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, c Clustering, to diskgraph.Destination) (diskgraph.Graph, error) {
-	if err := ws.Require(int64(c.Count)*(sumsBytes+4), "contraction"); err != nil {
+	if err := ws.Require(int64(c.Count*max(sumsBytes+4, 8*g.Info().Constraints)), "contraction"); err != nil {
 		return nil, err
 	}
-	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: true, Constraints: 1}, to)
+	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: true, Constraints: max(1, g.Info().Constraints)}, to)
 	defer w.Close()
 	err := appendClusterWeights(ws, w, g, c)
 	if csr, ok := g.(*diskgraph.CSR); ok && err == nil {
@@ -32,19 +32,14 @@ func Contract(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, c Cl
 func appendClusterWeights(ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, c Clustering) error {
 	a := ws.NewArena()
 	defer a.Free()
-	weights, width := extmem.Make[int64](a, c.Count), g.Info().Constraints
+	width := g.Info().Constraints
+	weights := extmem.Make[int64](a, c.Count*max(1, width))
 	if width == 0 {
 		for _, cluster := range c.Of {
 			weights[cluster]++
 		}
 	}
-	err := diskgraph.EachValues(g, diskgraph.VertexWeights, func(first int, values []int64) error {
-		for i, cluster := range c.Of[first:][:len(values)/width] {
-			weights[cluster] += values[i*width]
-		}
-		return nil
-	})
-	if err != nil {
+	if err := addWeights(g, diskgraph.LabelsOf(c.Of), weights); err != nil {
 		return err
 	}
 	return w.AppendValues(diskgraph.VertexWeights, weights)

@@ -5,5 +5,5 @@
 // Each kernel reads chunks, so it runs unchanged on a graph in memory and on a
 // file. Each uses all threads of its workspace, and gives the same result for any
 // number of them. A kernel that lacks memory returns an *extmem.BudgetError before
-// it starts. Where a vertex has several weights, the kernels use the first.
+// it starts. Of several weights per vertex, clustering uses the first; see Loads.
 package semiext

@@ -36,7 +36,7 @@ type jet struct {
 	arena   *extmem.Arena
 	scanner *diskgraph.Scanner
 	workers []jetWorker
-	weights []int64
+	weights VertexWeights
 	keep    float64 // 1 - temperature
 	salt    uint32
 	shift   uint // of the weights in a score
@@ -60,6 +60,7 @@ type jet struct {
 	priced     bitset.Set
 
 	rebalancer
+	reliever
 }
 
 type jetWorker struct {
@@ -73,7 +74,7 @@ type jetWorker struct {
 
 // RefineBytes returns the memory that Refine needs besides the graph and the partition.
 func RefineBytes(info diskgraph.Info, blocks int) int64 {
-	return int64(info.Vertices)*int64(7+2*diskgraph.LabelBytes(blocks)+8*min(1, info.Constraints)) + 64*int64(blocks) +
+	return int64(info.Vertices)*int64(7+2*diskgraph.LabelBytes(blocks)+8*info.Constraints) + 64*int64(blocks) +
 		8*prices*int64(min(blocks, maxAsks(info.Vertices)))
 }
 
@@ -122,17 +123,17 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 		}
 	}
 	for v := range j.changed.All {
-		p.Move(v, j.best.At(v), diskgraph.WeightAt(j.weights, v))
+		p.Move(v, j.best.At(v), j.weights.Of(v))
 	}
 	p.Cut = bestCut
 	return nil
 }
 
 func newJet(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Partition) (*jet, error) {
-	info, k := g.Info(), len(p.Weights)
+	info, k := g.Info(), p.Blocks()
 	n, a := info.Vertices, ws.NewArena()
 	info.Constraints = 0
-	if err := ws.Require(RefineBytes(info, k)+weightBytes(g), "refinement"); err != nil {
+	if err := ws.Require(RefineBytes(info, k)+loadBytes(g), "refinement"); err != nil {
 		return nil, err
 	}
 	j := &jet{Partition: p, ctx: ctx, arena: a, score: extmem.Make[int32](a, n), price: extmem.Make[uint8](a, n)}
@@ -148,7 +149,7 @@ func newJet(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 		j.workers[i].sums = newSums(a, k+len(padding{})/4)
 	}
 	var err error
-	if j.weights, err = diskgraph.FirstValues(a, g, diskgraph.VertexWeights); err != nil {
+	if j.weights, err = LoadWeights(a, g); err != nil {
 		j.close()
 		return nil, err
 	}
@@ -209,9 +210,10 @@ func (j *jet) round() (active bool, err error) {
 	for block := range j.tolls {
 		j.tolls[block] *= tollDecay
 	}
+	width := j.Width()
 	for v := range j.moving.All {
 		// A block that takes in more than its limit again would only evict the rest.
-		if to := j.other.At(v); j.Weights[to]/2 <= j.Limits[to] {
+		if to := j.other.At(v); j.Weights[int(to)*width]/2 <= j.Limits[int(to)*width] {
 			j.move(v, to)
 			active = true
 		} else {
@@ -230,6 +232,9 @@ func ordered(x float32) int32 {
 	b := math.Float32bits(x)
 	return int32((b ^ (uint32(int32(b)>>31) | 1<<31)) >> 1)
 }
+
+// lossOf undoes ordered for a negative number, and drops the sign.
+func lossOf(score int32) float32 { return -math.Float32frombits(^(uint32(score)<<1 | 1)) }
 
 // minScore leaves room to add to a score.
 const minScore = -1 << 30
@@ -250,10 +255,10 @@ func (j *jet) rate(w *jetWorker, survey bool) {
 				return
 			}
 			own = w.sums.Of(from)
-			to, best = j.favourite(w, v, from, diskgraph.WeightAt(j.weights, v), false)
+			to, best = j.favourite(w, v, from, j.weights.First(v), false)
 		}
-		j.price[v] = priceOf(own-best, diskgraph.WeightAt(j.weights, v))
-		if lack := int64(j.keep*float64(own)) - best; to == from || lack >= 0 && best < own {
+		j.price[v] = priceOf(own-best, j.weights.First(v))
+		if lack := int64(j.keep*float64(own)) - best; to == from || lack >= 0 && best < own || !j.Movable(v) {
 			j.score[v] = int32(max(minScore, -max(0, lack)>>j.shift))
 			continue
 		}
@@ -314,7 +319,7 @@ func (j *jet) filter(w *jetWorker) {
 		if w.gain += wanted - own; w.chunk.More {
 			return
 		}
-		if w.gain >= j.toll(j.other.At(v), diskgraph.WeightAt(j.weights, v)) {
+		if w.gain >= j.toll(j.other.At(v), j.weights.First(v)) {
 			j.moving.AddShared(v)
 		}
 		w.gain = 0
@@ -329,7 +334,7 @@ func (j *jet) move(v, to uint32) {
 		j.best.Set(v, from)
 	}
 	j.other.Set(v, from)
-	j.Move(v, to, diskgraph.WeightAt(j.weights, v))
+	j.Move(v, to, j.weights.Of(v))
 	j.score[v] = 0
 	j.stale.Add(v)
 	bitset.Set(j.Border).Add(v)

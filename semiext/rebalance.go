@@ -47,10 +47,13 @@ func priceOf(loss, weight int64) uint8 {
 // vertex of one fits elsewhere. Each pass picks vertices by their last price, finds
 // their best blocks with room, and moves them in the order of their true prices.
 func (j *jet) rebalance() error {
+	if j.asks == nil && j.Overload() > 0 {
+		j.asks, j.rooms = extmem.Make[uint32](j.arena, j.Blocks()), heap.New(extmem.Make[uint32](j.arena, j.Blocks()))
+	}
+	if !j.Plain() {
+		return j.relieve()
+	}
 	for pass := 0; j.Overload() > 0; pass++ {
-		if j.asks == nil {
-			j.asks, j.rooms = extmem.Make[uint32](j.arena, len(j.Weights)), heap.New(extmem.Make[uint32](j.arena, len(j.Weights)))
-		}
 		moved, err := j.rebalanceOnce(pass)
 		if err != nil || moved == 0 && j.wholeGraph {
 			return err
@@ -74,16 +77,31 @@ func (j *jet) rebalanceOnce(pass int) (moved int, err error) {
 		return 0, nil
 	}
 	_, room := j.rooms.Top()
-	if err := j.pickLeavers(room); err != nil {
+	err = j.pickLeavers(func(block uint32) int64 { return j.Excess(int(block), 0) }, func(v uint32) (int64, uint8) {
+		if weight := j.weights.First(v); weight <= room {
+			return weight, j.price[v]
+		}
+		return 0, 0
+	})
+	if err != nil {
 		return 0, err
 	}
-	if _, err := j.scan(j.moving, j.rateLeavers); err != nil {
+	return j.offer(j.rateLeavers, func(v uint32) bool { return j.accept(v, pass) })
+}
+
+// maxOffers bounds the memory of the offers.
+func (j *jet) maxOffers() int { return len(j.score)/16 + 1<<14 }
+
+// offer rates the vertices in the set moving, and passes them to accept, best first.
+func (j *jet) offer(rate func(*jetWorker), accept func(v uint32) bool) (moved int, err error) {
+	if _, err := j.scan(j.moving, rate); err != nil {
 		return 0, err
 	}
-	for i, offer := range j.offers {
-		v := uint32(offer[0])
-		j.offers[i][0] |= uint64(math.MaxInt32-j.score[v]) << 32
-		j.stale.Add(v)
+	j.offers = j.offers[:0]
+	for v := range j.moving.All {
+		if j.stale.Add(v); len(j.offers) < j.maxOffers() && (!j.wanting || j.other.At(v) != j.Labels.At(v)) {
+			j.offers = extmem.Append(j.arena, j.offers, [1]uint64{uint64(math.MaxInt32-j.score[v])<<32 | uint64(v)})
+		}
 	}
 	j.spare = extmem.Resize(j.arena, j.spare[:0], len(j.offers))
 	if err := extmem.Sort(j.ctx, j.ws, j.offers, j.spare); err != nil {
@@ -91,7 +109,7 @@ func (j *jet) rebalanceOnce(pass int) (moved int, err error) {
 	}
 	clear(j.moving)
 	for _, offer := range j.offers {
-		if j.accept(uint32(offer[0]), pass) {
+		if accept(uint32(offer[0])) {
 			moved++
 		}
 	}
@@ -103,7 +121,7 @@ func (j *jet) rebalanceOnce(pass int) (moved int, err error) {
 const insistPass = 4
 
 func (j *jet) accept(v uint32, pass int) bool {
-	from, to, weight := j.Labels.At(v), j.other.At(v), diskgraph.WeightAt(j.weights, v)
+	from, to, weight := j.Labels.At(v), j.other.At(v), j.weights.First(v)
 	if j.Weights[from] <= j.Limits[from] {
 		return false
 	}
@@ -116,7 +134,7 @@ func (j *jet) accept(v uint32, pass int) bool {
 		}
 	}
 	if j.score[v] < ordered(0) {
-		j.tolls[from] = max(j.tolls[from], -math.Float32frombits(^(uint32(j.score[v])<<1 | 1)))
+		j.tolls[from] = max(j.tolls[from], lossOf(j.score[v]))
 	}
 	j.moving.Add(v)
 	j.move(v, to)
@@ -124,12 +142,12 @@ func (j *jet) accept(v uint32, pass int) bool {
 	return true
 }
 
-// pickLeavers puts the cheapest vertices of the heavy blocks, of those that weigh
-// at most room, in the set moving and in offers.
-func (j *jet) pickLeavers(room int64) error {
+// pickLeavers puts the cheapest vertices of the blocks that have some excess in the set
+// moving. help says how much of the excess a vertex would take along, and at what price.
+func (j *jet) pickLeavers(excess func(block uint32) int64, help func(v uint32) (int64, uint8)) error {
 	var heavy []uint32
-	for block, weight := range j.Weights {
-		if j.asks[block] = 0; weight > j.Limits[block] && len(heavy) < maxAsks(len(j.score)) {
+	for block := range j.asks {
+		if j.asks[block] = 0; excess(uint32(block)) > 0 && len(heavy) < maxAsks(len(j.score)) {
 			heavy = append(heavy, uint32(block))
 			j.asks[block] = uint32(len(heavy))
 		}
@@ -147,8 +165,10 @@ func (j *jet) pickLeavers(room int64) error {
 	})
 	each := func(yield func(v uint32, quota *int64, weight int64)) {
 		for v := range j.moving.All {
-			if weight := diskgraph.WeightAt(j.weights, v); weight > 0 && weight <= room {
-				yield(v, &j.quotas[(j.asks[j.Labels.At(v)]-1)*prices+uint32(j.price[v])], weight)
+			if weight, price := help(v); weight > 0 && j.Movable(v) {
+				yield(v, &j.quotas[(j.asks[j.Labels.At(v)]-1)*prices+uint32(price)], weight)
+			} else {
+				j.moving.Remove(v)
 			}
 		}
 	}
@@ -160,25 +180,20 @@ func (j *jet) pickLeavers(room int64) error {
 		*quota, total, count = *quota+weight, total+weight, count+1
 	})
 	for i, block := range heavy {
-		excess := float64(j.Weights[block] - j.Limits[block])
-		wanted := int64(min(diskgraph.MaxWeight, float64(askFactor*excess)+float64(askExtra*float64(total/max(1, count)))))
+		wanted := int64(min(diskgraph.MaxWeight, float64(askFactor*float64(excess(block)))+float64(askExtra*float64(total/max(1, count)))))
 		for price, weight := range j.quotas[i*prices:][:prices] {
 			j.quotas[i*prices+price] = min(weight, wanted)
 			wanted -= min(weight, wanted)
 		}
 	}
-	j.offers = j.offers[:0]
-	most := len(j.score)/16 + 1<<14 // bounds the memory of the offers
+	left := j.maxOffers()
 	each(func(v uint32, quota *int64, weight int64) {
-		if *quota > 0 && len(j.offers) < most {
-			*quota -= weight
-			j.offers = extmem.Append(j.arena, j.offers, [1]uint64{uint64(v)})
+		if *quota > 0 && left > 0 {
+			*quota, left = *quota-weight, left-1
+		} else {
+			j.moving.Remove(v)
 		}
 	})
-	clear(j.moving)
-	for _, offer := range j.offers {
-		j.moving.Add(uint32(offer[0]))
-	}
 	return nil
 }
 
@@ -187,7 +202,7 @@ func (j *jet) rateLeavers(w *jetWorker) {
 		if w.sums.AddAll(w.arcs(v)); w.chunk.More {
 			return
 		}
-		from, weight := j.Labels.At(v), diskgraph.WeightAt(j.weights, v)
+		from, weight := j.Labels.At(v), j.weights.First(v)
 		own := w.sums.Of(from)
 		to, best := j.favourite(w, v, from, weight, true)
 		j.other.Set(v, to)

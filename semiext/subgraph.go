@@ -36,7 +36,7 @@ func Blocks(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels
 	for i, word := range kept {
 		before[i+1] = before[i] + uint32(bits.OnesCount64(word))
 	}
-	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: info.Weighted, Constraints: min(1, info.Constraints)}, to)
+	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: info.Weighted, Constraints: info.Constraints}, to)
 	defer w.Close()
 	views := make([]view, ws.Workers())
 	err := rewrite(ctx, ws, g, w, func(worker int, out, in *diskgraph.Chunk) {
@@ -67,7 +67,7 @@ func Blocks(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels
 		weights = weights[:0]
 		for i := range len(values) / info.Constraints {
 			if kept.Has(uint32(first + i)) {
-				weights = append(weights, values[i*info.Constraints])
+				weights = append(weights, values[i*info.Constraints:][:info.Constraints]...)
 			}
 		}
 		return w.AppendValues(diskgraph.VertexWeights, weights)

@@ -3,6 +3,7 @@ package partition
 import (
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -27,16 +28,47 @@ const (
 // coarsen returns the next level, or nil if this one is the last.
 func (r run) coarsen(st stage) (*multilevel.Level, error) {
 	info := st.Info()
-	if info.Vertices <= 2*r.blockVertices || r.k == 1 || st.start != nil && info.Vertices <= cycleVertices*st.blocks {
+	fewest := 2 * r.blockVertices
+	if st.start != nil {
+		fewest = max(int(tune("few", 256)), cycleVertices*st.blocks)
+	} else if st.pinned != nil {
+		fewest = max(fewest, pinnedVertices*r.k)
+	}
+	if info.Vertices <= fewest || r.k == 1 {
 		return nil, nil
 	}
 	r.begin("cluster", st, r.clusterRounds)
 	a := r.ws.NewArena()
-	clusters, err := semiext.Cluster(r.ctx, r.ws, a, st.Graph, r.clusterOptions(st))
+	clusters, err := r.cluster(a, st)
 	if err != nil || clusters.Count > info.Vertices-info.Vertices/10 {
 		a.Free()
 		return nil, err
 	}
+	return r.contract(a, st, clusters)
+}
+
+// An ensemble is used if it leaves at most the share ensembleShare of the vertices.
+const ensembleShare = 0.75
+
+func (r run) cluster(a *extmem.Arena, st stage) (semiext.Clustering, error) {
+	o := r.clusterOptions(st)
+	first, err := semiext.Cluster(r.ctx, r.ws, a, st.Graph, o)
+	if err != nil || !r.ensemble || r.regular || !inMemory(st.Graph) {
+		return first, err
+	}
+	o.Seed = r.seedFor(st, ensembleSeed)
+	second, err := semiext.Cluster(r.ctx, r.ws, a, st.Graph, o)
+	if err != nil {
+		return first, err
+	}
+	if both := semiext.Overlay(r.ws, a, diskgraph.LabelsOf(first.Of), diskgraph.LabelsOf(second.Of)); float64(both.Count) <= ensembleShare*float64(len(both.Of)) {
+		return both, nil
+	}
+	return first, nil
+}
+
+// contract makes a level from a clustering in an arena, which it takes over.
+func (r run) contract(a *extmem.Arena, st stage, clusters semiext.Clustering) (*multilevel.Level, error) {
 	r.begin("contract", st, 1)
 	level, err := multilevel.Contract(r.ctx, r.ws, a, st.Graph, clusters, r.destination(st.Graph))
 	if err != nil {
@@ -68,6 +100,10 @@ func (r run) destination(source diskgraph.Graph) diskgraph.Destination {
 func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 	n := st.Info().Vertices
 	o := semiext.ClusterOptions{Seed: r.seedFor(st, clusterSeed), Rounds: r.clusterRounds, Within: st.within, Wanted: n / 2}
+	blocks := min(r.k, max(2, n/r.blockVertices))
+	if st.pinned != nil && st.start == nil {
+		o.Within, blocks = st.pins, r.k
+	}
 	growth := irregularGrowth
 	if !inMemory(st.Graph) {
 		growth, o.Persist = diskGrowth, true
@@ -76,8 +112,8 @@ func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 			o.Wanted = n * 3 / 4
 		}
 	}
-	average := max(1, float64(r.total)/float64(n)) // a vertex of weight 0 counts as 1 in a cluster
-	slack := slackFactor * max(r.imbalance, minImbalance) * float64(r.total) / float64(min(r.k, max(2, n/r.blockVertices)))
+	average := max(1, float64(r.totals[0])/float64(n)) // a vertex of weight 0 counts as 1 in a cluster
+	slack := slackFactor * max(r.imbalance, minImbalance) * float64(r.totals[0]) / float64(blocks)
 	o.MaxWeight = int64(min(diskgraph.MaxWeight, max(minGrowth*average, min(slack, growth*average))))
 	if st.start != nil {
 		o.MaxWeight = min(o.MaxWeight, max(int64(2*average)+1, r.limit/cycleShare))
@@ -102,7 +138,7 @@ func (r run) sparsify(st stage, level *multilevel.Level) error {
 	fine, coarse := st.Info(), level.Info()
 	degree := float64(fine.Arcs) / float64(fine.Vertices)
 	wanted := max(sparseArcs, min(sparseShare*float64(fine.Arcs), sparseDegree*degree*float64(coarse.Vertices)))
-	if float64(coarse.Arcs) <= sparseExcess*wanted || st.start != nil {
+	if float64(coarse.Arcs) <= sparseExcess*wanted || st.start != nil && !r.thinning {
 		return nil
 	}
 	r.begin("sparsify", stage{Graph: level.Graph, depth: st.depth + 1}, 2)

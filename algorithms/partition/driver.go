@@ -4,10 +4,10 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/kerfgraph/kerf/algorithms/internal/fm"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
 	"github.com/kerfgraph/kerf/semiext"
@@ -16,6 +16,7 @@ import (
 // A run is one line of work on a job: the main one, or one of several tries.
 type run struct {
 	*job
+	*effort
 	ctx   context.Context
 	ws    *extmem.Workspace
 	seed  uint64
@@ -23,6 +24,10 @@ type run struct {
 	// splitSpare is the work that it may spend on repeating the bisections of a level.
 	splitSpare float64
 	matching   bool // a regular graph is coarsened by matchings
+	ensemble   bool // another graph is coarsened by what two clusterings agree on
+	thinning   bool // levels may be thinned out even if they keep a solution
+	// coarseSlack is the share by which a block on a coarse level may always be off.
+	coarseSlack float64
 	// nested is set for a try, which keeps its levels in memory.
 	nested bool
 }
@@ -37,6 +42,9 @@ type stage struct {
 	within diskgraph.Labels
 	// start, if set, is the solution to improve. It must agree with within.
 	start *solution
+	// If some vertices are pinned, pins has their blocks, and k for all others.
+	pins   diskgraph.Labels
+	pinned bitset.Set
 }
 
 // The uses of randomness on a level.
@@ -47,6 +55,11 @@ const (
 	jetSeed
 	fmSeed
 	trySeed
+	flowSeed
+	exchangeSeed
+	volumeSeed
+	shapeSeed
+	ensembleSeed
 	seedUses
 )
 
@@ -65,7 +78,7 @@ func (r run) begin(phase string, st stage, scans int) {
 // that solution, splits its blocks as far as this level is asked to, and refines.
 func (r run) solve(st stage) (*solution, error) {
 	if tries := r.tries(st); tries > 1 {
-		need := tryBytes(st.Info()) + int64(5*tries*st.Info().Vertices) // and the solutions
+		need := tryBytes(st.Info()) + r.workBytes(st.Info()) + int64(5*tries*st.Info().Vertices) // and the solutions
 		if need <= r.ws.Available() {
 			return r.solveSeveral(st, tries)
 		} else if err := r.lack(need); err != nil {
@@ -87,16 +100,17 @@ func (r run) solve(st stage) (*solution, error) {
 }
 
 func (r run) solveCoarser(st stage) (*solution, error) {
-	n := st.Info().Vertices
 	level, err := r.coarsen(st)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	if level == nil {
-		s := r.newSolution(n, st.start)
+	case level == nil && st.start == nil && st.pinned != nil:
+		return r.startPinned(st)
+	case level == nil:
+		s := r.newSolution(st, st.start)
 		if st.start != nil {
 			s.Labels.CopyFrom(st.start.Labels)
-			s.border().Fill(n)
+			s.border().Fill(st.Info().Vertices)
 		}
 		return s, nil
 	}
@@ -113,11 +127,16 @@ func (r run) solveCoarser(st stage) (*solution, error) {
 		return nil, err
 	}
 	defer coarse.free()
-	sparse := level.Sparse
 	level.DropGraph()
-	s := r.newSolution(n, coarse)
-	if err = level.Project(r.ctx, r.ws, s.Labels, coarse.Labels, s.Border, coarse.Border); sparse {
-		s.border().Fill(n)
+	return r.project(st, level, coarse)
+}
+
+// project returns the solution of a stage that one of the level above gives.
+func (r run) project(st stage, level *multilevel.Level, coarse *solution) (*solution, error) {
+	s := r.newSolution(st, coarse)
+	err := level.Project(r.ctx, r.ws, s.Labels, coarse.Labels, s.Border, coarse.Border)
+	if level.Sparse {
+		s.border().Fill(st.Info().Vertices)
 	}
 	return s, err
 }
@@ -130,8 +149,13 @@ func (r run) restrict(a *extmem.Arena, st stage, level *multilevel.Level) (next 
 		next.within = diskgraph.LabelsOf(extmem.Make[uint32](a, n))
 		err = level.Restrict(r.ctx, r.ws, next.within, st.within)
 	}
+	if st.pinned != nil && err == nil {
+		pins := diskgraph.MakeLabels(a, n, r.k+1)
+		err, next.blocks = level.Restrict(r.ctx, r.ws, pins, st.pins), st.blocks
+		r.pin(a, &next, pins)
+	}
 	if st.start != nil && err == nil {
-		next.start, next.blocks = r.newSolution(n, st.start), st.blocks
+		next.start, next.blocks = r.newSolution(next, st.start), st.blocks
 		err = level.Restrict(r.ctx, r.ws, next.start.Labels, st.start.Labels)
 	}
 	return next, err
@@ -151,47 +175,15 @@ func (r run) blocksFor(n int, finer stage) int {
 	return 1 << (bits.Len(uint(blocks)) - 1)
 }
 
-// heavyVertex is how many average vertices a coarse block may always exceed its share by.
-const heavyVertex = 4
-
-// limits returns what the blocks may weigh. One that is yet to be split leaves
-// some of the imbalance for that. Coarse vertices are too heavy for a tight limit.
-func (r run) limits(st stage, parts []int) []int64 {
-	limits, average := make([]int64, len(parts)), float64(r.total)/float64(r.k)
-	for block, p := range parts {
-		splits := float64(bits.Len(uint(p-1))) / float64(bits.Len(uint(r.k)))
-		each := float64(r.limit) - float64(splits*(float64(r.limit)-average))
-		if limits[block] = int64(min(float64(r.total), float64(p)*each)); p == 1 {
-			limits[block] = r.limit
-		}
-		if !st.finest {
-			heavy := min(float64(st.Info().MaxVertexWeight), heavyVertex*float64(r.total)/float64(st.Info().Vertices))
-			limits[block] = max(limits[block], int64(min(float64(r.total), float64(float64(p)*average)+heavy)))
-		}
+// overlay returns labels that agree where both of two do. The second may be missing.
+func (r run) overlay(a *extmem.Arena, first, second diskgraph.Labels) diskgraph.Labels {
+	if second.Len() == 0 {
+		return first
 	}
-	return limits
+	return diskgraph.LabelsOf(semiext.Overlay(r.ws, a, first, second).Of)
 }
 
-// regularHeat scales the temperature on a regular graph, whose borders fray if it is high.
-const regularHeat = 0.6
-
-func (r run) refine(st stage, s *solution) error {
-	r.begin("refine", st, 0)
-	s.Limits = r.limits(st, s.parts)
-	jet := r.jet
-	jet.Seed = r.seedFor(st, jetSeed)
-	if r.regular {
-		jet.Temperature *= regularHeat
-	}
-	if err := semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, jet); err != nil {
-		return err
-	}
-	csr, ok := st.Graph.(*diskgraph.CSR)
-	if !ok || s.Cut == 0 {
-		return nil
-	}
-	r.begin("search", st, 0)
-	search := r.fm
-	search.Seed, search.Work = r.seedFor(st, fmSeed), int64(r.fmScans*float64(st.Info().Arcs))
-	return fm.Refine(r.ctx, r.ws, csr, &s.Partition, search)
+// apart returns the labels that clusters must keep within to keep a solution and the pins.
+func (r run) apart(a *extmem.Arena, st stage, labels diskgraph.Labels) diskgraph.Labels {
+	return r.overlay(a, labels, st.pins)
 }

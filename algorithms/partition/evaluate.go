@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
@@ -16,8 +18,9 @@ var ErrLabel = errors.New("the labels do not fit the graph")
 
 // An Evaluation describes a partition.
 type Evaluation struct {
-	Cut     int64
-	Weights []int64 // of each block
+	Cut int64
+	// Loads describes each of the vertices' weights or, if they have none, their number.
+	Loads []Load
 	// Volume is the communication volume: each vertex's size, which is 1 unless the
 	// graph has sizes, times the other blocks that it has neighbours in. MaxVolume
 	// is the largest share of one block.
@@ -26,7 +29,10 @@ type Evaluation struct {
 	Boundary int64
 	// Empty and Disconnected count blocks, and Components their connected pieces.
 	Empty, Disconnected, Components int
-	Modularity                      float64
+	// MaxConnections is the most other blocks that one has edges to, and Connections
+	// the number of such pairs.
+	MaxConnections, Connections int64
+	Modularity                  float64
 }
 
 // Evaluate measures a partition into k blocks. If k is 0, the largest label tells it.
@@ -44,32 +50,82 @@ func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labe
 		return nil, fmt.Errorf("%w: they name %d blocks for %d vertices; number the blocks from 0", ErrLabel, max(largest+1, k), n)
 	}
 	k = max(k, largest+1)
-	progress.From(ctx).Begin("measure", "", 2*g.Info().Arcs, progress.Arcs)
+	progress.From(ctx).Begin("measure", "", 3*g.Info().Arcs, progress.Arcs)
 	m, err := semiext.Measure(ctx, ws, g, labels, k)
 	if err != nil {
 		return nil, err
 	}
 	a := ws.NewArena()
 	defer a.Free()
-	components, err := semiext.Components(ctx, ws, a, g, labels)
+	pieces, err := piecesOf(ctx, ws, a, g, labels, k)
 	if err != nil {
 		return nil, err
 	}
-	pieces, seen := extmem.Make[uint32](a, k), uint32(0)
-	for v, component := range components.Of {
-		if component == seen {
-			pieces[labels.At(uint32(v))]++
-			seen++
-		}
-	}
-	e := &Evaluation{Cut: m.Cut, Boundary: m.Boundary, Modularity: m.Modularity, Components: components.Count}
+	e := &Evaluation{Cut: m.Cut, Boundary: m.Boundary, Modularity: m.Modularity}
 	for block, b := range m.Blocks {
-		e.Weights, e.Volume, e.MaxVolume = append(e.Weights, b.Weight), e.Volume+b.Volume, max(e.MaxVolume, b.Volume)
+		e.Volume, e.MaxVolume, e.Components = e.Volume+b.Volume, max(e.MaxVolume, b.Volume), e.Components+int(pieces[block])
 		if b.Vertices == 0 {
 			e.Empty++
 		} else if pieces[block] > 1 {
 			e.Disconnected++
 		}
 	}
-	return e, nil
+	if e.Loads, err = loadsOf(g, labels, k); err != nil {
+		return nil, err
+	}
+	e.MaxConnections, e.Connections, err = connectionsOf(ctx, ws, g, labels, k)
+	e.Connections /= 2
+	return e, err
+}
+
+func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []Load, err error) {
+	width := max(1, g.Info().Constraints)
+	p := semiext.Partition{Labels: labels, Loads: semiext.Loads{Weights: make([]int64, k*width)}}
+	if err := p.Weigh(g); err != nil {
+		return nil, err
+	}
+	for c, name := range weightNames(g.Info(), width, 0, 0) {
+		l, total := Load{Name: name}, int64(0)
+		for at := c; at < len(p.Weights); at += width {
+			l.Weights, total = append(l.Weights, p.Weights[at]), total+p.Weights[at]
+		}
+		even := ceilDiv(total, int64(k))
+		l.Imbalance = float64(slices.Max(l.Weights)-even) / float64(max(1, even))
+		loads = append(loads, l)
+	}
+	return loads, nil
+}
+
+// piecesOf returns the number of connected pieces of each block, from the arena.
+func piecesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, labels diskgraph.Labels, k int) ([]uint32, error) {
+	scratch := ws.NewArena()
+	defer scratch.Free()
+	components, err := semiext.Components(ctx, ws, scratch, g, labels)
+	pieces, seen := extmem.Make[uint32](a, k), uint32(0)
+	for v, component := range components.Of {
+		if component == seen && err == nil {
+			pieces[labels.At(uint32(v))]++
+			seen++
+		}
+	}
+	return pieces, err
+}
+
+// connectionsOf returns the most other blocks that one has edges to, and the sum over all.
+func connectionsOf(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (most, all int64, err error) {
+	a := ws.NewArena()
+	defer a.Free()
+	if err := ws.Require(4*int64(labels.Len()), "counting the blocks' neighbours"); err != nil {
+		return 0, 0, err
+	}
+	blocks := semiext.Clustering{Of: extmem.Make[uint32](a, labels.Len()), Count: k}
+	for v := range blocks.Of {
+		blocks.Of[v] = labels.At(uint32(v))
+	}
+	quotient, err := semiext.Contract(ctx, ws, g, blocks, multilevel.Above(ws, g))
+	if err != nil {
+		return 0, 0, err
+	}
+	defer quotient.Close()
+	return int64(quotient.Info().MaxDegree), quotient.Info().Arcs, nil
 }

@@ -1,66 +1,152 @@
 package partition
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/shape"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/heap"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// Run's errors for vertex weights that it cannot balance wrap one of these.
-var (
-	ErrImpossible = errors.New("no balanced partition exists")
-	ErrNotFound   = errors.New("no balanced partition was found, though one may exist")
-)
+// finish does what refinement leaves undone on the finest level: the last of the
+// balance, the objective if it is not the cut, empty blocks and the blocks' shapes.
+func (r run) finish(st stage, s *solution) (err error) {
+	s.assessment = assessment{}
+	if s.Overload() > 0 {
+		err = r.insist(st, s)
+	}
+	if r.objective == Volume && err == nil && !r.hurry() {
+		r.begin("volume", st, 0)
+		o := r.volume
+		o.Seed = r.seedFor(st, volumeSeed)
+		err = semiext.RefineVolume(r.ctx, r.ws, st.Graph, &s.Partition, o)
+	}
+	if err == nil {
+		err = r.fill(st, s)
+	}
+	if (r.contiguous || r.minConnections) && err == nil {
+		if err = r.reshape(st, s); err == nil && !r.contiguous {
+			err = r.fill(st, s)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return r.assess(st, s)
+}
 
-// checkHeaviest refuses a graph with a vertex that fits no block.
-func (j *job) checkHeaviest(g diskgraph.Graph) error {
-	info := g.Info()
-	if info.MaxVertexWeight <= j.limit {
+// insist balances what the rebalancer cannot, as far as it can.
+func (r run) insist(st stage, s *solution) error {
+	g, ok := st.Graph.(*diskgraph.CSR)
+	if r.packable(st) {
+		return r.repack(st, s)
+	} else if !ok {
 		return nil
 	}
-	return diskgraph.EachValues(g, diskgraph.VertexWeights, func(first int, values []int64) error {
-		for i := 0; i < len(values); i += info.Constraints {
-			if values[i] == info.MaxVertexWeight {
-				id, err := diskgraph.UserID(g, uint32(first+i/info.Constraints))
-				return errors.Join(err, fmt.Errorf("%w: vertex %d weighs %d, but a block may weigh only %d; lower k or raise the imbalance",
-					ErrImpossible, id, values[i], j.limit))
-			}
+	return r.attempt(s, func(s *solution) error {
+		a := r.ws.NewArena()
+		defer a.Free()
+		if _, err := shape.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, shapeSeed)).Balance(); err != nil {
+			return err
 		}
-		return nil
+		return r.refine(st, s)
 	})
 }
 
-// finish keeps the guarantees: no block is too heavy, and none is empty.
-func (r run) finish(g diskgraph.Graph, s *solution) error {
-	if s.Overload() > 0 {
-		if err := r.repack(g, s); err != nil {
+// assess sets the assessment of a solution into k blocks.
+func (r run) assess(st stage, s *solution) error {
+	a := r.ws.NewArena()
+	defer a.Free()
+	s.assessment = assessment{cost: float64(s.Cut)}
+	pieces := r.sizes(a, s)
+	for block, size := range pieces {
+		pieces[block] = min(1, size)
+	}
+	if r.contiguous {
+		var err error
+		if pieces, err = piecesOf(r.ctx, r.ws, a, st.Graph, s.Labels, r.k); err != nil {
 			return err
 		}
 	}
-	counts := extmem.Make[uint32](s.arena, r.k)
+	for block, count := range pieces {
+		if count != 1 {
+			s.flaws, s.flawed = s.flaws+max(1, int(count)-1), block
+		}
+	}
+	if r.objective == Volume {
+		m, err := semiext.Measure(r.ctx, r.ws, st.Graph, s.Labels, r.k)
+		if err != nil {
+			return err
+		}
+		for _, b := range m.Blocks {
+			s.volume += b.Volume
+		}
+		s.cost = float64(s.volume)
+	}
+	if !r.minConnections {
+		return nil
+	}
+	// One neighbour in ten is worth a tenth of the cut.
+	most, all, err := connectionsOf(r.ctx, r.ws, st.Graph, s.Labels, r.k)
+	s.cost *= float64(most) + float64(all)/float64(r.k)
+	return err
+}
+
+// sizes returns the number of vertices in each block.
+func (r run) sizes(a *extmem.Arena, s *solution) []uint32 {
+	counts := extmem.Make[uint32](a, r.k)
 	for v := range uint32(s.Labels.Len()) {
 		counts[s.Labels.At(v)]++
 	}
-	if !slices.Contains(counts, 0) {
-		return nil
-	}
-	return r.fill(g, s, counts)
+	return counts
 }
 
 // fill gives each empty block one vertex: of those that are not alone, the least
 // tied to its own block.
-func (r run) fill(g diskgraph.Graph, s *solution, counts []uint32) error {
+func (r run) fill(st stage, s *solution) error {
 	a := r.ws.NewArena()
 	defer a.Free()
-	// At most one vertex of each block must stay, so the k loosest are enough.
+	counts := r.sizes(a, s)
+	if !slices.Contains(counts, 0) {
+		return nil
+	}
+	weights, err := semiext.LoadWeights(a, st.Graph)
+	if err != nil {
+		return err
+	}
+	order, err := r.loosest(a, st, s, weights)
+	if err != nil {
+		return err
+	}
+	for block, count := range counts {
+		for len(order) > 0 && counts[s.Labels.At(order[0])] <= 1 {
+			order = order[1:]
+		}
+		if count == 0 && len(order) > 0 {
+			counts[s.Labels.At(order[0])]--
+			counts[block]++
+			s.Move(order[0], uint32(block), weights.Of(order[0]))
+		}
+	}
+	a.Free()
+	s.border().Fill(s.Labels.Len())
+	return r.rebalance(st, s)
+}
+
+// loosest returns the k movable vertices that are least tied to their blocks, of those
+// that fit any block if there are enough. As at most one vertex of each block must stay,
+// that is enough to fill the empty ones.
+func (r run) loosest(a *extmem.Arena, st stage, s *solution, weights semiext.VertexWeights) ([]uint32, error) {
 	vertices, loosest := extmem.Make[uint32](a, r.k), heap.New(extmem.Make[uint32](a, r.k))
-	err := semiext.Inward(r.ctx, r.ws, g, s.Labels, func(v uint32, _, tie int64) {
+	err := semiext.Inward(r.ctx, r.ws, st.Graph, s.Labels, func(v uint32, _, tie int64) {
 		slot := uint32(loosest.Len())
+		if !s.Movable(v) {
+			return
+		} else if weights.First(v) > r.limit {
+			tie += diskgraph.MaxWeight
+		}
 		if int(slot) == r.k {
 			var tightest int64
 			if slot, tightest = loosest.Top(); tie >= tightest {
@@ -70,30 +156,10 @@ func (r run) fill(g diskgraph.Graph, s *solution, counts []uint32) error {
 		vertices[slot] = v
 		loosest.Set(slot, tie)
 	})
-	if err != nil {
-		return err
-	}
-	order := extmem.Make[uint32](a, r.k)
+	order := extmem.Make[uint32](a, loosest.Len())
 	for ; loosest.Len() > 0; loosest.Pop() {
 		slot, _ := loosest.Top()
 		order[loosest.Len()-1] = vertices[slot]
 	}
-	weights, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
-	if err != nil {
-		return err
-	}
-	for block, count := range counts {
-		if count > 0 {
-			continue
-		}
-		for counts[s.Labels.At(order[0])] <= 1 {
-			order = order[1:]
-		}
-		counts[s.Labels.At(order[0])]--
-		counts[block]++
-		s.Move(order[0], uint32(block), diskgraph.WeightAt(weights, order[0]))
-	}
-	a.Free()
-	s.border().Fill(s.Labels.Len())
-	return semiext.Refine(r.ctx, r.ws, g, &s.Partition, semiext.RefineOptions{})
+	return order, err
 }

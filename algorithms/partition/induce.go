@@ -19,7 +19,7 @@ func induce(ws *extmem.Workspace, g *diskgraph.CSR, vertices, places []uint32, l
 	}
 	var subWeights []int64
 	if width > 0 {
-		subWeights = extmem.Make[int64](a, len(vertices))
+		subWeights = extmem.Make[int64](a, width*len(vertices))
 	}
 	at := 0
 	for place, v := range vertices {
@@ -31,8 +31,9 @@ func induce(ws *extmem.Workspace, g *diskgraph.CSR, vertices, places []uint32, l
 			}
 			at += int((uint64(labels.At(t)^own) - 1) >> 63)
 		}
-		if lists.Offsets[place+1] = int64(at); width > 0 {
-			subWeights[place] = weights[int(v)*width]
+		lists.Offsets[place+1] = int64(at)
+		for c := range width {
+			subWeights[place*width+c] = weights[int(v)*width+c]
 		}
 	}
 	return diskgraph.NewCSR(a, lists, subWeights)

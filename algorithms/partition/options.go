@@ -1,10 +1,11 @@
 package partition
 
 import (
+	"errors"
 	"fmt"
 	"math"
-	"math/big"
-	"strconv"
+	"slices"
+	"time"
 )
 
 // A Preset trades time for a smaller cut. The zero value is Default.
@@ -14,6 +15,7 @@ type Preset string
 const (
 	Fast    Preset = "fast"
 	Default Preset = "default"
+	Strong  Preset = "strong"
 )
 
 // A Mode says where the edges are kept. The zero value is Auto.
@@ -29,58 +31,157 @@ const (
 	SemiExternal Mode = "semi-external"
 )
 
+// A Balance says what the blocks share evenly. The zero value is Vertices.
+type Balance string
+
+// The kinds of balance.
+const (
+	// Vertices balances each of the vertices' weights or, if they have none, their number.
+	Vertices Balance = "vertices"
+	// Edges balances the sum of the vertices' degrees.
+	Edges            Balance = "edges"
+	VerticesAndEdges Balance = "vertices,edges"
+)
+
+// An Objective is what a partition keeps small. The zero value is Cut.
+type Objective string
+
+// The objectives.
+const (
+	// Cut is the weight of the edges between blocks.
+	Cut Objective = "cut"
+	// Volume is the communication volume; see Evaluation.
+	Volume Objective = "volume"
+)
+
 const (
 	// DefaultImbalance is the imbalance that the zero value of Options allows.
 	DefaultImbalance = 0.03
 	// NoImbalance asks for an imbalance of 0.
 	NoImbalance = -1
+	// None marks a vertex that is not fixed, or in no group or class.
+	None = math.MaxUint32
 )
 
 // Options describe the partition that is wanted. Only K must be set.
+//
+// The balanced weights are, in this order: those that Balance names, and the number of
+// vertices of each class. A slice by vertex is nil, or has a value for every vertex.
 type Options struct {
-	// K is the number of blocks, from 1 to the number of vertices.
+	// K is the number of blocks, from 1 to the number of vertices. If it is 0, it follows
+	// from From or else from MaxBlockWeight.
 	K int
-	// Imbalance is the share by which a block may outweigh the average, rounded up.
-	// 0 means DefaultImbalance; see NoImbalance.
+	// Imbalance is the share by which a block may outweigh its even share, rounded up.
+	// 0 means DefaultImbalance, or no bound besides MaxBlockWeight; see NoImbalance.
 	Imbalance float64
 	Preset    Preset
 	Mode      Mode
 	// Seed picks one of many equally good results.
 	Seed uint64
+
+	// TimeLimit, if set, is how long to go on with a memetic search for a better result,
+	// from the start of the call. Refinement is cut short if even one result would take
+	// longer. The result then depends on the machine.
+	TimeLimit time.Duration
+	// Stop, once closed, ends a run that has a TimeLimit as if its time were up.
+	Stop <-chan struct{}
+	// From has, by vertex, the blocks of a partition to improve. If that keeps every
+	// constraint, the result is no worse.
+	From []uint32
+
+	Objective Objective
+	// MinConnections keeps the number of each block's neighbouring blocks small.
+	MinConnections bool
+	// Contiguous keeps each block in one piece.
+	Contiguous bool
+
+	Balance Balance
+	// Imbalances, if set, replaces Imbalance by one for each balanced weight; 0 means 0.
+	Imbalances []float64
+	// BlockWeights, if set, has the relative size of each block; or, block after block,
+	// one for each balanced weight.
+	BlockWeights []float64
+	// MinBlockWeight and MaxBlockWeight, if set, bound the first balanced weight.
+	MinBlockWeight, MaxBlockWeight int64
+	// Fixed has, by vertex, the block that it must be in, or None.
+	Fixed []uint32
+	// Together has, by vertex, its group or None. A group stays in one block. Groups
+	// are numbered below the number of vertices.
+	Together []uint32
+	// Classes has, by vertex, its class or None. Classes count from 0.
+	Classes []uint32
+
+	// BestEffort returns the least bad partition, with a warning, if the bounds on the
+	// weights or Contiguous cannot be kept.
+	BestEffort bool
 }
 
 // Check returns an error for options that are wrong for any graph.
 func (o Options) Check() error {
+	negative := func(x float64) bool { return !(x >= 0) || math.IsInf(x, 0) }
 	switch {
-	case o.K < 1:
+	case o.K < 0 || o.K == 0 && o.From == nil && o.MaxBlockWeight == 0:
 		return fmt.Errorf("k is %d, but a partition has at least 1 block", o.K)
-	case o.Imbalance < 0 && o.Imbalance != NoImbalance, math.IsNaN(o.Imbalance), math.IsInf(o.Imbalance, 0):
+	case negative(o.Imbalance) && o.Imbalance != NoImbalance:
 		return fmt.Errorf("the imbalance is %v, but must be 0 or more", o.Imbalance)
-	case o.Preset != "" && o.Preset != Fast && o.Preset != Default:
-		return fmt.Errorf("unknown preset %q; choose fast or default", o.Preset)
-	case o.Mode != "" && o.Mode != Auto && o.Mode != Memory && o.Mode != SemiExternal:
+	case slices.ContainsFunc(o.Imbalances, negative):
+		return fmt.Errorf("the imbalances are %v, but each must be 0 or more", o.Imbalances)
+	case slices.ContainsFunc(o.BlockWeights, negative) || slices.Contains(o.BlockWeights, 0):
+		return errors.New("every block weight must be a number above 0")
+	case o.BlockWeights != nil && (o.K == 0 || len(o.BlockWeights) == 0 || len(o.BlockWeights)%o.K != 0):
+		return fmt.Errorf("there are %d block weights, but k is %d", len(o.BlockWeights), o.K)
+	case o.MinBlockWeight < 0 || o.MaxBlockWeight < 0:
+		return errors.New("the bounds on a block's weight cannot be negative")
+	case o.MaxBlockWeight > 0 && o.MinBlockWeight > o.MaxBlockWeight:
+		return fmt.Errorf("a block cannot weigh at least %d and at most %d", o.MinBlockWeight, o.MaxBlockWeight)
+	case o.TimeLimit < 0:
+		return errors.New("the time limit cannot be negative")
+	case !slices.Contains([]Preset{"", Fast, Default, Strong}, o.Preset):
+		return fmt.Errorf("unknown preset %q; choose fast, default or strong", o.Preset)
+	case !slices.Contains([]Mode{"", Auto, Memory, SemiExternal}, o.Mode):
 		return fmt.Errorf("unknown mode %q; choose auto, memory or semi-external", o.Mode)
+	case !slices.Contains([]Balance{"", Vertices, Edges, VerticesAndEdges}, o.Balance):
+		return fmt.Errorf("unknown balance %q; choose vertices, edges or vertices,edges", o.Balance)
+	case !slices.Contains([]Objective{"", Cut, Volume}, o.Objective):
+		return fmt.Errorf("unknown objective %q; choose cut or volume", o.Objective)
 	}
 	return nil
 }
 
-func (o Options) imbalance() float64 {
-	if o.Imbalance == 0 {
-		return DefaultImbalance
+// checkLists returns an error for slices by vertex that do not suit n vertices.
+func (o Options) checkLists(n int) error {
+	for _, list := range []struct {
+		name   string
+		values []uint32
+	}{{"From", o.From}, {"Fixed", o.Fixed}, {"Together", o.Together}, {"Classes", o.Classes}} {
+		if list.values != nil && len(list.values) != n {
+			return fmt.Errorf("%w: %s has %d for %d vertices", ErrLabel, list.name, len(list.values), n)
+		}
 	}
-	return max(0, o.Imbalance)
+	if slices.Contains(o.From, None) {
+		return fmt.Errorf("%w: From leaves a vertex without a block", ErrLabel)
+	} else if count(o.Together) > n {
+		return fmt.Errorf("%w: the groups must be numbered below %d", ErrLabel, n)
+	}
+	return nil
 }
 
-// Limit returns the most that a block may weigh: ⌊(1+ε)⌈total/k⌉⌋, and at most the
-// total. It takes ε as the shortest decimal that denotes it, and calculates exactly.
-// The options must pass Check.
-func (o Options) Limit(total int64) int64 {
-	factor, _ := new(big.Rat).SetString(strconv.FormatFloat(o.imbalance(), 'g', -1, 64))
-	factor.Add(factor, big.NewRat(1, 1)).Mul(factor, big.NewRat(ceilDiv(total, int64(o.K)), 1))
-	if limit := new(big.Int).Quo(factor.Num(), factor.Denom()); limit.IsInt64() {
-		return min(total, limit.Int64())
+// count returns one more than the largest value that is not None.
+func count(values []uint32) int {
+	var most uint32
+	for _, value := range values {
+		most = max(most, value+1)
 	}
-	return total
+	return int(most)
 }
 
-func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
+// imbalance returns that of a balanced weight, and false if it has none.
+func (o Options) imbalance(weight int) (float64, bool) {
+	switch {
+	case o.Imbalances != nil:
+		return o.Imbalances[weight], true
+	case o.Imbalance == 0:
+		return DefaultImbalance, weight > 0 || o.MaxBlockWeight == 0
+	}
+	return max(0, o.Imbalance), true
+}

@@ -1,10 +1,12 @@
 package partition
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -13,88 +15,105 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// A Result is a partition in which no block is empty or heavier than Limit.
-type Result struct {
-	// Labels has the block of each vertex, from 0.
-	Labels diskgraph.Labels
-	// Cut is the total weight of the edges between blocks.
-	Cut int64
-	// Weights has the weight of each block.
-	Weights []int64
-	Limit   int64
-	// Mode is Memory if the budget had room for everything, and otherwise SemiExternal.
-	Mode Mode
-}
-
-// Imbalance returns the share by which the heaviest block outweighs the average,
-// rounded up.
-func Imbalance(weights []int64) float64 {
-	var total int64
-	for _, w := range weights {
-		total += w
-	}
-	if total == 0 {
-		return 0
-	}
-	average := ceilDiv(total, int64(len(weights)))
-	return float64(slices.Max(weights)-average) / float64(average)
-}
-
 // Run partitions a graph. The result depends on the graph and the options and, unless
-// its Mode is Memory, on the budget; it never depends on the number of threads. Its
-// labels are from the arena.
+// its Mode is Memory, on the budget; it never depends on the number of threads, unless
+// there is a time limit. Its labels are from the arena.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o Options) (*Result, error) {
-	if err := o.Check(); err != nil {
+	start := time.Now()
+	if err := cmp.Or(o.Check(), o.checkLists(g.Info().Vertices)); err != nil {
 		return nil, err
 	}
-	info := g.Info()
-	if o.K > info.Vertices {
-		return nil, fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", o.K, units.Plural(info.Vertices, "vertex", "vertices"))
-	}
-	j := &job{effort: effortOf(o.Preset), k: o.K, mode: o.Mode, total: info.VertexWeight, limit: o.Limit(info.VertexWeight), imbalance: o.imbalance()}
-	if err := j.checkHeaviest(g); err != nil {
+	o.K = cmp.Or(o.K, count(o.From))
+	if err := checkBlocks(g, o); err != nil {
 		return nil, err
 	}
 	placed, err := place(ctx, ws, g, o)
 	if err != nil {
 		return nil, err
-	}
-	if placed != g {
+	} else if placed != g {
 		defer placed.Close()
 	}
-	j.regular = multilevel.Regular(info)
-	r := run{job: j, ctx: ctx, ws: ws, seed: o.Seed, spare: j.spareWork + j.spareShare*j.work(info)}
-	r.splitSpare = j.splitWork + float64(j.spareShare*scanWork(info))
-	finest := stage{Graph: placed, finest: true, blocks: o.K}
-	s, err := r.solve(finest)
-	// Small blocks are split on the finest levels, and have had no coarse moves yet.
-	if err == nil && j.combine && o.K > 1 && info.Vertices < maxShrink*o.K*j.blockVertices && inMemory(placed) && r.tries(finest) == 1 {
-		r.seed++
-		s, err = r.cycle(finest, s, s.Labels)
+	scratch := ws.NewArena()
+	defer scratch.Free()
+	view, w, err := weigh(ctx, ws, scratch, placed, o)
+	if view != nil && view != placed {
+		defer view.Close()
 	}
-	defer s.free()
 	if err != nil {
 		return nil, err
 	}
-	if err := r.finish(placed, s); err != nil {
-		return nil, err
+	request := request{Options: o, weighing: w, graph: view, start: start}
+	if o.K > 0 {
+		return request.serve(ctx, ws, a)
 	}
-	result := &Result{Labels: s.Labels.Clone(a), Cut: s.Cut, Weights: s.Weights, Limit: j.limit, Mode: Memory}
-	if j.constrained.Load() || !inMemory(placed) {
-		result.Mode = SemiExternal
+	// The fewest blocks that have room may be too few to pack the vertices, or to be connected.
+	request.K = max(1, count(o.Fixed), int(min(ceilDiv(w.totals[w.first()], o.MaxBlockWeight), int64(g.Info().Vertices))))
+	for step := 1; ; step += 1 + step/2 {
+		result, err := request.serve(ctx, ws, a)
+		if !errors.Is(err, ErrImpossible) && !errors.Is(err, ErrNotFound) || request.K == g.Info().Vertices || !request.moreBlocksHelp {
+			return result, err
+		}
+		request.K = min(g.Info().Vertices, request.K+step)
 	}
-	return result, nil
+}
+
+// checkBlocks refuses a k, if it is known, that does not suit the graph or the lists.
+func checkBlocks(g diskgraph.Graph, o Options) error {
+	if n := g.Info().Vertices; max(1, o.K, count(o.Fixed)) > n {
+		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", max(1, o.K, count(o.Fixed)), units.Plural(n, "vertex", "vertices"))
+	}
+	for _, list := range []struct {
+		blocks []uint32
+		verb   string
+	}{{o.Fixed, "is fixed to"}, {o.From, "starts in"}} {
+		for v, block := range list.blocks {
+			if o.K > 0 && block != None && int(block) >= o.K {
+				return fmt.Errorf("%w: %s %s block %d, but the blocks are 0 to %d", ErrLabel, vertexName(g, uint32(v)), list.verb, block, o.K-1)
+			}
+		}
+	}
+	return nil
 }
 
 // A job is what all parts of a run share.
 type job struct {
-	effort
-	k            int
-	mode         Mode
-	total, limit int64
-	imbalance    float64
-	regular      bool
-	constrained  atomic.Bool
+	*bounds
+	mode                                   Mode
+	objective                              Objective
+	contiguous, minConnections, bestEffort bool
+	regular                                bool
+	deadline                               time.Time // or zero
+	stop                                   <-chan struct{}
+	// constrained is set once the budget has shaped the result, proven once the
+	// constraints are known to contradict each other, and hurried once time has run short.
+	constrained, proven, hurried *atomic.Bool
+}
+
+// late reports whether the time is up.
+func (j *job) late() bool {
+	select {
+	case <-j.stop:
+		return true
+	default:
+		return !j.deadline.IsZero() && !time.Now().Before(j.deadline)
+	}
+}
+
+// hurry reports whether the time is up, for one who then leaves out some work.
+func (j *job) hurry() bool {
+	if !j.late() {
+		return false
+	}
+	j.hurried.Store(true)
+	return true
+}
+
+// newRun returns the main run of a job on a graph.
+func newRun(ctx context.Context, ws *extmem.Workspace, j *job, info diskgraph.Info, preset Preset, seed uint64) run {
+	j.regular = multilevel.Regular(info)
+	r := run{job: j, effort: effortOf(preset), ctx: ctx, ws: ws, seed: seed}
+	r.spare, r.splitSpare = r.spareWork+float64(r.spareShare*r.work(info)), r.splitWork+float64(r.spareShare*scanWork(info))
+	return r
 }
 
 func inMemory(g diskgraph.Graph) bool {

@@ -13,6 +13,8 @@ import (
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
+func limit(o Options, total int64) int64 { return o.limit(0, ceilDiv(total, int64(o.K)), total) }
+
 // solved partitions a graph, and checks every promise of a Result.
 func solved(t *testing.T, ws *extmem.Workspace, p *fixture.Plain, g diskgraph.Graph, o Options) (*Result, []uint32) {
 	t.Helper()
@@ -24,8 +26,8 @@ func solved(t *testing.T, ws *extmem.Workspace, p *fixture.Plain, g diskgraph.Gr
 	labels := fixture.Slice(r.Labels)
 	cut, weights := p.Cut(labels, o.K)
 	used := len(slices.Compact(slices.Sorted(slices.Values(labels))))
-	if cut != r.Cut || !slices.Equal(weights, r.Weights) || slices.Max(weights) > o.Limit(g.Info().VertexWeight) || used != o.K {
-		t.Fatalf("%d vertices, %+v: cut %d, said to be %d; %d blocks in use, the heaviest %d of %d", p.N, o, cut, r.Cut, used, slices.Max(weights), r.Limit)
+	if cut != r.Cut || !slices.Equal(weights, r.Loads[0].Weights) || slices.Max(weights) > limit(o, g.Info().VertexWeight) || used != o.K {
+		t.Fatalf("%d vertices, %+v: cut %d, said to be %d; %d blocks in use, the heaviest %d of %d", p.N, o, cut, r.Cut, used, slices.Max(weights), r.Loads[0].Limits[0])
 	}
 	if a.Free(); ws.Available() != before {
 		t.Fatalf("%d vertices, %+v: %d bytes were not freed", p.N, o, before-ws.Available())
@@ -139,7 +141,7 @@ func TestWeightsPackExactlyWhenTheyCan(t *testing.T) {
 			p.Weights[v] = r.Int64N(30) << (seed % 2 * 33)
 		}
 		g := p.Build(t, ws, false)
-		if packable(p.Weights, make([]int64, o.K), o.Limit(g.Info().VertexWeight)) {
+		if packable(p.Weights, make([]int64, o.K), limit(o, g.Info().VertexWeight)) {
 			solved(t, ws, p, g, o)
 		} else if _, err := Run(t.Context(), ws, ws.NewArena(), g, o); errors.Is(err, ErrImpossible) {
 			impossible++
@@ -157,7 +159,7 @@ func TestLimitIsExact(t *testing.T) {
 		imbalance   float64
 		total, want int64
 	}{{0.15, 200, 115}, {0, 199, 103}, {NoImbalance, 7, 4}, {1e30, 9, 9}, {0.01, 2e18, 101e16}} {
-		if got := (Options{K: 2, Imbalance: c.imbalance}).Limit(c.total); got != c.want {
+		if got := limit(Options{K: 2, Imbalance: c.imbalance}, c.total); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}

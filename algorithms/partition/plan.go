@@ -20,8 +20,8 @@ type Plan struct {
 const (
 	// indexArcs is the arcs of a graph on disk for each byte of its indexes in memory.
 	indexArcs = 128
-	// blockBytes is what a run keeps for each block.
-	blockBytes = 48
+	// blockBytes is what a run keeps for each block and weight.
+	blockBytes = 96
 	// scratchArcBytes is the scratch space for each arc if all survive the first
 	// contraction, and so are stored twice on the way.
 	scratchArcBytes = 7
@@ -30,13 +30,19 @@ const (
 // NewPlan plans a run in the memory that is available, given whether the graph is
 // in it already. With a complete Plan it may return an *extmem.BudgetError.
 func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) (Plan, error) {
-	k := max(1, o.K)
-	labels := int64(info.Vertices)*int64(8*diskgraph.LabelBytes(k)+1)/8 + blockBytes*int64(k)
-	whole := multilevel.Footprint(info) + blockBytes*int64(k)
-	vertices := max(semiext.ClusterBytes(info), labels+semiext.RefineBytes(info, k)) + info.Arcs/indexArcs
+	stored := info.Bytes()
+	info = o.weighedInfo(info)
+	k, n := max(1, o.K), int64(info.Vertices)
+	blocks := blockBytes * int64(k*max(1, info.Constraints))
+	labels, whole := n*int64(8*diskgraph.LabelBytes(k)+1)/8+blocks, multilevel.Footprint(info)+blocks
+	refining := semiext.RefineBytes(info, k)
+	if o.Objective == Volume {
+		refining = max(refining, semiext.VolumeBytes(info, k))
+	}
+	vertices := max(semiext.ClusterBytes(info), labels+refining) + info.Arcs/indexArcs + o.extraBytes(k)*n
 	p := Plan{Mode: SemiExternal, MemoryBudget: extmem.BudgetFor(whole), SemiExternalBudget: extmem.BudgetFor(vertices)}
 	if loaded {
-		whole -= info.Bytes()
+		whole -= stored
 	}
 	if o.Mode == Memory || o.Mode != SemiExternal && whole <= ws.Available() {
 		p.Mode = Memory
@@ -46,13 +52,34 @@ func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) 
 	return p, ws.Require(vertices-info.Arcs/indexArcs, "partitioning this graph")
 }
 
+// extraBytes returns what the options add for each vertex of a graph on disk.
+func (o Options) extraBytes(k int) (bytes int64) {
+	label := int64(diskgraph.LabelBytes(k + 1))
+	for _, extra := range []struct {
+		used  bool
+		bytes int64
+	}{
+		{o.Balance == Edges || o.Balance == VerticesAndEdges, 4},
+		{o.Fixed != nil, label + 5},
+		{o.Together != nil, 12},
+		// A solution and a copy of it wait while another is made.
+		{o.From != nil || o.Preset == Strong || o.TimeLimit > 0 || o.Contiguous || o.MinConnections, 3*label + 1},
+	} {
+		if extra.used {
+			bytes += extra.bytes
+		}
+	}
+	return bytes
+}
+
 // Fits returns a test of whether a run with these options would want a graph in
 // memory, given the memory that is available now. It suits formats.Options.
 func Fits(ws *extmem.Workspace, o Options) func(diskgraph.Info) bool {
 	if o.Mode == SemiExternal {
 		return nil
 	}
-	return multilevel.Fits(ws)
+	fits := multilevel.Fits(ws)
+	return func(info diskgraph.Info) bool { return fits(o.weighedInfo(info)) }
 }
 
 // Admit returns an error if a graph that has yet to be read could not be partitioned

@@ -2,7 +2,6 @@ package partition
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -11,48 +10,60 @@ import (
 	"github.com/kerfgraph/kerf/internal/packing"
 )
 
+// packable reports whether balancing a stage is the packing of equal bins.
+func (r run) packable(st stage) bool {
+	return r.uniform && r.width() == 1 && r.floors == nil && st.pinned == nil
+}
+
 // repack balances a solution that single moves cannot. A vertex is light if the
 // lightest block is sure to have room for it whenever another is too heavy. So once
-// the other vertices are packed within the limit, the rebalancer cannot fail.
-func (r run) repack(g diskgraph.Graph, s *solution) error {
+// the other vertices are packed within the limit, the rebalancer cannot fail. If they
+// cannot be, a best effort packs them within the least limit that it can.
+func (r run) repack(st stage, s *solution) error {
 	a := r.ws.NewArena()
 	defer a.Free()
-	weights, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
+	weights, err := diskgraph.FirstValues(a, st.Graph, diskgraph.VertexWeights)
 	if err != nil {
 		return err
 	}
-	light := r.limit - ceilDiv(r.total, int64(r.k)) + 1
+	light := r.limit - ceilDiv(r.totals[0], int64(r.k)) + 1
 	var heavy []uint32
 	for v, weight := range weights {
 		if weight > light {
 			heavy = extmem.Append(a, heavy, uint32(v))
 		}
 	}
-	if err := r.ws.Require(packing.Bytes(len(heavy), r.k), "packing the heavy vertices"); err != nil {
+	if err := r.ws.Require(packing.Bytes(len(heavy), r.k), "packing the heavy vertices"); err != nil || len(heavy) == 0 {
 		return err
 	}
 	slices.SortStableFunc(heavy, func(u, v uint32) int { return cmp.Compare(weights[v], weights[u]) })
 	sizes, blocks := extmem.Make[int64](a, len(heavy)), extmem.Make[uint32](a, len(heavy))
-	for i, v := range heavy {
-		sizes[i], blocks[i] = weights[v], s.Labels.At(v)
-	}
-	outcome := packing.Pack(r.ctx, sizes, blocks, r.k, r.limit, hashing.Stream(r.seed))
-	if err := r.ctx.Err(); err != nil {
-		return err
-	}
-	failure := ErrNotFound
-	switch outcome {
-	case packing.Impossible:
-		failure = ErrImpossible
-	case packing.Packed:
+	pack := func(limit int64) packing.Outcome {
 		for i, v := range heavy {
-			s.Move(v, blocks[i], sizes[i])
+			sizes[i], blocks[i] = min(weights[v], limit), s.Labels.At(v)
 		}
-		a.Free()
-		s.border().Fill(s.Labels.Len())
-		if err := r.refine(stage{Graph: g, finest: true}, s); err != nil || s.Overload() == 0 {
-			return err
+		outcome := packing.Pack(r.ctx, sizes, blocks, r.k, limit, hashing.Stream(r.seed))
+		for i := 0; i < len(heavy) && outcome == packing.Packed; i++ {
+			s.Move(heavy[i], blocks[i], weights[heavy[i]:][:1])
+		}
+		return outcome
+	}
+	outcome := pack(r.limit)
+	if outcome == packing.Impossible {
+		r.proven.Store(true)
+	}
+	if outcome != packing.Packed && !r.bestEffort {
+		return r.ctx.Err()
+	}
+	const precision = 1 << 10 // of the least limit
+	for low, high := r.limit, slices.Max(s.Weights); outcome != packing.Packed && high-low > 1+low/precision; {
+		if middle := low + (high-low)/2; pack(middle) == packing.Packed {
+			high = middle
+		} else {
+			low = middle
 		}
 	}
-	return fmt.Errorf("%w: the vertex weights do not pack into %d blocks of at most %d; lower k or raise the imbalance", failure, r.k, r.limit)
+	a.Free()
+	s.border().Fill(s.Labels.Len())
+	return r.refine(st, s)
 }

@@ -15,13 +15,13 @@ type division struct {
 	run
 	seed  uint64
 	times int
-	// The old block b is to become oldParts[b] blocks in the end, and now becomes
-	// the new blocks from firsts[b] on.
-	oldParts []int
-	firsts   []uint32
-	parts    []int
-	weights  []int64
-	effort   bisect.Effort
+	// The old block b is to become the oldParts[b] blocks from finals[b] on in the end,
+	// and now becomes the new blocks from firsts[b] on.
+	finals    []int
+	oldParts  []int
+	firsts    []uint32
+	parts     []int
+	bisection bisect.Effort
 }
 
 // halves returns how a block's parts are shared between its halves.
@@ -41,23 +41,29 @@ func appendParts(out []int, parts, times int) []int {
 // split bisects the blocks of a solution until there are as many as the stage asks for.
 func (r run) split(st stage, s *solution) error {
 	r.begin("split", st, 0)
-	d := &division{run: r, seed: r.seedFor(st, splitSeed), oldParts: s.parts, effort: r.bisect}
+	d := &division{run: r, seed: r.seedFor(st, splitSeed), oldParts: s.parts, bisection: r.bisect}
 	d.times = bits.Len(uint(st.blocks-1)) - bits.Len(uint(len(s.parts)-1))
-	d.effort.Runs = max(1, min(d.effort.Runs, int(r.splitSpare/(scanWork(st.Info())*float64(d.times)))))
-	d.effort.Match = r.regular
+	d.bisection.Runs = max(1, min(d.bisection.Runs, int(r.splitSpare/(scanWork(st.Info())*float64(d.times)))))
+	if d.bisection.Match = r.regular; r.hurry() {
+		d.bisection.Runs = 1
+	}
+	final := 0
 	for _, parts := range s.parts {
 		d.firsts, d.parts = append(d.firsts, uint32(len(d.parts))), appendParts(d.parts, parts, d.times)
+		d.finals, final = append(d.finals, final), final+parts
 	}
-	d.weights = make([]int64, len(d.parts))
 	var err error
 	if csr, ok := st.Graph.(*diskgraph.CSR); ok {
 		err = d.divide(csr, s.Labels, 0, len(s.parts))
 	} else {
 		err = d.divideInBatches(st.Graph, s.Labels)
 	}
-	s.parts, s.Weights = d.parts, d.weights
+	if err != nil {
+		return err
+	}
+	s.parts, s.Weights = d.parts, make([]int64, len(d.parts)*r.width())
 	s.border().Fill(st.Info().Vertices)
-	return err
+	return s.Weigh(st.Graph)
 }
 
 // divide replaces labels, which count from the old block first, by the new blocks.
@@ -83,7 +89,7 @@ func (d *division) divide(g *diskgraph.CSR, labels diskgraph.Labels, first, bloc
 		vertices := members[starts[b]:starts[b+1]]
 		sub := induce(d.ws, g, vertices, places, old)
 		defer sub.Close()
-		return d.bisectAll(bisectors[worker], piece{sub, vertices, d.firsts[first+b], d.oldParts[first+b], d.times}, labels)
+		return d.bisectAll(bisectors[worker], piece{sub, vertices, d.firsts[first+b], d.finals[first+b], d.oldParts[first+b], d.times}, labels)
 	})
 }
 
@@ -95,6 +101,7 @@ type piece struct {
 	*diskgraph.CSR
 	vertices     []uint32 // of the level
 	first        uint32   // of its new blocks
+	final        int      // the first of the blocks that it becomes in the end
 	parts, times int
 }
 
@@ -103,32 +110,31 @@ func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Label
 		for _, v := range p.vertices {
 			labels.Set(v, p.first)
 		}
-		d.weights[p.first] = p.Info().VertexWeight
 		return nil
 	}
 	a := d.ws.NewArena()
 	defer a.Free()
 	sides, places := extmem.Make[uint32](a, p.Len()), extmem.Make[uint32](a, p.Len())
 	seed := hashing.At(d.seed, uint64(p.first)<<8|uint64(p.times))
-	if err := b.Bisect(d.ctx, p.CSR, d.goal(p), d.effort, seed, sides); err != nil {
+	if err := b.Bisect(d.ctx, p.CSR, d.goal(p), d.bisection, seed, sides); err != nil {
 		return err
 	}
 	members, starts := semiext.Members(a, diskgraph.LabelsOf(sides), 2)
 	for i, v := range members {
 		places[v] = uint32(i) - starts[sides[v]]
 	}
-	first := p.first
+	first, final := p.first, p.final
 	for side, parts := range halves(p.parts) {
 		vertices := members[starts[side]:starts[side+1]]
 		sub := induce(d.ws, p.CSR, vertices, places, diskgraph.LabelsOf(sides))
 		for i, v := range vertices {
 			vertices[i] = p.vertices[v]
 		}
-		err := d.bisectAll(b, piece{sub, vertices, first, parts, p.times - 1}, labels)
+		err := d.bisectAll(b, piece{sub, vertices, first, final, parts, p.times - 1}, labels)
 		if _ = sub.Close(); err != nil {
 			return err
 		}
-		first += uint32(pieces(parts, p.times-1))
+		first, final = first+uint32(pieces(parts, p.times-1)), final+parts
 	}
 	return nil
 }
@@ -141,16 +147,41 @@ const (
 	minSpare = 0.005
 )
 
-// goal shares a piece's weight as its parts are shared. What its final blocks have
-// to spare is shared with the bisections that are left.
+// goal shares each weight of a piece as its final blocks do.
 func (d *division) goal(p piece) (goal bisect.Goal) {
-	total := p.Info().VertexWeight
-	each := float64(total) / float64(p.parts)
-	spare := max(float64(d.limit)-each, minSpare*each) / (1 + float64(thrift*float64(bits.Len(uint(p.parts-1))-1)))
-	for side, parts := range halves(p.parts) {
-		goal.Limits[side] = int64(min(float64(total), float64(parts)*(each+spare)))
+	totals, _ := totalsOf(p.CSR) // a graph in memory cannot fail
+	several := &bisect.Several{Scales: d.scales}
+	for c, total := range totals {
+		target, limits := d.share(p, c, total)
+		if c == 0 {
+			goal.Target, goal.Limits = target, limits
+		}
+		for side, ideal := range [2]int64{target, total - target} {
+			if d.scales != nil {
+				several.Targets[side], several.Limits[side], goal.Several = append(several.Targets[side], ideal), append(several.Limits[side], limits[side]), several
+			}
+		}
 	}
-	goal.Target = min(total, int64(float64(halves(p.parts)[0])*each))
-	goal.Limits[0], goal.Limits[1] = max(goal.Limits[0], goal.Target), max(goal.Limits[1], total-goal.Target)
 	return goal
+}
+
+// share returns the ideal of side 0 and the limits for one weight. What the final blocks
+// have to spare is shared with the bisections that are left.
+func (d *division) share(p piece, c int, total int64) (target int64, limits [2]int64) {
+	parts := halves(p.parts)
+	spans := [2]span{d.span(p.final, parts[0], c), d.span(p.final+parts[0], parts[1], c)}
+	later, first := 1+float64(thrift*float64(bits.Len(uint(p.parts-1))-1)), float64(parts[0])/float64(p.parts)
+	if !d.uniform && spans[0].target > 0 {
+		first = spans[0].target / (spans[0].target + spans[1].target)
+	}
+	ideals := [2]float64{first * float64(total), (1 - first) * float64(total)}
+	for side, ideal := range ideals {
+		spare := float64(spans[side].limit) - ideal
+		if d.floors != nil {
+			spare = min(spare, ideals[1-side]-float64(spans[1-side].floor))
+		}
+		limits[side] = int64(min(float64(total), ideal+max(spare, minSpare*ideal)/later))
+	}
+	target = min(total, int64(ideals[0]))
+	return target, [2]int64{max(limits[0], target), max(limits[1], total-target)}
 }

@@ -1,9 +1,10 @@
 package partition
 
 import (
+	"slices"
+
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
@@ -21,14 +22,14 @@ func scanWork(info diskgraph.Info) float64 {
 }
 
 // work estimates the cost of solving a level, in arcs.
-func (j *job) work(info diskgraph.Info) float64 {
-	split := min(1, float64(j.k*j.blockVertices)/float64(info.Vertices))
+func (r run) work(info diskgraph.Info) float64 {
+	split := min(1, float64(r.k*r.blockVertices)/float64(info.Vertices))
 	return scanWork(info) * (1 + float64(bisectionWork*split))
 }
 
 // tries returns how many times to solve a level: 1, or an even number.
 func (r run) tries(st stage) int {
-	if r.nested || st.start != nil || r.k == 1 || !inMemory(st.Graph) {
+	if r.nested || st.start != nil || r.k == 1 || !inMemory(st.Graph) || r.hurry() {
 		return 1
 	}
 	return max(1, min(r.maxTries, int(r.spare/r.work(st.Info()))&^1))
@@ -41,30 +42,43 @@ func tryBytes(info diskgraph.Info) int64 {
 	return multilevel.Footprint(info)
 }
 
+// workBytes is the memory of a try's flows and exchanges, if it has any.
+func (r run) workBytes(info diskgraph.Info) int64 {
+	if r.flow.Rounds == 0 && !r.tight(info) && r.deadline.IsZero() {
+		return 0
+	}
+	return tryBytes(info)
+}
+
+// branch returns the nth of several runs that each take one thread.
+func (r run) branch(st stage, nth int) run {
+	r.ctx, r.ws, r.seed, r.nested = progress.With(r.ctx, nil), r.ws.Limited(1), hashing.At(r.seedFor(st, trySeed), uint64(nth)), true
+	return r
+}
+
 // solveSeveral solves a level several times, each on one thread, and holds a
 // knockout tournament between the solutions.
 func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 	r.begin("try", st, 0)
-	ws := r.ws.Affording(tryBytes(st.Info()))
-	branch := func(i int) run {
-		return run{job: r.job, ctx: progress.With(r.ctx, nil), ws: r.ws.Limited(1), seed: hashing.At(r.seedFor(st, trySeed), uint64(i)), splitSpare: r.splitSpare / float64(tries), nested: true}
-	}
+	ws := r.ws.Affording(tryBytes(st.Info()) + r.workBytes(st.Info()))
+	r.splitSpare /= float64(tries)
 	field := make([]*solution, tries)
 	err := ws.For(r.ctx, tries, func(_, i int) (err error) {
-		field[i], err = branch(i).try(st, i)
+		if i == 0 || !r.hurry() {
+			field[i], err = r.branch(st, i).vary(i).solve(st)
+		}
 		return err
 	})
+	field = slices.DeleteFunc(field, func(s *solution) bool { return s == nil })
 	for played := tries; len(field) > 1 && err == nil; played += len(field) {
 		matches := len(field) / 2
 		rest := field[len(field)-matches:]
-		err = ws.For(r.ctx, matches, func(_, i int) (err error) {
-			player := branch(played + i)
-			if matches == 1 {
+		err = ws.For(r.ctx, matches, func(_, i int) error {
+			player, loser := r.branch(st, played+i), rest[i]
+			if rest[i] = nil; matches == 1 {
 				player.ws = r.ws
 			}
-			field[i], err = player.match(st, field[i], rest[i])
-			rest[i] = nil
-			return err
+			return player.match(st, field[i], loser)
 		})
 		if err == nil {
 			field = field[:len(field)-matches]
@@ -79,55 +93,39 @@ func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 	return field[0], nil
 }
 
-// Of the tries on a regular graph, one in matchEvery coarsens by matchings, which
-// are slower and win on some meshes.
+// One in matchEvery tries coarsens a regular graph by matchings, which are slower and
+// win on some meshes. A thorough one coarsens another graph by ensembles as often.
 const matchEvery = 4
 
-func (r run) try(st stage, nth int) (*solution, error) {
+// vary returns the run for the nth of several tries.
+func (r run) vary(nth int) run {
 	r.matching = nth%matchEvery == matchEvery-1
-	return r.solve(st)
+	r.ensemble = r.thorough && nth%matchEvery == matchEvery-1 && tune("ens", 1) == 1
+	if r.thorough {
+		r.coarseSlack = r.imbalance * tune("slack", 1) * float64(nth/matchEvery%3+1)
+	}
+	return r
 }
 
-// match returns the better of two solutions or a child that is better still, and
-// frees the others. The child comes from a multilevel run that starts from the
-// better parent and contracts no edge that either cuts (Sanders and Schulz, 2012).
-func (r run) match(st stage, winner, loser *solution) (*solution, error) {
-	if loser.better(winner) {
-		winner, loser = loser, winner
+// match makes s the better of itself and another solution, or a child that is better
+// still. It frees the other.
+func (r run) match(st stage, s, other *solution) error {
+	defer other.free()
+	if other.better(s) {
+		*s, *other = *other, *s
 	}
-	defer loser.free()
-	if !r.combine || winner.Cut == 0 {
-		return winner, nil
+	if !r.combine || s.Cut == 0 || r.hurry() {
+		return nil
 	}
+	return s.challenge(r.offspring(st, s, other.Labels))
+}
+
+// offspring returns the result of a multilevel run that starts from a solution, and
+// contracts no edge that it or the other labels, if there are any, cut (Sanders and
+// Schulz, 2012). With none it is a V-cycle.
+func (r run) offspring(st stage, s *solution, other diskgraph.Labels) (*solution, error) {
 	a := r.ws.NewArena()
 	defer a.Free()
-	overlay, numbers := extmem.Make[uint32](a, st.Info().Vertices), map[[2]uint32]uint32{}
-	last := [2]uint32{^uint32(0)}
-	for v := range overlay {
-		pair := [2]uint32{winner.Labels.At(uint32(v)), loser.Labels.At(uint32(v))}
-		if pair == last {
-			overlay[v] = overlay[v-1]
-			continue
-		}
-		number, known := numbers[pair]
-		if !known {
-			number = uint32(len(numbers))
-			numbers[pair] = number
-		}
-		overlay[v], last = number, pair
-	}
-	return r.cycle(st, winner, diskgraph.LabelsOf(overlay))
-}
-
-// cycle improves a solution by a multilevel run whose clusters keep within some
-// labels, which refine the solution's. It returns the better of the two, and frees the other.
-func (r run) cycle(st stage, s *solution, within diskgraph.Labels) (*solution, error) {
-	st.within, st.start = within, s
-	child, err := r.solve(st)
-	if err != nil || s.better(child) {
-		child.free()
-		return s, err
-	}
-	s.free()
-	return child, nil
+	st.start, st.within = s, r.apart(a, st, r.overlay(a, s.Labels, other))
+	return r.solve(st)
 }

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -19,21 +20,13 @@ func ReadLabels(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path
 		return labels, err
 	}
 	defer s.Close()
-	if err := s.asText(); err != nil {
-		return labels, err
-	}
-	l := &labelReader{ledger: ledger{name: s.name}, info: g.Info()}
-	n, scratch := l.info.Vertices, ws.NewArena()
+	scratch := ws.NewArena()
 	defer scratch.Free()
-	if err := ws.Require(int64(n)*4, "reading the labels"); err != nil {
+	l, err := newLabelReader(ctx, ws, a, scratch, s, g)
+	if err != nil {
 		return labels, err
 	}
-	l.labels, l.seen = extmem.Make[uint32](a, n), extmem.Make[uint64](scratch, bitset.Words(n))
-	if l.info.IDs {
-		if err := l.index(ctx, ws, scratch, g); err != nil {
-			return labels, err
-		}
-	}
+	n := l.info.Vertices
 	explain := func(found *findings, line int64, _ int, field string) { explainField(found, line, "the field", field) }
 	split := &splitter{dialect: &dialect{comments: "#%", explain: explain}, source: s, ledger: &l.ledger}
 	line, err := split.peekLine()
@@ -62,6 +55,19 @@ type labelReader struct {
 	seen     bitset.Set
 	count    int
 	width    int
+}
+
+// newLabelReader starts on a text. The labels are from the first arena.
+func newLabelReader(ctx context.Context, ws *extmem.Workspace, a, scratch *extmem.Arena, s *source, g diskgraph.Graph) (*labelReader, error) {
+	l := &labelReader{ledger: ledger{name: s.name}, info: g.Info()}
+	if err := cmp.Or(s.asText(), ws.Require(int64(l.info.Vertices)*4, "reading "+s.name)); err != nil {
+		return nil, err
+	}
+	l.labels, l.seen = extmem.Make[uint32](a, l.info.Vertices), extmem.Make[uint64](scratch, bitset.Words(l.info.Vertices))
+	if l.info.IDs {
+		return l, l.index(ctx, ws, scratch, g)
+	}
+	return l, nil
 }
 
 func (l *labelReader) index(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (err error) {
@@ -123,17 +129,30 @@ func (l *labelReader) takeLine(line int64, values []uint64) error {
 	if l.width == 0 {
 		l.width = len(values)
 	}
-	n, label := uint64(l.info.Vertices), values[len(values)-1]
-	rank, known := uint64(l.count), true
-	switch {
-	case len(values) != l.width || l.width > 2:
+	label := values[len(values)-1]
+	if len(values) != l.width || l.width > 2 {
 		return l.fail(line, "the line has %d numbers; every line should have a label, or every line an id and a label", len(values))
-	case label >= diskgraph.MaxVertices:
+	} else if label >= diskgraph.MaxVertices {
 		return l.fail(line, "label %d is too large", label)
-	case l.width == 1 && rank == n:
-		return l.fail(line, "it has more labels than the graph's %d vertices; is it for another graph?", n)
-	case l.width == 2:
-		if rank = values[0]; l.info.OneBased {
+	}
+	v, err := l.vertex(line, values[0])
+	if err != nil {
+		return err
+	} else if l.seen.Has(v) {
+		return l.fail(line, "vertex %d has a label already", values[0])
+	}
+	l.seen.Add(v)
+	l.labels[v], l.count = uint32(label), l.count+1
+	return nil
+}
+
+// vertex returns the vertex of a line: that with the id or, if lines have none, the next.
+func (l *labelReader) vertex(line int64, id uint64) (uint32, error) {
+	n, rank, known := uint64(l.info.Vertices), uint64(l.count), true
+	if l.width == 1 && rank == n {
+		return 0, l.fail(line, "it has more labels than the graph's %d vertices; is it for another graph?", n)
+	} else if l.width == 2 {
+		if rank = id; l.info.OneBased {
 			rank--
 		}
 		if known = rank < n; l.ids != nil {
@@ -142,17 +161,13 @@ func (l *labelReader) takeLine(line int64, values []uint64) error {
 			rank = uint64(r)
 		}
 	}
-	if !known {
-		return l.fail(line, "the graph has no vertex %d; are these labels for another graph?", values[0])
+	switch {
+	case !known && id == 0 && l.info.OneBased:
+		return 0, l.fail(line, "the graph has no vertex 0; its vertices count from 1")
+	case !known:
+		return 0, l.fail(line, "the graph has no vertex %d; are these labels for another graph?", id)
+	case l.vertices != nil:
+		return l.vertices[rank], nil
 	}
-	v := uint32(rank)
-	if l.vertices != nil {
-		v = l.vertices[rank]
-	}
-	if l.seen.Has(v) {
-		return l.fail(line, "vertex %d has a label already", values[0])
-	}
-	l.seen.Add(v)
-	l.labels[v], l.count = uint32(label), l.count+1
-	return nil
+	return uint32(rank), nil
 }

@@ -63,19 +63,21 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 	if e.Empty > 0 {
 		v.warn(fmt.Sprintf("%s: %s no vertex; labels count from 0", labelPath, units.Plural(e.Empty, "block has", "blocks have")))
 	}
-	return &evaluateSummary{read, newCutSummary(g.Info(), e.Cut, e.Weights), e.Volume, e.MaxVolume, e.Boundary, e.Empty, e.Disconnected, e.Components, e.Modularity}, nil
+	return &evaluateSummary{read, newCutSummary(g.Info(), e.Cut, e.Loads), e.Volume, e.MaxVolume, e.Boundary, e.Empty, e.Disconnected, e.Components, e.MaxConnections, e.Connections, e.Modularity}, nil
 }
 
 type evaluateSummary struct {
 	graphSummary
 	cutSummary
-	Volume       int64   `json:"communication_volume"`
-	MaxVolume    int64   `json:"max_communication_volume"`
-	Boundary     int64   `json:"boundary_vertices"`
-	Empty        int     `json:"empty_blocks"`
-	Disconnected int     `json:"disconnected_blocks"`
-	Components   int     `json:"block_components"`
-	Modularity   float64 `json:"modularity"`
+	Volume         int64   `json:"communication_volume"`
+	MaxVolume      int64   `json:"max_communication_volume"`
+	Boundary       int64   `json:"boundary_vertices"`
+	Empty          int     `json:"empty_blocks"`
+	Disconnected   int     `json:"disconnected_blocks"`
+	Components     int     `json:"block_components"`
+	MaxConnections int64   `json:"max_connections"`
+	Connections    int64   `json:"connections"`
+	Modularity     float64 `json:"modularity"`
 }
 
 func (s *evaluateSummary) rows() []row {
@@ -87,6 +89,7 @@ func (s *evaluateSummary) rows() []row {
 		{"volume", fmt.Sprintf("%s to communicate, at most %s from one block", units.Count(s.Volume), units.Count(s.MaxVolume))},
 		{"boundary", fmt.Sprintf("%s a neighbour in another block", units.Plural(s.Boundary, "vertex has", "vertices have"))},
 		{"connected", connected},
+		{"neighbours", fmt.Sprintf("a block has edges to at most %s, and %.1f on average", units.Plural(s.MaxConnections, "other", "others"), ratio(2*s.Connections, s.K))},
 		{"modularity", fmt.Sprintf("%.4f", s.Modularity)},
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -116,6 +117,31 @@ func parseImbalance(text string) (float64, error) {
 		value, _ = exact.Quo(exact, big.NewRat(100, 1)).Float64()
 	}
 	return value, nil
+}
+
+// A timeFlag is a duration. A bare number is in seconds.
+type timeFlag time.Duration
+
+func (t *timeFlag) Type() string { return "TIME" }
+
+func (t *timeFlag) String() string {
+	if *t == 0 {
+		return ""
+	}
+	return time.Duration(*t).String()
+}
+
+func (t *timeFlag) Set(text string) error {
+	spelled := strings.NewReplacer(" ", "", "min", "m", "sec", "s").Replace(text)
+	if strings.Trim(spelled, "0123456789.") == "" {
+		spelled += "s"
+	}
+	value, err := time.ParseDuration(spelled)
+	if err != nil || value <= 0 {
+		return fmt.Errorf("%q is not a time above 0; write it like 30s, 5m or 1h30m", text)
+	}
+	*t = timeFlag(value)
+	return nil
 }
 
 // A countFlag is a whole number, which may be written like 1e9 or 1_000_000.

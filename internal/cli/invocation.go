@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -24,6 +25,10 @@ type invocation struct {
 	tracker *progress.Tracker
 	bar     *bar
 	start   time.Time
+
+	// stop, if set, is closed by the first interrupt, which then cancels nothing.
+	stop    atomic.Pointer[chan struct{}]
+	stopped atomic.Bool
 
 	warnings []string
 	// stdoutTaken is set once a result goes to standard output, so the summary cannot.
@@ -76,6 +81,8 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 	}
 	if err != nil {
 		return failure{err}
+	} else if v.stopped.Load() {
+		return context.Canceled
 	}
 	return nil
 }
@@ -89,6 +96,12 @@ func (v *invocation) watchSignals(cancel func()) {
 	}
 	go func() {
 		<-signals
+		if stop := v.stop.Load(); stop != nil {
+			v.stopped.Store(true)
+			v.bar.println("kerf: finishing the best result so far; interrupt again to drop it")
+			close(*stop)
+			<-signals
+		}
 		cancel()
 		time.Sleep(interruptGrace)
 		v.ws.Abandon()
@@ -96,6 +109,14 @@ func (v *invocation) watchSignals(cancel func()) {
 		fmt.Fprintln(os.Stderr, interruptedMessage)
 		os.Exit(exitInterrupted)
 	}()
+}
+
+// stopFirst makes the first interrupt from now on close a channel, so that a search
+// can still write its best result.
+func (v *invocation) stopFirst() <-chan struct{} {
+	stop := make(chan struct{})
+	v.stop.Store(&stop)
+	return stop
 }
 
 func (v *invocation) warn(texts ...string) {

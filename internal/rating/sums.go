@@ -39,6 +39,13 @@ func (s *Sums) AddAll(labels []uint32, weights []int64) {
 	s.count = count
 }
 
+// Shift moves 1 from one label's sum to another's, and leaves the list of labels as it
+// is. It must be undone before any other change.
+func (s *Sums) Shift(from, to uint32) {
+	s.sums[from]--
+	s.sums[to]++
+}
+
 // Labels returns the labels that have a positive sum.
 func (s *Sums) Labels() []uint32 { return s.labels[:s.count] }
 

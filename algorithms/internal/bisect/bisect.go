@@ -14,6 +14,8 @@ import (
 type Goal struct {
 	Target int64    // the ideal weight of side 0
 	Limits [2]int64 // the most that each side should weigh
+	// Several, for vertices with several weights, bounds those in place of Limits.
+	Several *Several
 }
 
 // Effort says how hard to try.
@@ -72,16 +74,15 @@ func (b *Bisector) Bisect(ctx context.Context, g *diskgraph.CSR, goal Goal, e Ef
 func (b *Bisector) run(ctx context.Context, g *diskgraph.CSR, goal Goal, slack int64, e Effort, sides []uint32) (quality, error) {
 	a, info := b.ws.NewArena(), g.Info()
 	defer a.Free()
-	weights, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
-	if err != nil {
-		return quality{}, err
-	}
 	projected, err := b.solveCoarser(ctx, g, goal, e, sides)
 	if err != nil {
 		return quality{}, err
 	}
 	goal.Limits = [2]int64{max(goal.Limits[0], goal.Target+slack), max(goal.Limits[1], info.VertexWeight-goal.Target+slack)}
-	b.load(b.arena, g, weights, goal)
+	if goal.Several != nil {
+		goal.Several = goal.Several.loosened(slack)
+	}
+	b.load(b.arena, g, goal)
 	if projected {
 		b.sides = sides
 		b.measure()

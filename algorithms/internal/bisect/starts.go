@@ -1,10 +1,6 @@
 package bisect
 
-import (
-	"math"
-
-	"github.com/kerfgraph/kerf/diskgraph"
-)
+import "math"
 
 // start makes the nth first bisection of the portfolio.
 func (s *search) start(nth int) {
@@ -12,6 +8,9 @@ func (s *search) start(nth int) {
 		s.sides[v], s.gains[v] = 1, -s.degrees[v]
 	}
 	s.weight, s.cut, s.moves = [2]int64{0, s.graph.Info().VertexWeight}, 0, s.moves[:0]
+	if s.goal.Several != nil {
+		s.weighSides()
+	}
 	switch nth % 6 {
 	case 1:
 		s.growByBreadth()
@@ -30,7 +29,7 @@ func (s *search) grown() bool { return s.weight[0] >= s.goal.Target || len(s.mov
 // freeVertex returns a random vertex that has not moved.
 func (s *search) freeVertex() uint32 {
 	v := s.random.Below(len(s.sides))
-	for step := 1; s.locked[v] != 0; step++ {
+	for step := 1; s.lanes[v] >= locked; step++ {
 		if v++; step%8 == 0 {
 			v = s.random.Below(len(s.sides))
 		}
@@ -42,10 +41,14 @@ func (s *search) freeVertex() uint32 {
 // growGreedily adds to side 0 the neighbour that lowers the cut most.
 func (s *search) growGreedily() {
 	for !s.grown() {
-		if s.queues[1].Len() == 0 {
-			s.queues[1].Set(s.freeVertex(), 0)
+		queue := 1
+		if s.goal.Several != nil {
+			queue = max(1, s.fullest(1, 2))
 		}
-		s.take(1)
+		if s.queues[queue].Len() == 0 {
+			s.queues[queue].Set(s.freeVertex(), 0)
+		}
+		s.take(queue)
 	}
 }
 
@@ -58,11 +61,11 @@ func (s *search) growByAffinity() {
 		}
 		v, _ := queue.Top()
 		queue.Pop()
-		s.locked[v], s.moves = 1, append(s.moves, v)
+		s.lock(v)
 		s.flip(v, false)
 		targets, _ := s.graph.Arcs(v)
 		for _, t := range targets {
-			if s.locked[t] == 0 {
+			if s.lanes[t] < locked {
 				queue.Set(t, int64(math.Float32bits(float32(s.gains[t]+s.degrees[t])/float32(s.degrees[t]+1))))
 			}
 		}
@@ -72,14 +75,13 @@ func (s *search) growByAffinity() {
 func (s *search) growByBreadth() {
 	for next := 0; s.weight[0] < s.goal.Target && next < len(s.sides); next++ {
 		if next == len(s.moves) {
-			v := s.freeVertex()
-			s.locked[v], s.moves = 1, append(s.moves, v)
+			s.lock(s.freeVertex())
 		}
 		s.flip(s.moves[next], false)
 		targets, _ := s.graph.Arcs(s.moves[next])
 		for _, t := range targets {
-			if s.locked[t] == 0 {
-				s.locked[t], s.moves = 1, append(s.moves, t)
+			if s.lanes[t] < locked {
+				s.lock(t)
 			}
 		}
 	}
@@ -88,7 +90,7 @@ func (s *search) growByBreadth() {
 func (s *search) scatter() {
 	for !s.grown() {
 		v := s.freeVertex()
-		if s.locked[v], s.moves = 1, append(s.moves, v); s.weight[0]+diskgraph.WeightAt(s.weights, v) <= s.goal.Limits[0] {
+		if s.lock(v); s.weight[0]+s.weights.First(v) <= s.goal.Limits[0] {
 			s.flip(v, false)
 		}
 	}

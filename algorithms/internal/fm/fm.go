@@ -2,8 +2,10 @@ package fm
 
 import (
 	"context"
+	"math"
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/quotient"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
@@ -22,6 +24,14 @@ type Options struct {
 	// The search ends once a round, or the work of a scan, lowers the cut by less
 	// than this share.
 	Tolerance float64
+	// Tolls, if set, make the search unconstrained (Maas, Gottesbüren and Seemaier,
+	// 2024): it may overload a block, at that block's toll for each unit of weight.
+	// The loads must be plain.
+	Tolls []float32
+	// Allow, if set, is asked before each move is made for good.
+	Allow func(v, to uint32) bool
+	// Moved, if set, is told after a vertex has moved, or moved back.
+	Moved func(v, from uint32)
 }
 
 const (
@@ -43,7 +53,7 @@ type refiner struct {
 	*semiext.Partition
 	Options
 	graph   *diskgraph.CSR
-	weights []int64
+	weights semiext.VertexWeights
 	floor   int64 // a search ignores vertices whose gain is sure to be lower
 	hub     int   // vertices of a higher degree stay where they are
 
@@ -58,7 +68,8 @@ type refiner struct {
 	searchers []searcher
 }
 
-// Refine lowers the cut of a partition whose Cut is set. It overloads no block.
+// Refine lowers the cut of a partition whose Cut is set. Unless it has Tolls, it
+// takes no block out of its bounds.
 func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semiext.Partition, o Options) (err error) {
 	a, n := ws.NewArena(), g.Len()
 	defer a.Free()
@@ -66,10 +77,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 	r.hub = max(minHubDegree, hubFactor*int(g.Info().Arcs)/max(1, n))
 	r.floor = -g.Info().ArcWeight/int64(n) - 1
 	r.bounded, r.tried, r.wake = extmem.Clone(a, p.Border), extmem.Clone(a, p.Border), extmem.Clone(a, p.Border)
-	if r.weights, err = diskgraph.FirstValues(a, g, diskgraph.VertexWeights); err != nil {
-		return err
-	}
-	ws = ws.Affording(2 * (10*int64(n) + 20*int64(len(p.Weights))))
+	r.weights = semiext.WeightsOf(g)
+	ws = ws.Affording(2 * (10*int64(n) + 28*int64(len(p.Weights))))
 	r.searchers = make([]searcher, min(maxBatch, ws.Workers()))
 	ws = ws.Limited(len(r.searchers))
 	err = ws.For(ctx, len(r.searchers), func(_, i int) error {
@@ -99,13 +108,22 @@ func (r *refiner) findSeeds(ctx context.Context, ws *extmem.Workspace, a *extmem
 		part := seeds[i*step : min(len(seeds), (i+1)*step)]
 		for j, v := range part {
 			own, best := r.searchers[worker].strongest(&r.Labels, v)
-			if r.bounds[v] = best - own; best == 0 || float64(own-best) > max(seedLoss*float64(own), 1) || r.graph.Degree(v) > r.hub {
+			if r.bounds[v] = best - own; best == 0 || float64(own-best) > max(seedLoss*float64(own), 1) || !r.mobile(v) {
 				part[j] = unfit
 			}
 		}
 		return nil
 	})
 	return slices.DeleteFunc(seeds, func(v uint32) bool { return v == unfit }), err
+}
+
+func (r *refiner) mobile(v uint32) bool { return r.graph.Degree(v) <= r.hub && r.Movable(v) }
+
+// toll returns the price of some weight that enters a block with the given room, less
+// what is saved as it leaves another.
+func (r *refiner) toll(m move, weight, fromRoom, toRoom int64) int64 {
+	over, eased := min(weight, max(0, weight-toRoom)), min(weight, max(0, -fromRoom))
+	return int64(math.Ceil(float64(float32(r.Tolls[m.to]*float32(over)) - float32(r.Tolls[m.from]*float32(eased)))))
 }
 
 func (r *refiner) round(ctx context.Context, ws *extmem.Workspace, seeds []uint32, seed uint64) error {
@@ -149,23 +167,25 @@ func (r *refiner) commit(s *result) {
 	for _, m := range s.moves {
 		r.tried.Add(m.vertex)
 	}
-	var gain, best int64
+	var gain, tolls, best, bestGain int64
 	made, kept := 0, 0
 	for _, m := range s.moves[:s.kept] {
-		weight := diskgraph.WeightAt(r.weights, m.vertex)
-		if r.Labels.At(m.vertex) != m.from || r.Weights[m.to]+weight > r.Limits[m.to] {
+		weights := r.weights.Of(m.vertex)
+		if r.Labels.At(m.vertex) != m.from || r.Tolls == nil && !r.Admits(weights, m.from, m.to) || r.Allow != nil && !r.Allow(m.vertex, m.to) {
 			break
 		}
-		gain += r.gain(m)
-		r.Move(m.vertex, m.to, weight)
-		if made++; gain >= best {
-			best, kept = gain, made
+		if gain += quotient.Gain(r.graph, &r.Labels, m.vertex, m.to); r.Tolls != nil {
+			tolls += r.toll(m, weights[0], r.Limits[m.from]-r.Weights[m.from], r.Limits[m.to]-r.Weights[m.to])
+		}
+		r.move(m)
+		if made++; gain-tolls >= best {
+			best, bestGain, kept = gain-tolls, gain, made
 		}
 	}
-	for _, m := range s.moves[kept:made] {
-		r.Move(m.vertex, m.from, diskgraph.WeightAt(r.weights, m.vertex))
+	for _, m := range slices.Backward(s.moves[kept:made]) {
+		r.move(move{m.vertex, m.to, m.from})
 	}
-	r.Cut, r.log = r.Cut-best, append(r.log, s.moves[:kept]...)
+	r.Cut, r.log = r.Cut-bestGain, append(r.log, s.moves[:kept]...)
 	for _, m := range s.moves[:kept] {
 		r.publish(m, best > 0)
 	}
@@ -175,16 +195,10 @@ func (r *refiner) commit(s *result) {
 	}
 }
 
-func (r *refiner) gain(m move) (gain int64) {
-	targets, weights := r.graph.Arcs(m.vertex)
-	for i, t := range targets {
-		if label := r.Labels.At(t); label == m.to {
-			gain += diskgraph.WeightAt(weights, i)
-		} else if label == m.from {
-			gain -= diskgraph.WeightAt(weights, i)
-		}
+func (r *refiner) move(m move) {
+	if r.Move(m.vertex, m.to, r.weights.Of(m.vertex)); r.Moved != nil {
+		r.Moved(m.vertex, m.from)
 	}
-	return gain
 }
 
 // publish updates the bounds and the border around a move.

@@ -8,6 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/heap"
 	"github.com/kerfgraph/kerf/internal/rating"
+	"github.com/kerfgraph/kerf/semiext"
 )
 
 // A result is the input and the output of one search.
@@ -19,12 +20,13 @@ type result struct {
 	_     [64]byte
 }
 
-// A searcher runs searches on one thread. Between them, its labels and rooms
+// A searcher runs searches on one thread. Between them, its labels and loads
 // equal the shared ones.
 type searcher struct {
 	shared *refiner
 	labels diskgraph.Labels
-	rooms  []int64
+	rooms  []int64       // by the first weight
+	loads  semiext.Loads // kept only if they are not plain
 
 	queue  heap.Max
 	done   bitset.Set
@@ -35,16 +37,23 @@ type searcher struct {
 }
 
 func (s *searcher) init(a *extmem.Arena, r *refiner) {
-	n, k := r.graph.Len(), len(r.Weights)+16
+	n, k := r.graph.Len(), r.Blocks()+16
 	*s = searcher{shared: r, labels: r.Labels.Clone(a), rooms: extmem.Make[int64](a, k), queue: heap.New(extmem.Make[uint32](a, n))}
 	s.done, s.sums = extmem.Make[uint64](a, bitset.Words(n)), rating.NewSums(extmem.Make[int64](a, k), extmem.Make[uint32](a, k))
-	for block, weight := range r.Weights {
-		s.rooms[block] = r.Limits[block] - weight
+	for block := range r.Blocks() {
+		s.rooms[block] = r.Limits[block*r.Width()] - r.Weights[block*r.Width()]
+	}
+	if !r.Plain() {
+		s.loads = r.Loads
+		s.loads.Weights = extmem.Clone(a, r.Weights)
 	}
 }
 
 func (s *searcher) apply(v, from, to uint32) {
-	weight := diskgraph.WeightAt(s.shared.weights, v)
+	weight := s.shared.weights.First(v)
+	if s.loads.Weights != nil {
+		s.loads.Shift(s.shared.weights.Of(v), from, to)
+	}
 	s.labels.Set(v, to)
 	s.rooms[from], s.rooms[to] = s.rooms[from]+weight, s.rooms[to]-weight
 }
@@ -88,10 +97,24 @@ func (s *searcher) strongest(labels *diskgraph.Labels, v uint32) (own, best int6
 // the move goes nowhere.
 func (s *searcher) rate(v uint32) (m move, gain int64) {
 	s.connect(&s.labels, v)
-	from, weight := s.labels.At(v), diskgraph.WeightAt(s.shared.weights, v)
+	r := s.shared
+	from, weight := s.labels.At(v), r.weights.First(v)
 	m = move{v, from, from}
 	for _, block := range s.sums.Labels() {
-		if sum := s.sums.Of(block); block != from && s.rooms[block] >= weight && (sum > gain || sum == gain && s.rooms[block] > s.rooms[m.to]) {
+		sum := s.sums.Of(block)
+		switch {
+		case block == from:
+			continue
+		case r.Tolls != nil:
+			sum -= r.toll(move{v, from, block}, weight, s.rooms[from], s.rooms[block])
+		case s.loads.Weights != nil:
+			if sum < gain || !s.loads.Admits(r.weights.Of(v), from, block) {
+				continue
+			}
+		case s.rooms[block] < weight:
+			continue
+		}
+		if sum > gain || sum == gain && s.rooms[block] > s.rooms[m.to] {
 			m.to, gain = block, sum
 		}
 	}
@@ -176,7 +199,7 @@ func (s *searcher) spread(m move) {
 		change := m.effect(s.buffer[i]) * diskgraph.WeightAt(weights, i)
 		if s.queue.Has(t) {
 			s.queue.Set(t, s.queue.Key(t)+change)
-		} else if change > 0 && !s.done.Has(t) && r.graph.Degree(t) <= r.hub {
+		} else if change > 0 && !s.done.Has(t) && r.mobile(t) {
 			if key := r.bound(t) + change; key >= r.floor {
 				s.queue.Set(t, key)
 			}

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// constraintFlags say what a partition must keep, and what it starts from.
+type constraintFlags struct {
+	imbalance, balance, blockWeights, objective string
+	from, fixed, together, classes              string
+	least, most                                 countFlag
+	contiguous, minConnections, bestEffort      bool
+
+	set        *pflag.FlagSet
+	sharesFile string
+	classNames []string
+}
+
+func newConstraintFlags(f *pflag.FlagSet) *constraintFlags {
+	c := &constraintFlags{set: f}
+	f.StringVar(&c.imbalance, "imbalance", "3%", "the `SHARE` by which a block may outweigh its even share, such as 0.03 or 3%; or one for each balanced weight")
+	f.StringVar(&c.balance, "balance", string(partition.Vertices), "`WHAT` the blocks share evenly: vertices (or their weights), edges, or vertices,edges")
+	f.StringVar(&c.blockWeights, "block-weights", "", "the blocks' relative sizes: a `LIST` such as 1,1,2, or a file of them or of METIS's target weights")
+	f.Var(&c.least, "min-block-weight", "the least that a block must weigh")
+	f.Var(&c.most, "max-block-weight", "the most that a block may weigh; without -k, use as few blocks as that allows")
+	f.StringVar(&c.fixed, "fixed", "", "pin the vertices in `FILE` to their blocks")
+	f.StringVar(&c.together, "together", "", "keep the vertices of each group in `FILE` in one block")
+	f.StringVar(&c.classes, "balance-classes", "", "spread the vertices of each class in `FILE` evenly")
+	f.StringVar(&c.objective, "objective", string(partition.Cut), "`WHAT` to keep small: cut, or volume (of communication)")
+	f.BoolVar(&c.contiguous, "contiguous", false, "keep each block in one piece")
+	f.BoolVar(&c.minConnections, "min-connections", false, "keep the number of each block's neighbouring blocks small")
+	f.BoolVar(&c.bestEffort, "best-effort", false, "if the constraints cannot be kept, write the least bad partition and warn")
+	f.StringVar(&c.from, "from", "", "improve the partition in `FILE`")
+	return c
+}
+
+// files returns the paths that the flags name.
+func (c *constraintFlags) files() []string {
+	return slices.DeleteFunc([]string{c.from, c.fixed, c.together, c.classes, c.sharesFile}, func(path string) bool { return path == "" })
+}
+
+// parse sets those options that need no file. The lists that will come from files are
+// empty and not nil, so that a plan counts on them.
+func (c *constraintFlags) parse(o *partition.Options) error {
+	o.Balance, o.Objective = partition.Balance(strings.ReplaceAll(c.balance, " ", "")), partition.Objective(c.objective)
+	if o.Balance == "edges,vertices" {
+		o.Balance = partition.VerticesAndEdges
+	}
+	o.MinBlockWeight, o.MaxBlockWeight = int64(c.least), int64(c.most)
+	o.Contiguous, o.MinConnections, o.BestEffort = c.contiguous, c.minConnections, c.bestEffort
+	if c.set.Changed("max-block-weight") && c.most < 1 {
+		return errors.New("--max-block-weight must be 1 or more")
+	}
+	for _, list := range []struct {
+		flag, path string
+		values     *[]uint32
+	}{{"from", c.from, &o.From}, {"fixed", c.fixed, &o.Fixed}, {"together", c.together, &o.Together}, {"balance-classes", c.classes, &o.Classes}} {
+		if list.path != "" {
+			*list.values = []uint32{}
+		} else if c.set.Changed(list.flag) {
+			return fmt.Errorf("--%s needs the name of a file", list.flag)
+		}
+	}
+	return errors.Join(c.parseImbalances(o), c.parseShares(o))
+}
+
+func (c *constraintFlags) parseImbalances(o *partition.Options) error {
+	if !c.set.Changed("imbalance") {
+		return nil
+	}
+	for text := range strings.SplitSeq(c.imbalance, ",") {
+		value, err := parseImbalance(text)
+		if o.Imbalances = append(o.Imbalances, value); err != nil {
+			return err
+		}
+	}
+	if len(o.Imbalances) == 1 {
+		if o.Imbalance, o.Imbalances = o.Imbalances[0], nil; o.Imbalance == 0 {
+			o.Imbalance = partition.NoImbalance
+		}
+	}
+	return nil
+}
+
+func (c *constraintFlags) parseShares(o *partition.Options) error {
+	if !c.set.Changed("block-weights") {
+		return nil
+	} else if _, err := os.Stat(c.blockWeights); err == nil || !strings.Contains(c.blockWeights, ",") && strings.Trim(c.blockWeights, "0123456789.%") != "" {
+		c.sharesFile = c.blockWeights
+		return nil
+	}
+	for text := range strings.SplitSeq(c.blockWeights, ",") {
+		share, ok := formats.ParseShare(text)
+		if o.BlockWeights = append(o.BlockWeights, share); !ok {
+			return fmt.Errorf("--block-weights: %q is not a number above 0; write the list like 1,1,2", text)
+		}
+	}
+	if !c.set.Changed("blocks") {
+		o.K = len(o.BlockWeights)
+	}
+	return nil
+}
+
+// read sets the options that come from files.
+func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph, o *partition.Options) (err error) {
+	tags := func(path string, how formats.TagOptions) (t formats.Tags) {
+		if how.Stdin = os.Stdin; path != "" && err == nil {
+			t, err = formats.ReadTags(v.ctx, v.ws, a, path, g, how)
+		}
+		return t
+	}
+	classes := tags(c.classes, formats.TagOptions{Noun: "class", Most: diskgraph.MaxConstraints - 2})
+	if o.Classes, c.classNames = classes.Of, classes.Names; c.sharesFile != "" && err == nil {
+		o.BlockWeights, err = formats.ReadShares(v.ctx, v.ws, c.sharesFile, o.K, o.Weights(g.Info()))
+		if o.K == 0 {
+			o.K = len(o.BlockWeights)
+		}
+	}
+	groups := tags(c.together, formats.TagOptions{Noun: "group"})
+	o.Together = groups.Of
+	o.Fixed = tags(c.fixed, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K}).Of
+	o.From = tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K}).Of
+	if err != nil {
+		return err
+	}
+	if at := slices.Index(o.From, partition.None); at >= 0 {
+		id, err := diskgraph.UserID(g, uint32(at))
+		return errors.Join(err, fmt.Errorf("%s: vertex %d has no block; is it for another graph?", c.from, id))
+	}
+	if c.together != "" && len(groups.Names) == len(o.Together)-untagged(o.Together) {
+		v.warn(c.together + ": no group has two vertices; each line should have the id of a vertex and then the name of its group")
+	}
+	return nil
+}
+
+func untagged(tags []uint32) (count int) {
+	for _, tag := range tags {
+		if tag == formats.Untagged {
+			count++
+		}
+	}
+	return count
+}
+
+// withClassNames replaces the numbers of classes in a text by their names in the file.
+func (c *constraintFlags) withClassNames(text string) string {
+	var pairs []string
+	for class, name := range slices.Backward(c.classNames) {
+		pairs = append(pairs, fmt.Sprint("class ", class), "class "+name)
+	}
+	return strings.NewReplacer(pairs...).Replace(text)
+}

@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// cutSummary is what partition and evaluate both report.
+type cutSummary struct {
+	K              int           `json:"k"`
+	Cut            int64         `json:"cut"`
+	Imbalance      float64       `json:"imbalance"`
+	MaxBlockWeight int64         `json:"max_block_weight"`
+	Balance        []loadSummary `json:"balance"`
+
+	info diskgraph.Info
+}
+
+// loadSummary describes one balanced weight.
+type loadSummary struct {
+	Name      string  `json:"name"`
+	Imbalance float64 `json:"imbalance"`
+	Least     int64   `json:"min_block_weight"`
+	Most      int64   `json:"max_block_weight"`
+	Limit     *int64  `json:"block_weight_limit,omitempty"`
+}
+
+func newCutSummary(info diskgraph.Info, cut int64, loads []partition.Load) cutSummary {
+	s := cutSummary{K: len(loads[0].Weights), Cut: cut, MaxBlockWeight: slices.Max(loads[0].Weights), info: info}
+	for _, l := range loads {
+		load := loadSummary{Name: l.Name, Imbalance: l.Imbalance, Least: slices.Min(l.Weights), Most: slices.Max(l.Weights)}
+		if l.Limits != nil {
+			load.Limit = new(slices.Max(l.Limits))
+		}
+		s.Balance, s.Imbalance = append(s.Balance, load), max(s.Imbalance, l.Imbalance)
+	}
+	return s
+}
+
+func (s *cutSummary) cutRows() []row {
+	cut := units.Plural(s.Cut, "edge runs", "edges run") + " between blocks"
+	if s.info.Weighted {
+		cut = "the edges between blocks weigh " + units.Count(s.Cut)
+	}
+	rows := []row{{"blocks", units.Count(s.K)}, {"cut", fmt.Sprintf("%s (%s of all)", cut, percent(ratio(s.Cut, s.info.ArcWeight/2)))}}
+	for _, l := range s.Balance {
+		rows = append(rows, row{"balance", l.text()})
+	}
+	return rows
+}
+
+func (l loadSummary) text() string {
+	size := fmt.Sprintf("has %s of %s", units.Count(l.Most), l.Name)
+	switch l.Name {
+	case "vertices":
+		size = "has " + units.Plural(l.Most, "vertex", "vertices")
+	case "weight":
+		size = "weighs " + units.Count(l.Most)
+	case "edges":
+		size = "has " + units.Plural(l.Most, "end of an edge", "ends of edges")
+	}
+	text := fmt.Sprintf("the largest block %s, %s above an even share", size, percent(l.Imbalance))
+	if l.Limit != nil {
+		text += fmt.Sprintf(" (limit %s)", units.Count(*l.Limit))
+	}
+	return text
+}
+
+type partitionSummary struct {
+	graphSummary
+	cutSummary
+	Limit  int64          `json:"block_weight_limit"`
+	Volume *int64         `json:"communication_volume,omitempty"`
+	Mode   partition.Mode `json:"mode"`
+	Output string         `json:"output"`
+}
+
+func newPartitionSummary(read graphSummary, info diskgraph.Info, result *partition.Result, o partition.Options, c *constraintFlags) *partitionSummary {
+	s := &partitionSummary{graphSummary: read, cutSummary: newCutSummary(info, result.Cut, result.Loads), Mode: result.Mode}
+	if s.Limit = *s.Balance[0].Limit; o.Objective == partition.Volume {
+		s.Volume = &result.Volume
+	}
+	for i := range s.Balance {
+		s.Balance[i].Name = c.withClassNames(s.Balance[i].Name)
+	}
+	return s
+}
+
+func modeText(mode partition.Mode) string {
+	if mode == partition.Memory {
+		return "memory: the whole graph is in memory"
+	}
+	return "semi-external: the edges stay on disk until the graph has shrunk enough"
+}
+
+func (s *partitionSummary) rows() []row {
+	cut := s.cutRows()
+	if s.Volume != nil {
+		cut = append(cut, row{"volume", units.Count(*s.Volume) + " to communicate"})
+	}
+	return slices.Concat(s.graphRows(), cut, s.costRows(), []row{{"mode", modeText(s.Mode)}, {"written to", s.Output}})
+}
