@@ -31,7 +31,7 @@ func (r run) coarsen(st stage) (*multilevel.Level, error) {
 	fewest := 2 * r.blockVertices
 	if st.start != nil {
 		fewest = max(int(tune("few", 256)), cycleVertices*st.blocks)
-	} else if st.pinned != nil {
+	} else if st.pinned != nil || r.growing {
 		fewest = max(fewest, pinnedVertices*r.k)
 	}
 	if info.Vertices <= fewest || r.k == 1 {
@@ -101,7 +101,7 @@ func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 	n := st.Info().Vertices
 	o := semiext.ClusterOptions{Seed: r.seedFor(st, clusterSeed), Rounds: r.clusterRounds, Within: st.within, Wanted: n / 2}
 	blocks := min(r.k, max(2, n/r.blockVertices))
-	if st.pinned != nil && st.start == nil {
+	if (st.pinned != nil || r.growing) && st.start == nil {
 		o.Within, blocks = st.pins, r.k
 	}
 	growth := irregularGrowth

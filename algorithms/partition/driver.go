@@ -25,7 +25,10 @@ type run struct {
 	splitSpare float64
 	matching   bool // a regular graph is coarsened by matchings
 	ensemble   bool // another graph is coarsened by what two clusterings agree on
+	growing    bool // the blocks are grown all at once, and not by bisection
 	thinning   bool // levels may be thinned out even if they keep a solution
+	// partial is set for a run on some of the blocks, of which only the cut counts.
+	partial bool
 	// coarseSlack is the share by which a block on a coarse level may always be off.
 	coarseSlack float64
 	// nested is set for a try, which keeps its levels in memory.
@@ -106,6 +109,8 @@ func (r run) solveCoarser(st stage) (*solution, error) {
 		return nil, err
 	case level == nil && st.start == nil && st.pinned != nil:
 		return r.startPinned(st)
+	case level == nil && st.start == nil && r.growing && inMemory(st.Graph):
+		return r.grow(st, st.Graph.(*diskgraph.CSR))
 	case level == nil:
 		s := r.newSolution(st, st.start)
 		if st.start != nil {
@@ -148,6 +153,9 @@ func (r run) restrict(a *extmem.Arena, st stage, level *multilevel.Level) (next 
 	if st.within.Len() > 0 {
 		next.within = diskgraph.LabelsOf(extmem.Make[uint32](a, n))
 		err = level.Restrict(r.ctx, r.ws, next.within, st.within)
+	}
+	if r.growing {
+		next.blocks = st.blocks
 	}
 	if st.pinned != nil && err == nil {
 		pins := diskgraph.MakeLabels(a, n, r.k+1)

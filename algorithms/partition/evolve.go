@@ -160,7 +160,6 @@ func (b breeder) mutate(t memetic.Turn, parent *solution) (s *solution, err erro
 	switch size, lot := 2+random.Below(min(r.k, int(tune("gs", maxGroup)))), float64(random.Below(100)); {
 	case lot < tune("pr", 60) && size < r.k:
 		s = r.clone(parent)
-		s.assessment = assessment{}
 		if err = r.regroup(b.stage, s, size); err == nil {
 			err = r.refine(b.stage, s)
 		}

@@ -13,29 +13,37 @@ import (
 // finish does what refinement leaves undone on the finest level: the last of the
 // balance, the objective if it is not the cut, empty blocks and the blocks' shapes.
 func (r run) finish(st stage, s *solution) (err error) {
-	s.assessment = assessment{}
+	if s.finished {
+		return nil
+	}
 	if s.Overload() > 0 {
 		err = r.insist(st, s)
 	}
 	if r.objective == Volume && err == nil && !r.hurry() {
-		r.begin("volume", st, 0)
-		o := r.volume
-		o.Seed = r.seedFor(st, volumeSeed)
-		err = semiext.RefineVolume(r.ctx, r.ws, st.Graph, &s.Partition, o)
+		err = r.lowerVolume(st, s)
 	}
 	if err == nil {
 		err = r.fill(st, s)
 	}
-	if (r.contiguous || r.minConnections) && err == nil {
-		if err = r.reshape(st, s); err == nil && !r.contiguous {
-			err = r.fill(st, s)
-		}
+	if r.contiguous && err == nil {
+		err = r.reshape(st, s, 0)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		err = r.assess(st, s)
 	}
-	return r.assess(st, s)
+	for i := 0; r.minConnections && i < len(partingShares) && err == nil; i++ {
+		err = r.attempt(s, func(s *solution) error {
+			if err := r.reshape(st, s, partingShares[i]); err != nil {
+				return err
+			}
+			return r.assess(st, s)
+		})
+	}
+	return err
 }
+
+// partingShares are what successive attempts to part blocks may add to the cut.
+var partingShares = [...]float64{0.02, 0.06, 0.15}
 
 // insist balances what the rebalancer cannot, as far as it can.
 func (r run) insist(st stage, s *solution) error {
@@ -59,7 +67,7 @@ func (r run) insist(st stage, s *solution) error {
 func (r run) assess(st stage, s *solution) error {
 	a := r.ws.NewArena()
 	defer a.Free()
-	s.assessment = assessment{cost: float64(s.Cut)}
+	s.assessment = assessment{finished: true, cost: float64(s.Cut)}
 	pieces := r.sizes(a, s)
 	for block, size := range pieces {
 		pieces[block] = min(1, size)

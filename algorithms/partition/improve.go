@@ -13,8 +13,11 @@ const maxGroup = 5
 // solveWell solves the finest level, and improves the solution as the effort asks.
 func (r run) solveWell(st stage) (*solution, error) {
 	s, err := r.solve(st)
+	if err == nil {
+		err = r.judge(st, s)
+	}
 	if err != nil {
-		return nil, err
+		return s, err
 	}
 	// Small blocks are split on the finest levels, and have had no coarse moves yet.
 	cycles := r.cycles
@@ -24,7 +27,7 @@ func (r run) solveWell(st stage) (*solution, error) {
 	return s, r.cycle(st, s, cycles)
 }
 
-// cycle improves a solution by some V-cycles, and as many more as the spare work allows.
+// cycle improves a judged solution by some V-cycles, and as many more as the spare work allows.
 // A thorough one solves groups of blocks afresh before each.
 func (r run) cycle(st stage, s *solution, cycles int) (err error) {
 	if r.thorough && inMemory(st.Graph) {
@@ -35,10 +38,15 @@ func (r run) cycle(st stage, s *solution, cycles int) (err error) {
 		turn := r.vary(i)
 		if r.thorough {
 			turn.splitSpare /= float64(cycles)
-			err = turn.regroup(st, s, 2+i%min(maxGroup, max(1, r.k-2)))
+			err = turn.attempt(s, func(s *solution) error {
+				if err := turn.regroup(st, s, 2+i%min(maxGroup, max(1, r.k-2))); err != nil {
+					return err
+				}
+				return turn.judge(st, s)
+			})
 		}
 		if err == nil {
-			err = s.challenge(turn.offspring(st, s, diskgraph.Labels{}))
+			err = turn.renew(st, s, diskgraph.Labels{})
 		}
 	}
 	return err
@@ -57,6 +65,12 @@ func (r run) solveAfresh(st stage, name func(uint32) string) (s *solution, err e
 	if err == nil {
 		err = r.finish(st, s)
 	}
+	if err == nil && r.objective == Volume && r.tries(st) > 1 { // a try is annealed only briefly
+		err = r.attempt(s, func(s *solution) error {
+			s.finished = false
+			return r.finish(st, s)
+		})
+	}
 	if err != nil {
 		s.free()
 		return nil, err
@@ -73,7 +87,11 @@ func (r run) solveFrom(st stage, label func(v uint32) uint32) (*solution, error)
 	if err == nil {
 		err = r.attempt(s, func(s *solution) error {
 			s.assessment = assessment{}
-			if err := r.cycle(st, s, max(r.cycles, r.fromCycles)); err != nil {
+			err := r.judge(st, s)
+			if err == nil {
+				err = r.cycle(st, s, max(r.cycles, r.fromCycles))
+			}
+			if err != nil {
 				return err
 			}
 			return r.finish(st, s)

@@ -43,6 +43,12 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 		return nil, err
 	}
 	request := request{Options: o, weighing: w, graph: view, start: start}
+	if request.given = view; o.Objective == Volume {
+		if request.graph, err = forVolume(ctx, ws, scratch, view); err != nil {
+			return nil, err
+		}
+		defer request.graph.Close()
+	}
 	if o.K > 0 {
 		return request.serve(ctx, ws, a)
 	}

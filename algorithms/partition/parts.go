@@ -186,6 +186,7 @@ func (r run) regroup(st stage, s *solution, size int) error {
 	if err != nil {
 		return err
 	}
+	s.assessment = assessment{}
 	return r.recount(st, s)
 }
 
@@ -193,6 +194,7 @@ func (r run) regroup(st stage, s *solution, size int) error {
 func (r run) resolve(st stage, sub diskgraph.Graph, vertices, blocks []uint32, labels diskgraph.Labels) error {
 	a := r.ws.NewArena()
 	defer a.Free()
+	r.partial = true
 	r, piece, err := r.part(a, st, sub, vertices, blocks)
 	if err != nil {
 		return err

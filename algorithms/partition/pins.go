@@ -42,7 +42,7 @@ func (r run) startPinned(st stage) (*solution, error) {
 		err = r.refine(st, s)
 	}
 	if g, ok := st.Graph.(*diskgraph.CSR); ok && err == nil {
-		grown, failure := r.growPins(st, g)
+		grown, failure := r.grow(st, g)
 		if failure == nil {
 			failure = r.refine(st, grown)
 		}
@@ -54,6 +54,7 @@ func (r run) startPinned(st stage) (*solution, error) {
 // renameFree solves a level without its pins, and then gives each block the name of the
 // pins that have most edges into it.
 func (r run) renameFree(st stage) (*solution, error) {
+	r.growing = false
 	free, err := r.solve(stage{Graph: st.Graph, depth: st.depth, finest: st.finest, blocks: r.k})
 	if err != nil {
 		return nil, err
@@ -89,12 +90,12 @@ func (r run) renameFree(st stage) (*solution, error) {
 	return r.adopt(st, func(v uint32) uint32 { return names[free.Labels.At(v)] })
 }
 
-// growPins grows all blocks at once from their pins, or from random vertices. The block
+// grow grows all blocks at once from their pins, or from random vertices. The block
 // that is least full takes the free neighbour that is tied most to those that are taken.
-func (r run) growPins(st stage, g *diskgraph.CSR) (*solution, error) {
+func (r run) grow(st stage, g *diskgraph.CSR) (*solution, error) {
 	a, n, free := r.ws.NewArena(), g.Len(), uint32(r.k)
 	defer a.Free()
-	labels, weights, random := st.pins.Clone(a), semiext.WeightsOf(g), hashing.Stream(r.seedFor(st, splitSeed))
+	labels, weights, random := diskgraph.MakeLabels(a, n, r.k+1), semiext.WeightsOf(g), hashing.Stream(r.seedFor(st, splitSeed))
 	places, owners, loads := extmem.Make[uint32](a, n), extmem.Make[uint32](a, n), extmem.Make[int64](a, r.k)
 	fronts, turns := slices.Repeat([]heap.Max{heap.New(places)}, r.k), heap.New(extmem.Make[uint32](a, r.k))
 	ties, sums := extmem.Make[int64](a, n), rating.NewSums(extmem.Make[int64](a, r.k+1), extmem.Make[uint32](a, r.k+2))
@@ -114,6 +115,12 @@ func (r run) growPins(st stage, g *diskgraph.CSR) (*solution, error) {
 	}
 	for block := range free {
 		turns.Set(block, 0)
+	}
+	for v := range uint32(n) {
+		labels.Set(v, free)
+	}
+	for v := range st.pinned.All {
+		labels.Set(v, st.pins.At(v))
 	}
 	for v := range st.pinned.All {
 		take(v, st.pins.At(v))

@@ -60,6 +60,7 @@ func (o Options) extraBytes(k int) (bytes int64) {
 		bytes int64
 	}{
 		{o.Balance == Edges || o.Balance == VerticesAndEdges, 4},
+		{o.Objective == Volume, 2},
 		{o.Fixed != nil, label + 5},
 		{o.Together != nil, 12},
 		// A solution and a copy of it wait while another is made.

@@ -17,8 +17,9 @@ type effort struct {
 	fm            fm.Options
 	flow          flow.Options
 	// These bound the work of FM, flows and exchanges, in scans of a level.
-	fmScans, flowScans, exchangeScans     float64
-	unconstrainedRounds, exchangePatience int
+	fmScans, flowScans, exchangeScans             float64
+	volumeScans                                   float64
+	unconstrainedRounds, exchangePatience, sweeps int
 
 	// Several tries are made from the finest level on which they cost no more than
 	// spareWork, plus the share spareShare of the graph's own work.
@@ -46,6 +47,7 @@ func effortOf(p Preset) *effort {
 		volume:        semiext.RefineOptions{Rounds: int(tune("vr", 48)), Patience: int(tune("vp", 12)), Tolerance: 0.001, Temperature: tune("vt", 1)},
 		fm:            fm.Options{Rounds: 5, Fruitless: 100, Tolerance: 0.001},
 		fmScans:       4, exchangeScans: tune("xs", 16), exchangePatience: int(tune("xp", 12)),
+		volumeScans: 20, sweeps: int(tune("sweeps", 2000)),
 		spareWork: 3e6, splitWork: 3e6, spareShare: 0.5, maxTries: 16, combine: true, fromCycles: 2,
 	}
 	switch p {
@@ -60,7 +62,7 @@ func effortOf(p Preset) *effort {
 		e.fm.Rounds, e.fm.Tolerance, e.fmScans, e.unconstrainedRounds = int(tune("fr", 10)), tune("ft", 0.0002), tune("fs", 12), int(tune("ufm", 3))
 		e.flow, e.flowScans = flow.Options{Rounds: int(tune("flr", 4)), Reach: tune("reach", 0.4), Hops: int(tune("hops", 8)), Tolerance: 0.001}, tune("fls", 64)
 		e.exchangeScans, e.exchangePatience, e.volume.Rounds, e.volume.Patience = 64, 32, 128, 32
-		e.spareWork, e.splitWork, e.maxTries = tune("work", 2e7), tune("sw", 2e7), int(tune("tries", 64))
+		e.spareWork, e.splitWork, e.maxTries = tune("work", 2e7), tune("sw", 2e7), int(tune("tries", 256))
 		e.thorough, e.cycles, e.maxCycles = true, 2, 64
 		if p == breeding {
 			e.splitWork = tune("bsw", 3e5)

@@ -16,6 +16,7 @@ const regularHeat = 0.6
 func (r run) refine(st stage, s *solution) error {
 	r.begin("refine", st, 0)
 	r.bound(st, s.parts, &s.Loads)
+	s.assessment = assessment{}
 	if r.hurry() {
 		return r.rebalance(st, s)
 	}
@@ -36,6 +37,9 @@ func (r run) refine(st stage, s *solution) error {
 		if err := step(st, g, s); err != nil {
 			return err
 		}
+	}
+	if r.contiguous && !st.finest {
+		return r.connect(st, g, s)
 	}
 	return nil
 }

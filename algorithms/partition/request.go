@@ -16,8 +16,9 @@ import (
 type request struct {
 	Options
 	weighing
-	graph diskgraph.Graph
-	start time.Time
+	// graph is what the run works on. It differs from given in the edges' weights, if at all.
+	graph, given diskgraph.Graph
+	start        time.Time
 	// moreBlocksHelp is set if a failure might not happen with a larger k.
 	moreBlocksHelp bool
 	warnings       []string
@@ -59,6 +60,11 @@ func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.A
 		return nil, err
 	} else if !s.feasible() && !q.BestEffort {
 		return nil, r.failure(s, r.proven.Load() && (groups == nil || !groups.bridged))
+	}
+	if q.graph != q.given {
+		if err := s.Survey(ctx, ws, q.given); err != nil {
+			return nil, err
+		}
 	}
 	result := r.result(out, st, s)
 	result.Warnings = append(result.Warnings, q.warnings...)
@@ -162,5 +168,8 @@ func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *groupin
 	}
 	r.pin(a, &st, pins)
 	s.Pinned = st.pinned
-	return s, r.attempt(s, func(s *solution) error { return r.finish(st, s) })
+	return s, r.attempt(s, func(s *solution) error {
+		s.finished = false
+		return r.finish(st, s)
+	})
 }

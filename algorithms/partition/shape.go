@@ -8,14 +8,15 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// reshape makes the blocks connected, or parts them from neighbours, as the job asks.
+// reshape makes the blocks connected if the job asks for that, and parts them from
+// neighbours for the given share of the cut.
 // That needs random access, so a level on disk is contracted until it is in memory.
 // Its clusters are connected and lie in one block, so what holds above holds below.
-func (r run) reshape(st stage, s *solution) error {
+func (r run) reshape(st stage, s *solution, parting float64) error {
 	if g, ok := st.Graph.(*diskgraph.CSR); ok {
-		return r.reshapeInMemory(st, g, s)
+		return r.reshapeInMemory(st, g, s, parting)
 	}
-	if !r.minConnections {
+	if parting == 0 {
 		if err := r.assess(st, s); err != nil || s.flaws == 0 {
 			return err
 		}
@@ -29,7 +30,7 @@ func (r run) reshape(st stage, s *solution) error {
 		return r.ws.Require(max(2*multilevel.CoarseFootprint(top.Info()), r.ws.Available()+1), "shaping the blocks of a graph that shrinks so little")
 	}
 	top.start.border().Fill(top.Info().Vertices)
-	if err := r.reshapeInMemory(top, top.Graph.(*diskgraph.CSR), top.start); err != nil {
+	if err := r.reshapeInMemory(top, top.Graph.(*diskgraph.CSR), top.start, parting); err != nil {
 		return err
 	}
 	shaped, err := r.descend(l, top.start, func(stage, *solution) error { return nil })
@@ -40,7 +41,7 @@ func (r run) reshape(st stage, s *solution) error {
 	return err
 }
 
-func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution) (err error) {
+func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution, parting float64) (err error) {
 	r.begin("shape", st, 0)
 	if !r.nested {
 		err = r.ws.Require(shape.Bytes(g.Info(), &s.Partition), "shaping the blocks")
@@ -58,13 +59,21 @@ func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution) (err error
 			_, err = keeper.Balance()
 		}
 	}
-	if r.minConnections && err == nil {
-		err = keeper.Part()
+	if parting > 0 && err == nil {
+		err = keeper.Part(parting)
 	}
-	if err != nil || r.objective == Volume {
+	if err != nil || r.objective == Volume && st.finest {
 		return err
 	}
 	return fm.Refine(r.ctx, r.ws, g, &s.Partition, search)
+}
+
+// connect makes the blocks of a coarse level connected, where they can still move far.
+func (r run) connect(st stage, g *diskgraph.CSR, s *solution) error {
+	if ok, err := r.room(shape.Bytes(g.Info(), &s.Partition)); !ok {
+		return err
+	}
+	return r.reshapeInMemory(st, g, s, 0)
 }
 
 const (

@@ -23,6 +23,7 @@ type solution struct {
 // An assessment is what counts besides the weights and the cut. It is known only of
 // finished solutions, which compare only with each other.
 type assessment struct {
+	finished bool
 	// flaws counts empty blocks and, if that matters, pieces beyond a block's first.
 	flaws, flawed int // and one block that has some
 	// If the objective is more than the cut, cost has it.

@@ -65,7 +65,11 @@ func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 	field := make([]*solution, tries)
 	err := ws.For(r.ctx, tries, func(_, i int) (err error) {
 		if i == 0 || !r.hurry() {
-			field[i], err = r.branch(st, i).vary(i).solve(st)
+			try := r.branch(st, i).vary(i)
+			try.growing = try.growing && st.blocks == r.k
+			if field[i], err = try.solve(st); err == nil {
+				err = try.judge(st, field[i])
+			}
 		}
 		return err
 	})
@@ -102,6 +106,7 @@ func (r run) vary(nth int) run {
 	r.matching = nth%matchEvery == matchEvery-1
 	r.ensemble = r.thorough && nth%matchEvery == matchEvery-1 && tune("ens", 1) == 1
 	if r.thorough {
+		r.growing = nth%matchEvery == 1 && tune("grow", 1) == 1
 		r.coarseSlack = r.imbalance * tune("slack", 1) * float64(nth/matchEvery%3+1)
 	}
 	return r
@@ -117,7 +122,24 @@ func (r run) match(st stage, s, other *solution) error {
 	if !r.combine || s.Cut == 0 || r.hurry() {
 		return nil
 	}
-	return s.challenge(r.offspring(st, s, other.Labels))
+	return r.renew(st, s, other.Labels)
+}
+
+// renew replaces a judged solution by its offspring, unless that is worse.
+func (r run) renew(st stage, s *solution, other diskgraph.Labels) error {
+	child, err := r.offspring(st, s, other)
+	if err == nil {
+		err = r.judge(st, child)
+	}
+	return s.challenge(child, err)
+}
+
+// judge makes a solution fit to compare with others, by finishing it if its cut says too little.
+func (r run) judge(st stage, s *solution) error {
+	if !st.finest || r.partial || r.objective != Volume && !r.contiguous && !r.minConnections {
+		return nil
+	}
+	return r.finish(st, s)
 }
 
 // offspring returns the result of a multilevel run that starts from a solution, and

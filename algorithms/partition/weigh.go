@@ -39,8 +39,9 @@ func (o Options) Weights(info diskgraph.Info) int {
 	return own + degrees + classes
 }
 
-// weighedInfo describes the graph that weigh would return.
+// weighedInfo describes the graph that a run works on.
 func (o Options) weighedInfo(info diskgraph.Info) diskgraph.Info {
+	info.Weighted = info.Weighted || o.Objective == Volume
 	if width := o.Weights(info); width > 1 {
 		info.Constraints = width + 1
 	} else if o.Balance == Edges {

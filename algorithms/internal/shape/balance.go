@@ -17,7 +17,7 @@ const (
 )
 
 // Balance brings the blocks within their bounds by moves that keep the shape, and
-// reports whether it could. Each bound has a pressure, and a move must lower the sum
+// reports whether it could; if not, it leaves the most even state. Each bound has a pressure, and a move must lower the sum
 // of pressure times excess. Pressure builds up where an excess stays, and so pushes it
 // through full blocks to one with room.
 func (k *Keeper) Balance() (bool, error) {
@@ -28,19 +28,32 @@ func (k *Keeper) Balance() (bool, error) {
 		b.pressures[at] = k.Scale(at % k.Width())
 	}
 	patience := maxIdleSweeps + sweepsPerRow*int(math.Sqrt(float64(k.Blocks())))
-	for least, idle := k.Overload(), 0; least > 0 && idle < patience; idle++ {
+	best, least := k.Labels.Clone(a), k.unevenness()
+	for idle := 0; least > 0 && idle < patience; idle++ {
 		if err := k.ctx.Err(); err != nil {
 			return false, err
 		}
 		b.sweep()
-		if overload := k.Overload(); overload < least {
-			least, idle = overload, 0
+		if now := k.unevenness(); now < least {
+			least, idle = now, 0
+			best.CopyFrom(k.Labels)
 		} else if idle%16 == 15 {
 			k.reach = min(lastReach, 2*k.reach)
 		}
 	}
-	k.reach = firstReach
-	return k.Overload() == 0, nil
+	if k.reach = firstReach; least > 0 {
+		k.restore(best)
+	}
+	return least == 0, nil
+}
+
+// unevenness is the sum of the squared excesses.
+func (k *Keeper) unevenness() (sum float64) {
+	for at := range k.Weights {
+		excess := float64(float64(k.Excess(at, 0)) * k.Scale(at%k.Width()))
+		sum += float64(excess * excess)
+	}
+	return sum
 }
 
 type balancer struct {

@@ -74,3 +74,11 @@ func (k *Keeper) move(v, to uint32) {
 	quotient.Move(k.graph, k.Partition, v, to)
 	k.Moved(v, from)
 }
+
+func (k *Keeper) restore(labels diskgraph.Labels) {
+	for v := range uint32(labels.Len()) {
+		if k.Labels.At(v) != labels.At(v) {
+			k.move(v, labels.At(v))
+		}
+	}
+}

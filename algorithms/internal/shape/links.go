@@ -51,17 +51,15 @@ func (k *Keeper) link(a, b uint32, change int64) {
 }
 
 const (
-	// Parting blocks may raise the cut by this share, before any search wins some back.
-	partingShare = 0.1
-	// One pair may take partingFactor times a block's share of that.
+	// One pair may take partingFactor times a block's share of what parting may cost.
 	partingFactor = 4
 	// partingRounds bounds the rounds, each of which parts a block from one other.
-	partingRounds = 24
+	partingRounds = 48
 )
 
 // Part separates blocks that barely touch, first those with the most neighbours, and
-// from then on lets no block gain one. It adds no overload.
-func (k *Keeper) Part() error {
+// from then on lets no block gain one. It adds no overload, and about the given share to the cut.
+func (k *Keeper) Part(share float64) error {
 	a := k.ws.NewArena()
 	defer a.Free()
 	fronts := quotient.New(a, k.graph, k.Partition)
@@ -71,7 +69,7 @@ func (k *Keeper) Part() error {
 			k.link(from, to, fronts.Weights[front])
 		}
 	}
-	most := k.Cut + int64(partingShare*float64(k.Cut)) + 1
+	most := k.Cut + int64(share*float64(k.Cut)) + 1
 	each := (most-k.Cut)*partingFactor/int64(k.Blocks()) + 1
 	// A round takes the blocks within depth of the most neighbours. Unless it is strict,
 	// it may overload blocks, and is undone if they cannot be balanced again.
@@ -95,11 +93,7 @@ func (k *Keeper) Part() error {
 		if balanced, err := k.Balance(); err != nil {
 			return err
 		} else if strict = !balanced || k.Cut > most+(most-cut); strict {
-			for v := range uint32(k.graph.Len()) {
-				if k.Labels.At(v) != before.At(v) {
-					k.move(v, before.At(v))
-				}
-			}
+			k.restore(before)
 		}
 	}
 	return k.ctx.Err()
@@ -127,20 +121,27 @@ func (k *Keeper) partOne(fronts *quotient.Graph, block uint32, most int64, stric
 	return false
 }
 
+func (k *Keeper) room(block uint32) int64 {
+	return k.Limits[int(block)*k.Width()] - k.Weights[int(block)*k.Width()]
+}
+
 // withdraw moves the vertices of a front to third blocks, or moves none.
 func (k *Keeper) withdraw(fronts *quotient.Graph, front int, most int64, strict bool) bool {
 	vertices, _ := fronts.Front(front)
 	from, other, cut := fronts.From[front], fronts.To[front], k.Cut
 	var moved []uint32
-	for count := -1; count < len(moved) && k.links[pair(from, other)] > 0 && k.Cut <= cut+2*most; {
-		count = len(moved)
+	// A vertex goes to a block that it does not touch only when no other can move.
+	thirds := slices.DeleteFunc(slices.Clone(fronts.To[fronts.Firsts[from]:fronts.Firsts[from+1]]), func(block uint32) bool { return k.connected || k.links[pair(block, other)] == 0 })
+	slices.SortStableFunc(thirds, func(a, b uint32) int { return cmp.Compare(k.room(b), k.room(a)) })
+	for stuck := 0; stuck < 2 && k.links[pair(from, other)] > 0 && k.Cut <= cut+2*most; stuck++ {
+		distant := thirds[:stuck*len(thirds)]
 		for _, v := range vertices {
 			if k.Labels.At(v) != from {
 				continue
 			}
-			if to := k.refuge(v, other, strict); to != from {
+			if to := k.refuge(v, other, distant, strict); to != from {
 				k.move(v, to)
-				moved = append(moved, v)
+				moved, distant, stuck = append(moved, v), nil, -1
 			}
 		}
 	}
@@ -154,19 +155,21 @@ func (k *Keeper) withdraw(fronts *quotient.Graph, front int, most int64, strict 
 }
 
 // refuge returns the best block for a vertex whose own should not touch another. That
-// is its own if it does not, or cannot leave.
-func (k *Keeper) refuge(v, other uint32, strict bool) uint32 {
+// is its own if it does not, or cannot leave. Besides its neighbours it may go to thirds.
+func (k *Keeper) refuge(v, other uint32, thirds []uint32, strict bool) uint32 {
 	from := k.Labels.At(v)
 	quotient.Connect(&k.sums, k.graph, &k.Labels, v)
 	defer k.sums.Clear()
-	to, best := from, int64(0)
+	to, best := from, int64(-1)
 	if k.sums.Of(other) == 0 || k.Weights[int(from)*k.Width()] <= k.weights.First(v) {
 		return from
 	}
-	for _, block := range k.sums.Labels() {
-		sum := k.sums.Of(block)
-		if block != from && (block != other || k.sums.Of(from) == 0) && sum > best && (!strict || k.Admits(k.weights.Of(v), from, block)) && k.Allow(v, block) {
-			to, best = block, sum
+	for _, blocks := range [2][]uint32{k.sums.Labels(), thirds} {
+		for _, block := range blocks {
+			sum := k.sums.Of(block)
+			if block != from && (block != other || k.sums.Of(from) == 0) && sum > best && (!strict || k.Admits(k.weights.Of(v), from, block)) && k.Allow(v, block) {
+				to, best = block, sum
+			}
 		}
 	}
 	return to
