@@ -30,7 +30,7 @@ bench:
 	go test -run '^$$' -bench . ./bench
 
 bench-peers:
-	go run ./bench peers large-k
+	go run ./bench peers efforts constraints large-k
 
 bench-generators:
 	go run ./bench -python $(PYTHON) generators

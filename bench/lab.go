@@ -27,9 +27,11 @@ type measurement struct {
 	peak    int64
 	output  string
 
-	Edges, Cut int64
-	Imbalance  float64
-	Mode       string
+	Edges, Cut   int64
+	Imbalance    float64
+	Mode         string
+	Volume       int64 `json:"communication_volume"`
+	Disconnected int   `json:"disconnected_blocks"`
 }
 
 func (m measurement) time() string   { return fmt.Sprintf("%.2f s", m.seconds) }

@@ -202,7 +202,10 @@ func (r run) bound(st stage, parts []int, l *semiext.Loads) {
 				s.floor += int64(splits*max(0, s.target-float64(s.floor))) * min(1, s.floor)
 			}
 			if !st.finest {
-				leeway := max(heavy*total, r.coarseSlack*s.target)
+				leeway := float64(heavy * total)
+				if st.depth > r.slackDepth {
+					leeway = max(leeway, r.slack*s.target)
+				}
 				s.limit, s.floor = max(s.limit, int64(min(total, s.target+leeway))), min(s.floor, int64(max(0, s.target-leeway)))
 			}
 			if l.Limits[block*width+c] = s.limit; l.Floors != nil {

@@ -21,8 +21,9 @@ const (
 	// groupGrowth bounds a group of loners in memory, which has no edge to hold it together.
 	groupGrowth = 8
 	// When a solution is being improved, a cluster should be at most 1 in cycleShare of
-	// a block, and a level have cycleVertices for each block, or nothing can move.
-	cycleShare, cycleVertices = 6, 8
+	// a block, and a level have cycleVertices for each block and cycleFewest in all, or
+	// nothing can move.
+	cycleShare, cycleVertices, cycleFewest = 6, 8, 64
 )
 
 // coarsen returns the next level, or nil if this one is the last.
@@ -30,7 +31,7 @@ func (r run) coarsen(st stage) (*multilevel.Level, error) {
 	info := st.Info()
 	fewest := 2 * r.blockVertices
 	if st.start != nil {
-		fewest = max(int(tune("few", 256)), cycleVertices*st.blocks)
+		fewest = max(cycleFewest, cycleVertices*st.blocks)
 	} else if st.pinned != nil || r.growing {
 		fewest = max(fewest, pinnedVertices*r.k)
 	}

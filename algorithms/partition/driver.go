@@ -29,8 +29,10 @@ type run struct {
 	thinning   bool // levels may be thinned out even if they keep a solution
 	// partial is set for a run on some of the blocks, of which only the cut counts.
 	partial bool
-	// coarseSlack is the share by which a block on a coarse level may always be off.
-	coarseSlack float64
+	// slack is the share by which a bisection, or a block on a level deeper than slackDepth,
+	// may always be off. Solutions are compared on that level, under the same bounds.
+	slack      float64
+	slackDepth int
 	// nested is set for a try, which keeps its levels in memory.
 	nested bool
 }

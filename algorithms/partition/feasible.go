@@ -14,8 +14,17 @@ var (
 	ErrNotFound   = errors.New("a balanced partition under these constraints was not found, though one may exist")
 )
 
+// A refusal is one of those errors, and its cause.
+type refusal struct {
+	kind  error
+	cause string
+}
+
+func (r refusal) Error() string { return r.kind.Error() + ": " + r.cause }
+func (r refusal) Unwrap() error { return r.kind }
+
 func impossible(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrImpossible, fmt.Sprintf(format, args...))
+	return refusal{ErrImpossible, fmt.Sprintf(format, args...)}
 }
 
 // amount words some of the weight at a place in a weighing.
@@ -124,13 +133,13 @@ func (r run) complaint(s *solution) string {
 }
 
 // failure returns the error for a solution that breaks a constraint.
-func (r run) failure(s *solution, proven bool) error {
+func (r run) failure(s *solution) error {
 	kind, what := ErrNotFound, "the vertex weights do not pack into %d blocks"
-	if proven {
+	if r.proven.Load() {
 		kind = ErrImpossible
 	}
 	if r.contiguous {
 		what = "the graph does not split into %d connected blocks that are balanced"
 	}
-	return fmt.Errorf("%w: %s; in the best try %s; change k or raise the imbalance", kind, fmt.Sprintf(what, r.k), r.complaint(s))
+	return refusal{kind, fmt.Sprintf(what+"; in the best try %s; change k or raise the imbalance", r.k, r.complaint(s))}
 }

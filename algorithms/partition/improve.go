@@ -10,6 +10,9 @@ import (
 // maxGroup is the most blocks that are solved afresh together, besides one.
 const maxGroup = 5
 
+// Cycles after the tries get the share cycleSpare of their work.
+const cycleSpare = 0.5
+
 // solveWell solves the finest level, and improves the solution as the effort asks.
 func (r run) solveWell(st stage) (*solution, error) {
 	s, err := r.solve(st)
@@ -31,11 +34,11 @@ func (r run) solveWell(st stage) (*solution, error) {
 // A thorough one solves groups of blocks afresh before each.
 func (r run) cycle(st stage, s *solution, cycles int) (err error) {
 	if r.thorough && inMemory(st.Graph) {
-		cycles = max(cycles, min(r.maxCycles, int(tune("cyc", 0.5)*r.spare/r.work(st.Info()))))
+		cycles = max(cycles, min(r.maxCycles, st.Info().Vertices/2, int(cycleSpare*r.spare/r.work(st.Info()))))
 	}
 	for i := 0; i < cycles && r.k > 1 && (s.Cut > 0 || s.Overload() > 0) && !r.hurry() && err == nil; i++ {
 		r.seed = hashing.Mix(r.seed + 1)
-		turn := r.vary(i)
+		turn := r.vary(st, i)
 		if r.thorough {
 			turn.splitSpare /= float64(cycles)
 			err = turn.attempt(s, func(s *solution) error {

@@ -44,10 +44,10 @@ func effortOf(p Preset) *effort {
 		blockVertices: 128,
 		bisect:        bisect.Effort{Runs: 16, Starts: 4},
 		jet:           semiext.RefineOptions{Rounds: 24, Patience: 6, Tolerance: 0.001, Temperature: 0.75, FinalTemperature: 0.1},
-		volume:        semiext.RefineOptions{Rounds: int(tune("vr", 48)), Patience: int(tune("vp", 12)), Tolerance: 0.001, Temperature: tune("vt", 1)},
+		volume:        semiext.RefineOptions{Rounds: 48, Patience: 12, Tolerance: 0.001, Temperature: 1},
 		fm:            fm.Options{Rounds: 5, Fruitless: 100, Tolerance: 0.001},
-		fmScans:       4, exchangeScans: tune("xs", 16), exchangePatience: int(tune("xp", 12)),
-		volumeScans: 20, sweeps: int(tune("sweeps", 2000)),
+		fmScans:       4, exchangeScans: 16, exchangePatience: 12,
+		volumeScans: 3, sweeps: 2000,
 		spareWork: 3e6, splitWork: 3e6, spareShare: 0.5, maxTries: 16, combine: true, fromCycles: 2,
 	}
 	switch p {
@@ -58,14 +58,15 @@ func effortOf(p Preset) *effort {
 		e.fm.Rounds, e.fm.Fruitless, e.fmScans, e.exchangeScans, e.exchangePatience = 3, 50, 2, 4, 4
 		e.spareWork, e.spareShare, e.maxTries, e.combine, e.fromCycles = 1e5, 0.03, 8, false, 1
 	case Strong, breeding:
-		e.jet.Rounds, e.jet.Patience = int(tune("jr", 24)), int(tune("jp", 6))
-		e.fm.Rounds, e.fm.Tolerance, e.fmScans, e.unconstrainedRounds = int(tune("fr", 10)), tune("ft", 0.0002), tune("fs", 12), int(tune("ufm", 3))
-		e.flow, e.flowScans = flow.Options{Rounds: int(tune("flr", 4)), Reach: tune("reach", 0.4), Hops: int(tune("hops", 8)), Tolerance: 0.001}, tune("fls", 64)
+		e.fm.Rounds, e.fm.Tolerance, e.fmScans, e.unconstrainedRounds = 10, 0.0002, 12, 3
+		e.flow, e.flowScans = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}, 64
 		e.exchangeScans, e.exchangePatience, e.volume.Rounds, e.volume.Patience = 64, 32, 128, 32
-		e.spareWork, e.splitWork, e.maxTries = tune("work", 2e7), tune("sw", 2e7), int(tune("tries", 256))
+		e.spareWork, e.splitWork, e.maxTries = 2e7, 2e7, 256
+		e.volumeScans = 16
 		e.thorough, e.cycles, e.maxCycles = true, 2, 64
 		if p == breeding {
-			e.splitWork = tune("bsw", 3e5)
+			e.splitWork, e.unconstrainedRounds, e.flow.Rounds, e.flow.Hops = 3e5, 1, 1, 3
+			e.jet.Rounds, e.jet.Patience, e.fm.Rounds, e.fmScans = 16, 4, 5, 4
 		}
 	}
 	return e

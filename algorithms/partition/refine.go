@@ -4,6 +4,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/exchange"
 	"github.com/kerfgraph/kerf/algorithms/internal/flow"
 	"github.com/kerfgraph/kerf/algorithms/internal/fm"
+	"github.com/kerfgraph/kerf/algorithms/internal/shape"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/semiext"
@@ -20,6 +21,12 @@ func (r run) refine(st stage, s *solution) error {
 	if r.hurry() {
 		return r.rebalance(st, s)
 	}
+	g, ok := st.Graph.(*diskgraph.CSR)
+	if ok && r.regular && r.tight(g.Info()) && s.Overload() > 0 {
+		if err := r.diffuse(st, g, s); err != nil {
+			return err
+		}
+	}
 	jet := r.jet
 	jet.Seed = r.seedFor(st, jetSeed)
 	if r.regular {
@@ -28,7 +35,6 @@ func (r run) refine(st stage, s *solution) error {
 	if err := semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, jet); err != nil {
 		return err
 	}
-	g, ok := st.Graph.(*diskgraph.CSR)
 	if !ok || s.Cut == 0 {
 		return nil
 	}
@@ -47,6 +53,18 @@ func (r run) refine(st stage, s *solution) error {
 // rebalance brings the blocks within their bounds if single moves can, and sets the cut.
 func (r run) rebalance(st stage, s *solution) error {
 	return semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, semiext.RefineOptions{})
+}
+
+// diffuse balances by moves along paths of blocks. If few blocks have room, the
+// rebalancer would leave islands in them instead.
+func (r run) diffuse(st stage, g *diskgraph.CSR, s *solution) error {
+	a := r.ws.NewArena()
+	defer a.Free()
+	if err := s.Survey(r.ctx, r.ws, g); err != nil {
+		return err
+	}
+	_, err := shape.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, shapeSeed)).Balance()
+	return err
 }
 
 // room reports whether there is memory for a step that can be left out.

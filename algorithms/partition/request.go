@@ -47,7 +47,11 @@ func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.A
 	if err != nil {
 		return nil, err
 	}
-	r, st := newRun(ctx, ws, j, q.graph.Info(), q.Preset, q.Seed), stage{Graph: q.graph, finest: true, blocks: q.K}
+	preset := q.Preset
+	if preset == Strong && q.TimeLimit > 0 {
+		preset = Default // first, since a run that is cut short is poor
+	}
+	r, st := newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), stage{Graph: q.graph, finest: true, blocks: q.K}
 	var s *solution
 	if groups == nil {
 		r.pin(a, &st, restrict(a, q.Fixed, nil, q.K))
@@ -56,10 +60,13 @@ func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.A
 		s, err = q.solveGrouped(r, a, st, groups)
 	}
 	defer s.free()
-	if err != nil {
+	if err == nil && !s.feasible() && !q.BestEffort {
+		err = r.failure(s)
+	}
+	if refused, ok := errors.AsType[refusal](err); ok && groups != nil && groups.bridged {
+		return nil, refusal{ErrNotFound, "with the shortest paths that connect fixed or grouped vertices, " + refused.cause}
+	} else if err != nil {
 		return nil, err
-	} else if !s.feasible() && !q.BestEffort {
-		return nil, r.failure(s, r.proven.Load() && (groups == nil || !groups.bridged))
 	}
 	if q.graph != q.given {
 		if err := s.Survey(ctx, ws, q.given); err != nil {
@@ -123,8 +130,17 @@ func (q *request) solve(r run, st stage, from diskgraph.Labels, name func(uint32
 	} else if r.hurried.Load() {
 		q.warnings = append(q.warnings, "the time was up before the first result was ready, so it is barely refined; allow more, or choose a quicker preset")
 	}
-	return s, r.evolve(st, s, time.Since(began))
+	took := time.Since(began)
+	if q.Preset == Strong && from.Len() == 0 && time.Until(r.deadline) > strongRuns*took {
+		if err := s.challenge(newRun(r.ctx, r.ws, r.job, q.graph.Info(), Strong, q.Seed).solveAfresh(st, name)); err != nil {
+			return s, err
+		}
+	}
+	return s, r.evolve(st, s, took)
 }
+
+// strongRuns is about how many default runs a strong one takes.
+const strongRuns = 16
 
 // solveGrouped solves the graph of the groups. Only the volume is not the same there, so
 // that is lowered afterwards, with the groups pinned.

@@ -180,7 +180,7 @@ func (d *division) share(p piece, c int, total int64) (target int64, limits [2]i
 		if d.floors != nil {
 			spare = min(spare, ideals[1-side]-float64(spans[1-side].floor))
 		}
-		limits[side] = int64(min(float64(total), ideal+max(spare, minSpare*ideal)/later))
+		limits[side] = int64(min(float64(total), ideal+max(spare, max(minSpare, d.slack)*ideal)/later))
 	}
 	target = min(total, int64(ideals[0]))
 	return target, [2]int64{max(limits[0], target), max(limits[1], total-target)}

@@ -14,6 +14,8 @@ const (
 	vertexWork = 8
 	// bisectionWork is the cost of bisecting all of a level into blocks, in runs on it.
 	bisectionWork = 4
+	// A tiny level gets two tries for each vertex, and at least minTries if they are allowed.
+	minTries = 16
 )
 
 // scanWork estimates the cost of one multilevel run on a graph, in arcs.
@@ -32,7 +34,7 @@ func (r run) tries(st stage) int {
 	if r.nested || st.start != nil || r.k == 1 || !inMemory(st.Graph) || r.hurry() {
 		return 1
 	}
-	return max(1, min(r.maxTries, int(r.spare/r.work(st.Info()))&^1))
+	return max(1, min(r.maxTries, max(minTries, 2*st.Info().Vertices), int(r.spare/r.work(st.Info()))&^1))
 }
 
 // tryBytes is the memory of one try. Its levels stay in memory however little
@@ -65,8 +67,7 @@ func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 	field := make([]*solution, tries)
 	err := ws.For(r.ctx, tries, func(_, i int) (err error) {
 		if i == 0 || !r.hurry() {
-			try := r.branch(st, i).vary(i)
-			try.growing = try.growing && st.blocks == r.k
+			try := r.branch(st, i).vary(st, i)
 			if field[i], err = try.solve(st); err == nil {
 				err = try.judge(st, field[i])
 			}
@@ -99,15 +100,16 @@ func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 
 // One in matchEvery tries coarsens a regular graph by matchings, which are slower and
 // win on some meshes. A thorough one coarsens another graph by ensembles as often.
-const matchEvery = 4
+// One in growEvery thorough tries grows its blocks, which suits few and odd ones.
+const matchEvery, growEvery = 4, 8
 
-// vary returns the run for the nth of several tries.
-func (r run) vary(nth int) run {
+// vary returns the run for the nth of several tries on a stage.
+func (r run) vary(st stage, nth int) run {
 	r.matching = nth%matchEvery == matchEvery-1
-	r.ensemble = r.thorough && nth%matchEvery == matchEvery-1 && tune("ens", 1) == 1
+	r.ensemble = r.thorough && nth%matchEvery == matchEvery-1
 	if r.thorough {
-		r.growing = nth%matchEvery == 1 && tune("grow", 1) == 1
-		r.coarseSlack = r.imbalance * tune("slack", 1) * float64(nth/matchEvery%3+1)
+		r.growing, r.slackDepth = nth%growEvery == 1 && st.blocks == r.k, st.depth
+		r.slack = max(r.imbalance, tightImbalance) * float64(nth/matchEvery%3)
 	}
 	return r
 }

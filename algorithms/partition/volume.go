@@ -38,14 +38,15 @@ func forVolume(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g dis
 }
 
 // annealHeat is the first temperature. A try gets 1 in briefShare of the sweeps.
-const annealHeat, briefShare = 0.7, 16
+// Annealing gets annealSpare times the spare work, as it reads arcs far faster than a run.
+const annealHeat, briefShare, annealSpare = 0.7, 16, 20
 
 // lowerVolume refines the volume itself: by annealing if there is memory for that.
 func (r run) lowerVolume(st stage, s *solution) error {
 	r.begin("volume", st, 0)
 	if g, ok := st.Graph.(*diskgraph.CSR); ok {
 		o := anneal.Options{Seed: r.seedFor(st, volumeSeed), Sweeps: r.sweeps, Temperature: annealHeat}
-		if o.Work = int64(r.volumeScans * (r.spare + scanWork(g.Info()))); r.nested {
+		if o.Work = int64(float64(annealSpare*r.spareWork) + float64(r.volumeScans*scanWork(g.Info()))); r.nested {
 			o.Sweeps, o.Work = o.Sweeps/briefShare, o.Work/briefShare
 		}
 		if ok, err := r.room(anneal.Bytes(g.Info(), r.k)); err != nil {

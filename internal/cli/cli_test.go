@@ -45,3 +45,19 @@ func TestInterruptLeavesNoFiles(t *testing.T) {
 		t.Errorf("%v, and left %v", err, left)
 	}
 }
+
+func TestInterruptedSearchWritesItsBest(t *testing.T) {
+	out := filepath.Join(t.TempDir(), "out")
+	for wait := 200 * time.Millisecond; ; wait *= 2 { // until the search has begun
+		c := exec.CommandContext(t.Context(), "kerf", "partition", "../../testdata/sample.graph", "-k", "5", "--time-limit", "1h", "-o", out)
+		fixture.Must(t, c.Start())
+		time.Sleep(wait)
+		fixture.Must(t, c.Process.Signal(os.Interrupt))
+		err := c.Wait()
+		if labels, _ := os.ReadFile(out); len(labels) == 2*2000 && c.ProcessState.ExitCode() == exitInterrupted {
+			return
+		} else if labels != nil || wait > 5*time.Second {
+			t.Fatalf("%v, and %d bytes of labels", err, len(labels))
+		}
+	}
+}

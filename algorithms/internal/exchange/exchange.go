@@ -9,8 +9,10 @@
 package exchange
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/quotient"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -28,6 +30,9 @@ type Options struct {
 	// Work bounds the arcs and fronts that it reads.
 	Work int64
 }
+
+// frontWork is the cost of a vertex of a front, in arcs: mostly that of missing the caches.
+const frontWork = 32
 
 // maxOffer is the longest offer. Longer ones climb further, and block more others.
 const maxOffer = 8
@@ -75,7 +80,11 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 		round.Free()
 		cut, overload := p.Cut, p.Overload()
 		e.collect(round)
-		for size := e.length; size > 0; size-- {
+		for i := range e.length {
+			size := e.length - i
+			if overload > 0 { // a long offer would carry the overload along, and not end it
+				size = i + 1
+			}
 			for e.Work > 0 && e.findCycles(size) {
 			}
 		}
@@ -86,7 +95,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 	return ctx.Err()
 }
 
-// collect makes an offer for each front, in random order.
+// collect makes an offer for each front, in random order or, so that poor offers do not
+// get in the way of good ones, best first.
 func (e *exchanger) collect(a *extmem.Arena) {
 	e.fronts, e.length = quotient.New(a, e.graph, e.Partition), 1+e.random.Below(1+e.random.Below(maxOffer))
 	n := e.fronts.Len()
@@ -96,6 +106,14 @@ func (e *exchanger) collect(a *extmem.Arena) {
 		order[front] = uint32(front)
 	}
 	hashing.Shuffle(&e.random, order)
+	if e.random.Below(2) == 0 {
+		bests := extmem.Make[int64](a, n)
+		for front := range bests {
+			_, gains := e.fronts.Front(front)
+			bests[front] = slices.Max(gains)
+		}
+		slices.SortStableFunc(order, func(a, b uint32) int { return cmp.Compare(bests[b], bests[a]) })
+	}
 	e.claimed = nil
 	for _, front := range order {
 		e.offer(a, front)
@@ -120,7 +138,7 @@ func (e *exchanger) offer(a *extmem.Arena, front uint32) {
 		if i = (i + offset) % len(vertices); open(vertices[i]) {
 			e.queue.Set(vertices[i], gains[i])
 		}
-		e.Work -= int64(e.graph.Degree(vertices[i]))
+		e.Work -= int64(e.graph.Degree(vertices[i])) + frontWork
 	}
 	var total int64
 	for at := int(front) * e.length; e.queue.Len() > 0 && int(e.lengths[front]) < e.length; at++ {

@@ -32,7 +32,7 @@ func Bytes(info diskgraph.Info, p *semiext.Partition) int64 {
 	return 15*entries + 30*min(entries, min(k, 1<<30)*min(k, 1<<30)) + 16*border + 40*k
 }
 
-// New returns the fronts of a partition, from the arena.
+// New returns the fronts of a partition, from the arena. It makes the border exact.
 func New(a *extmem.Arena, g *diskgraph.CSR, p *semiext.Partition) *Graph {
 	k, set := p.Blocks(), bitset.Set(p.Border)
 	border := set.Members(extmem.Make[uint32](a, set.Count())[:0], 0, uint32(g.Len()))
@@ -48,6 +48,9 @@ func New(a *extmem.Arena, g *diskgraph.CSR, p *semiext.Partition) *Graph {
 		found, owns = found[:0], owns[:0]
 		for _, at := range members[starts[block]:starts[block+1]] {
 			Connect(&sums, g, &p.Labels, border[at])
+			if len(sums.Labels()) == int(min(1, sums.Of(block))) {
+				set.Remove(border[at])
+			}
 			for _, to := range sums.Labels() {
 				if to != block {
 					found = extmem.Append(a, found, [2]uint64{uint64(to)<<32 | uint64(border[at]), uint64(sums.Of(to))})
