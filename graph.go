@@ -1,6 +1,7 @@
 package kerf
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,12 +28,17 @@ type OpenOptions struct {
 	// TempDir holds scratch files. The default is a temporary directory on disk.
 	TempDir string
 
-	// Format is "metis", "edges" or "kerf". The default is to detect it.
+	// Format is a name such as "metis", "csv" or "mtx". The default is to detect it.
 	Format string
-	// Weighted takes the weights of an edge list's third column, or of FromEdges.
+	// Weighted takes the number after each edge's ends as its weight, or the weights of FromEdges.
 	Weighted bool
 	// Vertices, if set, says that an edge list's ids are 0 to Vertices-1.
 	Vertices int
+	// Columns, if set, picks a table's two ends and then any weight, each by its name or
+	// its number from 1.
+	Columns []string
+	// VertexWeights, if set, is the path of a table with an id and its weights in each row.
+	VertexWeights string
 }
 
 // A Graph is an undirected graph, in memory or on disk. It is safe for concurrent
@@ -58,12 +64,13 @@ func newGraph(ctx context.Context, o OpenOptions, load func(*Graph) (diskgraph.G
 	return g, nil
 }
 
-// Open reads a METIS file, an edge list or a .kerf file, plain or compressed with
-// gzip or zstd. The Graph must be closed.
+// Open reads a graph in any format that the command line does, plain or compressed. The
+// Graph must be closed.
 func Open(ctx context.Context, path string, o OpenOptions) (*Graph, error) {
 	return newGraph(ctx, o, func(g *Graph) (diskgraph.Graph, error) {
 		graph, report, err := formats.Read(ctx, g.ws, path, formats.Options{
-			Format: formats.Format(o.Format), Weighted: o.Weighted, Vertices: o.Vertices, Fits: partition.Fits(g.ws, Options{}),
+			Format: formats.Format(o.Format), Weighted: o.Weighted, Vertices: o.Vertices, Columns: o.Columns,
+			VertexWeights: o.VertexWeights, Fits: partition.Fits(g.ws, Options{}),
 		})
 		for _, f := range report.Findings {
 			g.warnings = append(g.warnings, f.Error())
@@ -107,6 +114,10 @@ func (g *Graph) Vertices() int { return g.info.Vertices }
 // Edges returns the number of edges.
 func (g *Graph) Edges() int64 { return g.info.Edges() }
 
+// Decimals returns the powers of ten by which fractional weights of the edges and of the
+// vertices were multiplied to make them whole. Options and results are in those units.
+func (g *Graph) Decimals() (edges, vertices int) { return g.info.EdgeDecimals, g.info.VertexDecimals }
+
 // Warnings says what was repaired or ignored when the graph was read.
 func (g *Graph) Warnings() []string { return g.warnings }
 
@@ -121,7 +132,8 @@ func (g *Graph) use(work func() error) error {
 }
 
 // IDs returns the id of each vertex, in ascending order, which is the order of all
-// labels. The vertices of a METIS file have the ids 0, 1, 2, ...
+// labels. The vertices of a METIS file have the ids 0, 1, 2, ..., and so have those that
+// a file names by texts; see Names.
 func (g *Graph) IDs(ctx context.Context) (ids []uint64, err error) {
 	err = g.use(func() error {
 		ids = make([]uint64, 0, g.info.Vertices)
@@ -135,8 +147,26 @@ func (g *Graph) IDs(ctx context.Context) (ids []uint64, err error) {
 	return ids, err
 }
 
-// Save writes the graph in the format that the path's extension names: .kerf, .graph
-// or .edges, with .gz or .zst after it to compress. The file appears only once it is
+// Names returns the text of each vertex's id, in the order of all labels, or nil if the
+// ids are numbers.
+func (g *Graph) Names(ctx context.Context) (names []string, err error) {
+	err = g.use(func() error {
+		r := diskgraph.NewTextReader(g.graph)
+		defer r.Close()
+		for g.info.Texts && len(names) < g.info.Vertices {
+			text, err := r.Next()
+			if err = cmp.Or(err, ctx.Err()); err != nil {
+				return err
+			}
+			names = append(names, string(text))
+		}
+		return nil
+	})
+	return names, err
+}
+
+// Save writes the graph in the format that the path's extension names, such as .kerf,
+// .graph or .csv, with .gz, .zst or .xz after it to compress. The file appears only once it is
 // complete. The warnings say what the format could not hold.
 func (g *Graph) Save(ctx context.Context, path string) (warnings []string, err error) {
 	format := formats.ForPath(path)

@@ -117,11 +117,13 @@ func Evaluate(ctx context.Context, g *Graph, labels []uint32) (e *Evaluation, er
 	return e, err
 }
 
-// SaveLabels writes labels, in the order of the ids, as the command line does. The
-// file appears only once it is complete.
+// SaveLabels writes labels, in the order of the ids, as the command line does: as text,
+// or as CSV, Parquet or a NumPy array if the path ends so. The file appears only once it is complete.
 func (g *Graph) SaveLabels(ctx context.Context, path string, labels []uint32) error {
 	return g.withLabels(ctx, labels, func(stored diskgraph.Labels) error {
-		return g.write(path, func(w io.Writer) error { return formats.WriteLabels(ctx, g.ws, w, g.graph, stored) })
+		return g.write(path, func(w io.Writer) error {
+			return formats.WriteLabels(ctx, g.ws, w, g.graph, stored, formats.ForPath(path))
+		})
 	})
 }
 

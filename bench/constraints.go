@@ -14,7 +14,7 @@ import (
 // constraints runs the default preset beside gpmetis with the same constraint. kerf's
 // evaluate measures both.
 func (l *lab) constraints() {
-	models := []string{"delaunay -n 1e5", "delaunay -n 3e4 --dimensions 3", "rgg -n 5e4 --degree 24", "planted -n 3e4 --degree 16 --shuffle"}
+	models := []string{"delaunay -n 1e5", "delaunay -n 3e4 --dimensions 3", "rgg -n 5e4 --degree 24", "planted -n 3e4 --degree 32 --shuffle"}
 	l.heading("constraint", "objective over gpmetis's", "worst", "runs in which gpmetis broke it", "time", "gpmetis")
 	for _, c := range []struct {
 		name, theirs, ours string

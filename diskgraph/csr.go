@@ -93,8 +93,8 @@ func Load(ctx context.Context, ws *extmem.Workspace, g Graph) (*CSR, error) {
 		})
 	})
 	for c := range columns {
-		if width := info.Width(c); width > 0 && err == nil {
-			out.columns[c] = extmem.Make[int64](a, width*info.Vertices)
+		if info.Width(c) > 0 && err == nil {
+			out.columns[c] = extmem.Make[int64](a, info.length(c))
 			err = s.Reader(0).Values(c, 0, out.columns[c])
 		}
 	}

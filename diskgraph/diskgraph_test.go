@@ -115,7 +115,7 @@ func TestAnyDamageIsNoticed(t *testing.T) {
 func TestAFileThatShrinksIsAnError(t *testing.T) {
 	ws, path := fixture.Workspace(t, 2, 0), filepath.Join(t.TempDir(), "g.kerf")
 	var data bytes.Buffer
-	_, err := fixture.Random(1, 60000, 12, false).Build(t, ws, true).(*diskgraph.File).WriteTo(&data)
+	err := fixture.Random(1, 60000, 12, false).Build(t, ws, true).(*diskgraph.File).CopyTo(t.Context(), &data)
 	fixture.Must(t, errors.Join(err, os.WriteFile(path, data.Bytes(), 0o600)))
 	g, err := open(t, ws, path)
 	fixture.Must(t, err)

@@ -1,6 +1,7 @@
 package diskgraph
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -74,7 +75,7 @@ func (g *File) buildIndex() bool {
 
 func (g *File) checkRuns() bool {
 	for c := range columns {
-		runs := (g.info.Width(c)*g.info.Vertices + columnValues - 1) / columnValues
+		runs := (g.info.length(c) + columnValues - 1) / columnValues
 		if len(g.runs[c]) != runs*locationBytes {
 			return false
 		}
@@ -139,7 +140,7 @@ func (r *fileReader) Values(column Column, from int, out []int64) error {
 	for len(out) > 0 {
 		if run := from / columnValues; cached.run != run || len(cached.values) == 0 {
 			l := locationAt(g.runs[column], run)
-			values := sized(cached.values, min(columnValues, g.info.Width(column)*g.info.Vertices-run*columnValues))
+			values := sized(cached.values, min(columnValues, g.info.length(column)-run*columnValues))
 			data, err := r.columnWindow.Bytes(l.offset, int(l.length), 0)
 			if err == nil {
 				err = r.coder.decodeRun(values, data, run, column == VertexIDs)
@@ -175,7 +176,17 @@ func (g *File) explain(err error, l location) error {
 	return err
 }
 
-// WriteTo copies the file.
-func (g *File) WriteTo(w io.Writer) (int64, error) {
-	return io.Copy(w, io.NewSectionReader(g.file, 0, g.size))
+// CopyTo copies the file, once it has read all of it with its checksums.
+func (g *File) CopyTo(ctx context.Context, w io.Writer) error {
+	defects, err := g.Verify(ctx)
+	if len(defects) > 0 {
+		return defects[0]
+	}
+	const step = 1 << 24
+	for at := int64(0); at < g.size && err == nil; at += step {
+		if _, err = io.Copy(w, io.NewSectionReader(g.file, at, min(step, g.size-at))); err == nil {
+			err = ctx.Err()
+		}
+	}
+	return err
 }

@@ -37,6 +37,11 @@ type Schema struct {
 	Sizes       bool // vertices have sizes, which count in the communication volume
 	IDs         bool // vertices have ids; otherwise the id of vertex v is v
 
+	// Texts is set if users know the ids, which are 0, 1, 2, ..., by texts in that order.
+	Texts bool
+	// The weights are the user's times ten to these.
+	EdgeDecimals, VertexDecimals int
+
 	// Named is set if users know the vertices by id, as in an edge list, and not by
 	// position, as in a METIS file.
 	Named bool
@@ -55,6 +60,8 @@ type Info struct {
 	MaxDegree int
 	// The total and the largest of the vertices' first weights.
 	VertexWeight, MaxVertexWeight int64
+	// TextValues is the length of the column VertexTexts.
+	TextValues int
 }
 
 // Edges returns the number of edges.
@@ -67,28 +74,37 @@ func (i Info) Bytes() int64 {
 		bytes += 8 * i.Arcs
 	}
 	for c := range columns {
-		bytes += 8 * int64(i.Width(c)*i.Vertices)
+		bytes += 8 * int64(i.length(c))
 	}
 	return bytes
 }
 
-// A Column is a list of values in vertex order.
+func (i Info) length(c Column) int {
+	if c == VertexTexts {
+		return i.TextValues
+	}
+	return i.Width(c) * i.Vertices
+}
+
+// A Column is a list of values, in vertex order but for the texts.
 type Column int
 
 // The columns that a graph may have.
 const (
 	VertexWeights Column = iota // all weights of vertex 0, then those of vertex 1, ...
 	VertexSizes
-	VertexIDs // the bits of unsigned ids
+	VertexIDs   // the bits of unsigned ids
+	VertexTexts // see TextReader
 	columns
 )
 
-// Width returns the values that a column has for each vertex: 0 if it is absent.
+// Width returns the values that a column has for each vertex: 0 if it is absent. The
+// texts count as 1, though they are of any length.
 func (s Schema) Width(c Column) int {
 	switch {
 	case c == VertexWeights:
 		return s.Constraints
-	case c == VertexSizes && s.Sizes, c == VertexIDs && s.IDs:
+	case c == VertexSizes && s.Sizes, c == VertexIDs && s.IDs, c == VertexTexts && s.Texts:
 		return 1
 	}
 	return 0
@@ -122,10 +138,10 @@ func EachValues(g Graph, c Column, yield func(first int, values []int64) error) 
 	if width == 0 {
 		return nil
 	}
-	step := columnValues / width
-	buffer := make([]int64, min(step, info.Vertices)*width)
-	for first := 0; first < info.Vertices; first += step {
-		values := buffer[:min(step, info.Vertices-first)*width]
+	step, rows := columnValues/width, info.length(c)/width
+	buffer := make([]int64, min(step, rows)*width)
+	for first := 0; first < rows; first += step {
+		values := buffer[:min(step, rows-first)*width]
 		if err := r.Values(c, first*width, values); err != nil {
 			return err
 		}

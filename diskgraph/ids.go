@@ -2,24 +2,34 @@ package diskgraph
 
 import (
 	"context"
+	"fmt"
+	"strconv"
 
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// UserID returns the number by which users know a vertex.
-func UserID(g Graph, v uint32) (uint64, error) {
-	id := []int64{int64(v)}
-	if g.Info().IDs {
+// UserID words the id by which users know a vertex, for a message.
+func UserID(g Graph, v uint32) string {
+	info, id := g.Info(), []int64{int64(v)}
+	var err error
+	if info.IDs {
 		r := g.NewReader()
 		defer r.Close()
-		if err := r.Values(VertexIDs, int(v), id); err != nil {
-			return 0, err
-		}
+		err = r.Values(VertexIDs, int(v), id)
 	}
-	if g.Info().OneBased {
+	if info.OneBased {
 		id[0]++
 	}
-	return uint64(id[0]), nil
+	words := strconv.FormatUint(uint64(id[0]), 10)
+	if info.Texts && err == nil {
+		var text []byte
+		text, err = textOf(g, id[0])
+		words = strconv.Quote(string(text))
+	}
+	if err != nil {
+		return fmt.Sprintf("of unknown id (%v)", err)
+	}
+	return words
 }
 
 // InOrderOfIDs passes each id and its vertex to yield, a batch at a time.

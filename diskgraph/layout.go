@@ -32,7 +32,7 @@ const (
 	flagRequired = 1 // a reader that does not know the section must refuse the file
 
 	tagSummary   = "SUMM"
-	summaryBytes = 40
+	summaryBytes = 40 // and 16 more for texts and decimals
 	tagAdjacency = "ADJC"
 
 	// The index of a series of frames has for each a uint64 offset and four uint32:
@@ -40,7 +40,7 @@ const (
 	locationBytes = 24
 )
 
-var columnTags = [columns]string{VertexWeights: "VWGT", VertexSizes: "VSIZ", VertexIDs: "VIDS"}
+var columnTags = [columns]string{VertexWeights: "VWGT", VertexSizes: "VSIZ", VertexIDs: "VIDS", VertexTexts: "TEXT"}
 
 // IsFile reports whether data starts as a .kerf file does.
 func IsFile(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
@@ -65,7 +65,7 @@ func locationAt(index []byte, i int) location {
 }
 
 func (s *Schema) flags() []*bool {
-	return []*bool{&s.Weighted, &s.Sizes, &s.IDs, &s.Named, &s.OneBased, &s.Reordered}
+	return []*bool{&s.Weighted, &s.Sizes, &s.IDs, &s.Named, &s.OneBased, &s.Reordered, &s.Texts}
 }
 
 func encodeSummary(info Info) []byte {
@@ -78,6 +78,9 @@ func encodeSummary(info Info) []byte {
 	b := le.AppendUint32(le.AppendUint32(nil, flags), uint32(info.Constraints))
 	for _, field := range []int64{info.ArcWeight, int64(info.MaxDegree), info.VertexWeight, info.MaxVertexWeight} {
 		b = le.AppendUint64(b, uint64(field))
+	}
+	if info.Texts || info.EdgeDecimals != 0 || info.VertexDecimals != 0 {
+		b = le.AppendUint32(le.AppendUint32(le.AppendUint64(b, uint64(info.TextValues)), uint32(info.EdgeDecimals)), uint32(info.VertexDecimals))
 	}
 	return b
 }
@@ -97,7 +100,11 @@ func decodeSummary(info *Info, b []byte) bool {
 	}
 	info.Constraints = int(le.Uint32(b[4:]))
 	info.ArcWeight, info.MaxDegree, info.VertexWeight, info.MaxVertexWeight = fields[0], int(fields[1]), fields[2], fields[3]
-	return info.Constraints <= MaxConstraints
+	if b = b[summaryBytes:]; len(b) >= 16 {
+		info.TextValues, info.EdgeDecimals, info.VertexDecimals = int(le.Uint64(b)&MaxWeight), int(int32(le.Uint32(b[8:]))), int(int32(le.Uint32(b[12:])))
+	}
+	const maxDecimals = 300
+	return info.Constraints <= MaxConstraints && max(info.EdgeDecimals, -info.EdgeDecimals, info.VertexDecimals, -info.VertexDecimals) <= maxDecimals
 }
 
 type section struct {

@@ -144,7 +144,7 @@ func (w *Writer) AppendValues(c Column, values []int64) error {
 	if len(values) == 0 {
 		return nil
 	}
-	if c != VertexIDs {
+	if c < VertexIDs {
 		totals := w.totals[:w.info.Constraints]
 		if c == VertexSizes {
 			totals = w.totals[MaxConstraints:]
@@ -163,8 +163,11 @@ func (w *Writer) AppendValues(c Column, values []int64) error {
 		}
 	}
 	w.values[c] += len(values)
+	w.info.TextValues = w.values[VertexTexts]
 	size := w.info
-	size.Vertices = max(size.Vertices, w.values[c]/w.info.Width(c))
+	if c != VertexTexts {
+		size.Vertices = max(size.Vertices, w.values[c]/w.info.Width(c))
+	}
 	if err := w.place(size); err != nil {
 		return err
 	}
@@ -175,10 +178,10 @@ func (w *Writer) AppendValues(c Column, values []int64) error {
 	return nil
 }
 
-// CopyColumns adds those columns of g that the Writer's schema has.
+// CopyColumns adds those columns of g that the Writer's schema has, and it has not yet.
 func (w *Writer) CopyColumns(g Graph) error {
 	for c := range columns {
-		if w.info.Width(c) == 0 {
+		if w.info.Width(c) == 0 || w.values[c] > 0 {
 			continue
 		}
 		if err := EachValues(g, c, func(_ int, values []int64) error { return w.AppendValues(c, values) }); err != nil {
@@ -191,7 +194,7 @@ func (w *Writer) CopyColumns(g Graph) error {
 // Finish returns the graph, which the caller must close.
 func (w *Writer) Finish() (Graph, error) {
 	for c := range columns {
-		if w.values[c] != w.info.Width(c)*w.info.Vertices {
+		if w.values[c] != w.info.length(c) {
 			return nil, fmt.Errorf("diskgraph: column %d has %d values for %d vertices", c, w.values[c], w.info.Vertices)
 		}
 	}
@@ -239,13 +242,11 @@ type borrowed struct{ extmem.File }
 
 func (borrowed) Close() error { return nil }
 
-// Copy writes a graph to another destination.
-func Copy(ctx context.Context, ws *extmem.Workspace, g Graph, to Destination) (Graph, error) {
-	w := NewWriter(ws, g.Info().Schema, to)
-	defer w.Close()
-	s := NewScanner(ctx, ws, g)
+// CopyLists adds the lists of g.
+func (w *Writer) CopyLists(ctx context.Context, g Graph) error {
+	s := NewScanner(ctx, w.ws, g)
 	defer s.Close()
-	err := ws.Limited(1).For(ctx, s.Spans(), func(_, span int) (failure error) {
+	return w.ws.Limited(1).For(ctx, s.Spans(), func(_, span int) (failure error) {
 		lo, hi := s.Span(span)
 		err := s.Visit(0, lo, hi, nil, func(c *Chunk) {
 			if failure == nil {
@@ -254,7 +255,13 @@ func Copy(ctx context.Context, ws *extmem.Workspace, g Graph, to Destination) (G
 		})
 		return errors.Join(err, failure)
 	})
-	if err != nil {
+}
+
+// Copy writes a graph to another destination.
+func Copy(ctx context.Context, ws *extmem.Workspace, g Graph, to Destination) (Graph, error) {
+	w := NewWriter(ws, g.Info().Schema, to)
+	defer w.Close()
+	if err := w.CopyLists(ctx, g); err != nil {
 		return nil, err
 	}
 	if err := w.CopyColumns(g); err != nil {

@@ -131,3 +131,21 @@ func (f *metered) Map(offset int64, length int) ([]byte, func() error, error) {
 	f.tracker.Transfer(len(data), 0)
 	return data, unmap, f.explain(err)
 }
+
+// IsDir reports whether a path is a directory's.
+func (w *Workspace) IsDir(name string) bool {
+	info, err := w.fs.Stat(name)
+	return err == nil && info.IsDir()
+}
+
+// List returns the names in a directory, in order.
+func (w *Workspace) List(dir string) (names []string, err error) {
+	entries, err := w.fs.ReadDir(dir)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", dir, cause(err))
+	}
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names, nil
+}

@@ -25,6 +25,9 @@ func Permute(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, place
 			err = permuteColumn(ctx, ws, w, g, places, column, width)
 		}
 	}
+	if err == nil {
+		err = w.CopyColumns(g) // the texts, which are in the order of the ids
+	}
 	if err != nil {
 		return nil, err
 	}

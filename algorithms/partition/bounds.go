@@ -36,10 +36,10 @@ func decimal(x float64) *big.Rat {
 	return exact
 }
 
-// limitOf returns ⌊(1+ε)·even⌋, exactly, and at most the total.
-func limitOf(imbalance float64, even, total int64) int64 {
+// limitOf returns ⌊(1+ε)·share⌋, exactly, and at most the total.
+func limitOf(imbalance float64, share *big.Rat, total int64) int64 {
 	limit := decimal(imbalance)
-	limit.Add(limit, big.NewRat(1, 1)).Mul(limit, big.NewRat(even, 1))
+	limit.Add(limit, big.NewRat(1, 1)).Mul(limit, share)
 	if floor := new(big.Int).Quo(limit.Num(), limit.Denom()); floor.IsInt64() {
 		return min(total, floor.Int64())
 	}
@@ -86,7 +86,10 @@ func newBounds(a *extmem.Arena, w weighing, o Options) (*bounds, error) {
 				exact := decimal(share(block))
 				target, _ = exact.Mul(exact, big.NewRat(w.totals[c], 1)).Quo(exact, sum).Float64()
 				even = -new(big.Int).Div(new(big.Int).Neg(exact.Num()), exact.Denom()).Int64()
-				limit = o.limit(c-w.first(), even, w.totals[c])
+				if !o.Unrounded {
+					exact.SetInt64(even)
+				}
+				limit = o.limit(c-w.first(), exact, even, w.totals[c])
 			}
 			at := block*width + c
 			b.evens[at], b.limits[at], b.targetsBefore[at+width] = even, limit, target
@@ -99,10 +102,10 @@ func newBounds(a *extmem.Arena, w weighing, o Options) (*bounds, error) {
 	return b, nil
 }
 
-func (o Options) limit(weight int, even, total int64) int64 {
+func (o Options) limit(weight int, share *big.Rat, even, total int64) int64 {
 	limit := total
 	if imbalance, bounded := o.imbalance(weight); bounded {
-		limit = limitOf(imbalance, even, total)
+		limit = max(even, limitOf(imbalance, share, total))
 	}
 	if weight == 0 && o.MaxBlockWeight > 0 {
 		return min(limit, o.MaxBlockWeight)
@@ -143,7 +146,7 @@ func (b *bounds) complete() {
 // subset returns the bounds of some blocks that share the given totals.
 func (b *bounds) subset(a *extmem.Arena, blocks []uint32, totals []int64) *bounds {
 	width := b.width()
-	sub := emptyBounds(a, weighing{b.names, totals, b.scales}, len(blocks), b.floors != nil)
+	sub := emptyBounds(a, weighing{b.names, totals, b.scales, b.decimals}, len(blocks), b.floors != nil)
 	for c := range width {
 		sum := 0.0
 		for _, block := range blocks {

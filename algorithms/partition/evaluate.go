@@ -29,10 +29,12 @@ type Evaluation struct {
 	Boundary int64
 	// Empty and Disconnected count blocks, and Components their connected pieces.
 	Empty, Disconnected, Components int
-	// MaxConnections is the most other blocks that one has edges to, and Connections
-	// the number of such pairs.
-	MaxConnections, Connections int64
-	Modularity                  float64
+	// Pieces has those of each block.
+	Pieces []uint32
+	// MaxConnections and MinConnections are the most and the fewest other blocks that one
+	// has edges to, and Connections the number of such pairs.
+	MaxConnections, MinConnections, Connections int64
+	Modularity                                  float64
 }
 
 // Evaluate measures a partition into k blocks. If k is 0, the largest label tells it.
@@ -61,7 +63,7 @@ func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labe
 	if err != nil {
 		return nil, err
 	}
-	e := &Evaluation{Cut: m.Cut, Boundary: m.Boundary, Modularity: m.Modularity}
+	e := &Evaluation{Cut: m.Cut, Boundary: m.Boundary, Modularity: m.Modularity, Pieces: slices.Clone(pieces)}
 	for block, b := range m.Blocks {
 		e.Volume, e.MaxVolume, e.Components = e.Volume+b.Volume, max(e.MaxVolume, b.Volume), e.Components+int(pieces[block])
 		if b.Vertices == 0 {
@@ -73,7 +75,7 @@ func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labe
 	if e.Loads, err = loadsOf(g, labels, k); err != nil {
 		return nil, err
 	}
-	e.MaxConnections, e.Connections, err = connectionsOf(ctx, ws, g, labels, k)
+	e.MaxConnections, e.MinConnections, e.Connections, err = connectionsOf(ctx, ws, g, labels, k)
 	e.Connections /= 2
 	return e, err
 }
@@ -85,7 +87,7 @@ func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []Load, e
 		return nil, err
 	}
 	for c, name := range weightNames(g.Info(), width, 0, 0) {
-		l, total := Load{Name: name}, int64(0)
+		l, total := Load{Name: name, Decimals: g.Info().VertexDecimals}, int64(0)
 		for at := c; at < len(p.Weights); at += width {
 			l.Weights, total = append(l.Weights, p.Weights[at]), total+p.Weights[at]
 		}
@@ -111,12 +113,13 @@ func piecesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g disk
 	return pieces, err
 }
 
-// connectionsOf returns the most other blocks that one has edges to, and the sum over all.
-func connectionsOf(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (most, all int64, err error) {
+// connectionsOf returns the most and the fewest other blocks that one has edges to, and
+// the sum over all.
+func connectionsOf(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (most, least, all int64, err error) {
 	a := ws.NewArena()
 	defer a.Free()
 	if err := ws.Require(4*int64(labels.Len()), "counting the blocks' neighbours"); err != nil {
-		return 0, 0, err
+		return 0, 0, 0, err
 	}
 	blocks := semiext.Clustering{Of: extmem.Make[uint32](a, labels.Len()), Count: k}
 	for v := range blocks.Of {
@@ -124,8 +127,9 @@ func connectionsOf(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph,
 	}
 	quotient, err := semiext.Contract(ctx, ws, g, blocks, multilevel.Above(ws, g))
 	if err != nil {
-		return 0, 0, err
+		return 0, 0, 0, err
 	}
 	defer quotient.Close()
-	return int64(quotient.Info().MaxDegree), quotient.Info().Arcs, nil
+	shape, err := semiext.Describe(ctx, ws, quotient)
+	return int64(quotient.Info().MaxDegree), int64(shape.MinDegree), quotient.Info().Arcs, err
 }

@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // Run's errors for constraints that it cannot keep wrap one of these.
@@ -27,26 +29,39 @@ func impossible(format string, args ...any) error {
 	return refusal{ErrImpossible, fmt.Sprintf(format, args...)}
 }
 
-// amount words some of the weight at a place in a weighing.
+// show returns some of the weight at a place in a weighing, in the user's units.
+func (w *weighing) show(weight int64, c int) units.Scaled {
+	return units.Scaled{Value: weight, Decimals: decimalsOf(w.names[c], w.decimals)}
+}
+
+// decimalsOf returns those of the weight with a name, given those of the graph's own.
+func decimalsOf(name string, decimals int) int {
+	if strings.HasPrefix(name, "weight") {
+		return decimals
+	}
+	return 0
+}
+
+// amount is show with the weight's name, where that is not plain.
 func (w *weighing) amount(weight int64, c int) string {
 	if name := w.names[c]; name != "weight" && (name != "vertices" || w.scales != nil) {
-		return fmt.Sprintf("%d in %s", weight, name)
+		return fmt.Sprintf("%v in %s", w.show(weight, c), name)
 	}
-	return fmt.Sprint(weight)
+	return w.show(weight, c).String()
 }
 
 // checkTotals refuses bounds that no graph with these totals can keep.
 func (b *bounds) checkTotals() error {
 	for c := b.first(); c < b.width(); c++ {
 		if all := b.span(0, b.k, c); all.limit < b.totals[c] {
-			return impossible("the graph weighs %s, but %d blocks may weigh only %d; raise k or the most that a block may weigh", b.amount(b.totals[c], c), b.k, all.limit)
+			return impossible("the graph weighs %s, but %d blocks may weigh only %v; raise k or the most that a block may weigh", b.amount(b.totals[c], c), b.k, b.show(all.limit, c))
 		} else if all.floor > b.totals[c] {
-			return impossible("the graph weighs %s, but %d blocks must weigh %d; lower k or the least that a block must weigh", b.amount(b.totals[c], c), b.k, all.floor)
+			return impossible("the graph weighs %s, but %d blocks must weigh %v; lower k or the least that a block must weigh", b.amount(b.totals[c], c), b.k, b.show(all.floor, c))
 		}
 	}
 	for at, floor := range b.floors {
 		if floor > b.limits[at] {
-			return impossible("block %d must weigh %d, but may weigh only %d; raise the imbalance", at/b.width(), floor, b.limits[at])
+			return impossible("block %d must weigh %v, but may weigh only %v; raise the imbalance", at/b.width(), b.show(floor, b.first()), b.show(b.limits[at], b.first()))
 		}
 	}
 	return nil
@@ -71,7 +86,7 @@ func (b *bounds) checkVertices(st stage, name func(v uint32) string) error {
 		}
 		for c := b.first(); c < width; c++ {
 			if weights[c] > most[c] {
-				return impossible("%s weighs %s, but a block may weigh only %d; lower k or raise the imbalance", name(v), b.amount(weights[c], c), most[c])
+				return impossible("%s weighs %s, but a block may weigh only %v; lower k or raise the imbalance", name(v), b.amount(weights[c], c), b.show(most[c], c))
 			} else if block < b.k {
 				loads[block*width+c], used[block] = loads[block*width+c]+weights[c], true
 			}
@@ -81,7 +96,7 @@ func (b *bounds) checkVertices(st stage, name func(v uint32) string) error {
 	})
 	for at := 0; at < len(loads) && err == nil; at++ {
 		if loads[at] > b.limits[at] {
-			err = impossible("the vertices fixed to block %d weigh %s, but it may weigh only %d; fix fewer or raise the imbalance", at/width, b.amount(loads[at], at%width), b.limits[at])
+			err = impossible("the vertices fixed to block %d weigh %s, but it may weigh only %v; fix fewer or raise the imbalance", at/width, b.amount(loads[at], at%width), b.show(b.limits[at], at%width))
 		}
 	}
 	for block := 0; block < b.k && err == nil; block++ {
@@ -109,21 +124,15 @@ func eachVertex(g diskgraph.Graph, yield func(v uint32, weights []int64) error) 
 }
 
 // vertexName words a vertex as users know it.
-func vertexName(g diskgraph.Graph, v uint32) string {
-	id, err := diskgraph.UserID(g, v)
-	if err != nil {
-		return fmt.Sprintf("a vertex (%v)", err)
-	}
-	return fmt.Sprint("vertex ", id)
-}
+func vertexName(g diskgraph.Graph, v uint32) string { return "vertex " + diskgraph.UserID(g, v) }
 
 // complaint words what is wrong with a solution, or is empty.
 func (r run) complaint(s *solution) string {
 	for at, weight := range s.Weights {
 		if block, c := at/r.width(), at%r.width(); c >= r.first() && weight > s.Limits[at] {
-			return fmt.Sprintf("block %d weighs %s, but may weigh only %d", block, r.amount(weight, c), s.Limits[at])
+			return fmt.Sprintf("block %d weighs %s, but may weigh only %v", block, r.amount(weight, c), r.show(s.Limits[at], c))
 		} else if c >= r.first() && s.Excess(at, 0) > 0 {
-			return fmt.Sprintf("block %d weighs %s, but must weigh %d", block, r.amount(weight, c), s.Floors[at])
+			return fmt.Sprintf("block %d weighs %s, but must weigh %v", block, r.amount(weight, c), r.show(s.Floors[at], c))
 		}
 	}
 	if s.flaws > 0 {

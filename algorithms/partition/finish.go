@@ -90,7 +90,7 @@ func (r run) assess(st stage, s *solution) error {
 		return nil
 	}
 	// One neighbour in ten is worth a tenth of the cut.
-	most, all, err := connectionsOf(r.ctx, r.ws, st.Graph, s.Labels, r.k)
+	most, _, all, err := connectionsOf(r.ctx, r.ws, st.Graph, s.Labels, r.k)
 	s.cost *= float64(most) + float64(all)/float64(r.k)
 	return err
 }

@@ -98,10 +98,14 @@ type Options struct {
 	Balance Balance
 	// Imbalances, if set, replaces Imbalance by one for each balanced weight; 0 means 0.
 	Imbalances []float64
+	// Unrounded applies the imbalance to the even share as it is, as METIS does. A block
+	// may still weigh that share rounded up.
+	Unrounded bool
 	// BlockWeights, if set, has the relative size of each block; or, block after block,
 	// one for each balanced weight.
 	BlockWeights []float64
-	// MinBlockWeight and MaxBlockWeight, if set, bound the first balanced weight.
+	// MinBlockWeight and MaxBlockWeight, if set, bound the first balanced weight. Like all
+	// weights they are whole numbers, times ten to the graph's decimals.
 	MinBlockWeight, MaxBlockWeight int64
 	// Fixed has, by vertex, the block that it must be in, or None.
 	Fixed []uint32

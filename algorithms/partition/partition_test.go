@@ -3,6 +3,7 @@ package partition
 import (
 	"context"
 	"errors"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -13,7 +14,10 @@ import (
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
-func limit(o Options, total int64) int64 { return o.limit(0, ceilDiv(total, int64(o.K)), total) }
+func limit(o Options, total int64) int64 {
+	even := ceilDiv(total, int64(o.K))
+	return o.limit(0, big.NewRat(even, 1), even, total)
+}
 
 // solved partitions a graph, and checks every promise of a Result.
 func solved(t *testing.T, ws *extmem.Workspace, p *fixture.Plain, g diskgraph.Graph, o Options) (*Result, []uint32) {

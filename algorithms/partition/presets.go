@@ -61,7 +61,7 @@ func effortOf(p Preset) *effort {
 		e.fm.Rounds, e.fm.Tolerance, e.fmScans, e.unconstrainedRounds = 10, 0.0002, 12, 3
 		e.flow, e.flowScans = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}, 64
 		e.exchangeScans, e.exchangePatience, e.volume.Rounds, e.volume.Patience = 64, 32, 128, 32
-		e.spareWork, e.splitWork, e.maxTries = 2e7, 2e7, 256
+		e.spareWork, e.splitWork, e.maxTries = 1.2e7, 2e7, 256
 		e.volumeScans = 16
 		e.thorough, e.cycles, e.maxCycles = true, 2, 64
 		if p == breeding {

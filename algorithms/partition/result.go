@@ -30,6 +30,8 @@ type Load struct {
 	Name string
 	// Weights has the weight of each block, and Limits, in a Result, the most that it may have.
 	Weights, Limits []int64
+	// Decimals says that those are the user's weights times ten to this.
+	Decimals int
 	// Imbalance is the largest share by which a block outweighs its even share, rounded up.
 	Imbalance float64
 }
@@ -37,7 +39,7 @@ type Load struct {
 // loads describes the weights of the blocks, which are in the order of the bounds.
 func (b *bounds) loads(weights []int64) (loads []Load) {
 	for c := b.first(); c < b.width(); c++ {
-		l := Load{Name: b.names[c], Weights: make([]int64, b.k), Limits: make([]int64, b.k)}
+		l := Load{Name: b.names[c], Decimals: decimalsOf(b.names[c], b.decimals), Weights: make([]int64, b.k), Limits: make([]int64, b.k)}
 		for block := range b.k {
 			at := block*b.width() + c
 			l.Weights[block], l.Limits[block] = weights[at], b.limits[at]

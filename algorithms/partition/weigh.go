@@ -15,6 +15,8 @@ type weighing struct {
 	names  []string
 	totals []int64
 	scales []float64 // nil for one weight
+	// decimals is that of the graph's own weights.
+	decimals int
 }
 
 func (w *weighing) width() int { return len(w.totals) }
@@ -58,7 +60,7 @@ const blendUnit = 64
 func weigh(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o Options) (diskgraph.Graph, weighing, error) {
 	info := g.Info()
 	own, edges, classes := o.balanced(info)
-	w := weighing{names: weightNames(info, own, edges, classes), totals: []int64{info.VertexWeight}}
+	w := weighing{names: weightNames(info, own, edges, classes), totals: []int64{info.VertexWeight}, decimals: info.VertexDecimals}
 	if len(w.names) >= diskgraph.MaxConstraints {
 		return nil, w, fmt.Errorf("%d weights and classes are too many to balance; the most is %d", len(w.names), diskgraph.MaxConstraints-1)
 	} else if len(w.names) == own && own == 1 {

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"regexp"
 
 	"github.com/kerfgraph/kerf/internal/tokens"
 )
@@ -27,39 +26,11 @@ type block struct {
 
 func (b *block) text() []byte { return b.buffer[tokens.Margin:][:b.length] }
 
-// A dialect says how a format writes its lines.
-type dialect struct {
-	comments  string // the characters that start a comment
-	separator byte   // parts fields, besides blanks, unless it is 0
-	fields    int    // how many fields of a line must be numbers; 0 means all
-	// explain words the error for a field that is no number.
-	explain func(found *findings, line int64, column int, field string)
-}
-
 func isBlank(c byte) bool { return c == ' ' || c == '\t' || c == '\r' }
-
-func (d *dialect) isComment(line []byte) bool {
-	line = bytes.TrimLeft(line, " \t\r")
-	return len(line) > 0 && bytes.IndexByte([]byte(d.comments), line[0]) >= 0 && (line[0] != '#' || !spreadsheetError.Match(line))
-}
-
-// spreadsheetError is a cell that starts as a comment does, but stands for a lost value.
-var spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)`)
-
-// separatorOf returns the comma or semicolon that follows a line's first field, or
-// else 0. A file has only one, so that 1,5 or 1,200 is never taken for two numbers.
-func separatorOf(line []byte) byte {
-	if at := bytes.IndexAny(line, " \t,;"); at >= 0 {
-		if rest := bytes.TrimLeft(line[at:], " \t"); len(rest) > 0 && (rest[0] == ',' || rest[0] == ';') {
-			return rest[0]
-		}
-	}
-	return 0
-}
 
 // A splitter cuts a text into blocks.
 type splitter struct {
-	*dialect
+	*cutter
 	source *source
 	ledger *ledger
 	line   int64 // the lines before the next block
@@ -116,7 +87,9 @@ func (s *splitter) next(b *block) (bool, error) {
 	}
 	b.line, b.skip, b.more, b.found = s.line+1, s.skip, false, b.found[:0]
 	end := bytes.LastIndexByte(text[:n], '\n') + 1
-	s.skip = 0
+	if s.skip = 0; n == blockBytes {
+		end = s.closed(text[:end])
+	}
 	switch {
 	case n < blockBytes:
 		if s.rest = s.rest[:0]; end < n || n == 0 {
@@ -158,7 +131,7 @@ func (s *splitter) cutLine(b *block, text []byte) error {
 		}
 	}
 	if end == 0 {
-		return s.ledger.fail(b.line, "the line is far too long; is this the right format?")
+		return s.ledger.fail(b.line, "the line has more than 128 KiB; is this the right format, or is a quote never closed?")
 	}
 	s.rest, text[end] = append(s.rest[:0], text[end+1:]...), '\n'
 	b.length, b.rows, b.more = end+1, 1, true

@@ -16,13 +16,14 @@ import (
 // in the order of their lines. The Info is zero if there is no graph to describe.
 // An error means that the file could not be examined.
 func Check(ctx context.Context, ws *extmem.Workspace, path string, o Options) (info diskgraph.Info, report Report, err error) {
-	g, report, err := read(ctx, ws, path, o, true)
+	g, report, err := (&reader{ctx: ctx, ws: ws, options: o, ledger: ledger{keepGoing: true}}).readAll(path)
 	var defects []error
 	if err == nil {
 		defer g.Close()
-		if info = g.Info(); report.Format == Kerf {
+		info = g.Info()
+		if file, ok := g.(*diskgraph.File); ok && report.Format == Kerf {
 			progress.From(ctx).Begin("verify", path, info.Arcs, progress.Arcs)
-			defects, err = g.(*diskgraph.File).Verify(ctx)
+			defects, err = file.Verify(ctx)
 		}
 	}
 	if f, ok := errors.AsType[Finding](err); ok {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"hash/crc64"
 	"io"
 	"math"
 	"slices"
@@ -36,77 +37,79 @@ func ImportScratch(format Format, info diskgraph.Info) (peak, kept int64) {
 	switch kept = int64(stored*float64(info.Arcs)) + 2*int64(info.Vertices); format {
 	case Kerf:
 		return 0, 0
-	case Edges:
-		return kept + int64(sorted*float64(info.Arcs)), kept
+	case METIS, Mesh:
+		return kept, kept
 	}
-	return kept, kept
+	return kept + int64(sorted*float64(info.Arcs)), kept
 }
 
+var errEstimated = errors.New("formats: the size is known")
+
 // Peek estimates the size of a graph without reading all of its file.
-func Peek(ctx context.Context, ws *extmem.Workspace, path string, o Options) (e Estimate, err error) {
-	s, err := openSource(ctx, ws, path, nil)
-	if err != nil {
-		return e, err
+func Peek(ctx context.Context, ws *extmem.Workspace, path string, o Options) (Estimate, error) {
+	r := &reader{ctx: ctx, ws: ws, options: o, estimate: &Estimate{}}
+	g, err := r.read(path)
+	if err == nil {
+		r.estimate.Info, err = g.Info(), g.Close()
+	} else if errors.Is(err, errEstimated) {
+		err = nil
 	}
-	defer s.Close()
-	r := &reader{ctx: ctx, ws: ws, options: o, source: s, ledger: ledger{name: s.name}}
-	e.Bytes = s.size
-	if e.Format, err = r.format(path); err != nil {
-		return e, err
+	r.estimate.Format, r.estimate.Bytes = r.report.Format, r.report.Bytes
+	return *r.estimate, err
+}
+
+// tell ends a reading that is only for an estimate.
+func (r *reader) tell(info diskgraph.Info, sampled bool) error {
+	if r.estimate == nil {
+		return nil
 	}
-	switch e.Format {
-	case Kerf:
-		g, err := r.readKerf()
-		if err != nil {
-			return e, err
-		}
-		e.Info = g.Info()
-		return e, g.Close()
-	case METIS:
-		h, err := readHeader(&splitter{dialect: &dialect{comments: "%"}, source: s, ledger: &r.ledger})
-		e.Info = diskgraph.Info{Schema: h.Schema, Vertices: h.vertices, Arcs: 2 * h.edges}
-		return e, err
-	}
-	e.Sampled = true
-	e.Info, err = r.sampleEdges()
-	return e, err
+	r.estimate.Info, r.estimate.Sampled = info, sampled
+	return errEstimated
+}
+
+// announce takes a header's counts, of which the arcs may yet merge.
+func (r *reader) announce(vertices int, arcs int64, weighted bool) error {
+	info := diskgraph.Info{Schema: diskgraph.Schema{Weighted: weighted}, Vertices: vertices, Arcs: arcs}
+	return r.tell(info, r.report.Format != Scotch && r.report.Format != ParHIP)
+}
+
+// guessedDegree stands in for the average degree of a table whose ids are not sampled.
+const guessedDegree = 8
+
+// guess takes the number of a table's rows.
+func (e *entries) guess(rows int64) error {
+	return e.announce(cmp.Or(e.vertices, int(min(diskgraph.MaxVertices, 2*rows/guessedDegree+1))), 2*rows, e.weighted)
 }
 
 // A sample is so many blocks: from all over a plain file, or the start of a compressed one.
 const sampleBlocks = 24
 
-func (r *reader) sampleEdges() (info diskgraph.Info, err error) {
-	e, s := newEdgeReader(r), r.source
-	defer e.spool.Close()
-	split, err := e.begin()
-	if err != nil {
-		return info, err
-	}
-	var t table
-	var lines, sampled int64
-	a := r.ws.NewArena()
+func (r *rowReader) sampleRows(split *splitter) (info diskgraph.Info, err error) {
+	s, p, a := r.source, r.newParser(), r.ws.NewArena()
 	defer a.Free()
+	var sampled int64
 	var ids [][1]uint64
-	b := block{buffer: make([]byte, blockBytes+1+2*tokens.Margin)}
-	for i := range int64(sampleBlocks) {
+	b := rowBlock{block: block{buffer: make([]byte, blockBytes+1+2*tokens.Margin)}}
+	for i := int64(0); i < sampleBlocks && err == nil; i++ {
 		if s.packed || s.size <= sampleBlocks*blockBytes {
-			if more, err := split.next(&b); err != nil {
+			if more, err := split.next(&b.block); err != nil {
 				return info, err
 			} else if sampled = s.taken; !more {
 				break
 			}
-		} else if sampled += blockBytes; err == nil {
-			err = b.sampleAt(s.file, (s.size-blockBytes)*i/(sampleBlocks-1))
+		} else {
+			sampled, err = sampled+blockBytes, b.sampleAt(s.file, (s.size-blockBytes)*i/(sampleBlocks-1))
 		}
-		t.parse(split.dialect, &b)
-		start := uint32(0)
-		for _, end := range t.Ends {
-			if row := t.Values[start:end]; len(row) >= 2 && max(row[0], row[1]) != noNumber {
-				ids, lines = extmem.Append(a, ids, [1]uint64{row[0]}, [1]uint64{row[1]}), lines+1
-			}
-			start = end
+		p.parse(&b)
+		for j := range p.stops {
+			p.ids = append(p.ids, crc64.Checksum(p.textAt(j), crc64.MakeTable(crc64.ISO)))
 		}
+		for _, id := range p.ids {
+			ids = extmem.Append(a, ids, [1]uint64{id})
+		}
+		p.reset()
 	}
+	lines := len(ids) / 2
 	if err = errors.Join(err, extmem.Sort(r.ctx, r.ws, ids, extmem.Make[[1]uint64](a, len(ids)))); err != nil || lines == 0 {
 		return info, err
 	}
@@ -115,8 +118,8 @@ func (r *reader) sampleEdges() (info diskgraph.Info, err error) {
 	if !s.packed {
 		vertices = min(vertices, float64(distinct[len(distinct)-1][0]-distinct[0][0])+1)
 	}
-	info.Schema = diskgraph.Schema{Weighted: e.weighted, Named: true, IDs: r.options.Vertices == 0}
-	info.Vertices, info.Arcs = cmp.Or(r.options.Vertices, int(math.Round(vertices))), 2*int64(scale*float64(lines))
+	info.Schema = diskgraph.Schema{Weighted: r.weighted, Named: true, IDs: !r.fixed}
+	info.Vertices, info.Arcs = cmp.Or(r.vertices, int(math.Round(vertices))), 2*int64(scale*float64(lines))
 	return info, nil
 }
 

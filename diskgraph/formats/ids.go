@@ -125,20 +125,13 @@ func (s *idSet) all(yield func(uint64) bool) {
 	slices.Values(s.sorted)(yield)
 }
 
-// An idTable has the id of each vertex, or is nil if that is its number.
-type idTable []int64
-
-func loadIDs(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (idTable, error) {
-	info := g.Info()
-	if err := ws.Require(int64(8*info.Width(diskgraph.VertexIDs)*info.Vertices), "the table of vertex ids"); err != nil {
-		return nil, err
+// ranker returns rank for members, or nil for no set.
+func (s *idSet) ranker() func(id uint64) uint32 {
+	if s == nil {
+		return nil
 	}
-	return diskgraph.FirstValues(a, g, diskgraph.VertexIDs)
-}
-
-func (t idTable) of(v uint32) uint64 {
-	if t == nil {
-		return uint64(v)
+	return func(id uint64) uint32 {
+		rank, _ := s.rank(id)
+		return rank
 	}
-	return uint64(t[v])
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/parallel"
-	"github.com/kerfgraph/kerf/internal/progress"
 )
 
 // A metisReader streams a METIS file into a graph. A hash tells on the way whether
@@ -24,28 +23,43 @@ type metisReader struct {
 	last          int64 // the last target of an unfinished list, or -1
 	// shifts has a vertex and its line wherever a comment breaks the sequence.
 	shifts [][2]uint64
+
+	// Weights cannot be scaled before all are known. So from the first block that has a
+	// fraction, the writer gets only zeros, and the rest waits here.
+	late        *entries
+	lateArcs    records
+	lateWeights []int64
 }
 
 func (r *reader) readMETIS() (diskgraph.Graph, error) {
 	m := &metisReader{reader: r, arena: r.ws.NewArena(), last: -1}
 	defer m.arena.Free()
-	s := &splitter{dialect: &dialect{comments: "%", explain: m.explain}, source: r.source, ledger: &r.ledger}
+	defer func() {
+		if m.late != nil {
+			m.late.close()
+		}
+	}()
+	d := &dialect{cutter{comments: "%"}, m.explain}
+	s := &splitter{cutter: &d.cutter, source: r.source, ledger: &r.ledger}
 	s.whole = func(fields int) bool { return fields > m.prefix() && (fields-m.prefix())%m.stride() == 0 }
 	var err error
 	if m.header, err = readHeader(s); err != nil {
 		return nil, err
 	}
+	if err := r.tell(diskgraph.Info{Schema: m.Schema, Vertices: m.vertices, Arcs: 2 * m.edges}, false); err != nil {
+		return nil, err
+	}
 	headerLine := s.line
 	m.writer = r.newWriter(m.Schema)
 	defer m.writer.Close()
-	if err := m.readLists(s); err != nil {
+	if err := m.readLists(d, s); err != nil {
 		return nil, err
 	}
 	if m.rows < int64(m.vertices) {
 		return nil, r.fail(s.line, "the file ends after %d of the %d vertices that its header promises; is it cut short? A vertex without neighbours needs an empty line", m.rows, m.vertices)
 	}
 	g, err := m.writer.Finish()
-	if err == nil && (m.skew != 0 || m.suspect) {
+	if err == nil && (m.skew != 0 || m.suspect || m.late != nil) {
 		g, err = m.repair(g)
 	}
 	if err == nil && g.Info().Edges() != m.edges && m.entries != 2*m.edges {
@@ -54,15 +68,19 @@ func (r *reader) readMETIS() (diskgraph.Graph, error) {
 	return g, err
 }
 
-func (m *metisReader) explain(found *findings, line int64, column int, field string) {
-	what := "neighbour"
-	if column < m.prefix() || (column-m.prefix())%m.stride() == 1 {
-		what = "weight"
+func (m *metisReader) explain(found *findings, line int64, column int, field string) (uint64, bool) {
+	switch {
+	case column == 0 && m.Sizes:
+		explainField(found, line, "size", field)
+	case column < m.prefix() || (column-m.prefix())%m.stride() == 1:
+		return parseWeight(found, line, []byte(field), false), true
+	default:
+		explainField(found, line, "neighbour", field)
 	}
-	explainField(found, line, what, field)
+	return 0, false
 }
 
-func (m *metisReader) readLists(s *splitter) error {
+func (m *metisReader) readLists(d *dialect, s *splitter) error {
 	// A header may be wrong, but a file cannot hold more than it has bytes for.
 	least := diskgraph.Info{Schema: m.Schema, Vertices: m.vertices}
 	if size := m.source.size; size > 0 && !m.source.packed {
@@ -85,7 +103,7 @@ func (m *metisReader) readLists(s *splitter) error {
 		},
 		Work: func(worker int, b *metisBlock) error {
 			parsers[worker].header = m.header
-			parsers[worker].parseBlock(s.dialect, b)
+			parsers[worker].parseBlock(d, b)
 			return nil
 		},
 		Commit: m.commit,
@@ -110,6 +128,11 @@ func (m *metisReader) commit(b *metisBlock) error {
 	for row, line := range b.lines {
 		m.place(b.first+int64(row), line)
 	}
+	if b.fractions || m.late != nil {
+		if err := m.postpone(b); err != nil {
+			return err
+		}
+	}
 	return errors.Join(m.writer.Append(&b.lists),
 		m.writer.AppendValues(diskgraph.VertexSizes, b.sizes), m.writer.AppendValues(diskgraph.VertexWeights, b.weights))
 }
@@ -123,52 +146,4 @@ func (m *metisReader) place(v, line int64) {
 func (m *metisReader) lineOf(v uint32) int64 {
 	shift := m.shifts[sort.Search(len(m.shifts), func(i int) bool { return m.shifts[i][0] > uint64(v) })-1]
 	return int64(shift[1] + uint64(v) - shift[0])
-}
-
-// repair rebuilds a graph from its arcs, says what was wrong, and closes it.
-func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
-	defer g.Close()
-	progress.From(m.ctx).Begin("repair", m.name, g.Info().Arcs, progress.Arcs)
-	b := diskgraph.NewBuilder(m.ws, m.ws.Available()/2, m.vertices, g.Info().Arcs, true)
-	defer b.Close()
-	err := diskgraph.Ordered(m.ctx, m.ws.Limited(1), g, func(_ int, edges *[]diskgraph.Edge, p diskgraph.Piece) error {
-		if p.Fresh {
-			*edges = (*edges)[:0]
-		}
-		for v := p.First; v < p.End(); v++ {
-			targets, weights := p.Arcs(v)
-			for i, t := range targets {
-				*edges = append(*edges, diskgraph.Edge{U: v, V: t, Weight: diskgraph.WeightAt(weights, i)})
-			}
-		}
-		return nil
-	}, func(edges *[]diskgraph.Edge) error { return b.Add(0, *edges) })
-	if err != nil {
-		return nil, err
-	}
-	// The defective graph is still in memory, so the repaired one gets less room.
-	w := diskgraph.NewWriter(m.ws, m.Schema, diskgraph.Destination{Fits: m.fitsTwice})
-	defer w.Close()
-	tally, err := b.WriteLists(m.ctx, w)
-	if err == nil {
-		err = w.CopyColumns(g)
-	}
-	if err != nil {
-		return nil, err
-	}
-	say := func(f diskgraph.Finding, pattern string) {
-		m.note(f.Count, Repaired, m.lineOf(f.U), pattern, int64(f.U)+1, int64(f.V)+1)
-	}
-	say(tally.OneSided, "vertex %d lists %d, which does not list it back; the edge is kept")
-	say(tally.Repeated, "vertex %d lists %d more than once; the repeats are merged")
-	if m.Weighted {
-		say(tally.Differing, "vertices %d and %d give their edge different weights; the larger is kept")
-	}
-	m.report.Merged = tally.Repeated.Count
-	return w.Finish()
-}
-
-func (r *reader) fitsTwice(info diskgraph.Info) bool {
-	info.Arcs *= 2
-	return r.options.Fits != nil && r.options.Fits(info)
 }

@@ -18,6 +18,7 @@ type metisBlock struct {
 	entries, loops int64
 	skew           uint64
 	repeats        bool
+	fractions      bool // some weights have fractionBit
 }
 
 // A metisParser turns blocks into lists on one thread.
@@ -38,7 +39,7 @@ func (p *metisParser) parseBlock(d *dialect, b *metisBlock) {
 	lists.Reset(uint32(b.first))
 	lists.Targets = slices.Grow(lists.Targets, len(p.Values))
 	b.sizes, b.weights, b.lines = b.sizes[:0], b.weights[:0], append(b.lines[:0], p.numbers...)
-	b.entries, b.loops, b.repeats = 0, 0, false
+	b.entries, b.loops, b.repeats, b.fractions = 0, 0, false, p.fractions
 	start, prefix := uint32(0), p.prefix()
 	for row, end := range p.Ends {
 		values, v := p.Values[start:end], b.first+int64(row)
@@ -88,10 +89,17 @@ func (p *metisParser) takePrefix(b *metisBlock, row int, values []uint64) []uint
 		if i == 0 && p.Sizes {
 			b.sizes = append(b.sizes, checkWeight(&b.found, p.line(row), value))
 		} else {
-			b.weights = append(b.weights, checkWeight(&b.found, p.line(row), value))
+			b.weights = append(b.weights, p.weight(&b.found, p.line(row), value))
 		}
 	}
 	return values[p.prefix():]
+}
+
+func (p *metisParser) weight(found *findings, line int64, value uint64) int64 {
+	if p.fractions && value >= fractionBit && value != noNumber {
+		return int64(value)
+	}
+	return checkWeight(found, line, value)
 }
 
 func checkWeight(found *findings, line int64, value uint64) int64 {
@@ -123,7 +131,7 @@ func (p *metisParser) appendAny(b *metisBlock, row int, values []uint64) {
 		default:
 			lists.Targets, ascending, previous = append(lists.Targets, uint32(value-1)), ascending && value > previous, value
 			if p.Weighted {
-				lists.Weights = append(lists.Weights, checkWeight(&b.found, line, values[1]))
+				lists.Weights = append(lists.Weights, p.weight(&b.found, line, values[1]))
 			}
 		}
 	}

@@ -3,13 +3,16 @@ package formats
 import (
 	"bufio"
 	"bytes"
+	"compress/bzip2"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
@@ -18,7 +21,7 @@ import (
 const (
 	// peekBytes is how much of a file detection sees.
 	peekBytes = 64 << 10
-	// zstdWindow is the window that every budget allows: that of level 19.
+	// zstdWindow is the window that every budget allows: that of level 19, and of xz -6.
 	zstdWindow = 8 << 20
 )
 
@@ -30,6 +33,7 @@ type source struct {
 	size   int64       // of a regular file, or else 0
 	taken  int64       // of those bytes, so far
 	packed bool
+	latin  bool // it is a text, but no UTF-8
 	close  func()
 }
 
@@ -95,6 +99,11 @@ func (s *source) unpack(ws *extmem.Workspace) error {
 		if d, err = zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(window)); err == nil {
 			u.codec, u.Reader, s.close = "zstd", d, d.Close
 		}
+	case bytes.HasPrefix(text, []byte("\xfd7zXZ\x00")):
+		u.codec = "xz"
+		u.Reader, err = xz.ReaderConfig{DictCap: int(min(1<<30, max(zstdWindow, ws.Memory()/16)))}.NewReader(s.Reader)
+	case len(text) > 9 && string(text[:3]) == "BZh" && (string(text[4:10]) == "1AY&SY" || string(text[4:10]) == "\x17\x72\x45\x38\x50\x90"):
+		u.codec, u.Reader = "bzip2", bzip2.NewReader(s.Reader)
 	default:
 		return nil
 	}
@@ -121,51 +130,25 @@ func (u unpacker) explain(err error) error {
 		return fmt.Errorf("%s: the %s data is cut short; copy the file again", u.name, u.codec)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
 		return fmt.Errorf("%s: its zstd window is too large for the budget; raise --memory, or pipe it in from zstd -dc", u.name)
+	case u.codec == "xz" && strings.Contains(err.Error(), "dictionary"):
+		return fmt.Errorf("%s: its xz dictionary is too large for the budget; raise --memory, or pipe it in from xz -dc", u.name)
 	}
 	return fmt.Errorf("%s: the %s data is unreadable (%w); copy the file again", u.name, u.codec, err)
 }
 
-// asText drops a byte order mark, makes lines end in newlines, and refuses files
-// that are not text.
-func (s *source) asText() error {
-	text, _, err := s.start()
+// seekable makes file hold the contents, unpacked, and size their length.
+func (s *source) seekable(ws *extmem.Workspace) error {
+	if s.size > 0 && !s.packed {
+		return nil
+	}
+	scratch, err := ws.Scratch()
 	if err != nil {
 		return err
 	}
-	for _, known := range [][2]string{
-		{"\xfd7zXZ", "it is compressed with xz; pipe it in from xz -dc"},
-		{"BZh", "it is compressed with bzip2; pipe it in from bzip2 -dc"},
-		{"PK\x03\x04", "it is a zip archive; unpack it first"},
-		{"\xff\xfe", "it is UTF-16 text; save it as UTF-8"},
-		{"\xfe\xff", "it is UTF-16 text; save it as UTF-8"},
-		{"%%MatrixMarket", "it is a Matrix Market file, which kerf does not read; give a METIS file or an edge list"},
-	} {
-		if bytes.HasPrefix(text, []byte(known[0])) {
-			return fmt.Errorf("%s: %s", s.name, known[1])
-		}
-	}
-	if bytes.IndexByte(text, 0) >= 0 {
-		return fmt.Errorf("%s: it is neither text nor a .kerf file; give a METIS file or an edge list", s.name)
-	}
-	if mark := "\xef\xbb\xbf"; bytes.HasPrefix(text, []byte(mark)) {
-		_, _ = s.Discard(len(mark)) // they are buffered
-	}
-	if at := bytes.IndexByte(text, '\r'); at >= 0 && at < peekBytes-1 && bytes.IndexByte(text, '\n') < 0 {
-		s.Reader = bufio.NewReaderSize(returnsToNewlines{s.Reader}, peekBytes)
-	}
-	return nil
-}
-
-type returnsToNewlines struct{ io.Reader }
-
-func (r returnsToNewlines) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	for i, c := range p[:n] {
-		if c == '\r' {
-			p[i] = '\n'
-		}
-	}
-	return n, err
+	size, err := io.Copy(scratch, s.Reader)
+	s.Close()
+	s.file, s.size, s.packed, s.close = scratch, size, false, func() {}
+	return err
 }
 
 func (s *source) Close() {

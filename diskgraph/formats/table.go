@@ -11,11 +11,20 @@ import (
 // noNumber stands for a field that is not a number, once that is reported.
 const noNumber = math.MaxUint64
 
+// A dialect says how a format writes lists of numbers.
+type dialect struct {
+	cutter
+	// explain returns the weight of a field that is no whole number, or reports it.
+	explain func(found *findings, line int64, column int, field string) (weight uint64, ok bool)
+}
+
 // A table is the numbers of a block, row by row. It belongs to one thread.
 type table struct {
 	tokens.Lines
 	first   int64
 	numbers []int64 // the line of each row, unless the rows are all the lines
+	// fractions is set if some values are weights with fractionBit.
+	fractions bool
 }
 
 // line returns the number of a row's line.
@@ -27,40 +36,25 @@ func (t *table) line(row int) int64 {
 }
 
 func (t *table) parse(d *dialect, b *block) {
-	if t.first, t.numbers = b.line, t.numbers[:0]; t.Scan(b.buffer, b.length) {
+	if t.first, t.numbers, t.fractions = b.line, t.numbers[:0], false; t.Scan(b.buffer, b.length) {
 		return
 	}
-	var parts [256]bool
-	for _, c := range []byte(" \t\r\n\f\v") {
-		parts[c] = true
-	}
-	parts[d.separator] = d.separator != 0
 	t.Values, t.Ends = t.Values[:0], t.Ends[:0]
 	line, column := b.line-1, b.skip
 	for text := range bytes.Lines(b.text()) {
 		if line++; column == 0 && d.isComment(text) {
 			continue
 		}
-		for at, separators := 0, 0; at < len(text); at++ {
-			start, cell := at, separators
-			for !parts[text[at]] {
-				at++
-			}
-			if text[at] == d.separator {
-				separators++
-			}
-			if at == start {
+		for field := range bytes.FieldsSeq(text) {
+			if field = trim(field); len(field) == 0 {
 				continue
 			}
-			if d.separator != 0 && cell != column && (d.fields == 0 || column < d.fields || cell < d.fields) {
-				b.found.add(Fatal, line, "a cell is empty, or holds more than one number")
-			}
-			if d.fields > 0 && d.isComment(text[start:at]) {
-				break
-			}
-			value, ok := wholeNumber(text[start:at])
-			if !ok && (d.fields == 0 || column < d.fields) {
-				d.explain(&b.found, line, column, string(text[start:min(at, start+40)]))
+			value, ok := wholeNumber(field)
+			if value = min(value, fractionBit-1); !ok {
+				if value, ok = d.explain(&b.found, line, column, string(field[:min(len(field), 40)])); !ok {
+					value = noNumber
+				}
+				t.fractions = t.fractions || ok
 			}
 			t.Values, column = append(t.Values, value), column+1
 		}

@@ -9,15 +9,15 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/internal/tokens"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// Compress has fill write to out, through gzip or zstd if the path ends in .gz or .zst.
+// Compress has fill write to out, through gzip, zstd or xz if the path ends in .gz, .zst or .xz.
 func Compress(out io.Writer, path string, fill func(io.Writer) error) (err error) {
 	var packer io.WriteCloser
 	switch extension(path) {
@@ -25,6 +25,10 @@ func Compress(out io.Writer, path string, fill func(io.Writer) error) (err error
 		packer = gzip.NewWriter(out)
 	case zstdExtension:
 		packer, err = zstd.NewWriter(out, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20), zstd.WithEncoderLevel(zstd.SpeedFastest))
+	case xzExtension:
+		packer, err = xz.WriterConfig{DictCap: 1 << 18}.NewWriter(out)
+	case bzip2Extension:
+		return CheckOutput(path, "")
 	default:
 		return fill(out)
 	}
@@ -37,26 +41,66 @@ func Compress(out io.Writer, path string, fill func(io.Writer) error) (err error
 	return packer.Close()
 }
 
+// A writer writes one graph.
+type writer struct {
+	ctx    context.Context
+	ws     *extmem.Workspace
+	out    io.Writer
+	graph  diskgraph.Graph
+	info   diskgraph.Info
+	format Format
+	// isolated counts the vertices without edges that each has passed.
+	isolated int
+}
+
 // Write writes a graph, and returns warnings about what the format cannot hold.
-func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, format Format) (warnings []string, err error) {
+func Write(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph.Graph, format Format) (warnings []string, err error) {
 	progress.From(ctx).Begin("write", string(format), g.Info().Arcs, progress.Arcs)
-	switch format {
-	case Kerf:
-		return nil, WriteNew(ctx, ws, w, Kerf, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
+	w := &writer{ctx: ctx, ws: ws, out: out, graph: g, info: g.Info(), format: format}
+	switch file, stored := g.(*diskgraph.File); {
+	case format == Kerf && stored:
+		return nil, file.CopyTo(ctx, out)
+	case format == Kerf:
+		return nil, WriteNew(ctx, ws, out, Kerf, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
 			return diskgraph.Copy(ctx, ws, g, to)
 		})
-	case METIS:
-		if g.Info().Reordered {
-			return nil, errors.New("formats: a METIS file cannot hold a reordered graph; restore the order of its ids first")
-		}
-		if g.Info().IDs {
-			warnings = append(warnings, "a METIS file has no ids: its vertices are 1, 2, 3, ... in the order of the ids")
-		}
-		return warnings, writeMETIS(ctx, ws, w, g)
-	case Edges:
-		return writeEdges(ctx, ws, w, g)
+	case w.info.Reordered && !format.tabular():
+		return nil, errors.New("formats: only a table or a .kerf file can hold a reordered graph; restore the order of its ids first")
+	case format == METIS:
+		err = w.writeMETIS()
+	case format == Scotch:
+		err = w.writeScotch()
+	case format == ParHIP:
+		err = w.writeParHIP()
+	case format.tabular() || format == MatrixMarket || format == DIMACS || format == PACE:
+		err = w.writeEdges()
+	default:
+		return nil, fmt.Errorf("kerf cannot write the format %q", format)
 	}
-	return nil, fmt.Errorf("formats: %q is not one of the Format constants", format)
+	return w.losses(), err
+}
+
+// losses words what the format does not hold.
+func (w *writer) losses() (warnings []string) {
+	info, format := w.info, w.format
+	lose := func(lost bool, pattern string, args ...any) {
+		if lost {
+			warnings = append(warnings, fmt.Sprintf("the format %s "+pattern, append([]any{format}, args...)...))
+		}
+	}
+	whole, pairs := format == METIS || format == Scotch || format == ParHIP, format == Pairs32 || format == Pairs64
+	lose((info.IDs || info.Texts) && !format.tabular(), "has no ids: its vertices are numbered in the order of the ids")
+	lose(info.Texts && (pairs || format == NumPy), "has no texts: its ids are 0, 1, 2, ... in the order of the texts")
+	lose(w.isolated > 0 && format.tabular() && (info.IDs || info.Texts), "does not show the %s without edges", units.Plural(w.isolated, "vertex", "vertices"))
+	lose(w.isolated > 0 && format.tabular() && !info.IDs && !info.Texts, "does not show the %s without edges; read it with --vertices %d", units.Plural(w.isolated, "vertex", "vertices"), info.Vertices)
+	lose(info.Weighted && (pairs || format == PACE), "does not hold the weights of edges")
+	lose(info.Weighted && format == NumPy, "does not name its columns; read it with --weighted")
+	lose(info.Constraints > 0 && !whole && format != DIMACS, "does not hold the weights of vertices")
+	lose(info.Constraints > 1 && format != METIS && (whole || format == DIMACS), "holds only the first weight of each vertex")
+	lose(info.Sizes && format != METIS, "does not hold the sizes of vertices")
+	lose(whole && info.EdgeDecimals != 0, "has whole numbers, so the weights of the edges are multiplied by 1e%d", info.EdgeDecimals)
+	lose(whole && info.VertexDecimals != 0, "has whole numbers, so the weights of the vertices are multiplied by 1e%d", info.VertexDecimals)
+	return warnings
 }
 
 // WriteNew writes a graph that build makes. For a .kerf file, build writes straight
@@ -73,113 +117,49 @@ func WriteNew(ctx context.Context, ws *extmem.Workspace, w io.Writer, format For
 	if err != nil {
 		return err
 	}
-	if format != Kerf {
+	if to.File == nil {
 		_, err = Write(ctx, ws, w, g, format)
-	} else if to.File == nil {
-		_, err = g.(*diskgraph.File).WriteTo(w)
 	}
 	return errors.Join(err, g.Close())
 }
 
-type textSlot struct {
-	text     []byte
-	values   [2][]int64
+// A slot is the bytes of some pieces of a graph.
+type slot struct {
+	data     []byte
+	values   []int64
 	isolated int
 }
 
-func writeText(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, lines func(*textSlot, diskgraph.Piece) error) (isolated int, err error) {
-	err = diskgraph.Ordered(ctx, ws, g, func(_ int, s *textSlot, p diskgraph.Piece) error {
+// each writes what fill appends for each vertex, or for each piece of a hub's list.
+func (w *writer) each(fill func(s *slot, p diskgraph.Piece, v uint32) error) error {
+	return diskgraph.Ordered(w.ctx, w.ws, w.graph, func(_ int, s *slot, p diskgraph.Piece) (err error) {
 		if p.Fresh {
-			s.text, s.isolated = s.text[:0], 0
+			s.data, s.isolated = s.data[:0], 0
 		}
-		return lines(s, p)
-	}, func(s *textSlot) error {
-		isolated += s.isolated
-		_, err := w.Write(s.text)
-		return err
-	})
-	return isolated, err
-}
-
-func writeMETIS(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph) error {
-	info := g.Info()
-	if _, err := w.Write(appendHeader(nil, info)); err != nil {
-		return err
-	}
-	_, err := writeText(ctx, ws, w, g, func(s *textSlot, p diskgraph.Piece) error {
-		text := s.text
-		for v := p.First; v < p.End(); v++ {
-			start := len(text)
-			for i, column := range [...]diskgraph.Column{diskgraph.VertexSizes, diskgraph.VertexWeights} {
-				if width := info.Width(column); width > 0 && !p.Continued {
-					s.values[i] = slices.Grow(s.values[i][:0], width)[:width]
-					if err := p.Reader.Values(column, int(v)*width, s.values[i]); err != nil {
-						return err
-					}
-					for _, value := range s.values[i] {
-						text = tokens.Append(text, uint64(value), ' ')
-					}
-				}
-			}
-			targets, weights := p.Arcs(v)
-			for i, t := range targets {
-				if text = tokens.Append(text, uint64(t)+1, ' '); weights != nil {
-					text = tokens.Append(text, uint64(weights[i]), ' ')
-				}
-			}
-			if !p.More {
-				text = append(text[:max(start, len(text)-1)], '\n')
-			}
-		}
-		s.text = text
-		return nil
-	})
-	return err
-}
-
-// appendEdge appends an edge list's line. A negative weight is left out.
-func appendEdge(text []byte, u, v uint64, weight int64) []byte {
-	if text = tokens.Append(text, u, ' '); weight < 0 {
-		return tokens.Append(text, v, '\n')
-	}
-	return tokens.Append(tokens.Append(text, v, ' '), uint64(weight), '\n')
-}
-
-func writeEdges(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph) (warnings []string, err error) {
-	info, a := g.Info(), ws.NewArena()
-	defer a.Free()
-	ids, err := loadIDs(ws, a, g)
-	if err == nil && info.Weighted {
-		_, err = io.WriteString(w, "# source target weight\n")
-	}
-	if err != nil {
-		return nil, err
-	}
-	isolated, err := writeText(ctx, ws, w, g, func(s *textSlot, p diskgraph.Piece) error {
-		for v := p.First; v < p.End(); v++ {
-			targets, weights := p.Arcs(v)
-			if len(targets) == 0 {
+		for v := p.First; v < p.End() && err == nil; v++ {
+			if err = fill(s, p, v); p.Degree(v) == 0 {
 				s.isolated++
 			}
-			for i, t := range targets {
-				if t > v && weights == nil {
-					s.text = appendEdge(s.text, ids.of(v), ids.of(t), -1)
-				} else if t > v {
-					s.text = appendEdge(s.text, ids.of(v), ids.of(t), weights[i])
-				}
-			}
 		}
-		return nil
+		return err
+	}, func(s *slot) error {
+		w.isolated += s.isolated
+		_, err := w.out.Write(s.data)
+		return err
 	})
-	if isolated > 0 {
-		text := "an edge list does not show the " + units.Plural(isolated, "vertex", "vertices") + " without edges"
-		if !info.IDs {
-			text += fmt.Sprintf("; read it with --vertices %d", info.Vertices)
-		}
-		warnings = append(warnings, text)
+}
+
+// valuesOf returns a vertex's values in a column, or none for a later piece of its list.
+func (w *writer) valuesOf(s *slot, p diskgraph.Piece, column diskgraph.Column, v uint32) ([]int64, error) {
+	width := w.info.Width(column)
+	if width == 0 || p.Continued {
+		return nil, nil
 	}
-	if info.Constraints > 0 || info.Sizes {
-		warnings = append(warnings, "an edge list does not hold the weights and sizes of vertices")
-	}
-	return warnings, err
+	s.values = slices.Grow(s.values[:0], width)[:width]
+	return s.values, p.Reader.Values(column, int(v)*width, s.values)
+}
+
+func (w *writer) print(format string, args ...any) error {
+	_, err := fmt.Fprintf(w.out, format, args...)
+	return err
 }

@@ -19,7 +19,7 @@ import (
 type constraintFlags struct {
 	imbalance, balance, blockWeights, objective string
 	from, fixed, together, classes              string
-	least, most                                 countFlag
+	least, most                                 weightFlag
 	contiguous, minConnections, bestEffort      bool
 
 	set        *pflag.FlagSet
@@ -57,11 +57,11 @@ func (c *constraintFlags) parse(o *partition.Options) error {
 	if o.Balance == "edges,vertices" {
 		o.Balance = partition.VerticesAndEdges
 	}
-	o.MinBlockWeight, o.MaxBlockWeight = int64(c.least), int64(c.most)
 	o.Contiguous, o.MinConnections, o.BestEffort = c.contiguous, c.minConnections, c.bestEffort
-	if c.set.Changed("max-block-weight") && c.most < 1 {
-		return errors.New("--max-block-weight must be 1 or more")
+	if c.most.Rat != nil && (c.most.Sign() == 0 || c.least.Rat != nil && c.least.Cmp(c.most.Rat) > 0) {
+		return errors.New("--max-block-weight must be above 0, and no less than --min-block-weight")
 	}
+	o.MaxBlockWeight = c.most.scaled(0, true) // until the graph's units are known
 	for _, list := range []struct {
 		flag, path string
 		values     *[]uint32
@@ -114,6 +114,15 @@ func (c *constraintFlags) parseShares(o *partition.Options) error {
 
 // read sets the options that come from files.
 func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph, o *partition.Options) (err error) {
+	decimals := g.Info().VertexDecimals
+	if o.Balance == partition.Edges {
+		decimals = 0
+	}
+	if o.MinBlockWeight = c.least.scaled(decimals, true); c.most.Rat != nil {
+		if o.MaxBlockWeight = c.most.scaled(decimals, false); o.MaxBlockWeight == 0 {
+			return errors.New("--max-block-weight is below the weight of every vertex that has any; raise it")
+		}
+	}
 	tags := func(path string, how formats.TagOptions) (t formats.Tags) {
 		if how.Stdin = os.Stdin; path != "" && err == nil {
 			t, err = formats.ReadTags(v.ctx, v.ws, a, path, g, how)
@@ -130,13 +139,9 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 	groups := tags(c.together, formats.TagOptions{Noun: "group"})
 	o.Together = groups.Of
 	o.Fixed = tags(c.fixed, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K}).Of
-	o.From = tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K}).Of
+	o.From = tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: o.K}).Of
 	if err != nil {
 		return err
-	}
-	if at := slices.Index(o.From, partition.None); at >= 0 {
-		id, err := diskgraph.UserID(g, uint32(at))
-		return errors.Join(err, fmt.Errorf("%s: vertex %d has no block; is it for another graph?", c.from, id))
 	}
 	if c.together != "" && len(groups.Names) == len(o.Together)-untagged(o.Together) {
 		v.warn(c.together + ": no group has two vertices; each line should have the id of a vertex and then the name of its group")

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -17,15 +18,16 @@ func newConvert(common *commonFlags) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "convert IN... OUT",
 		Short: "Write a graph in another format",
-		Long: `Write a graph in the format that OUT's extension names: .kerf, .graph (METIS) or
-.edges, with .gz or .zst after it to compress.
+		Long: `Write a graph in the format that OUT's extension names: .kerf, .graph (METIS),
+.edges, .csv, .tsv, .mtx, .dimacs, .gr (PACE), .grf (Scotch), .parquet, .npy, .bin32,
+.bin64 or .parhip, with .gz, .zst or .xz after it to compress.
 
 A .kerf file is several times smaller than text, and opens at once. Several
 inputs are joined into the graph that has the edges of all.`,
 		Example: "  kerf convert follows.txt.gz follows.kerf\n  kerf convert follows.kerf - --to metis",
 	}
 	in := newInputFlags(common, c.Flags())
-	to := c.Flags().String("to", "", "write the format `NAME`: kerf, metis or edges (default: by OUT's extension)")
+	to := c.Flags().String("to", "", "write the format `NAME`, as --format knows it (default: by OUT's extension)")
 	reorder := c.Flags().Bool("reorder", false, "store the vertices of a .kerf file by clusters, which makes it smaller and faster")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		if common.output != "" {
@@ -47,13 +49,13 @@ inputs are joined into the graph that has the edges of all.`,
 	return c
 }
 
-func outputFormat(path, to string) (formats.Format, error) {
-	if to != "" {
-		return formats.Parse(to)
-	} else if format := formats.ForPath(path); format != "" {
-		return format, nil
+func outputFormat(path, to string) (format formats.Format, err error) {
+	if format = formats.ForPath(path); to != "" {
+		format, err = formats.Parse(to)
+	} else if format == "" {
+		err = fmt.Errorf("the name %s tells no format; end it in .kerf, .graph, .edges or the like, or pass --to", path)
 	}
-	return "", fmt.Errorf("the name %s tells no format; end it in .kerf, .graph or .edges, or pass --to", path)
+	return format, cmp.Or(err, formats.CheckOutput(path, format))
 }
 
 func runConvert(v *invocation, paths []string, target string, reading formats.Options, format formats.Format, reorder bool) (summary, error) {
@@ -62,7 +64,7 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 			return nil, err
 		}
 	}
-	out, err := v.create(target, paths...)
+	out, err := v.create(target, append([]string{reading.VertexWeights}, paths...)...)
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -23,7 +24,7 @@ LABELS has a line for each vertex: its block, from 0, or its id and its block.`,
 		Example: "  kerf evaluate roads.graph roads.graph.part.16",
 		Args:    named("GRAPH", "LABELS"),
 	}
-	in := newInputFlags(common, c.Flags())
+	in := newInputFlags(common, c.Flags()).withKeep()
 	k := c.Flags().IntP("blocks", "k", 0, "the number `K` of blocks (default: one more than the largest label)")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		reading, err := in.options()
@@ -50,11 +51,11 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 		return nil, err
 	}
 	defer g.Close()
-	labels, err := formats.ReadLabels(v.ctx, v.ws, v.ws.NewArena(), labelPath, reading.Stdin, g)
+	labels, err := formats.ReadTags(v.ctx, v.ws, v.ws.NewArena(), labelPath, g, formats.TagOptions{Noun: "label", Numeric: true, Complete: true, Stdin: reading.Stdin})
 	if err != nil {
 		return nil, err
 	}
-	e, err := partition.Evaluate(v.ctx, v.ws, g, labels, k)
+	e, err := partition.Evaluate(v.ctx, v.ws, g, diskgraph.LabelsOf(labels.Of), k)
 	if errors.Is(err, partition.ErrLabel) {
 		return nil, fmt.Errorf("%s: %w", labelPath, err)
 	} else if err != nil {

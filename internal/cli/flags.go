@@ -22,6 +22,9 @@ type commonFlags struct {
 	output, memory, threads, tmp, format string
 	seed                                 seedFlag
 	json, quiet, timings                 bool
+	// keep is where to save the graph, for a command that may.
+	keep    string
+	mayKeep bool
 }
 
 func (c *commonFlags) register(f *pflag.FlagSet) {
@@ -32,7 +35,7 @@ func (c *commonFlags) register(f *pflag.FlagSet) {
 	f.Var(&c.seed, "seed", "seed of the random choices")
 	f.StringVar(&c.tmp, "tmp", "", "keep scratch files in `DIR` (default $KERF_TMP, or a temporary directory on disk)")
 	f.BoolVarP(&c.quiet, "quiet", "q", false, "print only results, warnings and errors")
-	f.StringVar(&c.format, "format", "", "read the graph as `NAME`: metis, edges or kerf (default: detect)")
+	f.StringVar(&c.format, "format", "", "read the graph as `NAME`: "+formats.Names+" (default: detect)")
 	f.BoolVar(&c.timings, "timings", false, "show the time and the bytes read and written of each phase")
 }
 
@@ -74,31 +77,6 @@ func (s *seedFlag) Set(text string) error {
 	}
 	*s = seedFlag(value)
 	return nil
-}
-
-// inputFlags are those of the commands that read a graph.
-type inputFlags struct {
-	*commonFlags
-	weighted bool
-	vertices int
-}
-
-func newInputFlags(common *commonFlags, f *pflag.FlagSet) *inputFlags {
-	in := &inputFlags{commonFlags: common}
-	f.BoolVar(&in.weighted, "weighted", false, "take an edge list's third column as weights")
-	f.IntVar(&in.vertices, "vertices", 0, "an edge list's ids are 0 to `N`-1, even those without edges")
-	return in
-}
-
-func (in *inputFlags) options() (o formats.Options, err error) {
-	o = formats.Options{Weighted: in.weighted, Vertices: in.vertices, Stdin: os.Stdin}
-	if in.vertices < 0 || in.vertices > diskgraph.MaxVertices {
-		return o, fmt.Errorf("--vertices must be from 1 to %d", diskgraph.MaxVertices)
-	}
-	if in.format != "" {
-		o.Format, err = formats.Parse(in.format)
-	}
-	return o, err
 }
 
 // parseImbalance reads 0.03 or 3%.
@@ -157,4 +135,40 @@ func (c *countFlag) Set(text string) error {
 	}
 	*c = countFlag(value)
 	return nil
+}
+
+// A weightFlag is a weight in the user's units.
+type weightFlag struct{ *big.Rat }
+
+func (*weightFlag) Type() string { return "WEIGHT" }
+
+func (w *weightFlag) String() string {
+	if w.Rat == nil {
+		return ""
+	}
+	return w.RatString()
+}
+
+func (w *weightFlag) Set(text string) error {
+	x, err := strconv.ParseFloat(text, 64)
+	if w.Rat, _ = new(big.Rat).SetString(text); err != nil || w.Rat == nil || x < 0 {
+		return fmt.Errorf("%q is not a weight of 0 or more", text)
+	}
+	return nil
+}
+
+// scaled returns the weight times ten to the decimals, rounded down or up, and 0 for none.
+func (w *weightFlag) scaled(decimals int, up bool) int64 {
+	if w.Rat == nil {
+		return 0
+	}
+	exact, _ := new(big.Rat).SetString(fmt.Sprint("1e", decimals)) // it is a number
+	exact.Mul(exact, w.Rat)
+	whole := new(big.Int).Quo(exact.Num(), exact.Denom())
+	if !whole.IsInt64() || whole.Int64() >= diskgraph.MaxWeight {
+		return diskgraph.MaxWeight
+	} else if up && !exact.IsInt() {
+		return whole.Int64() + 1
+	}
+	return whole.Int64()
 }

@@ -61,7 +61,7 @@ Machines that each write one --part need not talk; kerf convert joins the parts.
 	f.StringVar(&g.part, "part", "0/1", "make only part `I/P`, with I from 0")
 	f.StringVar(&g.coordinates, "coordinates", "", "rgg, rhg, delaunay, grid: write the positions to `FILE`")
 	f.StringVar(&g.truth, "truth", "", "planted: write each vertex's community to `FILE`")
-	f.StringVar(&g.to, "to", "", "write the format `NAME`: kerf, metis or edges (default: by OUT's extension)")
+	f.StringVar(&g.to, "to", "", "write the format `NAME`, as --format knows it (default: by OUT's extension)")
 	f.BoolVar(&g.count, "count", false, "only count the edges")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		g.Model, g.Vertices, g.Edges, g.Seed = generate.Model(args[0]), int(vertices), int64(edges), uint64(common.seed)

@@ -26,7 +26,7 @@ a sample, and leaves out the degrees and the components unless --scan is given.`
 		Example: "  kerf info roads.graph\n  kerf info web.graph --memory 1GiB -k 64",
 		Args:    named("GRAPH"),
 	}
-	in := newInputFlags(common, c.Flags())
+	in := newInputFlags(common, c.Flags()).withKeep()
 	k := c.Flags().IntP("blocks", "k", 64, "plan for `K` blocks")
 	scan := c.Flags().Bool("scan", false, "read the whole file, even with --memory")
 	c.RunE = func(_ *cobra.Command, args []string) error {
@@ -46,7 +46,7 @@ func runInfo(v *invocation, path string, reading formats.Options, k int, scan bo
 	if err := v.reportOnly(path); err != nil {
 		return nil, err
 	}
-	if stat, err := os.Stat(path); err == nil && stat.Size() > quickBytes && v.memory != "" && !scan {
+	if stat, err := os.Stat(path); err == nil && stat.Size() > quickBytes && v.memory != "" && !scan && v.keep == "" {
 		e, err := formats.Peek(v.ctx, v.ws, path, reading)
 		if err != nil {
 			return nil, err
@@ -68,32 +68,33 @@ func runInfo(v *invocation, path string, reading formats.Options, k int, scan bo
 		planSummary: newPlanSummary(v, read, formats.Estimate{Info: info, Format: read.report.Format, Bytes: read.report.Bytes}, k),
 		MinDegree:   shape.MinDegree, MedianDegree: shape.MedianDegree, MaxDegree: info.MaxDegree, AverageDegree: ratio(info.Arcs, info.Vertices),
 		Isolated: shape.Isolated, Components: shape.Components, LargestComponent: shape.LargestComponent,
-		Weighted: info.Weighted, EdgeWeight: info.ArcWeight / 2, Constraints: info.Constraints, VertexWeight: info.VertexWeight,
+		Weighted: info.Weighted, EdgeWeight: units.Scaled{Value: info.ArcWeight / 2, Decimals: info.EdgeDecimals},
+		Constraints: info.Constraints, VertexWeight: units.Scaled{Value: info.VertexWeight, Decimals: info.VertexDecimals},
 	}, nil
 }
 
 type infoSummary struct {
 	*planSummary
-	MinDegree        int     `json:"min_degree"`
-	MedianDegree     int     `json:"median_degree"`
-	AverageDegree    float64 `json:"average_degree"`
-	MaxDegree        int     `json:"max_degree"`
-	Isolated         int     `json:"isolated_vertices"`
-	Components       int     `json:"components"`
-	LargestComponent int     `json:"largest_component"`
-	Weighted         bool    `json:"weighted"`
-	EdgeWeight       int64   `json:"total_edge_weight"`
-	Constraints      int     `json:"weights_per_vertex"`
-	VertexWeight     int64   `json:"total_vertex_weight"`
+	MinDegree        int          `json:"min_degree"`
+	MedianDegree     int          `json:"median_degree"`
+	AverageDegree    float64      `json:"average_degree"`
+	MaxDegree        int          `json:"max_degree"`
+	Isolated         int          `json:"isolated_vertices"`
+	Components       int          `json:"components"`
+	LargestComponent int          `json:"largest_component"`
+	Weighted         bool         `json:"weighted"`
+	EdgeWeight       units.Scaled `json:"total_edge_weight"`
+	Constraints      int          `json:"weights_per_vertex"`
+	VertexWeight     units.Scaled `json:"total_vertex_weight"`
 }
 
 func (s *infoSummary) rows() []row {
 	edges, vertices := "none on edges", "none on vertices"
 	if s.Weighted {
-		edges = units.Count(s.EdgeWeight) + " on edges"
+		edges = s.EdgeWeight.Count() + " on edges"
 	}
 	if s.Constraints > 0 {
-		vertices = fmt.Sprintf("%s on vertices (%d each)", units.Count(s.VertexWeight), s.Constraints)
+		vertices = fmt.Sprintf("%s on vertices (%d each)", s.VertexWeight.Count(), s.Constraints)
 	}
 	return slices.Concat(s.fileRows(), []row{
 		{"weights", edges + ", " + vertices},

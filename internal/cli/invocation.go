@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/progress"
@@ -124,22 +123,6 @@ func (v *invocation) warn(texts ...string) {
 		v.warnings = append(v.warnings, text)
 		v.bar.println("kerf: warning: " + text)
 	}
-}
-
-// read opens a graph, and warns of what was wrong with its file.
-func (v *invocation) read(o formats.Options, paths ...string) (diskgraph.Graph, graphSummary, error) {
-	g, report, err := formats.Join(v.ctx, v.ws, paths, o)
-	if err != nil {
-		return nil, graphSummary{}, err
-	}
-	for _, f := range report.Findings {
-		v.warn(f.Error())
-	}
-	path := paths[0]
-	if len(paths) > 1 {
-		path = fmt.Sprintf("%d parts", len(paths))
-	}
-	return g, describe(path, g.Info(), report), nil
 }
 
 // smallGraphBytes is the size up to which a command that only scans a graph keeps

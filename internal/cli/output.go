@@ -30,6 +30,9 @@ func (v *invocation) create(path string, inputs ...string) (*output, error) {
 			}
 		}
 	}
+	if err := formats.CheckOutput(path, ""); err != nil {
+		return nil, err
+	}
 	file, err := v.ws.Create(path)
 	return &output{path, file}, err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -22,7 +23,8 @@ func newPartition(common *commonFlags) *cobra.Command {
 		Long: `Split a graph into K balanced blocks with few edges between them.
 
 The result, by default GRAPH.part.K, has the block of each vertex, from 0: one to a
-line for a METIS file, or after the vertex's id and a tab for an edge list.
+line for a METIS file, or after the vertex's id and a tab for an edge list. An output
+that ends in .csv, .parquet or .npy is written as such.
 
 The files of --from, --fixed, --together and --balance-classes have the same form: a
 line for each vertex, with -1 for none, or lines with a vertex's id and its value.`,
@@ -32,7 +34,7 @@ line for each vertex, with -1 for none, or lines with a vertex's id and its valu
 		Args: named("GRAPH"),
 	}
 	f := c.Flags()
-	in, constraints := newInputFlags(common, f), newConstraintFlags(f)
+	in, constraints := newInputFlags(common, f).withKeep(), newConstraintFlags(f)
 	k := f.IntP("blocks", "k", 0, "the number `K` of blocks")
 	preset := f.String("preset", string(partition.Default), "the effort `NAME`: fast, default or strong")
 	mode := f.String("mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory or semi-external (on disk)")
@@ -52,7 +54,7 @@ line for each vertex, with -1 for none, or lines with a vertex's id and its valu
 		default:
 			checked.K = max(1, o.K)
 		}
-		if inputs := append(constraints.files(), args[0]); len(inputs)-len(slices.DeleteFunc(inputs, func(path string) bool { return path == "-" })) > 1 {
+		if inputs := append(constraints.files(), args[0], in.reading.VertexWeights); len(inputs)-len(slices.DeleteFunc(inputs, func(path string) bool { return path == "-" })) > 1 {
 			return errors.New("only one file can be standard input")
 		}
 		reading, err := in.options()
@@ -74,12 +76,12 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		}
 	}
 	// The labels to improve may be replaced, as the output appears only once it is whole.
-	inputs := append(slices.DeleteFunc(c.files(), func(file string) bool { return file == c.from }), path)
+	inputs := append(slices.DeleteFunc(c.files(), func(file string) bool { return file == c.from }), path, reading.VertexWeights)
 	create := func(k int) (*output, error) {
 		if path == "-" {
 			return v.create(cmp.Or(v.output, "-"), inputs...)
 		}
-		return v.create(cmp.Or(v.output, fmt.Sprintf("%s.part.%d", path, k)), inputs...)
+		return v.create(cmp.Or(v.output, fmt.Sprintf("%s.part.%d", filepath.Clean(path), k)), inputs...)
 	}
 	// A missing input is a likelier cause than the place of the default output.
 	out, err := create(o.K)
@@ -117,7 +119,9 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		}
 	}
 	s.Output = out.name
-	if err := out.write(func(w io.Writer) error { return formats.WriteLabels(v.ctx, v.ws, w, g, result.Labels) }); err != nil {
+	if err := out.write(func(w io.Writer) error {
+		return formats.WriteLabels(v.ctx, v.ws, w, g, result.Labels, formats.ForPath(out.name))
+	}); err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -12,9 +12,9 @@ import (
 // cutSummary is what partition and evaluate both report.
 type cutSummary struct {
 	K              int           `json:"k"`
-	Cut            int64         `json:"cut"`
+	Cut            units.Scaled  `json:"cut"`
 	Imbalance      float64       `json:"imbalance"`
-	MaxBlockWeight int64         `json:"max_block_weight"`
+	MaxBlockWeight units.Scaled  `json:"max_block_weight"`
 	Balance        []loadSummary `json:"balance"`
 
 	info diskgraph.Info
@@ -22,31 +22,33 @@ type cutSummary struct {
 
 // loadSummary describes one balanced weight.
 type loadSummary struct {
-	Name      string  `json:"name"`
-	Imbalance float64 `json:"imbalance"`
-	Least     int64   `json:"min_block_weight"`
-	Most      int64   `json:"max_block_weight"`
-	Limit     *int64  `json:"block_weight_limit,omitempty"`
+	Name      string        `json:"name"`
+	Imbalance float64       `json:"imbalance"`
+	Least     units.Scaled  `json:"min_block_weight"`
+	Most      units.Scaled  `json:"max_block_weight"`
+	Limit     *units.Scaled `json:"block_weight_limit,omitempty"`
 }
 
 func newCutSummary(info diskgraph.Info, cut int64, loads []partition.Load) cutSummary {
-	s := cutSummary{K: len(loads[0].Weights), Cut: cut, MaxBlockWeight: slices.Max(loads[0].Weights), info: info}
+	s := cutSummary{K: len(loads[0].Weights), Cut: units.Scaled{Value: cut, Decimals: info.EdgeDecimals}, info: info}
 	for _, l := range loads {
-		load := loadSummary{Name: l.Name, Imbalance: l.Imbalance, Least: slices.Min(l.Weights), Most: slices.Max(l.Weights)}
+		scaled := func(weight int64) units.Scaled { return units.Scaled{Value: weight, Decimals: l.Decimals} }
+		load := loadSummary{Name: l.Name, Imbalance: l.Imbalance, Least: scaled(slices.Min(l.Weights)), Most: scaled(slices.Max(l.Weights))}
 		if l.Limits != nil {
-			load.Limit = new(slices.Max(l.Limits))
+			load.Limit = new(scaled(slices.Max(l.Limits)))
 		}
 		s.Balance, s.Imbalance = append(s.Balance, load), max(s.Imbalance, l.Imbalance)
 	}
+	s.MaxBlockWeight = s.Balance[0].Most
 	return s
 }
 
 func (s *cutSummary) cutRows() []row {
-	cut := units.Plural(s.Cut, "edge runs", "edges run") + " between blocks"
+	cut := units.Plural(s.Cut.Value, "edge runs", "edges run") + " between blocks"
 	if s.info.Weighted {
-		cut = "the edges between blocks weigh " + units.Count(s.Cut)
+		cut = "the edges between blocks weigh " + s.Cut.Count()
 	}
-	rows := []row{{"blocks", units.Count(s.K)}, {"cut", fmt.Sprintf("%s (%s of all)", cut, percent(ratio(s.Cut, s.info.ArcWeight/2)))}}
+	rows := []row{{"blocks", units.Count(s.K)}, {"cut", fmt.Sprintf("%s (%s of all)", cut, percent(ratio(s.Cut.Value, s.info.ArcWeight/2)))}}
 	for _, l := range s.Balance {
 		rows = append(rows, row{"balance", l.text()})
 	}
@@ -54,18 +56,18 @@ func (s *cutSummary) cutRows() []row {
 }
 
 func (l loadSummary) text() string {
-	size := fmt.Sprintf("has %s of %s", units.Count(l.Most), l.Name)
+	size := fmt.Sprintf("has %s of %s", l.Most.Count(), l.Name)
 	switch l.Name {
 	case "vertices":
-		size = "has " + units.Plural(l.Most, "vertex", "vertices")
+		size = "has " + units.Plural(l.Most.Value, "vertex", "vertices")
 	case "weight":
-		size = "weighs " + units.Count(l.Most)
+		size = "weighs " + l.Most.Count()
 	case "edges":
-		size = "has " + units.Plural(l.Most, "end of an edge", "ends of edges")
+		size = "has " + units.Plural(l.Most.Value, "end of an edge", "ends of edges")
 	}
 	text := fmt.Sprintf("the largest block %s, %s above an even share", size, percent(l.Imbalance))
 	if l.Limit != nil {
-		text += fmt.Sprintf(" (limit %s)", units.Count(*l.Limit))
+		text += fmt.Sprintf(" (limit %s)", l.Limit.Count())
 	}
 	return text
 }
@@ -73,7 +75,7 @@ func (l loadSummary) text() string {
 type partitionSummary struct {
 	graphSummary
 	cutSummary
-	Limit  int64          `json:"block_weight_limit"`
+	Limit  units.Scaled   `json:"block_weight_limit"`
 	Volume *int64         `json:"communication_volume,omitempty"`
 	Mode   partition.Mode `json:"mode"`
 	Output string         `json:"output"`

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime/debug"
 	"strings"
 
@@ -28,7 +29,11 @@ func (f failure) Unwrap() error { return f.error }
 
 // Main runs the command line of this process, and returns its exit code.
 func Main() int {
-	command, err := newRoot().ExecuteC()
+	root := newRoot()
+	if name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe"); name == "gpmetis" || name == "mpmetis" {
+		root.SetArgs(append([]string{name}, os.Args[1:]...))
+	}
+	command, err := root.ExecuteC()
 	_, failed := errors.AsType[failure](err)
 	switch {
 	case err == nil:
@@ -64,20 +69,26 @@ func newRoot() *cobra.Command {
 		Short: "Partition graphs that may be far larger than memory",
 		Long: `Kerf splits a graph into balanced blocks with few edges between them.
 
-It reads METIS files, edge lists and its own .kerf files, plain or compressed with
-gzip or zstd. The name - means standard input or output.`,
+It reads METIS files, edge lists and tables with any ids (CSV, Parquet, NumPy), Matrix
+Market, DIMACS, Scotch, ParHIP and WebGraph files, meshes and its own .kerf files, plain
+or compressed. The name - means standard input or output.`,
 		Example:       "  kerf partition roads.graph -k 16\n  kerf partition follows.txt.gz -k 64 --memory 1GiB -o blocks.tsv",
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		Version:       "(unknown)",
-	}
-	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-		root.Version = build.Main.Version
+		Version:       version(),
 	}
 	common := &commonFlags{}
 	common.register(root.PersistentFlags())
 	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common), newGenerate(common))
+	root.AddCommand(newGPMETIS(common), newMPMETIS(common))
 	return root
+}
+
+func version() string {
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
+		return build.Main.Version
+	}
+	return "(unknown)"
 }
 
 // named checks that a command has exactly the given arguments.

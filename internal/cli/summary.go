@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"time"
 
@@ -23,10 +24,13 @@ type row struct{ name, text string }
 
 // graphSummary starts the summary of every command.
 type graphSummary struct {
-	Vertices     int      `json:"vertices"`
-	Edges        int64    `json:"edges"`
-	MergedEdges  int64    `json:"merged_edges"`
-	DroppedLoops int64    `json:"dropped_loops"`
+	Vertices     int   `json:"vertices"`
+	Edges        int64 `json:"edges"`
+	MergedEdges  int64 `json:"merged_edges"`
+	DroppedLoops int64 `json:"dropped_loops"`
+	// The weights were multiplied by these to make them whole.
+	EdgeScale    float64  `json:"edge_weight_scale,omitempty"`
+	VertexScale  float64  `json:"vertex_weight_scale,omitempty"`
 	Seconds      float64  `json:"seconds"`
 	PeakRSSBytes int64    `json:"peak_rss_bytes"`
 	Warnings     []string `json:"warnings"`
@@ -40,7 +44,14 @@ func describe(path string, info diskgraph.Info, report formats.Report) graphSumm
 	if path == "-" {
 		path = "standard input"
 	}
-	return graphSummary{Vertices: info.Vertices, Edges: info.Edges(), MergedEdges: report.Merged, DroppedLoops: report.Loops, path: path, report: report}
+	s := graphSummary{Vertices: info.Vertices, Edges: info.Edges(), MergedEdges: report.Merged, DroppedLoops: report.Loops, path: path, report: report}
+	if info.EdgeDecimals != 0 {
+		s.EdgeScale = math.Pow10(info.EdgeDecimals)
+	}
+	if info.VertexDecimals != 0 {
+		s.VertexScale = math.Pow10(info.VertexDecimals)
+	}
+	return s
 }
 
 func (s *graphSummary) common() *graphSummary { return s }
@@ -50,6 +61,11 @@ func (s *graphSummary) graphRows() []row {
 	if s.MergedEdges > 0 || s.DroppedLoops > 0 {
 		rows = append(rows, row{"cleaned", fmt.Sprintf("%s merged, %s dropped",
 			units.Plural(s.MergedEdges, "repeated edge", "repeated edges"), units.Plural(s.DroppedLoops, "self-loop", "self-loops"))})
+	}
+	for i, scale := range [2]float64{s.EdgeScale, s.VertexScale} {
+		if scale != 0 {
+			rows = append(rows, row{"scaled", fmt.Sprintf("the weights of the %s are multiplied by %v to make them whole; results are in your units", [2]string{"edges", "vertices"}[i], scale)})
+		}
 	}
 	return rows
 }

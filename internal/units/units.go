@@ -57,3 +57,40 @@ func Plural[T ~int | ~int64](n T, one, many string) string {
 	}
 	return Count(n) + " " + many
 }
+
+// AppendScaled appends a number of 0 or more divided by ten to the decimals, exactly.
+func AppendScaled(out []byte, value int64, decimals int) []byte {
+	if decimals == 0 || value == 0 {
+		return strconv.AppendInt(out, value, 10)
+	}
+	digits := strconv.FormatInt(value, 10)
+	if decimals < 0 {
+		return append(append(out, digits...), strings.Repeat("0", -decimals)...)
+	}
+	digits = strings.Repeat("0", max(0, decimals+1-len(digits))) + digits
+	out = append(out, digits[:len(digits)-decimals]...)
+	if fraction := strings.TrimRight(digits[len(digits)-decimals:], "0"); fraction != "" {
+		return append(append(out, '.'), fraction...)
+	}
+	return out
+}
+
+// A Scaled is a weight in the user's units: Value divided by ten to the Decimals.
+type Scaled struct {
+	Value    int64
+	Decimals int
+}
+
+// String has no commas between the thousands.
+func (s Scaled) String() string { return string(AppendScaled(nil, s.Value, s.Decimals)) }
+
+// MarshalJSON writes a number.
+func (s Scaled) MarshalJSON() ([]byte, error) { return AppendScaled(nil, s.Value, s.Decimals), nil }
+
+// Count is as the function of that name.
+func (s Scaled) Count() string {
+	if s.Decimals == 0 {
+		return Count(s.Value)
+	}
+	return s.String()
+}

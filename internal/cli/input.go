@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+)
+
+// inputFlags are those of the commands that read a graph.
+type inputFlags struct {
+	*commonFlags
+	set           *pflag.FlagSet
+	reading       formats.Options
+	vertices      countFlag
+	columns, mesh string
+	header        bool
+}
+
+func newInputFlags(common *commonFlags, f *pflag.FlagSet) *inputFlags {
+	in := &inputFlags{commonFlags: common, set: f}
+	f.BoolVar(&in.reading.Weighted, "weighted", false, "take the number after each edge's ends as its weight")
+	f.Var(&in.vertices, "vertices", "an edge list's ids are 0 to N-1, even those without edges")
+	f.StringVar(&in.columns, "columns", "", "read the two ends and any weight from these `COLUMNS`, by name or by number from 1, such as src,dst,weight")
+	f.BoolVar(&in.header, "header", false, "the first row names the columns; --header=false says that it does not (default: detect)")
+	f.StringVar(&in.reading.VertexWeights, "vertex-weights", "", "take the weights of the vertices from `FILE`, with an id and its weights on each line")
+	f.StringVar(&in.mesh, "mesh", "dual", "read a mesh as its `GRAPH`: dual (of elements) or nodal")
+	f.IntVar(&in.reading.Common, "common-nodes", 0, "the elements of a mesh are neighbours if they share `N` nodes (default 1)")
+	return in
+}
+
+// withKeep adds the flag of the commands that go on after an import.
+func (in *inputFlags) withKeep() *inputFlags {
+	in.set.StringVar(&in.keep, "keep", "", "also save the graph as `FILE`.kerf, which later runs open at once")
+	in.mayKeep = true
+	return in
+}
+
+func (in *inputFlags) options() (formats.Options, error) {
+	o := in.reading
+	o.Format, o.Vertices, o.Nodal, o.Stdin = formats.Format(in.format), int(in.vertices), in.mesh == "nodal", os.Stdin
+	if in.set.Changed("columns") {
+		for name := range strings.SplitSeq(in.columns, ",") {
+			o.Columns = append(o.Columns, strings.TrimSpace(name))
+		}
+	}
+	if in.header {
+		o.Header = formats.HasHeader
+	} else if in.set.Changed("header") {
+		o.Header = formats.NoHeader
+	}
+	if in.set.Changed("mesh") && o.Format == "" {
+		o.Format = formats.Mesh
+	}
+	switch {
+	case in.mesh != "dual" && !o.Nodal:
+		return o, fmt.Errorf("unknown graph of a mesh %q; choose dual or nodal", in.mesh)
+	case in.keep != "" && !strings.HasSuffix(in.keep, ".kerf"):
+		return o, fmt.Errorf("--keep saves a .kerf file; name it like %s.kerf", in.keep)
+	case in.keep != "" && in.keep == in.output:
+		return o, errors.New("--keep and --output name the same file")
+	}
+	return o, o.Check()
+}
+
+// longImport is the time from which keeping a graph is worth a hint.
+const longImport = 20 * time.Second
+
+// read opens a graph, warns of what was wrong with its file, and keeps it if it should.
+func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph, _ graphSummary, err error) {
+	var kept *output
+	if o.VertexWeights != "" {
+		err = v.missing(o.VertexWeights)
+	}
+	if v.keep != "" && err == nil {
+		kept, err = v.create(v.keep, paths...)
+	}
+	if err != nil {
+		return nil, graphSummary{}, err
+	}
+	start := time.Now()
+	g, report, err := formats.Join(v.ctx, v.ws, paths, o)
+	if err != nil {
+		return nil, graphSummary{}, err
+	}
+	for _, f := range report.Findings {
+		v.warn(f.Error())
+	}
+	if took := time.Since(start); kept != nil {
+		err = kept.write(func(w io.Writer) error {
+			_, err := formats.Write(v.ctx, v.ws, w, g, formats.Kerf)
+			return err
+		})
+	} else if v.mayKeep && took > longImport && report.Format != formats.Kerf && !v.quiet {
+		v.bar.println(fmt.Sprintf("kerf: reading took %.0f s; add --keep graph.kerf, and later runs can open that at once", took.Seconds()))
+	}
+	if err != nil {
+		return nil, graphSummary{}, errors.Join(err, g.Close())
+	}
+	path := paths[0]
+	if len(paths) > 1 {
+		path = fmt.Sprintf("%d parts", len(paths))
+	}
+	return g, describe(path, g.Info(), report), nil
+}

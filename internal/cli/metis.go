@@ -1,0 +1,184 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A standIn is one run of a METIS program.
+type standIn struct {
+	*invocation
+	*metisCall
+	program string
+	report  metisReport
+	// shares has the target weights, as the options have them, or nil.
+	shares []float64
+	// marks has when reading and partitioning ended.
+	marks [2]time.Time
+}
+
+func newStandIn(common *commonFlags, c *cobra.Command, more map[string]metisOption, work func(*standIn) error) *cobra.Command {
+	c.DisableFlagParsing, c.DisableFlagsInUseLine = true, true
+	c.SetHelpFunc(func(c *cobra.Command, _ []string) {
+		call, _ := parseMETISCall([]string{"-help"}, more) // which cannot fail
+		fmt.Printf("%s\n\nUsage:\n  %s\n\nExample:\n%s\n\n%s", c.Long, c.UseLine(), c.Example, call.usage())
+	})
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		call, err := parseMETISCall(args, more)
+		if err != nil {
+			return err
+		} else if call.has("help") {
+			return c.Help()
+		}
+		common.memory, common.threads, common.tmp = call.given["memory"], call.given["threads"], call.given["tmp"]
+		return common.run(func(v *invocation) (summary, error) {
+			s := &standIn{invocation: v, metisCall: call, program: c.Name()}
+			for _, name := range slices.Sorted(maps.Keys(call.given)) {
+				if call.known[name].ignored {
+					v.bar.println(fmt.Sprintf("kerf: note: -%s only tunes METIS, and has no effect here", name))
+				}
+			}
+			if err := v.missing(call.path); err != nil {
+				return nil, err
+			} else if err := work(s); err != nil {
+				return nil, err
+			}
+			v.bar.close()
+			_, err := os.Stdout.Write(s.report.Bytes())
+			return nil, err
+		})
+	}
+	return c
+}
+
+func newGPMETIS(common *commonFlags) *cobra.Command {
+	return newStandIn(common, &cobra.Command{
+		Use:   "gpmetis [options] GRAPH K",
+		Short: "Stand in for METIS's gpmetis",
+		Long: `Partition a METIS file with gpmetis's options, its output GRAPH.part.K and its report.
+A link to kerf that is named gpmetis runs this command.`,
+		Example: "  kerf gpmetis -ufactor=50 -contig mesh.graph 16",
+	}, map[string]metisOption{"ubvec": {values: []string{"LIST"}}, "no2hop": {ignored: true}}, (*standIn).gpmetis)
+}
+
+func newMPMETIS(common *commonFlags) *cobra.Command {
+	return newStandIn(common, &cobra.Command{
+		Use:   "mpmetis [options] MESH K",
+		Short: "Stand in for METIS's mpmetis",
+		Long: `Partition a mesh with mpmetis's options, its outputs MESH.epart.K and MESH.npart.K and
+its report. A link to kerf that is named mpmetis runs this command.`,
+		Example: "  kerf mpmetis -gtype=dual -ncommon=3 engine.mesh 16",
+	}, map[string]metisOption{"gtype": {values: []string{"dual", "nodal"}}, "ncommon": {values: []string{"N"}}}, (*standIn).mpmetis)
+}
+
+// outputs opens the results with the given extensions, or none with -nooutput.
+func (s *standIn) outputs(extensions ...string) (outputs []*output, err error) {
+	for i := 0; i < len(extensions) && !s.has("nooutput") && err == nil; i++ {
+		var out *output
+		out, err = s.create(fmt.Sprintf("%s.%s.%d", s.path, extensions[i], s.k))
+		outputs = append(outputs, out)
+	}
+	return outputs, err
+}
+
+// partition does its best, as METIS does, where a constraint cannot hold.
+func (s *standIn) partition(g diskgraph.Graph) (*partition.Result, error) {
+	info := g.Info()
+	weights := max(1, info.Constraints)
+	o, err := s.options(weights)
+	if s.has("tpwgts") && err == nil {
+		s.shares, err = formats.ReadShares(s.ctx, s.ws, s.given["tpwgts"], s.k, weights)
+	}
+	if o.BlockWeights = s.shares; o.Contiguous && err == nil {
+		var components int
+		if components, err = s.components(g); components > 1 {
+			s.warn("the graph is not connected, so -contig is ignored")
+			o.Contiguous = false
+			delete(s.given, "contig")
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if o.K > info.Vertices {
+		s.warn(fmt.Sprintf("there are %d parts for %d vertices, so some stay empty", o.K, info.Vertices))
+		o.K, o.BlockWeights = max(1, info.Vertices), nil
+	}
+	s.marks[0] = time.Now()
+	result, err := partition.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+	if s.marks[1] = time.Now(); err == nil {
+		s.warn(result.Warnings...)
+	}
+	return result, err
+}
+
+func (s *standIn) components(g diskgraph.Graph) (int, error) {
+	a := s.ws.NewArena()
+	defer a.Free()
+	components, err := semiext.Components(s.ctx, s.ws, a, g, diskgraph.Labels{})
+	return components.Count, err
+}
+
+func (s *standIn) gpmetis() error {
+	outputs, err := s.outputs("part")
+	if err != nil {
+		return err
+	}
+	o := partition.Options{K: s.k}
+	reading := formats.Options{Format: formats.METIS, Stdin: os.Stdin, Fits: partition.Fits(s.ws, o)}
+	g, _, err := s.read(reading, s.path)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	result, err := s.partition(g)
+	if err == nil {
+		err = s.describeGraph(g, result.Labels)
+	}
+	if err != nil {
+		return err
+	}
+	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return formats.WriteLabels(s.ctx, s.ws, w, g, result.Labels, "") }})
+}
+
+func (s *standIn) mpmetis() error {
+	outputs, err := s.outputs("epart", "npart")
+	if err != nil {
+		return err
+	}
+	a, nodal := s.ws.NewArena(), s.word("gtype") == "nodal"
+	mesh, err := formats.ReadElements(s.ctx, s.ws, a, s.path, os.Stdin)
+	if err != nil {
+		return err
+	}
+	g, err := mesh.Graph(s.ctx, s.ws, nodal, int(max(1, s.number("ncommon", 1))), partition.Fits(s.ws, partition.Options{K: s.k}))
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	result, err := s.partition(g)
+	if err != nil {
+		return err
+	}
+	labels := []diskgraph.Labels{result.Labels, mesh.Induce(a, nodal, result.Labels, len(result.Loads[0].Weights))}
+	if nodal {
+		slices.Reverse(labels)
+	}
+	s.describeMesh(mesh, g.Info(), result)
+	var fills []func(io.Writer) error
+	for _, l := range labels {
+		fills = append(fills, func(w io.Writer) error { return formats.WriteLabelLines(w, l) })
+	}
+	return writeAll(outputs, fills)
+}
