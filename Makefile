@@ -30,10 +30,10 @@ bench:
 	go test -run '^$$' -bench . ./bench
 
 bench-peers:
-	go run ./bench peers efforts constraints large-k
+	go run ./bench peers efforts constraints reading large-k
 
 bench-generators:
 	go run ./bench -python $(PYTHON) generators
 
 bench-billion:
-	go run ./bench billion awkward
+	go run ./bench billion awkward names

@@ -72,14 +72,6 @@ func (l *lab) awkward() {
 // edgeList writes the tree in which each of the vertices 1 to n has a parent.
 func (l *lab) edgeList(name string, n int, parent func(v int) int) string {
 	path := l.path(name + ".edges")
-	f, err := os.Create(path)
-	if err == nil {
-		w := bufio.NewWriter(f)
-		for v := 1; v <= n && err == nil; v++ {
-			_, err = fmt.Fprintln(w, parent(v), v)
-		}
-		err = errors.Join(err, w.Flush(), f.Close())
-	}
-	l.err = errors.Join(l.err, err)
+	l.writeFile(path, n, func(w *bufio.Writer, i int) { _, _ = fmt.Fprintln(w, parent(i+1), i+1) }) // Flush has any error
 	return path
 }

@@ -29,6 +29,7 @@ type measurement struct {
 
 	Edges, Cut   int64
 	Imbalance    float64
+	Timings      []struct{ Seconds float64 }
 	Mode         string
 	Volume       int64 `json:"communication_volume"`
 	Disconnected int   `json:"disconnected_blocks"`

@@ -1,7 +1,7 @@
 // Bench measures the kerf command, beside its peers, and prints the Markdown tables
 // of docs/performance.md. It makes its own inputs.
 //
-//	bench [-dir DIR] [-python PATH] peers|efforts|constraints|large-k|generators|billion|awkward ...
+//	bench [-dir DIR] [-python PATH] peers|efforts|constraints|reading|names|large-k|generators|billion|awkward ...
 package main
 
 import (
@@ -28,7 +28,7 @@ func run(dir, python string, names []string) error {
 	defer stop()
 	l := &lab{ctx: ctx, dir: dir, python: python}
 	suites := map[string]func(){
-		"peers": l.peers, "efforts": l.efforts, "constraints": l.constraints,
+		"peers": l.peers, "efforts": l.efforts, "constraints": l.constraints, "reading": l.reading, "names": l.names,
 		"large-k": l.largeK, "generators": l.generators, "billion": l.billion, "awkward": l.awkward,
 	}
 	if len(names) == 0 {
@@ -40,7 +40,7 @@ func run(dir, python string, names []string) error {
 	l.measure("go", "build", "-o", l.path("kerf"), "github.com/kerfgraph/kerf/cmd/kerf")
 	for _, name := range names {
 		if suites[name] == nil {
-			return fmt.Errorf("unknown suite %q; choose peers, efforts, constraints, large-k, generators, billion or awkward", name)
+			return fmt.Errorf("unknown suite %q; choose peers, efforts, constraints, reading, names, large-k, generators, billion or awkward", name)
 		}
 		suites[name]()
 	}

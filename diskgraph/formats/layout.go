@@ -90,6 +90,9 @@ func findSeparator(text []byte) (best cutter, rows []row) {
 		sample := c.sample(text)
 		_, alike := usualWidth(sample)
 		score := 2 * alike
+		if titles := slices.IndexFunc(sample, func(r row) bool { return len(r.cells) > 1 || r.numbers(0) > 0 }); separator != 0 && titles > 0 && alike >= titles {
+			score += 4 * titles // which blanks might cut as they do the rows
+		}
 		for _, r := range sample {
 			if _, named := namedEnds(r.cells); named {
 				score += 3
@@ -141,6 +144,9 @@ func (r *reader) findLayout(text []byte) (*layout, error) {
 		return nil, r.fail(l.skip, "%v", err)
 	}
 	l.adapt(rows, width, headed)
+	if _, named := namedEnds(l.heading); headed && !named && !l.numeric && l.weight < 0 && r.options.Header == DetectHeader && len(r.options.Columns) == 0 && l.heading[0] != "" {
+		r.note(1, Remark, l.skip, "the line is read as a heading; if it is an edge, pass --header=false")
+	}
 	if !headed && !l.numeric && l.separator != 0 && r.options.Header == DetectHeader && len(rows) > 2 && !recurs(rows[0].cells[:min(2, len(rows[0].cells))], rows[1:]) && interlinked(rows[1:]) {
 		r.note(1, Remark, rows[0].line, "the line is read as an edge; if it names the columns, pass --header")
 	}
@@ -228,7 +234,7 @@ func (r *reader) findHeading(rows []row) (first int, headed bool) {
 				}
 			}
 		}
-		return some && r.numbers(0) == 0
+		return some && r.numbers(0) == 0 && !recurs(r.cells[:min(2, len(r.cells))], rows[first+1:])
 	}
 	for ; first < min(len(rows)-1, titleRows); first++ {
 		if cells := rows[first].cells; len(cells) == 1 && !looksNumeric(cells[0]) && !headed {

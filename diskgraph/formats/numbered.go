@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -96,13 +97,13 @@ func (e *entries) readMatrixMarket() error {
 
 // readDIMACS reads PACE's files too, whose edges have no letter before them.
 func (e *entries) readDIMACS() error {
-	text, whole, err := e.source.start()
+	text, _, err := e.source.start()
 	if err != nil {
 		return err
 	}
 	s := &splitter{cutter: &cutter{comments: "c"}, source: e.source, ledger: &e.ledger}
 	r := &rowReader{entries: e, layout: &layout{cutter: cutter{comments: "c"}, columns: columns{[2]int{1, 2}, -1}}, tags: "ea"}
-	weighted := e.options.Weighted || bytes.Contains(wholeLines(text, whole), []byte(dimacsWeights))
+	weighted := e.options.Weighted || dimacsWeightsPattern.Match(text)
 	line, err := s.peekLine()
 	if err != nil {
 		return err
@@ -116,7 +117,8 @@ func (e *entries) readDIMACS() error {
 	if err != nil {
 		return err
 	}
-	if text, whole, err = e.source.start(); err != nil {
+	text, whole, err := e.source.start()
+	if err != nil {
 		return err
 	}
 	e.report.Format = DIMACS
@@ -142,3 +144,5 @@ func (e *entries) readDIMACS() error {
 
 // dimacsWeights is the comment by which kerf marks the weights that it wrote.
 const dimacsWeights = "c source target weight\n"
+
+var dimacsWeightsPattern = regexp.MustCompile(`(?m)^c\W+source\W+target\W+weight\b`)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"sync"
 )
@@ -48,6 +49,8 @@ func checkFloat(found *findings, line int64, x float64) uint64 {
 var (
 	// thousands is what a comma or a point may equally part thousands or decimals in.
 	thousands = regexp.MustCompile(`^\+?[1-9]\d{0,2}[,.]\d{3}$`)
+	// grouped has thousands beyond doubt, as its decimals follow another mark.
+	grouped = regexp.MustCompile(`^(\d{1,3}(?:,\d{3})+)\.(\d+)$|^(\d{1,3}(?:\.\d{3})+),(\d+)$|^(\d{1,3}(?:[ '\x{a0}\x{202f}]\d{3})+)(?:[.,](\d+))?$`)
 	// attribute is the weight among the attributes that NetworkX writes.
 	attribute = regexp.MustCompile(`['"]weight['"]: *(?:np\.\w+\()?([^,})]+)`)
 )
@@ -63,13 +66,17 @@ func parseWeight(found *findings, line int64, field []byte, commas bool) uint64 
 		return 1
 	}
 	text, comma := field, bytes.IndexByte(field, ',') >= 0
-	if comma != commas && thousands.Match(field) {
+	if comma != commas && len(field) < 9 && thousands.Match(field) {
 		found.add(Fatal, line, "weight %s may have thousands or decimals; write the weights without a thousands separator, and with a decimal point", field)
 		return 0
 	} else if comma {
 		text = bytes.Replace(field, []byte(","), []byte("."), 1)
 	}
 	x, err := strconv.ParseFloat(string(text), 64)
+	if err != nil && grouped.Match(field) {
+		digits := slices.DeleteFunc(grouped.ReplaceAll(field, []byte("$1$3$5")), func(c byte) bool { return c-'0' > 9 })
+		x, err = strconv.ParseFloat(string(digits)+string(grouped.ReplaceAll(field, []byte(".$2$4${6}0"))), 64)
+	}
 	if err != nil && !math.IsInf(x, 0) || bytes.ContainsAny(field, "xX_") {
 		found.add(Fatal, line, "weight %q is not a number; write it like 12 or 0.5", field[:min(len(field), 40)])
 		return 0

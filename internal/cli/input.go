@@ -39,12 +39,12 @@ func newInputFlags(common *commonFlags, f *pflag.FlagSet) *inputFlags {
 // withKeep adds the flag of the commands that go on after an import.
 func (in *inputFlags) withKeep() *inputFlags {
 	in.set.StringVar(&in.keep, "keep", "", "also save the graph as `FILE`.kerf, which later runs open at once")
-	in.mayKeep = true
 	return in
 }
 
 func (in *inputFlags) options() (formats.Options, error) {
 	o := in.reading
+	in.mayKeep = in.set.Lookup("keep") != nil
 	o.Format, o.Vertices, o.Nodal, o.Stdin = formats.Format(in.format), int(in.vertices), in.mesh == "nodal", os.Stdin
 	if in.set.Changed("columns") {
 		for name := range strings.SplitSeq(in.columns, ",") {
