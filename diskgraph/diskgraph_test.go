@@ -91,6 +91,13 @@ func TestVersion1Opens(t *testing.T) {
 	if !fixture.Read(t, ws, g).Equal(want) || err != nil || !slices.Equal(ids, []int64{5, -1, 70, 900}) || !g.Info().Named || !g.Info().Reordered {
 		t.Errorf("the graph with ids changed: %v, %+v, %v", ids, g.Info(), err)
 	}
+	g, err = open(t, ws, "testdata/v1-texts.kerf")
+	fixture.Must(t, err)
+	want = &fixture.Plain{N: 3, Edges: map[[2]uint32]int64{{0, 1}: 5, {1, 2}: 120}, Weights: []int64{125, 200, 300}}
+	names := diskgraph.UserID(g, 0) + diskgraph.UserID(g, 1) + diskgraph.UserID(g, 2)
+	if info := g.Info(); !fixture.Read(t, ws, g).Equal(want) || names != `"Ash""Ashby""Élan"` || info.EdgeDecimals != 1 || info.VertexDecimals != 2 {
+		t.Errorf("the graph with texts changed: %s, %+v", names, info)
+	}
 }
 
 func TestAnyDamageIsNoticed(t *testing.T) {

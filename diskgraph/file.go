@@ -18,6 +18,7 @@ type File struct {
 	name  string
 	file  extmem.File
 	size  int64
+	fresh bool // a Writer has just made it
 
 	info    Info
 	index   Index
@@ -176,11 +177,13 @@ func (g *File) explain(err error, l location) error {
 	return err
 }
 
-// CopyTo copies the file, once it has read all of it with its checksums.
-func (g *File) CopyTo(ctx context.Context, w io.Writer) error {
-	defects, err := g.Verify(ctx)
-	if len(defects) > 0 {
-		return defects[0]
+// CopyTo copies the file. Unless it is new, it verifies it first.
+func (g *File) CopyTo(ctx context.Context, w io.Writer) (err error) {
+	if !g.fresh {
+		var defects []error
+		if defects, err = g.Verify(ctx); len(defects) > 0 {
+			return defects[0]
+		}
 	}
 	const step = 1 << 24
 	for at := int64(0); at < g.size && err == nil; at += step {

@@ -221,7 +221,7 @@ func (w *Writer) Finish() (Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	w.scratch = nil
+	w.scratch, g.fresh = nil, true
 	return g, nil
 }
 

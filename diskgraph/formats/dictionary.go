@@ -27,7 +27,7 @@ type dictionary struct {
 	heap   []uint32
 	slots  []uint64
 	epochs []epoch
-	warm   uint64
+	warm   uint64 // keeps the compiler from dropping early reads
 	// What all texts so far are: integers, or whole numbers in any spelling, of which some
 	// may have been rounded.
 	integers, numbers, rounded bool
@@ -37,7 +37,7 @@ type dictionary struct {
 
 // An epoch is its terms and, once they are sorted, pairs of a provisional number and a rank.
 type epoch struct {
-	count, words int
+	count        int
 	terms, ranks []extmem.Block
 }
 
@@ -163,7 +163,7 @@ func (d *dictionary) endEpoch() (err error) {
 			now.terms, err = d.put(now.terms, part)
 		}
 	}
-	now.words, d.heap = len(d.heap), d.heap[:0]
+	d.heap = d.heap[:0]
 	clear(d.slots)
 	return err
 }

@@ -22,16 +22,20 @@ func (d *dictionary) sort() (int, error) {
 	var order, spare [][2]uint64
 	err := d.eachHeap(func(_ int32, e *epoch) (err error) {
 		order, spare = extmem.Resize(d.arena, order[:0], e.count)[:0], extmem.Resize(d.arena, spare[:0], e.count)
+		shared := termText(d.heap) // by all texts, at their start
 		for place := 0; place < len(d.heap); place += termWords(d.heap[place:]) {
+			for text := termText(d.heap[place:]); !bytes.HasPrefix(text, shared); {
+				shared = shared[:len(shared)-1]
+			}
 			order = append(order, [2]uint64{0, uint64(place)})
 		}
-		if err := d.sortTerms(d.ws, order, spare, 0); err != nil {
+		if err := d.sortTerms(d.ws, order, spare, len(shared)); err != nil {
 			return err
 		}
 		var words []uint32
 		e.terms = nil
 		for i := 0; i < len(order) && err == nil; i++ {
-			term := d.heap[order[i][1]:]
+			term := d.termAt(order, i)
 			if words = append(words, term[:termWords(term)]...); len(words) >= tapeWords || i == len(order)-1 {
 				e.terms, err = d.put(e.terms, words)
 				words = words[:0]
@@ -45,6 +49,20 @@ func (d *dictionary) sort() (int, error) {
 	return d.merge()
 }
 
+// termAt returns the ith term of an order that is walked from its start. Now and then it
+// reads those to come, so that the cache misses overlap.
+func (d *dictionary) termAt(order [][2]uint64, i int) []uint32 {
+	const step = 64
+	if i%step == 0 {
+		var sum uint32
+		for _, entry := range order[i:min(len(order), i+step)] {
+			sum += d.heap[entry[1]] + d.heap[min(len(d.heap)-1, int(entry[1])+8)]
+		}
+		d.warm += uint64(sum)
+	}
+	return d.heap[order[i][1]:]
+}
+
 // fewTerms is the number up to which terms are sorted by comparing them.
 const fewTerms = 32
 
@@ -55,7 +73,7 @@ func (d *dictionary) sortTerms(ws *extmem.Workspace, order, spare [][2]uint64, d
 	longer := false
 	for i := 0; i < len(order) && len(order) > fewTerms && !d.integers; i++ {
 		var key [8]byte
-		if t := text(order[i]); len(t) > depth {
+		if t := termText(d.termAt(order, i)); len(t) > depth {
 			longer = true
 			copy(key[:], t[depth:])
 		}
