@@ -102,9 +102,10 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 		return err
 	}
 	clear(j.changed)
+	j.passes = 0
 	bestCut, bestOverload, mark := p.Cut, p.Overload(), p.Cut
 	// A fruitful round takes 1 in Rounds of the time, and another 1 in Patience.
-	for round, end, left := 0, o.Rounds*o.Patience, o.Rounds*o.Patience; left > 0 && p.Cut > 0; round++ {
+	for round, end, left := 0, o.Rounds*o.Patience, o.Rounds*o.Patience; left > 0 && p.Cut > 0 && j.passes < passesPerRound*o.Rounds; round++ {
 		j.keep = 1 - o.FinalTemperature - (o.Temperature-o.FinalTemperature)*float64(left)/float64(end)
 		j.salt = uint32(hashing.At(o.Seed, uint64(round)))
 		active, err := j.round()

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
@@ -13,15 +14,22 @@ import (
 type reliever struct {
 	// With squeeze above 0, tension starts that much of the way from a bound to the
 	// block's even share, and counts squared. Then full blocks make room for others.
-	squeeze float64
-	fill    []float64 // for each weight, its total over the total of its limits
-	havens  []uint32  // blocks that any vertex may go to
-	wanting bool      // some block is under its floor
+	squeeze  float64
+	fill     []float64 // for each weight, its total over the total of its limits
+	havens   []uint32  // blocks that any vertex may go to
+	passes   int       // so far, in this refinement
+	tensions []int64   // of each block as a pass begins, as a weight
+	wanting  bool      // some block is under its floor
 }
 
 const (
 	// The search gives up after maxStalls passes that reach no new least overload.
 	maxStalls = 12
+	// It squeezes by squeezeStep more after a pass that leaves all but 1 in briskShare of the overload.
+	squeezeStep, briskShare = 0.25, 8
+	// A refinement may make passesPerRound passes for each of its rounds. Where the weights
+	// conflict, each round would take dozens and gain little.
+	passesPerRound = 4
 	// randomHavens is how many blocks a vertex looks at once its own choice has failed.
 	randomHavens = 8
 )
@@ -31,6 +39,7 @@ func (j *jet) relieve() error {
 	least := j.Overload()
 	j.squeeze = 0
 	for pass, stalls := 0, 0; least > 0 && stalls < maxStalls; pass++ {
+		j.passes++
 		j.findHavens()
 		if err := j.pickStrained(); err != nil {
 			return err
@@ -39,17 +48,20 @@ func (j *jet) relieve() error {
 		if err != nil {
 			return err
 		}
-		if overload := j.Overload(); overload < least {
-			least, stalls, j.squeeze = overload, stalls/2, 0
-			continue
+		overload := j.Overload()
+		brisk := overload <= least-least/briskShare-1
+		if stalls++; overload < least {
+			least, stalls = overload, max(0, stalls-2)
 		}
-		if stalls++; !j.wholeGraph {
+		switch {
+		case brisk:
+		case !j.wholeGraph:
 			j.wholeGraph = true
 			j.priced.Fill(len(j.score))
-		} else if j.squeeze == 0 || moved == 0 {
-			j.squeeze = min(1, float64(stalls)/4)
-		} else {
-			j.squeeze = 0
+		case moved == 0 && j.squeeze == 1:
+			j.squeeze = 0 // what is even may not be within the bounds
+		case moved == 0 || j.squeeze < 1:
+			j.squeeze = min(1, j.squeeze+squeezeStep)
 		}
 	}
 	return nil
@@ -118,9 +130,13 @@ func (j *jet) pickStrained() error {
 		}
 		return int64(math.Ceil(tension))
 	}
-	return j.pickLeavers(func(block uint32) int64 { return linear(j.tension(block, none, 0)) }, func(v uint32) (int64, uint8) {
+	j.tensions = extmem.Resize(j.arena, j.tensions[:0], j.Blocks())
+	for block := range j.tensions {
+		j.tensions[block] = linear(j.tension(uint32(block), none, 0))
+	}
+	return j.pickLeavers(func(block uint32) int64 { return j.tensions[block] }, func(v uint32) (int64, uint8) {
 		from, weights := j.Labels.At(v), j.weights.Of(v)
-		help := linear(j.tension(from, weights, 0)) - linear(j.tension(from, weights, -1))
+		help := j.tensions[from] - linear(j.tension(from, weights, -1))
 		if help <= 0 || j.price[v] == 0 {
 			return help, 0
 		}
@@ -134,11 +150,24 @@ func (j *jet) pickStrained() error {
 const minRelief = 1e-6
 
 func (j *jet) relief(weights []int64, from, to uint32) float64 {
-	leaving, joining := j.easing(from, weights, -1), j.easing(to, weights, 1)
+	return j.reliefAfter(j.easing(from, weights, -1), weights, from, to)
+}
+
+// reliefAfter is relief, given what leaving eases.
+func (j *jet) reliefAfter(leaving float64, weights []int64, from, to uint32) float64 {
+	joining := j.easing(to, weights, 1)
 	if relief := leaving + joining; from != to && relief > minRelief*max(leaving, joining, 0) {
 		return relief
 	}
 	return 0
+}
+
+// worth orders moves by what they gain and relieve.
+func worth(gain, relief float64) float64 {
+	if gain < 0 {
+		return gain / relief
+	}
+	return gain * relief
 }
 
 func (j *jet) rateStrained(w *jetWorker) {
@@ -148,21 +177,19 @@ func (j *jet) rateStrained(w *jetWorker) {
 		}
 		from, weights := j.Labels.At(v), j.weights.Of(v)
 		own, to, best, strongest := w.sums.Of(from), from, math.Inf(-1), int64(0)
-		for _, blocks := range [2][]uint32{w.sums.Labels(), j.havens} {
+		leaving := j.easing(from, weights, -1)
+		for _, blocks := range [2][]uint32{j.havens, w.sums.Labels()} {
 			for _, block := range blocks {
+				gain := float64(w.sums.Of(block) - own)
 				if block != from {
 					strongest = max(strongest, w.sums.Of(block))
 				}
-				relief := j.relief(weights, from, block)
-				if relief == 0 || !j.Movable(v) {
+				// Without floors, joining eases nothing.
+				if !j.Movable(v) || j.Floors == nil && (leaving <= 0 || worth(gain, leaving) <= best) {
 					continue
 				}
-				worth := float64(w.sums.Of(block)-own) * relief
-				if worth < 0 {
-					worth = float64(w.sums.Of(block)-own) / relief
-				}
-				if worth > best {
-					to, best = block, worth
+				if relief := j.reliefAfter(leaving, weights, from, block); relief > 0 && worth(gain, relief) > best {
+					to, best = block, worth(gain, relief)
 				}
 			}
 		}

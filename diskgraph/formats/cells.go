@@ -174,9 +174,12 @@ func appendCell(out, cell []byte, separator byte) []byte {
 	if separator == ',' && isFormula(cell) {
 		guard = "'"
 	}
-	plain := len(trim(cell)) == len(cell) && !bytes.ContainsAny(cell, "\n\r") && bytes.IndexByte(cell, separator) < 0 && len(cell) > 0 && cell[0] != '"'
-	if plain && (separator == '\t' && !bytes.HasPrefix(cell, []byte("# ")) && (len(cell) == 1 || cell[0] != cell[1] || cell[0] != '#' && cell[0] != '%') && !bytes.HasPrefix(cell, []byte("% ")) ||
-		separator != '\t' && cell[0] != '#' && cell[0] != '%' && !bytes.ContainsAny(cell, "\"\t")) {
+	// Only with tabs, as for labels, does a reader expect ids that start as comments do.
+	plain := len(cell) > 0 && len(trim(cell)) == len(cell) && cell[0] != '"' && !bytes.ContainsAny(cell, "\t\n\r") && bytes.IndexByte(cell, separator) < 0
+	if plain && (cell[0] == '#' || cell[0] == '%') {
+		plain = separator == '\t' && len(cell) > 1 && cell[1] != ' ' && cell[1] != cell[0]
+	}
+	if plain && (separator == '\t' || bytes.IndexByte(cell, '"') < 0) {
 		return append(append(out, guard...), cell...)
 	}
 	out = append(append(out, '"'), guard...)

@@ -73,7 +73,7 @@ func (r *reader) binaryFormat(path string, text []byte) Format {
 	case byName == METIS && !isText(text):
 		if properties, err := readProperties(r.ws, path); err == nil && properties["nodes"] != "" {
 			return WebGraph
-		} else if bytes.IndexByte(text, '\n') < 0 || bytes.IndexByte(text, 0) >= 0 && utf16Order(text) == nil {
+		} else if bytes.IndexByte(text, '\n') < 0 || bytes.IndexByte(text, 0) >= 0 && wideEncoding(text) == nil {
 			return WebGraph // whose reader says what is missing
 		}
 	}

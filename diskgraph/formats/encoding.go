@@ -13,9 +13,9 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// utf16Order returns the encoding of a text with a byte order mark other than UTF-8's, or
+// wideEncoding returns the encoding of a text with a byte order mark other than UTF-8's, or
 // whose first characters are ASCII in UTF-16. Otherwise it returns nil.
-func utf16Order(text []byte) encoding.Encoding {
+func wideEncoding(text []byte) encoding.Encoding {
 	ascii := func(first int) bool {
 		pairs := min(len(text)/2, 16)
 		for i := range pairs {
@@ -40,7 +40,7 @@ func utf16Order(text []byte) encoding.Encoding {
 // newlines, and refuses files that are not text.
 func (s *source) asText() error {
 	text, whole, err := s.start()
-	code := utf16Order(text)
+	code := wideEncoding(text)
 	if s.latin = code == nil && !utf8.Valid(wholeLines(text, whole)) && bytes.IndexByte(text, 0) < 0; s.latin {
 		code = charmap.Windows1252
 	}

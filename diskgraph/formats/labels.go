@@ -99,7 +99,7 @@ func (l labelWriter) writeParquet() error {
 	err = l.each(func(id uint64, text []byte, label uint32) error {
 		return w.add(idValue(id, text), parquet.Int64Value(int64(label)))
 	})
-	return cmp.Or(err, w.close())
+	return cmp.Or(err, w.Close())
 }
 
 func (l labelWriter) writeArray() error {

@@ -95,19 +95,18 @@ func (e *entries) readScotch() error {
 			w.fallBack(e.weigh(id, w.next("weight")))
 		}
 		for degree := w.next("degree"); degree > 0 && w.err == nil; degree, count = degree-1, count+1 {
-			var weight []uint64
 			if e.weighted {
-				weight = append(r.weights, w.next("weight"))
+				r.weights = append(r.weights, w.next("weight"))
 			}
-			if target := w.next("neighbour"); labelled {
-				r.ids, r.weights = append(r.ids, id, target), weight
-			} else if target-base < vertices {
-				r.ids, r.weights = append(r.ids, id, target-base), weight
-			} else if w.err == nil {
-				var found findings
-				found.add(Fatal, w.line, "neighbour %d, but the vertices are %d to %d", target, base, vertices+base-1)
-				w.err = e.record(found)
+			target := w.next("neighbour")
+			if !labelled && w.err == nil {
+				if target -= base; target >= vertices {
+					var found findings
+					found.add(Fatal, w.line, "neighbour %d, but the vertices are %d to %d", target+base, base, vertices+base-1)
+					target, w.err = id, e.record(found)
+				}
 			}
+			r.ids = append(r.ids, id, target)
 			w.fallBack(e.putFull(&r))
 		}
 	}

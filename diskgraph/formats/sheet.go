@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"regexp"
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
@@ -51,6 +52,9 @@ func (s *sheet) close() {
 	s.arena.Free()
 }
 
+// idName tells a heading from a misspelt id, if ids are texts.
+var idName = regexp.MustCompile(`^(node|vertex|.*id|.*name|key|)$`)
+
 // each passes yield the vertex and the values of each row, and whether the vertex had one
 // before. A first row that fits no vertex, or whose values are not as wanted, is a heading.
 func (s *sheet) each(wanted func(value []byte) bool, yield func(line int64, v uint32, values [][]byte, again bool) error) error {
@@ -68,7 +72,7 @@ func (s *sheet) each(wanted func(value []byte) bool, yield func(line int64, v ui
 			v = s.at(uint32(s.count))
 		}
 		last := values[len(values)-1]
-		heading := first && (!known && !looksNumeric(string(cells[0])) && !looksNumeric(string(last)) || !wanted(last) && !looksNumeric(string(last)) && !bytes.ContainsAny(last, "0123456789"))
+		heading := first && (!known && !looksNumeric(string(cells[0])) && !looksNumeric(string(last)) && (!s.info.Texts || idName.MatchString(plainName(string(cells[0])))) || !wanted(last) && !looksNumeric(string(last)) && !bytes.ContainsAny(last, "0123456789"))
 		switch first = false; {
 		case heading:
 			return nil

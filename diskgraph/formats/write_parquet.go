@@ -39,8 +39,6 @@ func (w *parquetWriter) add(values ...parquet.Value) error {
 	return w.Flush()
 }
 
-func (w *parquetWriter) close() error { return w.Close() }
-
 // parquetID returns the type of a graph's ids.
 func parquetID(g diskgraph.Graph) (parquet.Node, error) {
 	if g.Info().Texts {
@@ -85,5 +83,5 @@ func (w *writer) writeParquet(ids *idTable) error {
 		}
 		return err
 	})
-	return cmp.Or(failure, out.close())
+	return cmp.Or(failure, out.Close())
 }

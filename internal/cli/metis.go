@@ -55,7 +55,7 @@ func newStandIn(common *commonFlags, c *cobra.Command, more map[string]metisOpti
 				return nil, err
 			}
 			v.bar.close()
-			_, err := os.Stdout.Write(s.report.Bytes())
+			_, err := os.Stdout.Write(s.report.text)
 			return nil, err
 		})
 	}

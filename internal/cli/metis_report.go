@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
@@ -16,11 +15,13 @@ import (
 
 // A metisReport has the lines of a METIS program's, each in its place and with its words,
 // since scripts pick them by pattern and by position.
-type metisReport struct{ bytes.Buffer }
+type metisReport struct{ text []byte }
 
 const reportWidth = 78
 
-func (r *metisReport) line(format string, args ...any) { fmt.Fprintf(r, format+"\n", args...) }
+func (r *metisReport) line(format string, args ...any) {
+	r.text = fmt.Appendf(r.text, format+"\n", args...)
+}
 
 func (r *metisReport) section(title string) {
 	r.line("%s %s", title, strings.Repeat("-", reportWidth-2-len(title)))
@@ -106,7 +107,7 @@ func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) erro
 		r.line("   max components: %d for pid: %d.", most, slices.Index(e.Pieces, most))
 	default:
 		r.line(" - The original graph had %d connected components and the resulting", components)
-		fmt.Fprintf(r, "   partitioning after removing the cut edges has %d components.", e.Components)
+		r.text = fmt.Appendf(r.text, "   partitioning after removing the cut edges has %d components.", e.Components)
 	}
 	s.end()
 	return err

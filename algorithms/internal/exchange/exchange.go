@@ -75,7 +75,7 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 	defer round.Free()
 	e := &exchanger{Partition: p, Options: o, graph: g, weights: semiext.WeightsOf(g), random: hashing.Stream(o.Seed)}
 	e.queue, e.claims = heap.New(extmem.Make[uint32](a, g.Len())), extmem.Make[uint32](a, g.Len())
-	e.search.init(a, p.Blocks())
+	e.init(a, p.Blocks())
 	for idle := 0; idle < o.Patience && e.Work > 0 && ctx.Err() == nil; idle++ {
 		round.Free()
 		cut, overload := p.Cut, p.Overload()
@@ -85,7 +85,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 			if overload > 0 { // a long offer would carry the overload along, and not end it
 				size = i + 1
 			}
-			for e.Work > 0 && e.findCycles(size) {
+			for found := true; found; {
+				found = e.findCycles(size)
 			}
 		}
 		if p.Cut < cut || p.Overload() < overload {

@@ -41,7 +41,7 @@ func (c *cutter) roomLeft(side uint8) int64 { return min(c.limits[side]-c.sides[
 // cut looks for a balanced cut of at most the given weight. It returns a side, the
 // nodes that make it up, and the smaller room of the blocks, which is negative if it fails.
 func (c *cutter) cut(bound, work int64) (side uint8, nodes []int32, room int64) {
-	for c.maximize(bound); c.flow <= bound && c.network.work < work; c.maximize(bound) {
+	for c.maximize(bound); c.flow <= bound && c.work < work; c.maximize(bound) {
 		if c.roomLeft(0) >= 0 || c.roomLeft(1) >= 0 {
 			return c.evenOut()
 		}
@@ -116,7 +116,7 @@ func (c *cutter) enlarge(side uint8, augment bool) bool {
 		}
 	}
 	stuck, lonely := len(rim) == 0 && len(c.rims[side]) > 0, len(c.rims[side]) == 0
-	if c.rims[side], c.network.work = rim, c.network.work+int64(len(rim)); stuck {
+	if c.rims[side], c.work = rim, c.work+int64(len(rim)); stuck {
 		return c.enlarge(side, augment)
 	} else if lonely {
 		c.rims[side] = rim[:0]

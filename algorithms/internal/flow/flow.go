@@ -158,11 +158,11 @@ func (c *cutter) solve(out *outcome) {
 		c.sides[side] = loads[side] - c.collect(vertices, blocks[side], int32(1-2*side), int64(most))
 	}
 	cut := c.build(blocks)
-	side, nodes, room := c.cut(cut, pairScans*c.network.work)
+	side, nodes, room := c.cut(cut, pairScans*c.work)
 	for _, v := range c.vertices {
 		c.nodes[v] = 0
 	}
-	if out.work = c.network.work; room < 0 || c.flow == cut && room < min(c.limits[0]-loads[0], c.limits[1]-loads[1]) {
+	if out.work = c.work; room < 0 || c.flow == cut && room < min(c.limits[0]-loads[0], c.limits[1]-loads[1]) {
 		return
 	}
 	clear(c.flags)

@@ -62,7 +62,7 @@ func (c *cutter) reset() {
 		arcs += c.graph.Degree(v)
 	}
 	c.heads, c.twins, c.rooms = extmem.Resize(a, c.heads[:0], arcs), extmem.Resize(a, c.twins[:0], arcs), extmem.Resize(a, c.rooms[:0], arcs)
-	c.time, c.flow, c.network.work, c.active, c.orphans = 0, 0, int64(arcs), c.active[:0], c.orphans[:0]
+	c.time, c.flow, c.work, c.active, c.orphans = 0, 0, int64(arcs), c.active[:0], c.orphans[:0]
 	for side := range 2 {
 		c.fresh[side], c.tied[side], c.rims[side] = c.fresh[side][:0], c.tied[side][:0], c.rims[side][:0]
 	}

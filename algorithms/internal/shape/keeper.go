@@ -53,7 +53,8 @@ func (k *Keeper) Allow(v, to uint32) bool { return len(k.company(v, to)) == 1 }
 // company returns the vertices that must move for v to move to a block, v first, or
 // nil if it cannot. The result is valid until the next call.
 func (k *Keeper) company(v, to uint32) []uint32 {
-	company := append(k.carried[:0], v)
+	k.carried = append(k.carried[:0], v)
+	company := k.carried
 	if k.connected {
 		targets, _ := k.graph.Arcs(v)
 		if !slices.ContainsFunc(targets, func(t uint32) bool { return k.Labels.At(t) == to }) {
