@@ -101,6 +101,9 @@ func (r run) destination(source diskgraph.Graph) diskgraph.Destination {
 func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 	n := st.Info().Vertices
 	o := semiext.ClusterOptions{Seed: r.seedFor(st, clusterSeed), Rounds: r.clusterRounds, Within: st.within, Wanted: n / 2}
+	if r.hurry() {
+		o.Rounds = 1
+	}
 	blocks := min(r.k, max(2, n/r.blockVertices))
 	if (st.pinned != nil || r.growing) && st.start == nil {
 		o.Within, blocks = st.pins, r.k
