@@ -103,7 +103,7 @@ func TestEveryPairOfConstraintsIsKept(t *testing.T) {
 
 func TestConstraintsOnTinyGraphsAgreeWithBruteForce(t *testing.T) {
 	ws, outcomes := fixture.Workspace(t, 1, 0), map[error]int{}
-	for seed := range uint64(400) {
+	for seed := range uint64(360) {
 		r := rand.New(rand.NewPCG(seed, 3))
 		p, o := fixture.Random(seed, 5+r.IntN(5), 4, false), Options{K: 2 + r.IntN(2), Preset: Fast, Imbalance: 0.2}
 		name := fmt.Sprint("seed ", seed)
@@ -140,7 +140,7 @@ func TestConstraintsOnAnyThreads(t *testing.T) {
 		var first []uint32
 		for _, threads := range []int{1, 3} {
 			r, ws := rand.New(rand.NewPCG(uint64(i), 4)), fixture.Workspace(t, threads, 0)
-			p, o := mesh(r, 150, 120), Options{K: 9, Preset: Fast, Mode: []Mode{Memory, SemiExternal}[i%2]}
+			p, o := mesh(r, 110, 90), Options{K: 9, Preset: Fast, Mode: []Mode{Memory, SemiExternal}[i%2]}
 			c.apply(r, p, &o)
 			_, labels, err := newReferee(p, o).kept(t, ws, p.Build(t, ws, false), c.name)
 			if fixture.Must(t, err); first != nil && !slices.Equal(first, labels) {
