@@ -2,6 +2,8 @@ LINT_VERSION := v2.15.0
 LINT := build/tools/$(LINT_VERSION)/golangci-lint
 # PYTHON must have NetworKit for bench-generators.
 PYTHON ?= python3
+# The tests of parallel code that are quick enough for the race detector.
+RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints)OnAnyThreads|TimeLimit
 
 .PHONY: build test test-race lint bench bench-peers bench-generators bench-billion
 
@@ -14,8 +16,8 @@ test:
 	go test -tags purego ./internal/... ./diskgraph/...
 
 test-race:
-	go test -race ./internal/parallel ./extmem ./diskgraph ./semiext ./algorithms/internal/...
-	go test -race -run 'TextIDs|Binary|(Strong|Constraints)OnAnyThreads|TimeLimit' ./diskgraph/formats ./algorithms/partition
+	go test -race ./internal/parallel ./extmem ./diskgraph
+	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./semiext ./algorithms/partition ./algorithms/internal/...
 
 lint: $(LINT)
 	go vet ./...
