@@ -61,14 +61,16 @@ func (r run) assess(st stage, s *solution) error {
 	a := r.ws.NewArena()
 	defer a.Free()
 	s.assessment = assessment{finished: true, cost: float64(s.Cut)}
-	pieces := r.sizes(a, s)
-	for block, size := range pieces {
-		pieces[block] = min(1, size)
-	}
+	var pieces []uint32
 	if r.contiguous {
 		var err error
 		if pieces, err = piecesOf(r.ctx, r.ws, a, st.Graph, s.Labels, r.k); err != nil {
 			return err
+		}
+	} else {
+		pieces = r.sizes(a, s)
+		for block, size := range pieces {
+			pieces[block] = min(1, size)
 		}
 	}
 	for block, count := range pieces {

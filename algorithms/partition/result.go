@@ -1,8 +1,6 @@
 package partition
 
 import (
-	"slices"
-
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 )
@@ -56,7 +54,7 @@ func (r run) result(a *extmem.Arena, st stage, s *solution) *Result {
 		result.Mode = SemiExternal
 	}
 	if !s.feasible() {
-		result.Warnings = slices.Insert(result.Warnings, 0, "this is a best effort: "+r.complaint(s))
+		result.Warnings = []string{"this is a best effort: " + r.complaint(s)}
 	}
 	return result
 }

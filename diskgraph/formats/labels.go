@@ -104,7 +104,8 @@ func (l labelWriter) writeParquet() error {
 
 func (l labelWriter) writeArray() error {
 	info, longest := l.graph.Info(), 0
-	kind, err := npyID(l.graph)
+	largest, err := largestID(l.graph)
+	kind := npyID(largest)
 	withIDs, shape := info.Named && info.IDs, fmt.Sprintf("%d,", info.Vertices)
 	if info.Texts && err == nil {
 		err = l.each(func(_ uint64, text []byte, _ uint32) error {

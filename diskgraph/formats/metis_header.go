@@ -29,6 +29,10 @@ func (h *header) stride() int {
 
 var errNoHeader = errors.New(`the header should be "VERTICES EDGES [FMT [NCON]]"; if this is an edge list, pass --format edges`)
 
+func tooManyVertices(vertices uint64) error {
+	return fmt.Errorf("the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
+}
+
 func parseHeader(row []uint64) (h header, err error) {
 	if len(row) < 2 || len(row) > 4 {
 		return h, errNoHeader
@@ -38,7 +42,7 @@ func parseHeader(row []uint64) (h header, err error) {
 	vertices, edges, code, constraints := fields[0], fields[1], fields[2], fields[3]
 	switch {
 	case vertices > diskgraph.MaxVertices:
-		return h, fmt.Errorf("the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
+		return h, tooManyVertices(vertices)
 	case edges > diskgraph.MaxWeight/2:
 		return h, fmt.Errorf("the header names an impossible %d edges", edges)
 	case code > 111 || code%10 > 1 || code/10%10 > 1:

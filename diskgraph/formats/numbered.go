@@ -25,7 +25,7 @@ func (l *ledger) readCounts(line int64, fields []string, example string) (counts
 // readNumbered takes the edges after a header, which is the next line.
 func (r *rowReader) readNumbered(s *splitter, vertices, promised uint64) error {
 	if vertices > diskgraph.MaxVertices {
-		return r.fail(s.line+1, "the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
+		return r.fail(s.line+1, "%v", tooManyVertices(vertices))
 	}
 	r.number(int(vertices), true)
 	if r.weighted = r.weight >= 0; vertices == 0 && promised > 0 {

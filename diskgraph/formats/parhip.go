@@ -61,7 +61,7 @@ func (e *entries) readParHIP() error {
 	if err := e.source.seekable(e.ws); err != nil {
 		return err
 	} else if vertices > diskgraph.MaxVertices {
-		return e.fail(0, "the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
+		return e.fail(0, "%v", tooManyVertices(uint64(vertices)))
 	}
 	e.weighted, e.twoSided = flags&parhipNoEdgeWeights == 0, true
 	at, weighs := int64(parhipHeader), flags&parhipNoVertexWeights == 0

@@ -72,7 +72,7 @@ func (e *entries) readScotch() error {
 	case version != 0:
 		return e.fail(1, "version %d is that of a Scotch mesh or a distributed graph; give a source graph, of version 0", version)
 	case vertices > diskgraph.MaxVertices:
-		return e.fail(w.line-1, "the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
+		return e.fail(w.line-1, "%v", tooManyVertices(vertices))
 	case base > 1 || code > 111 || code%10 > 1 || code/10%10 > 1:
 		return e.fail(w.line, "the base should be 0 or 1, and the code three digits of 0 or 1")
 	}

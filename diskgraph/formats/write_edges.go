@@ -1,7 +1,6 @@
 package formats
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -123,11 +122,8 @@ func largestID(g diskgraph.Graph) (largest uint64, err error) {
 	return largest, err
 }
 
-// npyID returns NumPy's type for the ids of a graph.
-func npyID(g diskgraph.Graph) (string, error) {
-	largest, err := largestID(g)
-	return [2]string{"'<i8'", "'<u8'"}[largest>>63], err
-}
+// npyID returns NumPy's type for ids up to the largest.
+func npyID(largest uint64) string { return [2]string{"'<i8'", "'<u8'"}[largest>>63] }
 
 func writeNPYHeader(w io.Writer, kind, shape string) error {
 	const alignment, start = 64, len(npyMagic) + 4
@@ -141,15 +137,14 @@ func (w *writer) writeArray(ids *idTable) error {
 	le, weighted := binary.LittleEndian, w.info.Weighted && w.format == NumPy
 	floats := weighted && w.info.EdgeDecimals != 0
 	largest, err := largestID(w.graph)
-	kind, failure := npyID(w.graph)
-	switch err = cmp.Or(err, failure); {
+	switch {
 	case err != nil:
 	case w.format == Pairs32 && largest > math.MaxUint32 || floats && largest >= 1<<53:
 		err = fmt.Errorf("id %d is too large for this array; write Parquet or CSV", largest)
 	case floats:
 		err = writeNPYHeader(w.out, "'<f8'", fmt.Sprint(w.info.Edges(), ", 3"))
 	case w.format == NumPy:
-		err = writeNPYHeader(w.out, kind, fmt.Sprint(w.info.Edges(), ", ", 2+bit(weighted)))
+		err = writeNPYHeader(w.out, npyID(largest), fmt.Sprint(w.info.Edges(), ", ", 2+bit(weighted)))
 	}
 	if err != nil {
 		return err

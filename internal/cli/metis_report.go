@@ -97,7 +97,10 @@ func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) erro
 		return err
 	}
 	r.line(" - Subdomain connectivity: max: %d, min: %d, avg: %.2f\n", e.MaxConnections, e.MinConnections, ratio(2*e.Connections, s.k))
-	components, err := s.components(g)
+	var components int
+	if e.Disconnected > 0 {
+		components, err = s.components(g)
+	}
 	switch most := slices.Max(e.Pieces); {
 	case e.Disconnected == 0:
 		r.line(" - Each partition is contiguous.")
