@@ -41,7 +41,7 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/algorithms/generate, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/renumber, desc: it is above}
         semiext:
-          files: ["**/semiext/*.go", "!$test"]
+          files: ["**/semiext/**", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}

@@ -32,10 +32,10 @@ bench:
 	go test -run '^$$' -bench . ./bench
 
 bench-peers:
-	go run ./bench peers efforts constraints reading large-k
+	go run ./bench peers efforts constraints reading large-k stream
 
 bench-generators:
 	go run ./bench -python $(PYTHON) generators
 
 bench-billion:
-	go run ./bench billion awkward names
+	go run ./bench billion awkward names external

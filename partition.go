@@ -25,6 +25,8 @@ const (
 	Auto         = partition.Auto
 	Memory       = partition.Memory
 	SemiExternal = partition.SemiExternal
+	External     = partition.External
+	Stream       = partition.Stream
 
 	Vertices         = partition.Vertices
 	Edges            = partition.Edges
@@ -63,7 +65,7 @@ type Result struct {
 	Imbalance float64
 	// Warnings say what a best effort did not keep, and what a time limit cut short.
 	Warnings []string
-	// Mode is Memory if the budget had room for everything, and otherwise SemiExternal.
+	// Mode says how the run began. It is Memory only if the budget had room for everything.
 	Mode partition.Mode
 }
 
@@ -85,6 +87,7 @@ func Partition(ctx context.Context, g *Graph, o Options) (result *Result, err er
 		if err != nil {
 			return err
 		}
+		defer r.Close()
 		result = &Result{
 			Labels: make([]uint32, 0, g.info.Vertices), Cut: r.Cut, Volume: r.Volume, Loads: r.Loads, Warnings: r.Warnings, Mode: r.Mode,
 			Weights: r.Loads[0].Weights, Limit: slices.Max(r.Loads[0].Limits),
@@ -92,9 +95,9 @@ func Partition(ctx context.Context, g *Graph, o Options) (result *Result, err er
 		for _, l := range r.Loads {
 			result.Imbalance = max(result.Imbalance, l.Imbalance)
 		}
-		return diskgraph.InOrderOfIDs(ctx, g.ws, g.graph, func(pairs [][2]uint64) error {
+		return diskgraph.LabelsByID(ctx, g.ws, g.graph, r.Runs, func(pairs [][2]uint64) error {
 			for _, p := range pairs {
-				result.Labels = append(result.Labels, r.Labels.At(uint32(p[1])))
+				result.Labels = append(result.Labels, uint32(p[1]))
 			}
 			return nil
 		})
@@ -122,7 +125,7 @@ func Evaluate(ctx context.Context, g *Graph, labels []uint32) (e *Evaluation, er
 func (g *Graph) SaveLabels(ctx context.Context, path string, labels []uint32) error {
 	return g.withLabels(ctx, labels, func(stored diskgraph.Labels) error {
 		return g.write(path, func(w io.Writer) error {
-			return formats.WriteLabels(ctx, g.ws, w, g.graph, stored, formats.ForPath(path))
+			return formats.WriteLabels(ctx, g.ws, w, g.graph, stored.Runs, formats.ForPath(path))
 		})
 	})
 }

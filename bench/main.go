@@ -1,7 +1,7 @@
 // Bench measures the kerf command, beside its peers, and prints the Markdown tables
 // of docs/performance.md. It makes its own inputs.
 //
-//	bench [-dir DIR] [-python PATH] peers|efforts|constraints|reading|names|large-k|generators|billion|awkward ...
+//	bench [-dir DIR] [-python PATH] peers|efforts|constraints|reading|names|large-k|generators|billion|awkward|external|stream ...
 package main
 
 import (
@@ -30,6 +30,7 @@ func run(dir, python string, names []string) error {
 	suites := map[string]func(){
 		"peers": l.peers, "efforts": l.efforts, "constraints": l.constraints, "reading": l.reading, "names": l.names,
 		"large-k": l.largeK, "generators": l.generators, "billion": l.billion, "awkward": l.awkward,
+		"external": l.external, "stream": l.stream,
 	}
 	if len(names) == 0 {
 		names = []string{"peers"}
@@ -40,7 +41,7 @@ func run(dir, python string, names []string) error {
 	l.measure("go", "build", "-o", l.path("kerf"), "github.com/kerfgraph/kerf/cmd/kerf")
 	for _, name := range names {
 		if suites[name] == nil {
-			return fmt.Errorf("unknown suite %q; choose peers, efforts, constraints, reading, names, large-k, generators, billion or awkward", name)
+			return fmt.Errorf("unknown suite %q; choose peers, efforts, constraints, reading, names, large-k, generators, billion, awkward, external or stream", name)
 		}
 		suites[name]()
 	}

@@ -1,8 +1,10 @@
 package diskgraph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/kerfgraph/kerf/extmem"
@@ -32,8 +34,26 @@ func UserID(g Graph, v uint32) string {
 	return words
 }
 
+// idBatch is how many ids are read at a time.
+const idBatch = 1 << 12
+
 // InOrderOfIDs passes each id and its vertex to yield, a batch at a time.
 func InOrderOfIDs(ctx context.Context, ws *extmem.Workspace, g Graph, yield func([][2]uint64) error) error {
+	return LabelsByID(ctx, ws, g, func(yield func([]uint32) error) (err error) {
+		n, vertices := g.Info().Vertices, make([]uint32, idBatch)
+		for first := 0; first < n && err == nil; first += idBatch {
+			for i := range vertices {
+				vertices[i] = uint32(first + i)
+			}
+			err = yield(vertices[:min(idBatch, n-first)])
+		}
+		return err
+	}, yield)
+}
+
+// LabelsByID passes each id and its vertex's label to yield, in the order of the ids and a
+// batch at a time.
+func LabelsByID(ctx context.Context, ws *extmem.Workspace, g Graph, runs LabelRuns, yield func([][2]uint64) error) error {
 	info, take := g.Info(), yield
 	sorter := extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
 	defer sorter.Close()
@@ -42,22 +62,26 @@ func InOrderOfIDs(ctx context.Context, ws *extmem.Workspace, g Graph, yield func
 	}
 	r := g.NewReader()
 	defer r.Close()
-	const step = 1 << 12
-	ids, pairs := make([]int64, step), make([][2]uint64, step)
-	err := ws.Limited(1).For(ctx, (info.Vertices+step-1)/step, func(_, i int) error {
-		first, n := i*step, min(step, info.Vertices-i*step)
-		for j := range n {
-			ids[j] = int64(first + j)
-		}
-		if info.IDs {
-			if err := r.Values(VertexIDs, first, ids[:n]); err != nil {
+	ids, pairs, first := make([]int64, idBatch), make([][2]uint64, idBatch), 0
+	err := runs(func(run []uint32) error {
+		for labels := range slices.Chunk(run, idBatch) {
+			for i := range labels {
+				ids[i] = int64(first + i)
+			}
+			if info.IDs {
+				if err := r.Values(VertexIDs, first, ids[:len(labels)]); err != nil {
+					return err
+				}
+			}
+			for i, label := range labels {
+				pairs[i] = [2]uint64{uint64(ids[i]), uint64(label)}
+			}
+			if err := cmp.Or(ctx.Err(), take(pairs[:len(labels)])); err != nil {
 				return err
 			}
+			first += len(labels)
 		}
-		for j, id := range ids[:n] {
-			pairs[j] = [2]uint64{uint64(id), uint64(first + j)}
-		}
-		return take(pairs[:n])
+		return nil
 	})
 	if err != nil || !info.Reordered {
 		return err

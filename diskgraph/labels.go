@@ -100,3 +100,31 @@ func clone[L uint8 | uint16 | uint32](a *extmem.Arena, labels []L) []L {
 	}
 	return extmem.Clone(a, labels)
 }
+
+// Bytes returns the memory of the labels, in the machine's byte order.
+func (l *Labels) Bytes() []byte {
+	switch {
+	case l.medium != nil:
+		return extmem.Bytes(l.medium)
+	case l.wide != nil:
+		return extmem.Bytes(l.wide)
+	}
+	return l.narrow
+}
+
+// LabelRuns pass yield a label for each vertex, in order and some at a time. They stand for
+// labels that may not fit in memory, and can be called again.
+type LabelRuns func(yield func(labels []uint32) error) error
+
+// Runs are the labels as LabelRuns.
+func (l *Labels) Runs(yield func(labels []uint32) error) (err error) {
+	run := make([]uint32, min(l.Len(), 1<<12))
+	for first := 0; first < l.Len() && err == nil; first += len(run) {
+		run = run[:min(len(run), l.Len()-first)]
+		for i := range run {
+			run[i] = l.At(uint32(first + i))
+		}
+		err = yield(run)
+	}
+	return err
+}

@@ -48,9 +48,9 @@ func Words[T ~uint32 | ~int64 | ~uint64 | ~[1]uint64 | ~[2]uint64](s []T) []uint
 	return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*per)[:len(s)*per]
 }
 
-// Bytes returns the memory of some words, in the machine's byte order.
-func Bytes(words []uint32) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(words))), 4*len(words))
+// Bytes returns the memory of s, in the machine's byte order.
+func Bytes[T Plain](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), sizeOf[T]()*len(s))
 }
 
 // regionSize rounds up to one of few sizes, so that regions can be reused.

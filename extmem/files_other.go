@@ -2,9 +2,14 @@
 
 package extmem
 
-import "runtime"
+import (
+	"io/fs"
+	"runtime"
+)
 
 // TryLock relies on Windows, which refuses to remove a file that is open.
 func (osFile) TryLock() bool { return runtime.GOOS == "windows" }
 
 func (osFS) Free(string) (int64, bool) { return 0, false }
+
+func isOwn(fs.FileInfo) bool { return true }

@@ -21,6 +21,8 @@ type Output struct {
 	File
 	temp *temporary // nil for a device or pipe
 	path string
+	// unsynced is set if the file need not survive a power cut.
+	unsynced bool
 }
 
 // Create starts an Output. An earlier file of that name stays until Commit.
@@ -88,8 +90,10 @@ func (o *Output) Commit() error {
 
 func (o *Output) publish() error {
 	t := o.temp
-	if err := t.Sync(); err != nil {
-		return err
+	if !o.unsynced {
+		if err := t.Sync(); err != nil {
+			return err
+		}
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -61,8 +61,8 @@ func (w *Workspace) FreeScratch() (bytes int64, known bool) { return w.fs.Free(w
 func (w *Workspace) Scratch() (File, error) {
 	dir := w.tempDir()
 	w.swept.Do(func() { w.sweep(dir, scratchPrefix) })
-	words := metered{subject: "scratch directory " + dir, advice: "; choose another with --tmp"}
-	t, err := w.createTemporary(filepath.Join(dir, scratchPrefix), 0o600, words)
+
+	t, err := w.createTemporary(filepath.Join(dir, scratchPrefix), 0o600, *scratchWords(dir))
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +72,10 @@ func (w *Workspace) Scratch() (File, error) {
 		t.path = ""
 	}
 	return t, nil
+}
+
+func scratchWords(dir string) *metered {
+	return &metered{subject: "scratch directory " + dir, advice: "; choose another with --tmp"}
 }
 
 // A temporary is a file that is removed when it is closed.
@@ -128,10 +132,18 @@ func (w *Workspace) sweep(dir, prefix string) {
 	entries, _ := w.fs.ReadDir(dir)
 	for _, entry := range entries {
 		name := entry.Name()
-		if !strings.HasPrefix(name, prefix) || !strings.HasSuffix(name, tempSuffix) || !entry.Type().IsRegular() {
+		if !strings.HasPrefix(name, prefix) || !strings.HasSuffix(name, tempSuffix) {
 			continue
 		}
 		path := filepath.Join(dir, name)
+		if info, err := entry.Info(); err == nil && info.IsDir() && (w.sizeOf(path) > 0 || time.Since(info.ModTime()) > lockDelay) {
+			if lock, err := w.lockDirectory(path); err == nil {
+				_ = w.removeDirectory(path, lock)
+			}
+		}
+		if !entry.Type().IsRegular() {
+			continue
+		}
 		f, err := w.fs.OpenFile(path, os.O_RDONLY, 0)
 		if err != nil {
 			continue

@@ -20,8 +20,6 @@ const (
 	segmentBytes = 2 << 20
 )
 
-var errScratchDamaged = errors.New("a scratch file does not read back as it was written; check the disk, or choose another with --tmp")
-
 // A Spool stores blocks of words, compressed and checksummed: in memory up to a
 // limit, and then in a scratch file. It is safe for concurrent use.
 type Spool struct {
@@ -113,14 +111,14 @@ func (s *Spool) Get(c *Coder, b Block) ([]uint32, error) {
 	}
 	if b.squeezed {
 		if c.coded, err = s2.Decode(c.coded[:cap(c.coded)], data); err != nil {
-			return nil, errScratchDamaged
+			return nil, ErrDamaged
 		}
 		c.coded = slices.Grow(c.coded, vbyte.Slack)
 		data = c.coded
 	}
 	c.words = slices.Grow(c.words[:0], b.Len()+vbyte.Slack)[:b.words]
 	if _, ok := vbyte.Decode(c.words, data); !ok {
-		return nil, errScratchDamaged
+		return nil, ErrDamaged
 	}
 	return c.words, nil
 }
@@ -134,7 +132,7 @@ func (s *Spool) fetch(c *Coder, b Block) ([]byte, error) {
 		return nil, err
 	}
 	if checksum(c.squeezed) != b.sum {
-		return nil, errScratchDamaged
+		return nil, ErrDamaged
 	}
 	return c.squeezed, nil
 }

@@ -44,6 +44,9 @@ type resources struct {
 	mu     sync.Mutex
 	arenas map[*Arena]struct{}
 	files  map[*temporary]struct{}
+
+	checkpoints map[*Checkpoint]struct{} // those that hold a lock
+	checkpoint  *Checkpoint
 }
 
 // NewWorkspace checks the options and returns a Workspace, which must be closed.
@@ -64,7 +67,7 @@ func NewWorkspace(ctx context.Context, o Options) (*Workspace, error) {
 	if r.fs == nil {
 		r.fs = OS()
 	}
-	r.total = o.Memory
+	r.total, r.checkpoints = o.Memory, map[*Checkpoint]struct{}{}
 	r.pool.room = poolShare(o.Memory)
 	r.tempDir = sync.OnceValue(func() string { return chooseTempDir(o.TempDir) })
 	w := &Workspace{r, parallel.NewTeam(min(o.Threads, int(workerShare(o.Memory)/workerBytes)))}
@@ -117,15 +120,20 @@ func (w *Workspace) Affording(bytesEach int64) *Workspace {
 	return w.Limited(int(min(w.Available()/max(1, bytesEach), int64(w.Workers()))))
 }
 
-// Abandon removes every scratch file and unfinished output. Unlike Close it may
-// be called while work is in progress, which then fails.
+// Abandon removes every scratch file, unfinished output and private Checkpoint. Unlike
+// Close it may be called while work is in progress, which then fails.
 func (w *Workspace) Abandon() {
 	w.mu.Lock()
-	files := w.files
-	w.files = nil
+	files, checkpoints := w.files, w.checkpoints
+	w.files, w.checkpoints = nil, nil
 	w.mu.Unlock()
 	for f := range files {
 		_ = f.Close() // nothing in it is wanted
+	}
+	for c := range checkpoints {
+		c.mu.Lock()
+		_ = c.leave() // Clean can do what fails here
+		c.mu.Unlock()
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/semiext/internal/record"
 )
 
 // contractByScan contracts a graph that allows no random access:
@@ -39,12 +40,12 @@ func contractByScan(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writ
 			labels, weights := s.arcs(uint32(entry))
 			first, last := i == 0 || uint32(s.order[i-1]>>32) != source, i+1 == len(s.order) || uint32(s.order[i+1]>>32) != source
 			if first && last && weights == nil && len(labels) <= loneDegree {
-				records = appendRecord(records, source, without(labels, source), nil)
+				records = record.Append(records, source, without(labels, source), nil)
 			} else if m.sums.AddAll(labels, weights); last {
 				n := len(m.sums.Labels())
 				m.labels, m.weights = sized(m.labels, n), sized(m.weights, n)
 				n = m.sums.Drain(m.labels, m.weights, source)
-				records = appendRecord(records, source, m.labels[:n], m.weights[:n])
+				records = record.Append(records, source, m.labels[:n], m.weights[:n])
 			}
 		}
 		return records
@@ -55,11 +56,10 @@ func contractByScan(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writ
 	return d.drain(ctx, w, func(worker int, out *lists, records []uint32, last bool) {
 		sums := &mergers[worker].sums
 		for len(records) > 0 {
-			var r record
-			r, records = nextRecord(records)
-			sums.AddAll(r.plain, nil)
-			for heavy := r.heavy; len(heavy) > 0; heavy = heavy[heavyWords:] {
-				sums.Add(heavyArc(heavy))
+			var plain, heavy []uint32
+			plain, heavy, records = record.Next(records)
+			for sums.AddAll(plain, nil); len(heavy) > 0; heavy = heavy[record.HeavyWords:] {
+				sums.Add(record.Heavy(heavy))
 			}
 		}
 		if last {

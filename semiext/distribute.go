@@ -3,51 +3,12 @@ package semiext
 import (
 	"context"
 	"math"
-	"slices"
 	"sort"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/semiext/internal/record"
 )
-
-// A record is some arcs of one source, as words: the source, the counts of plain
-// and heavy arcs, the targets of the plain ones, which weigh 1, and then the
-// target and the two halves of the weight of each heavy one.
-type record struct{ plain, heavy []uint32 }
-
-const recordHeader, heavyWords = 3, 3
-
-func appendRecord(words []uint32, source uint32, targets []uint32, weights []int64) []uint32 {
-	if len(targets) == 0 {
-		return words
-	}
-	start := len(words)
-	words = slices.Grow(words, recordHeader+heavyWords*len(targets)+heavyWords)
-	words = words[:cap(words)]
-	at := start + recordHeader
-	for i, t := range targets {
-		words[at] = t
-		at += int(uint64((diskgraph.WeightAt(weights, i)^1)-1) >> 63)
-	}
-	plain := at - start - recordHeader
-	for i := 0; plain < len(targets) && i < len(targets); i++ {
-		words[at], words[at+1], words[at+2] = targets[i], uint32(weights[i]), uint32(weights[i]>>32)
-		at += heavyWords & int(-(weights[i]^1)>>63)
-	}
-	words[start], words[start+1], words[start+2] = source, uint32(plain), uint32(len(targets)-plain)
-	return words[:at]
-}
-
-func recordWords(words []uint32) int { return recordHeader + int(words[1]) + heavyWords*int(words[2]) }
-
-func nextRecord(words []uint32) (r record, rest []uint32) {
-	split, end := recordHeader+int(words[1]), recordWords(words)
-	return record{words[recordHeader:split], words[split:end]}, words[end:]
-}
-
-func heavyArc(words []uint32) (target uint32, weight int64) {
-	return words[0], int64(words[1]) | int64(words[2])<<32
-}
 
 const (
 	// bucketWords is the size of a bucket's buffer, and so of its blocks on disk.
@@ -79,7 +40,7 @@ func newDistributor(ws *extmem.Workspace, info diskgraph.Info, sources Clusterin
 	d.words = extmem.Make[uint32](d.arena, sources.Count)
 	room := ws.Available() / 4
 	d.spool, d.load = ws.NewSpool(room/2), int(min(maxLoadWords, max(room/4, 4*bucketWords)))
-	estimate := info.Arcs + recordHeader*int64(info.Vertices)
+	estimate := info.Arcs + record.Header*int64(info.Vertices)
 	if info.Weighted {
 		estimate += info.Arcs
 	}
@@ -127,7 +88,7 @@ func (d *distributor) fill(ctx context.Context, g diskgraph.Graph, emit func(wor
 
 func (d *distributor) add(records []uint32) (err error) {
 	for len(records) > 0 && err == nil {
-		source, n := records[0], recordWords(records)
+		source, n := records[0], record.Words(records)
 		d.words[source] = uint32(min(math.MaxUint32, uint64(d.words[source])+uint64(n)))
 		bucket := sort.Search(len(d.firsts), func(i int) bool { return d.firsts[i] > source }) - 1
 		buffer := &d.buffers[bucket]
@@ -154,11 +115,11 @@ func (d *distributor) put(bucket int, words []uint32) error {
 }
 
 // each passes a bucket's records of the sources [lo, hi) to yield.
-func (d *distributor) each(ctx context.Context, bucket int, lo, hi uint32, yield func(record []uint32) error) error {
+func (d *distributor) each(ctx context.Context, bucket int, lo, hi uint32, yield func(one []uint32) error) error {
 	return d.ws.Limited(1).For(ctx, len(d.blocks[bucket]), func(_, i int) error {
 		records, err := d.spool.Get(&d.coder, d.blocks[bucket][i])
 		for len(records) > 0 && err == nil {
-			n := recordWords(records)
+			n := record.Words(records)
 			if records[0]-lo < hi-lo {
 				err = yield(records[:n])
 			}
@@ -197,8 +158,8 @@ func (d *distributor) drain(ctx context.Context, w *diskgraph.Writer, build list
 }
 
 func (d *distributor) drainRange(ctx context.Context, w *diskgraph.Writer, bucket int, lo, hi uint32, sorted []uint32, build listMaker) error {
-	err := d.each(ctx, bucket, lo, hi, func(record []uint32) error {
-		d.words[record[0]] += uint32(copy(sorted[d.words[record[0]]:], record))
+	err := d.each(ctx, bucket, lo, hi, func(one []uint32) error {
+		d.words[one[0]] += uint32(copy(sorted[d.words[one[0]]:], one))
 		return nil
 	})
 	if err != nil {
@@ -219,9 +180,9 @@ func (d *distributor) drainGiant(ctx context.Context, w *diskgraph.Writer, bucke
 	out := &lists{arena: d.ws.NewArena()}
 	defer out.arena.Free()
 	out.Reset(v)
-	err := d.each(ctx, bucket, v, v+1, func(record []uint32) error {
+	err := d.each(ctx, bucket, v, v+1, func(one []uint32) error {
 		defer out.Reset(v)
-		build(0, out, record, false)
+		build(0, out, one, false)
 		out.EndVertex()
 		out.More = true
 		return w.Append(&out.Chunk)

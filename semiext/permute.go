@@ -8,6 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/semiext/internal/record"
 )
 
 // Permute returns the graph in which vertex v is vertex places[v]. Its schema may
@@ -44,7 +45,7 @@ func permuteLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer
 		view.gather(&labels)
 		for _, v := range view.vertices {
 			targets, weights := view.arcs(v)
-			records = appendRecord(records, places[v], targets, weights)
+			records = record.Append(records, places[v], targets, weights)
 		}
 		return records
 	})
@@ -59,19 +60,19 @@ func permuteLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer
 	// Each record is sorted by itself, so that a hub's list does not depend on the budget.
 	return d.drain(ctx, w, func(worker int, out *lists, records []uint32, last bool) {
 		for len(records) > 0 {
-			var r record
-			r, records = nextRecord(records)
-			targets, weights := out.grow(len(r.plain)+len(r.heavy)/heavyWords, weighted)
+			var plain, heavy []uint32
+			plain, heavy, records = record.Next(records)
+			targets, weights := out.grow(len(plain)+len(heavy)/record.HeavyWords, weighted)
 			if !weighted {
-				slices.Sort(targets[:copy(targets, r.plain)])
+				slices.Sort(targets[:copy(targets, plain)])
 				continue
 			}
 			arcs := buffers[worker][:0]
-			for _, t := range r.plain {
+			for _, t := range plain {
 				arcs = append(arcs, arc{t, 1})
 			}
-			for heavy := r.heavy; len(heavy) > 0; heavy = heavy[heavyWords:] {
-				t, weight := heavyArc(heavy)
+			for ; len(heavy) > 0; heavy = heavy[record.HeavyWords:] {
+				t, weight := record.Heavy(heavy)
 				arcs = append(arcs, arc{t, weight})
 			}
 			slices.SortFunc(arcs, func(a, b arc) int { return cmp.Compare(a.target, b.target) })
@@ -111,8 +112,8 @@ func permuteColumn(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Write
 	}
 	return sorter.Drain(ctx, func(records [][2]uint64) error {
 		for batch := range slices.Chunk(records, len(values)) {
-			for i, record := range batch {
-				values[i] = int64(record[1])
+			for i, pair := range batch {
+				values[i] = int64(pair[1])
 			}
 			if err := w.AppendValues(column, values[:len(batch)]); err != nil {
 				return err

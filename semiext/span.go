@@ -1,11 +1,10 @@
 package semiext
 
 import (
-	"math/bits"
-
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/lookup"
+	"github.com/kerfgraph/kerf/semiext/internal/order"
 )
 
 // A spanState is what a thread knows of its span while it proposes moves.
@@ -37,20 +36,8 @@ func (s *spanState) look(c *diskgraph.Chunk) {
 	}
 	s.pick(c, s.active)
 	s.view.labels = sized(s.view.labels, int(c.Offsets[c.Len()]-c.Offsets[0]))
-	hashing.Shuffle(&s.random, s.vertices)
-	var starts [34]uint32
-	for _, v := range s.vertices {
-		starts[bits.Len32(uint32(c.Degree(v)))+1]++
-	}
-	for i := 1; i < len(starts); i++ {
-		starts[i] += starts[i-1]
-	}
 	s.reordered = sized(s.reordered, len(s.vertices))
-	for _, v := range s.vertices {
-		at := &starts[bits.Len32(uint32(c.Degree(v)))]
-		s.reordered[*at] = v
-		*at++
-	}
+	order.ByDegree(&s.random, c, s.vertices, s.reordered)
 	s.vertices, s.reordered = s.reordered, s.vertices
 }
 

@@ -50,6 +50,8 @@ type stage struct {
 	// If some vertices are pinned, pins has their blocks, and k for all others.
 	pins   diskgraph.Labels
 	pinned bitset.Set
+	// mark, once solve has set it, is its name in the checkpoint.
+	mark string
 }
 
 // The uses of randomness on a level.
@@ -81,7 +83,9 @@ func (r run) begin(phase string, st stage, scans int) {
 
 // solve partitions a level: it solves a coarser one, if there is any, projects
 // that solution, splits its blocks as far as this level is asked to, and refines.
-func (r run) solve(st stage) (*solution, error) {
+func (r run) solve(st stage) (*solution, error) { return r.resume(st, r.solveLevel) }
+
+func (r run) solveLevel(st stage) (*solution, error) {
 	if tries := r.tries(st); tries > 1 {
 		need := tryBytes(st.Info()) + r.workBytes(st.Info()) + int64(5*tries*st.Info().Vertices) // and the solutions
 		if need <= r.ws.Available() {
@@ -105,7 +109,7 @@ func (r run) solve(st stage) (*solution, error) {
 }
 
 func (r run) solveCoarser(st stage) (*solution, error) {
-	level, err := r.coarsen(st)
+	level, err := r.resumeCoarsening(st)
 	switch {
 	case err != nil:
 		return nil, err
@@ -128,6 +132,9 @@ func (r run) solveCoarser(st stage) (*solution, error) {
 	defer next.start.free()
 	if err != nil {
 		return nil, err
+	}
+	if next.mark = unmarked; st.mark != unmarked {
+		next.mark = st.mark + aboveMark
 	}
 	coarse, err := r.solve(next)
 	if err != nil {

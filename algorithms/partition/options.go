@@ -23,12 +23,18 @@ type Mode string
 
 // The modes.
 const (
-	// Auto keeps each level in memory if it fits the budget, and on disk otherwise.
+	// Auto keeps each level in memory if it fits the budget, on disk otherwise, and in
+	// shards if not even its vertices fit.
 	Auto Mode = "auto"
 	// Memory keeps all levels in memory, or fails.
 	Memory Mode = "memory"
 	// SemiExternal keeps the graph on disk, and coarser levels as Auto does.
 	SemiExternal Mode = "semi-external"
+	// External keeps the graph in shards on disk, with nothing in memory for each vertex, and
+	// coarser levels as Auto does.
+	External Mode = "external"
+	// Stream places batches of vertices as they come, and keeps only their labels.
+	Stream Mode = "stream"
 )
 
 // A Balance says what the blocks share evenly. The zero value is Vertices.
@@ -78,6 +84,11 @@ type Options struct {
 	Mode      Mode
 	// Seed picks one of many equally good results.
 	Seed uint64
+
+	// Ranges, if set, is the number of shards of a level in the mode External.
+	Ranges int
+	// Passes is how often the mode Stream reads the graph. The default is 1.
+	Passes int
 
 	// TimeLimit, if set, is how long to go on with a memetic search for a better result,
 	// from the start of the call. Refinement is cut short if even one result would take
@@ -142,14 +153,44 @@ func (o Options) Check() error {
 		return errors.New("the time limit cannot be negative")
 	case !slices.Contains([]Preset{"", Fast, Default, Strong}, o.Preset):
 		return fmt.Errorf("unknown preset %q; choose fast, default or strong", o.Preset)
-	case !slices.Contains([]Mode{"", Auto, Memory, SemiExternal}, o.Mode):
-		return fmt.Errorf("unknown mode %q; choose auto, memory or semi-external", o.Mode)
+	case !slices.Contains([]Mode{"", Auto, Memory, SemiExternal, External, Stream}, o.Mode):
+		return fmt.Errorf("unknown mode %q; choose auto, memory, semi-external, external or stream", o.Mode)
+	case o.Ranges < 0 || o.Passes < 0:
+		return errors.New("the numbers of ranges and of passes cannot be negative")
+	case o.Passes > 1 && o.Mode != Stream:
+		return errors.New("only the mode stream makes passes; choose it with --mode stream")
+	case o.Ranges > 0 && o.Mode != External && o.Mode != Auto && o.Mode != "":
+		return errors.New("only the mode external has ranges; choose it with --mode external")
+	case o.unsupported(o.Mode) != "":
+		return fmt.Errorf("the mode %s does not support %s; choose the mode semi-external or memory", o.Mode, o.unsupported(o.Mode))
 	case !slices.Contains([]Balance{"", Vertices, Edges, VerticesAndEdges}, o.Balance):
 		return fmt.Errorf("unknown balance %q; choose vertices, edges or vertices,edges", o.Balance)
 	case !slices.Contains([]Objective{"", Cut, Volume}, o.Objective):
 		return fmt.Errorf("unknown objective %q; choose cut or volume", o.Objective)
 	}
 	return nil
+}
+
+// unsupported names an option that a mode cannot keep, if there is one.
+func (o Options) unsupported(mode Mode) string {
+	for _, option := range []struct {
+		name string
+		set  bool
+	}{
+		{"a partition to start from", o.From != nil},
+		{"fixed vertices", o.Fixed != nil},
+		{"groups of vertices", o.Together != nil},
+		{"contiguous blocks", o.Contiguous},
+		{"few connections", o.MinConnections},
+		{"the volume as its objective", o.Objective == Volume},
+		{"a least block weight", o.MinBlockWeight > 0 && mode == Stream},
+		{"a time limit", o.TimeLimit > 0 && mode == Stream},
+	} {
+		if option.set && (mode == External || mode == Stream) {
+			return option.name
+		}
+	}
+	return ""
 }
 
 // checkLists returns an error for slices by vertex that do not suit n vertices.

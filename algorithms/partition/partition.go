@@ -17,7 +17,8 @@ import (
 
 // Run partitions a graph. The result depends on the graph and the options and, unless
 // its Mode is Memory, on the budget; it never depends on the number of threads, unless
-// there is a time limit. Its labels are from the arena.
+// there is a time limit. Its labels are from the arena. If the workspace has a checkpoint, a run
+// on disk records its progress there, and skips what an earlier one has recorded.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o Options) (*Result, error) {
 	start := time.Now()
 	if err := cmp.Or(o.Check(), o.checkLists(g.Info().Vertices)); err != nil {
@@ -27,7 +28,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err := checkBlocks(g, o); err != nil {
 		return nil, err
 	}
-	placed, err := place(ctx, ws, g, o)
+	placed, err := place(ctx, ws, g, &o)
 	if err != nil {
 		return nil, err
 	} else if placed != g {
@@ -35,7 +36,9 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	}
 	scratch := ws.NewArena()
 	defer scratch.Free()
-	view, w, err := weigh(ctx, ws, scratch, placed, o)
+	degrees := &degrees{}
+	defer degrees.close()
+	view, w, err := weigh(ctx, ws, degrees, placed, o)
 	if view != nil && view != placed {
 		defer view.Close()
 	}
@@ -53,6 +56,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 		return request.serve(ctx, ws, a)
 	}
 	// The fewest blocks that have room may be too few to pack the vertices, or to be connected.
+	request.searching = true
 	request.K = max(1, count(o.Fixed), int(min(ceilDiv(w.totals[w.first()], o.MaxBlockWeight), int64(g.Info().Vertices))))
 	for step := 1; ; step += 1 + step/2 {
 		result, err := request.serve(ctx, ws, a)
@@ -93,6 +97,9 @@ type job struct {
 	// constrained is set once the budget has shaped the result, proven once the
 	// constraints are known to contradict each other, and hurried once time has run short.
 	constrained, proven, hurried *atomic.Bool
+	// checkpoint, if set, keeps the levels on disk. marks counts the stages that it has named.
+	checkpoint *extmem.Checkpoint
+	marks      *atomic.Int64
 }
 
 // late reports whether the time is up.
@@ -127,12 +134,17 @@ func inMemory(g diskgraph.Graph) bool {
 	return ok
 }
 
-// place returns the graph, or a copy of it where the mode and the budget want it.
-func place(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options) (diskgraph.Graph, error) {
+// place returns the graph, or a copy of it where the mode and the budget want it. If that
+// is External, it sets the mode.
+func place(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o *Options) (diskgraph.Graph, error) {
 	info := g.Info()
-	plan, err := NewPlan(ws, info, inMemory(g), o)
-	if err == nil && plan.Mode == SemiExternal && !inMemory(g) {
-		err = ws.RequireScratch(leastScratch(info), plan.Scratch)
+	plan, err := NewPlan(ws, info, inMemory(g), *o)
+	if err == nil && plan.Scratch > 0 && !inMemory(g) {
+		err = ws.RequireScratch(plan.leastScratch(info), plan.Scratch)
+	}
+	if plan.Mode == External || plan.Mode == Stream {
+		o.Mode = plan.Mode
+		return g, err
 	}
 	if err != nil || inMemory(g) == (plan.Mode == Memory) || inMemory(g) && o.Mode != SemiExternal {
 		return g, err

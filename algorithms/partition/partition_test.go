@@ -27,7 +27,8 @@ func solved(t *testing.T, ws *extmem.Workspace, p *fixture.Plain, g diskgraph.Gr
 	if err != nil {
 		t.Fatalf("%d vertices, %+v: %v", p.N, o, err)
 	}
-	labels := fixture.Slice(r.Labels)
+	defer r.Close()
+	labels := fixture.Collect(t, r.Runs)
 	cut, weights := p.Cut(labels, o.K)
 	used := len(slices.Compact(slices.Sorted(slices.Values(labels))))
 	if cut != r.Cut || !slices.Equal(weights, r.Loads[0].Weights) || slices.Max(weights) > limit(o, g.Info().VertexWeight) || used != o.K {
@@ -41,10 +42,10 @@ func solved(t *testing.T, ws *extmem.Workspace, p *fixture.Plain, g diskgraph.Gr
 
 func TestAnyKOnAnyGraph(t *testing.T) {
 	r, ws := rand.New(rand.NewPCG(1, 1)), fixture.Workspace(t, 2, 0)
-	for seed := range uint64(160) {
+	for seed := range uint64(200) {
 		p := fixture.Random(seed, 1+r.IntN(1<<r.IntN(12)), r.IntN(9), seed%3 == 0)
 		o := Options{K: []int{1, p.N, 1 + r.IntN(p.N), min(p.N, 2+r.IntN(9))}[min(3, r.IntN(7))], Seed: seed, Preset: Fast}
-		o.Imbalance, o.Mode = []float64{0, NoImbalance, 0.5, 50}[r.IntN(4)], []Mode{Auto, Memory, SemiExternal}[r.IntN(3)]
+		o.Imbalance, o.Mode = []float64{0, NoImbalance, 0.5, 50}[r.IntN(4)], []Mode{Auto, Memory, SemiExternal, External, Stream}[r.IntN(5)]
 		if p.Weights != nil {
 			o.K = min(o.K, 1+p.N/20)
 		}

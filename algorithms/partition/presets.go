@@ -10,6 +10,8 @@ import (
 // An effort is everything that a preset decides.
 type effort struct {
 	clusterRounds int
+	// shardedRounds bounds the passes that refine a level in shards.
+	shardedRounds int
 	// blockVertices is how many vertices a level has for each of its blocks.
 	blockVertices int
 	bisect        bisect.Effort
@@ -41,6 +43,7 @@ const breeding Preset = "breeding"
 func effortOf(p Preset) *effort {
 	e := &effort{
 		clusterRounds: 3,
+		shardedRounds: 4,
 		blockVertices: 128,
 		bisect:        bisect.Effort{Runs: 16, Starts: 4},
 		jet:           semiext.RefineOptions{Rounds: 24, Patience: 6, Tolerance: 0.001, Temperature: 0.75, FinalTemperature: 0.1},
@@ -52,7 +55,7 @@ func effortOf(p Preset) *effort {
 	}
 	switch p {
 	case Fast:
-		e.clusterRounds, e.bisect.Runs, e.splitWork = 2, 8, 5e5
+		e.clusterRounds, e.shardedRounds, e.bisect.Runs, e.splitWork = 2, 2, 8, 5e5
 		e.jet.Rounds, e.jet.Patience, e.jet.Tolerance = 12, 4, 0.002
 		e.volume.Rounds, e.volume.Patience = 16, 4
 		e.fm.Rounds, e.fm.Fruitless, e.fmScans, e.exchangeScans, e.exchangePatience = 3, 50, 2, 4, 4
@@ -62,7 +65,7 @@ func effortOf(p Preset) *effort {
 		e.flow, e.flowScans = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}, 64
 		e.exchangeScans, e.exchangePatience, e.volume.Rounds, e.volume.Patience = 64, 32, 128, 32
 		e.spareWork, e.splitWork, e.maxTries = 1.2e7, 2e7, 256
-		e.volumeScans = 16
+		e.volumeScans, e.shardedRounds = 16, 8
 		e.thorough, e.cycles, e.maxCycles = true, 2, 64
 		if p == breeding {
 			e.splitWork, e.unconstrainedRounds, e.flow.Rounds, e.flow.Hops = 3e5, 1, 1, 3

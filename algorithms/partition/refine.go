@@ -27,12 +27,7 @@ func (r run) refine(st stage, s *solution) error {
 			return err
 		}
 	}
-	jet := r.jet
-	jet.Seed = r.seedFor(st, jetSeed)
-	if r.regular {
-		jet.Temperature *= regularHeat
-	}
-	if err := semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, jet); err != nil {
+	if err := semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, r.jetOptions(st)); err != nil {
 		return err
 	}
 	if !ok || s.Cut == 0 {
@@ -48,6 +43,14 @@ func (r run) refine(st stage, s *solution) error {
 		return r.connect(st, g, s)
 	}
 	return nil
+}
+
+func (r run) jetOptions(st stage) semiext.RefineOptions {
+	o := r.jet
+	if o.Seed = r.seedFor(st, jetSeed); r.regular {
+		o.Temperature *= regularHeat
+	}
+	return o
 }
 
 // rebalance brings the blocks within their bounds if single moves can, and sets the cut.

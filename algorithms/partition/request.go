@@ -19,6 +19,8 @@ type request struct {
 	// graph is what the run works on. It differs from given in the edges' weights, if at all.
 	graph, given diskgraph.Graph
 	start        time.Time
+	// searching is set if k is not given, so that several may be tried.
+	searching bool
 	// moreBlocksHelp is set if a failure might not happen with a larger k.
 	moreBlocksHelp bool
 	warnings       []string
@@ -28,34 +30,24 @@ type request struct {
 func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.Arena) (*Result, error) {
 	a := ws.NewArena()
 	defer a.Free()
-	q.moreBlocksHelp, q.warnings = false, nil
-	j := &job{
-		mode: q.Mode, objective: q.Objective, contiguous: q.Contiguous, minConnections: q.MinConnections, bestEffort: q.BestEffort,
-		constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{},
-	}
-	if q.TimeLimit > 0 {
-		j.deadline, j.stop = q.start.Add(q.TimeLimit), q.Stop
-	}
-	var err error
-	if j.bounds, err = newBounds(a, q.weighing, q.Options); err == nil {
-		err = q.tolerate(j, j.checkTotals())
-	}
-	if err != nil {
+	r, err := q.begin(ctx, ws, a)
+	switch {
+	case err != nil:
 		return nil, err
+	case q.Mode == External:
+		return q.serveExternal(r)
+	case q.Mode == Stream:
+		return q.serveStream(r, out)
 	}
 	groups, err := group(ctx, ws, a, q.graph, q.Options)
 	if err != nil {
 		return nil, err
 	}
-	preset := q.Preset
-	if preset == Strong && q.TimeLimit > 0 {
-		preset = Default // first, since a run that is cut short is poor
-	}
-	r, st := newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), stage{Graph: q.graph, finest: true, blocks: q.K}
+	st := stage{Graph: q.graph, finest: true, blocks: q.K}
 	var s *solution
 	if groups == nil {
 		r.pin(a, &st, restrict(a, q.Fixed, nil, q.K))
-		s, err = q.solve(r, st, restrict(a, q.From, nil, q.K), func(v uint32) string { return vertexName(q.graph, v) })
+		s, err = q.solve(r, st, restrict(a, q.From, nil, q.K), q.name)
 	} else {
 		s, err = q.solveGrouped(r, a, st, groups)
 	}
@@ -74,9 +66,41 @@ func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.A
 		}
 	}
 	result := r.result(out, st, s)
-	result.Warnings = append(result.Warnings, q.warnings...)
-	return result, nil
+	return result, q.conclude(r, s, result)
 }
+
+// begin returns the main run. Its bounds are from the arena.
+func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena) (_ run, err error) {
+	q.moreBlocksHelp, q.warnings = false, nil
+	j := &job{
+		mode: q.Mode, objective: q.Objective, contiguous: q.Contiguous, minConnections: q.MinConnections, bestEffort: q.BestEffort,
+		constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}, marks: &atomic.Int64{},
+	}
+	preset := q.Preset
+	if q.TimeLimit == 0 {
+		j.checkpoint = ws.Checkpoint()
+	} else if j.deadline, j.stop = q.start.Add(q.TimeLimit), q.Stop; preset == Strong {
+		preset = Default // first, since a run that is cut short is poor
+	}
+	if j.bounds, err = newBounds(a, q.weighing, q.Options); err != nil {
+		return run{}, err
+	}
+	return newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), q.tolerate(j, j.checkTotals())
+}
+
+// conclude refuses a solution that breaks a constraint, unless a best effort will do, and
+// adds the warnings to its result.
+func (q *request) conclude(r run, s *solution, result *Result) error {
+	if !s.feasible() && !q.BestEffort {
+		return r.failure(s)
+	} else if !s.feasible() {
+		result.Warnings = []string{"this is a best effort: " + r.complaint(s)}
+	}
+	result.Warnings = append(result.Warnings, q.warnings...)
+	return nil
+}
+
+func (q *request) name(v uint32) string { return vertexName(q.graph, v) }
 
 // tolerate drops an error about the constraints if a best effort will do.
 func (q *request) tolerate(j *job, err error) error {

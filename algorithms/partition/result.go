@@ -8,7 +8,7 @@ import (
 // A Result is a partition that keeps every constraint, unless its Warnings say
 // otherwise. No block is empty.
 type Result struct {
-	// Labels has the block of each vertex, from 0.
+	// Labels has the block of each vertex, from 0, unless the Mode is External; see Runs.
 	Labels diskgraph.Labels
 	// Cut is the total weight of the edges between blocks.
 	Cut int64
@@ -16,10 +16,28 @@ type Result struct {
 	Volume int64
 	// Loads describes each balanced weight, in the order of Options.
 	Loads []Load
-	// Mode is Memory if the budget had room for everything, and otherwise SemiExternal.
+	// Mode says how the run began. It is Memory only if the budget had room for everything.
 	Mode Mode
 	// Warnings say what a best effort did not keep, and what a time limit cut short.
 	Warnings []string
+
+	runs    diskgraph.LabelRuns
+	private *extmem.Checkpoint
+}
+
+// Runs are the labels as diskgraph.LabelRuns, in any mode.
+func (r *Result) Runs(yield func(labels []uint32) error) error {
+	if r.runs != nil {
+		return r.runs(yield)
+	}
+	return r.Labels.Runs(yield)
+}
+
+// Close frees the scratch space of labels that are on disk, as closing the workspace does.
+func (r *Result) Close() {
+	if r.private != nil {
+		r.private.Discard()
+	}
 }
 
 // A Load says how one weight is spread over the blocks.
@@ -52,9 +70,6 @@ func (r run) result(a *extmem.Arena, st stage, s *solution) *Result {
 	result := &Result{Labels: s.Labels.Clone(a), Cut: s.Cut, Volume: s.volume, Loads: r.loads(s.Weights), Mode: Memory}
 	if r.constrained.Load() || !inMemory(st.Graph) {
 		result.Mode = SemiExternal
-	}
-	if !s.feasible() {
-		result.Warnings = []string{"this is a best effort: " + r.complaint(s)}
 	}
 	return result
 }

@@ -59,3 +59,12 @@ func (r run) lowerVolume(st stage, s *solution) error {
 	o.Seed = r.seedFor(st, volumeSeed)
 	return semiext.RefineVolume(r.ctx, r.ws, st.Graph, &s.Partition, o)
 }
+
+func degreesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) ([]uint32, error) {
+	all, d := extmem.Make[uint32](a, g.Info().Vertices), &degrees{}
+	defer d.close()
+	if err := d.count(ctx, ws, g); err != nil {
+		return nil, err
+	}
+	return all, d.each(0, len(all), func(v int, degree uint32) { all[v] = degree })
+}

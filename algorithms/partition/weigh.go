@@ -55,9 +55,9 @@ func (o Options) weighedInfo(info diskgraph.Info) diskgraph.Info {
 // blendUnit is the blend of an average vertex, which leaves rounding little effect.
 const blendUnit = 64
 
-// weigh returns the graph with the weights that a run balances. It needs the arena,
+// weigh returns the graph with the weights that a run balances. It needs the degrees,
 // and must be closed unless it is g.
-func weigh(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o Options) (diskgraph.Graph, weighing, error) {
+func weigh(ctx context.Context, ws *extmem.Workspace, degrees *degrees, g diskgraph.Graph, o Options) (diskgraph.Graph, weighing, error) {
 	info := g.Info()
 	own, edges, classes := o.balanced(info)
 	w := weighing{names: weightNames(info, own, edges, classes), totals: []int64{info.VertexWeight}, decimals: info.VertexDecimals}
@@ -66,10 +66,8 @@ func weigh(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 	} else if len(w.names) == own && own == 1 {
 		return g, w, nil
 	}
-	var degrees []uint32
 	if edges > 0 {
-		var err error
-		if degrees, err = degreesOf(ctx, ws, a, g); err != nil {
+		if err := degrees.count(ctx, ws, g); err != nil {
 			return nil, w, err
 		}
 	}
@@ -86,14 +84,15 @@ func weigh(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 				return err
 			}
 		}
-		clear(out)
+		if clear(out); edges > 0 {
+			if err := degrees.each(start, n, func(i int, degree uint32) { out[i*width+first+own] = int64(degree) }); err != nil {
+				return err
+			}
+		}
 		for i := range n {
 			row := out[i*width:][:width]
 			if copy(row[first:], given[i*own:][:own]); own > 0 && info.Constraints == 0 {
 				row[first] = 1
-			}
-			if edges > 0 {
-				row[first+own] = int64(degrees[start+i])
 			}
 			if classes > 0 && o.Classes[start+i] != None {
 				row[first+own+edges+int(o.Classes[start+i])] = 1
@@ -147,16 +146,6 @@ func weightNames(info diskgraph.Info, own, edges, classes int) (names []string) 
 		names = append(names, fmt.Sprint("class ", class))
 	}
 	return names
-}
-
-func degreesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) ([]uint32, error) {
-	degrees, s := extmem.Make[uint32](a, g.Info().Vertices), diskgraph.NewScanner(ctx, ws, g)
-	defer s.Close()
-	return degrees, s.Each(nil, func(_ int, c *diskgraph.Chunk) {
-		for v := c.First; v < c.End(); v++ {
-			degrees[v] += uint32(c.Degree(v))
-		}
-	})
 }
 
 // totalsOf returns the total of each weight of a graph.

@@ -22,6 +22,7 @@ func (e *entries) build() (diskgraph.Graph, error) {
 	tracker.Begin("number", e.name, 0, progress.Arcs)
 	schema := diskgraph.Schema{Weighted: e.weighted, Named: !e.positional, OneBased: e.oneBased, EdgeDecimals: e.settle(&e.scale, "edges")}
 	set, err := e.numberIDs(&schema)
+	defer set.close()
 	if err != nil {
 		return nil, err
 	} else if e.vertices > diskgraph.MaxVertices {
@@ -87,9 +88,12 @@ func (e *entries) numberIDs(schema *diskgraph.Schema) (set *idSet, err error) {
 		return nil, err
 	}
 	if e.vertices, schema.IDs = set.count, !set.identity(); !schema.IDs {
+		set.close()
 		return nil, nil
+	} else if set.pages != nil && e.vertices <= diskgraph.MaxVertices {
+		err = e.rankInParts(set)
 	}
-	return set, nil
+	return set, err
 }
 
 // separateSides moves the ids of the second ends beyond those of the first.
@@ -113,7 +117,7 @@ func (e *entries) separateSides() error {
 func (e *entries) vertexWeights(schema *diskgraph.Schema, set *idSet) ([]int64, error) {
 	if len(e.weighs) == 0 {
 		return nil, nil
-	} else if err := e.ws.Require(8*int64(e.vertices), "the weights of the vertices"); err != nil {
+	} else if err := cmp.Or(set.require(e.ws, "the weights of the vertices"), e.ws.Require(8*int64(e.vertices), "the weights of the vertices")); err != nil {
 		return nil, err
 	}
 	weights, rank := extmem.Make[int64](e.arena, e.vertices), set.ranker()
@@ -205,14 +209,8 @@ const (
 )
 
 func appendIDs(w *diskgraph.Writer, set *idSet) error {
-	values := make([]int64, 0, 1<<12)
-	for id := range set.all {
-		if values = append(values, int64(id)); len(values) == cap(values) {
-			if err := w.AppendValues(diskgraph.VertexIDs, values); err != nil {
-				return err
-			}
-			values = values[:0]
-		}
-	}
-	return w.AppendValues(diskgraph.VertexIDs, values)
+	values := make([]int64, idPage)
+	return set.each(func(ids []uint64) error {
+		return w.AppendValues(diskgraph.VertexIDs, values[:copy(extmem.Words(values), extmem.Words(ids))/2])
+	})
 }

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"math"
 	"sort"
@@ -122,7 +123,9 @@ func (f *finder) index(ctx context.Context, ws *extmem.Workspace, a *extmem.Aren
 	if err != nil {
 		return err
 	}
-	if f.set, err = newIDSet(ctx, ws, a, least, most, int64(f.info.Vertices), ids); err != nil || !f.info.Reordered {
+	f.set, err = newIDSet(ctx, ws, a, least, most, int64(f.info.Vertices), ids)
+	defer f.set.close()
+	if err = cmp.Or(err, f.set.require(ws, "the table of vertex ids")); err != nil || !f.info.Reordered {
 		return err
 	}
 	if err := ws.Require(4*int64(f.info.Vertices), "the table of vertex ids"); err != nil {

@@ -13,8 +13,8 @@ import (
 // An idSet numbers a set of 64-bit ids in ascending order. Ids that lie close
 // together are a bit set, and others a sorted list.
 type idSet struct {
-	least uint64
-	count int
+	least, most uint64
+	count       int
 
 	members bitset.Set // of id - least
 	sorted  []uint64
@@ -22,14 +22,23 @@ type idSet struct {
 	// multiple of 1<<shift.
 	before []uint32
 	shift  uint
+
+	// A sorted list that does not fit is in pages, of which firsts has the first ids.
+	spool  *extmem.Spool
+	pages  []extmem.Block
+	firsts []uint64
 }
+
+// A sorted list takes idBytes for each id, and is spooled in pages of idPage.
+const idBytes, idPage = 10, 1 << 13
 
 // A feed passes ids to yield, a batch at a time. They may repeat.
 type feed func(yield func(ids []uint64) error) error
 
-// newIDSet collects the given number of ids, which lie from least to most.
+// newIDSet collects the given number of ids, which lie from least to most. If the set
+// has pages, it cannot rank, and must be closed.
 func newIDSet(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, least, most uint64, entries int64, ids feed) (*idSet, error) {
-	s := &idSet{least: least}
+	s := &idSet{least: least, most: most}
 	if span := most - least; span < diskgraph.MaxVertices && int64(span/5) <= min(ws.Available()/2, 8*entries+1<<16) {
 		s.members = extmem.Make[uint64](a, bitset.Words(int(span)+1))
 		s.before = extmem.Make[uint32](a, len(s.members))
@@ -44,22 +53,63 @@ func newIDSet(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, least,
 		}
 		return s, err
 	}
-	if err := s.sort(ctx, ws, a, ids); err != nil {
+	s.spool = ws.NewSpool(ws.Available() / 16)
+	err := s.sort(ctx, ws, ids)
+	if err == nil && idBytes*int64(s.count) > ws.Available()/3*2 {
+		return s, nil
+	}
+	defer s.close()
+	if err != nil {
 		return nil, err
 	}
-	s.count = len(s.sorted)
-	s.shift = uint(max(0, bits.Len64(most-least)-bits.Len(uint(s.count/4))))
-	s.before = extmem.Make[uint32](a, int((most-least)>>s.shift)+2)
-	for _, id := range s.sorted {
-		s.before[(id-least)>>s.shift+1]++
-	}
-	for i := 1; i < len(s.before); i++ {
-		s.before[i] += s.before[i-1]
-	}
-	return s, nil
+	return s.load(a, 0, len(s.pages))
 }
 
-func (s *idSet) sort(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, ids feed) error {
+func (s *idSet) close() {
+	if s != nil && s.spool != nil {
+		s.spool.Close()
+	}
+}
+
+// load returns the set of the pages [lo, hi), in memory.
+func (s *idSet) load(a *extmem.Arena, lo, hi int) (*idSet, error) {
+	part := &idSet{count: min(s.count, hi*idPage) - lo*idPage}
+	part.sorted = extmem.Make[uint64](a, part.count)[:0]
+	err := s.eachPage(lo, hi, func(ids []uint64) error {
+		part.sorted = append(part.sorted, ids...)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	part.least, part.most = part.sorted[0], part.sorted[part.count-1]
+	part.shift = uint(max(0, bits.Len64(part.most-part.least)-bits.Len(uint(part.count/4))))
+	part.before = extmem.Make[uint32](a, int((part.most-part.least)>>part.shift)+2)
+	for _, id := range part.sorted {
+		part.before[(id-part.least)>>part.shift+1]++
+	}
+	for i := 1; i < len(part.before); i++ {
+		part.before[i] += part.before[i-1]
+	}
+	return part, nil
+}
+
+func (s *idSet) eachPage(lo, hi int, yield func(ids []uint64) error) error {
+	var coder extmem.Coder
+	ids := make([]uint64, idPage)
+	for _, page := range s.pages[lo:hi] {
+		words, err := s.spool.Get(&coder, page)
+		if err == nil {
+			err = yield(ids[:copy(extmem.Words(ids), words)/2])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *idSet) sort(ctx context.Context, ws *extmem.Workspace, ids feed) error {
 	sorter := extmem.NewSorter[[1]uint64](ws, ws.Available()/4)
 	defer sorter.Close()
 	var batch [][1]uint64
@@ -76,21 +126,28 @@ func (s *idSet) sort(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena,
 	if err != nil {
 		return err
 	}
-	return sorter.Drain(ctx, func(records [][1]uint64) error {
-		records = slices.Compact(records)
-		if len(records) > 0 && len(s.sorted) > 0 && records[0][0] == s.sorted[len(s.sorted)-1] {
-			records = records[1:]
+	var coder extmem.Coder
+	var last uint64
+	page := make([]uint64, 0, idPage)
+	flush := func() error {
+		block, err := s.spool.Put(&coder, extmem.Words(page))
+		s.pages, s.firsts, page = append(s.pages, block), append(s.firsts, page[0]), page[:0]
+		return err
+	}
+	err = sorter.Drain(ctx, func(records [][1]uint64) (err error) {
+		for i := 0; i < len(records) && err == nil; i++ {
+			if id := records[i][0]; id != last || s.count == 0 {
+				if page, last, s.count = append(page, id), id, s.count+1; len(page) == idPage {
+					err = flush()
+				}
+			}
 		}
-		if err := ws.Require(int64(10*len(records)+2*len(s.sorted)), "the table of vertex ids"); err != nil {
-			return err
-		}
-		at := len(s.sorted)
-		s.sorted = extmem.Resize(a, s.sorted, at+len(records))
-		for i, r := range records {
-			s.sorted[at+i] = r[0]
-		}
-		return nil
+		return err
 	})
+	if err != nil || len(page) == 0 {
+		return err
+	}
+	return flush()
 }
 
 // rank returns the count of the members below id, and whether id is one.
@@ -111,23 +168,41 @@ func (s *idSet) rank(id uint64) (uint32, bool) {
 }
 
 // identity reports whether the ids are 0, 1, 2, ...
-func (s *idSet) identity() bool {
-	r, found := s.rank(uint64(s.count - 1))
-	return found && int(r) == s.count-1
-}
+func (s *idSet) identity() bool { return s.most == uint64(s.count-1) }
 
-func (s *idSet) all(yield func(uint64) bool) {
-	for v := range s.members.All {
-		if !yield(s.least + uint64(v)) {
-			return
+// each passes yield the ids in order, up to a page at a time.
+func (s *idSet) each(yield func(ids []uint64) error) error {
+	if s.pages != nil {
+		return s.eachPage(0, len(s.pages), yield)
+	}
+	for ids := range slices.Chunk(s.sorted, idPage) {
+		if err := yield(ids); err != nil {
+			return err
 		}
 	}
-	slices.Values(s.sorted)(yield)
+	ids := make([]uint64, 0, idPage)
+	for v := range s.members.All {
+		if ids = append(ids, s.least+uint64(v)); len(ids) == idPage {
+			if err := yield(ids); err != nil {
+				return err
+			}
+			ids = ids[:0]
+		}
+	}
+	return yield(ids)
 }
 
-// ranker returns rank for members, or nil for no set.
+// require returns an error if the set is not in memory.
+func (s *idSet) require(ws *extmem.Workspace, purpose string) error {
+	if s == nil || s.pages == nil {
+		return nil
+	}
+	return ws.Require(max(ws.Available()+1, idBytes*int64(s.count)/2*3), purpose)
+}
+
+// ranker returns rank for members, or nil for no set or one that has pages.
 func (s *idSet) ranker() func(id uint64) uint32 {
-	if s == nil {
+	if s == nil || s.pages != nil {
 		return nil
 	}
 	return func(id uint64) uint32 {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/fixture"
+	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
 func texts(t *testing.T, g diskgraph.Graph) (all []string) {
@@ -92,7 +93,7 @@ func TestAwkwardIDsSurviveEveryTable(t *testing.T) {
 		if err != nil || !slices.Equal(texts(t, back), texts(t, g)) || !fixture.Read(t, ws, back).Equal(fixture.Read(t, ws, g)) {
 			t.Fatalf("the graph as %s: %v", format, err)
 		}
-		fixture.Must(t, WriteLabels(t.Context(), ws, &table, g, diskgraph.LabelsOf(labels), format))
+		fixture.Must(t, WriteLabels(t.Context(), ws, &table, g, new(diskgraph.LabelsOf(labels)).Runs, format))
 		if format == CSV && (!strings.Contains(table.String(), "\n'=1+1,") || !strings.Contains(table.String(), "\n-5,")) {
 			t.Errorf("formulas are not guarded, or numbers are:\n%s", &table)
 		}
@@ -109,7 +110,7 @@ func TestLabelsFollowTheIDs(t *testing.T) {
 	fixture.Must(t, err)
 	written := func(format Format) string {
 		var text bytes.Buffer
-		fixture.Must(t, WriteLabels(t.Context(), ws, &text, g, diskgraph.LabelsOf([]uint32{0, 1, 2, 3}), format))
+		fixture.Must(t, WriteLabels(t.Context(), ws, &text, g, new(diskgraph.LabelsOf([]uint32{0, 1, 2, 3})).Runs, format))
 		return text.String()
 	}
 	if text := written(""); text != "5\t0\n70\t2\n900\t3\n18446744073709551615\t1\n" {
@@ -145,4 +146,26 @@ func FuzzSideFiles(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestSparseIDsInAnyBudget(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 6))
+	var text bytes.Buffer
+	for range 150_000 {
+		fmt.Fprintln(&text, hashing.Mix(r.Uint64N(200_000)), hashing.Mix(r.Uint64N(200_000)), 1+r.IntN(9))
+	}
+	var files [2]bytes.Buffer
+	for i := range files {
+		ws := fixture.Workspace(t, 2, 0)
+		if i == 1 {
+			fixture.Squeeze(ws, 1<<20) // for 1.5 MiB of ids
+		}
+		g, _, err := Read(t.Context(), ws, "-", Options{Stdin: bytes.NewReader(text.Bytes()), Weighted: true})
+		fixture.Must(t, err)
+		_, err = Write(t.Context(), ws, &files[i], g, Kerf)
+		fixture.Must(t, err)
+	}
+	if !bytes.Equal(files[0].Bytes(), files[1].Bytes()) {
+		t.Error("the graph differs if its ids do not fit in memory")
+	}
 }

@@ -21,7 +21,7 @@ import (
 // get the columns id and label. NumPy gets an array, with the ids unless they are the
 // places. Any other format gets lines, each with a label or, if users know the vertices
 // by id, with the id, a tab and the label.
-func WriteLabels(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, labels diskgraph.Labels, format Format) error {
+func WriteLabels(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, labels diskgraph.LabelRuns, format Format) error {
 	progress.From(ctx).Begin("write", "labels", 0, progress.Bytes)
 	l := labelWriter{ctx, ws, g, labels, bufio.NewWriterSize(w, blockBytes)}
 	var err error
@@ -45,7 +45,7 @@ type labelWriter struct {
 	ctx    context.Context
 	ws     *extmem.Workspace
 	graph  diskgraph.Graph
-	labels diskgraph.Labels
+	labels diskgraph.LabelRuns
 	out    *bufio.Writer
 }
 
@@ -53,7 +53,7 @@ type labelWriter struct {
 func (l labelWriter) each(yield func(id uint64, text []byte, label uint32) error) error {
 	info, texts := l.graph.Info(), diskgraph.NewTextReader(l.graph)
 	defer texts.Close()
-	return diskgraph.InOrderOfIDs(l.ctx, l.ws, l.graph, func(pairs [][2]uint64) (err error) {
+	return diskgraph.LabelsByID(l.ctx, l.ws, l.graph, l.labels, func(pairs [][2]uint64) (err error) {
 		var text []byte
 		for i := 0; i < len(pairs) && err == nil; i++ {
 			id := pairs[i][0]
@@ -63,7 +63,7 @@ func (l labelWriter) each(yield func(id uint64, text []byte, label uint32) error
 				text, err = texts.Next()
 			}
 			if err == nil {
-				err = yield(id, text, l.labels.At(uint32(pairs[i][1])))
+				err = yield(id, text, uint32(pairs[i][1]))
 			}
 		}
 		return cmp.Or(err, l.ctx.Err())

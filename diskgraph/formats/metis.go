@@ -15,12 +15,14 @@ type metisReader struct {
 	*reader
 	header
 	writer *diskgraph.Writer
+	// stream, if set, takes the lists instead.
+	stream func(*diskgraph.Chunk) error
 	arena  *extmem.Arena
 
-	rows, entries int64
-	skew          uint64
-	suspect       bool  // a list may name a vertex twice
-	last          int64 // the last target of an unfinished list, or -1
+	rows, entries, streamed int64
+	skew                    uint64
+	suspect                 bool  // a list may name a vertex twice
+	last                    int64 // the last target of an unfinished list, or -1
 	// shifts has a vertex and its line wherever a comment breaks the sequence.
 	shifts [][2]uint64
 
@@ -58,12 +60,23 @@ func (r *reader) readMETIS() (diskgraph.Graph, error) {
 	if m.rows < int64(m.vertices) {
 		return nil, r.fail(s.line, "the file ends after %d of the %d vertices that its header promises; is it cut short? A vertex without neighbours needs an empty line", m.rows, m.vertices)
 	}
-	g, err := m.writer.Finish()
-	if err == nil && (m.skew != 0 || m.suspect || m.late != nil) {
-		g, err = m.repair(g)
+	if source := r.source; source.size == 0 && !source.packed && source.last != '\n' && m.skew != 0 && m.entries < 2*m.edges {
+		return nil, r.fail(s.line, "the input ends in the middle of its last line; is it cut short?")
 	}
+	g, err := m.finish()
 	if err == nil && g.Info().Edges() != m.edges && m.entries != 2*m.edges {
 		r.note(1, Repaired, headerLine, "the header says %d edges, but the lists have %d", m.edges, g.Info().Edges())
+	}
+	return g, err
+}
+
+func (m *metisReader) finish() (diskgraph.Graph, error) {
+	if m.stream != nil {
+		return m.finishStream(), nil
+	}
+	g, err := m.writer.Finish()
+	if err == nil && (m.skew != 0 || m.suspect || m.late != nil) {
+		return m.repair(g)
 	}
 	return g, err
 }
@@ -89,8 +102,12 @@ func (m *metisReader) readLists(d *dialect, s *splitter) error {
 	if err := m.admit(least); err != nil {
 		return err
 	}
-	if err := m.writer.Expect(least.Vertices, least.Arcs); err != nil {
+	if err := m.startStream(least); err != nil {
 		return err
+	} else if m.stream == nil {
+		if err := m.writer.Expect(least.Vertices, least.Arcs); err != nil {
+			return err
+		}
 	}
 	parsers := make([]metisParser, m.ws.Workers())
 	return parallel.Pipeline[metisBlock]{
@@ -121,6 +138,9 @@ func (m *metisReader) commit(b *metisBlock) error {
 	}
 	if !b.more {
 		m.last = -1
+	}
+	if m.stream != nil {
+		return m.streamLists(b)
 	}
 	if len(b.lines) == 0 {
 		m.place(b.first, b.line)

@@ -45,6 +45,9 @@ type Options struct {
 	Fits func(diskgraph.Info) bool
 	// Admit, if set, may refuse a graph by its size before most of it is read.
 	Admit func(diskgraph.Info) error
+	// Stream, if set, is told the header's counts of a METIS file without weights. If it returns
+	// a function, that gets the lists as they are read, and the graph is only an Outline.
+	Stream func(diskgraph.Info) (func(*diskgraph.Chunk) error, error)
 }
 
 // Check returns an error for options that are wrong for any file.

@@ -32,6 +32,7 @@ type source struct {
 	file   extmem.File // nil for standard input
 	size   int64       // of a regular file, or else 0
 	taken  int64       // of those bytes, so far
+	last   byte        // of those
 	packed bool
 	latin  bool // it is a text, but no UTF-8
 	close  func()
@@ -40,13 +41,15 @@ type source struct {
 type countingReader struct {
 	io.Reader
 	tracker *progress.Tracker
-	taken   *int64
+	source  *source
 }
 
 func (r countingReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
 	r.tracker.Advance(int64(n))
-	*r.taken += int64(n)
+	if r.source.taken += int64(n); n > 0 {
+		r.source.last = p[n-1]
+	}
 	return n, err
 }
 
@@ -66,7 +69,7 @@ func openSource(ctx context.Context, ws *extmem.Workspace, path string, stdin io
 	}
 	tracker := progress.From(ctx)
 	tracker.Begin("read", s.name, s.size, progress.Bytes)
-	s.Reader = bufio.NewReaderSize(countingReader{stdin, tracker, &s.taken}, peekBytes)
+	s.Reader = bufio.NewReaderSize(countingReader{stdin, tracker, s}, peekBytes)
 	if err := s.unpack(ws); err != nil {
 		s.Close()
 		return nil, err

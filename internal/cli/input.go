@@ -86,7 +86,7 @@ func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph
 		return nil, graphSummary{}, err
 	}
 	start := time.Now()
-	g, report, err := formats.Join(v.ctx, v.ws, paths, o)
+	g, report, err := v.join(paths, o)
 	if err != nil {
 		return nil, graphSummary{}, err
 	}

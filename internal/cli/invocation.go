@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -28,6 +29,9 @@ type invocation struct {
 	// stop, if set, is closed by the first interrupt, which then cancels nothing.
 	stop    atomic.Pointer[chan struct{}]
 	stopped atomic.Bool
+
+	// told says once where the checkpoint is.
+	told sync.Once
 
 	warnings []string
 	// stdoutTaken is set once a result goes to standard output, so the summary cannot.
@@ -70,7 +74,8 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 		s, err = work(v)
 		return err
 	})
-	if v.bar.close(); ctx.Err() != nil && err != nil {
+	v.bar.close()
+	if v.settleCheckpoint(err); ctx.Err() != nil && err != nil {
 		return ctx.Err()
 	}
 	if s != nil {
@@ -103,8 +108,9 @@ func (v *invocation) watchSignals(cancel func()) {
 		}
 		cancel()
 		time.Sleep(interruptGrace)
-		v.ws.Abandon()
 		v.bar.close()
+		v.tellCheckpoint()
+		v.ws.Abandon()
 		fmt.Fprintln(os.Stderr, interruptedMessage)
 		os.Exit(exitInterrupted)
 	}()

@@ -149,7 +149,7 @@ func (s *standIn) gpmetis() error {
 	if err != nil {
 		return err
 	}
-	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return formats.WriteLabels(s.ctx, s.ws, w, g, result.Labels, "") }})
+	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return formats.WriteLabels(s.ctx, s.ws, w, g, result.Runs, "") }})
 }
 
 func (s *standIn) mpmetis() error {

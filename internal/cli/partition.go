@@ -27,7 +27,9 @@ line for a METIS file, or after the vertex's id and a tab for an edge list. An o
 that ends in .csv, .parquet or .npy is written as such.
 
 The files of --from, --fixed, --together and --balance-classes have the same form: a
-line for each vertex, with -1 for none, or lines with a vertex's id and its value.`,
+line for each vertex, with -1 for none, or lines with a vertex's id and its value.
+
+A run on disk that is interrupted or killed goes on when the same command is run again.`,
 		Example: `  kerf partition roads.graph -k 16
   kerf partition web.kerf -k 64 --preset fast --memory 1GiB -o web.blocks
   kerf partition mesh.graph -k 32 --contiguous --time-limit 5m`,
@@ -37,18 +39,25 @@ line for each vertex, with -1 for none, or lines with a vertex's id and its valu
 	in, constraints := newInputFlags(common, f).withKeep(), newConstraintFlags(f)
 	k := f.IntP("blocks", "k", 0, "the number `K` of blocks")
 	preset := f.String("preset", string(partition.Default), "the effort `NAME`: fast, default or strong")
-	mode := f.String("mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory or semi-external (on disk)")
+	mode := f.String("mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory, semi-external (on disk), external (the vertices too) or stream (read once)")
+	ranges := f.Int("ranges", 0, "cut each level into `N` shards in external mode (default: as the memory asks)")
+	passes := f.Int("passes", 1, "read the graph `N` times in stream mode, for a smaller cut")
 	var limit timeFlag
 	f.Var(&limit, "time-limit", "search for a better partition until this time is up, such as 30s or 5m")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		o := partition.Options{K: *k, Preset: partition.Preset(*preset), Mode: partition.Mode(*mode), Seed: uint64(common.seed), TimeLimit: time.Duration(limit)}
+		if o.Ranges, o.Passes = *ranges, *passes; o.Passes < 1 || f.Changed("ranges") && o.Ranges < 1 {
+			return errors.New("--passes and --ranges must be 1 or more")
+		}
 		if err := constraints.parse(&o); err != nil {
 			return err
 		}
 		checked := o
 		switch derived := o.From != nil || o.MaxBlockWeight > 0 || constraints.sharesFile != ""; {
 		case f.Changed("blocks"):
-			checked.From, checked.MaxBlockWeight = nil, o.MaxBlockWeight*int64(min(1, max(0, o.K)))
+			if checked.MaxBlockWeight *= int64(min(1, max(0, o.K))); o.K == 0 {
+				checked.From = nil
+			}
 		case o.K == 0 && !derived:
 			return errors.New("say how many blocks you want, such as -k 8")
 		default:
@@ -61,7 +70,12 @@ line for each vertex, with -1 for none, or lines with a vertex's id and its valu
 		if err = errors.Join(err, checked.Check()); err != nil {
 			return err
 		}
-		return common.run(func(v *invocation) (summary, error) { return runPartition(v, args[0], reading, o, constraints) })
+		return common.run(func(v *invocation) (summary, error) {
+			if o.TimeLimit == 0 && o.Mode != partition.Stream && o.Mode != partition.Memory {
+				v.resume(f, append(constraints.files(), args[0], reading.VertexWeights)...)
+			}
+			return runPartition(v, args[0], reading, o, constraints)
+		})
 	}
 	return c
 }
@@ -91,21 +105,38 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	named := o.K > 0 || v.output != "" || path == "-"
 	reading.Fits = partition.Fits(v.ws, o)
 	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(v.ws, info, o) }
+	a := v.ws.NewArena()
+	var streamer *partition.Streamer
+	if o.Mode == partition.Stream && v.keep == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
+		reading.Stream = func(info diskgraph.Info) (_ func(*diskgraph.Chunk) error, err error) {
+			if !partition.Streamable(info, o) {
+				return nil, nil
+			} else if err := c.read(v, a, formats.Outline(info), &o); err != nil {
+				return nil, err
+			}
+			streamer, err = partition.NewStreamer(v.ctx, v.ws, a, info, o)
+			return streamer.Add, err
+		}
+	}
 	g, read, err := v.read(reading, path)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Close()
-	a := v.ws.NewArena()
 	if err := c.read(v, a, g, &o); err != nil {
 		return nil, err
 	}
 	if o.TimeLimit > 0 {
 		o.TimeLimit, o.Stop = max(1, o.TimeLimit-time.Since(v.start)-writeTime*time.Duration(g.Info().Vertices)), v.stopFirst()
 	}
-	result, err := partition.Run(v.ctx, v.ws, a, g, o)
-	if errors.Is(err, partition.ErrImpossible) || errors.Is(err, partition.ErrNotFound) {
-		return nil, errors.New(c.withClassNames(err.Error()))
+	var result *partition.Result
+	if streamer != nil {
+		result, err = streamer.Finish()
+	} else {
+		result, err = partition.Run(v.ctx, v.ws, a, g, o)
+	}
+	if errors.Is(err, partition.ErrImpossible) || errors.Is(err, partition.ErrNotFound) || errors.Is(err, partition.ErrLabel) {
+		return nil, refusal{errors.New(c.withClassNames(err.Error()))}
 	} else if err != nil {
 		return nil, err
 	}
@@ -120,7 +151,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	}
 	s.Output = out.name
 	if err := out.write(func(w io.Writer) error {
-		return formats.WriteLabels(v.ctx, v.ws, w, g, result.Labels, formats.ForPath(out.name))
+		return formats.WriteLabels(v.ctx, v.ws, w, g, result.Runs, formats.ForPath(out.name))
 	}); err != nil {
 		return nil, err
 	}

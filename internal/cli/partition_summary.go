@@ -93,8 +93,13 @@ func newPartitionSummary(read graphSummary, info diskgraph.Info, result *partiti
 }
 
 func modeText(mode partition.Mode) string {
-	if mode == partition.Memory {
+	switch mode {
+	case partition.Memory:
 		return "memory: the whole graph is in memory"
+	case partition.External:
+		return "external: the vertices too stay on disk until the graph has shrunk enough"
+	case partition.Stream:
+		return "stream: the vertices are placed in batches as they are read"
 	}
 	return "semi-external: the edges stay on disk until the graph has shrunk enough"
 }

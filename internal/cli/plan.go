@@ -22,6 +22,7 @@ type planSummary struct {
 	Budget            int64          `json:"budget_bytes"`
 	MemoryBytes       int64          `json:"memory_mode_bytes"`
 	SemiExternalBytes int64          `json:"semi_external_mode_bytes"`
+	ExternalBytes     int64          `json:"external_mode_bytes"`
 	ScratchBytes      int64          `json:"scratch_bytes"`
 
 	scratchRoom string
@@ -31,7 +32,7 @@ func newPlanSummary(v *invocation, read graphSummary, e formats.Estimate, k int)
 	plan, err := partition.NewPlan(v.ws, e.Info, false, partition.Options{K: min(k, e.Vertices)})
 	s := &planSummary{
 		graphSummary: read, Estimated: e.Sampled, Format: e.Format, FileBytes: e.Bytes, BytesPerEdge: ratio(e.Bytes, e.Edges()),
-		Mode: plan.Mode, Fits: err == nil, Budget: v.ws.Memory(), MemoryBytes: plan.MemoryBudget, SemiExternalBytes: plan.SemiExternalBudget,
+		Mode: plan.Mode, Fits: err == nil, Budget: v.ws.Memory(), MemoryBytes: plan.MemoryBudget, SemiExternalBytes: plan.SemiExternalBudget, ExternalBytes: plan.ExternalBudget,
 	}
 	if plan.Mode != partition.Memory {
 		peak, kept := formats.ImportScratch(e.Format, e.Info)
@@ -66,8 +67,8 @@ func (s *planSummary) planRows() []row {
 	}
 	return []row{
 		{"mode", mode},
-		{"memory", fmt.Sprintf("the budget is %s; semi-external mode needs %d MiB, and memory mode %d MiB",
-			units.Size(s.Budget), s.SemiExternalBytes>>20, s.MemoryBytes>>20)},
+		{"memory", fmt.Sprintf("the budget is %s; external mode needs %d MiB, semi-external mode %d MiB, and memory mode %d MiB",
+			units.Size(s.Budget), s.ExternalBytes>>20, s.SemiExternalBytes>>20, s.MemoryBytes>>20)},
 		{"scratch", scratch},
 	}
 }

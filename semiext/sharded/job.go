@@ -1,0 +1,128 @@
+package sharded
+
+import (
+	"context"
+	"encoding/gob"
+	"fmt"
+	"io"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// Options say how a Job cuts its levels.
+type Options struct {
+	// Ranges, if set, is the number of ranges. A small level may have fewer.
+	Ranges int
+	// Reserve is the memory that the Job, and each step, take besides the shard.
+	Reserve int64
+}
+
+// A Job runs supersteps on the levels of one graph. What it computes depends on the calls
+// made, the options and the memory that was available at its start.
+//
+// It records each finished superstep in its store. A Job that finds such a journal and gets
+// the same calls skips all that is recorded. Errors wrap extmem.ErrDamaged if an object is
+// damaged or missing. After that the Job is of no use, and the store must be cleared.
+type Job struct {
+	Options
+	ctx   context.Context
+	ws    *extmem.Workspace
+	store *extmem.Checkpoint
+	input diskgraph.Graph
+	// All steps that run at once share room, and one should take at most stepBytes.
+	room, stepBytes int64
+	tick            int
+}
+
+// The memory is shared among a number of steps that does not depend on the threads: one for
+// each laneBytes, from minLanes to maxLanes.
+const laneBytes, minLanes, maxLanes = 96 << 20, 2, 16
+
+// NewJob returns a Job, and the level that is its input.
+func NewJob(ctx context.Context, ws *extmem.Workspace, store *extmem.Checkpoint, g diskgraph.Graph, o Options) (*Job, *Level) {
+	j := &Job{Options: o, ctx: ctx, ws: ws, store: store, input: g, room: ws.Available() - o.Reserve}
+	j.stepBytes = max(minStepBytes, j.room/min(maxLanes, max(minLanes, j.room/laneBytes))-o.Reserve)
+	return j, &Level{Info: g.Info(), index: g.Index()}
+}
+
+// minStepBytes is the least memory that steps are planned for.
+const minStepBytes = 2 << 20
+
+// Bytes returns the least memory that a Job needs, as far as a graph's counts tell.
+func Bytes(info diskgraph.Info, o Options) int64 {
+	shard := max(minStepBytes, shardBytes(info, 1, int64(info.MaxDegree)))
+	if o.Ranges > 0 {
+		shard = max(shard, shardBytes(info, int64(info.Vertices), info.Arcs)/int64(o.Ranges))
+	}
+	return 2*o.Reserve + shard
+}
+
+// Clear removes all that Jobs have put in a store.
+func Clear(store *extmem.Checkpoint) { store.RemoveAll(objectPrefix) }
+
+// remember returns what work returns, or did return in an earlier run. It gets a new tick,
+// for the objects that it writes.
+func remember[T any](j *Job, work func(tick int, r *reader) T) (result T) {
+	j.tick++
+	entry := fmt.Sprint(objectPrefix, j.tick)
+	found, err := j.store.Load(entry, func(r io.Reader) error { return gob.NewDecoder(r).Decode(&result) })
+	if check(err); found {
+		return result
+	}
+	r := &reader{store: j.store, alive: j.ctx.Err}
+	defer r.close()
+	result = work(j.tick, r)
+	check(j.store.Save(entry, func(w io.Writer) error { return gob.NewEncoder(w).Encode(result) }))
+	return result
+}
+
+// execute runs the steps of a superstep, as many at once as there is memory for.
+func (j *Job) execute(s *superstep) {
+	check(j.ws.Require(s.Bytes+j.Reserve, "the largest shard"))
+	ws := j.ws.Limited(int(max(1, j.room/(s.Bytes+j.Reserve))))
+	check(ws.For(j.ctx, len(s.Shards), func(_, i int) error { return s.run(j.ctx, j.ws, j.store, j.input, s.Shards[i]) }))
+}
+
+// summaries passes yield the summary of each of some shards.
+func (j *Job) summaries(r *reader, shards []int, tick func(shard int) int, yield func(shard int, summary []int64)) {
+	a := j.ws.NewArena()
+	defer a.Free()
+	for _, shard := range shards {
+		yield(shard, load[int64](r, a, name{tick(shard), shard}, summarySection))
+		a.Free()
+	}
+}
+
+// run runs a superstep of some kind on some shards. It returns its tick, and the summaries.
+func (j *Job) run(s superstep, k kind, shards []int) (tick int, summaries [][]int64) {
+	summaries = remember(j, func(tick int, r *reader) (all [][]int64) {
+		s.Kind, s.Shards, s.Tick = k, shards, tick
+		j.execute(&s)
+		j.summaries(r, shards, func(int) int { return tick }, func(_ int, summary []int64) { all = append(all, append([]int64(nil), summary...)) })
+		return all
+	})
+	return j.tick, summaries
+}
+
+func sum(summaries [][]int64) (total int64) {
+	for _, summary := range summaries {
+		total += summary[0]
+	}
+	return total
+}
+
+// drop removes the objects of a superstep. All that read them must be in the journal.
+func (j *Job) drop(tick int, shards []int) {
+	for i := 0; i < len(shards) && tick != 0; i++ {
+		j.store.Remove(name{tick, shards[i]}.String())
+	}
+}
+
+// replace makes a superstep's objects the state of its shards.
+func (j *Job) replace(state []int, shards []int, tick int) {
+	for i, shard := range shards {
+		j.drop(state[shard], shards[i:i+1])
+		state[shard] = tick
+	}
+}
