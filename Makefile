@@ -38,4 +38,4 @@ bench-generators:
 	go run ./bench -python $(PYTHON) generators
 
 bench-billion:
-	go run ./bench billion awkward names external
+	go run ./bench billion awkward names external store job

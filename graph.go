@@ -39,6 +39,8 @@ type OpenOptions struct {
 	Columns []string
 	// VertexWeights, if set, is the path of a table with an id and its weights in each row.
 	VertexWeights string
+	// Directory, if set, is asked first about a directory. Set it to store.Read to open a store.
+	Directory formats.DirectoryReader
 }
 
 // A Graph is an undirected graph, in memory or on disk. It is safe for concurrent
@@ -70,7 +72,7 @@ func Open(ctx context.Context, path string, o OpenOptions) (*Graph, error) {
 	return newGraph(ctx, o, func(g *Graph) (diskgraph.Graph, error) {
 		graph, report, err := formats.Read(ctx, g.ws, path, formats.Options{
 			Format: formats.Format(o.Format), Weighted: o.Weighted, Vertices: o.Vertices, Columns: o.Columns,
-			VertexWeights: o.VertexWeights, Fits: partition.Fits(g.ws, Options{}),
+			VertexWeights: o.VertexWeights, Directory: o.Directory, Fits: partition.Fits(g.ws, Options{}),
 		})
 		for _, f := range report.Findings {
 			g.warnings = append(g.warnings, f.Error())

@@ -36,6 +36,7 @@ const (
 	Volume = partition.Volume
 
 	NoImbalance = partition.NoImbalance
+	NoMoves     = partition.NoMoves
 	None        = partition.None
 )
 
@@ -63,6 +64,9 @@ type Result struct {
 	// Loads describes each balanced weight, and Imbalance is the largest of theirs.
 	Loads     []Load
 	Imbalance float64
+	// MovedVertices and MovedWeight count those that have left their block of From.
+	MovedVertices int
+	MovedWeight   int64
 	// Warnings say what a best effort did not keep, and what a time limit cut short.
 	Warnings []string
 	// Mode says how the run began. It is Memory only if the budget had room for everything.
@@ -90,7 +94,7 @@ func Partition(ctx context.Context, g *Graph, o Options) (result *Result, err er
 		defer r.Close()
 		result = &Result{
 			Labels: make([]uint32, 0, g.info.Vertices), Cut: r.Cut, Volume: r.Volume, Loads: r.Loads, Warnings: r.Warnings, Mode: r.Mode,
-			Weights: r.Loads[0].Weights, Limit: slices.Max(r.Loads[0].Limits),
+			MovedVertices: r.MovedVertices, MovedWeight: r.MovedWeight, Weights: r.Loads[0].Weights, Limit: slices.Max(r.Loads[0].Limits),
 		}
 		for _, l := range r.Loads {
 			result.Imbalance = max(result.Imbalance, l.Imbalance)

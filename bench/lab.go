@@ -18,6 +18,7 @@ import (
 type lab struct {
 	ctx         context.Context
 	dir, python string
+	rows        int
 	err         error
 }
 
@@ -27,9 +28,13 @@ type measurement struct {
 	peak    int64
 	output  string
 
-	Edges, Cut   int64
-	Imbalance    float64
-	Timings      []struct{ Seconds float64 }
+	Edges, Cut int64
+	Imbalance  float64
+	Moved      float64 `json:"moved_share"`
+	Timings    []struct {
+		Phase   string
+		Seconds float64
+	}
 	Mode         string
 	Volume       int64 `json:"communication_volume"`
 	Disconnected int   `json:"disconnected_blocks"`

@@ -1,47 +1,50 @@
 // Bench measures the kerf command, beside its peers, and prints the Markdown tables
 // of docs/performance.md. It makes its own inputs.
 //
-//	bench [-dir DIR] [-python PATH] peers|efforts|constraints|reading|names|large-k|generators|billion|awkward|external|stream ...
+//	bench [-dir DIR] [-python PATH] [-rows N] SUITE...
 package main
 
 import (
 	"context"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
 )
 
 func main() {
 	dir := flag.String("dir", filepath.Join("build", "bench"), "keep the inputs in this directory")
 	python := flag.String("python", "python3", "a Python that has NetworKit")
+	rows := flag.Int("rows", 1e9, "the rows of the table that the suite job splits")
 	flag.Parse()
-	if err := run(*dir, *python, flag.Args()); err != nil {
+	if err := run(&lab{dir: *dir, python: *python, rows: *rows}, flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(dir, python string, names []string) error {
+func run(l *lab, names []string) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	l := &lab{ctx: ctx, dir: dir, python: python}
+	l.ctx = ctx
 	suites := map[string]func(){
 		"peers": l.peers, "efforts": l.efforts, "constraints": l.constraints, "reading": l.reading, "names": l.names,
 		"large-k": l.largeK, "generators": l.generators, "billion": l.billion, "awkward": l.awkward,
-		"external": l.external, "stream": l.stream,
+		"external": l.external, "stream": l.stream, "store": l.store, "job": l.job,
 	}
 	if len(names) == 0 {
 		names = []string{"peers"}
 	}
-	if err := os.MkdirAll(dir, 0o750); err != nil {
+	if err := os.MkdirAll(l.dir, 0o750); err != nil {
 		return err
 	}
 	l.measure("go", "build", "-o", l.path("kerf"), "github.com/kerfgraph/kerf/cmd/kerf")
 	for _, name := range names {
 		if suites[name] == nil {
-			return fmt.Errorf("unknown suite %q; choose peers, efforts, constraints, reading, names, large-k, generators, billion, awkward, external or stream", name)
+			return fmt.Errorf("unknown suite %q; choose from %v", name, slices.Sorted(maps.Keys(suites)))
 		}
 		suites[name]()
 	}

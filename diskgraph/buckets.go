@@ -30,6 +30,7 @@ type buckets[R extmem.Record] struct {
 	spool    *extmem.Spool
 	memory   int64
 	vertices int
+	skipped  uint32 // the first vertices, which get no lists
 	// A key has the low sourceBits of the source, and then the target.
 	sourceBits, targetBits uint
 
@@ -73,14 +74,14 @@ func (b *buckets[R]) add(worker int, edges []Edge) error {
 	l.Lock()
 	defer l.Unlock()
 	records, ends, stride := l.records, l.ends, l.size+stagger
-	sourceBits, targetBits := b.sourceBits&63, b.targetBits&63
+	sourceBits, targetBits, skipped := b.sourceBits&63, b.targetBits&63, uint64(b.skipped)
 	for direction := range uint64(2) {
 		for _, e := range edges {
 			source, target := uint64(e.U), uint64(e.V)
 			if direction == 1 {
 				source, target = target, source
 			}
-			if source == target {
+			if source == target || source < skipped {
 				continue
 			}
 			bucket := int(source >> sourceBits)
@@ -191,7 +192,7 @@ func (b *buckets[R]) drainSmall(ctx context.Context, w *Writer, next, end int, m
 				}
 			}
 			progress.From(ctx).Advance(int64(arcs))
-			s.start(lo, b.targetBits, nil)
+			s.start(lo, b.skipped, b.targetBits, nil)
 			if err := merge(&s.merger, extmem.SortShort(t.records, t.spare, int(b.sourceBits+b.targetBits))); err != nil {
 				return err
 			}
@@ -214,7 +215,7 @@ func (b *buckets[R]) drainLarge(ctx context.Context, w *Writer, bucket int, merg
 	}
 	_, lo, hi := b.size(bucket)
 	var m merger
-	m.start(lo, b.targetBits, func(c *Chunk) error { return cmp.Or(ctx.Err(), w.Append(c)) })
+	m.start(lo, b.skipped, b.targetBits, func(c *Chunk) error { return cmp.Or(ctx.Err(), w.Append(c)) })
 	if err := sorter.Drain(ctx, func(records []R) error { return merge(&m, records) }); err != nil {
 		return err
 	}

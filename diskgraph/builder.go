@@ -61,6 +61,15 @@ func NewBuilder(ws *extmem.Workspace, memory int64, vertices int, entries int64,
 	return &Builder{vertices: vertices, plain: newBuckets[[1]uint64](ws, memory, vertices, 2*entries)}
 }
 
+// SkipLists leaves out the lists of so many first vertices, which the caller has. It must precede Add.
+func (b *Builder) SkipLists(vertices int) {
+	if b.plain != nil {
+		b.plain.skipped = uint32(vertices)
+	} else {
+		b.valued.skipped = uint32(vertices)
+	}
+}
+
 // Add takes edges. Calls may overlap, and are quickest if they differ in worker.
 func (b *Builder) Add(worker int, edges []Edge) error {
 	var loops int64
@@ -82,7 +91,7 @@ func (b *Builder) Add(worker int, edges []Edge) error {
 	return b.valued.add(worker, edges)
 }
 
-// WriteLists appends the sorted lists of all vertices to w, which has none yet.
+// WriteLists appends the sorted lists of all vertices to w, which has none but the skipped ones.
 func (b *Builder) WriteLists(ctx context.Context, w *Writer) (tally Tally, err error) {
 	progress.From(ctx).Begin("merge", "", 2*b.entries.Load(), progress.Arcs)
 	if b.plain != nil {

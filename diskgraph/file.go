@@ -103,6 +103,13 @@ func (g *File) NewReader() Reader {
 	return &fileReader{graph: g, window: extmem.NewWindow(g.file), columnWindow: extmem.NewWindow(g.file)}
 }
 
+// Borrow returns a File that reads this one. Closing it leaves this one open.
+func (g *File) Borrow() *File {
+	view := *g
+	view.arena, view.file = g.ws.NewArena(), borrowed{g.file}
+	return &view
+}
+
 // Close closes the file.
 func (g *File) Close() error {
 	g.arena.Free()

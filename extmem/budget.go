@@ -49,7 +49,7 @@ func (w *Workspace) HeapLimit() int64 { return runtimeShare - codeBytes + worker
 // Available returns the bytes that arenas may still take.
 func (w *Workspace) Available() int64 { return max(0, arenaShare(w.total)-w.used.Load()) }
 
-// Reserve takes memory that no arena holds out of the budget, for good.
+// Reserve takes memory that no arena holds out of the budget, or gives it back if negative.
 func (w *Workspace) Reserve(bytes int64) { w.used.Add(bytes) }
 
 // Require returns a *BudgetError unless the given bytes are available. Arenas

@@ -32,6 +32,12 @@ const (
 type Checkpoint struct {
 	ws     *Workspace
 	notify func(message string)
+	// A private one's path starts with stem, and its files have perm. words explain its errors.
+	stem  string
+	perm  fs.FileMode
+	words *metered
+	// ownsParent is set if the directory around it should go with it, unless that has files.
+	ownsParent bool
 
 	mu  sync.Mutex
 	dir string // empty until a private one is made
@@ -59,7 +65,9 @@ func (w *Workspace) Resume(key string, warn func(message string)) *Checkpoint {
 func (w *Workspace) Checkpoint() *Checkpoint { return w.checkpoint }
 
 // NewCheckpoint returns a private Checkpoint, which vanishes with the Workspace.
-func (w *Workspace) NewCheckpoint() *Checkpoint { return &Checkpoint{ws: w, notify: func(string) {}} }
+func (w *Workspace) NewCheckpoint() *Checkpoint {
+	return &Checkpoint{ws: w, notify: func(string) {}, stem: filepath.Join(w.tempDir(), scratchPrefix), perm: 0o600, words: scratchWords(w.tempDir())}
+}
 
 // claim makes and locks the directory, unless that is done.
 func (c *Checkpoint) claim() error {
@@ -68,7 +76,7 @@ func (c *Checkpoint) claim() error {
 	defer c.mu.Unlock()
 	for c.lock == nil {
 		if w.swept.Do(func() { w.sweep(w.tempDir(), scratchPrefix) }); !c.lasting {
-			c.dir = filepath.Join(w.tempDir(), fmt.Sprintf("%s%d-%d%s", scratchPrefix, os.Getpid(), w.serial.Add(1), tempSuffix))
+			c.dir = fmt.Sprintf("%s%d-%d%s", c.stem, os.Getpid(), w.serial.Add(1), tempSuffix)
 		}
 		err := w.fs.Mkdir(c.dir, 0o700)
 		if errors.Is(err, fs.ErrExist) && !c.lasting {
@@ -78,7 +86,7 @@ func (c *Checkpoint) claim() error {
 		}
 		if err != nil && !c.lasting {
 			_ = w.fs.Remove(c.dir) // it is empty, if it is there
-			return scratchWords(w.tempDir()).explain(err)
+			return c.words.explain(err)
 		}
 		c.lasting = c.lasting && err == nil
 	}
@@ -142,7 +150,7 @@ func (c *Checkpoint) Create(name string) (*Output, error) {
 	if path == "" {
 		return nil, context.Canceled
 	}
-	temp, err := c.ws.createTemporary(path+".", 0o600, *scratchWords(c.ws.tempDir()))
+	temp, err := c.ws.createTemporary(path+".", c.perm, *c.words)
 	if err != nil {
 		return nil, err
 	}
@@ -238,7 +246,9 @@ func (c *Checkpoint) Discard() {
 // leave gives up the lock, and removes a directory that is private or has nothing.
 func (c *Checkpoint) leave() (err error) {
 	if c.lock != nil && (!c.lasting || c.ws.sizeOf(c.dir) == 0) {
-		err = c.ws.removeDirectory(c.dir, c.lock)
+		if err = c.ws.removeDirectory(c.dir, c.lock); c.ownsParent {
+			_ = c.ws.fs.Remove(filepath.Dir(c.dir)) // which fails unless it is empty
+		}
 	} else if c.lock != nil {
 		err = c.lock.Close()
 	}

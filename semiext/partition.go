@@ -79,3 +79,21 @@ func addWeights(g diskgraph.Graph, labels diskgraph.Labels, sums []int64) error 
 		return nil
 	})
 }
+
+// Restless adds to a set the vertices on the border that have at least as much weight to other
+// blocks as to their own. No other gains by moving.
+func (p *Partition) Restless(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, set []uint64) error {
+	views, s := make([]view, ws.Workers()), diskgraph.NewScanner(ctx, ws, g)
+	defer s.Close()
+	return s.Each(p.Border, func(worker int, c *diskgraph.Chunk) {
+		w := &views[worker]
+		w.pick(c, p.Border)
+		w.gather(&p.Labels)
+		for _, v := range w.vertices {
+			labels, weights := w.arcs(v)
+			if own, total := rating.Split(labels, weights, p.Labels.At(v)); total-own >= own {
+				bitset.Set(set).AddShared(v)
+			}
+		}
+	})
+}

@@ -81,26 +81,19 @@ func (r run) solveAfresh(st stage, name func(uint32) string) (s *solution, err e
 	return s, nil
 }
 
-// solveFrom returns a finished solution that is no worse than the given labels.
-func (r run) solveFrom(st stage, label func(v uint32) uint32) (*solution, error) {
-	s, err := r.adopt(st, label)
-	if err == nil {
-		err = r.assess(st, s)
-	}
-	if err == nil {
-		err = r.attempt(s, func(s *solution) error {
-			s.assessment = assessment{}
-			err := r.judge(st, s)
-			if err == nil {
-				err = r.cycle(st, s, max(r.cycles, r.fromCycles))
-			}
-			if err != nil {
-				return err
-			}
-			return r.finish(st, s)
-		})
-	}
-	return s, err
+// improve makes an assessed solution a finished one that is no worse.
+func (r run) improve(st stage, s *solution) error {
+	return r.attempt(s, func(s *solution) error {
+		s.assessment = assessment{}
+		err := r.judge(st, s)
+		if err == nil {
+			err = r.cycle(st, s, max(r.cycles, r.fromCycles))
+		}
+		if err != nil {
+			return err
+		}
+		return r.finish(st, s)
+	})
 }
 
 // A run that breaks a constraint starts again up to maxRetries times, and more than once

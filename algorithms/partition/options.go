@@ -65,6 +65,8 @@ const (
 	DefaultImbalance = 0.03
 	// NoImbalance asks for an imbalance of 0.
 	NoImbalance = -1
+	// NoMoves asks for a MaxMoved of 0.
+	NoMoves = -1
 	// None marks a vertex that is not fixed, or in no group or class.
 	None = math.MaxUint32
 )
@@ -96,9 +98,12 @@ type Options struct {
 	TimeLimit time.Duration
 	// Stop, once closed, ends a run that has a TimeLimit as if its time were up.
 	Stop <-chan struct{}
-	// From has, by vertex, the blocks of a partition to improve. If that keeps every
-	// constraint, the result is no worse.
+	// From has, by vertex, the blocks of a partition to start from, or None for a new vertex. It
+	// may have other blocks than K. If it keeps every constraint, the result is no worse.
 	From []uint32
+	// MaxMoved, if set, bounds the share of the first balanced weight that leaves its block
+	// of From; see NoMoves.
+	MaxMoved float64
 
 	Objective Objective
 	// MinConnections keeps the number of each block's neighbouring blocks small.
@@ -155,6 +160,12 @@ func (o Options) Check() error {
 		return fmt.Errorf("unknown preset %q; choose fast, default or strong", o.Preset)
 	case !slices.Contains([]Mode{"", Auto, Memory, SemiExternal, External, Stream}, o.Mode):
 		return fmt.Errorf("unknown mode %q; choose auto, memory, semi-external, external or stream", o.Mode)
+	case (negative(o.MaxMoved) || o.MaxMoved > 1) && o.MaxMoved != NoMoves:
+		return fmt.Errorf("the share that may move is %v, but must be from 0 to 1", o.MaxMoved)
+	case o.MaxMoved != 0 && o.From == nil:
+		return errors.New("a bound on what moves needs a partition to start from; give one with --from")
+	case o.MaxMoved != 0 && (o.Together != nil || o.Contiguous || o.MinConnections || o.Objective == Volume):
+		return errors.New("a bound on what moves cannot be kept with groups, contiguous blocks, few connections or the volume as the objective")
 	case o.Ranges < 0 || o.Passes < 0:
 		return errors.New("the numbers of ranges and of passes cannot be negative")
 	case o.Passes > 1 && o.Mode != Stream:
@@ -203,9 +214,7 @@ func (o Options) checkLists(n int) error {
 			return fmt.Errorf("%w: %s has %d for %d vertices", ErrLabel, list.name, len(list.values), n)
 		}
 	}
-	if slices.Contains(o.From, None) {
-		return fmt.Errorf("%w: From leaves a vertex without a block", ErrLabel)
-	} else if count(o.Together) > n {
+	if count(o.Together) > n {
 		return fmt.Errorf("%w: the groups must be numbered below %d", ErrLabel, n)
 	}
 	return nil

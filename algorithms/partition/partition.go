@@ -24,7 +24,9 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err := cmp.Or(o.Check(), o.checkLists(g.Info().Vertices)); err != nil {
 		return nil, err
 	}
-	o.K = cmp.Or(o.K, count(o.From))
+	if o.K = cmp.Or(o.K, count(o.From)); o.K == 0 && o.MaxBlockWeight == 0 {
+		return nil, fmt.Errorf("%w: no vertex has a block to start from, so k must be given", ErrLabel)
+	}
 	if err := checkBlocks(g, o); err != nil {
 		return nil, err
 	}
@@ -72,14 +74,9 @@ func checkBlocks(g diskgraph.Graph, o Options) error {
 	if n := g.Info().Vertices; max(1, o.K, count(o.Fixed)) > n {
 		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", max(1, o.K, count(o.Fixed)), units.Plural(n, "vertex", "vertices"))
 	}
-	for _, list := range []struct {
-		blocks []uint32
-		verb   string
-	}{{o.Fixed, "is fixed to"}, {o.From, "starts in"}} {
-		for v, block := range list.blocks {
-			if o.K > 0 && block != None && int(block) >= o.K {
-				return fmt.Errorf("%w: %s %s block %d, but the blocks are 0 to %d", ErrLabel, vertexName(g, uint32(v)), list.verb, block, o.K-1)
-			}
+	for v, block := range o.Fixed {
+		if o.K > 0 && block != None && int(block) >= o.K {
+			return fmt.Errorf("%w: %s is fixed to block %d, but the blocks are 0 to %d", ErrLabel, vertexName(g, uint32(v)), block, o.K-1)
 		}
 	}
 	return nil

@@ -49,7 +49,7 @@ func (r run) startPinned(st stage) (*solution, error) {
 // pins that have most edges into it.
 func (r run) renameFree(st stage) (*solution, error) {
 	r.growing = false
-	free, err := r.solve(stage{Graph: st.Graph, depth: st.depth, finest: st.finest, blocks: r.k})
+	free, err := r.solve(stage{Graph: st.Graph, depth: st.depth, finest: st.finest, blocks: r.k, mark: unmarked})
 	if err != nil {
 		return nil, err
 	}

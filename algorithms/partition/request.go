@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync/atomic"
@@ -66,7 +67,7 @@ func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.A
 		}
 	}
 	result := r.result(out, st, s)
-	return result, q.conclude(r, s, result)
+	return result, cmp.Or(q.countMoves(result), q.conclude(r, s, result))
 }
 
 // begin returns the main run. Its bounds are from the arena.
@@ -112,7 +113,7 @@ func (q *request) tolerate(j *job, err error) error {
 }
 
 // restrict returns blocks by vertex, if there are any, as labels: by group if there are
-// groups, and with k for None.
+// groups, and with k for None and any other that is too large.
 func restrict(a *extmem.Arena, blocks []uint32, groups *grouping, k int) (labels diskgraph.Labels) {
 	n := len(blocks)
 	if groups != nil && n > 0 {
@@ -126,7 +127,7 @@ func restrict(a *extmem.Arena, blocks []uint32, groups *grouping, k int) (labels
 		if groups != nil {
 			v = int(groups.Of[v])
 		}
-		if block != None {
+		if int(block) < k {
 			labels.Set(uint32(v), block)
 		}
 	}
@@ -142,25 +143,33 @@ func (q *request) solve(r run, st stage, from diskgraph.Labels, name func(uint32
 	q.moreBlocksHelp = true
 	began := time.Now()
 	if from.Len() > 0 {
-		s, err = r.solveFrom(st, from.At)
-	} else {
-		s, err = r.solveAfresh(st, name)
+		return q.repartition(r, st, from, func(s *solution) error {
+			if err := r.improve(st, s); err != nil {
+				return err
+			}
+			return q.persist(r, st, s, began, name)
+		})
 	}
-	if err == nil {
-		err = r.retry(st, s, name)
+	if s, err = r.solveAfresh(st, name); err != nil {
+		return nil, err
 	}
-	if err != nil || q.TimeLimit == 0 || r.proven.Load() && !q.BestEffort {
-		return s, err
+	return s, q.persist(r, st, s, began, name)
+}
+
+// persist goes on from a first finished solution, while it breaks a constraint or there is time.
+func (q *request) persist(r run, st stage, s *solution, began time.Time, name func(uint32) string) error {
+	if err := r.retry(st, s, name); err != nil || q.TimeLimit == 0 || r.proven.Load() && !q.BestEffort {
+		return err
 	} else if r.hurried.Load() {
 		q.warnings = append(q.warnings, "the time was up before the first result was ready, so it is barely refined; allow more, or choose a quicker preset")
 	}
 	took := time.Since(began)
-	if q.Preset == Strong && from.Len() == 0 && time.Until(r.deadline) > strongRuns*took {
+	if q.Preset == Strong && q.From == nil && time.Until(r.deadline) > strongRuns*took {
 		if err := s.challenge(newRun(r.ctx, r.ws, r.job, q.graph.Info(), Strong, q.Seed).solveAfresh(st, name)); err != nil {
-			return s, err
+			return err
 		}
 	}
-	return s, r.evolve(st, s, took)
+	return r.evolve(st, s, took)
 }
 
 // strongRuns is about how many default runs a strong one takes.

@@ -16,6 +16,10 @@ type Result struct {
 	Volume int64
 	// Loads describes each balanced weight, in the order of Options.
 	Loads []Load
+	// MovedVertices and MovedWeight count those that have left their block of From, by the
+	// first balanced weight.
+	MovedVertices int
+	MovedWeight   int64
 	// Mode says how the run began. It is Memory only if the budget had room for everything.
 	Mode Mode
 	// Warnings say what a best effort did not keep, and what a time limit cut short.

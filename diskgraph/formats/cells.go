@@ -3,6 +3,8 @@ package formats
 import (
 	"bytes"
 	"regexp"
+
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // A cutter cuts rows of a table into cells, as RFC 4180 has them or apart by blanks.
@@ -156,7 +158,7 @@ func (c *cutter) closed(text []byte) int {
 // apostrophes that it may start with.
 func isFormula(cell []byte) bool {
 	cell = bytes.TrimLeft(cell, "'")
-	return len(cell) > 0 && bytes.IndexByte([]byte("=+-@\t\r"), cell[0]) >= 0 && !isInteger(cell)
+	return len(cell) > 0 && bytes.IndexByte([]byte("=+-@\t\r"), cell[0]) >= 0 && !userid.IsInteger(cell)
 }
 
 // unguarded undoes the apostrophe of appendCell.

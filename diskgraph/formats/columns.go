@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // columns are the places of an edge's ends and, unless it is -1, of its weight.
@@ -86,7 +88,7 @@ func pickColumns(names []string, count int, o Options) (c columns, err error) {
 		if exact := slices.Index(names, wanted); exact >= 0 {
 			place = exact
 		}
-		if number, err := strconv.Atoi(wanted); err == nil && (place < 0 || isInteger([]byte(names[len(names)-1]))) {
+		if number, err := strconv.Atoi(wanted); err == nil && (place < 0 || userid.IsInteger([]byte(names[len(names)-1]))) {
 			if place = number - 1; number < 1 || number > count {
 				return c, fmt.Errorf("there is no column %d; they count from 1 to %d", number, count)
 			}

@@ -41,6 +41,8 @@ func (r *reader) format(path string) (format Format, err error) {
 	switch o := r.options; {
 	case format != "":
 		return format, err
+	case extension(path) == ".json" && bytes.HasPrefix(trim(text), []byte("{")):
+		return DGL, err
 	case matrixBanner.Match(text):
 		return MatrixMarket, err
 	case dimacsHeader.Match(text):

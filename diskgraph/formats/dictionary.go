@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // A dictionary numbers any amount of texts in bounded memory. It hands out provisional
@@ -124,7 +125,7 @@ func (d *dictionary) number(now *epoch, hash uint32, text []byte) uint32 {
 	d.heap[len(d.heap)-1] = 0
 	d.heap[place], d.heap[place+1] = uint32(now.count), uint32(len(text))
 	copy(termText(d.heap[place:]), text)
-	if d.integers = d.integers && isInteger(text); d.numbers {
+	if d.integers = d.integers && userid.IsInteger(text); d.numbers {
 		const excelDigits = len("1.23457E+11")
 		value, ok := respelled(text)
 		d.numbers, d.rounded = ok, d.rounded || value >= 1e9 && len(text) <= excelDigits && bytes.ContainsAny(text, "eE")

@@ -8,11 +8,12 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 func (d *dictionary) compare(a, b []byte) int {
 	if d.integers {
-		return compareIntegers(a, b)
+		return userid.CompareIntegers(a, b)
 	}
 	return bytes.Compare(a, b)
 }

@@ -3,6 +3,7 @@ package formats
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -32,7 +33,15 @@ func listParts(ws *extmem.Workspace, paths []string, dir string, depth int) ([]s
 
 // readDirectory reads the parts of a table as if they were one file.
 func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
-	r.name = dir
+	if r.name = dir; r.options.Directory != nil {
+		g, bytes, err := r.options.Directory(r.ctx, r.ws, dir)
+		if r.report.Format, r.report.Bytes = Store, bytes; g != nil || err != nil {
+			return g, err
+		}
+	}
+	if names, _ := r.ws.List(dir); slices.Contains(names, dglName) {
+		return r.read(filepath.Join(dir, dglName))
+	}
 	paths, err := listParts(r.ws, nil, dir, 0)
 	if err != nil {
 		return nil, err

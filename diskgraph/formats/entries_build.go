@@ -15,7 +15,9 @@ var errNoEdges = errors.New("the file has no edges; for a graph without any, pas
 
 // build returns the graph of all entries.
 func (e *entries) build() (diskgraph.Graph, error) {
-	if e.count == 0 && !e.fixed {
+	if e.count == 0 && !e.fixed && e.options.AllowEmpty {
+		e.fixed = true
+	} else if e.count == 0 && !e.fixed {
 		return nil, fmt.Errorf("%s: %w", e.name, errNoEdges)
 	}
 	tracker := progress.From(e.ctx)

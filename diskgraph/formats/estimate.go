@@ -37,7 +37,7 @@ func ImportScratch(format Format, info diskgraph.Info) (peak, kept int64) {
 	switch kept = int64(stored*float64(info.Arcs)) + 2*int64(info.Vertices); format {
 	case Kerf:
 		return 0, 0
-	case METIS, Mesh:
+	case METIS, Mesh, Store:
 		return kept, kept
 	}
 	return kept + int64(sorted*float64(info.Arcs)), kept

@@ -29,6 +29,9 @@ const (
 	ParHIP       Format = "parhip"
 	WebGraph     Format = "webgraph"
 	Mesh         Format = "mesh"
+	DGL          Format = "dgl"
+	// Store is that of a directory which Options.Directory has read.
+	Store Format = "store"
 )
 
 // aliases has each format's other names and customary extensions.
@@ -36,11 +39,11 @@ var aliases = map[Format][]string{
 	Kerf: nil, METIS: {"graph", "mgraph", "chaco"}, Edges: {"edgelist", "el", "txt", "snap"}, CSV: nil, TSV: nil, KONECT: nil,
 	MatrixMarket: {"mm", "matrixmarket", "matrix-market"}, DIMACS: {"col", "clq"}, PACE: {"gr"}, Scotch: {"grf", "src"},
 	Parquet: {"pq", "parq"}, NumPy: {"numpy"}, Pairs32: {"bin32", "binary32"}, Pairs64: {"bin64", "binary64", "bin", "binary"},
-	ParHIP: {"bgf"}, WebGraph: {"bv", "properties"}, Mesh: nil,
+	ParHIP: {"bgf"}, WebGraph: {"bv", "properties"}, Mesh: nil, DGL: nil,
 }
 
 // Names lists the formats for people.
-const Names = "kerf, metis, edges, csv, tsv, konect, mtx, dimacs, pace, scotch, parquet, npy, pairs32, pairs64, parhip, webgraph or mesh"
+const Names = "kerf, metis, edges, csv, tsv, konect, mtx, dimacs, pace, scotch, parquet, npy, pairs32, pairs64, parhip, webgraph, mesh or dgl"
 
 // Parse returns the format of a name or a customary extension.
 func Parse(name string) (Format, error) {
@@ -89,7 +92,7 @@ func ForPath(path string) Format {
 func CheckOutput(path string, format Format) error {
 	if extension(path) == bzip2Extension {
 		return fmt.Errorf("cannot write %s: kerf reads bzip2, but writes .gz, .zst and .xz", path)
-	} else if format == WebGraph || format == Mesh {
+	} else if format == WebGraph || format == Mesh || format == DGL {
 		return fmt.Errorf("cannot write %s: kerf only reads the format %s; choose another", path, format)
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/tokens"
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // An idTable has the id of each vertex. In its zero value that is the vertex's number.
@@ -91,10 +92,10 @@ func newFinder(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g dis
 	}
 	f.integers = f.info.Texts
 	for i := 0; i < f.info.Vertices && f.integers; i++ {
-		f.integers = isInteger(f.texts.textOf(uint64(i)))
+		f.integers = userid.IsInteger(f.texts.textOf(uint64(i)))
 	}
 	if f.integers {
-		f.compare = compareIntegers
+		f.compare = userid.CompareIntegers
 	}
 	if f.info.IDs {
 		err = f.index(ctx, ws, a, g)
@@ -151,7 +152,7 @@ func (f *finder) at(rank uint32) uint32 {
 
 func (f *finder) find(id []byte) (v uint32, known bool) {
 	if f.info.Texts {
-		if f.integers && !isInteger(id) {
+		if f.integers && !userid.IsInteger(id) {
 			return 0, false
 		}
 		rank, known := sort.Find(f.info.Vertices, func(i int) int { return f.compare(id, f.texts.textOf(uint64(i))) })
@@ -176,8 +177,14 @@ func (f *finder) find(id []byte) (v uint32, known bool) {
 func (f *finder) stranger(id []byte) string {
 	if string(id) == "0" && f.info.OneBased {
 		return "the graph has no vertex 0; its vertices count from 1"
-	} else if isInteger(id) {
-		return "the graph has no vertex " + string(id[:min(len(id), 40)]) + "; is this file for another graph?"
 	}
-	return "the graph has no vertex " + strconv.Quote(string(id[:min(len(id), 40)])) + "; is this file for another graph?"
+	return "the graph has no vertex " + spelled(id) + "; is this file for another graph?"
+}
+
+// spelled words an id for a message.
+func spelled(id []byte) string {
+	if userid.IsInteger(id) {
+		return string(id[:min(len(id), 40)])
+	}
+	return strconv.Quote(string(id[:min(len(id), 40)]))
 }

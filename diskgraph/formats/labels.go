@@ -121,11 +121,7 @@ func (l labelWriter) writeArray() error {
 	}
 	var row []byte
 	return l.each(func(id uint64, text []byte, label uint32) error {
-		row = row[:0]
-		for _, c := range string(text) {
-			row = binary.LittleEndian.AppendUint32(row, uint32(c))
-		}
-		if row = append(row, make([]byte, 4*longest-len(row))...); withIDs && text == nil {
+		if row = appendUTF32(row[:0], text, longest); withIDs && text == nil {
 			row = binary.LittleEndian.AppendUint64(row, id)
 		}
 		row = binary.LittleEndian.AppendUint64(row, uint64(label))

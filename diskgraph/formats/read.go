@@ -39,6 +39,11 @@ type Options struct {
 	Nodal  bool
 	Common int
 
+	// AllowEmpty reads a table without rows as a graph without vertices.
+	AllowEmpty bool
+	// Directory, if set, is asked first about a directory.
+	Directory DirectoryReader
+
 	// Stdin is read if a path is "-".
 	Stdin io.Reader
 	// Fits says whether a graph of some size may stay in memory.
@@ -49,6 +54,10 @@ type Options struct {
 	// a function, that gets the lists as they are read, and the graph is only an Outline.
 	Stream func(diskgraph.Info) (func(*diskgraph.Chunk) error, error)
 }
+
+// A DirectoryReader returns the graph in a directory and its size in bytes, or nil if the
+// directory is not of its kind. store.Read is one.
+type DirectoryReader func(ctx context.Context, ws *extmem.Workspace, dir string) (diskgraph.Graph, int64, error)
 
 // Check returns an error for options that are wrong for any file.
 func (o Options) Check() (err error) {
@@ -171,6 +180,8 @@ func (e *entries) readFile(path string) error {
 		return e.readParHIP()
 	case WebGraph:
 		return e.readWebGraph(path)
+	case DGL:
+		return e.readDGL(path)
 	}
 	return e.readEdges()
 }

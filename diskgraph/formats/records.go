@@ -2,10 +2,10 @@ package formats
 
 import (
 	"bytes"
-	"math"
 	"strconv"
 
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // records are some entries of an edge list, on one thread. Their ids are numbers until
@@ -38,7 +38,7 @@ func (r *records) addNumber(id uint64) {
 
 // addText reports whether the id is a number as kerf would write it.
 func (r *records) addText(id []byte) (number bool) {
-	value, number := canonical(id)
+	value, number := userid.Canonical(id)
 	if number && len(r.stops) == 0 {
 		r.ids = append(r.ids, value)
 		return true
@@ -65,20 +65,6 @@ func (r *records) textAt(i int) []byte {
 	return r.text[r.stops[i-1]:r.stops[i]]
 }
 
-// canonical reads digits without a leading zero.
-func canonical(field []byte) (value uint64, ok bool) {
-	if len(field) == 0 || len(field) > 20 || field[0] == '0' && len(field) > 1 {
-		return 0, false
-	}
-	for i, c := range field {
-		if c-'0' > 9 || i == 19 && value > (math.MaxUint64-uint64(c-'0'))/10 {
-			return 0, false
-		}
-		value = 10*value + uint64(c-'0')
-	}
-	return value, true
-}
-
 // respelled reads an id that is a whole number in any spelling, such as 7.0 or 1e+05,
 // unless it has a leading zero.
 func respelled(id []byte) (uint64, bool) {
@@ -87,26 +73,4 @@ func respelled(id []byte) (uint64, bool) {
 		return 0, false
 	}
 	return wholeNumber(id)
-}
-
-// isInteger reports whether a text is digits, perhaps after a minus.
-func isInteger(text []byte) bool {
-	text = bytes.TrimPrefix(text, []byte("-"))
-	return len(text) > 0 && !bytes.ContainsFunc(text, func(c rune) bool { return c < '0' || c > '9' })
-}
-
-// compareIntegers orders such texts by value, and then as texts.
-func compareIntegers(a, b []byte) int {
-	x, y := bytes.TrimLeft(a, "-0"), bytes.TrimLeft(b, "-0")
-	order := len(x) - len(y)
-	if order == 0 {
-		order = bytes.Compare(x, y)
-	}
-	switch negative := a[0] == '-'; {
-	case negative != (b[0] == '-') || order == 0:
-		return bytes.Compare(a, b)
-	case negative:
-		return -order
-	}
-	return order
 }

@@ -45,6 +45,8 @@ type Report struct {
 	Loops    int64 // self-loops that were dropped
 	Merged   int64 // entries that named an edge again
 	Findings []Finding
+	// Types has those of the vertices of a DGL graph.
+	Types []VertexType
 }
 
 // findings holds one Finding of each kind. A message's pattern is its kind.

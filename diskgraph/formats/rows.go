@@ -8,6 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/tokens"
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // A rowReader reads a text with an edge on each line, on all threads.
@@ -208,7 +209,7 @@ func (p *rowParser) takeRow(found *findings, line int64, cells [][]byte) {
 		found.add(Fatal, line, "the edge has no weight; give every edge one, or read the file without weights")
 	case p.cells > 0 && len(cells) > p.cells:
 		found.add(Fatal, line, "the line has %d cells, but the others have %d; put quotes around a cell that holds the separator", len(cells), p.cells)
-	case len(p.heading) == len(cells) && string(cells[p.ends[0]]) == p.heading[p.ends[0]] && string(cells[p.ends[1]]) == p.heading[p.ends[1]] && !isInteger(cells[p.ends[0]]):
+	case len(p.heading) == len(cells) && string(cells[p.ends[0]]) == p.heading[p.ends[0]] && string(cells[p.ends[1]]) == p.heading[p.ends[1]] && !userid.IsInteger(cells[p.ends[0]]):
 		found.add(Fatal, line, "the heading comes again; remove it, or give the parts one by one")
 	case p.counts[0] > 0:
 		u, first := p.position(found, line, cells[p.ends[0]], 0)
@@ -223,7 +224,7 @@ func (p *rowParser) takeRow(found *findings, line int64, cells [][]byte) {
 				id = unguarded(id)
 			}
 			if !p.addText(id) && p.numeric {
-				if _, whole := respelled(id); !whole && !isInteger(id) || id[0] == '0' && isInteger(id) {
+				if _, whole := respelled(id); !whole && !userid.IsInteger(id) || id[0] == '0' && userid.IsInteger(id) {
 					found.add(Remark, line, "id %q is not a plain whole number, so all ids are read as text", id[:min(len(id), 40)])
 				}
 			}

@@ -29,8 +29,13 @@ type sheet struct {
 	width, count int
 	seen         bitset.Set
 	// With lenient set, rows of ids that the graph lacks are skipped with a remark.
-	lenient bool
-	commas  bool // numbers have decimal commas
+	lenient       bool
+	strangers     int
+	firstStranger struct {
+		line int64
+		id   string
+	}
+	commas bool // numbers have decimal commas
 }
 
 // openSheet returns a sheet, which must be closed. noun is what its values are called.
@@ -72,14 +77,14 @@ func (s *sheet) each(wanted func(value []byte) bool, yield func(line int64, v ui
 			v = s.at(uint32(s.count))
 		}
 		last := values[len(values)-1]
-		heading := first && (!known && !looksNumeric(string(cells[0])) && !looksNumeric(string(last)) && (!s.info.Texts || idName.MatchString(plainName(string(cells[0])))) || !wanted(last) && !looksNumeric(string(last)) && !bytes.ContainsAny(last, "0123456789"))
+		heading := first && !looksNumeric(string(last)) && (!known && s.namesIDs(string(cells[0])) || !wanted(last) && !bytes.ContainsAny(last, "0123456789"))
 		switch first = false; {
 		case heading:
 			return nil
 		case !known && len(cells) == 1:
 			return s.fail(line, "it has more lines than the graph's %d vertices; is it for another graph?", s.info.Vertices)
 		case !known && s.lenient:
-			s.note(1, Remark, line, "%s; the line is skipped", bytes.Split([]byte(s.stranger(cells[0])), []byte("; is"))[0])
+			s.skip(line, cells[0])
 			return nil
 		case !known:
 			return s.fail(line, "%s", s.stranger(cells[0]))
@@ -94,6 +99,19 @@ func (s *sheet) each(wanted func(value []byte) bool, yield func(line int64, v ui
 		return s.fail(0, "it has %d lines, but the graph has %d vertices; give each a line, or put an id before each %s", s.count, s.info.Vertices, s.noun)
 	}
 	return err
+}
+
+// namesIDs reports whether a cell that is no id may head a column of them.
+func (s *sheet) namesIDs(cell string) bool {
+	return !looksNumeric(cell) && (!s.info.Texts || idName.MatchString(plainName(cell)))
+}
+
+// skip passes over the row of an id that the graph lacks.
+func (s *sheet) skip(line int64, id []byte) {
+	if s.strangers++; s.strangers == 1 {
+		s.firstStranger.line, s.firstStranger.id = line, spelled(id)
+	}
+	s.note(1, Remark, line, "the graph has no vertex %s; the line is skipped", s.firstStranger.id)
 }
 
 func (s *sheet) eachRow(yield func(line int64, cells [][]byte) error) error {

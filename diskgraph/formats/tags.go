@@ -8,6 +8,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // Untagged is the tag of a vertex that has none.
@@ -19,6 +20,8 @@ type Tags struct {
 	Of []uint32
 	// Names has the text of each tag, unless they are numbers.
 	Names []string
+	// Strangers counts the rows of ids that the graph lacks.
+	Strangers int
 }
 
 // TagOptions say what the tags of a file are.
@@ -32,6 +35,8 @@ type TagOptions struct {
 	Most int
 	// Complete demands a tag for every vertex.
 	Complete bool
+	// Outdated skips the rows of ids that the graph lacks, unless most are such.
+	Outdated bool
 	Stdin    io.Reader
 }
 
@@ -48,6 +53,7 @@ func ReadTags(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path s
 		return Tags{}, err
 	}
 	t := &tagReader{sheet: s, TagOptions: o, Tags: Tags{Of: extmem.Make[uint32](a, s.info.Vertices)}, numbers: map[string]uint32{}}
+	s.lenient = o.Outdated
 	for v := range t.Of {
 		t.Of[v] = Untagged
 	}
@@ -62,6 +68,11 @@ func ReadTags(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path s
 		t.Of[v] = tag
 		return err
 	})
+	if t.Strangers = s.strangers; s.strangers > s.count && err == nil {
+		err = s.fail(s.firstStranger.line, "the graph has no vertex %s, and lacks %s of the file's %s ids; is this file for another graph?", s.firstStranger.id, units.Count(s.strangers), units.Count(s.strangers+s.count))
+	} else if o.Outdated && s.count == 0 && err == nil {
+		err = s.fail(0, "it has no %s of any vertex", o.Noun)
+	}
 	if v := slices.Index(t.Of, Untagged); v >= 0 && o.Complete && err == nil {
 		err = s.fail(0, "vertex %s has no %s; is this file for another graph?", diskgraph.UserID(g, uint32(v)), o.Noun)
 	}

@@ -204,5 +204,5 @@ func Companions(path string) []string {
 	if extension(path) == propertiesExtension {
 		return []string{besides(path, ".graph")}
 	}
-	return []string{besides(path, propertiesExtension)}
+	return append(dglCompanions(path), besides(path, propertiesExtension))
 }

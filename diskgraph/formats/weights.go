@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+
+	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // While a file is read, a weight is a whole number up to diskgraph.MaxWeight, or has the
@@ -57,7 +59,7 @@ var (
 
 // parseWeight reads a weight. If commas is set, the file is known to have decimal commas.
 func parseWeight(found *findings, line int64, field []byte, commas bool) uint64 {
-	if value, ok := canonical(field); ok {
+	if value, ok := userid.Canonical(field); ok {
 		return uint64(checkWeight(found, line, value))
 	} else if len(field) > 0 && field[0] == '{' {
 		if m := attribute.FindSubmatch(field); m != nil {

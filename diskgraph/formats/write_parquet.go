@@ -9,7 +9,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 )
 
-// A parquetWriter writes rows whose columns are in the order of their names.
+// A parquetWriter writes rows. A parquet.Group has its columns in the order of their names.
 type parquetWriter struct {
 	*parquet.Writer
 	row   [1]parquet.Row
@@ -20,7 +20,7 @@ type parquetWriter struct {
 const groupBytes = 2 << 20
 
 // newParquetWriter uses only the encodings that every reader knows.
-func newParquetWriter(w io.Writer, columns parquet.Group) *parquetWriter {
+func newParquetWriter(w io.Writer, columns parquet.Node) *parquetWriter {
 	return &parquetWriter{Writer: parquet.NewWriter(w, parquet.NewSchema("kerf", columns),
 		parquet.Compression(&parquet.Snappy), parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1))}
 }
@@ -32,6 +32,10 @@ func (w *parquetWriter) add(values ...parquet.Value) error {
 			w.bytes += len(value.ByteArray())
 		}
 	}
+	return w.endRow()
+}
+
+func (w *parquetWriter) endRow() error {
 	if _, err := w.WriteRows(w.row[:]); err != nil || w.bytes < groupBytes {
 		return err
 	}
@@ -69,6 +73,9 @@ func (w *writer) writeParquet(ids *idTable) error {
 	failure := w.each(func(_ *slot, p diskgraph.Piece, v uint32) error {
 		targets, weights := p.Arcs(v)
 		for i := 0; i < len(targets) && err == nil; i++ {
+			if targets[i] < v {
+				continue
+			}
 			for column, end := range [2]uint32{v, targets[i]} {
 				if row[column] = idValue(ids.number(end), nil); ids.starts != nil {
 					row[column] = idValue(0, ids.textOf(ids.number(end)))
@@ -77,9 +84,7 @@ func (w *writer) writeParquet(ids *idTable) error {
 			if row[2] = parquet.Int64Value(diskgraph.WeightAt(weights, i)); decimals != 0 {
 				row[2] = parquet.DoubleValue(valueOf(unscaled(weights[i], decimals)))
 			}
-			if targets[i] > v {
-				err = out.add(row[:len(columns)]...)
-			}
+			err = out.add(row[:len(columns)]...)
 		}
 		return err
 	})

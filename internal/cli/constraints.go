@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -13,18 +14,21 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // constraintFlags say what a partition must keep, and what it starts from.
 type constraintFlags struct {
 	imbalance, balance, blockWeights, objective string
-	from, fixed, together, classes              string
+	from, fixed, together, classes, maxMoved    string
 	least, most                                 weightFlag
 	contiguous, minConnections, bestEffort      bool
 
 	set        *pflag.FlagSet
 	sharesFile string
 	classNames []string
+	// vanished counts the ids of --from that the graph lacks.
+	vanished int
 }
 
 func newConstraintFlags(f *pflag.FlagSet) *constraintFlags {
@@ -41,7 +45,8 @@ func newConstraintFlags(f *pflag.FlagSet) *constraintFlags {
 	f.BoolVar(&c.contiguous, "contiguous", false, "keep each block in one piece")
 	f.BoolVar(&c.minConnections, "min-connections", false, "keep the number of each block's neighbouring blocks small")
 	f.BoolVar(&c.bestEffort, "best-effort", false, "if the constraints cannot be kept, write the least bad partition and warn")
-	f.StringVar(&c.from, "from", "", "improve the partition in `FILE`")
+	f.StringVar(&c.from, "from", "", "start from the labels in `FILE`, which may be of an earlier version of the graph or of another k")
+	f.StringVar(&c.maxMoved, "max-moved", "", "let at most this `SHARE` of the weight leave its block of --from, such as 5%")
 	return c
 }
 
@@ -70,6 +75,12 @@ func (c *constraintFlags) parse(o *partition.Options) error {
 			*list.values = []uint32{}
 		} else if c.set.Changed(list.flag) {
 			return fmt.Errorf("--%s needs the name of a file", list.flag)
+		}
+	}
+	if c.set.Changed("max-moved") {
+		share, err := parseShare("--max-moved", c.maxMoved)
+		if o.MaxMoved = cmp.Or(share, partition.NoMoves); err != nil {
+			return err
 		}
 	}
 	return errors.Join(c.parseImbalances(o), c.parseShares(o))
@@ -139,9 +150,12 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 	groups := tags(c.together, formats.TagOptions{Noun: "group"})
 	o.Together = groups.Of
 	o.Fixed = tags(c.fixed, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K}).Of
-	o.From = tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: o.K}).Of
-	if err != nil {
+	old := tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Outdated: true})
+	if o.From, c.vanished = old.Of, old.Strangers; err != nil {
 		return err
+	}
+	if fresh := untagged(o.From); 2*fresh > len(o.From) {
+		v.warn(fmt.Sprintf("%s has no block for %s of the %s vertices, which count as new; is it cut short?", c.from, units.Count(fresh), units.Count(len(o.From))))
 	}
 	if c.together != "" && len(groups.Names) == len(o.Together)-untagged(o.Together) {
 		v.warn(c.together + ": no group has two vertices; each line should have the id of a vertex and then the name of its group")

@@ -80,15 +80,17 @@ func (s *seedFlag) Set(text string) error {
 }
 
 // parseImbalance reads 0.03 or 3%.
-func parseImbalance(text string) (float64, error) {
+func parseImbalance(text string) (float64, error) { return parseShare("--imbalance", text) }
+
+func parseShare(flag, text string) (float64, error) {
 	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
 	number = strings.TrimSpace(number)
 	value, err := strconv.ParseFloat(number, 64)
 	switch {
 	case err != nil || value < 0 || math.IsNaN(value) || math.IsInf(value, 0):
-		return 0, fmt.Errorf("--imbalance %s is not a share of 0 or more; write it like 0.03 or 3%%", text)
+		return 0, fmt.Errorf("%s %s is not a share of 0 or more; write it like 0.03 or 3%%", flag, text)
 	case !percent && value >= 1:
-		return 0, fmt.Errorf("--imbalance %s is ambiguous; write %s%% or %.6g, or %.6g%% if you mean that much", text, number, value/100, value*100)
+		return 0, fmt.Errorf("%s %s is ambiguous; write %s%% or %.6g, or %.6g%% if you mean that much", flag, text, number, value/100, value*100)
 	case percent && value > 0:
 		// Dividing floats would turn 1.1% into 0.011000000000000001.
 		exact, _ := new(big.Rat).SetString(strconv.FormatFloat(value, 'g', -1, 64))

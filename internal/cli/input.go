@@ -12,6 +12,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/store"
 )
 
 // inputFlags are those of the commands that read a graph.
@@ -46,7 +47,7 @@ func (in *inputFlags) options() (formats.Options, error) {
 	o := in.reading
 	in.mayKeep = in.set.Lookup("keep") != nil
 	o.Format, o.Vertices, o.Nodal, o.Stdin = formats.Format(in.format), int(in.vertices), in.mesh == "nodal", os.Stdin
-	if in.set.Changed("columns") {
+	if o.Directory = store.Read; in.set.Changed("columns") {
 		for name := range strings.SplitSeq(in.columns, ",") {
 			o.Columns = append(o.Columns, strings.TrimSpace(name))
 		}
@@ -98,7 +99,7 @@ func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph
 			_, err := formats.Write(v.ctx, v.ws, w, g, formats.Kerf)
 			return err
 		})
-	} else if v.mayKeep && took > longImport && report.Format != formats.Kerf && !v.quiet {
+	} else if v.mayKeep && took > longImport && report.Format != formats.Kerf && report.Format != formats.Store && !v.quiet {
 		v.bar.println(fmt.Sprintf("kerf: reading took %.0f s; add --keep graph.kerf, and later runs can open that at once", took.Seconds()))
 	}
 	if err != nil {

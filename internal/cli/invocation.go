@@ -34,6 +34,8 @@ type invocation struct {
 	told sync.Once
 
 	warnings []string
+	// balancesEdges is set if the user has asked for that already.
+	balancesEdges bool
 	// stdoutTaken is set once a result goes to standard output, so the summary cannot.
 	stdoutTaken bool
 	// summaryFile takes the summary of a command that has no other result.

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
@@ -35,6 +37,22 @@ func (v *invocation) create(path string, inputs ...string) (*output, error) {
 	}
 	file, err := v.ws.Create(path)
 	return &output{path, file}, err
+}
+
+// createDirectory opens an output of many files. It may be none of the inputs, and none of
+// them may be among the stale files that it replaces.
+func (v *invocation) createDirectory(path string, stale []string, inputs ...string) (*extmem.Directory, error) {
+	same := func(a, b string) bool {
+		first, err := os.Stat(a)
+		second, failure := os.Stat(b)
+		return err == nil && failure == nil && os.SameFile(first, second)
+	}
+	for _, input := range inputs {
+		if same(path, input) || same(path, filepath.Dir(input)) && slices.Contains(stale, filepath.Base(input)) {
+			return nil, fmt.Errorf("cannot write %s: that would change the input %s; name another directory", path, input)
+		}
+	}
+	return v.ws.CreateDirectory(path)
 }
 
 // reportOnly makes the summary the command's result, which --output redirects.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"time"
@@ -36,7 +35,7 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		Args: named("GRAPH"),
 	}
 	f := c.Flags()
-	in, constraints := newInputFlags(common, f).withKeep(), newConstraintFlags(f)
+	in, constraints, handout := newInputFlags(common, f).withKeep(), newConstraintFlags(f), newHandoutFlags(f)
 	k := f.IntP("blocks", "k", 0, "the number `K` of blocks")
 	preset := f.String("preset", string(partition.Default), "the effort `NAME`: fast, default or strong")
 	mode := f.String("mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory, semi-external (on disk), external (the vertices too) or stream (read once)")
@@ -67,14 +66,14 @@ A run on disk that is interrupted or killed goes on when the same command is run
 			return errors.New("only one file can be standard input")
 		}
 		reading, err := in.options()
-		if err = errors.Join(err, checked.Check()); err != nil {
+		if err = errors.Join(err, checked.Check(), handout.parse(args[0], common.output, o)); err != nil {
 			return err
 		}
 		return common.run(func(v *invocation) (summary, error) {
 			if o.TimeLimit == 0 && o.Mode != partition.Stream && o.Mode != partition.Memory {
 				v.resume(f, append(constraints.files(), args[0], reading.VertexWeights)...)
 			}
-			return runPartition(v, args[0], reading, o, constraints)
+			return runPartition(v, args[0], reading, o, constraints, handout)
 		})
 	}
 	return c
@@ -83,7 +82,7 @@ A run on disk that is interrupted or killed goes on when the same command is run
 // writeTime is about how long it takes to write the label of a vertex.
 const writeTime = 40 * time.Nanosecond
 
-func runPartition(v *invocation, path string, reading formats.Options, o partition.Options, c *constraintFlags) (summary, error) {
+func runPartition(v *invocation, path string, reading formats.Options, o partition.Options, c *constraintFlags, h *handoutFlags) (summary, error) {
 	for _, file := range c.files() {
 		if err := v.missing(file); err != nil {
 			return nil, err
@@ -98,7 +97,11 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		return v.create(cmp.Or(v.output, fmt.Sprintf("%s.part.%d", filepath.Clean(path), k)), inputs...)
 	}
 	// A missing input is a likelier cause than the place of the default output.
-	out, err := create(o.K)
+	var out *output
+	err := h.open(v, append(inputs, c.from)...)
+	if v.balancesEdges = o.Balance == partition.Edges || o.Balance == partition.VerticesAndEdges; err == nil {
+		out, err = create(o.K)
+	}
 	if err != nil {
 		return nil, cmp.Or(v.missing(path), err)
 	}
@@ -107,7 +110,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(v.ws, info, o) }
 	a := v.ws.NewArena()
 	var streamer *partition.Streamer
-	if o.Mode == partition.Stream && v.keep == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
+	if o.Mode == partition.Stream && v.keep == "" && h.shardDir == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
 		reading.Stream = func(info diskgraph.Info) (_ func(*diskgraph.Chunk) error, err error) {
 			if !partition.Streamable(info, o) {
 				return nil, nil
@@ -123,7 +126,9 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		return nil, err
 	}
 	defer g.Close()
-	if err := c.read(v, a, g, &o); err != nil {
+	if err := h.admit(read); err != nil {
+		return nil, err
+	} else if err := c.read(v, a, g, &o); err != nil {
 		return nil, err
 	}
 	if o.TimeLimit > 0 {
@@ -150,9 +155,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		}
 	}
 	s.Output = out.name
-	if err := out.write(func(w io.Writer) error {
-		return formats.WriteLabels(v.ctx, v.ws, w, g, result.Runs, formats.ForPath(out.name))
-	}); err != nil {
+	if err := h.write(v, path, reading, g, o.From, result, s, out); err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -79,12 +79,30 @@ type partitionSummary struct {
 	Volume *int64         `json:"communication_volume,omitempty"`
 	Mode   partition.Mode `json:"mode"`
 	Output string         `json:"output"`
+	*movesSummary
+	*piecesSummary
+}
+
+// movesSummary compares a partition with the one that it started from.
+type movesSummary struct {
+	Moved    int          `json:"moved_vertices"`
+	Weight   units.Scaled `json:"moved_weight"`
+	Share    float64      `json:"moved_share"`
+	New      int          `json:"new_vertices"`
+	Vanished int          `json:"vanished_vertices"`
 }
 
 func newPartitionSummary(read graphSummary, info diskgraph.Info, result *partition.Result, o partition.Options, c *constraintFlags) *partitionSummary {
 	s := &partitionSummary{graphSummary: read, cutSummary: newCutSummary(info, result.Cut, result.Loads), Mode: result.Mode}
 	if s.Limit = *s.Balance[0].Limit; o.Objective == partition.Volume {
 		s.Volume = &result.Volume
+	}
+	if first := result.Loads[0]; o.From != nil {
+		var total int64
+		for _, weight := range first.Weights {
+			total += weight
+		}
+		s.movesSummary = &movesSummary{result.MovedVertices, units.Scaled{Value: result.MovedWeight, Decimals: first.Decimals}, ratio(result.MovedWeight, total), untagged(o.From), c.vanished}
 	}
 	for i := range s.Balance {
 		s.Balance[i].Name = c.withClassNames(s.Balance[i].Name)
@@ -109,5 +127,8 @@ func (s *partitionSummary) rows() []row {
 	if s.Volume != nil {
 		cut = append(cut, row{"volume", units.Count(*s.Volume) + " to communicate"})
 	}
-	return slices.Concat(s.graphRows(), cut, s.costRows(), []row{{"mode", modeText(s.Mode)}, {"written to", s.Output}})
+	if m := s.movesSummary; m != nil {
+		cut = append(cut, row{"moved", fmt.Sprintf("%s (%s of the weight); %s new, %s gone", units.Plural(m.Moved, "vertex", "vertices"), percent(m.Share), units.Count(m.New), units.Count(m.Vanished))})
+	}
+	return slices.Concat(s.graphRows(), cut, s.costRows(), []row{{"mode", modeText(s.Mode)}, {"written to", s.Output}}, s.pieceRows())
 }

@@ -23,7 +23,7 @@ import (
 
 // idleFlags have no effect on a result, so a run may resume with others. The budget counts
 // by its value, wherever that came from.
-var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory"}
+var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "shard-dir", "dgl", "to", "halo", "rows"}
 
 // resume gives the run a checkpoint, if its inputs are files that can be told again. The key
 // is the program, the flags, the budget, and the identity and state of each input.
@@ -66,7 +66,7 @@ func identify(w io.Writer, path string) bool {
 		info, err := os.Stat(name)
 		if err != nil || !info.IsDir() && !info.Mode().IsRegular() {
 			return fs.ErrInvalid
-		} else if name, err = filepath.Abs(name); !info.IsDir() {
+		} else if name, err = filepath.Abs(name); !info.IsDir() && info.Size() > 0 { // a store's locks are empty, and touched by readers
 			_, _ = fmt.Fprintln(w, name, info.Size(), info.ModTime().UnixNano(), changeStamp(info))
 		}
 		return err

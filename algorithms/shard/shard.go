@@ -1,0 +1,170 @@
+// Package shard owns the pieces of a partitioned graph: one for each block, ready to be
+// loaded on a machine of its own.
+package shard
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// NoHalo asks for pieces without a halo. The edges between blocks then get a file of their own.
+const NoHalo = -1
+
+// Options say what the pieces hold. The zero value gives .kerf files with a halo of one hop.
+type Options struct {
+	// Format is that of the pieces' edges: Kerf, Edges, CSV, TSV, Parquet or NumPy.
+	Format formats.Format
+	// Halo is the hops from a block within which other vertices are copied: 1, 2 or NoHalo.
+	Halo int
+	// Rows, if set, are routed to the same blocks, and written with the pieces.
+	Rows *formats.Rows
+}
+
+// extensions has those of the edges and of the tables in each format.
+var extensions = map[formats.Format][2]string{
+	formats.Kerf: {".kerf", ".tsv"}, formats.Edges: {".edges", ".tsv"}, formats.CSV: {".csv", ".csv"}, formats.TSV: {".tsv", ".tsv"},
+	formats.Parquet: {".parquet", ".parquet"}, formats.NumPy: {".npy", ".npy"},
+}
+
+// Check returns an error for options that are wrong for any graph.
+func (o Options) Check() error {
+	if _, known := extensions[cmp.Or(o.Format, formats.Kerf)]; !known {
+		return fmt.Errorf("pieces cannot be written as %s; choose kerf, edges, csv, tsv, parquet or npy", o.Format)
+	} else if o.Halo < NoHalo || o.Halo > 2 {
+		return errors.New("a halo has 0, 1 or 2 hops")
+	}
+	return nil
+}
+
+// A splitter writes the pieces of a graph whose vertices are sorted by block.
+type splitter struct {
+	Options
+	ctx     context.Context
+	ws      *extmem.Workspace
+	dir     *extmem.Directory
+	graph   diskgraph.Graph
+	info    diskgraph.Info
+	scanner *diskgraph.Scanner
+	tables  *formats.Tabulator
+	// firsts has the first vertex of each block, and the total.
+	firsts []uint32
+	halo   halo
+	locals []uint32 // the local id of each vertex in the halo
+}
+
+// Write writes a piece for each of k blocks and the manifest, and commits the directory. It
+// replaces the files of an earlier manifest there. It takes about 16 bytes of memory for each
+// vertex, and the texts of the ids.
+func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g diskgraph.Graph, labels diskgraph.Labels, k int, o Options) (*Manifest, error) {
+	stale, err := Stale(ws, dir.Path())
+	if err = cmp.Or(o.Check(), err); err != nil {
+		return nil, err
+	}
+	o.Format, o.Halo = cmp.Or(o.Format, formats.Kerf), max(0, cmp.Or(o.Halo, 1))
+	s, a := &splitter{Options: o, ctx: ctx, ws: ws, dir: dir}, ws.NewArena()
+	defer a.Free()
+	if err := s.sort(g, labels, k); err != nil {
+		return nil, err
+	}
+	defer s.graph.Close()
+	s.info, s.scanner = s.graph.Info(), diskgraph.NewScanner(progress.With(ctx, nil), ws, s.graph)
+	defer s.scanner.Close()
+	if s.tables, err = formats.NewTabulator(ws, a, s.graph); err != nil {
+		return nil, err
+	} else if err := ws.Require(haloBytes(s.info.Vertices), "finding the halos"); err != nil {
+		return nil, err
+	}
+	s.halo, s.locals = newHalo(a, s.info.Vertices), extmem.Make[uint32](a, s.info.Vertices)
+	m := &Manifest{Kind: manifestKind, Version: 1, Format: o.Format, Halo: o.Halo, K: k, Vertices: s.info.Vertices, Edges: s.info.Edges(), Weighted: s.info.Weighted}
+	progress.From(ctx).Begin("pieces", "", s.info.Arcs, progress.Arcs)
+	for block := range k {
+		p, err := s.writePiece(block)
+		if err != nil {
+			return nil, err
+		}
+		m.Pieces, m.CutEdges = append(m.Pieces, p), m.CutEdges+p.CutEdges
+	}
+	if m.CutEdges /= 2; o.Halo == 0 {
+		if m.Cut, err = s.writeCut(int(m.CutEdges)); err != nil {
+			return nil, err
+		}
+	}
+	if err := dir.Write(manifestName, m.write); err != nil {
+		return nil, err
+	}
+	return m, dir.Commit(stale)
+}
+
+// sort makes the graph in which each block is a range. Its ids are the user's.
+func (s *splitter) sort(g diskgraph.Graph, labels diskgraph.Labels, k int) (err error) {
+	a, info := s.ws.NewArena(), g.Info()
+	defer a.Free()
+	if labels.Len() != info.Vertices {
+		return fmt.Errorf("there are %d labels for %d vertices", labels.Len(), info.Vertices)
+	} else if err := s.ws.Require(9*int64(info.Vertices), "sorting the vertices by block"); err != nil {
+		return err
+	}
+	s.firsts = make([]uint32, k+1)
+	places := extmem.Make[uint32](a, info.Vertices)
+	for v := range places {
+		block := labels.At(uint32(v))
+		if int(block) >= k {
+			return fmt.Errorf("vertex %s has the label %d, but the blocks are 0 to %d", diskgraph.UserID(g, uint32(v)), block, k-1)
+		}
+		places[v] = s.firsts[block+1]
+		s.firsts[block+1]++
+	}
+	for block := range k {
+		s.firsts[block+1] += s.firsts[block]
+	}
+	for v := range places {
+		places[v] += s.firsts[labels.At(uint32(v))]
+	}
+	info.IDs, info.Reordered = true, true
+	s.graph, err = semiext.Permute(s.ctx, s.ws, g, places, info.Schema, diskgraph.Destination{})
+	return err
+}
+
+// owner returns the block of a vertex.
+func (s *splitter) owner(v uint32) int {
+	block, _ := slices.BinarySearch(s.firsts, v+1)
+	return block - 1
+}
+
+// writeCut writes the edges between blocks, with the user's ids.
+func (s *splitter) writeCut(edges int) (*File, error) {
+	columns := []formats.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}}
+	if s.info.Weighted {
+		columns = append(columns, formats.Column{Name: "weight", Decimals: s.info.EdgeDecimals})
+	}
+	return s.writeTable("cut", columns, edges, func(add func([]int64) error) (err error) {
+		row := make([]int64, 3)
+		for block, end := range s.firsts[1:] {
+			err = cmp.Or(err, s.eachInRange(s.firsts[block], end, func(v uint32, targets []uint32, weights []int64) (err error) {
+				for i := 0; i < len(targets) && err == nil; i++ {
+					if targets[i] >= end {
+						row[0], row[1], row[2] = int64(v), int64(targets[i]), diskgraph.WeightAt(weights, i)
+						err = add(row)
+					}
+				}
+				return err
+			}))
+		}
+		return err
+	})
+}
+
+func (s *splitter) writeTable(stem string, columns []formats.Column, rows int, fill func(add func([]int64) error) error) (*File, error) {
+	name := stem + extensions[s.Format][1]
+	return s.writeFile(name, func(w io.Writer) error { return s.tables.Write(w, formats.ForPath(name), columns, rows, fill) })
+}

@@ -1,0 +1,7 @@
+// Package store owns the graph that changes.
+//
+// A store is a stack of layers in a Pebble database. Each layer is a packed graph with the
+// user's ids: the lowest has edges, and each other the changes of one or more calls. A call
+// adds a layer, and so looks nothing up. A layer that grows near the size of the one below
+// is merged into it, which keeps their number logarithmic. A snapshot merges them all.
+package store

@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// handoutFlags name what partition writes besides the labels.
+type handoutFlags struct {
+	shardDir, dglDir, movesPath string
+	pieces                      *pieceFlags
+
+	dgl   *extmem.Directory
+	moves *output
+}
+
+func newHandoutFlags(f *pflag.FlagSet) *handoutFlags {
+	h := &handoutFlags{pieces: newPieceFlags(f)}
+	f.StringVar(&h.shardDir, "shard-dir", "", "also write one piece for each block to `DIR`, as kerf shard does")
+	f.StringVar(&h.dglDir, "dgl", "", "also write the partition of a chunked DGL graph to `DIR`, for dispatch_data.py")
+	f.StringVar(&h.movesPath, "moves", "", "list the vertices that left their block of --from in `FILE`")
+	return h
+}
+
+func (h *handoutFlags) parse(graph, output string, o partition.Options) error {
+	if h.movesPath != "" && o.From == nil {
+		return errors.New("--moves lists what has changed since --from; give that too")
+	} else if h.movesPath != "" && h.movesPath == output {
+		return errors.New("--moves and --output name the same file")
+	}
+	return h.pieces.parse(h.shardDir != "", graph)
+}
+
+// open readies the outputs before the work starts.
+func (h *handoutFlags) open(v *invocation, inputs ...string) (err error) {
+	if h.shardDir != "" {
+		err = h.pieces.open(v, h.shardDir, inputs...)
+	}
+	if h.dglDir != "" && err == nil {
+		h.dgl, err = v.createDirectory(h.dglDir, nil)
+	}
+	if h.movesPath != "" && err == nil {
+		h.moves, err = v.create(h.movesPath, inputs...)
+	}
+	return err
+}
+
+// admit refuses an input that does not suit the outputs.
+func (h *handoutFlags) admit(read graphSummary) error {
+	if h.dgl != nil && read.report.Types == nil {
+		return refusal{fmt.Errorf("%s is read as %s, but --dgl needs DGL's chunked format; name its metadata.json", read.path, read.report.Format)}
+	}
+	return h.pieces.admit(read)
+}
+
+// write writes the directories, and then the labels and the moves.
+func (h *handoutFlags) write(v *invocation, path string, reading formats.Options, g diskgraph.Graph, from []uint32, result *partition.Result, s *partitionSummary, out *output) (err error) {
+	if h.dgl != nil {
+		err = formats.WriteDGL(v.ctx, v.ws, h.dgl, g, s.report.Types, result.Runs, s.K)
+	}
+	if labels := result.Labels; h.shardDir != "" && err == nil {
+		if result.Mode == partition.External {
+			labels, err = narrow(v.ws, result.Runs, s.Vertices, s.K)
+		}
+		if err == nil {
+			s.piecesSummary, err = h.pieces.write(v, path, reading, g, labels, s.K)
+		}
+	}
+	outputs := []*output{out}
+	fills := []func(io.Writer) error{func(w io.Writer) error {
+		return formats.WriteLabels(v.ctx, v.ws, w, g, result.Runs, formats.ForPath(out.name))
+	}}
+	if h.moves != nil {
+		outputs, fills = append(outputs, h.moves), append(fills, func(w io.Writer) error { return h.writeMoves(v, w, g, from, result) })
+	}
+	if err != nil {
+		return err
+	}
+	return writeAll(outputs, fills)
+}
+
+func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph, from []uint32, result *partition.Result) error {
+	a := v.ws.NewArena()
+	defer a.Free()
+	t, err := formats.NewTabulator(v.ws, a, g)
+	if err != nil {
+		return err
+	}
+	columns, row := []formats.Column{{Name: "id", Vertex: true}, {Name: "from"}, {Name: "to"}}, make([]int64, 3)
+	return t.Write(w, formats.ForPath(h.movesPath), columns, result.MovedVertices, func(add func([]int64) error) error {
+		return diskgraph.InOrderOfIDs(v.ctx, v.ws, g, func(pairs [][2]uint64) (err error) {
+			for _, p := range pairs {
+				if old, now := from[p[1]], result.Labels.At(uint32(p[1])); old != partition.None && old != now {
+					row[0], row[1], row[2] = int64(p[1]), int64(old), int64(now)
+					err = cmp.Or(err, add(row))
+				}
+			}
+			return err
+		})
+	})
+}

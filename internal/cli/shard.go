@@ -1,0 +1,217 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/kerfgraph/kerf/algorithms/shard"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// pieceFlags say what the pieces hold.
+type pieceFlags struct {
+	set      *pflag.FlagSet
+	to, rows string
+	halo     int
+	options  shard.Options
+	dir      *extmem.Directory
+}
+
+func newPieceFlags(f *pflag.FlagSet) *pieceFlags {
+	p := &pieceFlags{set: f}
+	f.StringVar(&p.to, "to", string(formats.Kerf), "write the pieces as `NAME`: kerf, edges, csv, tsv, parquet or npy")
+	f.IntVar(&p.halo, "halo", 1, "copy to each piece the vertices within `HOPS` of its block: 0, 1 or 2")
+	f.StringVar(&p.rows, "rows", "", "also route the input's rows, unchanged, to the piece of their `END`: source or both")
+	f.Lookup("rows").NoOptDefVal = "source"
+	return p
+}
+
+// parse checks the flags, given whether there will be pieces of a graph.
+func (p *pieceFlags) parse(wanted bool, graph string) (err error) {
+	info, _ := os.Stat(graph)
+	switch {
+	case !wanted && (p.set.Changed("to") || p.set.Changed("halo") || p.rows != ""):
+		return errors.New("--to, --halo and --rows are about the pieces; name their directory with --shard-dir")
+	case p.rows != "" && p.rows != "source" && p.rows != "both":
+		return fmt.Errorf("unknown end %q for --rows; choose source or both", p.rows)
+	case p.rows != "" && (graph == "-" || info != nil && !info.IsDir() && !info.Mode().IsRegular()):
+		return errors.New("--rows reads the input twice, so it cannot be a pipe; save it to a file first")
+	case p.halo < 0:
+		return errors.New("a halo has 0, 1 or 2 hops")
+	}
+	p.options.Halo = cmp.Or(p.halo, shard.NoHalo)
+	if p.options.Format, err = formats.Parse(p.to); err != nil {
+		return err
+	}
+	return p.options.Check()
+}
+
+// open readies the directory before the work starts.
+func (p *pieceFlags) open(v *invocation, dir string, inputs ...string) error {
+	stale, err := shard.Stale(v.ws, dir)
+	if err == nil || !v.ws.IsDir(dir) {
+		p.dir, err = v.createDirectory(dir, stale, inputs...)
+	}
+	return err
+}
+
+// admit refuses an input that has no rows to route.
+func (p *pieceFlags) admit(read graphSummary) error {
+	if p.rows != "" && !read.report.Format.HasRows() {
+		return refusal{fmt.Errorf("%s is read as %s, but --rows needs an edge list, CSV or Parquet", read.path, read.report.Format)}
+	}
+	return nil
+}
+
+// unevenShare is how far above the mean a piece may be without a hint.
+const unevenShare = 1.2
+
+func (p *pieceFlags) write(v *invocation, path string, reading formats.Options, g diskgraph.Graph, labels diskgraph.Labels, k int) (_ *piecesSummary, err error) {
+	o := p.options
+	if p.rows != "" {
+		if o.Rows, err = formats.RouteRows(v.ctx, v.ws, path, reading, g, labels, k, p.rows == "both"); err != nil {
+			return nil, err
+		}
+		defer o.Rows.Close()
+	}
+	m, err := shard.Write(v.ctx, v.ws, p.dir, g, labels, k, o)
+	if err != nil {
+		return nil, err
+	}
+	s := &piecesSummary{Directory: p.dir.Path()}
+	var edges, most int64
+	for _, piece := range m.Pieces {
+		s.Pieces = append(s.Pieces, pieceSummary{piece.Vertices, piece.Halo, piece.Edges, piece.Rows, piece.Bytes})
+		edges, most = edges+piece.Edges, max(most, piece.Edges)
+	}
+	if times := float64(k) * ratio(most, edges); times > unevenShare && !v.balancesEdges {
+		v.warn(fmt.Sprintf("the largest piece has %.2f times the mean of the edges; partition with --balance vertices,edges to even them out", times))
+	}
+	return s, nil
+}
+
+type piecesSummary struct {
+	Directory string         `json:"shard_dir"`
+	Pieces    []pieceSummary `json:"pieces"`
+}
+
+type pieceSummary struct {
+	Vertices int   `json:"vertices"`
+	Halo     int   `json:"halo"`
+	Edges    int64 `json:"edges"`
+	Rows     int64 `json:"rows,omitempty"`
+	Bytes    int64 `json:"bytes"`
+}
+
+// listedPieces is the most pieces that people are shown one by one.
+const listedPieces = 64
+
+func (s *piecesSummary) pieceRows() (rows []row) {
+	if s == nil {
+		return nil
+	}
+	shown := func(name string, p pieceSummary) row {
+		return row{name, fmt.Sprintf("%s, %s, a halo of %s, %s", units.Plural(p.Vertices, "vertex", "vertices"), units.Plural(p.Edges, "edge", "edges"), units.Count(p.Halo), units.Size(p.Bytes))}
+	}
+	for block, p := range s.Pieces {
+		rows = append(rows, shown(fmt.Sprint("piece ", block), p))
+	}
+	if bySize := func(a, b pieceSummary) int { return cmp.Compare(a.Bytes, b.Bytes) }; len(rows) > listedPieces {
+		rows = []row{shown("least piece", slices.MinFunc(s.Pieces, bySize)), shown("largest", slices.MaxFunc(s.Pieces, bySize))}
+	}
+	return append(rows, row{"pieces in", s.Directory + ", described by its manifest.json"})
+}
+
+func newShard(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "shard GRAPH LABELS -o DIR",
+		Short: "Write one loadable piece of a graph for each block",
+		Long: `Write one piece of a graph for each block: its edges with local ids, and a table that
+gives each local id its own id and its owner. manifest.json lists the files, with counts
+and checksums. partition --shard-dir does both steps at once.`,
+		Example: "  kerf shard web.kerf web.blocks -o pieces\n  kerf shard payments.parquet blocks.tsv -o pieces --to parquet --rows=both",
+		Args:    named("GRAPH", "LABELS"),
+	}
+	in, pieces := newInputFlags(common, c.Flags()).withKeep(), newPieceFlags(c.Flags())
+	k := c.Flags().IntP("blocks", "k", 0, "the number `K` of blocks (default: one more than the largest label)")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		reading, err := in.options()
+		switch err = cmp.Or(err, pieces.parse(true, args[0])); {
+		case err != nil:
+			return err
+		case common.output == "" || common.output == "-":
+			return errors.New("name the directory for the pieces with -o")
+		case *k < 0:
+			return errors.New("k cannot be negative")
+		case args[0] == "-" && args[1] == "-":
+			return errors.New("only one of GRAPH and LABELS can be standard input")
+		}
+		return common.run(func(v *invocation) (summary, error) { return runShard(v, args[0], args[1], reading, pieces, *k) })
+	}
+	return c
+}
+
+func runShard(v *invocation, path, labelPath string, reading formats.Options, pieces *pieceFlags, k int) (summary, error) {
+	if err := cmp.Or(v.missing(path), v.missing(labelPath)); err != nil {
+		return nil, err
+	} else if err := pieces.open(v, v.output, path, labelPath); err != nil {
+		return nil, err
+	}
+	reading.Fits = v.small()
+	g, read, err := v.read(reading, path)
+	if err != nil {
+		return nil, err
+	}
+	defer g.Close()
+	if err := pieces.admit(read); err != nil {
+		return nil, err
+	}
+	a, n := v.ws.NewArena(), g.Info().Vertices
+	tags, err := formats.ReadTags(v.ctx, v.ws, a, labelPath, g, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, n+1), Stdin: reading.Stdin})
+	if err != nil {
+		return nil, err
+	} else if n > 0 {
+		k = max(k, int(slices.Max(tags.Of))+1)
+	}
+	labels, err := narrow(v.ws, new(diskgraph.LabelsOf(tags.Of)).Runs, n, k)
+	if a.Free(); err != nil {
+		return nil, err
+	}
+	written, err := pieces.write(v, path, reading, g, labels, k)
+	if err != nil {
+		return nil, err
+	}
+	return &shardSummary{read, k, written}, nil
+}
+
+// narrow returns labels in memory, in as few bytes as they need.
+func narrow(ws *extmem.Workspace, runs diskgraph.LabelRuns, n, k int) (labels diskgraph.Labels, err error) {
+	if err := ws.Require(int64(n*diskgraph.LabelBytes(k)), "writing the pieces"); err != nil {
+		return labels, err
+	}
+	labels, v := diskgraph.MakeLabels(ws.NewArena(), n, k), uint32(0)
+	return labels, runs(func(run []uint32) error {
+		for _, label := range run {
+			labels.Set(v, label)
+			v++
+		}
+		return nil
+	})
+}
+
+type shardSummary struct {
+	graphSummary
+	K int `json:"k"`
+	*piecesSummary
+}
+
+func (s *shardSummary) rows() []row { return slices.Concat(s.graphRows(), s.costRows(), s.pieceRows()) }
