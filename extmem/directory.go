@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 )
 
 // A Directory is an output of many files. They are written in a hidden directory within it,
@@ -16,6 +17,7 @@ import (
 type Directory struct {
 	staging *Checkpoint
 	path    string
+	mu      sync.Mutex
 	names   []string
 }
 
@@ -40,7 +42,7 @@ const stagingPrefix = ".kerf-"
 // Path returns the directory's path.
 func (d *Directory) Path() string { return d.path }
 
-// Write makes a file of what fill writes. Calls must not overlap.
+// Write makes a file of what fill writes. Calls may overlap.
 func (d *Directory) Write(name string, fill func(io.Writer) error) error {
 	out, err := d.staging.Create(stagedName(name))
 	if err != nil {
@@ -48,7 +50,9 @@ func (d *Directory) Write(name string, fill func(io.Writer) error) error {
 	} else if err := fill(out); err != nil {
 		return errors.Join(err, out.Close())
 	}
+	d.mu.Lock()
 	d.names = append(d.names, name)
+	d.mu.Unlock()
 	return out.Commit()
 }
 

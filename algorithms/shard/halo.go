@@ -91,7 +91,7 @@ func (s *splitter) eachInRing(r *ring, visit visitor) error {
 
 func (s *splitter) eachInChunk(chunk, end int, wanted func(v uint32) bool, visit visitor) error {
 	for piece := range s.graph.Index().Pieces(chunk) {
-		c, err := s.scanner.Reader(0).Read(chunk, piece, end)
+		c, err := s.reader.Read(chunk, piece, end)
 		if err = cmp.Or(err, s.ctx.Err()); err != nil {
 			return err
 		}

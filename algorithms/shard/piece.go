@@ -29,32 +29,16 @@ func (s *splitter) writePiece(block int) (Piece, error) {
 	if err := p.survey(); err != nil {
 		return Piece{}, err
 	}
-	stem := fmt.Sprintf("block-%0*d", len(fmt.Sprint(len(s.firsts)-2)), block)
 	var err error
-	quiet := progress.With(s.ctx, nil)
-	p.EdgeFile, err = s.writeFile(stem+extensions[s.Format][0], func(w io.Writer) error {
-		return formats.WriteNew(quiet, s.ws, w, s.Format, p.fits(), p.build)
+	p.EdgeFile, err = s.writeFile(s.stem(block)+extensions[s.Format][0], func(w io.Writer) error {
+		fits := func(info diskgraph.Info) bool { return info.Bytes() <= s.memory/4 }
+		return formats.WriteNew(progress.With(s.ctx, nil), s.ws, w, s.Format, fits, p.build)
 	})
 	if err == nil {
-		p.VertexFile, err = p.writeVertices(stem + ".vertices")
-	}
-	if err == nil && s.Options.Rows != nil {
-		p.RowFile, err = s.writeFile(stem+".rows"+s.Options.Rows.Extension, func(w io.Writer) (err error) {
-			p.Piece.Rows, err = s.Options.Rows.Write(s.ctx, w, block)
-			return err
-		})
-	}
-	for _, file := range []*File{p.EdgeFile, p.VertexFile, p.RowFile} {
-		if file != nil {
-			p.Bytes += file.Bytes
-		}
+		p.VertexFile, err = p.writeVertices(s.stem(block) + ".vertices")
+		p.Bytes = p.EdgeFile.Bytes + p.VertexFile.Bytes
 	}
 	return p.Piece, err
-}
-
-func (p *piece) fits() func(diskgraph.Info) bool {
-	room := p.ws.Available() / 4
-	return func(info diskgraph.Info) bool { return info.Bytes() <= room }
 }
 
 func (p *piece) owns(v uint32) bool { return v-p.lo < p.hi-p.lo }
@@ -119,7 +103,7 @@ func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	schema.IDs, schema.Texts, schema.Reordered, schema.OneBased, schema.Named = false, false, false, false, true
 	w := diskgraph.NewWriter(p.ws, schema, to)
 	defer w.Close()
-	b := diskgraph.NewBuilder(p.ws, p.ws.Available()/2, p.Vertices+p.Piece.Halo, p.outer, schema.Weighted)
+	b := diskgraph.NewBuilder(p.ws, p.memory/2, p.Vertices+p.Piece.Halo, p.outer, schema.Weighted)
 	defer b.Close()
 	b.SkipLists(p.Vertices)
 	var edges []diskgraph.Edge
@@ -146,7 +130,7 @@ func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	for _, column := range []diskgraph.Column{diskgraph.VertexWeights, diskgraph.VertexSizes} {
 		if values := make([]int64, schema.Width(column)); len(values) > 0 {
 			p.eachVertex(func(v uint32, _ int) {
-				err = cmp.Or(err, p.scanner.Reader(0).Values(column, int(v)*len(values), values), w.AppendValues(column, values))
+				err = cmp.Or(err, p.reader.Values(column, int(v)*len(values), values), w.AppendValues(column, values))
 			})
 		}
 	}
@@ -205,7 +189,7 @@ func (p *piece) writeVertices(stem string) (*File, error) {
 		columns = append(columns, formats.Column{Name: "size"})
 	}
 	return p.writeTable(stem, columns, p.Vertices+p.Piece.Halo, func(add func([]int64) error) (err error) {
-		row, r, owner := make([]int64, len(columns)), p.scanner.Reader(0), p.Block
+		row, r, owner := make([]int64, len(columns)), p.reader, p.Block
 		p.eachVertex(func(v uint32, hops int) {
 			if v < p.firsts[owner] || v >= p.firsts[owner+1] {
 				owner = p.owner(v)

@@ -49,17 +49,20 @@ func (o Options) Check() error {
 // A splitter writes the pieces of a graph whose vertices are sorted by block.
 type splitter struct {
 	Options
-	ctx     context.Context
-	ws      *extmem.Workspace
-	dir     *extmem.Directory
-	graph   diskgraph.Graph
-	info    diskgraph.Info
-	scanner *diskgraph.Scanner
-	tables  *formats.Tabulator
+	ctx   context.Context
+	ws    *extmem.Workspace
+	dir   *extmem.Directory
+	graph diskgraph.Graph
+	info  diskgraph.Info
+
+	tables *formats.Tabulator
 	// firsts has the first vertex of each block, and the total.
 	firsts []uint32
+	// A copy for one thread has these too.
+	reader diskgraph.Reader
+	memory int64
 	halo   halo
-	locals []uint32 // the local id of each vertex in the halo
+	locals []uint32 // the local id of each vertex in the piece
 }
 
 // Write writes a piece for each of k blocks and the manifest, and commits the directory. It
@@ -77,22 +80,21 @@ func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g d
 		return nil, err
 	}
 	defer s.graph.Close()
-	s.info, s.scanner = s.graph.Info(), diskgraph.NewScanner(progress.With(ctx, nil), ws, s.graph)
-	defer s.scanner.Close()
+	s.info, s.reader = s.graph.Info(), s.graph.NewReader()
+	defer s.reader.Close()
 	if s.tables, err = formats.NewTabulator(ws, a, s.graph); err != nil {
 		return nil, err
 	} else if err := ws.Require(haloBytes(s.info.Vertices), "finding the halos"); err != nil {
 		return nil, err
 	}
-	s.halo, s.locals = newHalo(a, s.info.Vertices), extmem.Make[uint32](a, s.info.Vertices)
+
 	m := &Manifest{Kind: manifestKind, Version: 1, Format: o.Format, Halo: o.Halo, K: k, Vertices: s.info.Vertices, Edges: s.info.Edges(), Weighted: s.info.Weighted}
 	progress.From(ctx).Begin("pieces", "", s.info.Arcs, progress.Arcs)
-	for block := range k {
-		p, err := s.writePiece(block)
-		if err != nil {
-			return nil, err
-		}
-		m.Pieces, m.CutEdges = append(m.Pieces, p), m.CutEdges+p.CutEdges
+	if m.Pieces, err = s.writePieces(k); err != nil {
+		return nil, err
+	}
+	for _, p := range m.Pieces {
+		m.CutEdges += p.CutEdges
 	}
 	if m.CutEdges /= 2; o.Halo == 0 {
 		if m.Cut, err = s.writeCut(int(m.CutEdges)); err != nil {
@@ -103,6 +105,43 @@ func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g d
 		return nil, err
 	}
 	return m, dir.Commit(stale)
+}
+
+// pieceBytes is the least memory for a thread's piece, besides its halo.
+const pieceBytes = 24 << 20
+
+// writePieces writes a piece on each thread, and then the rows.
+func (s *splitter) writePieces(k int) ([]Piece, error) {
+	a, ws := s.ws.NewArena(), s.ws.Affording(haloBytes(s.info.Vertices)+pieceBytes)
+	defer a.Free()
+	ws = ws.Limited(k)
+	pieces, threads := make([]Piece, k), slices.Repeat([]splitter{*s}, ws.Workers())
+	for i := range threads {
+		t := &threads[i]
+		t.ws, t.reader, t.halo, t.locals = ws.Limited(1), s.graph.NewReader(), newHalo(a, s.info.Vertices), extmem.Make[uint32](a, s.info.Vertices)
+		defer t.reader.Close()
+	}
+	memory := ws.Available() / int64(len(threads))
+	err := ws.For(s.ctx, k, func(worker, block int) (err error) {
+		threads[worker].memory = memory
+		pieces[block], err = threads[worker].writePiece(block)
+		return err
+	})
+	a.Free()
+	for block := 0; block < k && s.Rows != nil && err == nil; block++ {
+		p := &pieces[block]
+		p.RowFile, err = s.writeFile(s.stem(block)+".rows"+s.Rows.Extension, func(w io.Writer) (err error) {
+			p.Rows, err = s.Rows.Write(s.ctx, w, block)
+			return err
+		})
+		p.Bytes += p.RowFile.Bytes
+	}
+	return pieces, err
+}
+
+// stem starts the names of a block's files, which sort as the blocks do.
+func (s *splitter) stem(block int) string {
+	return fmt.Sprintf("block-%0*d", len(fmt.Sprint(len(s.firsts)-2)), block)
 }
 
 // sort makes the graph in which each block is a range. Its ids are the user's.

@@ -41,10 +41,14 @@ func (e *entries) build() (diskgraph.Graph, error) {
 	defer b.Close()
 	if schema.Texts {
 		err = e.texts.eachEpoch(func(epoch int32, ranks []uint32) error {
-			return e.feed(b, epoch, schema.EdgeDecimals, func(id uint64) uint32 { return ranks[id] })
+			return e.feed(b, epoch, schema.EdgeDecimals, func(ids []uint64) {
+				for i, id := range ids {
+					ids[i] = uint64(ranks[id])
+				}
+			})
 		})
 	} else {
-		err = e.feed(b, 0, schema.EdgeDecimals, set.ranker())
+		err = e.feed(b, 0, schema.EdgeDecimals, set.rankAll)
 	}
 	if e.spool.Close(); err != nil {
 		return nil, err
@@ -122,14 +126,12 @@ func (e *entries) vertexWeights(schema *diskgraph.Schema, set *idSet) ([]int64, 
 	} else if err := cmp.Or(set.require(e.ws, "the weights of the vertices"), e.ws.Require(8*int64(e.vertices), "the weights of the vertices")); err != nil {
 		return nil, err
 	}
-	weights, rank := extmem.Make[int64](e.arena, e.vertices), set.ranker()
+	weights := extmem.Make[int64](e.arena, e.vertices)
 	for v := range weights {
 		weights[v] = 1
 	}
 	for _, pair := range e.weighs {
-		if rank != nil {
-			pair[0] = uint64(rank(pair[0]))
-		}
+		set.rankAll(pair[:1])
 		weights[pair[0]] = int64(pair[1])
 	}
 	extmem.Release(e.arena, e.weighs)
@@ -156,14 +158,15 @@ func (l *ledger) scaleAll(weights []int64) int {
 }
 
 // feed passes the entries of an epoch to a Builder, with their ids ranked unless rank is nil.
-func (e *entries) feed(b *diskgraph.Builder, epoch int32, decimals int, rank func(id uint64) uint32) error {
+func (e *entries) feed(b *diskgraph.Builder, epoch int32, decimals int, rank func(ids []uint64)) error {
 	buffers := make([][]diskgraph.Edge, e.ws.Workers())
 	return e.each(e.ws, epoch, func(worker int, r *records, _ *batch) error {
 		edges := slices.Grow(buffers[worker][:0], r.len())[:r.len()]
+		if rank != nil {
+			rank(r.ids)
+		}
 		for i := range edges {
-			if edges[i] = (diskgraph.Edge{U: uint32(r.ids[2*i]), V: uint32(r.ids[2*i+1])}); rank != nil {
-				edges[i].U, edges[i].V = rank(r.ids[2*i]), rank(r.ids[2*i+1])
-			}
+			edges[i] = diskgraph.Edge{U: uint32(r.ids[2*i]), V: uint32(r.ids[2*i+1])}
 		}
 		for i, weight := range r.weights {
 			edges[i].Weight = scaled(weight, decimals)

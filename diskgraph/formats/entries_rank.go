@@ -45,6 +45,7 @@ func (e *entries) rankPass(d *dealer, set *idSet, pages int, rank, deal bool) (e
 	defer d.close()
 	a, ws := e.ws.NewArena(), e.ws.Limited(1)
 	defer a.Free()
+	var sources []uint64
 	if !rank {
 		err = e.each(ws, 0, func(_ int, r *records, _ *batch) error { return d.deal(r) })
 	}
@@ -54,9 +55,13 @@ func (e *entries) rankPass(d *dealer, set *idSet, pages int, rank, deal bool) (e
 			break
 		}
 		err = e.each(ws, int32(i+1), func(_ int, r *records, _ *batch) error {
-			for ids := r.ids; len(ids) >= 2; ids = ids[2:] {
-				place, _ := part.rank(ids[0])
-				ids[0], ids[1] = ids[1], uint64(i*pages*idPage)+uint64(place)
+			sources = sources[:0]
+			for at := 0; at < len(r.ids); at += 2 {
+				sources = append(sources, r.ids[at])
+			}
+			part.rankAll(sources)
+			for at, rank := range sources {
+				r.ids[2*at], r.ids[2*at+1] = r.ids[2*at+1], uint64(i*pages*idPage)+rank
 			}
 			if deal {
 				return d.deal(r)

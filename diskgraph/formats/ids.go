@@ -3,6 +3,7 @@ package formats
 import (
 	"context"
 	"math/bits"
+	"runtime"
 	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -54,7 +55,7 @@ func newIDSet(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, least,
 		return s, err
 	}
 	s.spool = ws.NewSpool(ws.Available() / 16)
-	err := s.sort(ctx, ws, ids)
+	err := s.sort(ctx, ws, entries, ids)
 	if err == nil && idBytes*int64(s.count) > ws.Available()/3*2 {
 		return s, nil
 	}
@@ -109,21 +110,18 @@ func (s *idSet) eachPage(lo, hi int, yield func(ids []uint64) error) error {
 	return nil
 }
 
-func (s *idSet) sort(ctx context.Context, ws *extmem.Workspace, ids feed) error {
-	sorter := extmem.NewSorter[[1]uint64](ws, ws.Available()/4)
+func (s *idSet) sort(ctx context.Context, ws *extmem.Workspace, entries int64, ids feed) error {
+	sorter := extmem.NewSorter[[1]uint64](ws, ws.Available()/5)
 	defer sorter.Close()
+	a := ws.NewArena()
+	defer a.Free()
 	var batch [][1]uint64
-	recent := make([]uint64, 1<<14) // of id+1; it spares the sorter most repeats
+	seen := newSieve(a, min(ws.Available()/3/8, entries/4))
 	err := ids(func(ids []uint64) error {
-		batch = batch[:0]
-		for _, id := range ids {
-			if slot := &recent[id*0x9e3779b97f4a7c15>>50]; *slot != id+1 || *slot == 0 {
-				*slot, batch = id+1, append(batch, [1]uint64{id})
-			}
-		}
+		batch = seen.sift(batch[:0], ids)
 		return sorter.Add(ctx, batch)
 	})
-	if err != nil {
+	if a.Free(); err != nil {
 		return err
 	}
 	var coder extmem.Coder
@@ -200,13 +198,46 @@ func (s *idSet) require(ws *extmem.Workspace, purpose string) error {
 	return ws.Require(max(ws.Available()+1, idBytes*int64(s.count)/2*3), purpose)
 }
 
-// ranker returns rank for members, or nil for no set or one that has pages.
-func (s *idSet) ranker() func(id uint64) uint32 {
+// lookBatch is how many ids are looked up together, so that their cache misses overlap.
+const lookBatch = 128
+
+// rankAll replaces members by their ranks. It leaves them be if there is no set, or it has pages.
+func (s *idSet) rankAll(ids []uint64) {
 	if s == nil || s.pages != nil {
-		return nil
+		return
 	}
-	return func(id uint64) uint32 {
-		rank, _ := s.rank(id)
-		return rank
+	var starts [lookBatch]uint32
+	var firsts [lookBatch]uint64
+	for batch := range slices.Chunk(ids, lookBatch) {
+		if s.members != nil {
+			for i, id := range batch {
+				rank, _ := s.rank(id)
+				batch[i] = uint64(rank)
+			}
+			continue
+		}
+		for i, id := range batch {
+			starts[i] = s.before[(id-s.least)>>(s.shift&63)]
+		}
+		for i := range batch {
+			firsts[i] = s.sorted[starts[i]] + s.sorted[min(s.count-1, int(starts[i])+shortRun-1)]
+		}
+		for i, id := range batch {
+			at := int(starts[i])
+			if at+shortRun > s.count || s.sorted[at+shortRun-1] < id {
+				rank, _ := s.rank(id)
+				batch[i] = uint64(rank)
+				continue
+			}
+			for _, other := range s.sorted[at : at+shortRun-1] {
+				_, below := bits.Sub64(other, id, 0)
+				at += int(below)
+			}
+			batch[i] = uint64(at)
+		}
 	}
+	runtime.KeepAlive(&firsts)
 }
+
+// shortRun is how many ids from a start are counted without a branch.
+const shortRun = 8
