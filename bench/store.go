@@ -55,6 +55,7 @@ func (l *lab) store() {
 	l.row(fmt.Sprintf("%d times `store add` of %s edges", batches, units.Count(batchEdges)), fmt.Sprintf("%.2f s", took.Seconds()), units.Count(int(batches*batchEdges/took.Seconds()))+" edges a second")
 	l.kerf("store snapshot"+flags, dir, file)
 	scan("`info` once 1% has changed")
+	l.row("`store compact`", l.kerf("store compact"+flags, dir).time(), "")
 	for _, preset := range []string{"fast", "default"} {
 		flags := "-k 64 --preset " + preset + flags
 		fresh, again := l.partition(file, flags), l.partition(file, flags+" --from "+l.path("old."+preset))

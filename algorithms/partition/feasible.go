@@ -111,8 +111,8 @@ func (b *bounds) checkVertices(st stage, name func(v uint32) string) error {
 
 // eachVertex passes the weights of each vertex to yield, in order.
 func eachVertex(g diskgraph.Graph, yield func(v uint32, weights []int64) error) (err error) {
-	width, one := g.Info().Constraints, []int64{1}
-	for v := 0; width == 0 && v < g.Info().Vertices && err == nil; v++ {
+	n, width, one := g.Info().Vertices, g.Info().Constraints, []int64{1}
+	for v := 0; width == 0 && v < n && err == nil; v++ {
 		err = yield(uint32(v), one)
 	}
 	return errors.Join(err, diskgraph.EachValues(g, diskgraph.VertexWeights, func(first int, values []int64) (err error) {

@@ -158,11 +158,17 @@ func (f *finder) find(id []byte) (v uint32, known bool) {
 		rank, known := sort.Find(f.info.Vertices, func(i int) int { return f.compare(id, f.texts.textOf(uint64(i))) })
 		return f.at(uint32(min(rank, f.info.Vertices-1))), known
 	}
-	number, known := respelled(id)
+	if number, ok := respelled(id); ok {
+		return f.findNumber(number)
+	}
+	return 0, false
+}
+
+func (f *finder) findNumber(number uint64) (v uint32, known bool) {
 	if f.info.OneBased {
 		number--
 	}
-	if known = known && (f.set != nil || number < uint64(f.info.Vertices)); known && f.set != nil {
+	if known = number < uint64(f.info.Vertices); f.set != nil {
 		var rank uint32
 		rank, known = f.set.rank(number)
 		number = uint64(rank)

@@ -13,6 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/parallel"
+	"github.com/kerfgraph/kerf/internal/tokens"
 )
 
 // A sheet is a table with values of vertices, as text, Parquet or a NumPy array. It has
@@ -36,6 +37,9 @@ type sheet struct {
 		id   string
 	}
 	commas bool // numbers have decimal commas
+	// plain, if set, is offered each block of text after the first that has only plain numbers,
+	// and reports whether it has taken all its rows. Otherwise it must take none.
+	plain func(lines *tokens.Lines) bool
 }
 
 // openSheet returns a sheet, which must be closed. noun is what its values are called.
@@ -137,7 +141,19 @@ func (s *sheet) eachRow(yield func(line int64, cells [][]byte) error) error {
 	}
 	c.marked = s.info.Texts && c.separator != 0
 	split := &splitter{cutter: &cutter{separator: c.separator, comments: c.comments, marked: c.marked}, source: s.source, ledger: &s.ledger}
-	return parallel.Pipeline[block]{Next: split.next, Work: func(int, *block) error { return nil }, Commit: func(b *block) (err error) {
+	type slot struct {
+		block
+		lines tokens.Lines
+		plain bool
+	}
+	scan := func(_ int, b *slot) error {
+		b.plain = s.plain != nil && b.line > 1 && (c.separator == 0 || c.separator == '\t') && b.lines.Scan(b.buffer, b.length) && !hasLeadingZero(b.buffer[tokens.Margin-1:][:b.length+10])
+		return nil
+	}
+	return parallel.Pipeline[slot]{Next: func(b *slot) (bool, error) { return split.next(&b.block) }, Work: scan, Commit: func(b *slot) (err error) {
+		if b.plain && s.plain(&b.lines) {
+			return nil
+		}
 		for text, line := b.text(), b.line; len(text) > 0 && err == nil; line += int64(c.lines) {
 			if text = c.cut(text); len(c.cells) == 1 && c.separator != 0 {
 				c.cells = append(c.cells, nil)
@@ -150,7 +166,7 @@ func (s *sheet) eachRow(yield func(line int64, cells [][]byte) error) error {
 			}
 		}
 		return err
-	}}.Run(s.ctx, 1)
+	}}.Run(s.ctx, min(2, s.ws.Workers()))
 }
 
 func (s *sheet) eachParquetRow(yield func(line int64, cells [][]byte) error) error {

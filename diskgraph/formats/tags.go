@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/tokens"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -53,7 +55,9 @@ func ReadTags(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path s
 		return Tags{}, err
 	}
 	t := &tagReader{sheet: s, TagOptions: o, Tags: Tags{Of: extmem.Make[uint32](a, s.info.Vertices)}, numbers: map[string]uint32{}}
-	s.lenient = o.Outdated
+	if s.lenient = o.Outdated; o.Numeric && !s.info.Texts {
+		s.plain = t.takePlain
+	}
 	for v := range t.Of {
 		t.Of[v] = Untagged
 	}
@@ -84,6 +88,36 @@ type tagReader struct {
 	TagOptions
 	Tags
 	numbers map[string]uint32
+	taken   []uint32
+}
+
+// takePlain is the quick way for rows in which nothing is amiss.
+func (t *tagReader) takePlain(lines *tokens.Lines) bool {
+	most, strangers := uint64(cmp.Or(t.Most, diskgraph.MaxVertices)), 0
+	t.taken = t.taken[:0]
+	for row, end := range lines.Ends {
+		ok := int(end) == (row+1)*t.width && t.width <= 2 && lines.Values[end-1] < most
+		v, known := uint32(0), t.count+row < t.info.Vertices
+		if ok && t.width == 2 {
+			v, known = t.findNumber(lines.Values[end-2])
+		} else if known {
+			v = t.at(uint32(t.count + row))
+		}
+		if ok && !known && t.width == 2 && t.strangers > 0 {
+			strangers++
+			continue
+		} else if !ok || !known || t.seen.Has(v) {
+			for _, v := range t.taken {
+				t.seen.Remove(v)
+				t.Of[v] = Untagged
+			}
+			return false
+		}
+		t.seen.Add(v)
+		t.Of[v], t.taken = uint32(lines.Values[end-1]), append(t.taken, v)
+	}
+	t.count, t.strangers = t.count+len(t.taken), t.strangers+strangers
+	return true
 }
 
 func isNone(field []byte) bool {

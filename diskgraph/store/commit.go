@@ -21,6 +21,8 @@ const (
 	// larger one is written as tables of tableBytes, which are ingested.
 	batchSize  = 1 << 17
 	tableBytes = 256 << 20
+	// The space of a layer above reclaimBytes is given back at once.
+	reclaimBytes = 16 << 20
 	// incomingName is the directory of tables that are not yet ingested.
 	incomingName = "incoming"
 )
@@ -35,9 +37,10 @@ type transaction interface {
 	close()
 }
 
-// replace puts a layer, if it is not nil, in the place of all from the given height on.
-func (d *database) replace(ctx context.Context, height int, top *layer, weight int64) error {
-	next := manifest{Calls: d.Calls + 1, Layers: slices.Clone(d.Layers[:height])}
+// replace puts a layer, if it is not nil, in the place of all from the given height on, and
+// counts so many calls.
+func (d *database) replace(ctx context.Context, height int, top *layer, weight int64, calls uint64) error {
+	next := manifest{Calls: d.Calls + calls, Last: d.Last + 1, Layers: slices.Clone(d.Layers[:height])}
 	dropped, size := d.Layers[height:], int64(0)
 	if top != nil {
 		size = top.size()
@@ -48,19 +51,19 @@ func (d *database) replace(ctx context.Context, height int, top *layer, weight i
 	}
 	defer t.close()
 	if len(dropped) > 0 {
-		if err := errors.Join(t.deleteRange(pageKey(dropped[0].Number, 0), pageKey(next.Calls, 0)), t.split()); err != nil {
+		if err := errors.Join(t.deleteRange(pageKey(dropped[0].Number, 0), pageKey(next.Last, 0)), t.split()); err != nil {
 			return err
 		}
 	}
 	if top != nil {
-		pages := &pager{to: t, layer: next.Calls}
+		pages := &pager{to: t, layer: next.Last}
 		w := bufio.NewWriterSize(pages, pageBytes)
 		if _, err := formats.Write(ctx, d.ws, w, top.Graph, formats.Kerf); err != nil {
 			return err
 		} else if err := errors.Join(w.Flush(), t.split()); err != nil {
 			return err
 		}
-		next.Layers = append(next.Layers, entry{next.Calls, top.op, top.weighted, pages.bytes, size, weight})
+		next.Layers = append(next.Layers, entry{next.Last, top.op, top.weighted, pages.bytes, size, weight})
 	}
 	text, err := json.Marshal(next)
 	if err = errors.Join(err, t.set([]byte(manifestKey), text), ctx.Err()); err != nil {
@@ -69,8 +72,8 @@ func (d *database) replace(ctx context.Context, height int, top *layer, weight i
 		return err
 	}
 	// A command is over before Pebble would give back the space by itself.
-	if d.manifest = next; len(dropped) > 0 && dropped[0].Size > batchSize {
-		_ = d.Compact(ctx, pageKey(dropped[0].Number, 0), pageKey(next.Calls-1, 1<<32-1), false) // the call has succeeded
+	if d.manifest = next; len(dropped) > 0 && dropped[0].Bytes > reclaimBytes {
+		_ = d.Compact(ctx, pageKey(dropped[0].Number, 0), pageKey(next.Last-1, 1<<32-1), false) // the call has succeeded
 	}
 	return nil
 }

@@ -34,7 +34,9 @@ func pageKey(layer uint64, page uint32) []byte {
 
 // A manifest lists the layers, lowest first.
 type manifest struct {
-	Calls  uint64  `json:"calls"`
+	Calls uint64 `json:"calls"`
+	// Last is the highest number that a layer has had.
+	Last   uint64  `json:"last"`
 	Layers []entry `json:"layers"`
 }
 

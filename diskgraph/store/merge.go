@@ -3,13 +3,17 @@ package store
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"math/bits"
+	"sync"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
 
@@ -37,9 +41,12 @@ type merger struct {
 	count  int
 	// positions is set if the ids are 0, 1, 2, ...
 	positions bool
+}
 
+// A lane merges lists on one thread, for ids that ascend.
+type lane struct {
+	*merger
 	sides [2]*cursor
-	out   diskgraph.Chunk
 }
 
 func merge(ctx context.Context, ws *extmem.Workspace, layers [2]layer, kind idKind, lowest bool) (layer, error) {
@@ -128,25 +135,27 @@ func (m *merger) number() error {
 	})
 }
 
-// open starts a pass over the lists, and returns what ends it.
-func (m *merger) open() func() {
-	m.sides = [2]*cursor{newCursor(m.ws, m.layers[0], m.schema.EdgeDecimals), newCursor(m.ws, m.layers[1], m.schema.EdgeDecimals)}
-	return func() {
-		m.sides[0].close()
-		m.sides[1].close()
-	}
+func (m *merger) newLane() lane {
+	return lane{m, [2]*cursor{newCursor(m.ws, m.layers[0], m.schema.EdgeDecimals), newCursor(m.ws, m.layers[1], m.schema.EdgeDecimals)}}
+}
+
+func (n lane) close() {
+	n.sides[0].close()
+	n.sides[1].close()
 }
 
 func (m *merger) prune() error {
-	defer m.open()()
+	n, out := m.newLane(), &diskgraph.Chunk{}
+	defer n.close()
 	gone, kept := bitset.Set(extmem.Make[uint64](m.arena, bitset.Words(m.count))), uint64(0)
 	err := m.each(func(x id, vertices [2]uint32) (err error) {
 		how := setOp
 		if vertices[1] != absent {
-			how, err = m.sides[1].vertexOp(vertices[1])
+			how, err = n.sides[1].vertexOp(vertices[1])
 		}
-		if m.out.Reset(0); how == removeOp && err == nil {
-			if err = m.appendList(vertices, true); len(m.out.Targets) == 0 {
+		if how == removeOp && err == nil {
+			out.Reset(0)
+			if err = n.appendList(out, vertices, true); len(out.Targets) == 0 {
 				gone.Add(m.places[1][vertices[1]])
 				return err
 			}
@@ -163,139 +172,108 @@ func (m *merger) prune() error {
 	return err
 }
 
-// flushCost is the vertices plus arcs that are written at a time.
-const flushCost = 1 << 14
+// slotCost is about the vertices plus arcs that a thread merges at a time.
+const slotCost = 1 << 17
+
+// A slot is some ids that stay, and what becomes of them.
+type slot struct {
+	vertices [][2]uint32
+	lists    diskgraph.Chunk
+	ops      []int64
+}
 
 func (m *merger) write() (diskgraph.Graph, error) {
-	defer m.open()()
 	w := &idWriter{schema: withIDs(m.schema, m.kind, m.positions)}
 	w.Writer = diskgraph.NewWriter(m.ws, w.schema, diskgraph.Destination{})
 	defer w.Close()
-	var ops []int64
-	flush := func() error {
-		defer m.out.Reset(m.out.End())
-		for i := 0; m.gone != nil && i < len(m.out.Targets); i++ {
-			t := m.out.Targets[i]
-			m.out.Targets[i] -= m.before[t>>6] + uint32(bits.OnesCount64(m.gone[t>>6]&(1<<(t&63)-1)))
-		}
-		progress.From(m.ctx).Advance(int64(len(m.out.Targets)))
-		err := cmp.Or(w.Append(&m.out), w.AppendValues(diskgraph.VertexWeights, ops))
-		ops = ops[:0]
-		return err
+	lanes := make([]lane, m.ws.Affording(laneBytes).Workers())
+	for i := range lanes {
+		lanes[i] = m.newLane()
+		defer lanes[i].close()
 	}
-	m.out.Reset(0)
-	err := m.each(func(x id, vertices [2]uint32) error {
-		if m.gone != nil && vertices[1] != absent && m.gone.Has(m.places[1][vertices[1]]) {
-			return nil
-		} else if err := cmp.Or(w.add(x), m.appendList(vertices, false)); err != nil {
-			return err
-		}
-		if side := 1; !m.lowest {
-			if vertices[1] == absent {
-				side = 0
-			}
-			how, err := m.sides[side].vertexOp(vertices[side])
-			if ops = append(ops, int64(how)); err != nil {
-				return err
-			}
-		}
-		if m.out.EndVertex(); m.out.Len()+len(m.out.Targets) < flushCost {
-			return nil
-		}
-		return flush()
-	})
-	if err = cmp.Or(err, flush()); err != nil {
+	var writing sync.Mutex
+	next, stop := iter.Pull2(m.batches(func(x id) error {
+		writing.Lock()
+		defer writing.Unlock()
+		return w.add(x)
+	}))
+	defer stop()
+	err := parallel.Pipeline[slot]{
+		Next: func(s *slot) (bool, error) {
+			vertices, err, more := next()
+			s.vertices = append(s.vertices[:0], vertices...)
+			return more, err
+		},
+		Work: func(worker int, s *slot) error { return lanes[worker].fill(s) },
+		Commit: func(s *slot) error {
+			writing.Lock()
+			defer writing.Unlock()
+			progress.From(m.ctx).Advance(int64(len(s.lists.Targets)))
+			return cmp.Or(w.Append(&s.lists), w.AppendValues(diskgraph.VertexWeights, s.ops))
+		},
+	}.Run(m.ctx, len(lanes))
+	if err != nil {
 		return nil, err
 	}
 	return w.finish()
 }
 
-// A list is the arcs of a vertex in one layer that are yet to be merged.
-type list struct {
-	targets, order []uint32
-	weights        []int64
-	places         []uint32
-	at             int
+// laneBytes is about the memory of a lane's slots.
+const laneBytes = 40 * slotCost
+
+var errStopped = errors.New("stopped")
+
+// batches yields the ids that stay, a slot's worth at a time, and passes each to add.
+func (m *merger) batches(add func(id) error) iter.Seq2[[][2]uint32, error] {
+	return func(yield func([][2]uint32, error) bool) {
+		var batch [][2]uint32
+		var chunks [2]int
+		cost, indexes := int64(0), [2]diskgraph.Index{m.layers[0].Index(), m.layers[1].Index()}
+		err := m.each(func(x id, vertices [2]uint32) error {
+			if m.gone != nil && vertices[1] != absent && m.gone.Has(m.places[1][vertices[1]]) {
+				return nil
+			}
+			for side, v := range vertices {
+				for index := &indexes[side]; v != absent && index.Vertex[chunks[side]] <= v; chunks[side]++ {
+					cost += index.Arc[chunks[side]+1] - index.Arc[chunks[side]]
+				}
+			}
+			if batch, cost = append(batch, vertices), cost+1; cost >= slotCost {
+				if !yield(batch, nil) {
+					return errStopped
+				}
+				batch, cost = batch[:0], 0
+			}
+			return add(x)
+		})
+		if !errors.Is(err, errStopped) {
+			yield(batch, err)
+		}
+	}
 }
 
-// head returns the index of the next arc, and its target's place, which is absent past the end.
-func (l *list) head() (i int, place uint32) {
-	if i = l.at; i == len(l.targets) {
-		return i, absent
-	} else if l.order != nil {
-		i = int(l.order[i])
-	}
-	return i, l.places[l.targets[i]]
-}
-
-// appendList appends the merged arcs of an id. With probe set, one arc that stays is enough.
-func (m *merger) appendList(vertices [2]uint32, probe bool) (err error) {
-	var lists [2]list
-	for side, v := range vertices {
-		if l := &lists[side]; v != absent && err == nil {
-			l.places = m.places[side]
-			l.targets, l.weights, err = m.sides[side].list(v)
+func (n lane) fill(s *slot) error {
+	out := &s.lists
+	out.Reset(0)
+	s.ops = s.ops[:0]
+	for _, vertices := range s.vertices {
+		if err := n.appendList(out, vertices, false); err != nil {
+			return err
+		}
+		if out.EndVertex(); !n.lowest {
+			side := 1
+			if vertices[1] == absent {
+				side = 0
+			}
+			how, err := n.sides[side].vertexOp(vertices[side])
+			if s.ops = append(s.ops, int64(how)); err != nil {
+				return err
+			}
 		}
 	}
-	lower, upper, out := &lists[0], &lists[1], &m.out
-	if err != nil {
-		return err
-	} else if probe && len(lower.targets) > len(upper.targets) {
-		out.Targets = extmem.Append(m.arena, out.Targets, 0)
-		return nil
+	for i := 0; n.gone != nil && i < len(out.Targets); i++ {
+		t := out.Targets[i]
+		out.Targets[i] -= n.before[t>>6] + uint32(bits.OnesCount64(n.gone[t>>6]&(1<<(t&63)-1)))
 	}
-	end := len(out.Targets)
-	if out.Targets = extmem.Resize(m.arena, out.Targets, end+len(lower.targets)+len(upper.targets)); m.schema.Weighted {
-		out.Weights = extmem.Resize(m.arena, out.Weights, len(out.Targets))
-	}
-	if len(upper.targets) == 0 && m.lowest {
-		for i, t := range lower.targets {
-			out.Targets[end+i] = lower.places[t]
-		}
-		for i := 0; m.schema.Weighted && i < len(lower.targets); i++ {
-			_, out.Weights[end+i] = m.sides[0].at(lower.weights, i)
-		}
-		return nil
-	}
-	lower.order, upper.order = ascending(lower.targets), ascending(upper.targets)
-	for {
-		target, how, weight := m.nextArc(lower, upper)
-		if target == absent {
-			break
-		} else if !m.lowest {
-			weight = weight*opRange + int64(how)
-		} else if how == removeOp {
-			continue
-		}
-		if out.Targets[end] = target; m.schema.Weighted {
-			out.Weights[end] = weight
-		}
-		end++
-	}
-	out.Targets, out.Weights = out.Targets[:end], out.Weights[:min(end, len(out.Weights))]
 	return nil
-}
-
-// nextArc takes the arc with the next target from one list or from both.
-func (m *merger) nextArc(lower, upper *list) (target uint32, how op, weight int64) {
-	i, below := lower.head()
-	j, above := upper.head()
-	if below == absent && above == absent {
-		return absent, 0, 0
-	} else if below < above {
-		lower.at++
-		how, weight = m.sides[0].at(lower.weights, i)
-		return below, how, weight
-	}
-	upper.at++
-	if how, weight = m.sides[1].at(upper.weights, j); below != above {
-		return above, how, weight
-	}
-	lower.at++
-	if old, more := m.sides[0].at(lower.weights, i); how == addOp && old == addOp {
-		weight += more
-	} else if how == addOp {
-		how, weight = setOp, weight+more
-	}
-	return above, how, weight
 }

@@ -113,15 +113,15 @@ func (s *Store) Remove(ctx context.Context, g diskgraph.Graph) error {
 const (
 	// A layer is merged with the one below unless that is layerGrowth times as large. More
 	// makes snapshots quicker, and calls slower.
-	layerGrowth = 3
+	layerGrowth = 1.5
 	// maxWeight bounds the sum of the whole weights of all layers, so that any merge is exact.
 	maxWeight = 1 << 59
 )
 
 func (s *Store) change(ctx context.Context, g diskgraph.Graph, how op) error {
 	return s.use(ctx, func(d *database) error {
-		weight, total := g.Info().ArcWeight, int64(0)
-		if g.Info().EdgeDecimals != 0 || how == removeOp {
+		weight, total := wholeWeight(g), int64(0)
+		if how == removeOp {
 			weight = 0
 		}
 		for _, e := range d.Layers {
@@ -136,7 +136,7 @@ func (s *Store) change(ctx context.Context, g diskgraph.Graph, how op) error {
 		}
 		defer func() { _ = top.Close() }() // it is scratch
 		height := len(d.Layers)
-		for ; height > 0 && d.Layers[height-1].Size <= layerGrowth*top.size(); height-- {
+		for ; height > 0 && float64(d.Layers[height-1].Size) <= layerGrowth*float64(top.size()); height-- {
 			if err := d.sink(ctx, &top, height-1); isTight(err) {
 				break // a call with more memory will do it
 			} else if err != nil {
@@ -145,12 +145,39 @@ func (s *Store) change(ctx context.Context, g diskgraph.Graph, how op) error {
 			weight += d.Layers[height-1].Weight
 		}
 		if height == 0 && top.op == removeOp {
-			return d.replace(ctx, 0, nil, 0)
-		} else if height == 0 && top.Info().EdgeDecimals == 0 {
-			weight = top.Info().ArcWeight
+			return d.replace(ctx, 0, nil, 0, 1)
+		} else if height == 0 {
+			weight = wholeWeight(top)
 		}
-		return d.replace(ctx, height, &top, weight)
+		return d.replace(ctx, height, &top, weight, 1)
 	})
+}
+
+// Compact merges all layers into one, so that later snapshots need not.
+func (s *Store) Compact(ctx context.Context) error {
+	return s.use(ctx, func(d *database) error {
+		if len(d.Layers) <= 1 {
+			return nil
+		}
+		layers, _, err := d.export(ctx)
+		if err != nil {
+			return err
+		}
+		g, err := flatten(ctx, s.ws, layers)
+		if err != nil {
+			return err
+		}
+		defer g.Close()
+		return d.replace(ctx, 0, &layer{g, setOp, g.Info().Weighted}, wholeWeight(g), 0)
+	})
+}
+
+// wholeWeight returns the weight of a graph's arcs, unless it has fractions, which may be rounded.
+func wholeWeight(g diskgraph.Graph) int64 {
+	if info := g.Info(); info.EdgeDecimals == 0 {
+		return info.ArcWeight
+	}
+	return 0
 }
 
 func isTight(err error) bool {

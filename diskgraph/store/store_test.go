@@ -144,7 +144,9 @@ func TestStoreAgreesWithAMap(t *testing.T) {
 		for i := range 40 {
 			c := randomCall(r, r.IntN(1<<r.IntN(8)), id)
 			fixture.Must(t, c.send(t, ws, s))
-			m.apply(c)
+			if m.apply(c); r.IntN(12) == 0 {
+				fixture.Must(t, s.Compact(t.Context()))
+			}
 			g, err := s.Snapshot(t.Context())
 			if fixture.Must(t, err); r.IntN(5) == 0 {
 				fixture.Must(t, errors.Join(g.Close(), s.Close()))

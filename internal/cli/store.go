@@ -27,13 +27,13 @@ command has returned. Every command takes a store where it takes a graph.`,
   kerf partition social -k 64 --from social.part.64`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("say what to do: init, add, remove, info or snapshot")
+			return errors.New("say what to do: init, add, remove, info, snapshot or compact")
 		},
 	}
 	add := newStoreChange(common, "add", "Add the vertices and edges of a file; a stored edge gets the new weight")
 	add.Flags().Bool("accumulate", false, "add the weights to those of stored edges")
 	remove := newStoreChange(common, "remove", "Remove the edges of a file, and those of its vertices that have none left")
-	c.AddCommand(newStoreInit(common), add, remove, newStoreInfo(common), newStoreSnapshot(common))
+	c.AddCommand(newStoreInit(common), add, remove, newStoreInfo(common), newStoreSnapshot(common), newStoreCompact(common))
 	return c
 }
 
@@ -182,6 +182,22 @@ func newStoreSnapshot(common *commonFlags) *cobra.Command {
 				return nil, fmt.Errorf("%s: it is a file, and no store; kerf convert takes files", args[0])
 			}
 			return runConvert(v, args[:1], args[1], reading, format, false)
+		})
+	}
+	return c
+}
+
+func newStoreCompact(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{Use: "compact DIR", Short: "Merge the changes into the graph, so that it opens quicker", Example: "  kerf store compact social", Args: named("DIR")}
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		return common.run(func(v *invocation) (summary, error) {
+			s, err := store.Open(v.ws, args[0])
+			if err != nil {
+				return nil, err
+			} else if err := errors.Join(s.Compact(v.ctx), s.Close()); err != nil {
+				return nil, err
+			}
+			return &changeSummary{Store: args[0], did: "compacted"}, nil
 		})
 	}
 	return c
