@@ -1,5 +1,8 @@
 version: "2"
 
+run:
+  build-tags: [cluster]
+
 linters:
   default: standard
   enable: [depguard, errorlint, gocritic, misspell, nolintlint, revive, unconvert]
@@ -20,38 +23,50 @@ linters:
           files: ["**/bench/*.go", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
-        front:
-          files: ["${config-path}/*.go", "!$test"]
+        cluster:
+          files: ["**/cluster/*.go", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+        front:
+          files: ["${config-path}/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/diskgraph/store, desc: it links Pebble}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
         algorithms:
           files: ["**/algorithms/*/*.go", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
         engines:
           files: ["**/algorithms/internal/**", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/partition, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/generate, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/renumber, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/shard, desc: it is above}
         semiext:
           files: ["**/semiext/**", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
         formats:
-          files: ["**/diskgraph/formats/*.go", "!$test"]
+          files: ["**/diskgraph/formats/*.go", "**/diskgraph/store/*.go", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
@@ -60,6 +75,7 @@ linters:
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
@@ -69,6 +85,7 @@ linters:
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
@@ -78,6 +95,7 @@ linters:
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}

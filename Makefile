@@ -1,11 +1,12 @@
 LINT_VERSION := v2.15.0
 LINT := build/tools/$(LINT_VERSION)/golangci-lint
+SERVERS := build/tools/servers/bin
 # PYTHON must have NetworKit for bench-generators.
 PYTHON ?= python3
 # The tests of parallel code that are quick enough for the race detector.
 RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints)OnAnyThreads|TimeLimit
 
-.PHONY: build test test-race lint bench bench-peers bench-generators bench-billion
+.PHONY: build test test-race test-cluster lint bench bench-peers bench-cluster bench-generators bench-billion
 
 build:
 	go build -o kerf ./cmd/kerf
@@ -18,6 +19,13 @@ test:
 test-race:
 	go test -race ./internal/parallel ./extmem ./diskgraph
 	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./semiext ./algorithms/partition ./algorithms/internal/...
+
+test-cluster: $(SERVERS)
+	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./cluster
+
+# Temporal's server and an S3 server, unless they are on the path.
+$(SERVERS):
+	if command -v temporal && command -v weed; then mkdir -p $@; else micromamba create -y -q -p $(abspath $(dir $@)) -c conda-forge temporalio-cli seaweedfs; fi
 
 lint: $(LINT)
 	go vet ./...
@@ -39,3 +47,6 @@ bench-generators:
 
 bench-billion:
 	go run ./bench billion awkward names external store job
+
+bench-cluster: $(SERVERS)
+	PATH="$(abspath $(SERVERS)):$$PATH" go run ./bench cluster

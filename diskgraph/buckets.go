@@ -25,12 +25,13 @@ const (
 // as it fills. Then each thread sorts whole buckets. One that is too large for that
 // goes through the external sorter.
 type buckets[R extmem.Record] struct {
-	ws       *extmem.Workspace
-	arena    *extmem.Arena
-	spool    *extmem.Spool
-	memory   int64
+	ws     *extmem.Workspace
+	arena  *extmem.Arena
+	spool  *extmem.Spool
+	memory int64
+	// The sources are so many vertices from first on.
+	first    uint32
 	vertices int
-	skipped  uint32 // the first vertices, which get no lists
 	// A key has the low sourceBits of the source, and then the target.
 	sourceBits, targetBits uint
 
@@ -48,13 +49,13 @@ type lane[R extmem.Record] struct {
 	size    int
 }
 
-func newBuckets[R extmem.Record](ws *extmem.Workspace, memory int64, vertices int, arcs int64) *buckets[R] {
+func newBuckets[R extmem.Record](ws *extmem.Workspace, memory int64, targets int, first uint32, vertices int, arcs int64) *buckets[R] {
 	var zero R
 	room := memory / 2 / int64(8*len(zero))
-	b := &buckets[R]{ws: ws, arena: ws.NewArena(), spool: ws.NewSpool(memory / 2), memory: memory, vertices: vertices}
+	b := &buckets[R]{ws: ws, arena: ws.NewArena(), spool: ws.NewSpool(memory / 2), memory: memory, first: first, vertices: vertices}
 	count := max(1, min(maxBuckets, (arcs+int64(vertices))/bucketArcs, room/(minBuffer+stagger)))
 	last := max(0, vertices-1)
-	b.targetBits = uint(bits.Len(uint(last)))
+	b.targetBits = uint(bits.Len(uint(max(0, targets-1))))
 	b.sourceBits = uint(bits.Len64(uint64(int64(last) / count)))
 	b.blocks = make([][]extmem.Block, last>>b.sourceBits+1)
 	room /= int64(len(b.blocks))
@@ -74,16 +75,17 @@ func (b *buckets[R]) add(worker int, edges []Edge) error {
 	l.Lock()
 	defer l.Unlock()
 	records, ends, stride := l.records, l.ends, l.size+stagger
-	sourceBits, targetBits, skipped := b.sourceBits&63, b.targetBits&63, uint64(b.skipped)
+	sourceBits, targetBits, first, sources := b.sourceBits&63, b.targetBits&63, uint64(b.first), uint64(b.vertices)
 	for direction := range uint64(2) {
 		for _, e := range edges {
 			source, target := uint64(e.U), uint64(e.V)
 			if direction == 1 {
 				source, target = target, source
 			}
-			if source == target || source < skipped {
+			if source == target || source-first >= sources {
 				continue
 			}
+			source -= first
 			bucket := int(source >> sourceBits)
 			end := ends[bucket]
 			r := &records[bucket*stride+end]
@@ -122,7 +124,7 @@ func (b *buckets[R]) size(bucket int) (arcs int, lo, hi uint32) {
 	for _, block := range b.blocks[bucket] {
 		arcs += block.Len() / (2 * len(zero))
 	}
-	return arcs, uint32(bucket << b.sourceBits), uint32(min(b.vertices, (bucket+1)<<b.sourceBits))
+	return arcs, b.first + uint32(bucket<<b.sourceBits), b.first + uint32(min(b.vertices, (bucket+1)<<b.sourceBits))
 }
 
 // load appends the records of a block to a slice that has room.
@@ -192,7 +194,7 @@ func (b *buckets[R]) drainSmall(ctx context.Context, w *Writer, next, end int, m
 				}
 			}
 			progress.From(ctx).Advance(int64(arcs))
-			s.start(lo, b.skipped, b.targetBits, nil)
+			s.start(lo, b.targetBits, nil)
 			if err := merge(&s.merger, extmem.SortShort(t.records, t.spare, int(b.sourceBits+b.targetBits))); err != nil {
 				return err
 			}
@@ -215,7 +217,7 @@ func (b *buckets[R]) drainLarge(ctx context.Context, w *Writer, bucket int, merg
 	}
 	_, lo, hi := b.size(bucket)
 	var m merger
-	m.start(lo, b.skipped, b.targetBits, func(c *Chunk) error { return cmp.Or(ctx.Err(), w.Append(c)) })
+	m.start(lo, b.targetBits, func(c *Chunk) error { return cmp.Or(ctx.Err(), w.Append(c)) })
 	if err := sorter.Drain(ctx, func(records []R) error { return merge(&m, records) }); err != nil {
 		return err
 	}

@@ -55,19 +55,15 @@ type Builder struct {
 // which takes at most the given bytes of memory. It must track directions, which
 // doubles its work, if the graph is weighted.
 func NewBuilder(ws *extmem.Workspace, memory int64, vertices int, entries int64, trackDirections bool) *Builder {
-	if trackDirections {
-		return &Builder{vertices: vertices, valued: newBuckets[[2]uint64](ws, memory, vertices, 2*entries)}
-	}
-	return &Builder{vertices: vertices, plain: newBuckets[[1]uint64](ws, memory, vertices, 2*entries)}
+	return NewRangeBuilder(ws, memory, vertices, 0, uint32(vertices), entries, trackDirections)
 }
 
-// SkipLists leaves out the lists of so many first vertices, which the caller has. It must precede Add.
-func (b *Builder) SkipLists(vertices int) {
-	if b.plain != nil {
-		b.plain.skipped = uint32(vertices)
-	} else {
-		b.valued.skipped = uint32(vertices)
+// NewRangeBuilder is NewBuilder for the lists of only the vertices [lo, hi).
+func NewRangeBuilder(ws *extmem.Workspace, memory int64, vertices int, lo, hi uint32, entries int64, trackDirections bool) *Builder {
+	if trackDirections {
+		return &Builder{vertices: vertices, valued: newBuckets[[2]uint64](ws, memory, vertices, lo, int(hi-lo), 2*entries)}
 	}
+	return &Builder{vertices: vertices, plain: newBuckets[[1]uint64](ws, memory, vertices, lo, int(hi-lo), 2*entries)}
 }
 
 // Add takes edges. Calls may overlap, and are quickest if they differ in worker.
@@ -91,7 +87,7 @@ func (b *Builder) Add(worker int, edges []Edge) error {
 	return b.valued.add(worker, edges)
 }
 
-// WriteLists appends the sorted lists of all vertices to w, which has none but the skipped ones.
+// WriteLists appends the sorted lists of its vertices to w.
 func (b *Builder) WriteLists(ctx context.Context, w *Writer) (tally Tally, err error) {
 	progress.From(ctx).Begin("merge", "", 2*b.entries.Load(), progress.Arcs)
 	if b.plain != nil {

@@ -19,6 +19,7 @@ type File struct {
 	file  extmem.File
 	size  int64
 	fresh bool // a Writer has just made it
+	reach int  // the vertices that targets may name
 
 	info    Info
 	index   Index
@@ -42,6 +43,7 @@ func OpenFile(ws *extmem.Workspace, f extmem.File, name string) (*File, error) {
 		g.arena.Free()
 		return nil, err
 	}
+	g.reach = g.info.Vertices
 	return g, nil
 }
 
@@ -138,7 +140,7 @@ func (r *fileReader) Read(chunk, piece, end int) (*Chunk, error) {
 	}
 	data, err := r.window.Bytes(l.offset, int(l.length), last.offset+int64(last.length))
 	if err == nil {
-		err = r.coder.decodeChunk(c, data, g.info.Vertices)
+		err = r.coder.decodeChunk(c, data, g.reach)
 	}
 	return c, g.explain(err, l)
 }

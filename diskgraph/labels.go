@@ -128,3 +128,18 @@ func (l *Labels) Runs(yield func(labels []uint32) error) (err error) {
 	}
 	return err
 }
+
+// Load returns n labels that are below limit in memory, from the arena.
+func (runs LabelRuns) Load(ws *extmem.Workspace, a *extmem.Arena, n, limit int) (labels Labels, err error) {
+	if err := ws.Require(int64(n*LabelBytes(limit)), "keeping a label for each vertex"); err != nil {
+		return labels, err
+	}
+	labels, v := MakeLabels(a, n, limit), uint32(0)
+	return labels, runs(func(run []uint32) error {
+		for _, label := range run {
+			labels.Set(v, label)
+			v++
+		}
+		return nil
+	})
+}

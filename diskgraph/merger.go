@@ -17,9 +17,9 @@ type merger struct {
 	weight, count [2]int64 // of that arc, by direction
 }
 
-func (m *merger) start(first, skipped uint32, targetBits uint, flush func(*Chunk) error) {
+func (m *merger) start(first uint32, targetBits uint, flush func(*Chunk) error) {
 	*m = merger{lists: m.lists, flush: flush, first: first, targetBits: targetBits, key: noKey}
-	m.lists.Reset(max(first, skipped))
+	m.lists.Reset(first)
 }
 
 // finish ends all vertices before end.

@@ -103,6 +103,14 @@ func (g *Generator) Count(ctx context.Context) (edges int64, err error) {
 	return count.Load(), err
 }
 
+// Edges returns about how many edges the whole graph has.
+func (g *Generator) Edges() int64 { return int64(g.model.edges) }
+
+// Each passes the edges to yield, a batch at a time. RMAT and Planted may make an edge twice.
+func (g *Generator) Each(ctx context.Context, yield func([]diskgraph.Edge) error) error {
+	return g.stream(ctx, func(*sink) error { return nil }, func(s *sink) error { return yield(s.edges) })
+}
+
 // ErrDirected is the error for a directed graph that is not written as an edge list.
 var ErrDirected = errors.New("a directed graph can only be written as an edge list")
 

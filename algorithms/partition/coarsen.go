@@ -81,6 +81,9 @@ func (r run) contract(a *extmem.Arena, st stage, clusters semiext.Clustering) (*
 	if err == nil {
 		err = r.sparsify(st, level)
 	}
+	if err == nil && !inMemory(st.Graph) {
+		err = level.Pack(r.ctx, r.ws)
+	}
 	if err == nil && !inMemory(level.Graph) {
 		err = r.lack(multilevel.CoarseFootprint(level.Info()))
 	}

@@ -20,16 +20,17 @@ const (
 
 // evolve improves a finished solution until the deadline, given how long it took.
 func (r run) evolve(st stage, s *solution, took time.Duration) error {
+	wanted := func() bool { return !r.late() && (s.Cut > 0 || !s.feasible()) }
+	if r.spare = 0; inMemory(st.Graph) && wanted() {
+		r.seed = hashing.Mix(r.seed + 1)
+		return r.evolveInMemory(st, s, took)
+	}
 	ctx, cancel := memetic.Options{Deadline: r.deadline, Stop: r.stop}.Until(r.ctx)
 	defer cancel()
 	outer := r.ctx
-	r.ctx, r.spare = ctx, 0
 	var err error
-	for err == nil && !r.late() && (s.Cut > 0 || !s.feasible()) {
-		if r.seed = hashing.Mix(r.seed + 1); inMemory(st.Graph) {
-			r.ctx = outer
-			return r.evolveInMemory(st, s, took)
-		}
+	for r.ctx = ctx; err == nil && wanted(); {
+		r.seed = hashing.Mix(r.seed + 1)
 		err = r.evolveAbove(st, s, took)
 	}
 	if ctx.Err() != nil {
@@ -99,9 +100,15 @@ func (r run) breed(st stage, founder *solution, deadline time.Time, took time.Du
 	o.Room = int((r.ws.Available() - int64(o.Islands)*need) / (int64((diskgraph.LabelBytes(r.k)+1)*info.Vertices+32*len(r.limits)) + signatureArcs/8))
 	b := breeder{run: r, stage: st, graph: st.Graph.(*diskgraph.CSR)}
 	b.effort, b.nested = effortOf(breeding), o.Islands > 1
+	recall, err := r.launch(&o, st)
+	if err != nil {
+		founder.free()
+		return nil, err
+	}
+	defer recall()
 	b.sign(founder)
 	return memetic.Evolve(r.ctx, r.ws, memetic.Problem[*solution]{
 		Create: b.create, Combine: b.combine, Mutate: b.mutate,
-		Better: (*solution).better, Distance: distance, Clone: r.clone, Free: (*solution).free,
+		Better: (*solution).better, Distance: distance, Clone: r.clone, Free: (*solution).free, Encode: b.encode, Decode: b.decode,
 	}, []*solution{founder}, o)
 }

@@ -26,16 +26,22 @@ func (q *request) serveExternal(r run) (_ *Result, err error) {
 		return nil, err
 	}
 	q.moreBlocksHelp = true
-	result, store := &Result{Mode: External}, r.ws.Checkpoint()
-	if store == nil || q.TimeLimit > 0 || q.searching {
-		store = r.ws.NewCheckpoint()
-		result.private = store
+	result, executor := &Result{Mode: External}, q.Executor
+	if store := r.ws.Checkpoint(); executor == nil {
+		if store == nil || q.TimeLimit > 0 || q.searching {
+			store = r.ws.NewCheckpoint()
+			result.private = store
+		}
+		executor = sharded.Local(r.ws, store, q.graph)
+	} else if q.searching {
+		return nil, errors.New("k must be given for a run on a cluster")
 	}
-	p, err := q.solveExternal(r, store, result)
-	if errors.Is(err, extmem.ErrDamaged) && store.Resumed() {
-		store.Damaged("the partition")
-		sharded.Clear(store)
-		p, err = q.solveExternal(r, store, result)
+	margin := workerMargin(r.ws.Available())
+	r.ws.Reserve(margin)
+	defer r.ws.Reserve(-margin)
+	p, err := q.solveExternal(r, executor, result)
+	if errors.Is(err, extmem.ErrDamaged) && sharded.Restart(executor) {
+		p, err = q.solveExternal(r, executor, result)
 	}
 	if err == nil {
 		s := &solution{Partition: semiext.Partition{Loads: p.Loads}}
@@ -49,8 +55,8 @@ func (q *request) serveExternal(r run) (_ *Result, err error) {
 	return result, nil
 }
 
-func (q *request) solveExternal(r run, store *extmem.Checkpoint, result *Result) (*sharded.Partition, error) {
-	j, finest := sharded.NewJob(r.ctx, r.ws, store, q.graph, q.shardedOptions(q.graph.Info()))
+func (q *request) solveExternal(r run, executor sharded.Executor, result *Result) (*sharded.Partition, error) {
+	j, finest := sharded.NewJob(r.ctx, r.ws, executor, q.graph, q.shardedOptions(q.graph.Info()))
 	p, err := q.solveSharded(r, j, finest, 0)
 	if err == nil {
 		err = p.Balance()
@@ -59,7 +65,7 @@ func (q *request) solveExternal(r run, store *extmem.Checkpoint, result *Result)
 		r.begin("measure", stage{Graph: q.graph}, 1)
 		result.Cut, err = p.Cut()
 	}
-	if err == nil && store.Resumed() { // so that no damage is found only when they are written
+	if err == nil { // so that no damage is found only when they are written
 		err = p.Runs(func([]uint32) error { return nil })
 	}
 	return p, err

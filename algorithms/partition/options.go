@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
 // A Preset trades time for a smaller cut. The zero value is Default.
@@ -89,6 +91,8 @@ type Options struct {
 
 	// Ranges, if set, is the number of shards of a level in the mode External.
 	Ranges int
+	// Executor, if set, runs the supersteps of the mode External, and holds their objects.
+	Executor sharded.Executor
 	// Passes is how often the mode Stream reads the graph. The default is 1.
 	Passes int
 

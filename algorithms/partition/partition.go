@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
@@ -97,6 +98,8 @@ type job struct {
 	// checkpoint, if set, keeps the levels on disk. marks counts the stages that it has named.
 	checkpoint *extmem.Checkpoint
 	marks      *atomic.Int64
+	// harbour is set for an island of a search elsewhere.
+	harbour island.Harbour
 }
 
 // late reports whether the time is up.
@@ -136,7 +139,7 @@ func inMemory(g diskgraph.Graph) bool {
 func place(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o *Options) (diskgraph.Graph, error) {
 	info := g.Info()
 	plan, err := NewPlan(ws, info, inMemory(g), *o)
-	if err == nil && plan.Scratch > 0 && !inMemory(g) {
+	if err == nil && plan.Scratch > 0 && !inMemory(g) && o.Executor == nil {
 		err = ws.RequireScratch(plan.leastScratch(info), plan.Scratch)
 	}
 	if plan.Mode == External || plan.Mode == Stream {

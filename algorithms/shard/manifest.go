@@ -14,7 +14,10 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-const manifestName, manifestKind = "manifest.json", "kerf shards"
+// ManifestName is the name of a Manifest's file.
+const ManifestName = "manifest.json"
+
+const manifestKind = "kerf shards"
 
 // A Manifest describes the pieces in a directory. It is their file manifest.json.
 type Manifest struct {
@@ -56,7 +59,21 @@ type File struct {
 	SHA256 string `json:"sha256"`
 }
 
-func (m *Manifest) write(w io.Writer) error {
+// Join returns the manifest of all parts.
+func Join(parts []*Manifest) *Manifest {
+	m := *parts[0]
+	m.Pieces = nil
+	for _, part := range parts {
+		for _, p := range part.Pieces {
+			m.Pieces, m.CutEdges = append(m.Pieces, p), m.CutEdges+p.CutEdges
+		}
+	}
+	m.CutEdges /= 2
+	return &m
+}
+
+// Write writes the manifest as JSON.
+func (m *Manifest) Write(w io.Writer) error {
 	e := json.NewEncoder(w)
 	e.SetIndent("", " ")
 	return e.Encode(m)
@@ -65,7 +82,7 @@ func (m *Manifest) write(w io.Writer) error {
 // Stale returns the files that the manifest in a directory lists, if there is one. It returns an
 // error for a file of that name which Write should not replace.
 func Stale(ws *extmem.Workspace, dir string) (names []string, err error) {
-	path := filepath.Join(dir, manifestName)
+	path := filepath.Join(dir, ManifestName)
 	f, err := ws.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil

@@ -103,9 +103,8 @@ func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	schema.IDs, schema.Texts, schema.Reordered, schema.OneBased, schema.Named = false, false, false, false, true
 	w := diskgraph.NewWriter(p.ws, schema, to)
 	defer w.Close()
-	b := diskgraph.NewBuilder(p.ws, p.memory/2, p.Vertices+p.Piece.Halo, p.outer, schema.Weighted)
+	b := diskgraph.NewRangeBuilder(p.ws, p.memory/2, p.Vertices+p.Piece.Halo, uint32(p.Vertices), uint32(p.Vertices+p.Piece.Halo), p.outer, schema.Weighted)
 	defer b.Close()
-	b.SkipLists(p.Vertices)
 	var edges []diskgraph.Edge
 	add := func(v, t uint32, weight int64) (err error) {
 		if edges = append(edges, diskgraph.Edge{U: p.locals[v], V: p.locals[t], Weight: weight}); len(edges) == edgeBatch {

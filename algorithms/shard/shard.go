@@ -51,7 +51,7 @@ type splitter struct {
 	Options
 	ctx   context.Context
 	ws    *extmem.Workspace
-	dir   *extmem.Directory
+	dir   Sink
 	graph diskgraph.Graph
 	info  diskgraph.Info
 
@@ -65,12 +65,36 @@ type splitter struct {
 	locals []uint32 // the local id of each vertex in the piece
 }
 
+// VertexBytes is about the memory that writing pieces takes for each vertex, besides the texts of ids.
+const VertexBytes = 16
+
 // Write writes a piece for each of k blocks and the manifest, and commits the directory. It
-// replaces the files of an earlier manifest there. It takes about 16 bytes of memory for each
-// vertex, and the texts of the ids.
+// replaces the files of an earlier manifest there.
 func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g diskgraph.Graph, labels diskgraph.Labels, k int, o Options) (*Manifest, error) {
 	stale, err := Stale(ws, dir.Path())
-	if err = cmp.Or(o.Check(), err); err != nil {
+	if err != nil {
+		return nil, err
+	}
+	part, err := WritePart(ctx, ws, dir, g, labels, k, o, 0, 1)
+	if err != nil {
+		return nil, err
+	}
+	m := Join([]*Manifest{part})
+	if err := dir.Write(ManifestName, m.Write); err != nil {
+		return nil, err
+	}
+	return m, dir.Commit(stale)
+}
+
+// A Sink takes files, each of which is read back once. Calls may overlap.
+type Sink interface {
+	Write(name string, fill func(io.Writer) error) error
+	Read(name string, read func(io.Reader) error) error
+}
+
+// WritePart writes the pieces of one of some runs of blocks, and returns their manifest for Join.
+func WritePart(ctx context.Context, ws *extmem.Workspace, dir Sink, g diskgraph.Graph, labels diskgraph.Labels, k int, o Options, part, parts int) (_ *Manifest, err error) {
+	if err := o.Check(); err != nil {
 		return nil, err
 	}
 	o.Format, o.Halo = cmp.Or(o.Format, formats.Kerf), max(0, cmp.Or(o.Halo, 1))
@@ -90,28 +114,18 @@ func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g d
 
 	m := &Manifest{Kind: manifestKind, Version: 1, Format: o.Format, Halo: o.Halo, K: k, Vertices: s.info.Vertices, Edges: s.info.Edges(), Weighted: s.info.Weighted}
 	progress.From(ctx).Begin("pieces", "", s.info.Arcs, progress.Arcs)
-	if m.Pieces, err = s.writePieces(k); err != nil {
-		return nil, err
+	if m.Pieces, err = s.writePieces(k*part/parts, k*(part+1)/parts); o.Halo == 0 && part == 0 && err == nil {
+		m.Cut, err = s.writeCut()
 	}
-	for _, p := range m.Pieces {
-		m.CutEdges += p.CutEdges
-	}
-	if m.CutEdges /= 2; o.Halo == 0 {
-		if m.Cut, err = s.writeCut(int(m.CutEdges)); err != nil {
-			return nil, err
-		}
-	}
-	if err := dir.Write(manifestName, m.write); err != nil {
-		return nil, err
-	}
-	return m, dir.Commit(stale)
+	return m, err
 }
 
 // pieceBytes is the least memory for a thread's piece, besides its halo.
 const pieceBytes = 24 << 20
 
 // writePieces writes a piece on each thread, and then the rows.
-func (s *splitter) writePieces(k int) ([]Piece, error) {
+func (s *splitter) writePieces(first, end int) ([]Piece, error) {
+	k := end - first
 	a, ws := s.ws.NewArena(), s.ws.Affording(haloBytes(s.info.Vertices)+pieceBytes)
 	defer a.Free()
 	ws = ws.Limited(k)
@@ -124,14 +138,14 @@ func (s *splitter) writePieces(k int) ([]Piece, error) {
 	memory := ws.Available() / int64(len(threads))
 	err := ws.For(s.ctx, k, func(worker, block int) (err error) {
 		threads[worker].memory = memory
-		pieces[block], err = threads[worker].writePiece(block)
+		pieces[block], err = threads[worker].writePiece(first + block)
 		return err
 	})
 	a.Free()
 	for block := 0; block < k && s.Rows != nil && err == nil; block++ {
 		p := &pieces[block]
-		p.RowFile, err = s.writeFile(s.stem(block)+".rows"+s.Rows.Extension, func(w io.Writer) (err error) {
-			p.Rows, err = s.Rows.Write(s.ctx, w, block)
+		p.RowFile, err = s.writeFile(s.stem(p.Block)+".rows"+s.Rows.Extension, func(w io.Writer) (err error) {
+			p.Rows, err = s.Rows.Write(s.ctx, w, p.Block)
 			return err
 		})
 		p.Bytes += p.RowFile.Bytes
@@ -181,12 +195,12 @@ func (s *splitter) owner(v uint32) int {
 }
 
 // writeCut writes the edges between blocks, with the user's ids.
-func (s *splitter) writeCut(edges int) (*File, error) {
+func (s *splitter) writeCut() (*File, error) {
 	columns := []formats.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}}
 	if s.info.Weighted {
 		columns = append(columns, formats.Column{Name: "weight", Decimals: s.info.EdgeDecimals})
 	}
-	return s.writeTable("cut", columns, edges, func(add func([]int64) error) (err error) {
+	each := func(add func([]int64) error) (err error) {
 		row := make([]int64, 3)
 		for block, end := range s.firsts[1:] {
 			err = cmp.Or(err, s.eachInRange(s.firsts[block], end, func(v uint32, targets []uint32, weights []int64) (err error) {
@@ -200,7 +214,12 @@ func (s *splitter) writeCut(edges int) (*File, error) {
 			}))
 		}
 		return err
-	})
+	}
+	edges := 0
+	if err := each(func([]int64) error { edges++; return nil }); err != nil {
+		return nil, err
+	}
+	return s.writeTable("cut", columns, edges, each)
 }
 
 func (s *splitter) writeTable(stem string, columns []formats.Column, rows int, fill func(add func([]int64) error) error) (*File, error) {

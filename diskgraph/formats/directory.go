@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -39,7 +40,14 @@ func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
 			return g, err
 		}
 	}
-	if names, _ := r.ws.List(dir); slices.Contains(names, dglName) {
+	names, _ := r.ws.List(dir)
+	if slices.Contains(names, PartsName) {
+		g, err := ReadParts(r.ws, dir, func(file string) (extmem.File, error) { return r.ws.Open(filepath.Join(dir, file)) })
+		if r.report.Format = Kerf; !errors.Is(err, ErrNoParts) {
+			return g, err
+		}
+	}
+	if slices.Contains(names, dglName) {
 		return r.read(filepath.Join(dir, dglName))
 	}
 	paths, err := listParts(r.ws, nil, dir, 0)

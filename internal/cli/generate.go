@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -45,6 +46,7 @@ Machines that each write one --part need not talk; kerf convert joins the parts.
 		Args:    named("MODEL"),
 	}
 	g, f := &generateFlags{}, c.Flags()
+	reach := newClusterFlags(f)
 	var vertices, edges countFlag
 	f.VarP(&vertices, "vertices", "n", "the number of vertices")
 	f.VarP(&edges, "edges", "m", "the number of edges")
@@ -65,10 +67,15 @@ Machines that each write one --part need not talk; kerf convert joins the parts.
 	f.BoolVar(&g.count, "count", false, "only count the edges")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		g.Model, g.Vertices, g.Edges, g.Seed = generate.Model(args[0]), int(vertices), int64(edges), uint64(common.seed)
-		if err := g.check(f, common); err != nil {
+		if err := cmp.Or(reach.check(true), g.check(f, common, reach.used())); err != nil {
 			return err
 		}
-		return common.run(func(v *invocation) (summary, error) { return runGenerate(v, g) })
+		return common.run(func(v *invocation) (summary, error) {
+			if reach.used() {
+				return generateOnCluster(v, reach, g)
+			}
+			return runGenerate(v, g)
+		})
 	}
 	return c
 }
@@ -77,7 +84,7 @@ func (g *generateFlags) fixedEdges() bool {
 	return g.Model == generate.Grid || g.Model == generate.Delaunay
 }
 
-func (g *generateFlags) check(f *pflag.FlagSet, common *commonFlags) (err error) {
+func (g *generateFlags) check(f *pflag.FlagSet, common *commonFlags, onCluster bool) (err error) {
 	part, parts, _ := strings.Cut(g.part, "/")
 	g.Part, err = strconv.Atoi(part)
 	g.Parts, _ = strconv.Atoi(parts)
@@ -106,7 +113,12 @@ func (g *generateFlags) check(f *pflag.FlagSet, common *commonFlags) (err error)
 			return fmt.Errorf("--%s is not for %s, but for %s", only[0], g.Model, only[1])
 		}
 	}
-	return g.checkOutput(common)
+	if !onCluster {
+		return g.checkOutput(common)
+	} else if common.output == "" || common.output == "-" || slices.ContainsFunc([]string{"part", "count", "to", "truth", "coordinates", "directed"}, f.Changed) {
+		return errors.New("a cluster leaves a sharded graph in the folder of its bucket that -o names, and takes none of --part, --count, --to, --truth, --coordinates and --directed")
+	}
+	return nil
 }
 
 func (g *generateFlags) checkOutput(common *commonFlags) (err error) {

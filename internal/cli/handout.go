@@ -69,7 +69,7 @@ func (h *handoutFlags) write(v *invocation, path string, reading formats.Options
 	}
 	if labels := result.Labels; h.shardDir != "" && err == nil {
 		if result.Mode == partition.External {
-			labels, err = narrow(v.ws, result.Runs, s.Vertices, s.K)
+			labels, err = diskgraph.LabelRuns(result.Runs).Load(v.ws, v.ws.NewArena(), s.Vertices, s.K)
 		}
 		if err == nil {
 			s.piecesSummary, err = h.pieces.write(v, path, reading, g, labels, s.K)

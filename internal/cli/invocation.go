@@ -45,6 +45,8 @@ type invocation struct {
 const (
 	// gcPercent lets the small Go heap grow, under its limit, between collections.
 	gcPercent = 400
+	// In a budget of up to tightBudget, what the libraries took to start matters.
+	tightBudget = 2 << 30
 	// interruptGrace is how long interrupted work may take to return, as it cannot
 	// while it waits for a pipe.
 	interruptGrace = time.Second
@@ -67,7 +69,9 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 	defer v.ws.Abandon()
 	v.ctx = ctx
 	debug.SetMemoryLimit(v.ws.HeapLimit())
-	debug.SetGCPercent(gcPercent)
+	if debug.SetGCPercent(gcPercent); v.ws.Memory() <= tightBudget {
+		shedStartup()
+	}
 	v.bar = newBar(v.tracker, c.quiet)
 	defer v.bar.close()
 	v.watchSignals(cancel)

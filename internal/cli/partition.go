@@ -36,6 +36,7 @@ A run on disk that is interrupted or killed goes on when the same command is run
 	}
 	f := c.Flags()
 	in, constraints, handout := newInputFlags(common, f).withKeep(), newConstraintFlags(f), newHandoutFlags(f)
+	reach := newClusterFlags(f)
 	k := f.IntP("blocks", "k", 0, "the number `K` of blocks")
 	preset := f.String("preset", string(partition.Default), "the effort `NAME`: fast, default or strong")
 	mode := f.String("mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory, semi-external (on disk), external (the vertices too) or stream (read once)")
@@ -50,6 +51,14 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		}
 		if err := constraints.parse(&o); err != nil {
 			return err
+		}
+		if err := reach.check(true); err != nil {
+			return err
+		} else if reach.used() {
+			if o.Mode != partition.Auto && o.Mode != partition.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir != "" {
+				return errors.New("a cluster needs -k, runs in external mode, and takes none of --balance-classes, --shard-dir and --dgl")
+			}
+			o.Mode = partition.External
 		}
 		checked := o
 		switch derived := o.From != nil || o.MaxBlockWeight > 0 || constraints.sharesFile != ""; {
@@ -70,7 +79,9 @@ A run on disk that is interrupted or killed goes on when the same command is run
 			return err
 		}
 		return common.run(func(v *invocation) (summary, error) {
-			if o.TimeLimit == 0 && o.Mode != partition.Stream && o.Mode != partition.Memory {
+			if reach.used() {
+				return partitionOnCluster(v, reach, args[0], reading, o, constraints)
+			} else if o.TimeLimit == 0 && o.Mode != partition.Stream && o.Mode != partition.Memory {
 				v.resume(f, append(constraints.files(), args[0], reading.VertexWeights)...)
 			}
 			return runPartition(v, args[0], reading, o, constraints, handout)

@@ -75,10 +75,12 @@ func (l loadSummary) text() string {
 type partitionSummary struct {
 	graphSummary
 	cutSummary
-	Limit  units.Scaled   `json:"block_weight_limit"`
-	Volume *int64         `json:"communication_volume,omitempty"`
-	Mode   partition.Mode `json:"mode"`
-	Output string         `json:"output"`
+	Limit   units.Scaled   `json:"block_weight_limit"`
+	Volume  *int64         `json:"communication_volume,omitempty"`
+	Mode    partition.Mode `json:"mode"`
+	Output  string         `json:"output"`
+	Job     string         `json:"job,omitempty"`
+	Islands int            `json:"remote_islands,omitempty"`
 	*movesSummary
 	*piecesSummary
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"encoding/gob"
 	"errors"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -25,31 +25,35 @@ import (
 // by its value, wherever that came from.
 var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "shard-dir", "dgl", "to", "halo", "rows"}
 
-// resume gives the run a checkpoint, if its inputs are files that can be told again. The key
-// is the program, the flags, the budget, and the identity and state of each input.
-func (v *invocation) resume(flags *pflag.FlagSet, inputs ...string) {
+// runKey tells a run from those whose results may differ, by the flags, the budget, and the
+// identity and state of each input. It is empty unless the inputs are files that can be told again.
+func (v *invocation) runKey(flags *pflag.FlagSet, inputs []string) string {
 	var key strings.Builder
-	if build, ok := debug.ReadBuildInfo(); ok {
-		fmt.Fprintln(&key, build.Main.Version, build.Main.Sum)
-	}
-	// Builds from a working tree share their version.
-	if program, err := os.Executable(); err != nil || !identify(&key, program) {
-		return
-	}
 	flags.Visit(func(f *pflag.Flag) {
-		if !slices.Contains(idleFlags, f.Name) {
+		if !slices.Contains(idleFlags, f.Name) && !slices.Contains(reachFlags, f.Name) {
 			fmt.Fprintf(&key, "%s=%q\n", f.Name, f.Value)
 		}
 	})
 	for _, path := range inputs {
-		if path == "-" || path != "" && !identify(&key, path) {
-			return
+		if path == "" {
+			continue
+		} else if path == "-" || !identify(&key, path) {
+			return ""
 		}
 		for _, companion := range formats.Companions(path) {
 			identify(&key, companion)
 		}
 	}
 	fmt.Fprintln(&key, v.ws.Memory())
+	return key.String()
+}
+
+// resume gives the run a checkpoint, if it has a key. The program's file stands for the release.
+func (v *invocation) resume(flags *pflag.FlagSet, inputs ...string) {
+	key := bytes.NewBufferString(v.runKey(flags, inputs))
+	if program, err := os.Executable(); key.Len() == 0 || err != nil || !identify(key, program) {
+		return
+	}
 	c := v.ws.Resume(key.String(), func(message string) { v.warn(message) })
 	if c.Resumed() && !v.quiet {
 		v.bar.println(fmt.Sprintf("kerf: resuming from the checkpoint in %s", c.Dir()))

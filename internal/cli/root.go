@@ -80,7 +80,7 @@ or compressed. The name - means standard input or output.`,
 	common := &commonFlags{}
 	common.register(root.PersistentFlags())
 	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common), newGenerate(common))
-	root.AddCommand(newShard(common), newStore(common), newClean(common), newGPMETIS(common), newMPMETIS(common))
+	root.AddCommand(newShard(common), newStore(common), newWorker(common), newJobs(common), newClean(common), newGPMETIS(common), newMPMETIS(common))
 	return root
 }
 

@@ -87,16 +87,20 @@ func (p *pieceFlags) write(v *invocation, path string, reading formats.Options, 
 	if err != nil {
 		return nil, err
 	}
-	s := &piecesSummary{Directory: p.dir.Path()}
+	return v.describePieces(p.dir.Path(), m), nil
+}
+
+func (v *invocation) describePieces(dir string, m *shard.Manifest) *piecesSummary {
+	s := &piecesSummary{Directory: dir}
 	var edges, most int64
 	for _, piece := range m.Pieces {
 		s.Pieces = append(s.Pieces, pieceSummary{piece.Vertices, piece.Halo, piece.Edges, piece.Rows, piece.Bytes})
 		edges, most = edges+piece.Edges, max(most, piece.Edges)
 	}
-	if times := float64(k) * ratio(most, edges); times > unevenShare && !v.balancesEdges {
+	if times := float64(m.K) * ratio(most, edges); times > unevenShare && !v.balancesEdges {
 		v.warn(fmt.Sprintf("the largest piece has %.2f times the mean of the edges; partition with --balance vertices,edges to even them out", times))
 	}
-	return s, nil
+	return s
 }
 
 type piecesSummary struct {
@@ -142,20 +146,28 @@ and checksums. partition --shard-dir does both steps at once.`,
 		Args:    named("GRAPH", "LABELS"),
 	}
 	in, pieces := newInputFlags(common, c.Flags()).withKeep(), newPieceFlags(c.Flags())
+	reach := newClusterFlags(c.Flags())
 	k := c.Flags().IntP("blocks", "k", 0, "the number `K` of blocks (default: one more than the largest label)")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		reading, err := in.options()
-		switch err = cmp.Or(err, pieces.parse(true, args[0])); {
+		switch err = cmp.Or(err, pieces.parse(true, args[0]), reach.check(true)); {
 		case err != nil:
 			return err
 		case common.output == "" || common.output == "-":
 			return errors.New("name the directory for the pieces with -o")
+		case reach.used() && pieces.rows != "":
+			return errors.New("--rows reads the input here, so it cannot run on a cluster")
 		case *k < 0:
 			return errors.New("k cannot be negative")
 		case args[0] == "-" && args[1] == "-":
 			return errors.New("only one of GRAPH and LABELS can be standard input")
 		}
-		return common.run(func(v *invocation) (summary, error) { return runShard(v, args[0], args[1], reading, pieces, *k) })
+		return common.run(func(v *invocation) (summary, error) {
+			if reach.used() {
+				return shardOnCluster(v, reach, args[0], args[1], reading, pieces, *k)
+			}
+			return runShard(v, args[0], args[1], reading, pieces, *k)
+		})
 	}
 	return c
 }
@@ -175,15 +187,8 @@ func runShard(v *invocation, path, labelPath string, reading formats.Options, pi
 	if err := pieces.admit(read); err != nil {
 		return nil, err
 	}
-	a, n := v.ws.NewArena(), g.Info().Vertices
-	tags, err := formats.ReadTags(v.ctx, v.ws, a, labelPath, g, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, n+1), Stdin: reading.Stdin})
+	labels, k, err := readBlocks(v, labelPath, g, k)
 	if err != nil {
-		return nil, err
-	} else if n > 0 {
-		k = max(k, int(slices.Max(tags.Of))+1)
-	}
-	labels, err := narrow(v.ws, new(diskgraph.LabelsOf(tags.Of)).Runs, n, k)
-	if a.Free(); err != nil {
 		return nil, err
 	}
 	written, err := pieces.write(v, path, reading, g, labels, k)
@@ -193,19 +198,18 @@ func runShard(v *invocation, path, labelPath string, reading formats.Options, pi
 	return &shardSummary{read, k, written}, nil
 }
 
-// narrow returns labels in memory, in as few bytes as they need.
-func narrow(ws *extmem.Workspace, runs diskgraph.LabelRuns, n, k int) (labels diskgraph.Labels, err error) {
-	if err := ws.Require(int64(n*diskgraph.LabelBytes(k)), "writing the pieces"); err != nil {
-		return labels, err
+// readBlocks returns a label for each vertex, and the number of blocks unless that is given.
+func readBlocks(v *invocation, path string, g diskgraph.Graph, k int) (labels diskgraph.Labels, _ int, err error) {
+	a, n := v.ws.NewArena(), g.Info().Vertices
+	defer a.Free()
+	tags, err := formats.ReadTags(v.ctx, v.ws, a, path, g, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, n+1), Stdin: os.Stdin})
+	if err != nil {
+		return labels, 0, err
+	} else if n > 0 {
+		k = max(k, int(slices.Max(tags.Of))+1)
 	}
-	labels, v := diskgraph.MakeLabels(ws.NewArena(), n, k), uint32(0)
-	return labels, runs(func(run []uint32) error {
-		for _, label := range run {
-			labels.Set(v, label)
-			v++
-		}
-		return nil
-	})
+	labels, err = diskgraph.LabelRuns(new(diskgraph.LabelsOf(tags.Of)).Runs).Load(v.ws, v.ws.NewArena(), n, k)
+	return labels, k, err
 }
 
 type shardSummary struct {

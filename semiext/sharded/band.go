@@ -49,7 +49,7 @@ type refiner struct {
 func (s *step) refine() {
 	r := &refiner{step: s, labels: s.labels(), Chunk: s.lists(), weights: s.weights(), loads: s.Loads, places: s.words(s.n)}
 	k, values := s.Loads.Blocks(), len(s.Loads.Weights)
-	quota := load[int64](&s.reader, s.arena, name{s.Quotas, 0}, mailSection+s.shard)
+	quota := load[int64](&s.reader, s.arena, nameOf(s.Quotas, 0), mailSection+s.shard)
 	r.loads.Weights, r.loads.Limits = extmem.Clone(s.arena, s.Loads.Weights), quota[k:][:values]
 	if s.Loads.Floors != nil {
 		r.loads.Floors = quota[k+values:]

@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
 )
@@ -130,7 +129,7 @@ func (r *ranker) rank(peer int, targets []uint32) uint32 {
 	return r.next - start
 }
 
-// readInput returns the range's lists, and writes their weights.
+// readInput returns the range's lists, and writes their arcs' weights.
 func (s *step) readInput() (degrees, targets []uint32) {
 	x, r := s.input.Index(), s.input.NewReader()
 	defer r.Close()
@@ -151,20 +150,10 @@ func (s *step) readInput() (degrees, targets []uint32) {
 			}
 		}
 	}
-	if width := s.Info.Constraints; width > 0 {
-		const step = 1 << 10
-		weights := make([]int64, step*width)
-		s.out.begin(weightSection)
-		for v := 0; v < s.n; v += step {
-			weights = weights[:min(step, s.n-v)*width]
-			check(r.Values(diskgraph.VertexWeights, (int(s.first)+v)*width, weights))
-			s.out.put(extmem.Words(weights))
-		}
-	}
 	return degrees, targets
 }
 
-// readPieces is readInput for a coarse level.
+// readPieces is readInput for a coarse level. It also writes the vertices' weights.
 func (s *step) readPieces() (degrees, targets []uint32) {
 	var mine []piece
 	var arcs int64

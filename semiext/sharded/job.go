@@ -1,10 +1,10 @@
 package sharded
 
 import (
+	"bytes"
 	"context"
 	"encoding/gob"
 	"fmt"
-	"io"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -23,16 +23,16 @@ type Options struct {
 //
 // It records each finished superstep in its store. A Job that finds such a journal and gets
 // the same calls skips all that is recorded. Errors wrap extmem.ErrDamaged if an object is
-// damaged or missing. After that the Job is of no use, and the store must be cleared.
+// damaged or missing. After that the Job is of no use; see Restart.
 type Job struct {
 	Options
-	ctx   context.Context
-	ws    *extmem.Workspace
-	store *extmem.Checkpoint
-	input diskgraph.Graph
-	// All steps that run at once share room, and one should take at most stepBytes.
-	room, stepBytes int64
-	tick            int
+	ctx      context.Context
+	ws       *extmem.Workspace
+	executor Executor
+	input    diskgraph.Graph
+	// A step should take at most stepBytes.
+	stepBytes int64
+	tick      int
 }
 
 // The memory is shared among a number of steps that does not depend on the threads: one for
@@ -40,9 +40,9 @@ type Job struct {
 const laneBytes, minLanes, maxLanes = 96 << 20, 2, 16
 
 // NewJob returns a Job, and the level that is its input.
-func NewJob(ctx context.Context, ws *extmem.Workspace, store *extmem.Checkpoint, g diskgraph.Graph, o Options) (*Job, *Level) {
-	j := &Job{Options: o, ctx: ctx, ws: ws, store: store, input: g, room: ws.Available() - o.Reserve}
-	j.stepBytes = max(minStepBytes, j.room/min(maxLanes, max(minLanes, j.room/laneBytes))-o.Reserve)
+func NewJob(ctx context.Context, ws *extmem.Workspace, e Executor, g diskgraph.Graph, o Options) (*Job, *Level) {
+	j, room := &Job{Options: o, ctx: ctx, ws: ws, executor: e, input: g}, ws.Available()-o.Reserve
+	j.stepBytes = max(minStepBytes, room/min(maxLanes, max(minLanes, room/laneBytes))-o.Reserve)
 	return j, &Level{Info: g.Info(), index: g.Index()}
 }
 
@@ -58,30 +58,40 @@ func Bytes(info diskgraph.Info, o Options) int64 {
 	return 2*o.Reserve + shard
 }
 
-// Clear removes all that Jobs have put in a store.
-func Clear(store *extmem.Checkpoint) { store.RemoveAll(objectPrefix) }
+// Restart reports whether an Executor has removed all that Jobs have put in its store, for a
+// new try after damage.
+func Restart(e Executor) bool { return e.Restart(objectPrefix) }
 
 // remember returns what work returns, or did return in an earlier run. It gets a new tick,
 // for the objects that it writes.
 func remember[T any](j *Job, work func(tick int, r *reader) T) (result T) {
 	j.tick++
 	entry := fmt.Sprint(objectPrefix, j.tick)
-	found, err := j.store.Load(entry, func(r io.Reader) error { return gob.NewDecoder(r).Decode(&result) })
-	if check(err); found {
+	recorded, err := GetBytes(j.ctx, j.executor, entry)
+	if check(err); recorded != nil {
+		check(gob.NewDecoder(bytes.NewReader(recorded)).Decode(&result))
 		return result
 	}
-	r := &reader{store: j.store, alive: j.ctx.Err}
+	r := &reader{store: j.executor, alive: j.ctx.Err}
 	defer r.close()
 	result = work(j.tick, r)
-	check(j.store.Save(entry, func(w io.Writer) error { return gob.NewEncoder(w).Encode(result) }))
+	var record bytes.Buffer
+	check(gob.NewEncoder(&record).Encode(result))
+	check(PutBytes(j.executor, entry, record.Bytes()))
 	return result
 }
 
-// execute runs the steps of a superstep, as many at once as there is memory for.
+// execute has the steps of a superstep run.
 func (j *Job) execute(s *superstep) {
-	check(j.ws.Require(s.Bytes+j.Reserve, "the largest shard"))
-	ws := j.ws.Limited(int(max(1, j.room/(s.Bytes+j.Reserve))))
-	check(ws.For(j.ctx, len(s.Shards), func(_, i int) error { return s.run(j.ctx, j.ws, j.store, j.input, s.Shards[i]) }))
+	out := &Superstep{Tick: s.Tick, Shards: s.Shards, Level: s.Lists, Bytes: s.Bytes + j.Reserve, plan: s}
+	switch s.Kind {
+	case cutKind:
+		out.Level, out.NeedsInput = s.Tick, s.Pieces == nil
+	case proposeKind, contractKind, refineKind, measureKind:
+		out.Arcs = 1 + s.Info.Arcs/int64(len(s.Firsts)-1)*int64(len(s.Shards))
+	}
+	out.Kept = fmt.Sprint(objectPrefix, out.Level, "-")
+	check(j.executor.Run(j.ctx, out))
 }
 
 // summaries passes yield the summary of each of some shards.
@@ -89,7 +99,7 @@ func (j *Job) summaries(r *reader, shards []int, tick func(shard int) int, yield
 	a := j.ws.NewArena()
 	defer a.Free()
 	for _, shard := range shards {
-		yield(shard, load[int64](r, a, name{tick(shard), shard}, summarySection))
+		yield(shard, load[int64](r, a, nameOf(tick(shard), shard), summarySection))
 		a.Free()
 	}
 }
@@ -115,7 +125,7 @@ func sum(summaries [][]int64) (total int64) {
 // drop removes the objects of a superstep. All that read them must be in the journal.
 func (j *Job) drop(tick int, shards []int) {
 	for i := 0; i < len(shards) && tick != 0; i++ {
-		j.store.Remove(name{tick, shards[i]}.String())
+		j.executor.Remove(nameOf(tick, shards[i]).String())
 	}
 }
 

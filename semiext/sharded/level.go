@@ -46,8 +46,29 @@ func (j *Job) cut(l *Level, detail string) {
 		l.shards = append(l.shards, shard)
 	}
 	tick, foreign := j.run(l.base, cutKind, l.shards)
-	l.base.Lists, l.base.Pieces, l.local = tick, nil, sum(foreign) <= l.Info.Arcs/localShare
-	j.dropPieces(l)
+	l.base.Lists, l.base.Weights, l.base.Pieces, l.local = tick, tick, nil, sum(foreign) <= l.Info.Arcs/localShare
+	if j.dropPieces(l); l.pieces == nil && l.Info.Constraints > 0 {
+		l.base.Weights = remember(j, func(tick int, _ *reader) int { return j.writeWeights(l, tick) })
+	}
+}
+
+// writeWeights writes those of the input's vertices, which may be known only here.
+func (j *Job) writeWeights(l *Level, tick int) int {
+	const step = 1 << 12
+	r, width := j.input.NewReader(), l.Info.Constraints
+	defer r.Close()
+	weights := make([]int64, step*width)
+	for shard, end := range l.base.Firsts[1:] {
+		write(j.executor, nameOf(tick, shard), mailSection, func(w *writer) {
+			w.begin(weightSection)
+			for v := int(l.base.Firsts[shard]); v < int(end); v += step {
+				weights = weights[:min(step, int(end)-v)*width]
+				check(cmp.Or(j.ctx.Err(), r.Values(diskgraph.VertexWeights, v*width, weights)))
+				w.put(extmem.Words(weights))
+			}
+		})
+	}
+	return tick
 }
 
 func (j *Job) dropPieces(l *Level) {
@@ -189,13 +210,17 @@ func (j *Job) Solve(l *Level, to diskgraph.Destination, solve func(*extmem.Arena
 	defer catch(&err)
 	p := &Partition{job: j, labelling: labelling{Firsts: l.owned}}
 	p.Weights = remember(j, func(tick int, r *reader) []int64 {
-		a, g := j.ws.NewArena(), j.assemble(r, l, to)
+		a := j.ws.NewArena()
 		defer a.Free()
-		labels, weights, err := solve(a, g)
-		check(err)
+		var labels diskgraph.Labels
+		var weights []int64
+		check(j.executor.Alone(j.ctx, func() (err error) {
+			labels, weights, err = solve(a, j.assemble(r, l, to))
+			return err
+		}))
 		words := make([]uint32, 0, blockWords)
 		for shard, end := range l.owned[1:] {
-			j.write(name{tick, shard}, func(w *writer) {
+			write(j.executor, nameOf(tick, shard), mailSection, func(w *writer) {
 				w.begin(labelSection)
 				for v := l.owned[shard]; v < end; w.put(words) {
 					for words = words[:0]; v < end && len(words) < blockWords; v++ {
@@ -209,14 +234,6 @@ func (j *Job) Solve(l *Level, to diskgraph.Destination, solve func(*extmem.Arena
 	p.Ticks = slices.Repeat([]int{j.tick}, len(l.owned)-1)
 	j.dropPieces(l)
 	return p, nil
-}
-
-// write makes an object that no step makes.
-func (j *Job) write(n name, fill func(*writer)) {
-	w := newWriter(j.store, n, mailSection)
-	defer w.close()
-	fill(w)
-	w.commit()
 }
 
 func (j *Job) assemble(r *reader, l *Level, to diskgraph.Destination) diskgraph.Graph {

@@ -16,7 +16,7 @@ type piece struct {
 	Arcs               int64
 }
 
-func (p piece) name() name { return name{p.Tick, p.Shard} }
+func (p piece) name() name { return nameOf(p.Tick, p.Shard) }
 
 // section returns where the piece has what a shard has from degreeSection to weightSection.
 func (p piece) section(part int) int {

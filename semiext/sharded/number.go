@@ -64,7 +64,7 @@ func (s *step) answer() {
 	s.Above.each(&s.reader, lo, hi, func(words []uint32) { labels = append(labels, words...) })
 	for asker := range s.ranges.len() {
 		s.out.begin(mailSection + asker)
-		s.each(name{s.Replied, s.shard}, mailSection+asker, func(words []uint32) {
+		s.each(nameOf(s.Replied, s.shard), mailSection+asker, func(words []uint32) {
 			for i, coarse := range words {
 				words[i] = labels[coarse]
 			}

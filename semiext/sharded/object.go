@@ -34,15 +34,25 @@ const (
 
 var le = binary.LittleEndian
 
-// A name is that of the object which a superstep writes for a shard.
-type name struct{ tick, shard int }
+// A name is that of the object which a superstep writes for a shard, or else a text.
+type name struct {
+	tick, shard int
+	text        string
+}
+
+func nameOf(tick, shard int) name { return name{tick: tick, shard: shard} }
 
 const objectPrefix = "step-"
 
-func (n name) String() string { return fmt.Sprint(objectPrefix, n.tick, "-", n.shard) }
+func (n name) String() string {
+	if n.text != "" {
+		return n.text
+	}
+	return fmt.Sprint(objectPrefix, n.tick, "-", n.shard)
+}
 
 func (n name) checksum(section int, data []byte) uint32 {
-	start := hashing.At(uint64(n.tick)<<32|uint64(n.shard), uint64(section))
+	start := hashing.At(uint64(n.tick)<<32|uint64(n.shard), uint64(section)<<32|uint64(crc32.ChecksumIEEE([]byte(n.text))))
 	return crc32.Update(uint32(start), crc32.MakeTable(crc32.Castagnoli), data)
 }
 
@@ -76,7 +86,7 @@ func intact(ok bool) {
 // A writer makes an object, one section after another, in any order.
 type writer struct {
 	name
-	out     *extmem.Output
+	out     Output
 	buffer  []byte
 	written int64
 	table   [][3]int64 // offset, bytes, words
@@ -84,7 +94,7 @@ type writer struct {
 	gaps    []uint32
 }
 
-func newWriter(store *extmem.Checkpoint, n name, sections int) *writer {
+func newWriter(store Store, n name, sections int) *writer {
 	out, err := store.Create(n.String())
 	check(err)
 	return &writer{name: n, out: out, table: make([][3]int64, sections)}
@@ -154,13 +164,12 @@ func (w *writer) close() { _ = w.out.Close() }
 
 // A reader reads objects for one thread. It keeps the last one open.
 type reader struct {
-	store *extmem.Checkpoint
+	store Store
 	// alive returns the error that ends the work, if there is one.
 	alive func() error
 
 	name   name
-	file   extmem.File
-	size   int64
+	file   Object
 	buffer []byte
 	words  []uint32
 }
@@ -180,20 +189,24 @@ func (r *reader) read(data []byte, offset int64) {
 	}
 }
 
+func (r *reader) open(n name) error {
+	r.close()
+	file, err := r.store.Open(n.String())
+	if err == nil {
+		r.file, r.name = file, n
+	}
+	return err
+}
+
 // locate opens an object, and returns where a section lies.
 func (r *reader) locate(n name, section int) (offset, bytes int64, words int) {
 	if r.file == nil || r.name != n {
-		r.close()
-		file, err := r.store.Open(n.String())
+		err := r.open(n)
 		intact(!errors.Is(err, fs.ErrNotExist))
 		check(err)
-		r.file, r.name = file, n
-		info, err := file.Stat()
-		check(err)
-		r.size = info.Size()
 	}
 	var entry [entryBytes]byte
-	r.read(entry[:], r.size-int64(section+1)*entryBytes)
+	r.read(entry[:], r.file.Size()-int64(section+1)*entryBytes)
 	intact(le.Uint32(entry[:]) == n.checksum(section, entry[4:]))
 	return int64(le.Uint64(entry[4:])), int64(le.Uint64(entry[12:])), int(le.Uint64(entry[20:]))
 }

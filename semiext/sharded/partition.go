@@ -121,7 +121,7 @@ func (p *Partition) refine(wave []int, seed uint64, band semiext.RefineOptions, 
 	visited := remember(j, func(tick int, r *reader) []int64 {
 		all, before := make([]int64, k), make([]int64, k)
 		eachBorder(r, func(_ int, borders []int64) { addTo(all, borders) })
-		j.write(name{tick, 0}, func(w *writer) {
+		write(j.executor, nameOf(tick, 0), mailSection, func(w *writer) {
 			eachBorder(r, func(shard int, borders []int64) {
 				w.begin(mailSection + shard).put(extmem.Words(p.quota(shard, before, borders, all, left)))
 				addTo(before, borders)
@@ -205,7 +205,7 @@ func (p *Partition) Cut() (cut int64, err error) {
 // Runs passes yield the labels in order, some at a time.
 func (p *Partition) Runs(yield func(labels []uint32) error) (err error) {
 	defer catch(&err)
-	r := &reader{store: p.job.store, alive: p.job.ctx.Err}
+	r := &reader{store: p.job.executor, alive: p.job.ctx.Err}
 	defer r.close()
 	p.each(r, 0, p.Firsts[len(p.Firsts)-1], func(labels []uint32) { check(yield(labels)) })
 	return nil

@@ -27,7 +27,7 @@ func (s *step) peers() (peers []peer, ghosts int) {
 // lists returns the shard's lists. Its vertices count from 0.
 func (s *step) lists() *diskgraph.Chunk {
 	c := &diskgraph.Chunk{Offsets: extmem.Make[int64](s.arena, s.n+1)[:1], Targets: s.own(s.Lists, targetSection)}
-	s.each(name{s.Lists, s.shard}, degreeSection, func(degrees []uint32) {
+	s.each(nameOf(s.Lists, s.shard), degreeSection, func(degrees []uint32) {
 		end := c.Offsets[len(c.Offsets)-1]
 		for _, degree := range degrees {
 			end += int64(degree)
@@ -35,7 +35,7 @@ func (s *step) lists() *diskgraph.Chunk {
 		}
 	})
 	if s.Info.Weighted {
-		c.Weights = load[int64](&s.reader, s.arena, name{s.Lists, s.shard}, arcWeightSection)
+		c.Weights = load[int64](&s.reader, s.arena, nameOf(s.Lists, s.shard), arcWeightSection)
 	}
 	progress.From(s.ctx).Advance(int64(len(c.Targets)))
 	return c
@@ -55,12 +55,12 @@ func (s *step) labels() []uint32 {
 	rest, named := labels[s.n:], false
 	for _, p := range peers {
 		if s.State[p.shard] == 0 && !named {
-			s.fill(labels[s.n:], name{s.Lists, s.shard}, ghostSection)
+			s.fill(labels[s.n:], nameOf(s.Lists, s.shard), ghostSection)
 			named = true
 		}
 	}
 	for _, p := range peers {
-		if tick := s.State[p.shard]; tick != 0 && len(rest)-len(s.fill(rest, name{tick, p.shard}, mailSection+s.shard)) != p.ghosts {
+		if tick := s.State[p.shard]; tick != 0 && len(rest)-len(s.fill(rest, nameOf(tick, p.shard), mailSection+s.shard)) != p.ghosts {
 			check(errAsymmetric)
 		}
 		rest = rest[p.ghosts:]
@@ -70,7 +70,7 @@ func (s *step) labels() []uint32 {
 
 func (s *step) ownLabels(labels []uint32) []uint32 {
 	if tick := s.State[s.shard]; tick != 0 {
-		s.fill(labels, name{tick, s.shard}, labelSection)
+		s.fill(labels, nameOf(tick, s.shard), labelSection)
 		return labels
 	}
 	for v := range labels {
@@ -84,7 +84,7 @@ func (s *step) share(labels []uint32) {
 	s.out.begin(labelSection).put(labels[:s.n])
 	peers, _ := s.peers()
 	left := 0
-	s.each(name{s.Lists, s.shard}, exportSection, func(words []uint32) {
+	s.each(nameOf(s.Lists, s.shard), exportSection, func(words []uint32) {
 		for i, v := range words {
 			words[i] = labels[v]
 		}
@@ -104,7 +104,7 @@ func (s *step) share(labels []uint32) {
 func (l labelling) each(r *reader, lo, hi uint32, yield func(labels []uint32)) {
 	for shard, tick := range l.Ticks {
 		if at := l.Firsts[shard]; at < hi && l.Firsts[shard+1] > lo {
-			r.each(name{tick, shard}, labelSection, func(labels []uint32) {
+			r.each(nameOf(tick, shard), labelSection, func(labels []uint32) {
 				if end := at + uint32(len(labels)); at < hi && end > lo {
 					yield(labels[max(at, lo)-at : min(end, hi)-at])
 				}

@@ -66,7 +66,9 @@ type superstep struct {
 	Info   diskgraph.Info
 	Firsts []uint32
 	Lists  int
-	Pieces []piece
+	// Weights has the tick of the objects with the vertices' weights.
+	Weights int
+	Pieces  []piece
 
 	// State has, for each shard, the tick of its labels, or 0 while each is its vertex.
 	State []int
@@ -117,13 +119,13 @@ type step struct {
 }
 
 // run runs the step of a shard. Only cutting the finest level reads the input.
-func (s *superstep) run(ctx context.Context, ws *extmem.Workspace, store *extmem.Checkpoint, input diskgraph.Graph, shard int) (err error) {
+func (s *superstep) run(ctx context.Context, ws *extmem.Workspace, store Store, input diskgraph.Graph, shard int) (err error) {
 	defer catch(&err)
 	t := &step{superstep: s, reader: reader{store: store, alive: ctx.Err}, ctx: ctx, ws: ws.Limited(1), arena: ws.NewArena(), input: input, shard: shard}
 	defer t.arena.Free()
 	defer t.close()
 	t.ranges, t.first, t.n = newRanges(s.Firsts), s.Firsts[shard], int(s.Firsts[shard+1]-s.Firsts[shard])
-	t.out = newWriter(store, name{s.Tick, shard}, mailSection+t.ranges.len())
+	t.out = newWriter(store, nameOf(s.Tick, shard), mailSection+t.ranges.len())
 	defer t.out.close()
 	steps[s.Kind](t)
 	t.out.commit()
@@ -140,12 +142,12 @@ func (s *step) release(arrays ...[]uint32) {
 
 // own returns a section of an earlier object of this shard.
 func (s *step) own(tick, section int) []uint32 {
-	return load[uint32](&s.reader, s.arena, name{tick, s.shard}, section)
+	return load[uint32](&s.reader, s.arena, nameOf(tick, s.shard), section)
 }
 
 // mail passes yield the blocks of what a shard has sent to this one.
 func (s *step) mail(tick, sender int, yield func(words []uint32)) {
-	s.each(name{tick, sender}, mailSection+s.shard, yield)
+	s.each(nameOf(tick, sender), mailSection+s.shard, yield)
 }
 
 func (s *step) summarize(values ...int64) { s.out.begin(summarySection).put(extmem.Words(values)) }
@@ -158,7 +160,7 @@ func (s *step) weights() []int64 {
 	if s.Info.Constraints == 0 {
 		return nil
 	}
-	return load[int64](&s.reader, s.arena, name{s.Lists, s.shard}, weightSection)
+	return load[int64](&s.reader, s.arena, nameOf(s.Weights, s.shard), weightSection)
 }
 
 // byOwner sorts the places of some vertices by the range that has each. Those of range r

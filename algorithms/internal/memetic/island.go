@@ -47,9 +47,16 @@ func (is *island[S]) live() error {
 			is.admit(migrant)
 		default:
 		}
-		if len(is.peers) > 1 && time.Since(sent) > share(migrationShare) {
+		if time.Since(sent) <= share(migrationShare) {
+			continue
+		}
+		if sent = time.Now(); len(is.peers) > 1 {
 			is.emigrate()
-			sent = time.Now()
+		}
+		if is.Harbour != nil && is == &is.peers[0] {
+			if err := is.trade(); err != nil {
+				return err
+			}
 		}
 	}
 	return is.ctx.Err()

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	archipelago "github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
@@ -37,6 +38,9 @@ type Problem[S any] struct {
 	Distance func(a, b S) int64
 	Clone    func(S) S
 	Free     func(S)
+	// Encode and Decode carry individuals between machines. Only a search with a Harbour needs them.
+	Encode func(S) []byte
+	Decode func(t Turn, data []byte) (S, error)
 }
 
 // Options bound a search.
@@ -51,6 +55,8 @@ type Options struct {
 	Room int
 	// Mutation is the share of the children that have one parent.
 	Mutation float64
+	// Harbour, if set, leads to islands on other machines; see Launch.
+	Harbour archipelago.Harbour
 }
 
 const (
@@ -106,13 +112,15 @@ func Evolve[S any](ctx context.Context, ws *extmem.Workspace, p Problem[S], foun
 			p.Free(<-islands[i].harbour)
 		}
 	}
+	if slices.SortStableFunc(all, p.compare); o.Harbour != nil && err == nil {
+		all, err = p.lastTrade(Turn{context.WithoutCancel(ctx), ws, o.Seed}, o.Harbour, all)
+	}
 	if err != nil {
 		for _, s := range all {
 			p.Free(s)
 		}
 		return nil, err
 	}
-	slices.SortStableFunc(all, p.compare)
 	return all, nil
 }
 

@@ -21,17 +21,25 @@ type savedLevel struct {
 
 const graphSuffix, mapSuffix = ".kerf", ".map"
 
-// Save writes a level to a checkpoint. Afterwards it takes just the memory that it would
-// if it were restored, so that later decisions are the same either way.
+// Pack makes a level in memory take just the memory that it would if it were restored, so
+// that later decisions are the same either way.
+func (l *Level) Pack(ctx context.Context, ws *extmem.Workspace) error {
+	_, loaded := l.Graph.(*diskgraph.CSR)
+	return l.adopt(ctx, ws, l.Graph, loaded)
+}
+
+// Save writes a level to a checkpoint. One on disk is read from there afterwards.
 func (l *Level) Save(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkpoint, name string) error {
 	_, loaded := l.Graph.(*diskgraph.CSR)
 	file, err := diskgraph.Save(ctx, ws, c, name+graphSuffix, l.Graph)
 	if err != nil {
 		return err
 	}
-	l.DropGraph()
-	if err := l.adopt(ctx, ws, file, loaded); err != nil {
-		return err
+	if loaded {
+		_ = file.Close() // it is not read
+	} else {
+		l.DropGraph()
+		l.Graph = file
 	}
 	return c.Save(name+mapSuffix, func(w io.Writer) error {
 		e := gob.NewEncoder(w)
@@ -45,8 +53,8 @@ func (l *Level) Save(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkp
 	})
 }
 
-// adopt takes over a file as the level's graph, or loads and closes it.
-func (l *Level) adopt(ctx context.Context, ws *extmem.Workspace, file *diskgraph.File, load bool) error {
+// adopt takes over a graph as the level's graph, or loads and closes it.
+func (l *Level) adopt(ctx context.Context, ws *extmem.Workspace, file diskgraph.Graph, load bool) error {
 	if l.Graph = file; !load {
 		return nil
 	}

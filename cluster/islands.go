@@ -1,0 +1,89 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/island"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext/sharded"
+)
+
+// problems has the search of each problem that can launch islands.
+var problems = map[string]island.Func{partition.Problem: partition.Island}
+
+// Launch starts an island on each other worker that has run a step.
+func (d *driver) Launch(ctx context.Context, g *diskgraph.CSR, v island.Voyage) (island.Harbour, func(), error) {
+	var batches []batch
+	for _, queue := range slices.Sorted(maps.Keys(d.crew.slots)) {
+		if queue != d.server.Queue {
+			batches = append(batches, batch{Tasks: []int{len(batches) + 1}, Queue: queue, Optional: true})
+		}
+	}
+	if batches == nil {
+		return nil, func() {}, nil
+	}
+	h := &harbour{folder: d.folder, voyage: "voyage-" + rand.Text()[:8], islands: len(batches) + 1}
+	if err := d.putGraph(d.ws, h.voyage+".kerf", g); err != nil {
+		return nil, nil, err
+	}
+	run, err := d.startRound(ctx, h.voyage, plan{Voyage: &v, Islands: h.islands}, batches)
+	if err != nil {
+		return nil, nil, err
+	}
+	return h, func() {
+		d.result.Islands = max(d.result.Islands, len(h.heard))
+		_ = d.server.temporal.CancelWorkflow(d.ctx, run.GetID(), "") // it may have ended
+		_ = run.Get(d.ctx, nil)                                      // only its end matters
+	}, nil
+}
+
+func (s *server) runIsland(f folder, voyage string, p *plan, number int) error {
+	search, v := problems[p.Voyage.Problem], *p.Voyage
+	if search == nil {
+		return fmt.Errorf("this worker does not know the problem %s", v.Problem)
+	}
+	file, err := s.bucket.openGraph(f.ctx, s.ws, f.prefix+voyage+".kerf")
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	g, err := diskgraph.Load(f.ctx, s.ws, file)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	v.Seed = hashing.At(v.Seed, uint64(number))
+	return search(f.ctx, s.ws, g, v, &harbour{folder: f, voyage: voyage, islands: p.Islands, own: number})
+}
+
+// A harbour has an object for each island, which that one replaces.
+type harbour struct {
+	folder
+	voyage       string
+	islands, own int
+	heard        map[int]bool
+}
+
+func (h *harbour) Peers() int { return h.islands - 1 }
+
+func (h *harbour) Offer(individual []byte) {
+	_ = sharded.PutBytes(h.folder, fmt.Sprint(h.voyage, "-", h.own), individual) // the next offer may arrive
+}
+
+// Take gets nothing of an object that is replaced while it is read, as its checksum fails.
+func (h *harbour) Take(peer int) []byte {
+	data, _ := sharded.GetBytes(h.ctx, h.folder, fmt.Sprint(h.voyage, "-", (h.own+1+peer)%h.islands))
+	if h.heard == nil {
+		h.heard = map[int]bool{}
+	}
+	if data != nil {
+		h.heard[peer] = true
+	}
+	return data
+}

@@ -1,0 +1,194 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/cluster"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+)
+
+// clusterFlags say how to reach a cluster.
+type clusterFlags struct {
+	cluster.Options
+	set     *pflag.FlagSet
+	keyFile string
+}
+
+// reachFlags are those of clusterFlags. They have no effect on a result.
+var reachFlags = []string{"cluster", "bucket", "namespace", "tls", "tls-ca", "tls-cert", "tls-key", "tls-server-name", "api-key-file"}
+
+func newClusterFlags(f *pflag.FlagSet) *clusterFlags {
+	c := &clusterFlags{set: f}
+	f.StringVar(&c.Address, "cluster", "", "the Temporal server `HOST:PORT` of a cluster of workers")
+	f.StringVar(&c.Bucket, "bucket", "", "the cluster's bucket `URL`: file:///DIR on a shared disk, or s3://NAME")
+	f.StringVar(&c.Namespace, "namespace", "default", "Temporal's `NAME`space")
+	f.BoolVar(&c.TLS, "tls", false, "reach Temporal over TLS, as each of the other flags for it implies")
+	f.StringVar(&c.CAFile, "tls-ca", "", "trust the certificates in `FILE`, and not the system's")
+	f.StringVar(&c.CertFile, "tls-cert", "", "show the certificate in `FILE`, for mutual TLS")
+	f.StringVar(&c.KeyFile, "tls-key", "", "the `FILE` with that certificate's key")
+	f.StringVar(&c.ServerName, "tls-server-name", "", "expect the server's certificate to be for `NAME` (default: the host)")
+	f.StringVar(&c.keyFile, "api-key-file", "", "send Temporal the API key in `FILE` (default $TEMPORAL_API_KEY)")
+	return c
+}
+
+func (c *clusterFlags) used() bool { return c.Address != "" }
+
+// check returns an error unless the flags name a cluster or, if that is allowed, are all absent.
+func (c *clusterFlags) check(optional bool) error {
+	if optional && !slices.ContainsFunc(reachFlags, c.set.Changed) || c.Address != "" && c.Bucket != "" {
+		return nil
+	}
+	return errors.New("a cluster needs both --cluster HOST:PORT and --bucket URL")
+}
+
+// options reads the API key, and lets the heap grow by what the libraries need.
+func (c *clusterFlags) options(v *invocation) (cluster.Options, error) {
+	debug.SetMemoryLimit(v.ws.HeapLimit() + cluster.HeapOverhead)
+	o := c.Options
+	if o.APIKey = os.Getenv("TEMPORAL_API_KEY"); c.keyFile == "" {
+		return o, nil
+	}
+	key, err := os.ReadFile(c.keyFile)
+	o.APIKey = strings.TrimSpace(string(key))
+	return o, err
+}
+
+func (c *clusterFlags) dial(v *invocation) (*cluster.Client, error) {
+	o, err := c.options(v)
+	if err != nil {
+		return nil, err
+	}
+	client, err := cluster.Dial(v.ctx, v.ws, o)
+	if err == nil {
+		client.Notify = func(message string) { v.bar.println("kerf: " + message) }
+	}
+	return client, err
+}
+
+// A submission is a command whose work a cluster does.
+type submission struct {
+	*invocation
+	client *cluster.Client
+	job    *cluster.Job
+	// read describes the graph, if this process has read it.
+	read *graphSummary
+}
+
+// submit returns the job of a command, whose key is as that of a checkpoint. An input that is not
+// here is looked for in the bucket.
+func (c *clusterFlags) submit(v *invocation, words string, inputs ...string) (*submission, error) {
+	client, err := c.dial(v)
+	if err != nil {
+		return nil, err
+	}
+	inputs = slices.DeleteFunc(slices.Clone(inputs), func(path string) bool {
+		if v.missing(path) != nil && path != "" {
+			words += " " + client.Stamp(v.ctx, path)
+			return true
+		}
+		return false
+	})
+	key := v.runKey(c.set, inputs)
+	if key != "" {
+		key += words
+	}
+	return &submission{invocation: v, client: client, job: client.Job(key)}, nil
+}
+
+// input reads a graph here, or else opens it in the bucket.
+func (s *submission) input(reading formats.Options, path string) (cluster.Input, error) {
+	if s.missing(path) != nil {
+		return s.client.OpenGraph(s.ctx, strings.TrimSuffix(path, "/"))
+	}
+	g, read, err := s.invocation.read(reading, path)
+	s.read = &read
+	return cluster.Input{Graph: g}, err
+}
+
+// follow calls start unless the job has started, and waits for its result.
+func (s *submission) follow(start func() error) (*cluster.Result, error) {
+	started, err := s.job.Started(s.ctx)
+	verb := "attached to"
+	if !started && err == nil {
+		verb, err = "started", start()
+	}
+	if err != nil {
+		return nil, err
+	} else if !s.quiet {
+		s.bar.println(fmt.Sprintf("kerf: %s the job %s", verb, s.job.ID))
+	}
+	result, err := s.job.Wait(s.ctx)
+	if s.ctx.Err() != nil {
+		s.bar.println(fmt.Sprintf("kerf: the job %s goes on; run the same command or kerf jobs attach to follow it, or kerf jobs cancel to end it", s.job.ID))
+	} else if err == nil {
+		s.warn(result.Warnings...)
+	}
+	return result, err
+}
+
+func (s *submission) describe(result *cluster.Result) graphSummary {
+	if s.read != nil {
+		return *s.read
+	}
+	return graphSummary{Vertices: result.Vertices, Edges: result.Edges, path: result.Title}
+}
+
+// collect writes the labels of a job that partitions, removes the job's objects, and returns its summary.
+func (s *submission) collect(result *cluster.Result, out *output) (summary, error) {
+	var sum summary = &jobSummary{s.describe(result), s.job.ID, result.Output, nil}
+	if result.Pieces != nil {
+		sum = &jobSummary{s.describe(result), s.job.ID, result.Output, s.describePieces(result.Output, result.Pieces)}
+	} else if p := result.Partition; p != nil {
+		in, err := s.job.Input(s.ctx)
+		if err != nil {
+			return nil, err
+		}
+		defer in.Close()
+
+		written := newPartitionSummary(s.describe(result), in.Info(), p, partition.Options{}, &constraintFlags{})
+		written.Output, written.Job, written.Islands, sum = out.name, s.job.ID, result.Islands, written
+		if err := out.write(func(w io.Writer) error {
+			return formats.WriteLabels(s.ctx, s.ws, w, in, s.job.Labels(s.ctx), formats.ForPath(out.name))
+		}); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.job.Remove(s.ctx); err != nil {
+		s.warn(fmt.Sprintf("the job's result is still in the bucket (%v); kerf jobs cancel %s removes it", err, s.job.ID))
+	}
+	return sum, nil
+}
+
+// run follows a job and collects it. If another command has collected it first, it is run again.
+func (s *submission) run(start func() error, out *output) (summary, error) {
+	defer s.client.Close() //nolint:errcheck // all is committed
+	for again := true; ; again = false {
+		result, err := s.follow(start)
+		if err != nil && (!again || !errors.Is(err, cluster.ErrGone)) {
+			return nil, err
+		} else if err == nil {
+			return s.collect(result, out)
+		}
+	}
+}
+
+// jobSummary is that of a job whose result stays in the bucket.
+type jobSummary struct {
+	graphSummary
+	Job    string `json:"job"`
+	Output string `json:"output"`
+	*piecesSummary
+}
+
+func (s *jobSummary) rows() []row {
+	return slices.Concat(s.graphRows(), s.costRows(), s.pieceRows(), []row{{"written to", s.Output + ", in the bucket"}})
+}

@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+)
+
+func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading formats.Options, o partition.Options, c *constraintFlags) (summary, error) {
+	name := fmt.Sprintf("%s.part.%d", filepath.Clean(path), o.K)
+	if path == "-" {
+		name = "-"
+	} else if v.missing(path) != nil {
+		name = filepath.Base(name)
+	}
+	inputs := append(c.files(), path, reading.VertexWeights)
+	out, err := v.create(cmp.Or(v.output, name), inputs...)
+	if err != nil {
+		return nil, err
+	}
+	s, err := flags.submit(v, "partition", inputs...)
+	if err != nil {
+		return nil, err
+	}
+	return s.run(func() error {
+		in, err := s.input(reading, path)
+		if err != nil {
+			return err
+		}
+		defer in.Close()
+		if err := c.read(v, v.ws.NewArena(), in.Graph, &o); err != nil {
+			return err
+		} else if o.TimeLimit > 0 {
+			o.TimeLimit = max(1, o.TimeLimit-time.Since(v.start)-writeTime*time.Duration(in.Info().Vertices))
+		}
+		return s.job.Partition(v.ctx, fmt.Sprintf("partition %s -k %d", filepath.Base(path), o.K), in, o)
+	}, out)
+}
+
+func generateOnCluster(v *invocation, flags *clusterFlags, g *generateFlags) (summary, error) {
+	s, err := flags.submit(v, fmt.Sprint("generate ", g.Model, " ", v.output))
+	if err != nil {
+		return nil, err
+	}
+	return s.run(func() error { return s.job.Generate(v.ctx, "generate "+string(g.Model), g.Options, v.output) }, nil)
+}
+
+func shardOnCluster(v *invocation, flags *clusterFlags, path, labelPath string, reading formats.Options, pieces *pieceFlags, k int) (summary, error) {
+	if err := v.missing(labelPath); err != nil {
+		return nil, err
+	}
+	s, err := flags.submit(v, "shard "+v.output, path, labelPath, reading.VertexWeights)
+	if err != nil {
+		return nil, err
+	}
+	return s.run(func() error {
+		in, err := s.input(reading, path)
+		if err != nil {
+			return err
+		}
+		defer in.Close()
+		var labels diskgraph.Labels
+		if labels, k, err = readBlocks(v, labelPath, in.Graph, k); err != nil {
+			return err
+		}
+		return s.job.Shard(v.ctx, "shard "+filepath.Base(path), in, labels.Runs, k, pieces.options, v.output)
+	}, nil)
+}
