@@ -20,6 +20,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
@@ -126,6 +127,9 @@ func (j *Job) Partition(ctx context.Context, title string, in Input, o partition
 		return err
 	} else if o.Classes != nil {
 		return errors.New("a cluster cannot balance classes, as no process has a value for every vertex; make them weights of the vertices")
+	}
+	if n := in.Info().Vertices; o.K > n {
+		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", o.K, units.Plural(n, "vertex", "vertices"))
 	}
 	ws.Reserve(-Overhead)
 	d := description{Partition: &o, Available: ws.Available(), Deadline: time.Now().Add(o.TimeLimit)}

@@ -63,7 +63,14 @@ func TestTenThousandShardsKeepTemporalsLimits(t *testing.T) {
 	for shard := range shards {
 		s.Shards = append(s.Shards, shard)
 	}
-	r, ran, runs := round{Job: someJob, Batches: c.deal(s)}, make([]int, shards), 0
+	// The largest payloads are the first run's input and the last run's result.
+	r, worker := round{Job: someJob, Batches: c.deal(s)}, hand{workQueue + "-0123456789", 16}
+	payloads, err := converter.GetDefaultDataConverter().ToPayloads(r, slices.Repeat([]hand{worker}, shards))
+	if err != nil || len(r.Batches) != shards || payloads.Size() > 1<<20 {
+		t.Fatalf("%v: %d batches take %d bytes", err, len(r.Batches), payloads.Size())
+	}
+	r.Batches = r.Batches[:runBatches+50]
+	ran, runs := make([]int, len(r.Batches)), 0
 	var suite testsuite.WorkflowTestSuite
 	suite.SetLogger(silent)
 	for done := false; !done; runs++ {
@@ -72,7 +79,7 @@ func TestTenThousandShardsKeepTemporalsLimits(t *testing.T) {
 		env.SetOnActivityStartedListener(func(*activity.Info, context.Context, converter.EncodedValues) { count++ })
 		env.RegisterActivityWithOptions(func(_ context.Context, _, _ string, tasks []int) (hand, error) {
 			ran[tasks[0]]++
-			return hand{workQueue + "-0123456789", 16}, nil
+			return worker, nil
 		}, activity.RegisterOptions{Name: workActivity})
 		env.ExecuteWorkflow(roundWorkflow, r)
 		next, more := errors.AsType[*workflow.ContinueAsNewError](env.GetWorkflowError())
@@ -82,8 +89,8 @@ func TestTenThousandShardsKeepTemporalsLimits(t *testing.T) {
 		} else {
 			fixture.Must(t, env.GetWorkflowError())
 		}
-		if count > runBatches || more && next.Input.Size() > 1<<20 {
-			t.Fatalf("a run has %d activities, or passes on too much", count)
+		if count > runBatches {
+			t.Fatalf("a run has %d activities", count)
 		}
 	}
 	if slices.Min(ran) != 1 || slices.Max(ran) != 1 || runs < 2 {

@@ -32,8 +32,10 @@ func TestMain(m *testing.M) {
 		err = exec.Command(program, "generate", "planted", "-n", "600000", "--degree", "8", "--shuffle", "-o", graph).Run()
 	}
 	code := 1
-	if fmt.Println("preparing:", err); err == nil {
+	if err == nil {
 		code = m.Run()
+	} else {
+		fmt.Println("cannot build kerf and its input:", err)
 	}
 	_ = os.RemoveAll(dir)
 	os.Exit(code)

@@ -16,8 +16,8 @@ import (
 //	arenas    the rest
 const (
 	mebibyte     = 1 << 20
-	runtimeShare = 19 * mebibyte
-	codeBytes    = 13 * mebibyte // the part of runtimeShare that Go does not count
+	runtimeShare = 21 * mebibyte
+	codeBytes    = 12 * mebibyte // the part of runtimeShare that Go does not count
 	workerBytes  = 6 * mebibyte
 
 	// MinMemory is the smallest budget that a Workspace accepts.

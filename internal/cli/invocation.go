@@ -13,6 +13,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/lean"
 	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
@@ -46,7 +47,7 @@ const (
 	// gcPercent lets the small Go heap grow, under its limit, between collections.
 	gcPercent = 400
 	// In a budget of up to tightBudget, what the libraries took to start matters.
-	tightBudget = 2 << 30
+	tightBudget = 512 << 20
 	// interruptGrace is how long interrupted work may take to return, as it cannot
 	// while it waits for a pipe.
 	interruptGrace = time.Second
@@ -70,7 +71,8 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 	v.ctx = ctx
 	debug.SetMemoryLimit(v.ws.HeapLimit())
 	if debug.SetGCPercent(gcPercent); v.ws.Memory() <= tightBudget {
-		shedStartup()
+		debug.FreeOSMemory()
+		lean.Shed()
 	}
 	v.bar = newBar(v.tracker, c.quiet)
 	defer v.bar.close()

@@ -1,0 +1,93 @@
+package lean
+
+import "syscall"
+
+// These trade the pages that come along with each that is touched against the time to cut the
+// mappings, which is a millisecond for every 500 slices.
+const startSlice, runSlice = 32 << 10, 16 << 10
+
+// pristine has the program's mappings that hold just what its file does.
+var pristine [][2]uintptr
+
+func init() {
+	pristine = findPristine(readMaps())
+	shed(startSlice, syscall.MADV_NOHUGEPAGE)
+}
+
+// Shed drops the pages that the libraries touched as they started. Those that are needed come back.
+func Shed() { shed(runSlice, syscall.MADV_RANDOM) }
+
+// shed gives every other slice some harmless advice, which keeps it apart from its neighbours.
+func shed(slice, advice uintptr) {
+	for _, m := range pristine {
+		for at := m[0]&^(slice-1) + slice; at+slice <= m[1]; at += 2 * slice {
+			advise(at, at+slice, advice)
+		}
+		advise(m[0], m[1], syscall.MADV_DONTNEED)
+	}
+}
+
+func advise(start, end, advice uintptr) {
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, start, end-start, advice) // it is only advice
+}
+
+// readMaps returns the start of the list of mappings, where the program's are.
+func readMaps() string {
+	fd, err := syscall.Open("/proc/self/smaps", syscall.O_RDONLY|syscall.O_CLOEXEC, 0)
+	if err != nil {
+		return ""
+	}
+	defer syscall.Close(fd) //nolint:errcheck // it is only read
+	text, end := make([]byte, 8<<10), 0
+	for n := 1; n > 0 && end < len(text); end += max(0, n) {
+		n, _ = syscall.Read(fd, text[end:])
+	}
+	return string(text[:end])
+}
+
+// findPristine returns the mappings of the first file that cannot be written, and in which the
+// loader or a debugger has not changed a page.
+func findPristine(maps string) (found [][2]uintptr) {
+	var current [2]uintptr
+	program := ""
+	for maps != "" {
+		var line string
+		line, maps = cut(maps, '\n')
+		name, rest := cut(line, ' ')
+		switch {
+		case name == "":
+		case name[len(name)-1] != ':':
+			access, rest := cut(rest, ' ')
+			_, file := cut(rest, '/')
+			if current = [2]uintptr{}; program == "" {
+				program = file
+			}
+			if start, end := cut(name, '-'); file != "" && file == program && (access == "r--p" || access == "r-xp") {
+				current = [2]uintptr{hex(start), hex(end)}
+			}
+		case name == "Anonymous:" || name == "Swap:":
+			if len(rest) < 5 || rest[len(rest)-5:] != " 0 kB" {
+				current = [2]uintptr{}
+			}
+		case name == "VmFlags:" && current[1] > 0:
+			found = append(found, current)
+		}
+	}
+	return found
+}
+
+func cut(text string, separator byte) (before, after string) {
+	for i := range len(text) {
+		if text[i] == separator {
+			return text[:i], text[i+1:]
+		}
+	}
+	return text, ""
+}
+
+func hex(digits string) (value uintptr) {
+	for _, c := range digits {
+		value = value<<4 | uintptr(c&15+c>>6*9)
+	}
+	return value
+}
