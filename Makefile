@@ -1,10 +1,13 @@
+export CGO_ENABLED := 0
 LINT_VERSION := v2.15.0
 LINT := build/tools/$(LINT_VERSION)/golangci-lint
 SERVERS := build/tools/servers/bin
+# The packages that have files for some systems only.
+BY_SYSTEM := ./extmem ./bench ./internal/lean ./internal/process ./internal/vbyte ./internal/tokens ./internal/lookup
 # PYTHON must have NetworKit for bench-generators.
 PYTHON ?= python3
 # The tests of parallel code that are quick enough for the race detector.
-RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints)OnAnyThreads|TimeLimit
+RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints|Streamed)OnAnyThreads|TimeLimit
 
 .PHONY: build test test-race test-cluster lint bench bench-peers bench-cluster bench-generators bench-billion
 
@@ -14,8 +17,9 @@ build:
 # The second line tests the Go twins of the assembly.
 test:
 	go test ./...
-	go test -tags purego ./internal/... ./diskgraph/...
+	go test -tags purego ./internal/vbyte ./internal/tokens ./internal/lookup ./diskgraph ./diskgraph/formats
 
+test-race: export CGO_ENABLED = 1
 test-race:
 	go test -race ./internal/parallel ./extmem ./diskgraph
 	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./semiext ./algorithms/partition ./algorithms/internal/...
@@ -29,8 +33,8 @@ $(SERVERS):
 
 lint: $(LINT)
 	go vet ./...
-	GOOS=darwin GOARCH=arm64 go vet ./...
-	GOOS=windows go vet ./...
+	GOOS=darwin GOARCH=arm64 go vet $(BY_SYSTEM)
+	GOOS=windows go vet $(BY_SYSTEM)
 	$(LINT) run
 
 $(LINT):

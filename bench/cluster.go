@@ -75,7 +75,7 @@ func (l *lab) cluster() {
 }
 
 func (l *lab) parhip(path string) {
-	m := l.measure("mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2", "parhip", path, "--k=16", "--preconfiguration=fastsocial")
+	m := l.measure("mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "^tcp", "-n", "2", "parhip", path, "--k=16", "--preconfiguration=fastsocial")
 	_, cut, _ := strings.Cut(m.output, "final edge cut ")
 	_, _ = fmt.Sscan(cut, &m.Cut) // a failure shows as 0
 	l.row("", "ParHIP, two ranks", m.time(), "", units.Count(m.Cut))

@@ -14,6 +14,7 @@ import (
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
 
+	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/generate"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/algorithms/shard"
@@ -33,6 +34,7 @@ type Client struct {
 	options  Options
 	bucket   *bucket
 	temporal client.Client
+	islands  int
 }
 
 // Dial returns a Client, which must be closed, once both the bucket and the server have
@@ -137,6 +139,23 @@ func (j *Job) Partition(ctx context.Context, title string, in Input, o partition
 	if ws.Reserve(Overhead); err != nil {
 		return err
 	}
+	d.Need = p.Driver
+	return j.start(ctx, title, d, in, nil)
+}
+
+// Communities starts a job that gives the labels which community.Run would give here in the mode External.
+func (j *Job) Communities(ctx context.Context, title string, in Input, o community.Options) error {
+	o.Mode, o.Stop = partition.External, nil
+	if err := o.Check(); err != nil {
+		return err
+	} else if in.Info().Vertices == 0 {
+		return errors.New("the graph has no vertices")
+	}
+	ws := j.client.ws
+	ws.Reserve(-Overhead)
+	d := description{Communities: &o, Available: ws.Available(), Deadline: time.Now().Add(o.TimeLimit)}
+	p, _ := partition.NewPlan(ws, in.Info(), false, partition.Options{Mode: partition.External}) // the job says if that is too little
+	ws.Reserve(Overhead)
 	d.Need = p.Driver
 	return j.start(ctx, title, d, in, nil)
 }

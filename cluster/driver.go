@@ -11,6 +11,7 @@ import (
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
 
+	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -19,12 +20,18 @@ import (
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
+// A conductor starts the rounds of a job.
+type conductor struct {
+	folder
+	job      string
+	temporal client.Client
+}
+
 // A driver runs a job on a worker. It is the job's sharded.Executor, and its island.Fleet.
 type driver struct {
-	folder
+	conductor
 	*description
 	server *server
-	job    string
 	// ws has the client's budget, so that the plan is the one that the client would make.
 	ws     *extmem.Workspace
 	result Result
@@ -39,7 +46,7 @@ func (s *server) drive(ctx context.Context, job string) error {
 	tracker := &progress.Tracker{}
 	return beating(ctx, func() any { return tracker.Current() }, func() (err error) {
 		ctx := progress.With(ctx, tracker)
-		d := &driver{server: s, job: job, removers: make(chan struct{}, removals)}
+		d := &driver{conductor: conductor{job: job, temporal: s.temporal}, server: s, removers: make(chan struct{}, removals)}
 		defer d.removing.Wait()
 		if d.folder, d.description, err = s.describe(ctx, job); err != nil {
 			return err
@@ -55,6 +62,8 @@ func (s *server) drive(ctx context.Context, job string) error {
 		switch d.result = (Result{Title: d.Title, Output: d.Output}); {
 		case d.Partition != nil:
 			err = d.partition(island.With(ctx, d))
+		case d.Communities != nil:
+			err = d.communities(island.With(ctx, d))
 		case d.Generate != nil:
 			err = d.generate(ctx)
 		default:
@@ -96,6 +105,25 @@ func (d *driver) partition(ctx context.Context) error {
 	return sharded.PutLabels(d.folder, labelsName, d.result.Partition.Runs)
 }
 
+func (d *driver) communities(ctx context.Context) error {
+	g, err := d.openInput(ctx, d.ws)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	d.ws.Reserve(d.ws.Available() - d.Available)
+	o := *d.Communities
+	if o.Executor = d; o.TimeLimit > 0 {
+		o.TimeLimit = max(1, time.Until(d.Deadline))
+	}
+	r, err := community.Run(ctx, d.ws, d.ws.NewArena(), g, o)
+	if err != nil {
+		return err
+	}
+	d.result.Communities, d.result.Modularity = r.Communities, r.Modularity
+	return sharded.PutLabels(d.folder, labelsName, r.Labels)
+}
+
 // runRound has workers run some batches, and returns who ran each. A driver that takes over
 // finds the workflow by its id.
 func (d *driver) runRound(ctx context.Context, name string, p plan, batches []batch) ([]hand, error) {
@@ -107,13 +135,13 @@ func (d *driver) runRound(ctx context.Context, name string, p plan, batches []ba
 	return hands, incoming(run.Get(ctx, &hands))
 }
 
-func (d *driver) startRound(ctx context.Context, name string, p plan, batches []batch) (client.WorkflowRun, error) {
+func (d conductor) startRound(ctx context.Context, name string, p plan, batches []batch) (client.WorkflowRun, error) {
 	id := d.job + "/" + name
 	if err := errors.Join(putValue(d.folder, name, p), putValue(d.folder, roundName, id)); err != nil {
 		return nil, err
 	}
 	o := client.StartWorkflowOptions{ID: id, TaskQueue: controlQueue, WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING}
-	run, err := d.server.temporal.ExecuteWorkflow(ctx, o, roundWorkflow, round{Job: d.job, Plan: name, Batches: batches})
+	run, err := d.temporal.ExecuteWorkflow(ctx, o, roundWorkflow, round{Job: d.job, Plan: name, Batches: batches})
 	return run, incoming(err)
 }
 

@@ -6,19 +6,28 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
+	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/island"
+	"github.com/kerfgraph/kerf/algorithms/mapping"
 	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/separator"
+	"github.com/kerfgraph/kerf/algorithms/territory"
 	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
 // problems has the search of each problem that can launch islands.
-var problems = map[string]island.Func{partition.Problem: partition.Island}
+var problems = map[string]island.Func{
+	partition.Problem: partition.Island, community.Problem: community.Island, separator.Problem: separator.Island,
+	mapping.Problem: mapping.Island, territory.Problem: territory.Island,
+}
 
 // Launch starts an island on each other worker that has run a step.
-func (d *driver) Launch(ctx context.Context, g *diskgraph.CSR, v island.Voyage) (island.Harbour, func(), error) {
+func (d *driver) Launch(_ context.Context, g *diskgraph.CSR, v island.Voyage) (island.Harbour, func(), error) {
 	var batches []batch
 	for _, queue := range slices.Sorted(maps.Keys(d.crew.slots)) {
 		if queue != d.server.Queue {
@@ -28,25 +37,37 @@ func (d *driver) Launch(ctx context.Context, g *diskgraph.CSR, v island.Voyage) 
 	if batches == nil {
 		return nil, func() {}, nil
 	}
-	h := &harbour{folder: d.folder, voyage: "voyage-" + rand.Text()[:8], islands: len(batches) + 1}
-	if err := d.putGraph(d.ws, h.voyage+".kerf", g); err != nil {
-		return nil, nil, err
-	}
-	run, err := d.startRound(ctx, h.voyage, plan{Voyage: &v, Islands: h.islands}, batches)
+	h, recall, err := d.launch(d.ws, g, v, batches)
 	if err != nil {
 		return nil, nil, err
 	}
 	return h, func() {
+		recall()
 		d.result.Islands = max(d.result.Islands, len(h.heard))
-		_ = d.server.temporal.CancelWorkflow(d.ctx, run.GetID(), "") // it may have ended
-		_ = run.Get(d.ctx, nil)                                      // only its end matters
 	}, nil
+}
+
+// launch starts an island for each batch, and returns the first island's harbour and what ends the others.
+func (c conductor) launch(ws *extmem.Workspace, g *diskgraph.CSR, v island.Voyage, batches []batch) (*harbour, func(), error) {
+	h := &harbour{folder: c.folder, voyage: "voyage-" + rand.Text()[:8], islands: len(batches) + 1}
+	if err := c.putGraph(ws, h.voyage+".kerf", g); err != nil {
+		return nil, nil, err
+	}
+	run, err := c.startRound(c.ctx, h.voyage, plan{Voyage: &v, Islands: h.islands}, batches)
+	return h, func() {
+		ctx, cancel := context.WithTimeout(c.ctx, 2*heartbeat)
+		defer cancel()
+		_ = c.temporal.CancelWorkflow(ctx, run.GetID(), "") // it may have ended
+		_ = run.Get(ctx, nil)                               // only its end matters
+	}, err
 }
 
 func (s *server) runIsland(f folder, voyage string, p *plan, number int) error {
 	search, v := problems[p.Voyage.Problem], *p.Voyage
 	if search == nil {
 		return fmt.Errorf("this worker does not know the problem %s", v.Problem)
+	} else if time.Now().After(v.Deadline) {
+		return nil
 	}
 	file, err := s.bucket.openGraph(f.ctx, s.ws, f.prefix+voyage+".kerf")
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"go.temporal.io/sdk/temporal"
 
+	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/generate"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/algorithms/shard"
@@ -45,7 +46,7 @@ func (b *bucket) jobFolder(ctx context.Context, job string) (folder, error) {
 	return folder{b, ctx, jobsPrefix + job + "/", descriptionName}, nil
 }
 
-// A description says what a job is. One of its three kinds is set.
+// A description says what a job is. One of its four kinds is set.
 type description struct {
 	Protocol int
 	// Title is for people.
@@ -57,9 +58,10 @@ type description struct {
 	// Deadline is the end of a time limit.
 	Deadline time.Time
 
-	Partition *partition.Options
-	Generate  *generate.Options
-	Shard     *sharding
+	Partition   *partition.Options
+	Communities *community.Options
+	Generate    *generate.Options
+	Shard       *sharding
 	// Parts is the number of tasks of Generate and Shard.
 	Parts int
 }
@@ -75,6 +77,9 @@ type Result struct {
 	Title     string
 	Partition *partition.Result // without its labels
 	Pieces    *shard.Manifest
+	// Communities, if it has found some, counts them.
+	Communities int
+	Modularity  float64
 	// Output is the folder in the bucket that the job has filled, if any.
 	Output   string
 	Vertices int

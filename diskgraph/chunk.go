@@ -75,3 +75,15 @@ func (x Index) Pieces(chunk int) int {
 	}
 	return max(1, int((x.Arc[chunk+1]-x.Arc[chunk]+PieceArcs-1)/PieceArcs))
 }
+
+// Volume returns the weight of vertex v's arcs in this chunk.
+func (c *Chunk) Volume(v uint32) (volume int64) {
+	targets, weights := c.Arcs(v)
+	if weights == nil {
+		return int64(len(targets))
+	}
+	for _, weight := range weights {
+		volume += weight
+	}
+	return volume
+}

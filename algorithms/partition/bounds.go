@@ -46,6 +46,12 @@ func limitOf(imbalance float64, share *big.Rat, total int64) int64 {
 	return total
 }
 
+// Limit returns the most that one of k blocks may weigh: ⌊(1+ε)⌈total/k⌉⌋, exactly. A negative
+// imbalance counts as 0.
+func Limit(total int64, k int, imbalance float64) int64 {
+	return limitOf(max(0, imbalance), big.NewRat(ceilDiv(total, int64(k)), 1), total)
+}
+
 func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
 
 func emptyBounds(a *extmem.Arena, w weighing, k int, floors bool) *bounds {

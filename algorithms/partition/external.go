@@ -36,7 +36,7 @@ func (q *request) serveExternal(r run) (_ *Result, err error) {
 	} else if q.searching {
 		return nil, errors.New("k must be given for a run on a cluster")
 	}
-	margin := workerMargin(r.ws.Available())
+	margin := sharded.Margin(r.ws.Available())
 	r.ws.Reserve(margin)
 	defer r.ws.Reserve(-margin)
 	p, err := q.solveExternal(r, executor, result)

@@ -39,8 +39,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	}
 	scratch := ws.NewArena()
 	defer scratch.Free()
-	degrees := &degrees{}
-	defer degrees.close()
+	degrees := &diskgraph.Degrees{}
+	defer degrees.Close()
 	view, w, err := weigh(ctx, ws, degrees, placed, o)
 	if view != nil && view != placed {
 		defer view.Close()

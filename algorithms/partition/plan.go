@@ -40,7 +40,7 @@ func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) 
 	k, index := max(1, o.K), info.Arcs/indexArcs
 	whole := multilevel.Footprint(info) + blockBytes*int64(k*max(1, info.Constraints))
 	vertices, shards := o.semiExternalBytes(info, k), sharded.Bytes(info, o.shardedOptions(info))+minHandedBytes
-	shards += min(maxMargin, 2*max(0, shards-marginFloor)/3)
+	shards = sharded.WithMargin(shards)
 	p := Plan{Mode: o.Mode, MemoryBudget: extmem.BudgetFor(whole), SemiExternalBudget: extmem.BudgetFor(vertices + index), ExternalBudget: extmem.BudgetFor(shards + index)}
 	if loaded {
 		whole -= stored
@@ -61,7 +61,7 @@ func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) 
 		return p, ws.Require(streamBytes(info, k)+minBatchBytes*100/batchPercent, "streaming this graph")
 	case External:
 		p.Scratch = shardedArcBytes * (info.Arcs + int64(info.Vertices))
-		p.Driver = min(ws.Available()-workerMargin(ws.Available()), 2*whole+shards+smallRunBytes)
+		p.Driver = min(ws.Available()-sharded.Margin(ws.Available()), 2*whole+shards+smallRunBytes)
 		return p, ws.Require(shards, "partitioning this graph")
 	}
 	p.Scratch = scratchArcBytes*info.Arcs + 4*int64(info.Vertices)
@@ -81,12 +81,6 @@ func (o Options) semiExternalBytes(info diskgraph.Info, k int) int64 {
 	}
 	return max(semiext.ClusterBytes(info), labels+refining) + o.extraBytes(k)*n
 }
-
-// The mode External leaves a margin of its memory unused, so that a cluster's worker with the
-// same budget has room for its own needs. That is 2 in 5 bytes above marginFloor, up to maxMargin.
-const marginFloor, maxMargin = 8 << 20, 28 << 20
-
-func workerMargin(available int64) int64 { return min(maxMargin, 2*max(0, available-marginFloor)/5) }
 
 // smallRunBytes is about what the tries on a small level take.
 const smallRunBytes = 16 << 20

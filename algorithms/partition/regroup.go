@@ -37,7 +37,7 @@ func (r run) regroup(st stage, s *solution, size int) error {
 		if len(groups[i]) == 1 || len(vertices) < len(groups[i]) {
 			return nil
 		}
-		sub := induce(r.ws, g, vertices, places, diskgraph.LabelsOf(of))
+		sub := semiext.Induce(r.ws, g, vertices, places, diskgraph.LabelsOf(of))
 		defer sub.Close()
 		branch := r.branch(st, i)
 		branch.splitSpare *= float64(len(vertices)) / float64(g.Len())

@@ -87,7 +87,7 @@ func (d *division) divide(g *diskgraph.CSR, labels diskgraph.Labels, first, bloc
 			bisectors[worker] = bisect.New(d.ws, a)
 		}
 		vertices := members[starts[b]:starts[b+1]]
-		sub := induce(d.ws, g, vertices, places, old)
+		sub := semiext.Induce(d.ws, g, vertices, places, old)
 		defer sub.Close()
 		return d.bisectAll(bisectors[worker], piece{sub, vertices, d.firsts[first+b], d.finals[first+b], d.oldParts[first+b], d.times}, labels)
 	})
@@ -114,19 +114,16 @@ func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Label
 	}
 	a := d.ws.NewArena()
 	defer a.Free()
-	sides, places := extmem.Make[uint32](a, p.Len()), extmem.Make[uint32](a, p.Len())
+	sides := extmem.Make[uint32](a, p.Len())
 	seed := hashing.At(d.seed, uint64(p.first)<<8|uint64(p.times))
 	if err := b.Bisect(d.ctx, p.CSR, d.goal(p), d.bisection, seed, sides); err != nil {
 		return err
 	}
-	members, starts := semiext.Members(a, diskgraph.LabelsOf(sides), 2)
-	for i, v := range members {
-		places[v] = uint32(i) - starts[sides[v]]
-	}
+	members, starts, places := semiext.Places(a, diskgraph.LabelsOf(sides), 2)
 	first, final := p.first, p.final
 	for side, parts := range halves(p.parts) {
 		vertices := members[starts[side]:starts[side+1]]
-		sub := induce(d.ws, p.CSR, vertices, places, diskgraph.LabelsOf(sides))
+		sub := semiext.Induce(d.ws, p.CSR, vertices, places, diskgraph.LabelsOf(sides))
 		for i, v := range vertices {
 			vertices[i] = p.vertices[v]
 		}

@@ -61,10 +61,10 @@ func (r run) lowerVolume(st stage, s *solution) error {
 }
 
 func degreesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) ([]uint32, error) {
-	all, d := extmem.Make[uint32](a, g.Info().Vertices), &degrees{}
-	defer d.close()
-	if err := d.count(ctx, ws, g); err != nil {
+	all, d := extmem.Make[uint32](a, g.Info().Vertices), &diskgraph.Degrees{}
+	defer d.Close()
+	if err := d.Count(ctx, ws, g); err != nil {
 		return nil, err
 	}
-	return all, d.each(0, len(all), func(v int, degree uint32) { all[v] = degree })
+	return all, d.Each(0, len(all), func(v int, degree int64) { all[v] = uint32(degree) })
 }

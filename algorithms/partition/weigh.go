@@ -57,7 +57,7 @@ const blendUnit = 64
 
 // weigh returns the graph with the weights that a run balances. It needs the degrees,
 // and must be closed unless it is g.
-func weigh(ctx context.Context, ws *extmem.Workspace, degrees *degrees, g diskgraph.Graph, o Options) (diskgraph.Graph, weighing, error) {
+func weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees, g diskgraph.Graph, o Options) (diskgraph.Graph, weighing, error) {
 	info := g.Info()
 	own, edges, classes := o.balanced(info)
 	w := weighing{names: weightNames(info, own, edges, classes), totals: []int64{info.VertexWeight}, decimals: info.VertexDecimals}
@@ -67,7 +67,7 @@ func weigh(ctx context.Context, ws *extmem.Workspace, degrees *degrees, g diskgr
 		return g, w, nil
 	}
 	if edges > 0 {
-		if err := degrees.count(ctx, ws, g); err != nil {
+		if err := degrees.Count(ctx, ws, g); err != nil {
 			return nil, w, err
 		}
 	}
@@ -85,7 +85,7 @@ func weigh(ctx context.Context, ws *extmem.Workspace, degrees *degrees, g diskgr
 			}
 		}
 		if clear(out); edges > 0 {
-			if err := degrees.each(start, n, func(i int, degree uint32) { out[i*width+first+own] = int64(degree) }); err != nil {
+			if err := degrees.Each(start, n, func(i int, degree int64) { out[i*width+first+own] = degree }); err != nil {
 				return err
 			}
 		}

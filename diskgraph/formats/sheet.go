@@ -36,6 +36,7 @@ type sheet struct {
 		line int64
 		id   string
 	}
+	blanks bool // cells are known to be apart by blanks
 	commas bool // numbers have decimal commas
 	// plain, if set, is offered each block of text after the first that has only plain numbers,
 	// and reports whether it has taken all its rows. Otherwise it must take none.
@@ -136,6 +137,9 @@ func (s *sheet) eachRow(yield func(line int64, cells [][]byte) error) error {
 		return err
 	}
 	c, rows := findSeparator(wholeLines(text, whole))
+	if s.blanks {
+		c.separator = 0
+	}
 	for _, r := range rows {
 		s.commas = s.commas || hasDecimalComma(r.cells[len(r.cells)-1])
 	}

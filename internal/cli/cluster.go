@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
@@ -147,15 +148,20 @@ func (s *submission) collect(result *cluster.Result, out *output) (summary, erro
 	var sum summary = &jobSummary{s.describe(result), s.job.ID, result.Output, nil}
 	if result.Pieces != nil {
 		sum = &jobSummary{s.describe(result), s.job.ID, result.Output, s.describePieces(result.Output, result.Pieces)}
-	} else if p := result.Partition; p != nil {
+	} else if p := result.Partition; p != nil || result.Communities > 0 {
 		in, err := s.job.Input(s.ctx)
 		if err != nil {
 			return nil, err
 		}
 		defer in.Close()
 
-		written := newPartitionSummary(s.describe(result), in.Info(), p, partition.Options{}, &constraintFlags{})
-		written.Output, written.Job, written.Islands, sum = out.name, s.job.ID, result.Islands, written
+		if p != nil {
+			written := newPartitionSummary(s.describe(result), in.Info(), p, partition.Options{}, &constraintFlags{})
+			written.Output, written.Job, written.Islands, sum = out.name, s.job.ID, result.Islands, written
+		} else {
+			written := newCommunitiesSummary(&community.Result{Communities: result.Communities, Modularity: result.Modularity, Mode: partition.External})
+			written.graphSummary, written.Output, written.Islands, sum = s.describe(result), out.name, result.Islands, written
+		}
 		if err := out.write(func(w io.Writer) error {
 			return formats.WriteLabels(s.ctx, s.ws, w, in, s.job.Labels(s.ctx), formats.ForPath(out.name))
 		}); err != nil {

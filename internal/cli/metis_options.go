@@ -50,6 +50,12 @@ type metisCall struct {
 func parseMETISCall(args []string, more map[string]metisOption) (*metisCall, error) {
 	c := &metisCall{known: maps.Clone(metisOptions), given: map[string]string{}}
 	maps.Copy(c.known, more)
+	_, orders := more["nseps"]
+	if orders { // ndmetis has no parts
+		maps.DeleteFunc(c.known, func(name string, _ metisOption) bool {
+			return slices.Contains([]string{"ptype", "objtype", "contig", "minconn", "ncuts", "tpwgts"}, name)
+		})
+	}
 	var rest []string
 	for i := 0; i < len(args); i++ {
 		if args[i] == "--" {
@@ -76,6 +82,11 @@ func parseMETISCall(args []string, more map[string]metisOption) (*metisCall, err
 		}
 	}
 	if c.has("help") {
+		return c, nil
+	} else if orders && len(rest) != 1 {
+		return nil, errors.New("give one file")
+	} else if orders {
+		c.path = rest[0]
 		return c, nil
 	} else if len(rest) != 2 {
 		return nil, errors.New("give a file and the number of parts")

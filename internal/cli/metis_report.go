@@ -10,6 +10,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/process"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -62,16 +63,16 @@ func (s *standIn) beginResult() {
 	s.report.section(map[string]string{"rb": "Recursive Partitioning", "kway": "Direct k-way Partitioning"}[s.word("ptype")])
 }
 
-func (s *standIn) end() {
+func (s *standIn) end(work string) {
 	r := &s.report
 	r.line("")
 	r.section("Timing Information")
 	r.line("  I/O:          \t\t %7.3f sec", s.marks[0].Sub(s.start).Seconds())
-	r.line("  Partitioning: \t\t %7.3f sec   (METIS time)", s.marks[1].Sub(s.marks[0]).Seconds())
+	r.line("  %-14s\t\t %7.3f sec   (METIS time)", work+":", s.marks[1].Sub(s.marks[0]).Seconds())
 	r.line("  Reporting:    \t\t %7.3f sec", time.Since(s.marks[1]).Seconds())
 	r.line("")
 	r.section("Memory Information")
-	r.line("  Max memory used:\t\t %7.3f MB", float64(peakRSS())/(1<<20))
+	r.line("  Max memory used:\t\t %7.3f MB", float64(process.PeakRSS())/(1<<20))
 	r.line("%s", strings.Repeat("*", reportWidth))
 }
 
@@ -112,7 +113,7 @@ func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) erro
 		r.line(" - The original graph had %d connected components and the resulting", components)
 		r.text = fmt.Appendf(r.text, "   partitioning after removing the cut edges has %d components.", e.Components)
 	}
-	s.end()
+	s.end("Partitioning")
 	return err
 }
 
@@ -169,5 +170,5 @@ func (s *standIn) describeMesh(mesh *formats.Elements, info diskgraph.Info, resu
 	} else {
 		r.line(" - Edgecut: %d.\n", result.Cut)
 	}
-	s.end()
+	s.end("Partitioning")
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/process"
 	"github.com/kerfgraph/kerf/internal/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -71,7 +72,7 @@ func identify(w io.Writer, path string) bool {
 		if err != nil || !info.IsDir() && !info.Mode().IsRegular() {
 			return fs.ErrInvalid
 		} else if name, err = filepath.Abs(name); !info.IsDir() && info.Size() > 0 { // a store's locks are empty, and touched by readers
-			_, _ = fmt.Fprintln(w, name, info.Size(), info.ModTime().UnixNano(), changeStamp(info))
+			_, _ = fmt.Fprintln(w, name, info.Size(), info.ModTime().UnixNano(), process.ChangeStamp(info))
 		}
 		return err
 	}) == nil

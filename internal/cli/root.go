@@ -30,7 +30,7 @@ func (f failure) Unwrap() error { return f.error }
 // Main runs the command line of this process, and returns its exit code.
 func Main() int {
 	root := newRoot()
-	if name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe"); name == "gpmetis" || name == "mpmetis" {
+	if name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe"); name == "gpmetis" || name == "mpmetis" || name == "ndmetis" {
 		root.SetArgs(append([]string{name}, os.Args[1:]...))
 	}
 	command, err := root.ExecuteC()
@@ -80,7 +80,8 @@ or compressed. The name - means standard input or output.`,
 	common := &commonFlags{}
 	common.register(root.PersistentFlags())
 	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common), newGenerate(common))
-	root.AddCommand(newShard(common), newStore(common), newWorker(common), newJobs(common), newClean(common), newGPMETIS(common), newMPMETIS(common))
+	root.AddCommand(newShard(common), newStore(common), newWorker(common), newJobs(common), newClean(common), newGPMETIS(common), newMPMETIS(common), newNDMETIS(common))
+	root.AddCommand(newCommunities(common), newSeparator(common), newOrder(common), newMap(common), newTerritory(common))
 	return root
 }
 

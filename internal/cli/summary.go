@@ -11,6 +11,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/process"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -76,7 +77,7 @@ func (s *graphSummary) costRows() []row {
 
 func (v *invocation) print(s summary) error {
 	c := s.common()
-	c.Seconds, c.PeakRSSBytes, c.Warnings = time.Since(v.start).Seconds(), peakRSS(), v.warnings
+	c.Seconds, c.PeakRSSBytes, c.Warnings = time.Since(v.start).Seconds(), process.PeakRSS(), v.warnings
 	if v.timings {
 		if c.Timings = timingsOf(v.tracker.Phases()); !v.json {
 			printTimings(os.Stderr, c.Timings)

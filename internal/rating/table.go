@@ -40,6 +40,12 @@ func (t *Table) find(label uint32) *uint32 {
 	}
 }
 
+// Place returns the index of a label's entry, which it adds if there is none.
+func (t *Table) Place(label uint32) int {
+	t.Add(label, 0)
+	return int(*t.find(label)) - 1
+}
+
 // Add adds a weight to the sum of a label.
 func (t *Table) Add(label uint32, weight int64) {
 	slot := t.find(label)

@@ -136,3 +136,13 @@ func (j *Job) replace(state []int, shards []int, tick int) {
 		state[shard] = tick
 	}
 }
+
+// The margin is 2 in 5 bytes above marginFloor, up to maxMargin.
+const marginFloor, maxMargin = 8 << 20, 28 << 20
+
+// Margin returns what a run should leave unused of the memory that is available, so that a
+// cluster's worker with the same budget has room for its own needs.
+func Margin(available int64) int64 { return min(maxMargin, 2*max(0, available-marginFloor)/5) }
+
+// WithMargin returns the memory that leaves some bytes besides its Margin.
+func WithMargin(bytes int64) int64 { return bytes + min(maxMargin, 2*max(0, bytes-marginFloor)/3) }

@@ -1,4 +1,4 @@
-package cli
+package process
 
 import (
 	"fmt"
@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// peakRSS asks /proc, since getrusage also counts the process that started this one.
-func peakRSS() (bytes int64) {
+// PeakRSS asks /proc, since getrusage also counts the process that started this one.
+func PeakRSS() (bytes int64) {
 	status, _ := os.ReadFile("/proc/self/status")
 	_, rest, _ := strings.Cut(string(status), "VmHWM:")
 	_, _ = fmt.Sscan(rest, &bytes) // 0 means unknown

@@ -1,6 +1,6 @@
 //go:build unix && !linux
 
-package cli
+package process
 
 import (
 	"runtime"
@@ -8,7 +8,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func peakRSS() int64 {
+// PeakRSS returns the peak resident set in bytes, or 0 if it is not known.
+func PeakRSS() int64 {
 	var usage unix.Rusage
 	_ = unix.Getrusage(unix.RUSAGE_SELF, &usage) // 0 means unknown
 	if runtime.GOOS == "darwin" {

@@ -1,0 +1,57 @@
+package search
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// CheckEffort returns an error for an unknown preset or a negative time limit.
+func CheckEffort[P ~string](preset P, limit time.Duration) error {
+	if !slices.Contains([]P{"", "fast", "default", "strong"}, preset) {
+		return fmt.Errorf("unknown preset %q; choose fast, default or strong", preset)
+	} else if limit < 0 {
+		return errors.New("the time limit cannot be negative")
+	}
+	return nil
+}
+
+// Pick returns the value for a preset.
+func Pick[P ~string, T any](preset P, fast, usual, strong T) T {
+	switch preset {
+	case "fast":
+		return fast
+	case "strong":
+		return strong
+	}
+	return usual
+}
+
+// Load returns a graph in memory, with room to work on it, and what frees it.
+func Load(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, purpose string) (*diskgraph.CSR, func(), error) {
+	need := multilevel.Footprint(g.Info())
+	if csr, loaded := g.(*diskgraph.CSR); loaded {
+		return csr, func() {}, ws.Require(need-g.Info().Bytes(), purpose)
+	} else if err := ws.Require(need, purpose); err != nil {
+		return nil, nil, err
+	}
+	csr, err := diskgraph.Load(ctx, ws, g)
+	return csr, func() { _ = csr.Close() }, err
+}
+
+// WithFirstWeights returns a graph in memory with the same lists, and only each vertex's first weight,
+// from the arena. It needs no closing.
+func WithFirstWeights(a *extmem.Arena, g *diskgraph.CSR, edgeWeights bool) (*diskgraph.CSR, error) {
+	lists := g.Chunk
+	if !edgeWeights {
+		lists.Weights = nil
+	}
+	weights, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
+	return diskgraph.NewCSR(a, lists, weights), err
+}

@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/community"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+func newCommunities(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "communities GRAPH",
+		Short: "Find connected communities with high modularity",
+		Long: `Find communities with high modularity, by the Leiden method. The result, by default
+GRAPH.communities, has the community of each vertex, from 0.`,
+		Example: "  kerf communities follows.csv\n  kerf communities follows.csv --resolution 2 --time-limit 1m",
+	}
+	s, f := newSolving(common, c, true), c.Flags()
+	var o community.Options
+	f.Float64Var(&o.Resolution, "resolution", 1, "above 1 gives smaller communities, and below 1 larger")
+	f.StringVar((*string)(&o.Method), "method", string(community.Leiden), "leiden, or lp for label propagation alone")
+	f.IntVar(&o.MaxSize, "max-size", 0, "with --method lp, keep a community to `N` vertices")
+	f.StringVar((*string)(&o.Mode), "mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory, semi-external or external")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		if o.Preset, o.Seed, o.TimeLimit = partition.Preset(s.preset), uint64(common.seed), time.Duration(s.limit); o.Resolution == 0 {
+			return errors.New("the resolution must be above 0")
+		} else if s.reach.used() && (s.limit == 0 || o.Mode == partition.External) {
+			return communitiesOnCluster(s, args[0], o)
+		} else if err := s.check(o.Check()); err != nil {
+			return err
+		}
+		return s.solve(args[0], communitiesSuffix, nil, o.Mode, func(g diskgraph.Graph) (answer, error) {
+			o.TimeLimit, o.Stop = s.timeLeft(g)
+			result, err := community.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+			if err != nil {
+				return answer{}, err
+			}
+			summary := newCommunitiesSummary(result)
+			return answer{labels: result.Labels, summary: summary, lines: summary.lines}, nil
+		})
+	}
+	return c
+}
+
+const communitiesSuffix = ".communities"
+
+type communitiesSummary struct {
+	solvedSummary
+	Communities int            `json:"communities"`
+	Modularity  float64        `json:"modularity"`
+	Mode        partition.Mode `json:"mode"`
+}
+
+func newCommunitiesSummary(r *community.Result) *communitiesSummary {
+	lines := []row{{"communities", units.Count(r.Communities)}, {"modularity", fmt.Sprintf("%.6f", r.Modularity)}, {"mode", modeText(r.Mode)}}
+	return &communitiesSummary{solvedSummary{lines: lines}, r.Communities, r.Modularity, r.Mode}
+}
+
+func communitiesOnCluster(s *solving, path string, o community.Options) (err error) {
+	if o.Mode != partition.Auto && o.Mode != partition.External {
+		return errors.New("without --time-limit, a cluster runs in external mode")
+	}
+	o.Mode = partition.External
+	if s.reading, err = s.options(); cmp.Or(err, s.reach.check(false), o.Check()) != nil {
+		return cmp.Or(err, s.reach.check(false), o.Check())
+	}
+	return s.inputFlags.run(func(v *invocation) (summary, error) {
+		name := path
+		if v.missing(path) != nil {
+			name = filepath.Base(path)
+		}
+		out, err := s.open(v, name, communitiesSuffix)
+		if err != nil {
+			return nil, err
+		}
+		job, err := s.reach.submit(v, "communities", path)
+		if err != nil {
+			return nil, err
+		}
+		return job.run(func() error {
+			in, err := job.input(s.reading, path)
+			if err != nil {
+				return err
+			}
+			defer in.Close()
+			return job.job.Communities(v.ctx, "communities "+filepath.Base(path), in, o)
+		}, out)
+	})
+}

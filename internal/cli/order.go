@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/ordering"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+func newOrder(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "order GRAPH",
+		Short: "Order a sparse matrix so that its Cholesky factor is small",
+		Long: `Order the vertices by nested dissection. The result, by default GRAPH.iperm, has the
+position of each vertex in the elimination order, from 0.`,
+		Example: "  kerf order stiffness.mtx",
+	}
+	s := newSolving(common, c, false)
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		o := ordering.Options{Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		if err := s.check(o.Check()); err != nil {
+			return err
+		}
+		return s.solve(args[0], ".iperm", nil, partition.Auto, func(g diskgraph.Graph) (answer, error) {
+			r, err := ordering.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+			if err != nil {
+				return answer{}, err
+			}
+			lines := []row{{"factor", units.Count(r.NonZeros) + " non-zeros below the diagonal"}, {"operations", fmt.Sprintf("%.4g", r.Operations)}}
+			return answer{labels: runsOf(r.Positions), summary: &orderSummary{NonZeros: r.NonZeros, Operations: r.Operations}, lines: lines}, nil
+		})
+	}
+	return c
+}
+
+type orderSummary struct {
+	solvedSummary
+	NonZeros   int64   `json:"nonzeros"`
+	Operations float64 `json:"operations"`
+}
+
+func newNDMETIS(common *commonFlags) *cobra.Command {
+	options := map[string]metisOption{
+		"iptype": {values: []string{"node", "edge"}, ignored: true}, "rtype": {values: []string{"1sided", "2sided"}, ignored: true},
+		"ufactor": {values: []string{"N"}, ignored: true}, "pfactor": {values: []string{"N"}, ignored: true}, "nseps": {values: []string{"N"}},
+		"no2hop": {ignored: true}, "nocompress": {ignored: true}, "ccorder": {ignored: true},
+	}
+	return newStandIn(common, &cobra.Command{
+		Use:   "ndmetis [options] GRAPH",
+		Short: "Stand in for METIS's ndmetis",
+		Long: `Order a METIS file with ndmetis's options, its output GRAPH.iperm and its report.
+A link to kerf that is named ndmetis runs this command.`,
+		Example: "  kerf ndmetis stiffness.graph",
+	}, options, (*standIn).ndmetis)
+}
+
+// strongSeparators is the -nseps from which the strong preset is used.
+const strongSeparators = 4
+
+func (s *standIn) ndmetis() (err error) {
+	var outputs []*output
+	if !s.has("nooutput") {
+		outputs = make([]*output, 1)
+		if outputs[0], err = s.create(s.path + ".iperm"); err != nil {
+			return err
+		}
+	}
+	g, _, err := s.read(formats.Options{Format: formats.METIS, Stdin: os.Stdin, Fits: partition.Fits(s.ws, partition.Options{})}, s.path)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	o := ordering.Options{Preset: partition.Preset(s.given["preset"]), Seed: uint64(s.number("seed", -1))}
+	if o.Preset == "" && s.number("nseps", 1) >= strongSeparators {
+		o.Preset = partition.Strong
+	}
+	s.marks[0] = time.Now()
+	result, err := ordering.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+	if s.marks[1] = time.Now(); err != nil {
+		return err
+	}
+	r, said := &s.report, map[bool]string{false: "NO", true: "YES"}
+	s.begin("Graph")
+	r.line(" Name: %s, #Vertices: %d, #Edges: %d\n", s.path, g.Info().Vertices, g.Info().Edges())
+	r.section("Options")
+	r.line(" ctype=%s, rtype=%s, iptype=%s, seed=%d, dbglvl=%d", s.word("ctype"), s.word("rtype"), s.word("iptype"), s.number("seed", -1), s.number("dbglvl", 0))
+	r.line(" ufactor=%.3f, pfactor=%.2f, no2hop=%s, ccorder=%s, compress=%s, , nooutput=%s",
+		1+float64(s.number("ufactor", 200))/1000, float64(s.number("pfactor", 0))/10, said[s.has("no2hop")], said[s.has("ccorder")], said[!s.has("nocompress")], said[s.has("nooutput")])
+	r.line(" niter=%d, nseps=%d\n", s.number("niter", 10), s.number("nseps", 1))
+	r.section("Node-based Nested Dissection")
+	r.line("  Nonzeros: %6.3e \tOperation Count: %6.3e", float64(result.NonZeros), result.Operations)
+	s.end("Ordering")
+	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return formats.WriteLabelLines(w, diskgraph.LabelsOf(result.Positions)) }})
+}

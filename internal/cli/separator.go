@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/separator"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+func newSeparator(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "separator GRAPH [-k K]",
+		Short: "Find few vertices without which a graph falls into K balanced blocks",
+		Long: `Find a light set of vertices without which a graph falls into K balanced blocks. The
+result, by default GRAPH.separator.K, has each vertex's block, or K for the separator.`,
+		Example: "  kerf separator mesh.graph -k 2 --preset strong",
+	}
+	s := newSolving(common, c, true)
+	k := c.Flags().IntP("blocks", "k", 2, "the number `K` of blocks")
+	imbalance := c.Flags().String("imbalance", "20%", "the `SHARE` by which a block may outweigh an even share of the graph")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		share, err := shareOf(*imbalance)
+		o := separator.Options{K: *k, Imbalance: share, Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		if err := s.check(cmp.Or(err, o.Check())); err != nil {
+			return err
+		}
+		return s.solve(args[0], fmt.Sprint(".separator.", o.K), nil, partition.Auto, func(g diskgraph.Graph) (answer, error) {
+			o.TimeLimit, o.Stop = s.timeLeft(g)
+			r, err := separator.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+			if err != nil {
+				return answer{}, err
+			}
+			summary := &separatorSummary{Vertices: r.Vertices, Weight: units.Scaled{Value: r.Weights[o.K], Decimals: g.Info().VertexDecimals}}
+			summary.blocksSummary = newBlocksSummary(g.Info(), o.K, slices.Max(r.Weights[:o.K]), r.Limit)
+			size := fmt.Sprintf("%s, of weight %s", units.Plural(r.Vertices, "vertex", "vertices"), summary.Weight.Count())
+			return answer{labels: runsOf(r.Labels), summary: summary, lines: append(summary.blockRows("blocks"), row{"separator", size})}, nil
+		})
+	}
+	return c
+}
+
+type separatorSummary struct {
+	solvedSummary
+	blocksSummary
+	Vertices int          `json:"separator_vertices"`
+	Weight   units.Scaled `json:"separator_weight"`
+}
+
+// blocksSummary describes blocks with one weight.
+type blocksSummary struct {
+	K         int          `json:"k"`
+	Imbalance float64      `json:"imbalance"`
+	Most      units.Scaled `json:"max_block_weight"`
+	Limit     units.Scaled `json:"block_weight_limit"`
+}
+
+func newBlocksSummary(info diskgraph.Info, k int, most, limit int64) blocksSummary {
+	even := partition.Limit(info.VertexWeight, k, 0)
+	return blocksSummary{k, ratio(max(0, most-even), even), units.Scaled{Value: most, Decimals: info.VertexDecimals}, units.Scaled{Value: limit, Decimals: info.VertexDecimals}}
+}
+
+func (s blocksSummary) blockRows(name string) []row {
+	return []row{{name, units.Count(s.K)}, {"balance", fmt.Sprintf("the largest weighs %s, %s above an even share (limit %s)", s.Most.Count(), percent(s.Imbalance), s.Limit.Count())}}
+}

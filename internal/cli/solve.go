@@ -1,0 +1,149 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/island"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/cluster"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+)
+
+// A solving is a command that reads a graph, and gives each vertex a label.
+type solving struct {
+	*inputFlags
+	preset string
+	limit  timeFlag
+	reach  *clusterFlags // nil for a command that does not search
+
+	// These are set once it runs.
+	*invocation
+	reading formats.Options
+	client  *cluster.Client
+}
+
+func newSolving(common *commonFlags, c *cobra.Command, searches bool) *solving {
+	f := c.Flags()
+	s := &solving{inputFlags: newInputFlags(common, f).withKeep()}
+	c.Args = named("GRAPH")
+	if f.StringVar(&s.preset, "preset", string(partition.Default), "the effort `NAME`: fast, default or strong"); searches {
+		f.Var(&s.limit, "time-limit", "search for a better result until this time is up, such as 30s or 5m")
+		s.reach = newClusterFlags(f)
+	}
+	return s
+}
+
+// An answer is what a solving has found.
+type answer struct {
+	labels diskgraph.LabelRuns
+	// write, if set, writes the result instead.
+	write func(io.Writer) error
+	// summary has the common part, and lines are its own rows for people.
+	summary interface{ solved() *solvedSummary }
+	lines   []row
+}
+
+// solvedSummary starts the summary of a solving.
+type solvedSummary struct {
+	graphSummary
+	Output  string `json:"output"`
+	Islands int    `json:"remote_islands,omitempty"`
+	lines   []row
+}
+
+func (s *solvedSummary) solved() *solvedSummary { return s }
+
+func (s *solvedSummary) rows() []row {
+	return slices.Concat(s.graphRows(), s.lines, s.costRows(), []row{{"written to", s.Output}})
+}
+
+// check returns the errors of the flags, and then one of the options.
+func (s *solving) check(options error) (err error) {
+	if s.reading, err = s.options(); err == nil && s.reach != nil {
+		if err = s.reach.check(true); err == nil && s.reach.used() && s.limit == 0 {
+			err = errors.New("a cluster runs the islands of a search, so it needs --time-limit")
+		}
+	}
+	return cmp.Or(err, options)
+}
+
+// timeLeft returns what the library may take of any time limit, and what ends it early.
+func (s *solving) timeLeft(g diskgraph.Graph) (time.Duration, <-chan struct{}) {
+	if s.limit == 0 {
+		return 0, nil
+	}
+	return max(1, time.Duration(s.limit)*49/50-time.Since(s.start)-writeTime*time.Duration(g.Info().Vertices)), s.stopFirst()
+}
+
+// open creates the output, by default the graph's path and a suffix.
+func (s *solving) open(v *invocation, path, suffix string, inputs ...string) (*output, error) {
+	name := filepath.Clean(path) + suffix
+	if s.invocation = v; path == "-" {
+		name = "-"
+	}
+	for _, input := range inputs {
+		if err := v.missing(input); err != nil {
+			return nil, err
+		}
+	}
+	out, err := v.create(cmp.Or(v.output, name), append(inputs, path, s.reading.VertexWeights)...)
+	if err != nil {
+		return nil, cmp.Or(v.missing(path), err)
+	}
+	return out, nil
+}
+
+// solve reads the graph, and writes what work makes of it. Its other inputs are not overwritten.
+func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mode, work func(g diskgraph.Graph) (answer, error)) error {
+	return s.inputFlags.run(func(v *invocation) (summary, error) {
+		out, err := s.open(v, path, suffix, inputs...)
+		if err == nil && s.reach != nil && s.reach.used() {
+			if s.client, err = s.reach.dial(v); err == nil {
+				defer s.client.Close() //nolint:errcheck // all is committed
+				v.ctx = island.With(v.ctx, s.client)
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		s.reading.Fits = partition.Fits(v.ws, partition.Options{Mode: mode})
+		g, read, err := v.read(s.reading, path)
+		if err != nil {
+			return nil, err
+		}
+		defer g.Close()
+		a, err := work(g)
+		if a.write == nil {
+			a.write = func(w io.Writer) error {
+				return formats.WriteLabels(v.ctx, v.ws, w, g, a.labels, formats.ForPath(out.name))
+			}
+		}
+		if err == nil {
+			err = out.write(a.write)
+		}
+		if err != nil {
+			return nil, err
+		}
+		common := a.summary.solved()
+		if common.graphSummary, common.Output, common.lines = read, out.name, a.lines; s.client != nil {
+			common.Islands = s.client.Islands()
+		}
+		return a.summary.(summary), nil
+	})
+}
+
+func runsOf(labels []uint32) diskgraph.LabelRuns { return new(diskgraph.LabelsOf(labels)).Runs }
+
+// shareOf reads an imbalance for options whose zero value means a default.
+func shareOf(text string) (float64, error) {
+	share, err := parseImbalance(text)
+	return cmp.Or(share, partition.NoImbalance), err
+}

@@ -1,0 +1,79 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/territory"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+func newTerritory(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "territory GRAPH --coordinates FILE -k K",
+		Short: "Divide areas into connected, balanced and compact territories",
+		Long: `Divide areas, which a graph joins and whose weights are their activity, into K connected
+and balanced territories with a small sum of distances within each. The result, by default
+GRAPH.territory.K, has each area's territory; an output that ends in .geojson is a map.`,
+		Example: "  kerf territory roads.csv --coordinates places.csv --vertex-weights sales.csv -k 12 -o map.geojson",
+	}
+	s, f := newSolving(common, c, true), c.Flags()
+	k := f.IntP("blocks", "k", 0, "the number `K` of territories")
+	path := f.String("coordinates", "", "a `FILE` with x y on each line, DIMACS's .co, or a table with latitude and longitude")
+	imbalance := f.String("imbalance", "3%", "the `SHARE` by which a territory may outweigh an even share")
+	distance := f.String("distance", "air", "measure by `WAY` of air or road")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		share, err := shareOf(*imbalance)
+		o := territory.Options{K: *k, Imbalance: share, Road: *distance == "road", Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		if *path == "" || !f.Changed("blocks") {
+			return errors.New("give --coordinates FILE and the number of territories, such as -k 8")
+		} else if !o.Road && *distance != "air" && *distance != "euclidean" {
+			return fmt.Errorf("unknown distance %q; choose air or road", *distance)
+		} else if err := s.check(cmp.Or(err, o.Check())); err != nil {
+			return err
+		}
+		return s.solve(args[0], fmt.Sprint(".territory.", o.K), []string{*path}, partition.Auto, func(g diskgraph.Graph) (answer, error) { return runTerritory(s, g, o, *path) })
+	}
+	return c
+}
+
+func runTerritory(s *solving, g diskgraph.Graph, o territory.Options, path string) (answer, error) {
+	places, err := formats.ReadCoordinates(s.ctx, s.ws, path, os.Stdin, g)
+	if err != nil {
+		return answer{}, err
+	}
+	o.Coordinates, o.Geographic = places.Points, places.Geographic
+	o.TimeLimit, o.Stop = s.timeLeft(g)
+	r, err := territory.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+	if err != nil {
+		return answer{}, err
+	}
+	summary := &territorySummary{blocksSummary: newBlocksSummary(g.Info(), o.K, slices.Max(r.Weights), r.Limit), Distance: r.Distance, Estimated: r.Estimated}
+	distance := fmt.Sprintf("%.6g over all pairs within territories%s", r.Distance, map[bool]string{true: ", from a sample"}[r.Estimated])
+	a := answer{labels: runsOf(r.Labels), summary: summary, lines: append(summary.blockRows("territories"), row{"distance", distance})}
+	if strings.HasSuffix(strings.ToLower(s.invocation.output), ".geojson") {
+		weights := make([]units.Scaled, o.K)
+		for i, weight := range r.Weights {
+			weights[i] = units.Scaled{Value: weight, Decimals: g.Info().VertexDecimals}
+		}
+		a.write = func(w io.Writer) error { return formats.WriteGeoJSON(w, places.Points, r.Labels, weights) }
+	}
+	return a, nil
+}
+
+type territorySummary struct {
+	solvedSummary
+	blocksSummary
+	Distance  float64 `json:"distance"`
+	Estimated bool    `json:"estimated"`
+}
