@@ -4,12 +4,12 @@ LINT := build/tools/$(LINT_VERSION)/golangci-lint
 SERVERS := build/tools/servers/bin
 # The packages that have files for some systems only.
 BY_SYSTEM := ./extmem ./bench ./internal/lean ./internal/process ./internal/vbyte ./internal/tokens ./internal/lookup
-# PYTHON must have NetworKit for bench-generators.
+# PYTHON must have NetworKit for bench-generators and bench-communities.
 PYTHON ?= python3
 # The tests of parallel code that are quick enough for the race detector.
 RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints|Streamed)OnAnyThreads|TimeLimit
 
-.PHONY: build test test-race test-cluster lint bench bench-peers bench-cluster bench-generators bench-billion
+.PHONY: build test test-race test-cluster lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion
 
 build:
 	go build -o kerf ./cmd/kerf
@@ -48,6 +48,9 @@ bench-peers:
 
 bench-generators:
 	go run ./bench -python $(PYTHON) generators
+
+bench-communities:
+	go run ./bench -python $(PYTHON) communities billion-communities
 
 bench-billion:
 	go run ./bench billion awkward names external store job

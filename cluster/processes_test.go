@@ -209,3 +209,21 @@ func TestJobsAndMistakes(t *testing.T) {
 	s.finish(s.kerf("jobs", "cancel", job), 0)
 	fails("it is unknown", "jobs", "attach", job)
 }
+
+func TestCommunitiesAndOtherIslands(t *testing.T) {
+	s := newSite(t)
+	s.addWorker()
+	s.addWorker()
+	s.finish(s.start(program, "generate", "rgg", "-n", "20000", "--degree", "8", "-o", "small.graph"), 0)
+	s.finish(s.start(program, "communities", "small.graph", "--mode", "external", "--memory", "128MiB", "-o", "want"), 0)
+	s.finish(s.kerf("communities", "small.graph", "--memory", "128MiB", "-o", "got"), 0)
+	if !bytes.Equal(s.read("got"), s.read("want")) {
+		t.Error("the cluster has found other communities")
+	}
+	for _, command := range [][]string{{"communities"}, {"separator"}, {"map", "--hierarchy", "2:2", "--distances", "1:10"}} {
+		said := s.finish(s.kerf(append(command, "small.graph", "--memory", "128MiB", "--time-limit", "6s", "--json", "-q")...), 0)
+		if !strings.Contains(said, `"remote_islands":2`) || s.objects("*") != nil {
+			t.Errorf("%v left: %s", s.objects("*"), said)
+		}
+	}
+}

@@ -26,7 +26,7 @@ type annealer struct {
 
 const (
 	// The temperature falls from heat times the mean cost of an edge between processors, in stages.
-	heat, stages = 0.12, 24
+	heat, cooling, stages = 0.12, 0.85, 24
 	// hubDegree is the degree above which a vertex is drawn the less often.
 	hubDegree = 64
 )
@@ -49,11 +49,11 @@ func (m mapper) anneal(t search.Turn, labels []uint32) error {
 	if cut == 0 {
 		return nil
 	}
-	temperature, best := tune("HT", heat)*2*float64(m.cost(labels))/float64(cut), int64(0)
+	temperature, best := heat*2*float64(m.cost(labels))/float64(cut), int64(0)
 	degree := float64(len(m.graph.Targets)) / float64(len(labels))
-	draws := int(min(float64(len(a.border))*search.Pick(m.Preset, 4.0, tune("DR", 40), 400), search.Pick(m.Preset, 2e5, 2e6, 2e7)/degree+2*float64(len(a.border))))
+	draws := int(min(float64(len(a.border))*search.Pick(m.Preset, 4.0, 40, 400), search.Pick(m.Preset, 2e5, 2e6, 2e7)/degree+2*float64(len(a.border))))
 	for stage := range stages {
-		if temperature *= tune("CO", 0.85); stage >= stages-2 {
+		if temperature *= cooling; stage >= stages-2 {
 			temperature = 0
 		}
 		for i := range draws {

@@ -91,12 +91,12 @@ func (d *dissector) dissect(w *worker, p piece) (pieces []piece, err error) {
 	a, size := d.ws.NewArena(), p.Info().VertexWeight
 	defer a.Free()
 	sides, best := extmem.Make[uint32](a, p.Len()), search.Score{Flaw: 1}
-	if w.Seed(hashing.At(d.Seed, uint64(p.first)<<32|uint64(size))); size > int64(tune("LV", leafVertices)) {
+	if w.Seed(hashing.At(d.Seed, uint64(p.first)<<32|uint64(size))); size > leafVertices {
 		tries, trial := search.Pick(d.Preset, 1, 1, 4), extmem.Make[uint32](a, p.Len())
-		if int(tune("LS", largeShare))*int(size) >= d.kernel.Len() {
-			tries = search.Pick(d.Preset, 1, int(tune("TR", 3)), 16)
+		if largeShare*int(size) >= d.kernel.Len() {
+			tries = search.Pick(d.Preset, 1, 3, 16)
 		}
-		w.Limits[0], w.Limits[1] = int64(tune("SS", sideShare)*float64(size)), int64(tune("SS", sideShare)*float64(size))
+		w.Limits[0], w.Limits[1] = int64(sideShare*float64(size)), int64(sideShare*float64(size))
 		for range tries {
 			if err := w.Solve(p.CSR, trial); err != nil {
 				return nil, err

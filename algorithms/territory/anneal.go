@@ -42,7 +42,7 @@ func (d divider) descend(t search.Turn, random *hashing.Stream, g *diskgraph.CSR
 	a, n, sweeps := t.Workspace.NewArena(), g.Len(), d.Sweeps
 	defer a.Free()
 	pairs := semiext.Clustering{Count: n}
-	if top := int(tune("TV", topVertices)) * d.K; n > top { // a matching's clusters are connected
+	if top := topVertices * d.K; n > top { // a matching's clusters are connected
 		o := semiext.ClusterOptions{Seed: random.Next(), Match: true, Rounds: 2, Within: diskgraph.LabelsOf(within), MaxWeight: max(2, 3*g.Info().VertexWeight/int64(top))}
 		if pairs, err = semiext.Cluster(t.Context, t.Workspace, a, g, o); err != nil {
 			return 0, err
@@ -67,7 +67,7 @@ func (d divider) descend(t search.Turn, random *hashing.Stream, g *diskgraph.CSR
 		sweeps = max(4, min(sweeps/2, sweeps*topVertices*d.K/n))
 	}
 	annealer := newAnnealer(d, g, s, labels, random)
-	return heat * tune("CS", coolingShare), annealer.run(t, heat, sweeps, finest)
+	return heat * coolingShare, annealer.run(t, heat, sweeps, finest)
 }
 
 // An annealer moves vertices between territories that stay connected. Weight above the limit
@@ -128,7 +128,7 @@ func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) err
 		scale += a.pullOf(v, a.labels[v]) / sample
 	}
 	average := float64(max(1, a.level.Info().VertexWeight)) / float64(len(a.labels))
-	least := max(scale, 1e-300) / average * tune("PR", 1)
+	least := max(scale, 1e-300) / average
 	a.prices = slices.Repeat([]float64{least}, a.K)
 	var border []uint32
 	for sweep := 0; sweep < sweeps || finest && sweep < sweeps+extraSweeps && slices.Max(a.load) > a.Limit; sweep++ {
@@ -140,7 +140,7 @@ func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) err
 			}
 		}
 		cooled := max(0, 1-float64(sweep+2)/float64(sweeps))
-		temperature := tune("HE", 1) * heat * scale * cooled * cooled
+		temperature := heat * scale * cooled * cooled
 		for range 2 * len(border) {
 			v := border[a.random.Below(len(border))]
 			targets, _ := a.level.Arcs(v)
