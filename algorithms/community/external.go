@@ -10,14 +10,21 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/semiext"
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
 const (
 	// A cluster of a level in shards has at most clusterGrowth times the average volume.
-	clusterGrowth = 32
+	clusterGrowth = 8
+	// It also has at most resolvedShare of the volume below which modularity merges any neighbours.
+	resolvedShare = 0.25
 	// Each of the shards' own steps takes communityBytes for each community.
-	communityBytes = 160
+	// Refinement takes refineBytes, and is left out if they do not fit.
+	communityBytes, refineBytes = 160, 1024
+	// A level's refinement lets a community grow by the share refineGrowth, and ends once a pass
+	// gains less than refineTolerance of the cut.
+	refineGrowth, refineTolerance = 0.1, 0.005
 )
 
 // external shrinks a graph in shards by label propagation, with volumes for weights, until its
@@ -59,7 +66,7 @@ func (f finder) shrink(j *sharded.Job, input diskgraph.Graph, level *sharded.Lev
 	n := level.Info.Vertices
 	coarse, err := j.Coarsen(level, sharded.CoarsenOptions{
 		Seed: f.with(uint64(depth)).seed, Rounds: search.Pick(f.preset, 2, 3, 5), Detail: multilevel.Describe(level.Info, depth),
-		MaxWeight: min(clusterGrowth*(level.Info.VertexWeight/int64(n)+1), int64(math.Sqrt(0.5/f.price))+1),
+		MaxWeight: min(clusterGrowth*(level.Info.VertexWeight/int64(n)+1), int64(resolvedShare/math.Sqrt(f.price))+1),
 	})
 	if err != nil {
 		return nil, err
@@ -81,7 +88,21 @@ func (f finder) shrink(j *sharded.Job, input diskgraph.Graph, level *sharded.Lev
 	if err != nil {
 		return nil, err
 	}
-	return p, p.Project(coarse, level)
+	if err := p.Project(coarse, level); err != nil || refineBytes*int64(len(p.Weights)) > f.ws.Available() {
+		return p, err
+	}
+	return p, f.with(uint64(depth)).refine(p)
+}
+
+// refine lowers the cut while no community grows much, which leaves the modularity's other term
+// about the same.
+func (f finder) refine(p *sharded.Partition) error {
+	p.Limits = slices.Clone(p.Weights)
+	for i, volume := range p.Limits {
+		p.Limits[i] += int64(refineGrowth*float64(volume)) + 1
+	}
+	band := semiext.RefineOptions{Seed: f.seed, Rounds: 4, Patience: 2, Tolerance: refineTolerance}
+	return p.Refine(sharded.RefineOptions{Rounds: search.Pick(f.preset, 2, 4, 8), Tolerance: refineTolerance, Band: band})
 }
 
 func (f finder) findHanded(a *extmem.Arena, g diskgraph.Graph, limits search.Limits) (_ diskgraph.Labels, totals []int64, err error) {

@@ -87,7 +87,7 @@ func (f finder) leiden(g diskgraph.Graph, volumes []int64, labels []uint32, dept
 	if o = f.with(2).moveOptions(volumes); err != nil {
 		return err
 	} else if f.preset == partition.Fast {
-		o.Rounds = 1
+		o.Rounds = 3
 	}
 	tracker.Begin("refine", detail, 0, progress.Arcs)
 	return semiext.Move(f.ctx, f.ws, g, labels, o)
