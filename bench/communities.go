@@ -31,9 +31,11 @@ func (l *lab) communities() {
 	}
 }
 
+// billionCommunities takes a graph whose vertices fit the budget, and one whose vertices do not.
 func (l *lab) billionCommunities() {
-	const model = "rhg -n 62.5e6 --degree 32"
 	l.heading("graph", "time", "peak memory", "modularity")
-	m := l.kerf("communities --preset fast --memory 1GiB -o", l.path("labels"), l.input(model, ".kerf"))
-	l.row("`"+model+"`", m.time(), fmt.Sprintf("%d MiB", m.peak>>20), l.modularity(m))
+	for _, model := range []string{"rhg -n 3.125e7 --degree 64", "rhg -n 62.5e6 --degree 32"} {
+		m := l.kerf("communities --preset fast --memory 1GiB -o", l.path("labels"), l.input(model, ".kerf"))
+		l.row("`"+model+"`", m.time(), fmt.Sprintf("%d MiB", m.peak>>20), l.modularity(m))
+	}
 }
