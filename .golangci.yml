@@ -52,13 +52,12 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/algorithms/partition, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/generate, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/renumber, desc: it is above}
-                        - {pkg: github.com/kerfgraph/kerf/algorithms/shard, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/shard, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/community, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/separator, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/ordering, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/mapping, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/territory, desc: it is above}
-
         semiext:
           files: ["**/semiext/**", "!$test"]
           deny:

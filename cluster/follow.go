@@ -51,7 +51,7 @@ func stateOf(info *workflow.WorkflowExecutionInfo) State {
 func (j *Job) state(ctx context.Context) (State, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	d, err := j.client.temporal.DescribeWorkflowExecution(ctx, j.ID, "")
+	d, err := j.client.temporal.DescribeWorkflowExecution(ctx, j.ID, "") //nolint:staticcheck // its successor assumes search attributes
 	if _, unknown := errors.AsType[*serviceerror.NotFound](err); unknown {
 		return State{}, nil
 	} else if err != nil {

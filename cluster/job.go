@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"time"
 
 	"go.temporal.io/sdk/temporal"
@@ -99,7 +100,7 @@ type savedResult struct {
 func putResult(f folder, r Result) error {
 	saved := savedResult{Result: r}
 	if p := r.Partition; p != nil {
-		saved.Partition, saved.Cut, saved.Loads, saved.Warnings = nil, p.Cut, p.Loads, append(r.Warnings, p.Warnings...)
+		saved.Partition, saved.Cut, saved.Loads, saved.Warnings = nil, p.Cut, p.Loads, slices.Concat(r.Warnings, p.Warnings)
 	}
 	text, err := json.Marshal(saved)
 	if err != nil {

@@ -188,7 +188,7 @@ func TestJobsAndMistakes(t *testing.T) {
 	fails("the same --bucket", args...)
 	_ = stray.Process.Signal(os.Interrupt)
 	s.finish(stray, 130)
-	s.addWorker("--memory", "72MiB")
+	s.addWorker("--memory", "76MiB")
 	fails("raise the workers' --memory", args...)
 	s.addWorker()
 	fails("only 600,000 vertices", append(args, "-k", "700000")...)

@@ -184,7 +184,12 @@ func (s *site) finish(p *process, code int) string {
 
 func (s *site) addWorker(flags ...string) *process {
 	w := s.kerf(append([]string{"worker", "--threads", "1", "--memory", "128MiB"}, flags...)...)
-	s.await("a worker", func() bool { return strings.Contains(w.said(), "ready") })
+	s.await("a worker", func() bool {
+		if strings.HasPrefix(w.said(), "kerf: ") {
+			s.Fatal(w.said())
+		}
+		return strings.Contains(w.said(), "ready")
+	})
 	s.workers = append(s.workers, w)
 	return w
 }

@@ -38,7 +38,10 @@ const NoCache = -1
 
 // Overhead is what the libraries of Temporal and of the bucket take of a budget, of which
 // HeapOverhead is on the Go heap. Serve and Dial reserve it.
-const Overhead, HeapOverhead = 28 << 20, 12 << 20
+const (
+	Overhead     = 28 << 20
+	HeapOverhead = 12 << 20
+)
 
 // A server is a worker.
 type server struct {
@@ -94,9 +97,10 @@ func (s *server) poll(ctx context.Context) error {
 			BackgroundActivityContext: ctx, MaxHeartbeatThrottleInterval: heartbeat, OnFatalError: stop, WorkerStopTimeout: time.Second / 4,
 			DisableEagerActivities: true, DisableWorkflowWorker: queue != controlQueue, MaxConcurrentActivityExecutionSize: s.Slots,
 		}
-		if queue == controlQueue {
+		switch queue {
+		case controlQueue:
 			o.MaxConcurrentActivityExecutionSize = maxDriven
-		} else if queue == s.Queue {
+		case s.Queue:
 			o.MaxConcurrentActivityExecutionSize = maxPending
 		}
 		w := worker.New(s.temporal, queue, o)

@@ -80,7 +80,8 @@ func (m *mover) commit(moves []move) {
 		v, to := change[0], change[1]
 		if m.tied != nil && (m.tied.Has(v) || m.labels[to] != to) {
 			continue
-		} else if m.tied != nil {
+		}
+		if m.tied != nil {
 			m.tied.Add(v)
 			m.tied.Add(to)
 		} else if m.totals[to] == 0 && to != v { // its last vertex has just left, perhaps to meet this one

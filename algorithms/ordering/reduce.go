@@ -69,13 +69,14 @@ func (r *reducer) try(v uint32, paths bool) {
 			around = append(around, t)
 		}
 	}
-	if r.isClique(around) {
+	switch {
+	case r.isClique(around):
 		for _, t := range around {
 			r.degrees[t]--
 		}
-	} else if !paths || len(around) != 2 || max(r.Degree(around[0]), r.Degree(around[1])) > longList {
+	case !paths || len(around) != 2 || max(r.Degree(around[0]), r.Degree(around[1])) > longList:
 		return
-	} else {
+	default:
 		for i, t := range around {
 			targets, _ := r.Arcs(t)
 			targets[slices.Index(targets, v)] = around[1-i]

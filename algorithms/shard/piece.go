@@ -72,7 +72,7 @@ func (p *piece) survey() error {
 			return nil
 		})
 	}
-	p.Vertices, p.Piece.Halo, p.Edges = int(p.hi-p.lo), near.count+far.count, (arcs-p.CutEdges)/2+p.outer
+	p.Vertices, p.Halo, p.Edges = int(p.hi-p.lo), near.count+far.count, (arcs-p.CutEdges)/2+p.outer
 	local := uint32(0)
 	p.eachVertex(func(v uint32, _ int) { p.locals[v], local = local, local+1 })
 	return err
@@ -103,7 +103,7 @@ func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	schema.IDs, schema.Texts, schema.Reordered, schema.OneBased, schema.Named = false, false, false, false, true
 	w := diskgraph.NewWriter(p.ws, schema, to)
 	defer w.Close()
-	b := diskgraph.NewRangeBuilder(p.ws, p.memory/2, p.Vertices+p.Piece.Halo, uint32(p.Vertices), uint32(p.Vertices+p.Piece.Halo), p.outer, schema.Weighted)
+	b := diskgraph.NewRangeBuilder(p.ws, p.memory/2, p.Vertices+p.Halo, uint32(p.Vertices), uint32(p.Vertices+p.Halo), p.outer, schema.Weighted)
 	defer b.Close()
 	var edges []diskgraph.Edge
 	add := func(v, t uint32, weight int64) (err error) {
@@ -187,7 +187,7 @@ func (p *piece) writeVertices(stem string) (*File, error) {
 	if p.info.Sizes {
 		columns = append(columns, formats.Column{Name: "size"})
 	}
-	return p.writeTable(stem, columns, p.Vertices+p.Piece.Halo, func(add func([]int64) error) (err error) {
+	return p.writeTable(stem, columns, p.Vertices+p.Halo, func(add func([]int64) error) (err error) {
 		row, r, owner := make([]int64, len(columns)), p.reader, p.Block
 		p.eachVertex(func(v uint32, hops int) {
 			if v < p.firsts[owner] || v >= p.firsts[owner+1] {

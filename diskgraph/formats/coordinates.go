@@ -99,13 +99,14 @@ func (r *coordinateReader) take(line int64, cells [][]byte) error {
 		}
 	}
 	v, known := uint32(0), r.count < r.info.Vertices
-	if r.id >= 0 && r.id < len(cells) {
+	switch {
+	case r.id >= 0 && r.id < len(cells):
 		if v, known = r.find(cells[r.id]); !known {
 			return r.fail(line, "%s", r.stranger(cells[r.id]))
 		}
-	} else if !known {
+	case !known:
 		return r.fail(line, "it has more lines than the graph's %d areas; is it for another graph?", r.info.Vertices)
-	} else {
+	default:
 		v = r.at(uint32(r.count))
 	}
 	for axis, place := range r.axes {

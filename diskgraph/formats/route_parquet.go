@@ -97,8 +97,9 @@ func (rows *Rows) expectParquet(t *parquetTable) {
 		w := newParquetWriter(out, orderedGroup{parquet.Group{}, fields})
 		err := each(func(data []byte) error {
 			w.row[0], w.bytes = w.row[0][:0], w.bytes+len(data)
-			for v := (parquet.Value{}); len(data) > 0; w.row[0] = append(w.row[0], v) {
-				v, data = nextValue(data)
+			for len(data) > 0 {
+				v, rest := nextValue(data)
+				w.row[0], data = append(w.row[0], v), rest
 			}
 			return w.endRow()
 		})

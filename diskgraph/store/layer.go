@@ -21,8 +21,9 @@ const (
 	// In a layer with mixedOp, an arc weighs its weight times opRange plus its op, and a
 	// vertex the op of the last call that named it.
 	mixedOp op = 3
-	opRange    = 4
 )
+
+const opRange = 4
 
 // A layer is a graph of changes. Its vertices are in the order of their ids.
 type layer struct {

@@ -66,7 +66,8 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 		target, how, weight := n.nextArc(lower, upper)
 		if target == absent {
 			break
-		} else if !n.lowest {
+		}
+		if !n.lowest {
 			weight = weight*opRange + int64(how)
 		} else if how == removeOp {
 			continue

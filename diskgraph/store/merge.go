@@ -80,9 +80,10 @@ func commonDecimals(layers [2]layer) int {
 	for _, l := range layers {
 		info := l.Info()
 		weight := float64(info.ArcWeight) / math.Pow10(info.EdgeDecimals)
-		if l.op == mixedOp {
+		switch l.op {
+		case mixedOp:
 			weight /= opRange
-		} else if l.op == removeOp {
+		case removeOp:
 			weight, info.EdgeDecimals = 0, 0
 		}
 		decimals, total = max(decimals, info.EdgeDecimals), total+weight

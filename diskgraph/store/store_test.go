@@ -30,8 +30,6 @@ type model struct {
 
 func newModel() model { return model{map[[2]string]int64{}, map[string]bool{}} }
 
-func (m model) clone() model { return model{maps.Clone(m.edges), maps.Clone(m.vertices)} }
-
 // A call is a change, with each edge once.
 type call struct {
 	op       op

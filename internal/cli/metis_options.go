@@ -81,14 +81,15 @@ func parseMETISCall(args []string, more map[string]metisOption) (*metisCall, err
 			return nil, err
 		}
 	}
-	if c.has("help") {
+	switch {
+	case c.has("help"):
 		return c, nil
-	} else if orders && len(rest) != 1 {
+	case orders && len(rest) != 1:
 		return nil, errors.New("give one file")
-	} else if orders {
+	case orders:
 		c.path = rest[0]
 		return c, nil
-	} else if len(rest) != 2 {
+	case len(rest) != 2:
 		return nil, errors.New("give a file and the number of parts")
 	}
 	var err error

@@ -46,7 +46,8 @@ func (p *Problem[S]) lastTrade(t Turn, h archipelago.Harbour, survivors []S) ([]
 			migrant, err := p.Decode(t, data)
 			if err != nil {
 				return survivors, err
-			} else if p.Better(migrant, survivors[0]) {
+			}
+			if p.Better(migrant, survivors[0]) {
 				survivors = slices.Insert(survivors, 0, migrant)
 			} else {
 				p.Free(migrant)

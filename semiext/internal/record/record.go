@@ -12,7 +12,10 @@ import (
 )
 
 // The words of a record's header, and of a heavy arc.
-const Header, HeavyWords = 3, 3
+const (
+	Header     = 3
+	HeavyWords = 3
+)
 
 // Append appends a record, unless there are no targets. With nil weights all are plain.
 func Append(words []uint32, source uint32, targets []uint32, weights []int64) []uint32 {
