@@ -15,9 +15,7 @@ import (
 const Problem = "communities"
 
 // Island is the island.Func of the search that a time limit asks for.
-var Island = search.Island(func(_ *extmem.Workspace, _ *extmem.Arena, g *diskgraph.CSR, c chart) (*search.Problem, error) {
-	return c.problem(g), nil
-})
+var Island = search.Island(chart.problem)
 
 type chart struct {
 	Volumes      []int64
@@ -68,14 +66,7 @@ func (b breeder) assess(t search.Turn, labels []uint32) (search.Score, error) {
 
 func (b breeder) create(t search.Turn, labels []uint32) error {
 	separate(labels)
-	return b.polish(b.finder(t), labels, 2)
-}
-
-func (b breeder) polish(f finder, labels []uint32, times int) (err error) {
-	for i := 0; i < times && err == nil; i++ {
-		err = f.with(uint64(i)).leiden(b.graph, b.Volumes, labels, 0)
-	}
-	return err
+	return b.finder(t).polish(b.graph, b.Volumes, labels, 2)
 }
 
 // coarseTries is how often the small graph of an overlay is solved.
@@ -116,7 +107,7 @@ func (b breeder) combine(t search.Turn, labels, other []uint32) error {
 	if err != nil {
 		return err
 	}
-	return b.polish(f, labels, 1)
+	return f.polish(b.graph, b.Volumes, labels, 1)
 }
 
 // transplant makes the community that a vertex has in others one of the labels.
@@ -142,7 +133,7 @@ func (b breeder) mutate(t search.Turn, labels []uint32) error {
 		other, finer := extmem.Make[uint32](a, len(labels)), f
 		separate(other)
 		finer.price *= 0.7 + float64(random.Below(16))/10
-		if err := b.polish(finer, other, 1); err != nil {
+		if err := finer.polish(b.graph, b.Volumes, other, 1); err != nil {
 			return err
 		}
 		return b.combine(t, labels, other)
@@ -163,5 +154,5 @@ func (b breeder) mutate(t search.Turn, labels []uint32) error {
 		}
 		labels[v] = first[label] - 1
 	}
-	return b.polish(f, labels, 2)
+	return f.polish(b.graph, b.Volumes, labels, 2)
 }

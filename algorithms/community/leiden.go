@@ -30,15 +30,21 @@ func separate(labels []uint32) {
 }
 
 // find runs the Leiden method as often as the preset asks, and then searches until any deadline.
-func (f finder) find(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) (err error) {
+func (f finder) find(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
 	separate(labels)
-	for i := 0; i < search.Pick(f.preset, 1, 2, 10) && err == nil; i++ {
-		err = f.with(uint64(i)).leiden(g, volumes, labels, 0)
-	}
+	err := f.polish(g, volumes, labels, search.Pick(f.preset, 1, 2, 10))
 	if err != nil || limits.Deadline.IsZero() || g.Info().Arcs == 0 {
 		return err
 	}
 	return f.evolve(g, volumes, labels, limits)
+}
+
+// polish runs the Leiden method several times, each from the labels of the last.
+func (f finder) polish(g diskgraph.Graph, volumes []int64, labels []uint32, times int) (err error) {
+	for i := 0; i < times && err == nil; i++ {
+		err = f.with(uint64(i)).leiden(g, volumes, labels, 0)
+	}
+	return err
 }
 
 // with returns the finder for one of several steps.

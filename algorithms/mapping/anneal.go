@@ -33,7 +33,7 @@ const (
 
 // anneal leaves labels that are no worse.
 func (m mapper) anneal(t search.Turn, labels []uint32) error {
-	a := &annealer{mapper: m, labels: slices.Clone(labels), weights: m.graph.Column(diskgraph.VertexWeights), load: m.loads(labels), random: hashing.Stream(t.Seed)}
+	a := &annealer{mapper: m, labels: slices.Clone(labels), weights: m.graph.Column(diskgraph.VertexWeights), load: search.Loads(m.graph, labels, m.processors()), random: hashing.Stream(t.Seed)}
 	a.sizes, a.listed = make([]int, m.processors()), make([]bool, len(labels))
 	cut := 0
 	for v, label := range labels {

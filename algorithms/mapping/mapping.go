@@ -69,9 +69,7 @@ type Result struct {
 const Problem = "map"
 
 // Island is the island.Func of the search that a time limit asks for.
-var Island = search.Island(func(_ *extmem.Workspace, _ *extmem.Arena, g *diskgraph.CSR, m machine) (*search.Problem, error) {
-	return m.problem(g), nil
-})
+var Island = search.Island(machine.problem)
 
 // A machine is a hierarchy. Spans has the processors in one of each level.
 type machine struct {
@@ -135,7 +133,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 		return nil, err
 	}
 	s := mapper{m, g}
-	result := &Result{Labels: labels[:n], Processors: span, Cost: s.cost(labels), MaxLoad: slices.Max(s.loads(labels)), Limit: m.Limit}
+	result := &Result{Labels: labels[:n], Processors: span, Cost: s.cost(labels), MaxLoad: slices.Max(search.Loads(s.graph, labels, s.processors())), Limit: m.Limit}
 	if result.MaxLoad > m.Limit {
 		return nil, fmt.Errorf("%w: in the best try a processor has %d, but may take only %d; raise the imbalance", partition.ErrNotFound, result.MaxLoad, m.Limit)
 	}
@@ -152,17 +150,9 @@ func (m machine) problem(g *diskgraph.CSR) *search.Problem {
 	return &search.Problem{
 		Name: Problem, Chart: m, Graph: g, Bytes: 4 * multilevel.Footprint(g.Info()), Create: s.create, Mutate: s.mutate, Combine: s.combine,
 		Assess: func(_ search.Turn, labels []uint32) (search.Score, error) {
-			return search.Score{Flaw: float64(max(0, slices.Max(s.loads(labels))-m.Limit)), Cost: float64(s.cost(labels))}, nil
+			return search.Score{Flaw: float64(max(0, slices.Max(search.Loads(s.graph, labels, s.processors()))-m.Limit)), Cost: float64(s.cost(labels))}, nil
 		},
 	}
-}
-
-func (m mapper) loads(labels []uint32) []int64 {
-	loads, weights := make([]int64, m.processors()), m.graph.Column(diskgraph.VertexWeights)
-	for v, label := range labels {
-		loads[label] += diskgraph.WeightAt(weights, v)
-	}
-	return loads
 }
 
 func (m mapper) cost(labels []uint32) (cost int64) {

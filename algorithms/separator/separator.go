@@ -67,9 +67,7 @@ var ErrNotFound = errors.New("no separator was found")
 const Problem = "separator"
 
 // Island is the island.Func of the search that a time limit asks for.
-var Island = search.Island(func(_ *extmem.Workspace, _ *extmem.Arena, g *diskgraph.CSR, c chart) (*search.Problem, error) {
-	return c.problem(g), nil
-})
+var Island = search.Island(chart.problem)
 
 // Run finds a separator of a graph that fits in memory, by each vertex's first weight. Without a
 // time limit, the result does not depend on the threads. Its labels are from the arena.

@@ -60,9 +60,7 @@ type Result struct {
 const Problem = "territory"
 
 // Island is the island.Func of the search that a time limit asks for.
-var Island = search.Island(func(_ *extmem.Workspace, _ *extmem.Arena, g *diskgraph.CSR, c chart) (*search.Problem, error) {
-	return c.problem(g), nil
-})
+var Island = search.Island(chart.problem)
 
 // Run divides a graph that fits in memory (Ahuja, Bender, Sanders, Schulz and Wagner, 2015).
 // Without a time limit, the result does not depend on the threads. Its labels are from the arena.
@@ -120,7 +118,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	} else if score.Flaw > 0 {
 		return nil, errors.Join(partition.ErrNotFound, errors.New("change k or raise the imbalance"))
 	}
-	if result.Weights = d.loads(result.Labels); o.Road {
+	if result.Weights = search.Loads(d.graph, result.Labels, d.K); o.Road {
 		result.Distance, result.Estimated, err = roads.total(ctx, ws, result.Labels, o.K)
 	} else {
 		result.Distance, result.Estimated = c.Space.total(ws, result.Labels, o.K, reportedPairs)
@@ -155,19 +153,11 @@ func (c chart) problem(g *diskgraph.CSR) *search.Problem {
 	}
 }
 
-func (d divider) loads(labels []uint32) []int64 {
-	loads, weights := make([]int64, d.K), d.graph.Column(diskgraph.VertexWeights)
-	for v, label := range labels {
-		loads[label] += diskgraph.WeightAt(weights, v)
-	}
-	return loads
-}
-
 func (d divider) assess(t search.Turn, labels []uint32) (score search.Score, err error) {
 	a := t.Workspace.NewArena()
 	defer a.Free()
 	pieces, err := semiext.Components(t.Context, t.Workspace, a, d.graph, diskgraph.LabelsOf(labels))
-	score.Flaw = math.Abs(float64(pieces.Count-d.K)) + float64(max(0, slices.Max(d.loads(labels))-d.Limit))
+	score.Flaw = math.Abs(float64(pieces.Count-d.K)) + float64(max(0, slices.Max(search.Loads(d.graph, labels, d.K))-d.Limit))
 	score.Cost, _ = d.Space.total(t.Workspace, labels, d.K, searchPairs)
 	return score, err
 }
@@ -176,13 +166,13 @@ func (d divider) assess(t search.Turn, labels []uint32) (score search.Score, err
 func (d divider) create(t search.Turn, labels []uint32) error {
 	random := hashing.Stream(t.Seed)
 	if random.Below(2) == 0 && d.allocate(&random, labels) {
-		if err := d.improve(t, labels, nil, 1); err != nil || slices.Max(d.loads(labels)) <= d.Limit {
+		if err := d.improve(t, labels, nil, 1); err != nil || slices.Max(search.Loads(d.graph, labels, d.K)) <= d.Limit {
 			return err
 		}
 	}
 	for _, heat := range []float64{1, 0.1, 0} {
 		copy(labels, d.Start)
-		if err := d.improve(t, labels, nil, heat); err != nil || slices.Max(d.loads(labels)) <= d.Limit {
+		if err := d.improve(t, labels, nil, heat); err != nil || slices.Max(search.Loads(d.graph, labels, d.K)) <= d.Limit {
 			return err
 		}
 	}

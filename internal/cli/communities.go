@@ -69,8 +69,9 @@ func communitiesOnCluster(s *solving, path string, o community.Options) (err err
 		return errors.New("without --time-limit, a cluster runs in external mode")
 	}
 	o.Mode = partition.External
-	if s.reading, err = s.options(); cmp.Or(err, s.reach.check(false), o.Check()) != nil {
-		return cmp.Or(err, s.reach.check(false), o.Check())
+	s.reading, err = s.options()
+	if err := cmp.Or(err, s.reach.check(false), o.Check()); err != nil {
+		return err
 	}
 	return s.inputFlags.run(func(v *invocation) (summary, error) {
 		name := path

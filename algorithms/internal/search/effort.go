@@ -55,3 +55,12 @@ func WithFirstWeights(a *extmem.Arena, g *diskgraph.CSR, edgeWeights bool) (*dis
 	weights, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
 	return diskgraph.NewCSR(a, lists, weights), err
 }
+
+// Loads returns the weight of each of k labels, on a graph with at most one weight for each vertex.
+func Loads(g *diskgraph.CSR, labels []uint32, k int) []int64 {
+	loads, weights := make([]int64, k), g.Column(diskgraph.VertexWeights)
+	for v, label := range labels {
+		loads[label] += diskgraph.WeightAt(weights, v)
+	}
+	return loads
+}

@@ -160,7 +160,7 @@ func (p *Problem) distance(a, b *individual) (count int64) {
 }
 
 // Island returns the island.Func of a problem, given what makes the problem from its chart.
-func Island[C any](problem func(ws *extmem.Workspace, a *extmem.Arena, g *diskgraph.CSR, chart C) (*Problem, error)) island.Func {
+func Island[C any](problem func(chart C, g *diskgraph.CSR) *Problem) island.Func {
 	return func(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v island.Voyage, h island.Harbour) error {
 		var chart C
 		a := ws.NewArena()
@@ -168,11 +168,7 @@ func Island[C any](problem func(ws *extmem.Workspace, a *extmem.Arena, g *diskgr
 		if err := gob.NewDecoder(bytes.NewReader(v.Options)).Decode(&chart); err != nil {
 			return err
 		}
-		p, err := problem(ws, a, g, chart)
-		if err != nil {
-			return err
-		}
-		labels := extmem.Make[uint32](a, g.Len())
+		p, labels := problem(chart, g), extmem.Make[uint32](a, g.Len())
 		if err := p.Create(Turn{Context: ctx, Workspace: ws, Seed: v.Seed}, labels); err != nil {
 			return err
 		}
