@@ -43,7 +43,7 @@ func view[T Plain](region []byte, n int) []T {
 }
 
 // Words returns the memory of s as 32-bit words, in the machine's byte order.
-func Words[T ~uint32 | ~int64 | ~uint64 | ~[1]uint64 | ~[2]uint64](s []T) []uint32 {
+func Words[T ~uint32 | ~[2]uint32 | ~int64 | ~uint64 | ~[1]uint64 | ~[2]uint64](s []T) []uint32 {
 	per := sizeOf[T]() / 4
 	return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*per)[:len(s)*per]
 }

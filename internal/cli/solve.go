@@ -30,10 +30,14 @@ type solving struct {
 	client  *cluster.Client
 }
 
-func newSolving(common *commonFlags, c *cobra.Command, searches bool) *solving {
-	f := c.Flags()
-	s := &solving{inputFlags: newInputFlags(common, f).withKeep()}
+// newReading returns a solving that has no choice of effort.
+func newReading(common *commonFlags, c *cobra.Command) *solving {
 	c.Args = named("GRAPH")
+	return &solving{inputFlags: newInputFlags(common, c.Flags()).withKeep()}
+}
+
+func newSolving(common *commonFlags, c *cobra.Command, searches bool) *solving {
+	s, f := newReading(common, c), c.Flags()
 	if f.StringVar(&s.preset, "preset", string(partition.Default), "the effort `NAME`: fast, default or strong"); searches {
 		f.Var(&s.limit, "time-limit", "search for a better result until this time is up, such as 30s or 5m")
 		s.reach = newClusterFlags(f)
