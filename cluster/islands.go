@@ -11,6 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/algorithms/mapping"
+	"github.com/kerfgraph/kerf/algorithms/mis"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/algorithms/separator"
 	"github.com/kerfgraph/kerf/algorithms/territory"
@@ -23,7 +24,7 @@ import (
 // problems has the search of each problem that can launch islands.
 var problems = map[string]island.Func{
 	partition.Problem: partition.Island, community.Problem: community.Island, separator.Problem: separator.Island,
-	mapping.Problem: mapping.Island, territory.Problem: territory.Island,
+	mapping.Problem: mapping.Island, territory.Problem: territory.Island, mis.Problem: mis.Island,
 }
 
 // Launch starts an island on each other worker that has run a step.

@@ -37,6 +37,9 @@ func MakeLabels(a *extmem.Arena, n, limit int) Labels {
 // LabelsOf returns Labels that share the memory of values.
 func LabelsOf(values []uint32) Labels { return Labels{wide: values} }
 
+// LabelsOfBytes is LabelsOf for labels below 256.
+func LabelsOfBytes(values []uint8) Labels { return Labels{narrow: values} }
+
 // Len returns the number of vertices.
 func (l *Labels) Len() int { return len(l.narrow) + len(l.medium) + len(l.wide) }
 

@@ -72,15 +72,13 @@ func (s *solver) growForests(l *level, last []uint32) error {
 
 // offerTrees offers the lightest cut around one tree.
 func (s *solver) offerTrees(l *level, f forest.Forest) error {
-	a, trees := s.ws.NewArena(), 0
+	a := s.ws.NewArena()
 	defer a.Free()
-	for v := range f {
-		if f[v] = f[f[v]]; int(f[v]) == v {
-			trees++
-		}
-	}
-	if trees == 1 {
+	if f.Sets() == 1 {
 		return nil
+	}
+	for v := range f {
+		f[v] = f[f[v]]
 	}
 	cuts, scanner := extmem.Make[int64](a, len(f)), diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
 	defer scanner.Close()

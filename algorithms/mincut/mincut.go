@@ -5,8 +5,9 @@
 // until one vertex is left (Henzinger, Noe, Schulz and Strash, 2018; Henzinger, Noe and Schulz, 2019):
 //
 //  1. forests: a graph beyond the memory shrinks on disk.
-//  2. guess: label propagation gives a bound that is mostly the minimum already.
-//  3. local, order: tests of single edges and maximum adjacency orders prove it, or find a lighter cut.
+//  2. solver: label propagation guesses a bound that is mostly the minimum already.
+//  3. order, local, flows: maximum adjacency orders, tests of single edges and, where those
+//     stall, flows prove it, or find a lighter cut.
 package mincut
 
 import (
@@ -106,7 +107,7 @@ const vertexBytes = 14
 // label gives their sides to the n vertices that are not outside.
 func (r *Result) label(side bitset.Set, n int) {
 	flip, place := 0, uint32(0)
-	if 2*side.Count() > n {
+	if 2*side.Count()+side.Bit(0) > n {
 		flip = 1
 	}
 	for v := range uint32(r.Labels.Len()) {

@@ -40,7 +40,7 @@ func (s *solver) uniteByOrders(a *extmem.Arena, l *level, g *diskgraph.CSR, f fo
 	}
 }
 
-// Ranges that unite under one vertex in fewUnited give way to one order of the whole graph.
+// A step that unites under one vertex in fewUnited gives way to a dearer one.
 const fewUnited = 8
 
 // An order is that of a range. Its vertices count from lo.

@@ -18,11 +18,12 @@ import (
 
 // A solver keeps the lightest cut so far.
 type solver struct {
-	ctx   context.Context
-	ws    *extmem.Workspace
-	seed  uint64
-	bound int64
-	side  bitset.Set
+	ctx      context.Context
+	ws       *extmem.Workspace
+	seed     uint64
+	bound    int64
+	side     bitset.Set
+	patience int64 // of the last flows
 }
 
 // A level is a contraction of the graph.
@@ -65,7 +66,8 @@ func (s *solver) contract(l *level, c semiext.Clustering) (err error) {
 	if l.arena != nil {
 		_ = l.Close() // it was only read
 		next.of, next.arena = l.of, l.arena
-	} else {
+	}
+	if next.of == nil {
 		next.of = extmem.Make[uint32](next.arena, l.fine)
 	}
 	if l.of == nil {
@@ -172,9 +174,16 @@ func (s *solver) uniteInMemory(a *extmem.Arena, l *level, g *diskgraph.CSR, seed
 		scratch.Free()
 		err = s.uniteLocally(scratch, g, f)
 	}
+	if scratch.Free(); err == nil && f.Sets() > g.Len()-g.Len()/fewUnited && flowBytes(g.Info()) <= s.ws.Available() {
+		s.patience = min(2*s.patience+firstPatience, math.MaxInt64/(g.Info().Arcs+1)/4)
+		err = s.uniteByFlows(scratch, l, g, f, s.patience*g.Info().Arcs)
+	}
 	c.Of, c.Count = f.Number()
 	return c, err
 }
+
+// The first flows may read the graph firstPatience times, and later ones twice as often.
+const firstPatience = 16
 
 // memoryBytes is what a step in memory takes for each vertex.
 const memoryBytes = 32

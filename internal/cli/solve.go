@@ -15,6 +15,7 @@ import (
 	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // A solving is a command that reads a graph, and gives each vertex a label.
@@ -23,6 +24,9 @@ type solving struct {
 	preset string
 	limit  timeFlag
 	reach  *clusterFlags // nil for a command that does not search
+
+	// fits, if set, says which graphs the command wants in memory, in place of the partitioner's test.
+	fits func(*extmem.Workspace) func(diskgraph.Info) bool
 
 	// These are set once it runs.
 	*invocation
@@ -118,7 +122,9 @@ func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mod
 		if err != nil {
 			return nil, err
 		}
-		s.reading.Fits = partition.Fits(v.ws, partition.Options{Mode: mode})
+		if s.reading.Fits = partition.Fits(v.ws, partition.Options{Mode: mode}); s.fits != nil {
+			s.reading.Fits = s.fits(v.ws)
+		}
 		g, read, err := v.read(s.reading, path)
 		if err != nil {
 			return nil, err

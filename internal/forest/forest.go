@@ -38,6 +38,16 @@ func (f Forest) Unite(u, v uint32) (root uint32) {
 	}
 }
 
+// Sets counts the sets.
+func (f Forest) Sets() (count int) {
+	for v, parent := range f {
+		if int(parent) == v {
+			count++
+		}
+	}
+	return count
+}
+
 // Number replaces each parent by the number of its set, in the order of their roots.
 func (f Forest) Number() (sets []uint32, count int) {
 	for v, parent := range f {

@@ -1,0 +1,141 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// budgeted runs a command in a gibibyte, and reads its summary.
+func (l *lab) budgeted(summary any, line string, paths ...string) measurement {
+	m := l.kerf(strings.Replace(line, " ", " --memory 1GiB ", 1), paths...)
+	if l.err == nil && m.peak > budget {
+		l.err = fmt.Errorf("%s took %s", line, m.memory())
+	}
+	l.err = cmp.Or(l.err, json.Unmarshal([]byte(m.output), summary))
+	return m
+}
+
+// withGraph opens a file in this process.
+func (l *lab) withGraph(path string, use func(ws *extmem.Workspace, g diskgraph.Graph) error) {
+	if l.err != nil {
+		return
+	}
+	ws, err := extmem.NewWorkspace(l.ctx, extmem.Options{})
+	if l.err = err; err != nil {
+		return
+	}
+	defer ws.Close()
+	g, _, err := formats.Read(l.ctx, ws, path, formats.Options{})
+	if l.err = err; err == nil {
+		l.err = errors.Join(use(ws, g), g.Close())
+	}
+}
+
+// billionMIS takes a graph that the rules remove, and one that they hardly touch.
+func (l *lab) billionMIS() {
+	l.heading("graph", "edges", "time", "peak memory", "kernel", "set")
+	for _, path := range []string{l.input("rhg -n 62.5e6 --degree 32", ".kerf"), l.twoHalves()} {
+		var summary struct {
+			Size   int
+			Kernel int `json:"kernel_vertices"`
+		}
+		m := l.budgeted(&summary, "mis --preset fast -o", l.path("labels"), path)
+		l.withGraph(path, l.checkMaximal)
+		l.row(filepath.Base(path), units.Count(m.Edges), m.time(), m.memory(), units.Count(summary.Kernel), units.Count(summary.Size))
+	}
+}
+
+// checkMaximal wants each vertex to be in the set, or else next to it.
+func (l *lab) checkMaximal(ws *extmem.Workspace, g diskgraph.Graph) error {
+	in, err := formats.ReadTags(l.ctx, ws, ws.NewArena(), l.path("labels"), g, formats.TagOptions{Numeric: true, Most: 2, Complete: true})
+	if err != nil {
+		return err
+	}
+	s, covered := diskgraph.NewScanner(l.ctx, ws, g), make([]uint32, len(in.Of))
+	defer s.Close()
+	err = s.Each(nil, func(_ int, c *diskgraph.Chunk) {
+		for v := c.First; v < c.End(); v++ {
+			targets, _ := c.Arcs(v)
+			for _, t := range targets {
+				covered[v] |= in.Of[t]
+			}
+		}
+	})
+	for v := range covered {
+		if err == nil && covered[v] == in.Of[v] {
+			err = fmt.Errorf("the set is not independent and maximal at vertex %d", v)
+		}
+	}
+	return err
+}
+
+// bridges is the planted cut.
+const bridges = 5
+
+// twoHalves writes a billion edges: a random graph on the even vertices, the same on the odd, and bridges.
+func (l *lab) twoHalves() string {
+	path := l.path("halves.kerf")
+	if _, err := os.Stat(path); err == nil {
+		return path
+	}
+	half := l.input("gnm -n 15625000 --degree 64", ".kerf")
+	l.withGraph(half, func(ws *extmem.Workspace, g diskgraph.Graph) error {
+		out, err := ws.Create(path)
+		if err != nil {
+			return err
+		}
+		w, step := diskgraph.NewWriter(ws, diskgraph.Schema{}, diskgraph.Destination{File: out}), uint32(g.Info().Vertices/bridges)
+		defer w.Close()
+		err = diskgraph.Ordered(l.ctx, ws, g, func(_ int, lists *diskgraph.Chunk, p diskgraph.Piece) error {
+			if p.Fresh {
+				lists.Reset(0)
+			}
+			for v := 2 * p.First; v < 2*p.End(); v++ {
+				targets, _ := p.Arcs(v / 2)
+				start := len(lists.Targets)
+				for _, t := range targets {
+					lists.Targets = append(lists.Targets, 2*t+v%2)
+				}
+				if v/2%step == step/2 {
+					lists.Targets = append(lists.Targets, v^1)
+					slices.Sort(lists.Targets[start:])
+				}
+				lists.EndVertex()
+			}
+			return nil
+		}, w.Append)
+		if err == nil {
+			_, err = w.Finish()
+		}
+		if err != nil {
+			return err
+		}
+		return errors.Join(out.Commit(), os.Remove(half))
+	})
+	return path
+}
+
+func (l *lab) billionMincut() {
+	l.heading("edges", "least degree", "time", "peak memory", "cut")
+	var info struct {
+		Least int64 `json:"min_degree"`
+	}
+	path := l.twoHalves()
+	l.budgeted(&info, "info ", path)
+	m := l.budgeted(&struct{}{}, "mincut -o", l.path("labels"), path)
+	if l.err == nil && (m.Cut != bridges || info.Least <= bridges) {
+		l.err = fmt.Errorf("the cut is %d, and the least degree %d", m.Cut, info.Least)
+	}
+	l.row(units.Count(m.Edges), units.Count(info.Least), m.time(), m.memory(), units.Count(m.Cut))
+}

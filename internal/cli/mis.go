@@ -1,0 +1,160 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/mis"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+type misCommand struct {
+	*solving
+	o            mis.Options
+	cover        bool
+	kernel, lift string
+}
+
+func newMIS(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "mis GRAPH",
+		Short: "Find a large or heavy independent set, or a small vertex cover",
+		Long: `Find vertices without edges between them, as many or as heavy as possible. The result, by
+default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
+		Example: "  kerf mis conflicts.graph --time-limit 30s\n  kerf mis conflicts.graph --exact --cover",
+	}
+	m, f := &misCommand{solving: newSolving(common, c, true)}, c.Flags()
+	f.BoolVar(&m.o.Exact, "exact", false, "go on until the set is proven best, or the time limit is up")
+	f.BoolVar(&m.cover, "cover", false, "write the vertex cover instead: 1 for each vertex outside the set")
+	f.StringVar(&m.kernel, "kernel", "", "also save what the exact reductions leave as a graph `FILE`, for another solver")
+	f.StringVar(&m.lift, "lift", "", "do not search, but take the kernel's solution from `FILE`, with 0 or 1 for each of its vertices")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		m.o.Preset, m.o.Seed = partition.Preset(m.preset), uint64(common.seed)
+		if m.lift != "" && (m.o.Exact || m.limit > 0) {
+			return errors.New("--lift does not search; leave out --exact and --time-limit")
+		} else if m.kernel != "" && (m.kernel == common.output || m.kernel == m.lift) {
+			return errors.New("--kernel needs a file of its own")
+		} else if err := m.check(m.o.Check()); err != nil {
+			return err
+		}
+		m.fits = mis.Fits
+		return m.solve(args[0], ".mis", present(m.lift), partition.Auto, func(g diskgraph.Graph) (answer, error) { return m.work(args[0], g) })
+	}
+	return c
+}
+
+// present returns the paths that are set.
+func present(paths ...string) []string {
+	return slices.DeleteFunc(paths, func(path string) bool { return path == "" })
+}
+
+func (m *misCommand) work(path string, g diskgraph.Graph) (_ answer, err error) {
+	var saved *output
+	if m.kernel != "" {
+		if saved, err = m.create(m.kernel, path, m.reading.VertexWeights); err != nil {
+			return answer{}, err
+		}
+	}
+	k, err := mis.Reduce(m.ctx, m.ws, g)
+	if err != nil {
+		return answer{}, err
+	}
+	defer k.Close()
+	if saved != nil {
+		err = saved.write(func(w io.Writer) error {
+			kernel, err := k.Graph(m.ctx)
+			if err == nil {
+				_, err = formats.Write(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForPath(m.kernel), formats.METIS))
+			}
+			return err
+		})
+	}
+	var r *mis.Result
+	if err == nil && m.lift != "" {
+		r, err = m.liftFile(k)
+	} else if err == nil {
+		m.o.TimeLimit, m.o.Stop = m.timeLeft(g)
+		r, err = k.Solve(m.ctx, m.ws.NewArena(), m.o)
+	}
+	if err != nil {
+		return answer{}, err
+	}
+	m.warn(r.Warnings...)
+	return m.answer(g.Info(), k, r), nil
+}
+
+func (m *misCommand) liftFile(k *mis.Kernel) (*mis.Result, error) {
+	kernel, err := k.Graph(m.ctx)
+	if err != nil {
+		return nil, err
+	}
+	a := m.ws.NewArena()
+	defer a.Free()
+	set := extmem.Make[uint8](a, kernel.Info().Vertices)
+	if len(set) > 0 {
+		tags, err := formats.ReadTags(m.ctx, m.ws, a, m.lift, kernel, formats.TagOptions{Noun: "label", Numeric: true, Most: 2, Complete: true, Stdin: os.Stdin})
+		if err != nil {
+			return nil, fmt.Errorf("%w; the kernel has %s", err, units.Plural(len(set), "vertex", "vertices"))
+		}
+		for v, tag := range tags.Of {
+			set[v] = uint8(tag)
+		}
+	}
+	r, err := k.Lift(m.ctx, m.ws.NewArena(), m.flipped(set))
+	if errors.Is(err, mis.ErrNotIndependent) {
+		err = fmt.Errorf("%s: %w", m.lift, err)
+	}
+	return r, err
+}
+
+// flipped turns a set into a cover or back, in place, if the user deals in covers.
+func (m *misCommand) flipped(labels []uint8) []uint8 {
+	for v := 0; m.cover && v < len(labels); v++ {
+		labels[v] ^= 1
+	}
+	return labels
+}
+
+type misSummary struct {
+	solvedSummary
+	Size           int           `json:"size"`
+	Weight         units.Scaled  `json:"weight"`
+	Optimal        bool          `json:"optimal"`
+	Bound          units.Scaled  `json:"upper_bound"`
+	CoverSize      *int          `json:"cover_size,omitempty"`
+	CoverWeight    *units.Scaled `json:"cover_weight,omitempty"`
+	KernelVertices int           `json:"kernel_vertices"`
+	KernelEdges    int64         `json:"kernel_edges"`
+	KernelOffset   units.Scaled  `json:"kernel_offset"`
+}
+
+func (m *misCommand) answer(info diskgraph.Info, k *mis.Kernel, r *mis.Result) answer {
+	scaled := func(weight int64) units.Scaled { return units.Scaled{Value: weight, Decimals: info.VertexDecimals} }
+	text := func(count int, weight int64) string {
+		return fmt.Sprintf("%s, of weight %s", units.Plural(count, "vertex", "vertices"), scaled(weight).Count())
+	}
+	s := &misSummary{Size: r.Vertices, Weight: scaled(r.Weight), Optimal: r.Weight == r.Bound, Bound: scaled(r.Bound), KernelOffset: scaled(k.Offset())}
+	s.KernelVertices, s.KernelEdges = k.Size()
+	lines := []row{
+		{"kernel", fmt.Sprintf("%s, %s", units.Plural(s.KernelVertices, "vertex", "vertices"), units.Plural(s.KernelEdges, "edge", "edges"))},
+		{"set", text(r.Vertices, r.Weight) + proven(s.Optimal)},
+	}
+	if !s.Optimal {
+		lines = append(lines, row{"upper bound", s.Bound.Count()})
+	}
+	if m.cover {
+		s.CoverSize, s.CoverWeight = new(info.Vertices-r.Vertices), new(scaled(info.VertexWeight-r.Weight))
+		lines = append(lines, row{"cover", text(*s.CoverSize, s.CoverWeight.Value)})
+	}
+	return answer{labels: new(diskgraph.LabelsOfBytes(m.flipped(r.Labels))).Runs, summary: s, lines: lines}
+}
