@@ -3,13 +3,17 @@ package mincut
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
 	"sort"
 	"sync/atomic"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/sweep"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/forest"
+	"github.com/kerfgraph/kerf/internal/progress"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -25,16 +29,14 @@ const mostForests = 128
 // try, since a light cut soon runs out of edges.
 func (s *solver) uniteOnDisk(a *extmem.Arena, l *level, localOnly bool) (c semiext.Clustering, err error) {
 	n := l.Info().Vertices
-	if err := s.ws.Require(12*int64(n), "shrinking the graph on disk"); err != nil {
+	if err := s.ws.Require(13*int64(n), "shrinking the graph on disk"); err != nil {
 		return c, err
 	}
-	last := extmem.Make[uint32](a, n)
-	if !localOnly {
-		err = s.growForests(l, last)
-	}
-	f := forest.Forest(last)
+	var f forest.Forest
 	if localOnly {
-		f = forest.New(last)
+		f = forest.New(extmem.Make[uint32](a, n))
+	} else {
+		f, err = s.growForests(a, l)
 	}
 	if err == nil {
 		err = s.uniteLeaners(l.Graph, f, nil)
@@ -43,79 +45,121 @@ func (s *solver) uniteOnDisk(a *extmem.Arena, l *level, localOnly bool) (c semie
 	return c, err
 }
 
-// growForests leaves in last the forest whose trees are as well connected as the bound.
-func (s *solver) growForests(l *level, last []uint32) error {
-	unit, taken := (s.bound+mostForests-1)/mostForests, &tape{}
+// growForests returns, from the arena, the forest whose trees are as well connected as the bound.
+func (s *solver) growForests(a *extmem.Arena, l *level) (last forest.Forest, err error) {
+	n, unit, taken := int64(l.Info().Vertices), (s.bound+mostForests-1)/mostForests, &tape{}
 	defer func() { taken.close() }()
-	for reached := int64(0); reached < s.bound; {
-		a := s.ws.NewArena()
-		count := min((s.bound-reached+unit-1)/unit, 1+max(0, s.ws.Available()-int64(len(last)))/(4*int64(len(last))))
+	for reached := int64(0); reached < s.bound && err == nil; {
+		a.Free()
 		p := &pass{unit: unit, before: taken, after: &tape{}}
-		for range count - 1 {
-			p.forests = append(p.forests, forest.New(extmem.Make[uint32](a, len(last))))
-		}
-		if p.forests, reached = append(p.forests, forest.New(last)), reached+count*unit; reached < s.bound {
+		p.count = int(min((s.bound-reached+unit-1)/unit, max(1, (s.ws.Available()-n)/(4*n))))
+		if reached += int64(p.count) * unit; reached < s.bound {
 			p.after.spool = s.ws.NewSpool(0)
 		}
-		err := p.run(s.ctx, a, l.Graph)
-		a.Free()
+		progress.From(s.ctx).Begin("forests", fmt.Sprintf("up to %d of %d", min(reached, s.bound), s.bound), l.Info().Arcs, progress.Arcs)
+		last, err = p.run(s.ctx, a, l.Graph)
 		taken.close()
-		if taken = p.after; err == nil && reached < s.bound {
+		if taken = p.after; err == nil && reached < s.bound && last.Sets() > 1 {
 			err = s.offerTrees(l, last)
 		}
-		if err != nil {
-			return err
-		}
 	}
-	return nil
+	return last, err
 }
 
-// offerTrees offers the lightest cut around one tree.
+// offerTrees offers the lightest cut around one tree. Vertices that have run out of edges lie
+// between the trees, so the largest first takes in those that have most of their weight towards it.
 func (s *solver) offerTrees(l *level, f forest.Forest) error {
-	a := s.ws.NewArena()
+	a, scanner := s.ws.NewArena(), diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
 	defer a.Free()
-	if f.Sets() == 1 {
-		return nil
-	}
+	defer scanner.Close()
+	progress.From(s.ctx).Begin("trees", "", 2*l.Info().Arcs, progress.Arcs)
+	sums, inside := extmem.Make[int64](a, len(f)), bitset.Set(extmem.Make[uint64](a, bitset.Words(len(f))))
 	for v := range f {
 		f[v] = f[f[v]]
+		sums[f[v]]++
 	}
-	cuts, scanner := extmem.Make[int64](a, len(f)), diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
-	defer scanner.Close()
-	err := scanner.Each(nil, func(_ int, c *diskgraph.Chunk) {
-		for v := c.First; v < c.End(); v++ {
-			targets, weights := c.Arcs(v)
-			cut := int64(0)
-			for i, t := range targets {
-				if f[t] != f[v] {
-					cut += diskgraph.WeightAt(weights, i)
+	largest := uint32(slices.Index(sums, slices.Max(sums)))
+	for v, root := range f {
+		if sums[v] = 0; root == largest {
+			inside.Add(uint32(v))
+		}
+	}
+	// weigh passes add each vertex outside the largest tree, with all its weight, that towards the
+	// largest, and that towards its own.
+	weigh := func(add func(v uint32, all, inward, own int64)) error {
+		return scanner.Each(nil, func(_ int, c *diskgraph.Chunk) {
+			for v := c.First; v < c.End(); v++ {
+				targets, weights := c.Arcs(v)
+				var inward, own int64
+				for i := 0; i < len(targets) && !inside.Has(v); i++ {
+					weight, in := diskgraph.WeightAt(weights, i), int64(inside.Bit(targets[i]))
+					if inward += weight * in; f[targets[i]] == f[v] {
+						own += weight * (1 - in)
+					}
+				}
+				if !inside.Has(v) {
+					add(v, c.Volume(v), inward, own)
 				}
 			}
-			if cut > 0 {
-				atomic.AddInt64(&cuts[f[v]], cut)
-			}
+		})
+	}
+	err := weigh(func(v uint32, all, inward, _ int64) { sums[v] += 2*inward - all })
+	for v := range f {
+		if sums[v] > 0 {
+			inside.Add(uint32(v))
 		}
-	})
-	best := 0
+		sums[v] = 0
+	}
+	var around atomic.Int64
+	err = cmp.Or(err, weigh(func(v uint32, all, inward, own int64) {
+		if all > own {
+			atomic.AddInt64(&sums[f[v]], all-own)
+		}
+		if inward > 0 {
+			around.Add(inward)
+		}
+	}))
+	best := -1
 	for v, root := range f {
-		if int(root) == v && cuts[v] < cuts[best] {
-			best = v
+		if err == nil && !inside.Has(uint32(v)) && (best < 0 || sums[root] < sums[best]) {
+			best = int(root)
 		}
 	}
-	s.offer(l, cuts[best], func(v uint32) bool { return int(f[v]) == best })
+	if best >= 0 {
+		s.offer(l, sums[best], func(v uint32) bool { return int(f[v]) == best && !inside.Has(v) })
+		s.offer(l, around.Load(), inside.Has)
+	}
 	return err
 }
 
 // A pass grows forests from the weight that those before have left.
 type pass struct {
-	forests       []forest.Forest
+	// parents has those of each vertex in all forests side by side, so that one miss of the cache fetches them.
+	parents       []uint32
+	count         int
 	unit          int64
 	before, after *tape
 }
 
-func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) error {
-	s, position, last := sweep.New(ctx, a, g), int64(0), p.forests[len(p.forests)-1]
+func (p *pass) find(v uint32, forest int) uint32 {
+	for {
+		parent := &p.parents[int(v)*p.count+forest]
+		above := p.parents[int(*parent)*p.count+forest]
+		if above == *parent {
+			return above
+		}
+		*parent, v = above, above
+	}
+}
+
+// run returns the last forest, from the arena.
+func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) (forest.Forest, error) {
+	n, s, position, last := g.Info().Vertices, sweep.New(ctx, a, g), int64(0), p.count-1
 	defer s.Close()
+	p.parents = extmem.Make[uint32](a, n*p.count)
+	for i := range p.parents {
+		p.parents[i] = uint32(i / p.count)
+	}
 	var parents []uint32
 	next, nextUsed := p.before.read()
 	err := s.Each(func(v uint32) {
@@ -123,18 +167,18 @@ func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) erro
 			targets, weights := s.Arcs(v, piece)
 			parents = parents[:0]
 			for _, t := range targets { // apart, so that the misses of the cache overlap
-				parents = append(parents, last[min(t, v)])
+				parents = append(parents, p.parents[int(min(t, v))*p.count+last])
 			}
-			root := last.Find(v)
+			root := p.find(v, last)
 			for i, t := range targets {
 				used := int64(0)
 				if position++; position == next {
 					used = nextUsed
 					next, nextUsed = p.before.read()
 				}
-				if t < v && parents[i] != root && last.Find(t) != root {
+				if t < v && parents[i] != root && p.find(t, last) != root {
 					used += p.insert(v, t, diskgraph.WeightAt(weights, i)/p.unit-used)
-					root = last.Find(v)
+					root = p.find(v, last)
 				}
 				if used > 0 {
 					p.after.write(position, used)
@@ -143,17 +187,21 @@ func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) erro
 		}
 	})
 	p.after.flush()
-	return cmp.Or(err, p.before.err, p.after.err)
+	for v := range n {
+		p.parents[v] = p.parents[v*p.count+last]
+	}
+	return extmem.Trim(a, p.parents[:n]), cmp.Or(err, p.before.err, p.after.err)
 }
 
 // insert adds up to some copies of an edge that the last forest lacks, and returns how many.
 func (p *pass) insert(u, v uint32, copies int64) int64 {
-	first := sort.Search(len(p.forests)-1, func(i int) bool { return p.forests[i].Find(u) != p.forests[i].Find(v) })
-	taking := p.forests[first:min(int64(len(p.forests)), int64(first)+copies)]
-	for _, f := range taking {
-		f.Unite(u, v)
+	first := sort.Search(p.count-1, func(i int) bool { return p.find(u, i) != p.find(v, i) })
+	copies = min(copies, int64(p.count-first))
+	for i := first; i < first+int(copies); i++ {
+		x, y := p.find(u, i), p.find(v, i)
+		p.parents[int(max(x, y))*p.count+i] = min(x, y)
 	}
-	return int64(len(taking))
+	return copies
 }
 
 // A tape lists arcs by their positions, from 1 and ascending, each with a small number. Without a

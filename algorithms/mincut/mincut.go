@@ -102,7 +102,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 }
 
 // vertexBytes is the least memory for each vertex.
-const vertexBytes = 14
+const vertexBytes = 15
 
 // label gives their sides to the n vertices that are not outside.
 func (r *Result) label(side bitset.Set, n int) {

@@ -85,6 +85,11 @@ func TestAgreesWithStoerWagner(t *testing.T) {
 }
 
 func TestEachStepAloneKeepsTheMinimum(t *testing.T) {
+	forests := func(s *solver, l *level, f forest.Forest) error {
+		last, err := s.growForests(s.ws.NewArena(), l)
+		copy(f, last)
+		return err
+	}
 	for name, unite := range map[string]func(s *solver, l *level, f forest.Forest) error{
 		"leaners": func(s *solver, l *level, f forest.Forest) error { return s.uniteLeaners(l.Graph, f, nil) },
 		"triangles": func(s *solver, l *level, f forest.Forest) error {
@@ -96,12 +101,12 @@ func TestEachStepAloneKeepsTheMinimum(t *testing.T) {
 		"flows": func(s *solver, l *level, f forest.Forest) error {
 			return s.uniteByFlows(s.ws.NewArena(), l, l.Graph.(*diskgraph.CSR), f, s.bound%7*l.Info().Arcs)
 		},
-		"forests": func(s *solver, l *level, f forest.Forest) error { return s.growForests(l, f) },
+		"forests": forests,
 		"forests in passes": func(s *solver, l *level, f forest.Forest) error {
 			taken := s.ws.Available() - int64(len(f))*(1+4*(s.bound/5%mostForests))
 			s.ws.Reserve(taken)
 			defer s.ws.Reserve(-taken)
-			return s.growForests(l, f)
+			return forests(s, l, f)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

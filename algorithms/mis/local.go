@@ -4,12 +4,11 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/heat"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/internal/steady"
 )
 
 // A climber changes an independent set of a graph that a reduction has made.
@@ -180,33 +179,22 @@ func (s *iteration) swap(v uint32) {
 	}
 }
 
-// noise has evenly spread quantiles of the exponential distribution, in random order.
-var noise = sync.OnceValue(func() []float32 {
-	values, random := make([]float32, 1<<15), hashing.Stream(0)
-	for i := range values {
-		values[i] = float32(-steady.Log((float64(i) + 0.5) / float64(len(values))))
-	}
-	hashing.Shuffle(&random, values)
-	return values
-})
-
 // idle makes a move that loses nothing rarer. If all were made, the set would drift with the sweep.
 const idle = 1
 
 // anneal offers each vertex in turn a place in the set, for some sweeps. A loss is accepted with a
 // probability that falls with the temperature, which is a share of the typical weight.
 func (c *climber) anneal(sweeps int, hot, cold float64) {
-	const stretch = 1 << 10
-	members, noise, loss := 0, noise(), c.loss
+	members, loss := 0, c.loss
 	for _, in := range c.in {
 		members += int(in)
 	}
 	typical := float64(c.total) / float64(max(1, members))
 	for sweep := 0; sweep < sweeps && c.ctx.Err() == nil; sweep++ {
-		temperature := float32(typical / (1/hot + float64((1/cold-1/hot)*float64(sweep))/float64(sweeps)))
-		for lo := 0; lo < len(loss); lo += stretch {
-			part := loss[lo:min(lo+stretch, len(loss))]
-			random := noise[c.random.Below(len(noise)-stretch):][:len(part)]
+		temperature := float32(typical * heat.At(sweep, sweeps, hot, cold))
+		for lo := 0; lo < len(loss); lo += heat.Stretch {
+			part := loss[lo:min(lo+heat.Stretch, len(loss))]
+			random := heat.Noise(&c.random, len(part))[:len(part)]
 			for i := range part {
 				if float32(part[i]) < temperature*(random[i]-idle) || part[i] < 0 {
 					c.force(uint32(lo+i), c.flip)

@@ -43,6 +43,8 @@ func (r *reader) format(path string) (format Format, err error) {
 		return format, err
 	case extension(path) == ".json" && bytes.HasPrefix(trim(text), []byte("{")):
 		return DGL, err
+	case byName == DOT || bytes.IndexByte(text, '{') >= 0 && dotStart.Match(text):
+		return DOT, err
 	case matrixBanner.Match(text):
 		return MatrixMarket, err
 	case dimacsHeader.Match(text):
@@ -56,7 +58,12 @@ func (r *reader) format(path string) (format Format, err error) {
 	case (o.Vertices > 0 || len(o.Columns) > 0 || o.Header != DetectHeader) && byName != METIS:
 		return Edges, err
 	}
-	return detect(byName, text, whole), err
+	if format = detect(byName, text, whole); r.sided != nil {
+		return r.sided.refine(byName, text, whole), err
+	} else if byName == HMETIS {
+		return HMETIS, err
+	}
+	return format, err
 }
 
 // binaryFormat returns the format of a file that is no text, or "".

@@ -32,6 +32,9 @@ func (e *entries) build() (diskgraph.Graph, error) {
 	} else if err := e.admit(diskgraph.Info{Schema: schema, Vertices: e.vertices}); err != nil {
 		return nil, err
 	}
+	if e.sided != nil {
+		return e.buildSided(schema, set)
+	}
 	weights, err := e.vertexWeights(&schema, set)
 	if err != nil {
 		return nil, err
@@ -39,17 +42,7 @@ func (e *entries) build() (diskgraph.Graph, error) {
 	tracker.Begin("sort", e.name, 2*e.count, progress.Arcs)
 	b := diskgraph.NewBuilder(e.ws, e.ws.Available()/2, e.vertices, e.count, e.weighted || e.twoSided)
 	defer b.Close()
-	if schema.Texts {
-		err = e.texts.eachEpoch(func(epoch int32, ranks []uint32) error {
-			return e.feed(b, epoch, schema.EdgeDecimals, func(ids []uint64) {
-				for i, id := range ids {
-					ids[i] = uint64(ranks[id])
-				}
-			})
-		})
-	} else {
-		err = e.feed(b, 0, schema.EdgeDecimals, set.rankAll)
-	}
+	err = e.eachRanked(e.ws, schema, set, b.Add)
 	if e.spool.Close(); err != nil {
 		return nil, err
 	}
@@ -71,7 +64,7 @@ func (e *entries) numberIDs(schema *diskgraph.Schema) (set *idSet, err error) {
 		}
 		e.texts = nil
 	}
-	if e.bipartite && err == nil {
+	if e.bipartite && e.sided == nil && err == nil {
 		err = e.separateSides()
 	}
 	switch {
@@ -157,14 +150,26 @@ func (l *ledger) scaleAll(weights []int64) int {
 	return decimals
 }
 
-// feed passes the entries of an epoch to a Builder, with their ids ranked unless rank is nil.
-func (e *entries) feed(b *diskgraph.Builder, epoch int32, decimals int, rank func(ids []uint64)) error {
+// eachRanked passes all entries to take as edges, which it may change.
+func (e *entries) eachRanked(ws *extmem.Workspace, schema diskgraph.Schema, set *idSet, take func(worker int, edges []diskgraph.Edge) error) error {
+	if !schema.Texts {
+		return e.feed(ws, 0, schema.EdgeDecimals, set.rankAll, take)
+	}
+	return e.texts.eachEpoch(func(epoch int32, ranks []uint32) error {
+		return e.feed(ws, epoch, schema.EdgeDecimals, func(ids []uint64) {
+			for i, id := range ids {
+				ids[i] = uint64(ranks[id])
+			}
+		}, take)
+	})
+}
+
+// feed is eachRanked for an epoch.
+func (e *entries) feed(ws *extmem.Workspace, epoch int32, decimals int, rank func(ids []uint64), take func(worker int, edges []diskgraph.Edge) error) error {
 	buffers := make([][]diskgraph.Edge, e.ws.Workers())
-	return e.each(e.ws, epoch, func(worker int, r *records, _ *batch) error {
+	return e.each(ws, epoch, func(worker int, r *records, _ *batch) error {
 		edges := slices.Grow(buffers[worker][:0], r.len())[:r.len()]
-		if rank != nil {
-			rank(r.ids)
-		}
+		rank(r.ids)
 		for i := range edges {
 			edges[i] = diskgraph.Edge{U: uint32(r.ids[2*i]), V: uint32(r.ids[2*i+1])}
 		}
@@ -173,7 +178,7 @@ func (e *entries) feed(b *diskgraph.Builder, epoch int32, decimals int, rank fun
 		}
 		buffers[worker] = edges
 		progress.From(e.ctx).Advance(int64(len(r.ids)))
-		return b.Add(worker, edges)
+		return take(worker, edges)
 	})
 }
 
@@ -181,10 +186,8 @@ func (e *entries) write(b *diskgraph.Builder, schema diskgraph.Schema, set *idSe
 	w := e.newWriter(schema)
 	defer w.Close()
 	tally, err := b.WriteLists(e.ctx, w)
-	if err == nil && set != nil {
-		err = appendIDs(w, set)
-	} else if err == nil && schema.Texts {
-		err = e.texts.writeTo(w)
+	if err == nil {
+		err = e.appendIDs(w, schema, set)
 	}
 	if err = cmp.Or(err, w.AppendValues(diskgraph.VertexWeights, weights)); err != nil {
 		return nil, err
@@ -213,7 +216,12 @@ const (
 	repeatedMessage = "vertex %v lists %v more than once; the repeats are merged"
 )
 
-func appendIDs(w *diskgraph.Writer, set *idSet) error {
+func (e *entries) appendIDs(w *diskgraph.Writer, schema diskgraph.Schema, set *idSet) error {
+	if schema.Texts {
+		return e.texts.writeTo(w)
+	} else if set == nil {
+		return nil
+	}
 	values := make([]int64, idPage)
 	return set.each(func(ids []uint64) error {
 		return w.AppendValues(diskgraph.VertexIDs, values[:copy(extmem.Words(values), extmem.Words(ids))/2])

@@ -30,6 +30,9 @@ const (
 	WebGraph     Format = "webgraph"
 	Mesh         Format = "mesh"
 	DGL          Format = "dgl"
+	// HMETIS is for ReadHypergraph, and DOT for ReadDigraph.
+	HMETIS Format = "hmetis"
+	DOT    Format = "dot"
 	// Store is that of a directory which Options.Directory has read.
 	Store Format = "store"
 )
@@ -39,11 +42,11 @@ var aliases = map[Format][]string{
 	Kerf: nil, METIS: {"graph", "mgraph", "chaco"}, Edges: {"edgelist", "el", "txt", "snap"}, CSV: nil, TSV: nil, KONECT: nil,
 	MatrixMarket: {"mm", "matrixmarket", "matrix-market"}, DIMACS: {"col", "clq"}, PACE: {"gr"}, Scotch: {"grf", "src"},
 	Parquet: {"pq", "parq"}, NumPy: {"numpy"}, Pairs32: {"bin32", "binary32"}, Pairs64: {"bin64", "binary64", "bin", "binary"},
-	ParHIP: {"bgf"}, WebGraph: {"bv", "properties"}, Mesh: nil, DGL: nil,
+	ParHIP: {"bgf"}, WebGraph: {"bv", "properties"}, Mesh: nil, DGL: nil, HMETIS: {"hgr"}, DOT: {"gv"},
 }
 
 // Names lists the formats for people.
-const Names = "kerf, metis, edges, csv, tsv, konect, mtx, dimacs, pace, scotch, parquet, npy, pairs32, pairs64, parhip, webgraph, mesh or dgl"
+const Names = "kerf, metis, edges, csv, tsv, konect, mtx, dimacs, pace, scotch, parquet, npy, pairs32, pairs64, parhip, webgraph, mesh, dgl, hmetis or dot"
 
 // Parse returns the format of a name or a customary extension.
 func Parse(name string) (Format, error) {
@@ -92,7 +95,7 @@ func ForPath(path string) Format {
 func CheckOutput(path string, format Format) error {
 	if extension(path) == bzip2Extension {
 		return fmt.Errorf("cannot write %s: kerf reads bzip2, but writes .gz, .zst and .xz", path)
-	} else if format == WebGraph || format == Mesh || format == DGL {
+	} else if format == WebGraph || format == Mesh || format == DGL || format == HMETIS || format == DOT {
 		return fmt.Errorf("cannot write %s: kerf only reads the format %s; choose another", path, format)
 	}
 	return nil

@@ -49,7 +49,7 @@ func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 	defer w.Close()
 	b := diskgraph.NewBuilder(m.ws, m.ws.Available()/2, m.vertices, m.late.count, true)
 	defer b.Close()
-	if err := m.late.feed(b, 0, schema.EdgeDecimals, nil); err != nil {
+	if err := m.late.eachRanked(m.ws, schema, nil, b.Add); err != nil {
 		return nil, err
 	}
 	tally, err := b.WriteLists(m.ctx, w)

@@ -79,7 +79,10 @@ func (e *entries) readMatrixMarket() error {
 		if r.shift, vertices = counts[0], counts[0]+counts[1]; banner[4] != "general" {
 			return e.fail(s.line+1, "a %s matrix must be square", banner[4])
 		}
-		e.note(1, Remark, 0, "the matrix is not square, so the vertices are its %d rows and then its %d columns", counts[0], counts[1])
+		e.note(int64(bit(e.sided == nil)), Remark, 0, "the matrix is not square, so the vertices are its %d rows and then its %d columns", counts[0], counts[1])
+	}
+	if e.sided != nil {
+		e.sided.rows, e.sided.columns, e.sided.mirrored = int(counts[0]), int(counts[1]), banner[4] != "general"
 	}
 	switch err := r.readNumbered(s, vertices, counts[2]); {
 	case err != nil:
@@ -89,7 +92,7 @@ func (e *entries) readMatrixMarket() error {
 	case uint64(r.rows) > counts[2]:
 		e.note(1, Repaired, 0, "the header says %d entries, but there are %d", counts[2], r.rows)
 	}
-	if r.weight < 0 && r.widest > 2 && banner[3] != "complex" && banner[3] != "pattern" {
+	if r.weight < 0 && r.widest > 2 && (e.sided == nil || !e.sided.hyper) && banner[3] != "complex" && banner[3] != "pattern" {
 		e.note(1, Remark, 0, "the values of the entries are ignored; if they are weights, pass --weighted")
 	}
 	return nil

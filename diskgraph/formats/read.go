@@ -91,6 +91,8 @@ type reader struct {
 	report Report
 	// estimate, if set, takes the first word on the graph's size, which ends the reading.
 	estimate *Estimate
+	// sided is set for a hypergraph or a directed graph.
+	sided *sided
 }
 
 func (r *reader) readAll(path string) (diskgraph.Graph, Report, error) {
@@ -140,6 +142,9 @@ func (r *reader) read(path string) (diskgraph.Graph, error) {
 		return nil, err
 	}
 	defer r.source.Close()
+	if err := r.checkKind(); err != nil {
+		return nil, err
+	}
 	switch r.report.Format {
 	case Kerf:
 		return r.readKerf()
@@ -182,6 +187,10 @@ func (e *entries) readFile(path string) error {
 		return e.readWebGraph(path)
 	case DGL:
 		return e.readDGL(path)
+	case HMETIS:
+		return e.readHMETIS()
+	case DOT:
+		return e.readDOT()
 	}
 	return e.readEdges()
 }

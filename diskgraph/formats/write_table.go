@@ -57,6 +57,9 @@ func (t *Tabulator) id(v int64) (number uint64, text []byte) {
 	return number + uint64(bit(t.info.OneBased)), nil
 }
 
+// Headless is a format only for Tabulator.Write: tabs, and no heading.
+const Headless Format = "headless"
+
 // Write writes the rows that fill passes to add: as CSV, Parquet or a NumPy array with named
 // fields, and for any other format with tabs. Only NumPy needs their number.
 func (t *Tabulator) Write(w io.Writer, format Format, columns []Column, rows int, fill func(add func(row []int64) error) error) error {
@@ -68,14 +71,14 @@ func (t *Tabulator) Write(w io.Writer, format Format, columns []Column, rows int
 	case NumPy:
 		err = t.writeArray(out, columns, rows, fill)
 	case CSV:
-		err = t.writeText(out, columns, ',', fill)
+		err = t.writeText(out, columns, ',', true, fill)
 	default:
-		err = t.writeText(out, columns, '\t', fill)
+		err = t.writeText(out, columns, '\t', format != Headless, fill)
 	}
 	return cmp.Or(err, out.Flush())
 }
 
-func (t *Tabulator) writeText(out *bufio.Writer, columns []Column, separator byte, fill func(func([]int64) error) error) error {
+func (t *Tabulator) writeText(out *bufio.Writer, columns []Column, separator byte, headed bool, fill func(func([]int64) error) error) error {
 	end := func(line []byte) error {
 		line[len(line)-1] = '\n'
 		_, err := out.Write(line)
@@ -85,8 +88,10 @@ func (t *Tabulator) writeText(out *bufio.Writer, columns []Column, separator byt
 	for _, c := range columns {
 		heading = append(append(heading, c.Name...), separator)
 	}
-	if err := end(heading); err != nil {
-		return err
+	if headed {
+		if err := end(heading); err != nil {
+			return err
+		}
 	}
 	return fill(func(row []int64) error {
 		line := out.AvailableBuffer()

@@ -28,6 +28,9 @@ type solving struct {
 	// fits, if set, says which graphs the command wants in memory, in place of the partitioner's test.
 	fits func(*extmem.Workspace) func(diskgraph.Info) bool
 
+	// load, if set, reads an input that is no plain graph, and returns its vertices.
+	load func(path string) (diskgraph.Graph, formats.Report, error)
+
 	// These are set once it runs.
 	*invocation
 	reading formats.Options
@@ -57,6 +60,13 @@ type answer struct {
 	// summary has the common part, and lines are its own rows for people.
 	summary interface{ solved() *solvedSummary }
 	lines   []row
+	// edges, if set, stand in for those of a graph that has only the vertices.
+	edges *edgeCount
+}
+
+type edgeCount struct {
+	count int64
+	text  string
 }
 
 // solvedSummary starts the summary of a solving.
@@ -125,7 +135,7 @@ func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mod
 		if s.reading.Fits = partition.Fits(v.ws, partition.Options{Mode: mode}); s.fits != nil {
 			s.reading.Fits = s.fits(v.ws)
 		}
-		g, read, err := v.read(s.reading, path)
+		g, read, err := s.input(path)
 		if err != nil {
 			return nil, err
 		}
@@ -143,11 +153,28 @@ func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mod
 			return nil, err
 		}
 		common := a.summary.solved()
+		if a.edges != nil {
+			read.Edges, read.edgeText = a.edges.count, a.edges.text
+		}
 		if common.graphSummary, common.Output, common.lines = read, out.name, a.lines; s.client != nil {
 			common.Islands = s.client.Islands()
 		}
 		return a.summary.(summary), nil
 	})
+}
+
+func (s *solving) input(path string) (diskgraph.Graph, graphSummary, error) {
+	if s.load == nil {
+		return s.read(s.reading, path)
+	}
+	g, report, err := s.load(path)
+	if err != nil {
+		return nil, graphSummary{}, err
+	}
+	for _, f := range report.Findings {
+		s.warn(f.Error())
+	}
+	return g, describe(path, g.Info(), report), nil
 }
 
 func runsOf(labels []uint32) diskgraph.LabelRuns { return new(diskgraph.LabelsOf(labels)).Runs }

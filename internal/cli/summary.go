@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -37,8 +38,9 @@ type graphSummary struct {
 	Warnings     []string `json:"warnings"`
 	Timings      []timing `json:"timings,omitempty"`
 
-	path   string
-	report formats.Report
+	path     string
+	report   formats.Report
+	edgeText string // replaces the count of the edges
 }
 
 func describe(path string, info diskgraph.Info, report formats.Report) graphSummary {
@@ -58,7 +60,7 @@ func describe(path string, info diskgraph.Info, report formats.Report) graphSumm
 func (s *graphSummary) common() *graphSummary { return s }
 
 func (s *graphSummary) graphRows() []row {
-	rows := []row{{"graph", fmt.Sprintf("%s: %s, %s", s.path, units.Plural(s.Vertices, "vertex", "vertices"), units.Plural(s.Edges, "edge", "edges"))}}
+	rows := []row{{"graph", fmt.Sprintf("%s: %s, %s", s.path, units.Plural(s.Vertices, "vertex", "vertices"), cmp.Or(s.edgeText, units.Plural(s.Edges, "edge", "edges")))}}
 	if s.MergedEdges > 0 || s.DroppedLoops > 0 {
 		rows = append(rows, row{"cleaned", fmt.Sprintf("%s merged, %s dropped",
 			units.Plural(s.MergedEdges, "repeated edge", "repeated edges"), units.Plural(s.DroppedLoops, "self-loop", "self-loops"))})

@@ -49,17 +49,14 @@ func zeroed[T extmem.Plain](a *extmem.Arena, s []T, n int) []T {
 	return s
 }
 
-// reset makes room for a network of the region's vertices.
-func (c *cutter) reset() {
+// reset makes room for a network of the region's vertices, and some arcs.
+func (c *cutter) reset(arcs int) {
 	a, n := c.arena, len(c.vertices)
 	c.starts, c.ends, c.parents = zeroed(a, c.starts, n), zeroed(a, c.ends, n), zeroed(a, c.parents, n)
-	c.stamps, c.depths = zeroed(a, c.stamps, n), zeroed(a, c.depths, n)
-	c.terminals, c.weights = zeroed(a, c.terminals, n), zeroed(a, c.weights, n)
-	c.trees, c.queued, c.flags = zeroed(a, c.trees, n), zeroed(a, c.queued, n), zeroed(a, c.flags, n)
-	arcs := 0
-	for node, v := range c.vertices {
-		c.starts[node], c.ends[node], c.trees[node], c.weights[node] = int32(arcs), int32(arcs), free, c.vertexWeights.First(v)
-		arcs += c.graph.Degree(v)
+	c.stamps, c.depths, c.terminals = zeroed(a, c.stamps, n), zeroed(a, c.depths, n), zeroed(a, c.terminals, n)
+	c.trees, c.queued = zeroed(a, c.trees, n), zeroed(a, c.queued, n)
+	for v := range c.trees {
+		c.trees[v] = free
 	}
 	c.heads, c.twins, c.rooms = extmem.Resize(a, c.heads[:0], arcs), extmem.Resize(a, c.twins[:0], arcs), extmem.Resize(a, c.rooms[:0], arcs)
 	c.time, c.flow, c.work, c.active, c.orphans = 0, 0, int64(arcs), c.active[:0], c.orphans[:0]
@@ -70,7 +67,16 @@ func (c *cutter) reset() {
 
 // build makes the network of the region, and returns the weight that the blocks cut in it now.
 func (c *cutter) build(blocks [2]uint32) (cut int64) {
-	c.reset()
+	arcs := 0
+	for _, v := range c.vertices {
+		arcs += c.graph.Degree(v)
+	}
+	c.reset(arcs)
+	c.weights, c.flags, arcs = zeroed(c.arena, c.weights, len(c.vertices)), zeroed(c.arena, c.flags, len(c.vertices)), 0
+	for node, v := range c.vertices {
+		c.starts[node], c.ends[node], c.weights[node] = int32(arcs), int32(arcs), c.vertexWeights.First(v)
+		arcs += c.graph.Degree(v)
+	}
 	for node, v := range c.vertices {
 		var outside [2]int64
 		own := c.Labels.At(v)
@@ -79,9 +85,7 @@ func (c *cutter) build(blocks [2]uint32) (cut int64) {
 			other, weight, label := int(c.nodes[t])-1, diskgraph.WeightAt(weights, i), c.Labels.At(t)
 			switch {
 			case other > node:
-				there, back := c.ends[node], c.ends[other]
-				c.heads[there], c.twins[there], c.rooms[there], c.ends[node] = int32(other), back, weight, there+1
-				c.heads[back], c.twins[back], c.rooms[back], c.ends[other] = int32(node), there, weight, back+1
+				c.link(uint32(node), uint32(other), weight, weight)
 			case other < 0 && label == blocks[0]:
 				outside[0] += weight
 			case other < 0 && label == blocks[1]:
@@ -93,15 +97,27 @@ func (c *cutter) build(blocks [2]uint32) (cut int64) {
 				cut += weight
 			}
 		}
-		c.flow, c.terminals[node] = c.flow+min(outside[0], outside[1]), outside[0]-outside[1]
-		for side := range uint8(2) {
-			if outside[side] > outside[1-side] {
-				c.enter(int32(node), side, root, 0, 0)
-			}
-			if outside[side] > 0 {
-				c.addToRim(int32(node), side)
-			}
-		}
+		c.attach(int32(node), outside)
 	}
 	return cut
+}
+
+// link adds an arc and its opposite.
+func (n *network) link(from, to uint32, room, backRoom int64) {
+	there, back := n.ends[from], n.ends[to]
+	n.heads[there], n.twins[there], n.rooms[there], n.ends[from] = int32(to), back, room, there+1
+	n.heads[back], n.twins[back], n.rooms[back], n.ends[to] = int32(from), there, backRoom, back+1
+}
+
+// attach gives a node its room from the source and to the sink.
+func (c *cutter) attach(node int32, rooms [2]int64) {
+	c.flow, c.terminals[node] = c.flow+min(rooms[0], rooms[1]), rooms[0]-rooms[1]
+	for side := range uint8(2) {
+		if rooms[side] > rooms[1-side] {
+			c.enter(node, side, root, 0, 0)
+		}
+		if rooms[side] > 0 {
+			c.addToRim(node, side)
+		}
+	}
 }
