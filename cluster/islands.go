@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms/community"
+	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/algorithms/hypergraph"
 	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/algorithms/mapping"
@@ -26,7 +27,7 @@ import (
 var problems = map[string]island.Func{
 	partition.Problem: partition.Island, community.Problem: community.Island, separator.Problem: separator.Island,
 	mapping.Problem: mapping.Island, territory.Problem: territory.Island, mis.Problem: mis.Island,
-	hypergraph.Problem: hypergraph.Island,
+	hypergraph.Problem: hypergraph.Island, dag.Problem: dag.Island,
 }
 
 // Launch starts an island on each other worker that has run a step.

@@ -59,3 +59,12 @@ func numberByAppearance(labels, numbers []uint32) Clustering {
 	}
 	return Clustering{labels, int(count)}
 }
+
+// Restrict gives each cluster the label of its vertices, which agree. The result is from the arena.
+func (c Clustering) Restrict(a *extmem.Arena, labels []uint32) []uint32 {
+	coarse := extmem.Make[uint32](a, c.Count)
+	for v, cluster := range c.Of {
+		coarse[cluster] = labels[v]
+	}
+	return coarse
+}

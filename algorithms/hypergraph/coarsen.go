@@ -1,9 +1,7 @@
 package hypergraph
 
 import (
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/partition"
@@ -123,11 +121,4 @@ func (s solver) cluster(a *extmem.Arena, h *hyper, within []uint32, worth []floa
 }
 
 // ledFactor favours a vertex that is still alone, which keeps the clusters even.
-var ledFactor = float32(knob("LED", 0.99))
-
-func knob(name string, d float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return d
-}
+const ledFactor = 0.6

@@ -19,7 +19,8 @@ import (
 // A level is a hypergraph whose incidence graph may be on disk.
 type level struct {
 	Hypergraph
-	fixed []uint32
+	fixed     []uint32
+	finerPins int64 // those of the level below
 }
 
 func (l level) nets() int { return l.Incidence.Info().Vertices - l.Vertices }
@@ -53,37 +54,6 @@ func (l level) weighed(ws *extmem.Workspace, nets bool) (diskgraph.Graph, error)
 		}
 		return nil
 	})
-}
-
-// clusterOnDisk clusters the incidence graph, in which the nets weigh nothing, and returns from the
-// arena the clusters of the vertices. There is room after them for the nets.
-func (l level) clusterOnDisk(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, most int64, seed uint64) (c semiext.Clustering, err error) {
-	g, err := l.weighed(ws, false)
-	if err != nil {
-		return c, err
-	}
-	defer g.Close()
-	if c, err = semiext.Cluster(ctx, ws, a, g, semiext.ClusterOptions{Seed: seed, MaxWeight: most, Wanted: (l.Vertices + l.nets()) / 2, GroupWeight: most}); err != nil {
-		return c, err
-	}
-	// A fixed vertex leaves its cluster for one with all that are fixed to its block.
-	scratch, first := ws.NewArena(), map[uint32]uint32{}
-	defer scratch.Free()
-	numbers, count := extmem.Make[uint32](scratch, c.Count), uint32(0) // from 1
-	for v, cluster := range c.Of[:l.Vertices] {
-		number := &numbers[cluster]
-		if l.fixed != nil && l.fixed[v] != none {
-			number = new(first[l.fixed[v]])
-		}
-		if *number == 0 {
-			count++
-			*number = count
-		}
-		if c.Of[v] = *number - 1; l.fixed != nil && l.fixed[v] != none {
-			first[l.fixed[v]] = *number
-		}
-	}
-	return semiext.Clustering{Of: c.Of, Count: int(count)}, nil
 }
 
 // numberNets extends a clustering of the vertices to the nets. The first coarse net takes all that are
@@ -150,20 +120,23 @@ func (l level) numberNets(ctx context.Context, ws *extmem.Workspace, c *semiext.
 // A cluster on disk weighs at most one part in clusterShare of a block.
 const clusterShare = 64
 
+// If the pins do not shrink with the vertices, nets are dropped, down to half of densePins for each vertex.
+const densePins = 32
+
 // solveOnDisk coarsens a level that does not fit, solves the next, and refines.
 func (d *driver) solveOnDisk(l level, labels []uint32, depth int) error {
 	a, info, seed := d.ws.NewArena(), l.Incidence.Info(), hashing.At(d.Seed, uint64(depth))
 	defer a.Free()
-	if err := d.ws.Require(16*int64(info.Vertices), "coarsening the hypergraph on disk"); err != nil {
+	if err := d.ws.Require(17*int64(info.Vertices), "coarsening the hypergraph on disk"); err != nil {
 		return err
 	}
 	progress.From(d.ctx).Begin("coarsen", multilevel.Describe(info, depth), 0, progress.Arcs)
 	c, err := l.clusterOnDisk(d.ctx, d.ws, a, d.limit/clusterShare+1, seed)
 	n, pins := c.Count, info.Edges()
-	if stalled := n > l.Vertices-l.Vertices/8; stalled && d.ws.Available() < workBytes(n, 0, 0, d.K) {
-		err = cmp.Or(err, d.ws.Require(workBytes(n, 0, 0, d.K), "a hypergraph that no longer shrinks"))
-	} else if stalled || depth > 0 {
-		pins /= 2
+	if stalled := n > l.Vertices-l.Vertices/8; stalled && pins <= densePins*int64(n) {
+		err = cmp.Or(err, d.ws.Require(info.Bytes()+workBytes(l.Vertices, l.nets(), pins, d.K), "a hypergraph that no longer shrinks on disk"))
+	} else if stalled || depth > 0 && pins > l.finerPins-l.finerPins/4 {
+		pins = max(pins/2, densePins*int64(n)/2)
 	}
 	if err == nil {
 		err = l.numberNets(d.ctx, d.ws, &c, pins, seed)
@@ -196,16 +169,23 @@ func (l level) contract(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 		return coarse, err
 	}
 	defer g.Close()
-	if coarse.Incidence, err = semiext.Contract(ctx, ws, g, c, diskgraph.Destination{}); err != nil {
+	whole, err := semiext.Contract(ctx, ws, g, c, diskgraph.Destination{})
+	if err != nil {
+		return coarse, err
+	}
+	defer whole.Close()
+	dropped := diskgraph.MakeLabels(a, c.Count, 2)
+	dropped.Set(uint32(vertices), 1)
+	if coarse.Incidence, err = semiext.Blocks(ctx, ws, whole, dropped, 0, 1, diskgraph.Destination{}); err != nil {
 		return coarse, err
 	}
 	weights, err := diskgraph.FirstValues(a, coarse.Incidence, diskgraph.VertexWeights)
 	if err != nil {
 		return coarse, errors.Join(err, coarse.Incidence.Close())
 	}
-	weights[vertices] = 0
+	coarse.finerPins = l.Incidence.Info().Edges()
 	if coarse.Vertices, coarse.VertexWeights, coarse.NetWeights = vertices, weights[:vertices], weights[vertices:]; l.fixed != nil {
-		coarse.fixed = restrict(a, semiext.Clustering{Of: c.Of[:l.Vertices], Count: vertices}, l.fixed)
+		coarse.fixed = semiext.Clustering{Of: c.Of[:l.Vertices], Count: vertices}.Restrict(a, l.fixed)
 	}
 	return coarse, nil
 }

@@ -52,13 +52,15 @@ func (b *breeder) solver(t search.Turn) solver {
 	return solver{b.Effort, t.Context, t.Workspace, t.Seed}
 }
 
+func (b *breeder) bytes() int64 { return workBytes(b.len(), len(b.costs), int64(len(b.pins)), b.K) }
+
 func (b *breeder) limits(k int) []int64 { return slices.Repeat([]int64{b.Limit}, k) }
 
 // problem has a label for each net too, that of its first pin, by which the search tells individuals apart.
 func (b *breeder) problem(incidence *diskgraph.CSR) *search.Problem {
 	n := b.len()
 	return &search.Problem{
-		Name: Problem, Chart: b.chart, Graph: incidence, Bytes: workBytes(n, len(b.costs), int64(len(b.pins)), b.K),
+		Name: Problem, Chart: b.chart, Graph: incidence, Bytes: b.bytes(),
 		Create:  func(t search.Turn, labels []uint32) error { return b.create(t, labels[:n]) },
 		Combine: func(t search.Turn, labels, other []uint32) error { return b.combine(t, labels[:n], other[:n]) },
 		Mutate:  func(t search.Turn, labels []uint32) error { return b.mutate(t, labels[:n]) },

@@ -26,7 +26,8 @@ type flower struct {
 // A region has no more pins than regionPins on each side.
 const regionPins = 1 << 18
 
-var reach, mostHops = knob("REACH", 0.3), int32(knob("HOPS", 2))
+// It takes the share reach of a block beyond what the other has room for, up to mostHops from the border.
+const reach, mostHops = 0.3, 2
 
 // refineByFlows runs a round over the pairs that share many nets, and more while those gain.
 func (r *refiner) refineByFlows(rounds int) {
@@ -61,9 +62,7 @@ func (r *refiner) refineByFlows(rounds int) {
 
 // A net in more than sharingBlocks starts no region. A round takes pairsPerBlock pairs for each
 // block, and may read the hypergraph flowPasses times.
-const sharingBlocks, flowPasses = 6, 400
-
-var pairsPerBlock = int(knob("PAIRS", 3))
+const sharingBlocks, pairsPerBlock, flowPasses = 6, 2, 400
 
 // collect adds the vertices of a block that are nearest to some nets, up to a weight, and returns theirs.
 func (f *flower) collect(nets []uint32, block uint32, most int64) (weight int64) {

@@ -119,10 +119,12 @@ func (r *refiner) search(seeds []uint32, patience int, limit int64) {
 	r.heaps[1].Clear()
 }
 
-const steadyPatience = 100
-
-var leastSteps, steadiness = knob("LS", 8), knob("ST", 1)
-var seedCount, twoPatience = int(knob("SEEDS", 12)), int(knob("PAT", 200))
+const (
+	// A search of a bisection has from steadyPatience to twoPatience. Any other has less, starts from
+	// seedCount vertices, and after leastSteps judges whether it loses steadily.
+	steadyPatience, twoPatience, seedCount = 100, 200, 16
+	leastSteps, steadiness                 = 4, 0.5
+)
 
 // border returns the vertices that have a move, in random order.
 func (r *refiner) border() []uint32 {
@@ -203,7 +205,8 @@ func (r *refiner) rebalance() {
 	}
 }
 
-var hot, cold, idle = knob("HOT", 0.3), knob("COLD", 0.1), float32(knob("IDLE", 0.5))
+// Annealing cools from hot to cold, in typical costs. idle makes a move that loses nothing rarer.
+const hot, cold, idle = 0.6, 0.1, 0.1
 
 // anneal offers each vertex of the border a random move, for some sweeps. It gets off the plateaus
 // on which searches wander, and keeps the result only if that is no worse.

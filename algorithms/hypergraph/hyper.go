@@ -94,7 +94,7 @@ func (h *hyper) contract(ws *extmem.Workspace, c semiext.Clustering) *hyper {
 	a, coarse := ws.NewArena(), newHyper(ws, c.Count, len(h.costs), len(h.pins))
 	defer a.Free()
 	if h.fixed != nil {
-		coarse.fixed = restrict(coarse.arena, c, h.fixed)
+		coarse.fixed = c.Restrict(coarse.arena, h.fixed)
 	}
 	for v, cluster := range c.Of {
 		coarse.weights[cluster] += h.weights[v]
@@ -125,15 +125,6 @@ func (h *hyper) contract(ws *extmem.Workspace, c semiext.Clustering) *hyper {
 		coarse.endNet(start, cost)
 	}
 	return coarse.finish()
-}
-
-// restrict gives each cluster the label of its vertices, which agree. It is from the arena.
-func restrict(a *extmem.Arena, c semiext.Clustering, labels []uint32) []uint32 {
-	coarse := extmem.Make[uint32](a, c.Count)
-	for v, cluster := range c.Of {
-		coarse[cluster] = labels[v]
-	}
-	return coarse
 }
 
 // split returns the hypergraph of each of some labels, and its vertices from the arena. A net with

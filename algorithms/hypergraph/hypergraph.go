@@ -24,7 +24,6 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -93,7 +92,7 @@ type driver struct {
 // Run partitions a hypergraph. Without a time limit, the result does not depend on the threads. Its labels are from the arena.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, h Hypergraph, o Options) (*Result, error) {
 	d := &driver{Options: o, ctx: ctx, ws: ws, limits: search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}}
-	l := level{h, o.Fixed}
+	l := level{Hypergraph: h, fixed: o.Fixed}
 	if err := cmp.Or(o.Check(), d.admit(l), ws.Require(4*int64(h.Vertices), "the labels")); err != nil {
 		return nil, err
 	}
@@ -148,8 +147,8 @@ func (d *driver) admit(l level) error {
 
 // workBytes is about the memory of one run.
 func workBytes(vertices, nets int, pins int64, k int) int64 {
-	arity := max(16, min(mostBlocks, 1<<25/(vertices+nets+1)))
-	return 96*pins + int64(vertices+nets)*int64(96+4*min(k, arity))
+
+	return 96*pins + int64(vertices+nets)*int64(96+4*min(k, arity(vertices, nets)))
 }
 
 func (d *driver) fits(l level) bool {
@@ -186,6 +185,7 @@ func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) 
 		return err
 	}
 	progress.From(d.ctx).Begin("evolve", "", 0, progress.Arcs)
+	b.Effort = d.effort(search.Pick(d.Preset, partition.Default, partition.Default, partition.Strong))
 	weights, all := extmem.Resize(b.arena, extmem.Clone(b.arena, b.weights), b.len()+len(b.costs)), extmem.Make[uint32](b.arena, b.len()+len(b.costs))
 	for e, cost := range b.costs {
 		weights[b.len()+e] = int64(cost)
@@ -196,54 +196,4 @@ func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) 
 	err = b.problem(incidence).Evolve(d.ctx, d.ws, all, d.limits)
 	copy(labels, all)
 	return err
-}
-
-// breed makes some runs at once, and combines the best with the others.
-func (d *driver) breed(b *breeder, labels []uint32) error {
-	a := d.ws.NewArena()
-	defer a.Free()
-	b.Effort = effort{CutNets: d.Objective == Cut, Starts: int(knob("STARTS", 8)), Rounds: int(knob("ROUNDS", 3)), FlowRounds: int(knob("FLOWS", 0)), Sweeps: int(knob("SWEEPS", 0)), Unfold: knob("UNFOLD", 0) > 0}
-	runs := make([][]uint32, int(knob("TRIES", 2)))
-	turn := func(step int) search.Turn {
-		return search.Turn{Context: progress.With(d.ctx, nil), Workspace: d.ws.Limited(1), Seed: hashing.At(d.Seed, uint64(step))}
-	}
-	team := d.ws.Affording(workBytes(b.len(), len(b.costs), int64(len(b.pins)), d.K))
-	err := team.For(d.ctx, len(runs), func(_, i int) error {
-		if runs[i] = extmem.Clone(a, labels); d.From != nil {
-			return b.combine(turn(i), runs[i], nil)
-		}
-		return b.create(turn(i), runs[i])
-	})
-	rank := func() {
-		scores := map[*uint32]search.Score{}
-		for _, run := range runs {
-			scores[&run[0]] = b.assess(run)
-		}
-		slices.SortStableFunc(runs, func(p, q []uint32) int {
-			return cmp.Or(cmp.Compare(scores[&p[0]].Flaw, scores[&q[0]].Flaw), cmp.Compare(scores[&p[0]].Cost, scores[&q[0]].Cost))
-		})
-	}
-	b.Effort.FlowRounds, b.Effort.Sweeps = int(knob("CFLOWS", knob("FLOWS", 0))), int(knob("CSWEEPS", knob("SWEEPS", 0)))
-	for round := 1; round <= int(knob("CYCLES", 1)) && err == nil; round++ {
-		rank()
-		children := make([][]uint32, 2)
-		err = team.For(d.ctx, len(children), func(_, i int) error {
-			children[i] = extmem.Clone(a, runs[0])
-			return b.combine(turn(round<<16+i), children[i], runs[min(len(runs)-1, 1+(2*round-2+i)%max(1, len(runs)-1))])
-		})
-		runs = append(runs, children...)
-	}
-	if err != nil {
-		return err
-	}
-	rank()
-	copy(labels, runs[0])
-	for round := range int(knob("REGROUP", 0)) {
-		t := turn(-round - 1)
-		t.Workspace = d.ws
-		if d.K > 2 {
-			b.regroup(t, labels, min(d.K/2, int(knob("GS", 4))))
-		}
-	}
-	return nil
 }

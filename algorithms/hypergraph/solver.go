@@ -17,7 +17,7 @@ type effort struct {
 	CutNets bool
 	// Starts is the size of the portfolio, Rounds those of searches on a level, and FlowRounds those of flows.
 	Starts, Rounds, FlowRounds int
-	// Sweeps are those of annealing on the finest level.
+	// Sweeps are those of annealing.
 	Sweeps int
 	// Unfold undoes the contractions one at a time.
 	Unfold bool
@@ -39,10 +39,12 @@ func (s solver) with(step int) solver {
 
 // arity returns the most blocks that are refined at once. Their tables take 4 bytes for each vertex
 // and net and block.
-func (h *hyper) arity() int {
+func arity(vertices, nets int) int {
 	const ample, least = 1 << 25, 16
-	return max(least, min(mostBlocks, ample/(h.len()+len(h.costs)+1)))
+	return max(least, min(mostBlocks, ample/(vertices+nets+1)))
 }
+
+func (h *hyper) arity() int { return arity(h.len(), len(h.costs)) }
 
 // divide partitions into any number of blocks: at most arity at once, and then each of those further.
 // Each step takes its share of what the blocks have to spare.
@@ -109,8 +111,13 @@ func relabel(labels []uint32, change func(uint32) uint32) []uint32 {
 	return labels
 }
 
-var perBlock, perSide, shrink = int(knob("PER", 160)), int(knob("PER2", 80)), knob("SHRINK", 2.2)
-var communityVertices = int(knob("COMM", 5000))
+const (
+	// Coarsening ends at perBlock vertices for each block, at perSide for a bisection, and at perWarmBlock
+	// if there is a partition already. A level shrinks by the factor shrink at most.
+	perBlock, perSide, perWarmBlock, shrink = 40, 60, 20, 2.2
+	// Communities are found from communityVertices on.
+	communityVertices = 5000
+)
 
 // afresh is a multilevel run from nothing.
 func (s solver) afresh(h *hyper, labels []uint32, limits []int64) (err error) {
@@ -156,7 +163,7 @@ func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
 		wanted = perSide * k
 	}
 	if c.warm {
-		wanted = int(knob("WARMPER", 20)) * k
+		wanted = perWarmBlock * k
 	}
 	var next step
 	if h.len() > wanted {
@@ -189,9 +196,9 @@ const stallShare = 25
 func (s solver) above(a *extmem.Arena, h *hyper, labels []uint32, c cycle, next step) error {
 	coarse := h.contract(s.ws, next.Clustering)
 	defer coarse.arena.Free()
-	blocks := restrict(a, next.Clustering, labels)
+	blocks := next.Restrict(a, labels)
 	if c.depth, c.worth = c.depth+1, nil; c.within != nil {
-		c.within = restrict(a, next.Clustering, c.within)
+		c.within = next.Restrict(a, c.within)
 	}
 	if err := s.with(0).run(coarse, blocks, c); err != nil {
 		return err
@@ -205,14 +212,15 @@ func (s solver) above(a *extmem.Arena, h *hyper, labels []uint32, c cycle, next 
 	return nil
 }
 
-var annealDepth, flowDepth = int(knob("AD", 0)), int(knob("FD", 99))
+// Flows run on the levels up to flowDepth. They gain little above.
+const flowDepth = 2
 
 func (s solver) refine(h *hyper, labels []uint32, c cycle) {
 	r := s.with(2).newRefiner(h, labels, c.limits)
 	defer r.scratch.Free()
 	r.reset()
 	r.rebalance()
-	if c.depth <= annealDepth && len(h.costs) > 0 {
+	if len(h.costs) > 0 {
 		r.anneal(s.Sweeps, h.typicalCost())
 	}
 	if r.refine(s.Rounds); s.FlowRounds > 0 && c.depth <= flowDepth {

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/sweep"
+	"github.com/kerfgraph/kerf/algorithms/internal/tape"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
@@ -47,18 +48,17 @@ func (s *solver) uniteOnDisk(a *extmem.Arena, l *level, localOnly bool) (c semie
 
 // growForests returns, from the arena, the forest whose trees are as well connected as the bound.
 func (s *solver) growForests(a *extmem.Arena, l *level) (last forest.Forest, err error) {
-	n, unit, taken := int64(l.Info().Vertices), (s.bound+mostForests-1)/mostForests, &tape{}
-	defer func() { taken.close() }()
+	n, unit, taken := int64(l.Info().Vertices), (s.bound+mostForests-1)/mostForests, tape.New(s.ws, 0)
+	defer func() { taken.Close() }()
 	for reached := int64(0); reached < s.bound && err == nil; {
 		a.Free()
-		p := &pass{unit: unit, before: taken, after: &tape{}}
+		p := &pass{unit: unit, before: taken.Reader(), after: tape.New(s.ws, 0)}
 		p.count = int(min((s.bound-reached+unit-1)/unit, max(1, (s.ws.Available()-n)/(4*n))))
-		if reached += int64(p.count) * unit; reached < s.bound {
-			p.after.spool = s.ws.NewSpool(0)
-		}
+		reached += int64(p.count) * unit
+		p.final = reached >= s.bound
 		progress.From(s.ctx).Begin("forests", fmt.Sprintf("up to %d of %d", min(reached, s.bound), s.bound), l.Info().Arcs, progress.Arcs)
 		last, err = p.run(s.ctx, a, l.Graph)
-		taken.close()
+		taken.Close()
 		if taken = p.after; err == nil && reached < s.bound && last.Sets() > 1 {
 			err = s.offerTrees(l, last)
 		}
@@ -135,10 +135,13 @@ func (s *solver) offerTrees(l *level, f forest.Forest) error {
 // A pass grows forests from the weight that those before have left.
 type pass struct {
 	// parents has those of each vertex in all forests side by side, so that one miss of the cache fetches them.
-	parents       []uint32
-	count         int
-	unit          int64
-	before, after *tape
+	parents []uint32
+	count   int
+	unit    int64
+	// The tapes have the used arcs. The final pass writes none.
+	before *tape.Reader
+	after  *tape.Tape
+	final  bool
 }
 
 func (p *pass) find(v uint32, forest int) uint32 {
@@ -161,7 +164,7 @@ func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) (for
 		p.parents[i] = uint32(i / p.count)
 	}
 	var parents []uint32
-	next, nextUsed := p.before.read()
+	next, nextUsed := recall(p.before)
 	err := s.Each(func(v uint32) {
 		for piece := range s.Pieces() {
 			targets, weights := s.Arcs(v, piece)
@@ -174,23 +177,23 @@ func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) (for
 				used := int64(0)
 				if position++; position == next {
 					used = nextUsed
-					next, nextUsed = p.before.read()
+					next, nextUsed = recall(p.before)
 				}
 				if t < v && parents[i] != root && p.find(t, last) != root {
 					used += p.insert(v, t, diskgraph.WeightAt(weights, i)/p.unit-used)
 					root = p.find(v, last)
 				}
-				if used > 0 {
-					p.after.write(position, used)
+				if used > 0 && !p.final {
+					note(p.after, position, used)
 				}
 			}
 		}
 	})
-	p.after.flush()
+
 	for v := range n {
 		p.parents[v] = p.parents[v*p.count+last]
 	}
-	return extmem.Trim(a, p.parents[:n]), cmp.Or(err, p.before.err, p.after.err)
+	return extmem.Trim(a, p.parents[:n]), cmp.Or(err, p.before.Err, p.after.Finish())
 }
 
 // insert adds up to some copies of an edge that the last forest lacks, and returns how many.
@@ -204,49 +207,14 @@ func (p *pass) insert(u, v uint32, copies int64) int64 {
 	return copies
 }
 
-// A tape lists arcs by their positions, from 1 and ascending, each with a small number. Without a
-// spool it keeps nothing.
-type tape struct {
-	spool  *extmem.Spool
-	coder  extmem.Coder
-	blocks []extmem.Block
-	words  []uint32
-	err    error
+// note adds to a tape an arc's position, from 1, and the few copies of it that are used.
+func note(t *tape.Tape, position, used int64) {
+	t.Add(uint32(position))
+	t.Add(uint32(position>>32<<8 | used))
 }
 
-const tapeWords = 1 << 15
-
-func (t *tape) write(position, number int64) {
-	if t.spool == nil {
-		return
-	} else if t.words = append(t.words, uint32(position), uint32(position>>32<<8|number)); len(t.words) == tapeWords {
-		t.flush()
-	}
-}
-
-func (t *tape) flush() {
-	if len(t.words) > 0 {
-		block, err := t.spool.Put(&t.coder, t.words)
-		t.blocks, t.words, t.err = append(t.blocks, block), t.words[:0], cmp.Or(t.err, err)
-	}
-}
-
-// read returns the position 0 at the end.
-func (t *tape) read() (position, number int64) {
-	if len(t.words) == 0 && len(t.blocks) > 0 && t.err == nil {
-		t.words, t.err = t.spool.Get(&t.coder, t.blocks[0])
-		t.blocks = t.blocks[1:]
-	}
-	if len(t.words) == 0 {
-		return 0, 0
-	}
-	low, high := int64(t.words[0]), int64(t.words[1])
-	t.words = t.words[2:]
+// recall returns the position 0 at the end.
+func recall(r *tape.Reader) (position, used int64) {
+	low, high := int64(r.Next()), int64(r.Next())
 	return high>>8<<32 | low, high & 0xff
-}
-
-func (t *tape) close() {
-	if t.spool != nil {
-		t.spool.Close()
-	}
 }

@@ -21,8 +21,10 @@ const manifestKind = "kerf shards"
 
 // A Manifest describes the pieces in a directory. It is their file manifest.json.
 type Manifest struct {
-	Kind     string         `json:"kind"`
-	Version  int            `json:"version"`
+	Kind    string `json:"kind"`
+	Version int    `json:"version"`
+	// OfEdges is set for the pieces of WriteEdges.
+	OfEdges  bool           `json:"edge_partition,omitempty"`
 	Format   formats.Format `json:"format"`
 	Halo     int            `json:"halo"`
 	K        int            `json:"k"`

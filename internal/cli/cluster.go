@@ -168,10 +168,14 @@ func (s *submission) collect(result *cluster.Result, out *output) (summary, erro
 			return nil, err
 		}
 	}
+	s.remove()
+	return sum, nil
+}
+
+func (s *submission) remove() {
 	if err := s.job.Remove(s.ctx); err != nil {
 		s.warn(fmt.Sprintf("the job's result is still in the bucket (%v); kerf jobs cancel %s removes it", err, s.job.ID))
 	}
-	return sum, nil
 }
 
 // run follows a job and collects it. If another command has collected it first, it is run again.

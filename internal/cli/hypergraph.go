@@ -56,8 +56,6 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 		o.K, o.Preset, o.Seed = blocks.k, partition.Preset(s.preset), uint64(common.seed)
 		if o.Imbalance, err = blocks.share(); *nets != "rows" && *nets != "columns" {
 			return fmt.Errorf("unknown nets %q; choose rows or columns", *nets)
-		} else if err := s.check(cmp.Or(err, o.Check())); err != nil {
-			return err
 		}
 		var h *formats.Hypergraph
 		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
@@ -68,6 +66,9 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 				s.warn("--nets is for Matrix Market files; --columns picks the net and the vertex of a table")
 			}
 			return h.Vertices, report, nil
+		}
+		if err := s.check(cmp.Or(err, o.Check())); err != nil {
+			return err
 		}
 		return s.solve(args[0], fmt.Sprint(".part.", o.K), present(*fixed), partition.Auto, func(diskgraph.Graph) (answer, error) {
 			defer h.Incidence.Close()

@@ -25,6 +25,8 @@ type solving struct {
 	limit  timeFlag
 	reach  *clusterFlags // nil for a command that does not search
 
+	// hasSteps is set if a cluster has work even without a time limit.
+	hasSteps bool
 	// fits, if set, says which graphs the command wants in memory, in place of the partitioner's test.
 	fits func(*extmem.Workspace) func(diskgraph.Info) bool
 
@@ -85,8 +87,10 @@ func (s *solvedSummary) rows() []row {
 
 // check returns the errors of the flags, and then one of the options.
 func (s *solving) check(options error) (err error) {
-	if s.reading, err = s.options(); err == nil && s.reach != nil {
-		if err = s.reach.check(true); err == nil && s.reach.used() && s.limit == 0 {
+	if s.load != nil && s.inputFlags.keep != "" {
+		return errors.New("a .kerf file holds an undirected graph; leave out --keep")
+	} else if s.reading, err = s.options(); err == nil && s.reach != nil {
+		if err = s.reach.check(true); err == nil && s.reach.used() && s.limit == 0 && !s.hasSteps {
 			err = errors.New("a cluster runs the islands of a search, so it needs --time-limit")
 		}
 	}
@@ -123,7 +127,7 @@ func (s *solving) open(v *invocation, path, suffix string, inputs ...string) (*o
 func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mode, work func(g diskgraph.Graph) (answer, error)) error {
 	return s.inputFlags.run(func(v *invocation) (summary, error) {
 		out, err := s.open(v, path, suffix, inputs...)
-		if err == nil && s.reach != nil && s.reach.used() {
+		if err == nil && s.reach != nil && s.reach.used() && s.limit > 0 {
 			if s.client, err = s.reach.dial(v); err == nil {
 				defer s.client.Close() //nolint:errcheck // all is committed
 				v.ctx = island.With(v.ctx, s.client)

@@ -4,6 +4,7 @@ package search
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/gob"
 	"errors"
@@ -28,6 +29,11 @@ type Score struct{ Flaw, Cost float64 }
 // Better reports whether s is the lower score.
 func (s Score) Better(than Score) bool {
 	return s.Flaw < than.Flaw || s.Flaw == than.Flaw && s.Cost < than.Cost
+}
+
+// Compare orders scores, the better first.
+func (s Score) Compare(with Score) int {
+	return cmp.Or(cmp.Compare(s.Flaw, with.Flaw), cmp.Compare(s.Cost, with.Cost))
 }
 
 // A Problem has the operators, which write labels and may run on several threads at once.

@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+func newDAG(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "partition-dag ARCS -k K",
+		Short: "Split a DAG into K balanced blocks that can run one after another",
+		Long: `Split a directed acyclic graph into K balanced blocks with few arcs between them, and none to
+a lower block. It is a list of arcs, a Matrix Market file or a Graphviz DOT file. The result, by
+default ARCS.part.K, has the block of each vertex.`,
+		Example: "  kerf partition-dag tasks.dot -k 8\n  kerf partition-dag imports.csv -k 4 --condense",
+	}
+	s := newSolving(common, c, true)
+	c.Args = named("ARCS")
+	blocks, o := newBlocksFlags(c.Flags()), dag.Options{}
+	c.Flags().BoolVar(&o.Condense, "condense", false, "accept cycles, and keep each strong component in one block")
+	c.RunE = func(_ *cobra.Command, args []string) (err error) {
+		o.K, o.Preset, o.Seed = blocks.k, partition.Preset(s.preset), uint64(common.seed)
+		o.Imbalance, err = blocks.share()
+		var d *formats.Digraph
+		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
+			if d, report, err = formats.ReadDigraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading); err != nil {
+				return nil, report, err
+			}
+			return d.Vertices, report, nil
+		}
+		if err := s.check(cmp.Or(err, o.Check())); err != nil {
+			return err
+		}
+		return s.solve(args[0], fmt.Sprint(".part.", o.K), nil, partition.Auto, func(diskgraph.Graph) (answer, error) { return solveDAG(s, args[0], d, o) })
+	}
+	return c
+}
+
+func solveDAG(s *solving, path string, d *formats.Digraph, o dag.Options) (answer, error) {
+	a, info := s.ws.NewArena(), d.Vertices.Info()
+	weights, err := diskgraph.FirstValues(a, d.Vertices, diskgraph.VertexWeights)
+	if err != nil {
+		return answer{}, err
+	}
+	o.TimeLimit, o.Stop = s.timeLeft(d.Vertices)
+	r, err := dag.Run(s.ctx, s.ws, a, dag.Graph{Successors: d.Successors, Weights: weights}, o)
+	if cycle, found := errors.AsType[*dag.CycleError](err); found {
+		return answer{}, fmt.Errorf("%s: the graph has a cycle: %s; remove one of these arcs, or pass --condense to keep each cycle in one block", path, spell(d.Vertices, cycle.Vertices))
+	} else if err != nil {
+		return answer{}, err
+	}
+	summary := &dagSummary{
+		blocksSummary: newBlocksSummary(info, o.K, slices.Max(r.Weights), r.Limit), Cut: units.Scaled{Value: r.Cut, Decimals: d.Decimals},
+		Path: r.CriticalPath, PathWeight: units.Scaled{Value: r.CriticalWeight, Decimals: info.VertexDecimals},
+	}
+	lines := append(summary.blockRows("blocks"), row{"cut", summary.Cut.Count()},
+		row{"critical path", fmt.Sprintf("%s, of weight %s", units.Plural(len(r.CriticalPath), "block", "blocks"), summary.PathWeight.Count())})
+	if o.Condense {
+		summary.Components, lines = r.Components, append(lines, row{"condensed", "to " + units.Plural(r.Components, "strong component", "strong components")})
+	}
+	arcs := int64(len(d.Successors.Targets))
+	return answer{labels: runsOf(r.Labels), summary: summary, lines: lines, edges: &edgeCount{arcs, units.Plural(arcs, "arc", "arcs")}}, nil
+}
+
+// spell words a cycle, and of a long one the start and the end.
+func spell(g diskgraph.Graph, cycle []uint32) string {
+	const shown = 50
+	var words []string
+	for i, v := range append(cycle, cycle[0]) {
+		if i < shown || i >= len(cycle)-1 {
+			words = append(words, diskgraph.UserID(g, v))
+		} else if i == shown {
+			words = append(words, fmt.Sprintf("(%s more)", units.Count(len(cycle)-1-shown)))
+		}
+	}
+	return strings.Join(words, " -> ")
+}
+
+type dagSummary struct {
+	solvedSummary
+	blocksSummary
+	Cut        units.Scaled `json:"cut"`
+	Path       []uint32     `json:"critical_path"`
+	PathWeight units.Scaled `json:"critical_path_weight"`
+	Components int          `json:"strong_components,omitempty"`
+}

@@ -1,0 +1,139 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kerfgraph/kerf/algorithms/edgepart"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/shard"
+	"github.com/kerfgraph/kerf/cluster"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+type edgesCommand struct {
+	*solving
+	o        edgepart.Options
+	shardDir string
+}
+
+func newEdges(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "partition-edges GRAPH -k K",
+		Short: "Split a graph's edges into K balanced blocks with few replicas of vertices",
+		Long: `Split the edges of a graph into K balanced blocks, so that few vertices have edges in several.
+The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends, and its block.`,
+		Example: "  kerf partition-edges follows.csv -k 32\n  kerf partition-edges web.kerf -k 64 --preset fast --memory 1GiB --shard-dir pieces",
+	}
+	e, f := &edgesCommand{solving: newSolving(common, c, true)}, c.Flags()
+	blocks := newBlocksFlags(f)
+	f.StringVar((*string)(&e.o.Mode), "mode", string(partition.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
+	f.StringVar(&e.shardDir, "shard-dir", "", "also write the edges and the vertices of each block to `DIR`")
+	c.RunE = func(_ *cobra.Command, args []string) (err error) {
+		e.o.K, e.o.Preset, e.o.Seed, e.hasSteps = blocks.k, partition.Preset(e.preset), uint64(common.seed), true
+		e.o.Imbalance, err = blocks.share()
+		if err := e.check(cmp.Or(err, e.o.Check())); err != nil {
+			return err
+		} else if e.reach.used() && e.o.Mode != partition.Auto && e.o.Mode != partition.External {
+			return errors.New("a cluster runs in external mode")
+		}
+		if e.o.Preset != partition.Fast {
+			e.fits = func(*extmem.Workspace) func(diskgraph.Info) bool { return e.small() }
+		}
+		return e.solve(args[0], fmt.Sprint(".edgepart.", e.o.K), nil, e.o.Mode, func(g diskgraph.Graph) (answer, error) { return e.work(args[0], g) })
+	}
+	return c
+}
+
+func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error) {
+	var dir *extmem.Directory
+	if e.shardDir != "" {
+		stale, err := shard.Stale(e.ws, e.shardDir)
+		if err == nil {
+			dir, err = e.createDirectory(e.shardDir, stale, path)
+		}
+		if err != nil {
+			return answer{}, err
+		}
+	}
+	if e.o.TimeLimit, e.o.Stop = e.timeLeft(g); e.reach.used() {
+		e.o.Partitioner = func(g diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
+			return e.onCluster(path, g, o, take)
+		}
+	}
+	if g.Info().Weighted {
+		e.warn("the weights of the edges are ignored; the blocks get as many edges each")
+	}
+	r, err := edgepart.Run(e.ctx, e.ws, g, e.o)
+	if dir != nil && err == nil {
+		_, err = shard.WriteEdges(e.ctx, e.ws, dir, g, r.Each, e.o.K)
+	}
+	if err != nil {
+		return answer{}, err
+	}
+	s := &edgesSummary{Factor: ratio(r.Replicas, r.Vertices), Replicas: r.Replicas, Mode: r.Mode, ShardDir: e.shardDir}
+	s.blocksSummary = newBlocksSummary(diskgraph.Info{VertexWeight: g.Info().Edges()}, e.o.K, slices.Max(r.Edges), r.Limit)
+	lines := append(s.blockRows("blocks"), row{"replication", fmt.Sprintf("%.4f: %s replicas of %s", s.Factor, units.Count(r.Replicas), units.Plural(r.Vertices, "vertex", "vertices"))}, row{"mode", modeText(r.Mode)})
+	if dir != nil {
+		lines = append(lines, row{"pieces", e.shardDir})
+	}
+	return answer{summary: s, lines: lines, write: func(w io.Writer) error { return e.writeBlocks(w, g, r) }}, nil
+}
+
+func (e *edgesCommand) writeBlocks(w io.Writer, g diskgraph.Graph, r *edgepart.Result) error {
+	e.tracker.Begin("write", "edges", g.Info().Arcs, progress.Arcs)
+	tables, err := formats.NewTabulator(e.ws, e.ws.NewArena(), g)
+	if err != nil {
+		return err
+	}
+	format, row := formats.ForPath(e.invocation.output), make([]int64, 3)
+	if format != formats.CSV && format != formats.Parquet && format != formats.NumPy {
+		format = formats.Headless
+	}
+	columns := []formats.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}, {Name: "block"}}
+	return tables.Write(w, format, columns, int(g.Info().Edges()), func(add func([]int64) error) error {
+		return r.Each(e.ctx, func(u, v, block uint32) error {
+			row[0], row[1], row[2] = int64(u), int64(v), int64(block)
+			return add(row)
+		})
+	})
+}
+
+// onCluster has a cluster partition the graph that stands for the input's edges.
+func (e *edgesCommand) onCluster(path string, g diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
+	s, err := e.reach.submit(e.invocation, "partition-edges", path)
+	if err != nil {
+		return err
+	}
+	defer s.client.Close() //nolint:errcheck // all is committed
+	o.Mode = partition.External
+	_, err = s.follow(func() error {
+		return s.job.Partition(e.ctx, fmt.Sprintf("partition-edges %s -k %d", filepath.Base(path), o.K), cluster.Input{Graph: g}, o)
+	})
+	if err == nil {
+		err = take(s.job.Labels(e.ctx))
+	}
+	if err == nil {
+		s.remove()
+	}
+	return err
+}
+
+type edgesSummary struct {
+	solvedSummary
+	blocksSummary
+	Factor   float64        `json:"replication_factor"`
+	Replicas int64          `json:"replicas"`
+	Mode     partition.Mode `json:"mode"`
+	ShardDir string         `json:"shard_dir,omitempty"`
+}
