@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [cluster]
+  build-tags: [browser, cluster]
 
 linters:
   default: standard
@@ -58,6 +58,13 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/algorithms/ordering, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/mapping, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/territory, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/mis, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/mincut, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/hypergraph, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/dag, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/edgepart, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/layout, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/report, desc: it is above}
         semiext:
           files: ["**/semiext/**", "!$test"]
           deny:

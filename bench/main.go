@@ -34,7 +34,7 @@ func run(l *lab, names []string) error {
 		"peers": l.peers, "efforts": l.efforts, "constraints": l.constraints, "reading": l.reading, "names": l.names,
 		"large-k": l.largeK, "generators": l.generators, "billion": l.billion, "awkward": l.awkward,
 		"external": l.external, "stream": l.stream, "store": l.store, "job": l.job, "cluster": l.cluster,
-		"billion-mis": l.billionMIS, "billion-mincut": l.billionMincut, "scaling": l.scaling, "billion-edges": l.billionEdges,
+		"billion-mis": l.billionMIS, "billion-mincut": l.billionMincut, "scaling": l.scaling, "draw": l.draw, "billion-report": l.billionReport, "billion-edges": l.billionEdges,
 		"communities": l.communities, "billion-communities": l.billionCommunities,
 	}
 	if len(names) == 0 {

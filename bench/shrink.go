@@ -132,7 +132,7 @@ func (l *lab) billionMincut() {
 		Least int64 `json:"min_degree"`
 	}
 	path := l.twoHalves()
-	l.budgeted(&info, "info ", path)
+	l.budgeted(&info, "info --scan", path)
 	m := l.budgeted(&struct{}{}, "mincut -o", l.path("labels"), path)
 	if l.err == nil && (m.Cut != bridges || info.Least <= bridges) {
 		l.err = fmt.Errorf("the cut is %d, and the least degree %d", m.Cut, info.Least)

@@ -88,3 +88,34 @@ func LabelsByID(ctx context.Context, ws *extmem.Workspace, g Graph, runs LabelRu
 	}
 	return sorter.Drain(ctx, yield)
 }
+
+// UserIDs returns the id of each vertex of a small graph, as users write it.
+func UserIDs(g Graph) ([]string, error) {
+	info, r, texts := g.Info(), g.NewReader(), NewTextReader(g)
+	defer r.Close()
+	defer texts.Close()
+	ids, names, sorted := make([]int64, info.Vertices), make([]string, info.Vertices), []string{}
+	for v := range ids {
+		if ids[v] = int64(v); info.Texts {
+			text, err := texts.Next()
+			if err != nil {
+				return nil, err
+			}
+			sorted = append(sorted, string(text))
+		}
+	}
+	if info.IDs {
+		if err := r.Values(VertexIDs, 0, ids); err != nil {
+			return nil, err
+		}
+	}
+	for v, id := range ids {
+		if info.OneBased {
+			id++
+		}
+		if names[v] = strconv.FormatUint(uint64(id), 10); info.Texts {
+			names[v] = sorted[ids[v]]
+		}
+	}
+	return names, nil
+}

@@ -10,7 +10,7 @@ import (
 // not look there.
 type Plain interface {
 	~uint8 | ~uint16 | ~int32 | ~uint32 | ~int64 | ~uint64 | ~float32 | ~float64 |
-		~[2]uint32 | ~[1]uint64 | ~[2]uint64
+		~[2]uint32 | ~[1]uint64 | ~[2]uint64 | ~[2]float64
 }
 
 const (

@@ -33,3 +33,18 @@ func Components(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g di
 	of, count := f.Number()
 	return Clustering{of, count}, err
 }
+
+// Pieces returns the number of connected pieces of each block, from the arena.
+func Pieces(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, labels diskgraph.Labels, k int) ([]uint32, error) {
+	scratch := ws.NewArena()
+	defer scratch.Free()
+	components, err := Components(ctx, ws, scratch, g, labels)
+	pieces, seen := extmem.Make[uint32](a, k), uint32(0)
+	for v, component := range components.Of {
+		if component == seen && err == nil {
+			pieces[labels.At(uint32(v))]++
+			seen++
+		}
+	}
+	return pieces, err
+}

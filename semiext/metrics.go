@@ -21,6 +21,8 @@ type Metrics struct {
 // BlockMetrics describe one block.
 type BlockMetrics struct {
 	Vertices, Weight int64
+	// Cut is the weight of its edges to other blocks. Boundary counts its vertices with such, and Halo their other ends.
+	Cut, Boundary, Halo int64
 	// Volume is the communication volume: each vertex's size, which is 1 unless the
 	// graph has sizes, times the other blocks that it has neighbours in.
 	Volume int64
@@ -32,7 +34,7 @@ type BlockMetrics struct {
 func Measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, blocks int) (Metrics, error) {
 	info, a := g.Info(), ws.NewArena()
 	defer a.Free()
-	if err := ws.Require(weightBytes(g)+int64(8*info.Width(diskgraph.VertexSizes)*info.Vertices+(32+sumsBytes)*blocks), "measuring"); err != nil {
+	if err := ws.Require(weightBytes(g)+int64(8*info.Width(diskgraph.VertexSizes)*info.Vertices+(56+sumsBytes)*blocks), "measuring"); err != nil {
 		return Metrics{}, err
 	}
 	weights, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
@@ -60,7 +62,9 @@ func Measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, label
 			neighbours, arcWeights := w.arcs(v)
 			block := labels.At(v)
 			own, total := rating.Split(neighbours, arcWeights, block)
-			cut += total - own
+			if cut += total - own; total > own {
+				atomic.AddInt64(&m.Blocks[block].Cut, total-own)
+			}
 			atomic.AddInt64(&m.Blocks[block].arcWeight, total)
 			seen.Add(block, 1)
 			if seen.AddAll(neighbours, nil); c.More {
@@ -68,6 +72,10 @@ func Measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, label
 			}
 			if others := int64(len(seen.Labels()) - 1); others > 0 {
 				boundary++
+				atomic.AddInt64(&m.Blocks[block].Boundary, 1)
+				for _, other := range seen.Labels()[1:] {
+					atomic.AddInt64(&m.Blocks[other].Halo, 1)
+				}
 				atomic.AddInt64(&m.Blocks[block].Volume, others*diskgraph.WeightAt(sizes, v))
 			}
 			seen.Clear()

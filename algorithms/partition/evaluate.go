@@ -59,7 +59,7 @@ func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labe
 	}
 	a := ws.NewArena()
 	defer a.Free()
-	pieces, err := piecesOf(ctx, ws, a, g, labels, k)
+	pieces, err := semiext.Pieces(ctx, ws, a, g, labels, k)
 	if err != nil {
 		return nil, err
 	}
@@ -96,21 +96,6 @@ func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []Load, e
 		loads = append(loads, l)
 	}
 	return loads, nil
-}
-
-// piecesOf returns the number of connected pieces of each block, from the arena.
-func piecesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, labels diskgraph.Labels, k int) ([]uint32, error) {
-	scratch := ws.NewArena()
-	defer scratch.Free()
-	components, err := semiext.Components(ctx, ws, scratch, g, labels)
-	pieces, seen := extmem.Make[uint32](a, k), uint32(0)
-	for v, component := range components.Of {
-		if component == seen && err == nil {
-			pieces[labels.At(uint32(v))]++
-			seen++
-		}
-	}
-	return pieces, err
 }
 
 // connectionsOf returns the most and the fewest other blocks that one has edges to, and

@@ -64,7 +64,7 @@ func (r run) assess(st stage, s *solution) error {
 	var pieces []uint32
 	if r.contiguous {
 		var err error
-		if pieces, err = piecesOf(r.ctx, r.ws, a, st.Graph, s.Labels, r.k); err != nil {
+		if pieces, err = semiext.Pieces(r.ctx, r.ws, a, st.Graph, s.Labels, r.k); err != nil {
 			return err
 		}
 	} else {

@@ -1,9 +1,7 @@
 package formats
 
 import (
-	"bufio"
 	"context"
-	"fmt"
 	"io"
 	"math"
 	"regexp"
@@ -13,7 +11,6 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // Coordinates place the vertices of a graph.
@@ -33,6 +30,8 @@ type coordinateReader struct {
 	axes   [2]int
 	id     int
 	dimacs bool
+	// outdated passes over the rows of vertices that the graph lacks.
+	outdated bool
 }
 
 // ReadCoordinates reads a DIMACS .co file, lines of x and y in the order of the ids, lines with an id
@@ -101,9 +100,13 @@ func (r *coordinateReader) take(line int64, cells [][]byte) error {
 	v, known := uint32(0), r.count < r.info.Vertices
 	switch {
 	case r.id >= 0 && r.id < len(cells):
-		if v, known = r.find(cells[r.id]); !known {
+		if v, known = r.find(cells[r.id]); !known && r.outdated {
+			return nil
+		} else if !known {
 			return r.fail(line, "%s", r.stranger(cells[r.id]))
 		}
+	case !known && r.outdated:
+		return nil
 	case !known:
 		return r.fail(line, "it has more lines than the graph's %d areas; is it for another graph?", r.info.Vertices)
 	default:
@@ -111,7 +114,7 @@ func (r *coordinateReader) take(line int64, cells [][]byte) error {
 	}
 	for axis, place := range r.axes {
 		if place >= len(cells) || len(cells[place]) == 0 {
-			return r.fail(line, "the area on this line has no coordinates; give it two")
+			return r.fail(line, "the vertex on this line has no coordinates; give it two")
 		}
 		x, err := strconv.ParseFloat(strings.Replace(string(cells[place]), ",", ".", 1), 64)
 		if r.Points[v][axis] = x; err != nil || !(math.Abs(x) < 1e100) {
@@ -121,28 +124,30 @@ func (r *coordinateReader) take(line int64, cells [][]byte) error {
 		}
 	}
 	if r.seen.Has(v) {
-		return r.fail(line, "the area on this line has coordinates already")
+		return r.fail(line, "the vertex on this line has coordinates already")
 	}
 	r.seen.Add(v)
 	r.count++
 	return nil
 }
 
-// WriteGeoJSON writes a feature for each of k labels, with the points of its vertices, and its weight.
-func WriteGeoJSON(w io.Writer, points [][2]float64, labels []uint32, weights []units.Scaled) error {
-	out, members := bufio.NewWriter(w), make([][]uint32, len(weights))
-	for v, label := range labels {
-		members[label] = append(members[label], uint32(v))
+// ReadDrawing is ReadCoordinates for a graph that has changed since. The points are from the arena, and NaN for
+// the vertices that the file lacks.
+func ReadDrawing(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path string, stdin io.Reader, g diskgraph.Graph) ([][2]float64, error) {
+	s, err := openSheet(ctx, ws, path, stdin, g, "coordinates")
+	if err != nil {
+		return nil, err
 	}
-	put := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush has any error
-	put(`{"type":"FeatureCollection","features":[`)
-	for label, vertices := range members {
-		put(`%s`+"\n"+`{"type":"Feature","properties":{"territory":%d,"areas":%d,"weight":%v},"geometry":{"type":"MultiPoint","coordinates":[`, ","[:min(1, label)], label, len(vertices), weights[label])
-		for i, v := range vertices {
-			put("%s[%v,%v]", ","[:min(1, i)], points[v][0], points[v][1])
-		}
-		put("]}}")
+	defer s.close()
+	if err := ws.Require(16*int64(s.info.Vertices), "reading "+s.name); err != nil {
+		return nil, err
 	}
-	put("\n]}\n")
-	return out.Flush()
+	r := &coordinateReader{sheet: s, outdated: true, Coordinates: Coordinates{Points: extmem.Make[[2]float64](a, s.info.Vertices)}}
+	for v := range r.Points {
+		r.Points[v] = [2]float64{math.NaN(), math.NaN()}
+	}
+	if err = s.eachRow(r.take); err == nil && s.count == 0 && s.info.Vertices > 0 {
+		err = s.fail(0, "it has the coordinates of none of the vertices; is it for another graph?")
+	}
+	return r.Points, err
 }

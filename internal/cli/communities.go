@@ -11,6 +11,7 @@ import (
 
 	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/report"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -29,22 +30,36 @@ GRAPH.communities, has the community of each vertex, from 0.`,
 	f.StringVar((*string)(&o.Method), "method", string(community.Leiden), "leiden, or lp for label propagation alone")
 	f.IntVar(&o.MaxSize, "max-size", 0, "with --method lp, keep a community to `N` vertices")
 	f.StringVar((*string)(&o.Mode), "mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory, semi-external or external")
+	page := f.String("report", "", reportUsage)
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		if o.Preset, o.Seed, o.TimeLimit = partition.Preset(s.preset), uint64(common.seed), time.Duration(s.limit); o.Resolution == 0 {
 			return errors.New("the resolution must be above 0")
+		} else if s.reach.used() && *page != "" {
+			return errors.New("a cluster writes no report; run kerf report on the result")
 		} else if s.reach.used() && (s.limit == 0 || o.Mode == partition.External) {
 			return communitiesOnCluster(s, args[0], o)
 		} else if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], communitiesSuffix, nil, o.Mode, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], communitiesSuffix, nil, o.Mode, func(g diskgraph.Graph) (_ answer, err error) {
+			var out *output
+			if *page != "" {
+				if out, err = s.create(*page, args[0]); err != nil {
+					return answer{}, err
+				}
+			}
 			o.TimeLimit, o.Stop = s.timeLeft(g)
 			result, err := community.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {
 				return answer{}, err
 			}
 			summary := newCommunitiesSummary(result)
-			return answer{labels: result.Labels, summary: summary, lines: summary.lines}, nil
+			return answer{labels: result.Labels, summary: summary, lines: summary.lines, after: func() error {
+				if out == nil {
+					return nil
+				}
+				return s.addReport(out, args[0], g, result.Labels, report.Options{K: result.Communities, Communities: true})
+			}}, nil
 		})
 	}
 	return c

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 
 	"github.com/spf13/pflag"
 
 	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/report"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
@@ -19,8 +21,10 @@ type handoutFlags struct {
 	shardDir, dglDir, movesPath string
 	pieces                      *pieceFlags
 
-	dgl   *extmem.Directory
-	moves *output
+	dgl        *extmem.Directory
+	moves      *output
+	reportPath string
+	report     *output
 }
 
 func newHandoutFlags(f *pflag.FlagSet) *handoutFlags {
@@ -28,6 +32,7 @@ func newHandoutFlags(f *pflag.FlagSet) *handoutFlags {
 	f.StringVar(&h.shardDir, "shard-dir", "", "also write one piece for each block to `DIR`, as kerf shard does")
 	f.StringVar(&h.dglDir, "dgl", "", "also write the partition of a chunked DGL graph to `DIR`, for dispatch_data.py")
 	f.StringVar(&h.movesPath, "moves", "", "list the vertices that left their block of --from in `FILE`")
+	f.StringVar(&h.reportPath, "report", "", reportUsage)
 	return h
 }
 
@@ -47,6 +52,9 @@ func (h *handoutFlags) open(v *invocation, inputs ...string) (err error) {
 	}
 	if h.dglDir != "" && err == nil {
 		h.dgl, err = v.createDirectory(h.dglDir, nil)
+	}
+	if h.reportPath != "" && err == nil {
+		h.report, err = v.create(h.reportPath, inputs...)
 	}
 	if h.movesPath != "" && err == nil {
 		h.moves, err = v.create(h.movesPath, inputs...)
@@ -82,10 +90,17 @@ func (h *handoutFlags) write(v *invocation, path string, reading formats.Options
 	if h.moves != nil {
 		outputs, fills = append(outputs, h.moves), append(fills, func(w io.Writer) error { return h.writeMoves(v, w, g, from, result) })
 	}
-	if err != nil {
+	if err == nil {
+		err = writeAll(outputs, fills)
+	}
+	if err != nil || h.report == nil {
 		return err
 	}
-	return writeAll(outputs, fills)
+	o := report.Options{Name: filepath.Base(out.name), K: s.K}
+	if load := result.Loads[0]; load.Name != "edges" {
+		o.Limits = load.Limits
+	}
+	return v.addReport(h.report, path, g, result.Runs, o)
 }
 
 func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph, from []uint32, result *partition.Result) error {

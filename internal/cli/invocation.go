@@ -35,6 +35,8 @@ type invocation struct {
 	told sync.Once
 
 	warnings []string
+	// created has the whole paths of the outputs.
+	created []string
 	// balancesEdges is set if the user has asked for that already.
 	balancesEdges bool
 	// stdoutTaken is set once a result goes to standard output, so the summary cannot.

@@ -35,6 +35,11 @@ func (v *invocation) create(path string, inputs ...string) (*output, error) {
 	if err := formats.CheckOutput(path, ""); err != nil {
 		return nil, err
 	}
+	if whole, err := filepath.Abs(path); err == nil && slices.Contains(v.created, whole) && whole != os.DevNull {
+		return nil, fmt.Errorf("cannot write %s twice; give each output a file of its own", path)
+	} else if err == nil {
+		v.created = append(v.created, whole)
+	}
 	file, err := v.ws.Create(path)
 	return &output{path, file}, err
 }

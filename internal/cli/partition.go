@@ -55,8 +55,8 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		if err := reach.check(true); err != nil {
 			return err
 		} else if reach.used() {
-			if o.Mode != partition.Auto && o.Mode != partition.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir != "" {
-				return errors.New("a cluster needs -k, runs in external mode, and takes none of --balance-classes, --shard-dir and --dgl")
+			if o.Mode != partition.Auto && o.Mode != partition.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir+handout.reportPath != "" {
+				return errors.New("a cluster needs -k, runs in external mode, and takes none of --balance-classes, --shard-dir, --dgl and --report")
 			}
 			o.Mode = partition.External
 		}
@@ -121,7 +121,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(v.ws, info, o) }
 	a := v.ws.NewArena()
 	var streamer *partition.Streamer
-	if o.Mode == partition.Stream && v.keep == "" && h.shardDir == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
+	if o.Mode == partition.Stream && v.keep == "" && h.shardDir+h.reportPath == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
 		reading.Stream = func(info diskgraph.Info) (_ func(*diskgraph.Chunk) error, err error) {
 			if !partition.Streamable(info, o) {
 				return nil, nil

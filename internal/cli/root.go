@@ -82,7 +82,7 @@ or compressed. The name - means standard input or output.`,
 	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common), newGenerate(common))
 	root.AddCommand(newShard(common), newStore(common), newWorker(common), newJobs(common), newClean(common), newGPMETIS(common), newMPMETIS(common), newNDMETIS(common))
 	root.AddCommand(newCommunities(common), newSeparator(common), newOrder(common), newMap(common), newTerritory(common))
-	root.AddCommand(newMincut(common), newMIS(common), newHypergraph(common), newDAG(common), newEdges(common))
+	root.AddCommand(newMincut(common), newMIS(common), newHypergraph(common), newDAG(common), newEdges(common), newDraw(common), newReport(common))
 	return root
 }
 

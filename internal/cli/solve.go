@@ -62,6 +62,8 @@ type answer struct {
 	// summary has the common part, and lines are its own rows for people.
 	summary interface{ solved() *solvedSummary }
 	lines   []row
+	// after, if set, is called once the result is written.
+	after func() error
 	// edges, if set, stand in for those of a graph that has only the vertices.
 	edges *edgeCount
 }
@@ -152,6 +154,9 @@ func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mod
 		}
 		if err == nil {
 			err = out.write(a.write)
+		}
+		if err == nil && a.after != nil {
+			err = a.after()
 		}
 		if err != nil {
 			return nil, err
