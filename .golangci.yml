@@ -36,7 +36,7 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
         algorithms:
-          files: ["**/algorithms/*/*.go", "!$test"]
+          files: ["**/algorithms/*/*.go", "**/internal/island/*.go", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
@@ -66,7 +66,7 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/algorithms/layout, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms/report, desc: it is above}
         semiext:
-          files: ["**/semiext/**", "!$test"]
+          files: ["**/internal/semiext/**", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
@@ -81,7 +81,7 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
-            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/internal/semiext, desc: it is above}
         diskgraph:
           files: ["**/diskgraph/*.go", "!$test"]
           deny:
@@ -90,7 +90,7 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
-            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/internal/semiext, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/diskgraph/formats, desc: it is above}
         extmem:
           files: ["**/extmem/*.go", "!$test"]
@@ -100,17 +100,17 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
-            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/internal/semiext, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/diskgraph, desc: it is above}
         leaves:
-          files: ["${config-path}/internal/**", "!**/internal/cli/**", "!**/internal/fixture/**", "!$test"]
+          files: ["${config-path}/internal/**", "!**/internal/cli/**", "!**/internal/fixture/**", "!**/internal/semiext/**", "!**/internal/island/**", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf$, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/algorithms, desc: it is above}
-            - {pkg: github.com/kerfgraph/kerf/semiext, desc: it is above}
+            - {pkg: github.com/kerfgraph/kerf/internal/semiext, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/diskgraph, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/extmem, desc: it is above}
 

@@ -22,7 +22,7 @@ test:
 test-race: export CGO_ENABLED = 1
 test-race:
 	go test -race ./internal/parallel ./extmem ./diskgraph
-	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./semiext ./algorithms/partition ./algorithms/internal/...
+	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./internal/semiext ./algorithms/partition ./algorithms/internal/...
 
 test-cluster: $(SERVERS)
 	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./cluster

@@ -1,6 +1,5 @@
 // Package kerf partitions graphs that may be far larger than memory.
 //
-// Open a file or pass edges to FromEdges, and call Partition. The packages below
-// this one offer more: algorithms/generate makes graphs, diskgraph reads them chunk
-// by chunk, and semiext has the kernels.
+// Get a Graph from Open, FromCSR, FromEdges or FromGonum, and call Partition. The packages below
+// algorithms solve the other problems, on a graph from diskgraph/formats and within a workspace from extmem.
 package kerf

@@ -69,11 +69,13 @@ func newGraph(ctx context.Context, o OpenOptions, load func(*Graph) (diskgraph.G
 // Open reads a graph in any format that the command line does, plain or compressed. The
 // Graph must be closed.
 func Open(ctx context.Context, path string, o OpenOptions) (*Graph, error) {
+	return read(ctx, path, o, formats.Options{Format: formats.Format(o.Format), Weighted: o.Weighted, Vertices: o.Vertices, Columns: o.Columns, Directory: o.Directory})
+}
+
+func read(ctx context.Context, path string, o OpenOptions, reading formats.Options) (*Graph, error) {
 	return newGraph(ctx, o, func(g *Graph) (diskgraph.Graph, error) {
-		graph, report, err := formats.Read(ctx, g.ws, path, formats.Options{
-			Format: formats.Format(o.Format), Weighted: o.Weighted, Vertices: o.Vertices, Columns: o.Columns,
-			VertexWeights: o.VertexWeights, Directory: o.Directory, Fits: partition.Fits(g.ws, Options{}),
-		})
+		reading.VertexWeights, reading.Fits = o.VertexWeights, partition.Fits(g.ws, Options{})
+		graph, report, err := formats.Read(ctx, g.ws, path, reading)
 		for _, f := range report.Findings {
 			g.warnings = append(g.warnings, f.Error())
 		}

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A cache keeps copies of objects on a worker's disk, up to a size. The least recently used go first.

@@ -21,8 +21,8 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 	"github.com/kerfgraph/kerf/internal/units"
-	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
 // A Client starts and follows jobs.

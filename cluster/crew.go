@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A crew is what a driver knows of the workers: only who ran which shard last. It states

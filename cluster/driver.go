@@ -12,12 +12,12 @@ import (
 	"go.temporal.io/sdk/client"
 
 	"github.com/kerfgraph/kerf/algorithms/community"
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/island"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A conductor starts the rounds of a job.

@@ -7,8 +7,8 @@ import (
 
 	"go.temporal.io/api/enums/v1"
 
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/island"
 )
 
 // islandFactor is about the memory of an island, in its graph's.

@@ -11,7 +11,6 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/algorithms/hypergraph"
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/algorithms/mapping"
 	"github.com/kerfgraph/kerf/algorithms/mis"
 	"github.com/kerfgraph/kerf/algorithms/partition"
@@ -20,7 +19,8 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/island"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // problems has the search of each problem that can launch islands.

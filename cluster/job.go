@@ -18,7 +18,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/algorithms/shard"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // protocol changes whenever a release could not take over a job of the one before: when the

@@ -13,7 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A stage is a round of a job that generates or shards. Each has a task for each of the job's

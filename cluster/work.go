@@ -9,11 +9,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/island"
 	"github.com/kerfgraph/kerf/internal/parallel"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A plan says what the tasks of a round are. One of its fields is set.

@@ -16,8 +16,8 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A Method finds communities. The zero value is Leiden.

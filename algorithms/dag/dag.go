@@ -22,8 +22,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/units"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // A Graph is directed, and in memory.

@@ -9,8 +9,8 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/steady"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // An effort says how hard one run tries.

@@ -6,7 +6,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/flow"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // refineByFlows moves the border between each block and the next, which concerns no other block. An

@@ -13,7 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // A level is a hypergraph whose incidence graph may be on disk.

@@ -11,7 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/forest"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/rating"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // A scout clusters a level that may be on disk by label propagation, with a few bytes for each vertex and net.

@@ -6,13 +6,13 @@ import (
 	"sync"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/heap"
+	"github.com/kerfgraph/kerf/internal/island"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/steady"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // Problem is the name under which Island is launched.

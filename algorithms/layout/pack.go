@@ -7,8 +7,8 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/steady"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // Components of up to smallVertices are drawn several at once.

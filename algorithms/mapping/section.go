@@ -8,7 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 func (m mapper) sectionPart(t search.Turn, g *diskgraph.CSR, level int, members []uint32, first uint32, labels []uint32) error {

@@ -21,7 +21,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // Outside is the label of a vertex that is not in the core.

@@ -11,7 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/fixture"
 	"github.com/kerfgraph/kerf/internal/forest"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // stoerWagner merges the last two vertices of a maximum adjacency order, again and again.

@@ -13,7 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/forest"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // A solver keeps the lightest cut so far.

@@ -9,7 +9,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // A dissector orders a kernel by dissecting the graph of its twins.
@@ -60,16 +60,36 @@ func (d *dissector) dissectAll(g *diskgraph.CSR) (err error) {
 	for pieces := []piece{all}; len(pieces) > 0 && err == nil; {
 		next := make([][]piece, len(pieces))
 		err = ws.For(d.ctx, len(pieces), func(w, i int) (err error) {
-			for stack := pieces[i : i+1 : i+1]; len(stack) > 0 && err == nil; stack = append(stack[:len(stack)-1], next[i]...) {
-				if next[i], err = d.dissect(&workers[w], stack[len(stack)-1]); len(pieces) < parallelPieces {
-					return err
-				}
+			if len(pieces) >= parallelPieces {
+				return d.finish(&workers[w], pieces[i])
 			}
+			next[i], err = d.dissect(&workers[w], pieces[i])
 			return err
 		})
+		if err != nil {
+			closeAll(append(pieces, slices.Concat(next...)...))
+		}
 		pieces = slices.Concat(next...)
 	}
 	return err
+}
+
+// finish orders all of a piece.
+func (d *dissector) finish(w *worker, p piece) (err error) {
+	stack := []piece{p}
+	for len(stack) > 0 && err == nil {
+		var sides []piece
+		sides, err = d.dissect(w, stack[len(stack)-1])
+		stack = append(stack[:len(stack)-1], sides...)
+	}
+	closeAll(stack)
+	return err
+}
+
+func closeAll(pieces []piece) {
+	for _, p := range pieces {
+		_ = p.Close() // it is in memory
+	}
 }
 
 func (d *dissector) verticesOf(twins []uint32) (vertices []uint32) {

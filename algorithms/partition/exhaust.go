@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // An exhaustive search takes graphs of up to maxExhausted vertices, for maxExhaustSteps.

@@ -8,8 +8,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // An outline stands for a level of which only the counts are at hand.

@@ -9,7 +9,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/heap"
 	"github.com/kerfgraph/kerf/internal/rating"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // A fennel partitions the model graph of a batch on several levels. The last k vertices of

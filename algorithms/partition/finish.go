@@ -2,7 +2,7 @@ package partition
 
 import (
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // finish does what refinement leaves undone on the finest level: the last of the

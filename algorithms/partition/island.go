@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/island"
 )
 
 // Problem is the name under which Island is launched.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A Preset trades time for a smaller cut. The zero value is Default.

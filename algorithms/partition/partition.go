@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/island"
 	"github.com/kerfgraph/kerf/internal/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )

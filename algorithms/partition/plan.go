@@ -4,8 +4,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext"
-	"github.com/kerfgraph/kerf/semiext/sharded"
+	"github.com/kerfgraph/kerf/internal/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
 // A Plan says how a run would start, and estimates what it needs.

@@ -4,7 +4,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/bisect"
 	"github.com/kerfgraph/kerf/algorithms/internal/flow"
 	"github.com/kerfgraph/kerf/algorithms/internal/fm"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // An effort is everything that a preset decides.

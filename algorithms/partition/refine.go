@@ -7,7 +7,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/shape"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // regularHeat scales the temperature on a regular graph, whose borders fray if it is high.

@@ -5,7 +5,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/shape"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // reshape makes the blocks connected if the job asks for that, and parts them from

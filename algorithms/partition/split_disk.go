@@ -3,7 +3,7 @@ package partition
 import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // divideInBatches divides the blocks of a level on disk. Each scan loads as many

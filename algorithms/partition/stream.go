@@ -10,13 +10,13 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
-// A Streamer partitions a graph whose lists come once, in order (Faraj and Schulz, 2022).
+// A streamer partitions a graph whose lists come once, in order (Faraj and Schulz, 2022).
 // It collects a batch of vertices, places them all together and commits them. It keeps a
 // label for every vertex, and no edge beyond the batch.
-type Streamer struct {
+type streamer struct {
 	run
 	request *request
 	info    diskgraph.Info
@@ -52,10 +52,7 @@ func Streamable(info diskgraph.Info, o Options) bool {
 	return o.Mode == Stream && o.K > 0 && o.Passes <= 1 && info.Constraints == 0 && o.weighedInfo(info).Constraints == 0 && o.Classes == nil
 }
 
-// NewStreamer starts a run in the mode Stream on a graph of which only the counts are known. The
-// number of its arcs may be a guess. The labels of the result will be from the arena, and so
-// is the Streamer's own memory until Finish.
-func NewStreamer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, info diskgraph.Info, o Options) (*Streamer, error) {
+func newStreamer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, info diskgraph.Info, o Options) (*streamer, error) {
 	if err := cmp.Or(o.Check(), checkBlocks(outline{info: info}, o)); err != nil {
 		return nil, err
 	} else if !Streamable(info, o) {
@@ -72,9 +69,9 @@ func NewStreamer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, inf
 	return q.newStreamer(r, a), nil
 }
 
-func (q *request) newStreamer(r run, a *extmem.Arena) *Streamer {
+func (q *request) newStreamer(r run, a *extmem.Arena) *streamer {
 	info := q.graph.Info()
-	s := &Streamer{run: r, request: q, info: info, scratch: r.ws.NewArena(), sizes: make([]int, r.k), left: info.Vertices}
+	s := &streamer{run: r, request: q, info: info, scratch: r.ws.NewArena(), sizes: make([]int, r.k), left: info.Vertices}
 	s.Labels, s.Loads = diskgraph.MakeLabels(a, info.Vertices, r.k+1), semiext.Loads{Weights: make([]int64, r.k*r.width()), Scales: r.scales}
 	for v := range uint32(info.Vertices) {
 		s.Labels.Set(v, uint32(r.k))
@@ -87,9 +84,9 @@ func (q *request) newStreamer(r run, a *extmem.Arena) *Streamer {
 }
 
 // Add takes the lists of the next vertices.
-func (s *Streamer) Add(c *diskgraph.Chunk) error { return s.add(c, nil) }
+func (s *streamer) Add(c *diskgraph.Chunk) error { return s.add(c, nil) }
 
-func (s *Streamer) add(c *diskgraph.Chunk, weights []int64) error {
+func (s *streamer) add(c *diskgraph.Chunk, weights []int64) error {
 	width := s.info.Constraints
 	for v := c.First; v < c.End(); v++ {
 		targets, arcWeights := c.Arcs(v)
@@ -111,7 +108,7 @@ func (s *Streamer) add(c *diskgraph.Chunk, weights []int64) error {
 }
 
 // flush places the batch, but for the vertices that are better left for the next.
-func (s *Streamer) flush() error {
+func (s *streamer) flush() error {
 	b := s.batch
 	defer b.arena.Free()
 	if s.batch = newBatch(s.ws, s.info); s.left > 0 && int(s.next) < s.info.Vertices {
@@ -122,7 +119,7 @@ func (s *Streamer) flush() error {
 }
 
 // Finish returns the result once all lists have come, and frees the Streamer's memory.
-func (s *Streamer) Finish() (*Result, error) {
+func (s *streamer) Finish() (*Result, error) {
 	defer s.Close()
 	if int(s.next) < s.info.Vertices || s.open {
 		return nil, errors.New("the stream ended before its last vertex")
@@ -132,7 +129,7 @@ func (s *Streamer) Finish() (*Result, error) {
 	return s.result()
 }
 
-func (s *Streamer) result() (*Result, error) {
+func (s *streamer) result() (*Result, error) {
 	result := &Result{Labels: s.Labels, Cut: s.Cut, Loads: s.loads(s.Weights), Mode: Stream}
 	if err := s.request.conclude(s.run, &solution{Partition: s.Partition}, result); err != nil {
 		return nil, err
@@ -141,7 +138,7 @@ func (s *Streamer) result() (*Result, error) {
 }
 
 // Close frees the memory of a Streamer that is not finished.
-func (s *Streamer) Close() {
+func (s *streamer) Close() {
 	s.scratch.Free()
 	s.batch.arena.Free()
 }
@@ -170,7 +167,7 @@ func (q *request) serveStream(r run, out *extmem.Arena) (*Result, error) {
 // did not fit the room that was left.
 const balancingPasses = 3
 
-func (s *Streamer) scan(g diskgraph.Graph) error {
+func (s *streamer) scan(g diskgraph.Graph) error {
 	x, r, tracker := g.Index(), g.NewReader(), progress.From(s.ctx)
 	defer r.Close()
 	var weights []int64

@@ -7,7 +7,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // A batch is some vertices of a stream, in order. Its lists count them from 0, and their
@@ -110,7 +110,7 @@ func (b *batch) holdBack(next *batch, seen uint32, ahead float64) {
 // model turns a batch into its model graph, in place: its vertices, and an anchor for each
 // block, which stands for all that are in it. Anchors need no lists, as they never move. Arcs to
 // vertices without a block are dropped; unseen is their share.
-func (s *Streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
+func (s *streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
 	n, k := uint32(b.Len()), uint32(s.k)
 	for i, v := range b.vertices {
 		if s.members[v>>6] == 0 {
@@ -149,7 +149,7 @@ func (s *Streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
 }
 
 // place gives the vertices of a batch their blocks, or better ones if they have some.
-func (s *Streamer) place(b *batch) error {
+func (s *streamer) place(b *batch) error {
 	n, again := b.Len(), s.left == 0
 	g, unseen := s.model(b)
 	labels := diskgraph.MakeLabels(b.arena, n+s.k, s.k+1)
@@ -199,7 +199,7 @@ func modelCut(g *diskgraph.CSR, n int, labels diskgraph.Labels) (cut int64) {
 
 // fillBlocks gives vertices of a batch, those of low degree first, to as many empty blocks
 // as the rest of the stream has no vertices for.
-func (s *Streamer) fillBlocks(g *diskgraph.CSR, n int, labels diskgraph.Labels) {
+func (s *streamer) fillBlocks(g *diskgraph.CSR, n int, labels diskgraph.Labels) {
 	var empty []uint32
 	for block, size := range s.sizes {
 		if size == 0 {

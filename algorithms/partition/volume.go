@@ -7,7 +7,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/anneal"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // maxShare is an edge's weight from a vertex of the largest size and degree 1.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/units"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // A change is what differs from the partition before.

@@ -12,8 +12,8 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/forest"
 	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/units"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // The table lists at most the listedBlocks heaviest, and the heat map has at most heatCells on a side.

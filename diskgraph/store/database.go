@@ -13,6 +13,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
 
@@ -68,32 +69,43 @@ type database struct {
 	options *pebble.Options
 	// broken is set once Pebble has given up. It may then hold locks, and is not used again.
 	broken error
+	fatal  logger
 }
 
-// A fatal is the panic by which Pebble gives up, where by default it would exit.
-type fatal struct{ error }
+// A logger takes the error by which Pebble gives up, where by default it would exit.
+type logger chan error
 
-type logger struct{}
+func (logger) Infof(string, ...any)  {}
+func (logger) Errorf(string, ...any) {}
 
-func (logger) Infof(string, ...any)              {}
-func (logger) Errorf(string, ...any)             {}
-func (logger) Fatalf(format string, args ...any) { panic(fatal{fmt.Errorf(format, args...)}) }
+// Fatalf may not return, and may be called on one of Pebble's own goroutines, where a panic would end the program.
+func (l logger) Fatalf(format string, args ...any) {
+	select {
+	case l <- fmt.Errorf(format, args...):
+	default:
+	}
+	select {}
+}
 
-// guard runs work, and returns the error of Pebble giving up.
-func (d *database) guard(work func() error) (err error) {
-	defer func() {
-		switch r := recover().(type) {
-		case nil:
-		case fatal:
-			d.broken, err = r.error, r.error
-		default:
-			panic(r)
-		}
-	}()
+// guard runs work, and returns its error or that of Pebble giving up. Work that has not ended
+// some time after that is taken to wait for Pebble forever.
+func (d *database) guard(work func() error) error {
+	const patience = 200 * time.Millisecond
 	if d.broken != nil {
 		return d.broken
 	}
-	return work()
+	done := make(chan error, 1)
+	go func() { done <- parallel.Guard(work) }()
+	select {
+	case err := <-done:
+		return err
+	case d.broken = <-d.fatal:
+	}
+	select {
+	case <-done:
+	case <-time.After(patience):
+	}
+	return d.broken
 }
 
 // An access says what a database is opened for.
@@ -112,9 +124,9 @@ func openDatabase(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir s
 	} else if how == reading {
 		files = unlockable{files}
 	}
-	d := &database{ws: ws, files: files, dir: files.PathJoin(dir, databaseName)}
+	d := &database{ws: ws, files: files, dir: files.PathJoin(dir, databaseName), fatal: make(logger, 1)}
 	d.options = &pebble.Options{
-		FS: files, Logger: logger{}, FormatMajorVersion: pebble.FormatTableFormatV6, ReadOnly: how == reading, ErrorIfNotExists: how != creating,
+		FS: files, Logger: d.fatal, FormatMajorVersion: pebble.FormatTableFormatV6, ReadOnly: how == reading, ErrorIfNotExists: how != creating,
 		CacheSize: cacheBytes, MemTableSize: memTableBytes, MaxOpenFiles: 64,
 		// The default treats corruption as fatal, and the read's error is enough.
 		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},

@@ -18,7 +18,8 @@ func newCheck(common *commonFlags) *cobra.Command {
 		Long: `List every kind of defect in a graph file, with its first line and its count.
 
 The exit code is 1 if there is any, even one that the other commands repair.`,
-		Args: named("GRAPH"),
+		Example: "  kerf check roads.graph",
+		Args:    named("GRAPH"),
 	}
 	in := newInputFlags(common, c.Flags())
 	c.RunE = func(_ *cobra.Command, args []string) error {

@@ -16,7 +16,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	main := func() { os.Exit(Main()) }
+	main := func() { os.Exit(faultyMain()) }
 	testscript.Main(m, map[string]func(){"kerf": main, "mpmetis": main})
 }
 

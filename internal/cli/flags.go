@@ -25,6 +25,8 @@ type commonFlags struct {
 	// keep is where to save the graph, for a command that may.
 	keep    string
 	mayKeep bool
+	// files, if set, replace the system's, so that a test can make them fail.
+	files extmem.FS
 }
 
 func (c *commonFlags) register(f *pflag.FlagSet) {
@@ -59,6 +61,7 @@ func (c *commonFlags) resources() (o extmem.Options, err error) {
 		}
 	}
 	o.TempDir, _ = setting(c.tmp, "--tmp", "KERF_TMP")
+	o.FS = c.files
 	return o, nil
 }
 

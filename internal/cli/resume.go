@@ -24,7 +24,7 @@ import (
 
 // idleFlags have no effect on a result, so a run may resume with others. The budget counts
 // by its value, wherever that came from.
-var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "shard-dir", "dgl", "to", "halo", "rows"}
+var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "shard-dir", "dgl", "to", "halo", "rows", "report"}
 
 // runKey tells a run from those whose results may differ, by the flags, the budget, and the
 // identity and state of each input. It is empty unless the inputs are files that can be told again.

@@ -28,8 +28,12 @@ type failure struct{ error }
 func (f failure) Unwrap() error { return f.error }
 
 // Main runs the command line of this process, and returns its exit code.
-func Main() int {
-	root := newRoot()
+func Main() int { return execute(Command()) }
+
+// Command returns the tree of commands, from which the man pages are made.
+func Command() *cobra.Command { return newRoot(&commonFlags{}) }
+
+func execute(root *cobra.Command) int {
 	if name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe"); name == "gpmetis" || name == "mpmetis" || name == "ndmetis" {
 		root.SetArgs(append([]string{name}, os.Args[1:]...))
 	}
@@ -63,7 +67,8 @@ func oneLine(err error) string {
 	return strings.NewReplacer("?; ", "? ").Replace(strings.Join(lines, "; "))
 }
 
-func newRoot() *cobra.Command {
+func newRoot(common *commonFlags) *cobra.Command {
+	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "kerf",
 		Short: "Partition graphs that may be far larger than memory",
@@ -77,12 +82,27 @@ or compressed. The name - means standard input or output.`,
 		SilenceUsage:  true,
 		Version:       version(),
 	}
-	common := &commonFlags{}
+
 	common.register(root.PersistentFlags())
-	root.AddCommand(newPartition(common), newConvert(common), newInfo(common), newCheck(common), newEvaluate(common), newGenerate(common))
-	root.AddCommand(newShard(common), newStore(common), newWorker(common), newJobs(common), newClean(common), newGPMETIS(common), newMPMETIS(common), newNDMETIS(common))
-	root.AddCommand(newCommunities(common), newSeparator(common), newOrder(common), newMap(common), newTerritory(common))
-	root.AddCommand(newMincut(common), newMIS(common), newHypergraph(common), newDAG(common), newEdges(common), newDraw(common), newReport(common))
+	type maker = func(*commonFlags) *cobra.Command
+	for _, group := range []struct {
+		title  string
+		makers []maker
+	}{
+		{"Partition", []maker{newPartition, newEdges, newHypergraph, newDAG, newShard}},
+		{"Inspect", []maker{newInfo, newCheck, newEvaluate, newReport, newDraw}},
+		{"Solve other problems", []maker{newCommunities, newMincut, newMIS, newSeparator, newOrder, newMap, newTerritory}},
+		{"Make and keep graphs", []maker{newConvert, newGenerate, newStore, newClean}},
+		{"Run a cluster", []maker{newWorker, newJobs}},
+		{"Stand in for METIS", []maker{newGPMETIS, newMPMETIS, newNDMETIS}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title + ":"})
+		for _, newCommand := range group.makers {
+			c := newCommand(common)
+			c.GroupID = group.title
+			root.AddCommand(c)
+		}
+	}
 	return root
 }
 

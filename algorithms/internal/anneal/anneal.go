@@ -15,8 +15,8 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/steady"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // Options say how long and how boldly to anneal.

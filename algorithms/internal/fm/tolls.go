@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	archipelago "github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
+	archipelago "github.com/kerfgraph/kerf/internal/island"
 )
 
 // homewardShare of the time is left for the last offers of islands abroad to arrive.

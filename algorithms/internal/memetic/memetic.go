@@ -12,9 +12,9 @@ import (
 	"slices"
 	"time"
 
-	archipelago "github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
+	archipelago "github.com/kerfgraph/kerf/internal/island"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
 

@@ -7,8 +7,8 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/units"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // A Level is a coarse graph, and the map to it from the graph below.

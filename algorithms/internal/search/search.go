@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
-	"github.com/kerfgraph/kerf/algorithms/island"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/island"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/lookup"
 	"github.com/kerfgraph/kerf/internal/rating"
-	"github.com/kerfgraph/kerf/semiext/internal/order"
+	"github.com/kerfgraph/kerf/internal/semiext/internal/order"
 )
 
 // The marks of a vertex while it is being clustered.

@@ -8,7 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/semiext/internal/record"
+	"github.com/kerfgraph/kerf/internal/semiext/internal/record"
 )
 
 // Permute returns the graph in which vertex v is vertex places[v]. Its schema may

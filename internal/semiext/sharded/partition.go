@@ -6,7 +6,7 @@ import (
 
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/internal/semiext"
 )
 
 // A Partition assigns each vertex of a level to a block. Its labels are in a Job's store.

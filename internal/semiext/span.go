@@ -4,7 +4,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/lookup"
-	"github.com/kerfgraph/kerf/semiext/internal/order"
+	"github.com/kerfgraph/kerf/internal/semiext/internal/order"
 )
 
 // A spanState is what a thread knows of its span while it proposes moves.

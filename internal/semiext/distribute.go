@@ -7,7 +7,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/semiext/internal/record"
+	"github.com/kerfgraph/kerf/internal/semiext/internal/record"
 )
 
 const (

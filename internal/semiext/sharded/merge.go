@@ -5,7 +5,7 @@ import (
 
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/rating"
-	"github.com/kerfgraph/kerf/semiext/internal/record"
+	"github.com/kerfgraph/kerf/internal/semiext/internal/record"
 )
 
 // A piece is the lists of some consecutive coarse vertices, in the object of their owner.

@@ -1,0 +1,120 @@
+package kerf
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// A CSR is an undirected graph in compressed sparse rows, as METIS's xadj and adjncy. Each edge is
+// listed at both ends, once each, and there are no loops.
+type CSR struct {
+	// The neighbours of vertex v are Targets[Offsets[v]:Offsets[v+1]], from 0.
+	Offsets []int64
+	Targets []uint32
+	// EdgeWeights is nil, or has a weight for each of Targets.
+	EdgeWeights []int64
+	// VertexWeights is nil, or has as many for each vertex: all of vertex 0, then those of vertex 1, ...
+	VertexWeights []int64
+}
+
+// FromCSR checks slices and uses them where they lie, outside the budget. It never changes them, and
+// nor may the caller until the Graph is closed. Only if some list is not in ascending order does it copy the lists.
+func FromCSR(ctx context.Context, c CSR, o OpenOptions) (*Graph, error) {
+	return newGraph(ctx, o, func(g *Graph) (diskgraph.Graph, error) {
+		lists, a := diskgraph.Chunk{Offsets: c.Offsets, Targets: c.Targets, Weights: c.EdgeWeights}, g.ws.NewArena()
+		if len(c.Offsets) == 0 {
+			lists.Offsets = []int64{0}
+		}
+		if err := cmp.Or(checkShape(&lists, c.VertexWeights), checkWeights(c.EdgeWeights), checkWeights(c.VertexWeights)); err != nil {
+			return nil, err
+		}
+		ascending, err := checkLists(ctx, &lists)
+		if err == nil && !ascending {
+			if err = g.ws.Require(int64(4*len(lists.Targets)+8*len(lists.Weights)), "sorting the lists"); err == nil {
+				sortLists(a, &lists)
+				_, err = checkLists(ctx, &lists)
+			}
+		}
+		if err == nil && lists.Skew() != 0 {
+			err = errors.New("the lists are not symmetric: each edge must be listed at both ends, with one weight")
+		}
+		if err != nil {
+			return nil, err
+		}
+		return diskgraph.NewCSR(a, lists, c.VertexWeights), nil
+	})
+}
+
+func checkShape(lists *diskgraph.Chunk, vertexWeights []int64) error {
+	switch n := lists.Len(); {
+	case n > diskgraph.MaxVertices:
+		return fmt.Errorf("a graph can have 0 to %d vertices, not %d", diskgraph.MaxVertices, n)
+	case lists.Offsets[0] != 0 || lists.Offsets[n] != int64(len(lists.Targets)) || !slices.IsSorted(lists.Offsets):
+		return fmt.Errorf("the offsets must ascend from 0 to %d, the number of targets", len(lists.Targets))
+	case lists.Weights != nil && len(lists.Weights) != len(lists.Targets):
+		return fmt.Errorf("there are %d edge weights for %d targets", len(lists.Weights), len(lists.Targets))
+	case vertexWeights != nil && (len(vertexWeights) < n || len(vertexWeights)%max(1, n) != 0 || len(vertexWeights) > n*diskgraph.MaxConstraints):
+		return fmt.Errorf("there are %d vertex weights, but each of the %d vertices needs the same number, from 1 to %d", len(vertexWeights), n, diskgraph.MaxConstraints)
+	}
+	return nil
+}
+
+func checkWeights(weights []int64) error {
+	var sum int64
+	for i, weight := range weights {
+		if weight < 0 {
+			return fmt.Errorf("weight %d, at index %d, is negative; it must be 0 or more", weight, i)
+		} else if weight > diskgraph.MaxWeight-sum {
+			return diskgraph.ErrTooHeavy
+		}
+		sum += weight
+	}
+	return nil
+}
+
+// checkLists finds the repeats only in a list that ascends.
+func checkLists(ctx context.Context, lists *diskgraph.Chunk) (ascending bool, _ error) {
+	ascending = true
+	for v := range lists.End() {
+		targets, _ := lists.Arcs(v)
+		for i, t := range targets {
+			if t >= lists.End() {
+				return false, fmt.Errorf("vertex %d lists %d, but the vertices are 0 to %d", v, t, lists.End()-1)
+			} else if t == v || i > 0 && t == targets[i-1] {
+				return false, fmt.Errorf("vertex %d lists %d, which is a loop or a repeat; FromEdges removes those", v, t)
+			}
+			ascending = ascending && (i == 0 || t > targets[i-1])
+		}
+		if v%(1<<16) == 0 && ctx.Err() != nil {
+			return false, ctx.Err()
+		}
+	}
+	return ascending, ctx.Err()
+}
+
+// sortLists replaces the targets and the weights by sorted copies from the arena.
+func sortLists(a *extmem.Arena, lists *diskgraph.Chunk) {
+	given, order := *lists, []uint64(nil)
+	if lists.Targets = extmem.Clone(a, given.Targets); given.Weights != nil {
+		lists.Weights = extmem.Clone(a, given.Weights)
+	}
+	for v := range lists.End() {
+		targets, weights := lists.Arcs(v)
+		order = extmem.Resize(a, order[:0], len(targets))
+		for i, t := range targets {
+			order[i] = uint64(t)<<32 | uint64(i)
+		}
+		slices.Sort(order)
+		for i, entry := range order {
+			if targets[i] = uint32(entry >> 32); weights != nil {
+				weights[i] = given.Weights[given.Offsets[v]+int64(uint32(entry))]
+			}
+		}
+	}
+}
