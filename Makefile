@@ -1,6 +1,9 @@
 export CGO_ENABLED := 0
 LINT_VERSION := v2.15.0
 LINT := build/tools/$(LINT_VERSION)/golangci-lint
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF := build/tools/$(APIDIFF_VERSION)/apidiff
+MODULE := github.com/kerfgraph/kerf
 SERVERS := build/tools/servers/bin
 # The packages that have files for some systems only.
 BY_SYSTEM := ./extmem ./bench ./internal/lean ./internal/process ./internal/vbyte ./internal/tokens ./internal/lookup
@@ -9,10 +12,13 @@ PYTHON ?= python3
 # The tests of parallel code that are quick enough for the race detector.
 RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints|Streamed)OnAnyThreads|TimeLimit
 
-.PHONY: build test test-race test-cluster lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion
+.PHONY: build dist api check-api test test-browser test-install test-race test-cluster lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion bench-problems
 
 build:
 	go build -o kerf ./cmd/kerf
+
+dist:
+	go run ./internal/dist
 
 # The second line tests the Go twins of the assembly.
 test:
@@ -23,6 +29,14 @@ test-race: export CGO_ENABLED = 1
 test-race:
 	go test -race ./internal/parallel ./extmem ./diskgraph
 	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./internal/semiext ./algorithms/partition ./algorithms/internal/...
+	go test -race -run 'OnAnyThreads|Threads$$|EveryWay|EveryEffort|BeyondMemory' $(addprefix ./algorithms/,mis mincut hypergraph dag edgepart layout community separator ordering)
+
+# It needs chromium on the path.
+test-browser:
+	go test -tags browser -run InABrowser ./algorithms/report
+
+test-install:
+	.ci/install
 
 test-cluster: $(SERVERS)
 	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./cluster
@@ -31,7 +45,7 @@ test-cluster: $(SERVERS)
 $(SERVERS):
 	if command -v temporal && command -v weed; then mkdir -p $@; else micromamba create -y -q -p $(abspath $(dir $@)) -c conda-forge temporalio-cli seaweedfs; fi
 
-lint: $(LINT)
+lint: $(LINT) check-api
 	go vet ./...
 	GOOS=darwin GOARCH=arm64 go vet $(BY_SYSTEM)
 	GOOS=windows go vet $(BY_SYSTEM)
@@ -39,6 +53,17 @@ lint: $(LINT)
 
 $(LINT):
 	GOBIN=$(abspath $(dir $@)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+# apidiff lists what breaks, but succeeds all the same.
+check-api: $(APIDIFF)
+	broken=$$($(APIDIFF) -m -incompatible api/go.export $(MODULE) 2>/dev/null) && test -z "$$broken" || { echo "$$broken"; false; }
+
+api: check-api
+	GOFLAGS=-trimpath $(APIDIFF) -m -w api/go.export $(MODULE)
+	go test ./internal/cli -run FlagsAndKeys -record
+
+$(APIDIFF):
+	GOBIN=$(abspath $(dir $@)) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 bench:
 	go test -run '^$$' -bench . ./bench
@@ -51,6 +76,9 @@ bench-generators:
 
 bench-communities:
 	go run ./bench -python $(PYTHON) communities billion-communities
+
+bench-problems:
+	go run ./bench scaling draw billion-edges billion-mincut billion-mis billion-report
 
 bench-billion:
 	go run ./bench billion awkward names external store job

@@ -220,8 +220,13 @@ func TestCommunitiesAndOtherIslands(t *testing.T) {
 	if !bytes.Equal(s.read("got"), s.read("want")) {
 		t.Error("the cluster has found other communities")
 	}
-	for _, command := range [][]string{{"communities"}, {"separator"}, {"map", "--hierarchy", "2:2", "--distances", "1:10"}} {
-		said := s.finish(s.kerf(append(command, "small.graph", "--memory", "128MiB", "--time-limit", "6s", "--json", "-q")...), 0)
+	s.finish(s.start(program, "partition-edges", "small.graph", "-k", "4", "--mode", "external", "--memory", "128MiB", "-o", "want"), 0)
+	if s.finish(s.kerf("partition-edges", "small.graph", "-k", "4", "--memory", "128MiB", "-o", "got"), 0); len(s.read("got")) != len(s.read("want")) {
+		t.Error("the cluster has not placed every edge")
+	}
+	s.finish(s.start(program, "generate", "delaunay", "-n", "5000", "-o", "mesh.mtx"), 0)
+	for _, command := range [][]string{{"communities"}, {"separator"}, {"map", "--hierarchy", "2:2", "--distances", "1:10"}, {"mis"}, {"partition-hypergraph", "-k", "4"}, {"partition-dag", "-k", "4"}} {
+		said := s.finish(s.kerf(append(command, "mesh.mtx", "--memory", "128MiB", "--time-limit", "6s", "--json", "-q")...), 0)
 		if !strings.Contains(said, `"remote_islands":2`) || s.objects("*") != nil {
 			t.Errorf("%v left: %s", s.objects("*"), said)
 		}

@@ -96,7 +96,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	case o.Mode == partition.External || auto && o.Method != Propagation && vertexBytes*int64(info.Vertices) > ws.Available():
 		return f.external(g, o, limits)
 	case o.Mode == partition.Memory || auto && (loaded || multilevel.Fits(ws)(info)):
-		csr, free, err := search.Load(ctx, ws, g, "finding communities in memory")
+		csr, free, err := search.Load(ctx, ws, g, multilevel.Footprint(g.Info()), "finding communities in memory")
 		if err != nil {
 			return nil, err
 		}

@@ -55,9 +55,12 @@ func (s solver) cycle(g *diskgraph.CSR, labels, other []uint32, limits []int64) 
 	info, a := g.Info(), s.ws.NewArena()
 	defer a.Free()
 	heaviest := info.VertexWeight/(coarsest*int64(len(limits))) + 1
+	if s.depth == 0 {
+		s.spare = levelsFactor*info.Arcs + 1<<18
+	}
 	var c semiext.Clustering
 	shrinks := false
-	for try, most := 0, min(heaviest, int64(growth*float64(info.VertexWeight)/float64(info.Vertices))+1); try < 2 && !shrinks && info.Vertices > 2*coarsest*len(limits); try++ {
+	for try, most := 0, min(heaviest, int64(growth*float64(info.VertexWeight)/float64(info.Vertices))+1); try < 2 && !shrinks && s.spare >= info.Arcs && info.Vertices > 2*coarsest*len(limits); try++ {
 		c = s.with(try).cluster(a, g, labels, other, min(heaviest, most<<(2*try)), (int(s.seed>>8)+try)%2 == 0)
 		shrinks = c.Count < info.Vertices-info.Vertices/stallShare
 	}
@@ -74,6 +77,9 @@ func (s solver) cycle(g *diskgraph.CSR, labels, other []uint32, limits []int64) 
 // A level that loses under one vertex in stallShare is the last.
 const stallShare = 8
 
+// The coarse levels of a large graph have at most levelsFactor times its edges together.
+const levelsFactor = 5
+
 func (s solver) above(a *extmem.Arena, g *diskgraph.CSR, labels, other []uint32, c semiext.Clustering, limits []int64) error {
 	coarse, err := semiext.Contract(s.ctx, s.ws, g, c, diskgraph.InMemory())
 	if err != nil {
@@ -81,7 +87,7 @@ func (s solver) above(a *extmem.Arena, g *diskgraph.CSR, labels, other []uint32,
 	}
 	defer coarse.Close()
 	blocks := c.Restrict(a, labels)
-	if s.depth++; other != nil {
+	if s.depth, s.spare = s.depth+1, s.spare-coarse.Info().Arcs; other != nil {
 		other = c.Restrict(a, other)
 	}
 	err = s.with(2).cycle(coarse.(*diskgraph.CSR), blocks, other, limits)

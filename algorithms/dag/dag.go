@@ -70,8 +70,8 @@ type Result struct {
 // threads. Its labels are from the arena. The error for a cycle is a *CycleError.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input Graph, o Options) (*Result, error) {
 	limits, n := search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}, input.Successors.Len()
-	info := diskgraph.Info{Schema: diskgraph.Schema{Weighted: true, Constraints: 1}, Vertices: n, Arcs: 2 * int64(len(input.Successors.Targets))}
-	if err := cmp.Or(o.Check(), ws.Require(info.Bytes()+workBytes(info), "partitioning a DAG")); err != nil {
+	info := diskgraph.Info{Vertices: n, Arcs: 2 * int64(len(input.Successors.Targets))}
+	if err := cmp.Or(o.Check(), require(ws, info, 0)); err != nil {
 		return nil, err
 	}
 	r := &Result{Labels: extmem.Make[uint32](a, n)}
@@ -107,7 +107,23 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input Graph
 	return r, nil
 }
 
-func workBytes(info diskgraph.Info) int64 { return 4*info.Bytes() + 128*int64(info.Vertices) }
+// Admit returns a test of whether a graph that has yet to be read could be partitioned in the memory that
+// is available now. It suits formats.Options, for which an arc counts twice.
+func Admit(ws *extmem.Workspace) func(diskgraph.Info) error {
+	room := ws.Available()
+	return func(info diskgraph.Info) error {
+		return require(ws, info, 8*info.Arcs+32*int64(info.Vertices)+1<<20-(room-ws.Available()))
+	}
+}
+
+func require(ws *extmem.Workspace, info diskgraph.Info, more int64) error {
+	return ws.Require(more+12*info.Arcs+workBytes(info), "partitioning a DAG")
+}
+
+// workBytes is the memory of one run, besides the graph.
+func workBytes(info diskgraph.Info) int64 {
+	return 12*(levelsFactor+2)*info.Arcs + 200*int64(info.Vertices)
+}
 
 // measure sets the cut and the critical path.
 func (r *Result) measure(a *extmem.Arena, g Graph) {

@@ -29,6 +29,7 @@ type solver struct {
 	ws    *extmem.Workspace
 	seed  uint64
 	depth int
+	spare int64 // the arcs that coarser levels may yet have
 }
 
 // with returns the solver for one of several steps.
@@ -81,7 +82,7 @@ func (s solver) divide(g *diskgraph.CSR, labels []uint32, k int, limit int64) er
 	defer a.Free()
 	sides := diskgraph.LabelsOf(extmem.Clone(a, labels))
 	members, starts, places := semiext.Places(a, sides, 2)
-	return s.ws.For(s.ctx, 2, func(_, side int) error {
+	return s.ws.Affording(workBytes(g.Info())/2).For(s.ctx, 2, func(_, side int) error {
 		vertices, inner := members[starts[side]:starts[side+1]], s.with(-100-side)
 		sub, blocks := semiext.Induce(s.ws, g, vertices, places, sides), extmem.Make[uint32](a, len(vertices))
 		defer sub.Close()

@@ -127,7 +127,7 @@ const densePins = 32
 func (d *driver) solveOnDisk(l level, labels []uint32, depth int) error {
 	a, info, seed := d.ws.NewArena(), l.Incidence.Info(), hashing.At(d.Seed, uint64(depth))
 	defer a.Free()
-	if err := d.ws.Require(17*int64(info.Vertices), "coarsening the hypergraph on disk"); err != nil {
+	if err := d.ws.Require(int64(17+13*max(0, 1-depth))*int64(info.Vertices), "coarsening the hypergraph on disk"); err != nil {
 		return err
 	}
 	progress.From(d.ctx).Begin("coarsen", multilevel.Describe(info, depth), 0, progress.Arcs)

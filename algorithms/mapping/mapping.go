@@ -102,7 +102,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	} else if float64(input.Info().ArcWeight)*float64(slices.Max(o.Distances)) > diskgraph.MaxWeight {
 		return nil, errors.New("the weights times the distances may add up to more than 2^62; divide either by a common factor")
 	}
-	g, free, err := search.Load(ctx, ws, input, "mapping")
+	g, free, err := search.Load(ctx, ws, input, multilevel.Footprint(input.Info()), "mapping")
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/algorithms/internal/sever"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -40,7 +41,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	g, free, err := search.Load(ctx, ws, input, "ordering")
+	g, free, err := search.Load(ctx, ws, input, sever.Bytes(input.Info())+32*input.Info().Arcs, "ordering")
 	if err != nil {
 		return nil, err
 	}

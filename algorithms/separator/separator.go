@@ -12,7 +12,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/algorithms/internal/sever"
 	"github.com/kerfgraph/kerf/algorithms/partition"
@@ -78,7 +77,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	} else if o.K > info.Vertices {
 		return nil, fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", o.K, units.Plural(info.Vertices, "vertex", "vertices"))
 	}
-	g, free, err := search.Load(ctx, ws, input, "finding a separator")
+	g, free, err := search.Load(ctx, ws, input, sever.Bytes(info), "finding a separator")
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +127,7 @@ type solver struct {
 func (c chart) problem(g *diskgraph.CSR) *search.Problem {
 	s := solver{c, g}
 	return &search.Problem{
-		Name: Problem, Chart: c, Graph: g, Bytes: 3 * multilevel.Footprint(g.Info()), Create: s.create, Combine: s.mend, Assess: s.assess,
+		Name: Problem, Chart: c, Graph: g, Bytes: sever.Bytes(g.Info()), Create: s.create, Combine: s.mend, Assess: s.assess,
 		Mutate: func(t search.Turn, labels []uint32) error { return s.mend(t, labels, nil) },
 	}
 }

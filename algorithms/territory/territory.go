@@ -73,7 +73,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	} else if v := slices.IndexFunc(o.Coordinates, func(p [2]float64) bool { return !(math.Abs(p[0])+math.Abs(p[1]) < 1e100) }); v >= 0 {
 		return nil, fmt.Errorf("area %s has no coordinates that are numbers", diskgraph.UserID(input, uint32(v)))
 	}
-	loaded, free, err := search.Load(ctx, ws, input, "dividing territories")
+	loaded, free, err := search.Load(ctx, ws, input, multilevel.Footprint(input.Info()), "dividing territories")
 	if err != nil {
 		return nil, err
 	}

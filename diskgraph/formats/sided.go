@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -73,6 +74,7 @@ func ReadDigraph(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, pat
 // reader returns has only the vertices' ids and weights.
 type sided struct {
 	hyper, flipped bool
+	admit          func(diskgraph.Info) error
 	arena          *extmem.Arena
 	// A matrix sets its size, and whether each entry stands for its mirror image too.
 	rows, columns int
@@ -87,7 +89,7 @@ type sided struct {
 }
 
 func (s *sided) read(ctx context.Context, ws *extmem.Workspace, path string, o Options) (diskgraph.Graph, Report, error) {
-	o.Directory, o.Admit = nil, nil
+	o.Directory, o.Admit, s.admit = nil, nil, o.Admit
 	r := &reader{ctx: ctx, ws: ws, options: o, sided: s}
 	if err := o.Check(); err != nil {
 		return nil, Report{}, err
@@ -233,7 +235,11 @@ func (e *entries) sortSided(schema diskgraph.Schema, set *idSet, first, second i
 	lists, to := diskgraph.Schema{}, diskgraph.Destination{Fits: e.options.Fits}
 	if !s.hyper {
 		lists.Weighted, s.decimals, to = e.weighted, schema.EdgeDecimals, diskgraph.InMemory()
-		if err := e.ws.Require(int64(12+24*bit(e.weighted))*e.count+24*int64(first), "reading the arcs"); err != nil {
+		var err error
+		if s.admit != nil {
+			err = s.admit(diskgraph.Info{Vertices: first, Arcs: 2 * e.count})
+		}
+		if err = cmp.Or(err, e.ws.Require(int64(12+24*bit(e.weighted))*e.count+24*int64(first), "reading the arcs")); err != nil {
 			return err
 		}
 	}

@@ -87,6 +87,32 @@ func (l logger) Fatalf(format string, args ...any) {
 	select {}
 }
 
+// fatalSyncs gives up by the logger if a directory cannot be synced, where Pebble would panic.
+type fatalSyncs struct {
+	vfs.FS
+	logger
+}
+
+type fatalDir struct {
+	vfs.File
+	logger
+}
+
+func (f fatalSyncs) OpenDir(name string) (vfs.File, error) {
+	dir, err := f.FS.OpenDir(name)
+	if err != nil {
+		return nil, err
+	}
+	return fatalDir{dir, f.logger}, nil
+}
+
+func (d fatalDir) Sync() error {
+	if err := d.File.Sync(); err != nil {
+		d.Fatalf("%v", err)
+	}
+	return nil
+}
+
 // guard runs work, and returns its error or that of Pebble giving up. Work that has not ended
 // some time after that is taken to wait for Pebble forever.
 func (d *database) guard(work func() error) error {
@@ -126,7 +152,7 @@ func openDatabase(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir s
 	}
 	d := &database{ws: ws, files: files, dir: files.PathJoin(dir, databaseName), fatal: make(logger, 1)}
 	d.options = &pebble.Options{
-		FS: files, Logger: d.fatal, FormatMajorVersion: pebble.FormatTableFormatV6, ReadOnly: how == reading, ErrorIfNotExists: how != creating,
+		FS: fatalSyncs{files, d.fatal}, Logger: d.fatal, FormatMajorVersion: pebble.FormatTableFormatV6, ReadOnly: how == reading, ErrorIfNotExists: how != creating,
 		CacheSize: cacheBytes, MemTableSize: memTableBytes, MaxOpenFiles: 64,
 		// The default treats corruption as fatal, and the read's error is enough.
 		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"slices"
+	"syscall"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
@@ -58,6 +59,10 @@ func cause(err error) error {
 
 // isBusy reports whether locking failed as another holds the lock, and not for the file.
 func isBusy(err error) bool {
+	const sharingViolation = 32 // on Windows
+	if errno, ok := errors.AsType[syscall.Errno](err); ok && !slices.Contains([]syscall.Errno{syscall.EAGAIN, syscall.EACCES, sharingViolation}, errno) {
+		return false
+	}
 	_, unopened := errors.AsType[*fs.PathError](err)
 	return err != nil && !unopened
 }

@@ -34,6 +34,7 @@ default ARCS.part.K, has the block of each vertex.`,
 		o.Imbalance, err = blocks.share()
 		var d *formats.Digraph
 		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
+			s.reading.Admit = dag.Admit(s.ws)
 			if d, report, err = formats.ReadDigraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading); err != nil {
 				return nil, report, err
 			}

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 )
@@ -33,9 +32,9 @@ func Pick[P ~string, T any](preset P, fast, usual, strong T) T {
 	return usual
 }
 
-// Load returns a graph in memory, with room to work on it, and what frees it.
-func Load(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, purpose string) (*diskgraph.CSR, func(), error) {
-	need := multilevel.Footprint(g.Info())
+// Load returns a graph in memory, with room for some bytes of work, and what frees it.
+func Load(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, work int64, purpose string) (*diskgraph.CSR, func(), error) {
+	need := g.Info().Bytes() + work
 	if csr, loaded := g.(*diskgraph.CSR); loaded {
 		return csr, func() {}, ws.Require(need-g.Info().Bytes(), purpose)
 	} else if err := ws.Require(need, purpose); err != nil {

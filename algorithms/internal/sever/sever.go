@@ -57,7 +57,7 @@ func (s *Severer) Assess(g *diskgraph.CSR, sides []uint32) search.Score {
 // Solve fills sides from a multilevel run. The graph's edge weights guide only the coarsening.
 func (s *Severer) Solve(g *diskgraph.CSR, sides []uint32) error {
 	if s.random.Below(2) == 0 || g.Len() <= coarsest {
-		return s.run(g, sides, diskgraph.Labels{}, s.random.Below(2) == 0)
+		return s.run(g, sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
 	}
 	// An edge between vertices of low degree is the less likely to be in a small separator.
 	a := s.ws.NewArena()
@@ -71,7 +71,7 @@ func (s *Severer) Solve(g *diskgraph.CSR, sides []uint32) error {
 		return err
 	}
 	defer rated.Close()
-	return s.run(rated.(*diskgraph.CSR), sides, diskgraph.Labels{}, s.random.Below(2) == 0)
+	return s.run(rated.(*diskgraph.CSR), sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
 }
 
 // Cycle improves sides by a run that contracts no edge which they or the other labels, if there
@@ -82,7 +82,7 @@ func (s *Severer) Cycle(g *diskgraph.CSR, sides, other []uint32) error {
 	if other != nil {
 		within = diskgraph.LabelsOf(semiext.Overlay(s.ws, a, within, diskgraph.LabelsOf(other)).Of)
 	}
-	return s.run(g, sides, within, s.random.Below(2) == 0)
+	return s.run(g, sides, within, s.random.Below(2) == 0, spareArcs(g))
 }
 
 const (
@@ -92,12 +92,23 @@ const (
 	growth, heaviestShare = 4, 24
 )
 
-// run starts from sides if within has labels.
-func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels, match bool) error {
+// Edges need not shrink with the vertices, so the coarse levels may have only levelsFactor times as many
+// together, and ampleArcs more.
+const levelsFactor, ampleArcs = 4, 1 << 19
+
+func spareArcs(g *diskgraph.CSR) int64 { return levelsFactor*g.Info().Arcs + ampleArcs }
+
+// Bytes returns the memory that it takes to sever a graph, besides that.
+func Bytes(info diskgraph.Info) int64 {
+	return 12*((levelsFactor+1)*info.Arcs+min(ampleArcs, 20*info.Arcs)) + 160*int64(info.Vertices)
+}
+
+// run starts from sides if within has labels. Its coarse levels may have so many arcs.
+func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
 	n, total, a := g.Len(), g.Info().VertexWeight, s.ws.NewArena()
 	defer a.Free()
 	clusters, err := semiext.Clustering{Count: n}, s.ctx.Err()
-	if n > coarsest {
+	if n > coarsest && spare >= g.Info().Arcs {
 		heaviest := max(1, min(total/heaviestShare, growth*(total/int64(n)+1)))
 		clusters, err = semiext.Cluster(s.ctx, s.ws, a, g, semiext.ClusterOptions{Seed: s.random.Next(), MaxWeight: heaviest, Rounds: 1, Match: match, Within: within, Wanted: n * 3 / 4})
 	}
@@ -105,7 +116,7 @@ func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels,
 	case err != nil:
 		return err
 	case clusters.Count < n-n/10:
-		if err := s.runAbove(a, g, clusters, sides, within, match); err != nil {
+		if err := s.runAbove(a, g, clusters, sides, within, match, spare); err != nil {
 			return err
 		}
 	case within.Len() == 0:
@@ -118,7 +129,7 @@ func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels,
 	return nil
 }
 
-func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.Clustering, sides []uint32, within diskgraph.Labels, match bool) error {
+func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.Clustering, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
 	level, err := multilevel.Contract(s.ctx, s.ws, a, g, clusters, diskgraph.InMemory())
 	if err != nil {
 		return err
@@ -128,7 +139,7 @@ func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.C
 	for v := range within.Len() {
 		coarse[clusters.Of[v]], apart[clusters.Of[v]] = sides[v], within.At(uint32(v))
 	}
-	if err := s.run(level.Graph.(*diskgraph.CSR), coarse, diskgraph.LabelsOf(apart), match); err != nil {
+	if err := s.run(level.Graph.(*diskgraph.CSR), coarse, diskgraph.LabelsOf(apart), match, spare-level.Info().Arcs); err != nil {
 		return err
 	}
 	for v, cluster := range clusters.Of {
