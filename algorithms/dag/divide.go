@@ -40,7 +40,7 @@ func (s solver) with(step int) solver {
 
 func weightsOf(g *diskgraph.CSR) []int64 { return g.Column(diskgraph.VertexWeights) }
 
-// assess counts an empty block as a flaw too.
+// assess counts an empty block, and an edge that leads back, as flaws too.
 func assess(g *diskgraph.CSR, labels []uint32, limits []int64) (score search.Score) {
 	filled, cut := make([]bool, len(limits)), int64(0)
 	for v, label := range labels {
@@ -48,6 +48,7 @@ func assess(g *diskgraph.CSR, labels []uint32, limits []int64) (score search.Sco
 		for i, t := range targets {
 			if labels[t] > label {
 				cut += costs[i]
+				score.Flaw += float64(1 - way(uint32(v), t))
 			}
 		}
 		filled[label] = true

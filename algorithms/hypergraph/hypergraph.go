@@ -117,10 +117,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, h Hypergrap
 // admit sets the limit, and returns an error for a request that cannot be met.
 func (d *driver) admit(l level) error {
 	n := l.Vertices
-	for _, list := range [][2]int{{len(l.VertexWeights), n}, {len(l.NetWeights), l.nets()}, {len(d.Fixed), n}, {len(d.From), n}} {
-		if list[0] != 0 && list[0] != list[1] || l.nets() < 0 {
-			return errors.New("the weights or the labels do not fit the hypergraph")
-		}
+	if n < 0 || l.nets() < 0 || misfit(l.VertexWeights, n) || misfit(l.NetWeights, l.nets()) || misfit(d.Fixed, n) || misfit(d.From, n) {
+		return errors.New("the weights or the labels do not fit the hypergraph")
 	}
 	if d.K < 1 || d.K > n {
 		return fmt.Errorf("k is %d, but the hypergraph has only %s; choose a smaller k", d.K, units.Plural(n, "vertex", "vertices"))
@@ -144,6 +142,8 @@ func (d *driver) admit(l level) error {
 	}
 	return nil
 }
+
+func misfit[T any](list []T, length int) bool { return list != nil && len(list) != length }
 
 // workBytes is about the memory of one run.
 func workBytes(vertices, nets int, pins int64, k int) int64 {

@@ -22,12 +22,14 @@ func (c columns) width() int { return max(c.ends[0], c.ends[1], c.weight) + 1 }
 // The customary names of columns, in lower case and without punctuation.
 var (
 	endNames = [2]*regexp.Regexp{
-		regexp.MustCompile(`^(graphar)?(source|src|from|start|origin|head)(node|vertex)?(id|idx|index|name|key)?$`),
-		regexp.MustCompile(`^(graphar)?(target|tgt|dst|dest|destination|to|end|tail)(node|vertex)?(id|idx|index|name|key)?$`),
+		regexp.MustCompile(`^(graphar)?(source|src|from|start|origin|head|parent|predecessor)(node|vertex)?(id|idx|index|name|key)?$`),
+		regexp.MustCompile(`^(graphar)?(target|tgt|dst|dest|destination|to|end|tail|child|successor)(node|vertex)?(id|idx|index|name|key)?$`),
 	}
-	pairName   = regexp.MustCompile(`^((node|vertex|id|user|protein|gene|v|col|column)(id)?[012ab]|[uv])$`)
-	weightName = regexp.MustCompile(`^((edge)?weights?|wgt|w)$`)
-	indexName  = regexp.MustCompile(`^(|unnamed0|indexlevel0)$`)
+	// memberNames are those of a hypergraph's nets and of their pins.
+	memberNames = [2]*regexp.Regexp{regexp.MustCompile(`^(net|hyperedge|query)(id|name)?$`), regexp.MustCompile(`^(vertex|node|pin|cell|item)(id|name)?$`)}
+	pairName    = regexp.MustCompile(`^((node|vertex|id|user|protein|gene|v|col|column)(id)?[012ab]|[uv])$`)
+	weightName  = regexp.MustCompile(`^((edge)?weights?|wgt|w)$`)
+	indexName   = regexp.MustCompile(`^(|unnamed0|indexlevel0)$`)
 )
 
 func plainName(name string) string {
@@ -45,8 +47,10 @@ func findName(names []string, pattern *regexp.Regexp) int {
 
 // namedEnds returns the columns whose names say that they are the ends, if there are both.
 func namedEnds(names []string) (ends [2]int, ok bool) {
-	if ends = [2]int{findName(names, endNames[0]), findName(names, endNames[1])}; min(ends[0], ends[1]) >= 0 {
-		return ends, true
+	for _, kinds := range [...][2]*regexp.Regexp{endNames, memberNames} {
+		if ends = [2]int{findName(names, kinds[0]), findName(names, kinds[1])}; min(ends[0], ends[1]) >= 0 {
+			return ends, true
+		}
 	}
 	first := findName(names, pairName)
 	second := findName(names[first+1:], pairName)

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -108,6 +109,8 @@ type idWriter struct {
 	schema  diskgraph.Schema
 	encoder diskgraph.TextEncoder
 	values  []int64
+	// mu guards the Writer, so that one thread may add ids while another appends lists.
+	mu sync.Mutex
 }
 
 // withIDs returns a schema with ids of a kind. Numbers need no column if they are the positions.
@@ -129,6 +132,8 @@ func (w *idWriter) add(x id) error {
 }
 
 func (w *idWriter) flush() error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
 	values := w.values
 	if w.values = values[:0]; w.schema.Texts {
 		return w.AppendValues(diskgraph.VertexTexts, values)

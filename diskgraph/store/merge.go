@@ -8,7 +8,6 @@ import (
 	"iter"
 	"math"
 	"math/bits"
-	"sync"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -107,13 +106,17 @@ func (m *merger) each(visit func(x id, vertices [2]uint32) error) error {
 		} else if !lower.done() {
 			order = m.kind.compare(lower.id, upper.id)
 		}
-		switch u, v := uint32(lower.read-1), uint32(upper.read-1); {
-		case order < 0:
-			err = cmp.Or(visit(lower.id, [2]uint32{u, absent}), lower.next())
-		case order > 0:
-			err = cmp.Or(visit(upper.id, [2]uint32{absent, v}), upper.next())
-		default:
-			err = cmp.Or(visit(lower.id, [2]uint32{u, v}), lower.next(), upper.next())
+		x, vertices := &lower.id, [2]uint32{uint32(lower.read - 1), uint32(upper.read - 1)}
+		if order < 0 {
+			vertices[1] = absent
+		} else if order > 0 {
+			x, vertices[0] = &upper.id, absent
+		}
+		if err = visit(*x, vertices); err == nil && order <= 0 {
+			err = lower.next()
+		}
+		if err == nil && order >= 0 {
+			err = upper.next()
 		}
 		if i%idBatch == 0 && err == nil {
 			err = m.ctx.Err()
@@ -192,12 +195,7 @@ func (m *merger) write() (diskgraph.Graph, error) {
 		lanes[i] = m.newLane()
 		defer lanes[i].close()
 	}
-	var writing sync.Mutex
-	next, stop := iter.Pull2(m.batches(func(x id) error {
-		writing.Lock()
-		defer writing.Unlock()
-		return w.add(x)
-	}))
+	next, stop := iter.Pull2(m.batches(w.add))
 	defer stop()
 	err := parallel.Pipeline[slot]{
 		Next: func(s *slot) (bool, error) {
@@ -207,8 +205,8 @@ func (m *merger) write() (diskgraph.Graph, error) {
 		},
 		Work: func(worker int, s *slot) error { return lanes[worker].fill(s) },
 		Commit: func(s *slot) error {
-			writing.Lock()
-			defer writing.Unlock()
+			w.mu.Lock()
+			defer w.mu.Unlock()
 			progress.From(m.ctx).Advance(int64(len(s.lists.Targets)))
 			return cmp.Or(w.Append(&s.lists), w.AppendValues(diskgraph.VertexWeights, s.ops))
 		},

@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -66,7 +67,10 @@ func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error
 			return answer{}, err
 		}
 	}
-	if e.o.TimeLimit, e.o.Stop = e.timeLeft(g); e.reach.used() {
+	if e.o.TimeLimit, e.o.Stop = e.timeLeft(g); e.limit > 0 {
+		e.o.TimeLimit = max(1, e.o.TimeLimit-3*writeTime*time.Duration(g.Info().Edges()))
+	}
+	if e.reach.used() {
 		e.o.Partitioner = func(g diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
 			return e.onCluster(path, g, o, take)
 		}

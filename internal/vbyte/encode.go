@@ -49,7 +49,7 @@ func choose(values []uint32) int {
 	}
 	// Table 1 wastes a byte on each value of three bytes, table 2 on each zero.
 	switch {
-	case count[4] == 0 && count[3] > 0 && slices.Max(values) < 1<<24:
+	case count[4] == 0 && count[3] > 0 && below(values, 1<<24):
 		return 0
 	case count[3] <= count[0]:
 		return 1
@@ -71,4 +71,16 @@ func packPortable(t *table, codes, data []byte, values []uint32) (used int) {
 		codes[g] = group
 	}
 	return used
+}
+
+// below reports whether all values are under a power of two.
+func below(values []uint32, power uint32) bool {
+	var all uint32
+	for ; len(values) >= 8; values = values[8:] {
+		all |= values[0] | values[1] | values[2] | values[3] | values[4] | values[5] | values[6] | values[7]
+	}
+	for _, value := range values {
+		all |= value
+	}
+	return all < power
 }

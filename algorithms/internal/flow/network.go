@@ -188,7 +188,7 @@ func (n *network) leave(v int32) {
 // pierce ties a node to a side for good. The flow is then not maximal.
 func (n *network) pierce(v int32, side uint8) {
 	if n.trees[v] == 1-side {
-		n.flow += max(n.terminals[v], -n.terminals[v])
+		n.flow = min(endless, n.flow+min(Endless, max(n.terminals[v], -n.terminals[v])))
 		n.leave(v)
 	}
 	n.enter(v, side, root, n.time, 0)
