@@ -103,7 +103,7 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/internal/semiext, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/diskgraph, desc: it is above}
         leaves:
-          files: ["${config-path}/internal/**", "!**/internal/cli/**", "!**/internal/fixture/**", "!**/internal/semiext/**", "!**/internal/island/**", "!$test"]
+          files: ["${config-path}/internal/**", "!**/internal/cli/**", "!**/internal/fixture/**", "!**/internal/dist/**", "!**/internal/semiext/**", "!**/internal/island/**", "!$test"]
           deny:
             - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}

@@ -80,6 +80,12 @@ func TestEveryCallEndsWithItsContextAndFreesItsMemory(t *testing.T) {
 			return failure(territory.Run(c, ws, a, g, territory.Options{K: 4, Coordinates: points, Preset: partition.Fast}))
 		},
 		"mis": func(c context.Context, a *extmem.Arena) error { return failure(mis.Run(c, ws, a, g, mis.Options{})) },
+		"mis on disk": func(c context.Context, a *extmem.Arena) error {
+			taken := ws.Available() - 200<<10
+			ws.Reserve(taken)
+			defer ws.Reserve(-taken)
+			return failure(mis.Run(c, ws, a, g, mis.Options{}))
+		},
 		"mincut": func(c context.Context, a *extmem.Arena) error {
 			return failure(mincut.Run(c, ws, a, g, mincut.Options{Core: 3}))
 		},

@@ -2,15 +2,12 @@ package dag
 
 import (
 	"context"
-	"math"
-	"math/bits"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/semiext"
-	"github.com/kerfgraph/kerf/internal/steady"
 )
 
 // An effort says how hard one run tries.
@@ -62,21 +59,16 @@ func assess(g *diskgraph.CSR, labels []uint32, limits []int64) (score search.Sco
 	return score
 }
 
-// divide bisects recursively. Each step takes its share of what the blocks have to spare.
+// divide bisects recursively.
 func (s solver) divide(g *diskgraph.CSR, labels []uint32, k int, limit int64) error {
 	if clear(labels); k == 1 || g.Len() < 2 {
 		return nil
 	}
-	parts, limits, share := [2]int{(k + int(s.seed&1)) / 2}, make([]int64, 2), float64(g.Info().VertexWeight)/float64(k)
-	parts[1] = k - parts[0]
-	for side, p := range parts {
-		spare := steady.Exp(steady.Log(max(1, float64(limit)/max(share, 1e-9))) / float64(bits.Len(uint(p-1))+1))
-		if limits[side] = limit; p > 1 {
-			limits[side] = int64(min(diskgraph.MaxWeight, math.Ceil(float64(p)*min(float64(limit), share*spare))))
-		}
-	}
+	first := (k + int(s.seed&1)) / 2
+	parts := [2]int{first, k - first}
+	limits := search.SideLimits(g.Info().VertexWeight, parts, limit)
 	s.Sweeps = 0
-	if err := s.bisect(g, labels, limits); err != nil || k == 2 {
+	if err := s.bisect(g, labels, limits[:]); err != nil || k == 2 {
 		return err
 	}
 	a := s.ws.NewArena()

@@ -124,26 +124,34 @@ func (r *refiner) offer(v uint32) {
 	}
 }
 
+// top returns the best move one way, once it has cleared those that are out of date.
+func (r *refiner) top(w int) (v, to uint32, gain int64) {
+	for h := &r.heaps[w]; h.Len() > 0; {
+		v, key := h.Top()
+		switch to, gain := r.target(v, w); {
+		case to == nowhere || r.locked[v] == r.round || len(r.limits) > 2 && !r.admits(v, to):
+			h.Pop()
+		case gain < key:
+			h.Set(v, gain)
+		default:
+			return v, to, gain
+		}
+	}
+	return nowhere, nowhere, 0
+}
+
 // next takes the best move off the heaps. Of a bisection, it waits for room while the other way has moves.
 func (r *refiner) next() (v, to uint32) {
 	for {
 		best, most, blocked := -1, int64(math.MinInt64), -1
 		for w := range r.heaps {
-			for h := &r.heaps[w]; h.Len() > 0; {
-				u, key := h.Top()
-				target, gain := r.target(u, w)
-				if target == nowhere || r.locked[u] == r.round || len(r.limits) > 2 && !r.admits(u, target) {
-					h.Pop()
-					continue
-				} else if gain < key {
-					h.Set(u, gain)
-					continue
-				} else if !r.admits(u, target) {
-					blocked = w
-				} else if gain > most || gain == most && r.loads[target]-r.limits[target] < r.loads[to]-r.limits[to] {
-					best, most, v, to = w, gain, u, target
-				}
-				break
+			u, target, gain := r.top(w)
+			switch {
+			case u == nowhere:
+			case !r.admits(u, target):
+				blocked = w
+			case gain > most || gain == most && r.loads[target]-r.limits[target] < r.loads[to]-r.limits[to]:
+				best, most, v, to = w, gain, u, target
 			}
 		}
 		if best >= 0 {

@@ -88,7 +88,8 @@ func listsOf(a *extmem.Arena, n int, edges [][2]uint64) diskgraph.Chunk {
 
 // shortestCycle returns one through a vertex that is on some.
 func shortestCycle(a *extmem.Arena, lists *diskgraph.Chunk, start uint32) *CycleError {
-	before, reached := extmem.Make[uint32](a, lists.Len()), append(extmem.Make[uint32](a, lists.Len()+1)[:0], start) // from 1
+	before, reached := extmem.Make[uint32](a, lists.Len()), extmem.Make[uint32](a, lists.Len()+1)[:1] // from 1
+	reached[0] = start
 	for i := 0; before[start] == 0; i++ {
 		targets, _ := lists.Arcs(reached[i])
 		for _, t := range targets {

@@ -214,7 +214,8 @@ func (r *refiner) anneal(sweeps int, unit float64) {
 	if sweeps == 0 {
 		return
 	}
-	before, labels, limit := r.cost, append(r.seeds[:0], r.labels...), r.work+int64(sweeps)*4*r.size()
+	before, labels, limit := r.cost, r.seeds, r.work+int64(sweeps)*4*r.size()
+	copy(labels, r.labels)
 	for sweep := 0; sweep < sweeps && r.work < limit && r.ctx.Err() == nil; sweep++ {
 		temperature := float32(unit * heat.At(sweep, sweeps, hot, cold))
 		if sweep >= sweeps-2 {

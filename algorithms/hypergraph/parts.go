@@ -194,7 +194,8 @@ func (p *parts) tellCut(moved, e, from, left, joined uint32) {
 	for _, u := range pins {
 		if u == moved {
 			continue
-		} else if left+1 == size {
+		}
+		if left+1 == size {
 			p.penalty[u] -= cost
 		} else if left+2 == size && p.labels[u] != from {
 			p.reward(u, from, -cost)

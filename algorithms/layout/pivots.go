@@ -77,7 +77,8 @@ func (p painter) survey(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pi
 func (p painter) distances(a *extmem.Arena, g *diskgraph.CSR, source uint32, visit func(v uint32, d float64)) {
 	done := bitset.Set(extmem.Make[uint64](a, bitset.Words(g.Len())))
 	if p.unit == 0 {
-		reached := append(extmem.Make[uint32](a, g.Len())[:0], source)
+		reached := extmem.Make[uint32](a, g.Len())[:1]
+		reached[0] = source
 		done.Add(source)
 		for i, end, hops := 0, 1, 0.0; i < len(reached); i++ {
 			if i == end {

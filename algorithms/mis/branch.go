@@ -95,11 +95,12 @@ func (b *brancher) improve(g *diskgraph.CSR, set []uint8) (total int64, err erro
 // A vertex of the highest degree is either left out, with its mirrors, or taken.
 func (b *brancher) branch(a *extmem.Arena, g *diskgraph.CSR, floor int64) []uint8 {
 	info := g.Info()
-	if !b.charge(info.Arcs + int64(info.Vertices)) {
+	switch {
+	case !b.charge(info.Arcs + int64(info.Vertices)):
 		return nil
-	} else if suitsBits(info) {
+	case suitsBits(info):
 		return b.searchBits(a, g, floor)
-	} else if b.ws.Require(footprint(info), "") != nil {
+	case b.ws.Require(footprint(info), "") != nil:
 		b.spent, b.cramped = true, true
 		return nil
 	}

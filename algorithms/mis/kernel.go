@@ -78,11 +78,11 @@ func (k *Kernel) reduceOnDisk(ctx context.Context) error {
 	defer a.Free()
 	fits := Fits(k.ws)
 	s, err := newScan(ctx, a, k.input, k.states)
-	defer s.Close()
-	if err == nil {
-		err = s.count(ctx, k.ws, a, k.input, true)
+	if err != nil {
+		return err
 	}
-	if err == nil {
+	defer s.Close()
+	if err = s.count(ctx, k.ws, a, k.input, true); err == nil {
 		err = s.reduce()
 	}
 	if err != nil {
@@ -90,9 +90,10 @@ func (k *Kernel) reduceOnDisk(ctx context.Context) error {
 	}
 	k.counts = s.info(k.input)
 	for v, state := range k.states {
-		if state == included {
+		switch state {
+		case included:
 			k.scanned += diskgraph.WeightAt(s.weights, v)
-		} else if state == undecided {
+		case undecided:
 			k.counts.VertexWeight += diskgraph.WeightAt(s.weights, v)
 		}
 	}
@@ -211,9 +212,10 @@ func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Resu
 	limits := search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}
 	scratch, x, states, passes := k.ws.NewArena(), k.reduction, k.states, 0
 	defer scratch.Free()
-	if err := o.Check(); err != nil {
+	if err = o.Check(); err != nil {
 		return nil, err
-	} else if x == nil && o.Exact && o.TimeLimit == 0 {
+	}
+	if x == nil && o.Exact && o.TimeLimit == 0 {
 		return nil, k.ws.Require(max(footprint(k.counts), k.ws.Available()+1), "an exact search on the kernel")
 	} else if x == nil {
 		states, passes, o.Exact = extmem.Clone(scratch, states), search.Pick(o.Preset, 2, 4, 12), false
@@ -244,6 +246,9 @@ func (k *Kernel) shrinkGreedily(ctx context.Context, states []uint8, seed uint64
 	a, fits := k.ws.NewArena(), Fits(k.ws)
 	defer a.Free()
 	s, err := newScan(ctx, a, k.input, states)
+	if err != nil {
+		return nil, err
+	}
 	defer s.Close()
 	for pass := 0; err == nil; pass++ {
 		progress.From(ctx).Begin("greedy", fmt.Sprint("pass ", pass+1), 0, progress.Arcs)
@@ -266,6 +271,9 @@ func (k *Kernel) finish(ctx context.Context, r *Result, set []uint8, passes int)
 	a := k.ws.NewArena()
 	defer a.Free()
 	s, err := newScan(ctx, a, k.input, set)
+	if err != nil {
+		return err
+	}
 	defer s.Close()
 	for again := true; again && err == nil; passes-- {
 		_, again, err = s.swap(passes > 0)

@@ -40,10 +40,12 @@ func scanBytes(info diskgraph.Info) int64 {
 	return int64(info.Vertices) * int64(7+16*min(1, info.Constraints))
 }
 
-func newScan(ctx context.Context, a *extmem.Arena, g diskgraph.Graph, states []uint8) (s *scan, err error) {
-	s = &scan{Sweeper: sweep.New(ctx, a, g), states: states, degrees: extmem.Make[uint32](a, len(states))}
-	s.weights, err = diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
-	return s, err
+func newScan(ctx context.Context, a *extmem.Arena, g diskgraph.Graph, states []uint8) (*scan, error) {
+	weights, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
+	if err != nil {
+		return nil, err
+	}
+	return &scan{Sweeper: sweep.New(ctx, a, g), states: states, weights: weights, degrees: extmem.Make[uint32](a, len(states))}, nil
 }
 
 // count sets the degrees. At first, when all are undecided, it need not look at the neighbours.

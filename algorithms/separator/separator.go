@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/bits"
 	"slices"
 	"time"
@@ -164,14 +163,7 @@ func (s solver) dissect(t search.Turn, severer *sever.Severer, g *diskgraph.CSR,
 	defer a.Free()
 	sides, parts := extmem.Make[uint32](a, g.Len()), [2]int{(blocks + 1) / 2, blocks / 2}
 	if blocks > 1 {
-		// Each level of the recursion takes its share of what the blocks have to spare.
-		share := float64(g.Info().VertexWeight) / float64(blocks)
-		for side, p := range parts {
-			spare := math.Pow(max(1, float64(s.Limit)/max(share, 1e-9)), 1/float64(bits.Len(uint(p-1))+1))
-			if severer.Limits[side] = s.Limit; p > 1 {
-				severer.Limits[side] = int64(math.Ceil(float64(p) * min(float64(s.Limit), share*spare)))
-			}
-		}
+		severer.Limits = search.SideLimits(g.Info().VertexWeight, parts, s.Limit)
 		if err := severer.Solve(g, sides); err != nil {
 			return err
 		}

@@ -139,7 +139,7 @@ func (s *dotScanner) bracketed() {
 	s.kind = dotText
 	for depth := 1; ; {
 		c := s.take()
-		if depth += int(bit(c == '<')) - int(bit(c == '>')); c == 0 {
+		if depth += bit(c == '<') - bit(c == '>'); c == 0 {
 			s.refuse("a < is never closed; is the file cut short?")
 		}
 		if c == 0 || depth == 0 {

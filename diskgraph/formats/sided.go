@@ -198,7 +198,7 @@ func (e *entries) separateNets(all diskgraph.Graph, schema diskgraph.Schema, set
 	if err := e.ws.Require(int64(8+16*bit(e.weighted))*int64(e.vertices), "numbering the nets"); err != nil {
 		return all, 0, nil, err
 	}
-	ranks, heaviest := extmem.Make[[2]uint32](e.arena, e.vertices), extmem.Make[int64](a, e.vertices*int(bit(e.weighted)))
+	ranks, heaviest := extmem.Make[[2]uint32](e.arena, e.vertices), extmem.Make[int64](a, e.vertices*bit(e.weighted))
 	err = e.eachRanked(e.ws.Limited(1), schema, set, func(_ int, edges []diskgraph.Edge) error {
 		for _, edge := range edges {
 			if ranks[edge.U][0], ranks[edge.V][1] = 1, 1; e.weighted {

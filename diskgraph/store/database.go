@@ -128,7 +128,8 @@ func (d *database) guard(work func() error) error {
 	case d.broken = <-d.fatal:
 	}
 	select {
-	case <-done:
+	case failure := <-done:
+		return errors.Join(d.broken, failure)
 	case <-time.After(patience):
 	}
 	return d.broken

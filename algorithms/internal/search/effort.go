@@ -4,11 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"math/bits"
 	"slices"
 	"time"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/steady"
 )
 
 // CheckEffort returns an error for an unknown preset or a negative time limit.
@@ -62,4 +65,17 @@ func Loads(g *diskgraph.CSR, labels []uint32, k int) []int64 {
 		loads[label] += diskgraph.WeightAt(weights, v)
 	}
 	return loads
+}
+
+// SideLimits returns the most that each side of a bisection may weigh, if they are to become so many blocks
+// with a limit. Each level of the recursion takes its share of what the blocks have to spare.
+func SideLimits(total int64, parts [2]int, limit int64) (limits [2]int64) {
+	share := float64(total) / float64(parts[0]+parts[1])
+	for side, p := range parts {
+		spare := steady.Exp(steady.Log(max(1, float64(limit)/max(share, 1e-9))) / float64(bits.Len(uint(p-1))+1))
+		if limits[side] = limit; p > 1 {
+			limits[side] = int64(min(diskgraph.MaxWeight, math.Ceil(float64(p)*min(float64(limit), share*spare))))
+		}
+	}
+	return limits
 }
