@@ -114,5 +114,8 @@ linters:
             - {pkg: github.com/kerfgraph/kerf/diskgraph, desc: it is above}
             - {pkg: github.com/kerfgraph/kerf/extmem, desc: it is above}
 
+issues:
+  max-same-issues: 0
+
 formatters:
   enable: [gofmt]

@@ -166,7 +166,8 @@ func (r *reducer) mergeTwins(v uint32) {
 	if r.degree[v] == 0 || r.uniform && r.degree[v] > uniformDegree {
 		return
 	}
-	list, twins, weight := r.list(v), append(r.more[:0], v), r.weight[v]
+	list, twins, weight := r.list(v), r.more[:0], r.weight[v]
+	twins = append(twins, v)
 	stamp, via := r.mark(v), list[r.leastConnected(list)]
 	r.work += int64(r.length[via])
 	for _, u := range r.list(via) {
@@ -195,7 +196,8 @@ func (r *reducer) confine(v uint32) {
 		return
 	}
 	once := r.mark(v)
-	spent, around := once+1, append(r.more[:0], r.list(v)...)
+	spent, around := once+1, r.more[:0]
+	around = append(around, r.list(v)...)
 	defer func() { r.more = around }()
 	r.stamp[v] = spent
 	for grown := true; grown; {

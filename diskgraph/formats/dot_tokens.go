@@ -170,11 +170,12 @@ func (s *dotScanner) expect(kind byte) {
 }
 
 func (s *dotScanner) unexpected(wanted string) {
-	if s.kind == dotEnd {
+	switch s.kind {
+	case dotEnd:
 		s.refuse("the file ends where %s should follow; is it cut short?", wanted)
-	} else if s.isID() {
+	case dotWord, dotText:
 		s.refuse("there is %q where %s should be", s.text[:min(len(s.text), 40)], wanted)
-	} else {
+	default:
 		s.refuse("there is %q where %s should be", s.kind, wanted)
 	}
 }
