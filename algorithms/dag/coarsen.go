@@ -60,7 +60,7 @@ func (s solver) cycle(g *diskgraph.CSR, labels, other []uint32, limits []int64) 
 	}
 	var c semiext.Clustering
 	shrinks := false
-	for try, most := 0, min(heaviest, int64(growth*float64(info.VertexWeight)/float64(info.Vertices))+1); try < 2 && !shrinks && s.spare >= info.Arcs && info.Vertices > 2*coarsest*len(limits); try++ {
+	for try, most := 0, min(heaviest, int64(growth*float64(info.VertexWeight)/float64(info.Vertices))+1); try < 2 && !shrinks && !s.hurried() && s.spare >= info.Arcs && info.Vertices > 2*coarsest*len(limits); try++ {
 		c = s.with(try).cluster(a, g, labels, other, min(heaviest, most<<(2*try)), (int(s.seed>>8)+try)%2 == 0)
 		shrinks = c.Count < info.Vertices-info.Vertices/stallShare
 	}

@@ -142,7 +142,7 @@ func TestMovesClustersAndFlowsCloseNoCycle(t *testing.T) {
 }
 
 func TestEveryEffortOnAnyThreads(t *testing.T) {
-	for i, o := range []Options{{K: 2, Preset: partition.Strong}, {K: 7, Imbalance: partition.NoImbalance}, {K: 100, Preset: partition.Fast}, {K: 16}, {K: 2000}, {K: 1}, {K: 6, TimeLimit: 300 * time.Millisecond}} {
+	for i, o := range []Options{{K: 2, Preset: partition.Strong}, {K: 7, Imbalance: partition.NoImbalance}, {K: 100, Preset: partition.Fast}, {K: 16}, {K: 2000}, {K: 1}, {K: 6, TimeLimit: 300 * time.Millisecond}, {K: 9, TimeLimit: 1}} {
 		g := random(uint64(i), 2000, 3, 30)
 		if r := run(t, fixture.Workspace(t, 3, 0), g, o); o.TimeLimit == 0 && !slices.Equal(r.Labels, run(t, fixture.Workspace(t, 1, 0), g, o).Labels) {
 			t.Errorf("%d: the threads change the labels", i)

@@ -25,6 +25,7 @@ type solver struct {
 	ctx   context.Context
 	ws    *extmem.Workspace
 	seed  uint64
+	late  func() bool // if set, tells when only a valid partition is still wanted
 	depth int
 	spare int64 // the arcs that coarser levels may yet have
 }
@@ -34,6 +35,8 @@ func (s solver) with(step int) solver {
 	s.seed = hashing.At(s.seed, uint64(step))
 	return s
 }
+
+func (s solver) hurried() bool { return s.late != nil && s.late() }
 
 func weightsOf(g *diskgraph.CSR) []int64 { return g.Column(diskgraph.VertexWeights) }
 

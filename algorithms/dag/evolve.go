@@ -30,10 +30,11 @@ type breeder struct {
 	chart
 	graph  *diskgraph.CSR
 	limits []int64
+	late   func() bool
 }
 
 func (c chart) breeder(g *diskgraph.CSR) breeder {
-	return breeder{c, g, slices.Repeat([]int64{c.Limit}, c.K)}
+	return breeder{c, g, slices.Repeat([]int64{c.Limit}, c.K), nil}
 }
 
 func (c chart) problem(g *diskgraph.CSR) *search.Problem {
@@ -45,7 +46,7 @@ func (c chart) problem(g *diskgraph.CSR) *search.Problem {
 }
 
 func (b breeder) solver(t search.Turn) solver {
-	return solver{effort: b.Effort, ctx: t.Context, ws: t.Workspace, seed: t.Seed}
+	return solver{effort: b.Effort, ctx: t.Context, ws: t.Workspace, seed: t.Seed, late: b.late}
 }
 
 // mostRecuts bounds the orders that are tried for the balance.
@@ -117,14 +118,15 @@ func solve(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, labels [
 	progress.From(ctx).Begin("partition", multilevel.Describe(g.Info(), 0), 0, progress.Arcs)
 	quick, usual := effort{Tries: 1, Rounds: 2}, effort{Tries: 2, Cycles: 1, Sweeps: 30, Rounds: 3, Reach: 0.3}
 	c := chart{search.Pick(o.Preset, quick, usual, effort{Tries: 8, Cycles: 4, Sweeps: 100, Rounds: 3, Reach: 0.3}), o.K, limit}
+	b := c.breeder(g)
 	if o.TimeLimit > 0 {
-		c.Effort = quick
+		b.Effort, b.late = quick, limits.Late
 	}
 	t := search.Turn{Context: progress.With(ctx, nil), Workspace: ws, Seed: o.Seed}
-	err := c.breeder(g).create(t, labels)
+	err := b.create(t, labels)
 	for i := 0; i < search.Pick(o.Preset, 0, 0, 4) && o.TimeLimit == 0 && err == nil; i++ {
 		t.Seed = hashing.At(o.Seed, uint64(i))
-		err = c.breeder(g).combine(t, labels, nil)
+		err = b.combine(t, labels, nil)
 	}
 	c.Effort = usual
 	if err != nil || o.TimeLimit == 0 {

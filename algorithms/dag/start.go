@@ -105,6 +105,10 @@ func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64
 func (s solver) bisect(g *diskgraph.CSR, labels []uint32, limits []int64) error {
 	a := s.ws.NewArena()
 	defer a.Free()
+	if random := hashing.Stream(s.seed); s.hurried() {
+		splitOrder(g, forward.order(a, g, &random, forward.greed(g)), forward, labels, limits)
+		return s.ctx.Err()
+	}
 	trials := make([][]uint32, s.Tries)
 	err := s.ws.Affording(workBytes(g.Info())).For(s.ctx, s.Tries, func(_, i int) (err error) {
 		inner, trial := s.with(i), extmem.Make[uint32](a, g.Len())

@@ -69,7 +69,9 @@ func (s solver) cluster(a *extmem.Arena, h *hyper, within []uint32, worth []floa
 	}
 	lonely := map[[2]uint32]uint32{} // the last vertex of each label that found no cluster
 	for i, v := range order {
-		if led[v] != 0 || len(joins) >= (n-wanted)*min(n, (i/shuffledVertices+1)*shuffledVertices)/n {
+		if i%shuffledVertices == 0 && s.ctx.Err() != nil {
+			break
+		} else if led[v] != 0 || len(joins) >= (n-wanted)*min(n, (i/shuffledVertices+1)*shuffledVertices)/n {
 			continue
 		}
 		for _, e := range h.netsOf(v) {

@@ -41,6 +41,7 @@ type chart struct {
 type breeder struct {
 	chart
 	*hyper
+	late func() bool
 
 	// often has for each net the share of the last good partitions that cut it, and best their least cost.
 	mu    sync.Mutex
@@ -49,7 +50,7 @@ type breeder struct {
 }
 
 func (b *breeder) solver(t search.Turn) solver {
-	return solver{b.Effort, t.Context, t.Workspace, t.Seed}
+	return solver{b.Effort, t.Context, t.Workspace, t.Seed, b.late}
 }
 
 func (b *breeder) bytes() int64 { return workBytes(b.len(), len(b.costs), int64(len(b.pins)), b.K) }

@@ -50,7 +50,7 @@ func (r *refiner) refineByFlows(rounds int) {
 		slices.SortStableFunc(pairs, func(p, q int) int { return len(shared[q]) - len(shared[p]) })
 		for _, pair := range pairs[:min(len(pairs), pairsPerBlock*r.k)] {
 			blocks, before := [2]uint32{uint32(pair / r.k), uint32(pair % r.k)}, r.cost
-			if both := uint64(1)<<blocks[0] | 1<<blocks[1]; both&active != 0 && len(shared[pair]) > 0 && r.work < limit && r.ctx.Err() == nil {
+			if both := uint64(1)<<blocks[0] | 1<<blocks[1]; both&active != 0 && len(shared[pair]) > 0 && r.work < limit && !r.hurried() {
 				if f.solve(blocks, shared[pair]); r.cost < before {
 					gained |= both
 				}

@@ -1,7 +1,6 @@
 package hypergraph
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -14,8 +13,8 @@ import (
 // A refiner improves parts by moving single vertices.
 type refiner struct {
 	*parts
-	ctx    context.Context
-	random hashing.Stream
+	hurried func() bool
+	random  hashing.Stream
 	// A bisection has a heap for each block, so that a full one does not hide the other's moves.
 	heaps [2]heap.Max
 	sides uint32
@@ -27,7 +26,7 @@ type refiner struct {
 }
 
 func (s solver) newRefiner(h *hyper, labels []uint32, limits []int64) *refiner {
-	r := &refiner{parts: s.newParts(h, labels, limits), ctx: s.ctx, random: hashing.Stream(s.seed)}
+	r := &refiner{parts: s.newParts(h, labels, limits), hurried: s.hurried, random: hashing.Stream(s.seed)}
 	places := extmem.Make[uint32](r.scratch, h.len())
 	r.heaps, r.marks, r.seeds = [2]heap.Max{heap.New(places), heap.New(places)}, extmem.Make[[2]uint32](r.scratch, h.len()), extmem.Make[uint32](r.scratch, h.len())
 	if r.k == 2 {
@@ -147,14 +146,14 @@ const roundPasses = 40
 // otherwise many from a few vertices each.
 func (r *refiner) refine(rounds int) {
 	const tolerance = 400 // a round must gain one part in this
-	for before := int64(math.MaxInt64); rounds > 0 && r.cost < before-r.cost/tolerance && r.ctx.Err() == nil; rounds-- {
+	for before := int64(math.MaxInt64); rounds > 0 && r.cost < before-r.cost/tolerance && !r.hurried(); rounds-- {
 		before, r.round = r.cost, r.round+1
 		seeds, limit := r.border(), r.work+roundPasses*r.size()
 		if r.k == 2 {
 			r.search(seeds, min(twoPatience, steadyPatience+r.len()/16), limit)
 			continue
 		}
-		for len(seeds) > 0 && r.work < limit && r.ctx.Err() == nil {
+		for len(seeds) > 0 && r.work < limit && !r.hurried() {
 			batch := seeds[:0]
 			for ; len(seeds) > 0 && len(batch) < seedCount; seeds = seeds[1:] {
 				if r.marks[seeds[0]][1] != r.round {
@@ -216,7 +215,7 @@ func (r *refiner) anneal(sweeps int, unit float64) {
 	}
 	before, labels, limit := r.cost, r.seeds, r.work+int64(sweeps)*4*r.size()
 	copy(labels, r.labels)
-	for sweep := 0; sweep < sweeps && r.work < limit && r.ctx.Err() == nil; sweep++ {
+	for sweep := 0; sweep < sweeps && r.work < limit && !r.hurried(); sweep++ {
 		temperature := float32(unit * heat.At(sweep, sweeps, hot, cold))
 		if sweep >= sweeps-2 {
 			temperature = 1e-3

@@ -120,7 +120,7 @@ func TestGainsAgreeWithARecountAfterEveryMoveAndUncontraction(t *testing.T) {
 	ws := fixture.Workspace(t, 1, 0)
 	for seed := range uint64(160) {
 		p, k, r := random(seed, 12, 14, 12), 2+int(seed%3), hashing.Stream(seed)
-		s, h := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed}, p.load(t, ws)
+		s, h := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed, nil}, p.load(t, ws)
 		joins := s.cluster(h.arena, h, nil, nil, 100, 6).joins
 		labels, leaders := make([]uint32, p.n), forest.New(make([]uint32, p.n))
 		for _, join := range joins {
@@ -146,7 +146,7 @@ func TestContractionKeepsEveryCost(t *testing.T) {
 	for seed := range uint64(200) {
 		p, r := random(seed, 30, 80, 8), hashing.Stream(seed)
 		h := p.load(t, ws)
-		c := solver{seed: seed, ws: ws}.cluster(h.arena, h, nil, nil, 100, 10)
+		c := solver{ctx: t.Context(), seed: seed, ws: ws}.cluster(h.arena, h, nil, nil, 100, 10)
 		coarse, blocks, nets := h.contract(ws, c.Clustering), make([]uint32, c.Count), map[string]bool{}
 		for v := range blocks {
 			blocks[v] = uint32(r.Below(4))
@@ -170,7 +170,7 @@ func TestFlowsGainAndKeepTheLimits(t *testing.T) {
 			labels[v] = uint32(v * k / p.n)
 		}
 		limit := slices.Max(p.loads(labels, k)) + 3
-		r := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed}.newRefiner(h, labels, slices.Repeat([]int64{limit}, k))
+		r := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed, nil}.newRefiner(h, labels, slices.Repeat([]int64{limit}, k))
 		r.reset()
 		before := r.cost
 		if r.refineByFlows(2); p.cost(labels, r.cutNets) > before || slices.Max(p.loads(labels, k)) > limit {
@@ -210,7 +210,7 @@ func TestNearBruteForce(t *testing.T) {
 }
 
 func TestEveryEffortKeepsTheConstraintsOnAnyThreads(t *testing.T) {
-	for i, o := range []Options{{K: 2, Preset: partition.Strong}, {K: 7, Objective: Cut}, {K: 150, Preset: partition.Fast}, {K: 70}, {K: 5, Imbalance: partition.NoImbalance}, {K: 1}, {K: 6, TimeLimit: 300 * time.Millisecond}} {
+	for i, o := range []Options{{K: 2, Preset: partition.Strong}, {K: 7, Objective: Cut}, {K: 150, Preset: partition.Fast}, {K: 70}, {K: 5, Imbalance: partition.NoImbalance}, {K: 1}, {K: 6, TimeLimit: 300 * time.Millisecond}, {K: 9, TimeLimit: 1}} {
 		p := random(uint64(i), 3000, 3000, 40)
 		if i%2 == 1 {
 			o.Fixed = slices.Repeat([]uint32{none}, p.n)
@@ -227,7 +227,7 @@ func TestEveryEffortKeepsTheConstraintsOnAnyThreads(t *testing.T) {
 		for v := range ranges {
 			ranges[v] = uint32(v * o.K / p.n)
 		}
-		if cutNets := o.Objective == Cut; p.cost(r.Labels, cutNets) > p.cost(ranges, cutNets)*21/20 {
+		if cutNets := o.Objective == Cut; o.TimeLimit != 1 && p.cost(r.Labels, cutNets) > p.cost(ranges, cutNets)*21/20 {
 			t.Errorf("%d: the cost is %d, and that of ranges %d", i, p.cost(r.Labels, cutNets), p.cost(ranges, cutNets))
 		}
 	}

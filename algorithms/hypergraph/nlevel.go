@@ -83,6 +83,9 @@ func (s solver) unfold(h *hyper, joins [][2]uint32, labels []uint32, limits []in
 			seeds = append(seeds, join[0], join[1])
 		}
 		if len(seeds) >= 2*seedCount || i == 0 {
+			if s.hurried() {
+				limit = 0
+			}
 			r.round++
 			r.search(seeds, steadyPatience-1, limit)
 			seeds = seeds[:0]

@@ -29,7 +29,12 @@ type solver struct {
 	ctx  context.Context
 	ws   *extmem.Workspace
 	seed uint64
+	// late, if set, tells when only a valid partition is still wanted.
+	late func() bool
 }
+
+// hurried reports whether all that is not needed should be skipped.
+func (s solver) hurried() bool { return s.ctx.Err() != nil || s.late != nil && s.late() }
 
 // with returns the solver for one of several steps.
 func (s solver) with(step int) solver {
@@ -123,7 +128,7 @@ const (
 func (s solver) afresh(h *hyper, labels []uint32, limits []int64) (err error) {
 	a, c := s.ws.NewArena(), cycle{limits: limits}
 	defer a.Free()
-	if h.len() > max(communityVertices, 2*perBlock*len(limits)) && len(h.costs) > 0 {
+	if h.len() > max(communityVertices, 2*perBlock*len(limits)) && len(h.costs) > 0 && !s.hurried() {
 		c.within, err = s.communities(a, h)
 	}
 	if err != nil {
@@ -156,6 +161,9 @@ type cycle struct {
 
 // run coarsens a level, solves the next, and refines.
 func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
 	a, k := s.ws.NewArena(), len(c.limits)
 	defer a.Free()
 	wanted := perBlock * k
@@ -166,14 +174,14 @@ func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
 		wanted = perWarmBlock * k
 	}
 	var next step
-	if h.len() > wanted {
+	if h.len() > wanted && (len(c.limits) > 2 || !s.hurried()) {
 		next = s.cluster(a, h, c.within, c.worth, h.total/int64(wanted)+1, max(wanted, int(float64(h.len())/shrink)))
 	}
 	switch {
 	case len(next.joins) > h.len()/stallShare:
 		err = s.above(a, h, labels, c, next)
 	case c.warm:
-	case c.within != nil && h.len() > 2*wanted: // the communities are too many
+	case c.within != nil && h.len() > 2*wanted && !s.hurried(): // the communities are too many
 		c.within = nil
 		return s.run(h, labels, c)
 	case k == 2:
@@ -186,7 +194,9 @@ func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
 	if a.Free(); err != nil {
 		return err
 	}
-	s.refine(h, labels, c)
+	if !s.hurried() || c.depth == 0 {
+		s.refine(h, labels, c)
+	}
 	return s.ctx.Err()
 }
 

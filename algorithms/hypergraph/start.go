@@ -20,6 +20,9 @@ func (s solver) bisect(h *hyper, labels []uint32, limits []int64) {
 	}
 	// A hypergraph that would not coarsen gets fewer.
 	for i := range max(2, min(s.Starts, int(int64(s.Starts)*startPins/h.size()))) {
+		if i > 0 && s.hurried() {
+			break
+		}
 		hashing.Shuffle(&r.random, order)
 		side := uint32(i / len(growths) % 2)
 		share := float64(h.total) * float64(limits[side]) / (float64(limits[0]) + float64(limits[1]) + 1e-9)

@@ -49,6 +49,9 @@ func (r *reducer) takeCritical(ws *extmem.Workspace) {
 		}
 		offsets[n+v+1] = int64(len(targets))
 	}
+	if r.ctx.Err() != nil {
+		return
+	}
 	components := extmem.Make[uint32](a, 2*n)
 	strong.Components(offsets, targets, components, extmem.Make[uint32](a, 2*n*strong.Words))
 	for v := range n {
@@ -94,7 +97,9 @@ func (t *transport) maximize(ctx context.Context) bool {
 		}
 		q := queue{ring: t.active, size: len(active)}
 		for t.work = 0; q.size > 0 && t.work < 2*int64(len(t.flow)+t.Len()); {
-			t.push(q.pop(), &q)
+			if t.push(q.pop(), &q); q.head%(1<<12) == 0 && ctx.Err() != nil {
+				return false
+			}
 		}
 	}
 	return false

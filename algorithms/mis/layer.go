@@ -72,8 +72,9 @@ func (x *reduction) apply(change func(r *reducer)) error {
 	a := x.ws.NewArena()
 	defer a.Free()
 	r := newReducer(x.ctx, a, x.graph)
-	change(r)
-	x.extract(r)
+	if change(r); x.ctx.Err() == nil {
+		x.extract(r)
+	}
 	return x.ctx.Err()
 }
 
