@@ -12,7 +12,7 @@ import (
 
 // An effort says how hard one run tries.
 type effort struct {
-	// A bisection has Tries, whose best gets Cycles.
+	// A bisection has Tries, whose best gets Cycles, and half as many on each level of the recursion.
 	Tries, Cycles int
 	// Sweeps of annealing, which a bisection goes without, and Rounds of searches refine a level. Flows, if Reach is set, take that share of a block.
 	Sweeps, Rounds int
@@ -82,7 +82,7 @@ func (s solver) divide(g *diskgraph.CSR, labels []uint32, k int, limit int64) er
 		vertices, inner := members[starts[side]:starts[side+1]], s.with(-100-side)
 		sub, blocks := semiext.Induce(s.ws, g, vertices, places, sides), extmem.Make[uint32](a, len(vertices))
 		defer sub.Close()
-		inner.ws = s.ws.Limited(1)
+		inner.ws, inner.Cycles = s.ws.Limited(1), s.Cycles/2
 		err := inner.divide(sub, blocks, parts[side], limit)
 		for i, v := range vertices {
 			labels[v] = blocks[i] + uint32(side*parts[0])

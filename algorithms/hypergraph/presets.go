@@ -55,7 +55,7 @@ func (d *driver) breed(b *breeder, labels []uint32) error {
 	}
 	tries := search.Pick(preset, 1, 2, 2)
 	if b.Effort = d.effort(preset); tries > 1 && d.K <= fewBlocks && b.size() <= smallSize {
-		tries *= search.Pick(preset, 1, 2, 3)
+		tries *= 2
 	}
 	err := bear(tries, func(t search.Turn, _ int, labels []uint32) error {
 		if d.From != nil {
