@@ -104,11 +104,8 @@ func (f finder) leiden(g diskgraph.Graph, volumes []int64, labels []uint32, dept
 func (f finder) above(a *extmem.Arena, g diskgraph.Graph, volumes []int64, labels []uint32, clusters semiext.Clustering, solve func(diskgraph.Graph, []int64, []uint32) error) error {
 	scratch := f.ws.NewArena()
 	defer scratch.Free()
-	coarse, sums := extmem.Make[uint32](scratch, clusters.Count), sumBy(scratch, clusters.Of, clusters.Count, volumes)
 	semiext.Number(f.ws, labels)
-	for v, cluster := range clusters.Of {
-		coarse[cluster] = labels[v]
-	}
+	coarse, sums := clusters.Restrict(scratch, labels), sumBy(scratch, clusters.Of, clusters.Count, volumes)
 	level, err := multilevel.Contract(f.ctx, f.ws, a, g, clusters, multilevel.Above(f.ws, g))
 	if err != nil {
 		return err

@@ -16,14 +16,15 @@ func splitOrder(g *diskgraph.CSR, order []uint32, c course, labels []uint32, lim
 	if c == backward {
 		slices.Reverse(order)
 	}
+	weights, total := weightsOf(g), g.Info().VertexWeight
 	best, length, load, cut := search.Score{Flaw: math.Inf(1)}, 0, int64(0), int64(0)
 	for i, v := range order[:len(order)-1] {
 		targets, costs := g.Arcs(v)
 		for j, t := range targets {
 			cut += costs[j] * int64(2*way(v, t)-1)
 		}
-		load += weightsOf(g)[v]
-		if score := (search.Score{Flaw: float64(max(0, load-limits[0]) + max(0, g.Info().VertexWeight-load-limits[1])), Cost: float64(cut)}); score.Better(best) {
+		load += weights[v]
+		if score := (search.Score{Flaw: float64(max(0, load-limits[0]) + max(0, total-load-limits[1])), Cost: float64(cut)}); score.Better(best) {
 			best, length = score, i+1
 		}
 	}
@@ -109,27 +110,34 @@ func (s solver) bisect(g *diskgraph.CSR, labels []uint32, limits []int64) error 
 		splitOrder(g, forward.order(a, g, &random, forward.greed(g)), forward, labels, limits)
 		return s.ctx.Err()
 	}
-	trials := make([][]uint32, s.Tries)
+	type scored struct {
+		search.Score
+		labels []uint32
+	}
+	trials := make([]scored, s.Tries)
 	err := s.ws.Affording(workBytes(g.Info())).For(s.ctx, s.Tries, func(_, i int) (err error) {
 		inner, trial := s.with(i), extmem.Make[uint32](a, g.Len())
-		trials[i], inner.ws = trial, s.ws.Limited(1)
+		inner.ws = s.ws.Limited(1)
 		if i%2 == 0 {
 			err = inner.fromUndirected(g, trial, limits)
 		} else {
 			inner.fromOrders(g, trial, limits)
 		}
-		if err != nil {
-			return err
+		if err == nil {
+			err = inner.with(0).cycle(g, trial, nil, limits)
 		}
-		return inner.with(0).cycle(g, trial, nil, limits)
+		if err == nil {
+			trials[i] = scored{assess(g, trial, limits), trial}
+		}
+		return err
 	})
 	if err != nil {
 		return err
 	}
-	slices.SortStableFunc(trials, func(p, q []uint32) int { return assess(g, p, limits).Compare(assess(g, q, limits)) })
-	copy(labels, trials[0])
+	slices.SortStableFunc(trials, func(p, q scored) int { return p.Compare(q.Score) })
+	copy(labels, trials[0].labels)
 	for i := 0; i < s.Cycles && err == nil; i++ {
-		err = s.with(-1-i).cycle(g, labels, trials[(i+1)%len(trials)], limits)
+		err = s.with(-1-i).cycle(g, labels, trials[(i+1)%len(trials)].labels, limits)
 	}
 	return err
 }

@@ -142,7 +142,9 @@ func (s solver) afresh(h *hyper, labels []uint32, limits []int64) (err error) {
 func (s solver) improve(h *hyper, labels, other []uint32, limits []int64) error {
 	a, c := s.ws.NewArena(), cycle{limits: limits, warm: true}
 	defer a.Free()
-	if c.within = extmem.Clone(a, labels); other != nil {
+	if other == nil {
+		c.within = extmem.Clone(a, labels)
+	} else {
 		c.within = semiext.Overlay(s.ws, a, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(other)).Of
 	}
 	return s.run(h, labels, c)

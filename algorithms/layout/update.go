@@ -18,7 +18,7 @@ const hold = 6
 // that have a place, and is relaxed. Then all are, held by their old points. It returns the old
 // drawing's length of an edge, for each unit that a new one would have.
 func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, err error) {
-	a, placed := p.ws.NewArena(), bitset.Set(nil)
+	a := p.ws.NewArena()
 	defer a.Free()
 	l := &level{CSR: g, points: points, lengths: extmem.Make[float32](a, len(g.Targets))}
 	order, listed := extmem.Make[uint32](a, g.Len())[:0], bitset.Set(extmem.Make[uint64](a, bitset.Words(g.Len())))
@@ -36,7 +36,8 @@ func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, e
 	if slices.Sort(ratios); len(ratios) > 0 {
 		scale = ratios[len(ratios)/2]
 	}
-	scale, placed = cmp.Or(scale, 1), extmem.Clone(a, listed)
+	scale = cmp.Or(scale, 1)
+	placed := bitset.Set(extmem.Clone(a, listed))
 	for arc := range l.lengths {
 		l.lengths[arc] = float32(scale * p.length(g, int64(arc)))
 	}
@@ -65,11 +66,6 @@ func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, e
 	}
 	for sweep := 0; sweep < search.Pick(p.preset, 2, 4, 12) && err == nil; sweep++ {
 		err = r.sweep(p, nil)
-	}
-	for v := range points {
-		if !placed.Has(uint32(v)) {
-			points[v] = Point{}
-		}
 	}
 	return scale, err
 }

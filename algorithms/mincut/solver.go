@@ -129,6 +129,8 @@ const (
 	guessRounds, guessShares = 3, 16
 	// A step on disk that removes under one vertex in stallShare has stalled.
 	stallShare = 200
+	// A guess goes on despite that for up to stalledGuesses rounds, as its clusterings may yet shrink it.
+	stalledGuesses = 200
 )
 
 // shrink contracts a level once.
@@ -152,7 +154,7 @@ func (s *solver) shrink(l *level, heuristic bool, round int) error {
 	if loaded {
 		c, err = s.uniteInMemory(a, l, g, hashing.At(s.seed, uint64(round)))
 	} else if c, err = s.uniteOnDisk(a, l, heuristic); err == nil && s.bound > 0 && c.Count >= info.Vertices-info.Vertices/stallShare {
-		if heuristic && round < stallShare {
+		if heuristic && round < stalledGuesses {
 			return nil
 		}
 		err = s.ws.Require(max(multilevel.Footprint(info), s.ws.Available()+1), "a minimum cut of this graph, which no longer shrinks on disk,")

@@ -139,8 +139,7 @@ func (b breeder) reheat(t search.Turn, a *extmem.Arena, set []uint8, from float6
 
 // merge returns the heaviest set that has only vertices of two others. Those induce a bipartite
 // graph, which the rules solve. So the child is at least as good as any that takes one parent on each
-// side of a separator or a partition (Lamm, Sanders, Schulz, Strash and Werneck, 2017). Of two
-// equal parts it keeps the first.
+// side of a separator or a partition (Lamm, Sanders, Schulz, Strash and Werneck, 2017).
 func (b breeder) merge(t search.Turn, a *extmem.Arena, first, second []uint8) ([]uint8, error) {
 	same := extmem.Make[uint32](a, len(first))
 	for v := range same {
