@@ -173,8 +173,11 @@ func TestLimitIsExact(t *testing.T) {
 func TestFailuresAreErrors(t *testing.T) {
 	p, o := fixture.Random(2, 20000, 20, false), Options{K: 4, Preset: Fast}
 	attempt := func(ctx context.Context, fs *fixture.FaultyFS, memory int64) error {
-		ws, err := extmem.NewWorkspace(ctx, extmem.Options{Memory: 1 << 30, Threads: 2, FS: fs})
-		fixture.Must(t, err)
+		// In a shared directory, tidying would open other processes' files, and shift the calls' numbers.
+		ws, err := extmem.NewWorkspace(ctx, extmem.Options{Memory: 1 << 30, Threads: 2, FS: fs, TempDir: t.TempDir()})
+		if err != nil {
+			return err
+		}
 		defer ws.Close()
 		g := p.Build(t, fixture.Workspace(t, 1, 0), true)
 		fixture.Squeeze(ws, memory)
@@ -184,7 +187,7 @@ func TestFailuresAreErrors(t *testing.T) {
 	healthy := fixture.FailCall(0)
 	fixture.Must(t, attempt(t.Context(), healthy, 2<<20))
 	for call := int64(1); call < healthy.Calls()*9/10; call += 1 + healthy.Calls()/12 {
-		if err := attempt(t.Context(), fixture.FailCall(call), 2<<20); err != nil && (!errors.Is(err, fixture.ErrInjected) || !strings.Contains(err.Error(), "--tmp")) || err == nil && call == 1 {
+		if err := attempt(t.Context(), fixture.FailCall(call), 2<<20); !errors.Is(err, fixture.ErrInjected) || !strings.Contains(err.Error(), "--tmp") {
 			t.Errorf("call %d failed, and the run gave %v", call, err)
 		}
 	}
