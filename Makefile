@@ -6,7 +6,7 @@ APIDIFF := build/tools/$(APIDIFF_VERSION)/apidiff
 MODULE := github.com/kerfgraph/kerf
 SERVERS := build/tools/servers/bin
 # The packages that have files for some systems only.
-BY_SYSTEM := ./extmem ./bench ./internal/lean ./internal/process ./internal/vbyte ./internal/tokens ./internal/lookup
+BY_SYSTEM := ./internal/extmem ./bench ./internal/lean ./internal/process ./internal/vbyte ./internal/tokens ./internal/lookup
 # PYTHON must have NetworKit for bench-generators and bench-communities.
 PYTHON ?= python3
 # The tests of parallel code that are quick enough for the race detector.
@@ -23,23 +23,23 @@ dist:
 # The second line tests the Go twins of the assembly.
 test:
 	go test ./...
-	go test -tags purego ./internal/vbyte ./internal/tokens ./internal/lookup ./diskgraph ./diskgraph/formats
+	go test -tags purego ./internal/vbyte ./internal/tokens ./internal/lookup ./internal/diskgraph ./internal/diskgraph/formats
 
 test-race: export CGO_ENABLED = 1
 test-race:
-	go test -race ./internal/parallel ./extmem ./diskgraph
-	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./internal/semiext ./algorithms/partition ./algorithms/internal/...
-	go test -race -run 'OnAnyThreads|Threads$$|EveryWay|EveryEffort|BeyondMemory' $(addprefix ./algorithms/,mis mincut hypergraph dag edgepart layout community separator ordering)
+	go test -race ./internal/parallel ./internal/extmem ./internal/diskgraph
+	go test -race -run '$(RACE_TESTS)' ./internal/diskgraph/formats ./internal/semiext ./internal/algorithms/partition ./internal/algorithms/internal/...
+	go test -race -run 'OnAnyThreads|Threads$$|EveryWay|EveryEffort|BeyondMemory' $(addprefix ./internal/algorithms/,mis mincut hypergraph dag edgepart layout community separator ordering)
 
 # It needs chromium on the path.
 test-browser:
-	go test -tags browser -run InABrowser ./algorithms/report
+	go test -tags browser -run InABrowser ./internal/algorithms/report
 
 test-install:
 	.ci/install
 
 test-cluster: $(SERVERS)
-	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./cluster
+	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./internal/cluster
 
 # Temporal's server and an S3 server, unless they are on the path.
 $(SERVERS):

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/graph"
 
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 )
 
 // FromGonum copies a gonum graph, as Open reads an edge list: directions and loops are dropped, and the

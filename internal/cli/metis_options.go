@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/internal/algorithms/partition"
 )
 
 // A metisOption is one of a METIS program's.

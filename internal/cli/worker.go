@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/cluster"
+	"github.com/kerfgraph/kerf/internal/cluster"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 

@@ -8,8 +8,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 // A Voyage is what an island is told.

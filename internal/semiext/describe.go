@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 // A Shape is what a scan tells about a graph beyond its Info.

@@ -3,8 +3,8 @@ package semiext
 import (
 	"errors"
 
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 // Induce returns the subgraph of vertices that have one label, given the place of

@@ -3,8 +3,8 @@ package semiext
 import (
 	"math"
 
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 // Loads are the weights of the blocks, and their bounds. Each slice has all values

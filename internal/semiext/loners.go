@@ -1,8 +1,8 @@
 package semiext
 
 import (
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/rating"
 )

@@ -3,7 +3,7 @@ package semiext
 import (
 	"math"
 
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 

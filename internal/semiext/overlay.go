@@ -1,8 +1,8 @@
 package semiext
 
 import (
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 // Overlay returns the clustering in which two vertices are together if they agree

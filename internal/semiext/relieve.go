@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 

@@ -1,7 +1,7 @@
 package semiext
 
 import (
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/lookup"
 	"github.com/kerfgraph/kerf/internal/semiext/internal/order"

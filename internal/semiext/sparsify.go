@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 

@@ -7,8 +7,8 @@ import (
 	"errors"
 	"io"
 
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 // A Store holds named objects. It is safe for concurrent use.

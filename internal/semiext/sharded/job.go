@@ -6,8 +6,8 @@ import (
 	"encoding/gob"
 	"fmt"
 
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 // Options say how a Job cuts its levels.

@@ -3,7 +3,7 @@ package sharded
 import (
 	"math"
 
-	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/rating"
 	"github.com/kerfgraph/kerf/internal/semiext/internal/record"
 )

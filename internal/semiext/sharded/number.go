@@ -1,6 +1,6 @@
 package sharded
 
-import "github.com/kerfgraph/kerf/extmem"
+import "github.com/kerfgraph/kerf/internal/extmem"
 
 // enrol mails each vertex's size to the owner of its cluster. With Loners, a vertex that is
 // alone goes to the cluster that had no room for it or, if it is isolated, to the shard's

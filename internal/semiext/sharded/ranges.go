@@ -3,7 +3,7 @@ package sharded
 import (
 	"math/bits"
 
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
 )
 
 // ranges find the range that has a vertex. Some ranges may be empty.

@@ -4,7 +4,7 @@ package order
 import (
 	"math/bits"
 
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 

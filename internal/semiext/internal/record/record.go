@@ -8,7 +8,7 @@ package record
 import (
 	"slices"
 
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
 )
 
 // The words of a record's header, and of a heavy arc.

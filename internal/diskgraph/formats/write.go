@@ -1,0 +1,165 @@
+package formats
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// Compress has fill write to out, through gzip, zstd or xz if the path ends in .gz, .zst or .xz.
+func Compress(out io.Writer, path string, fill func(io.Writer) error) (err error) {
+	var packer io.WriteCloser
+	switch extension(path) {
+	case gzipExtension:
+		packer = gzip.NewWriter(out)
+	case zstdExtension:
+		packer, err = zstd.NewWriter(out, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20), zstd.WithEncoderLevel(zstd.SpeedFastest))
+	case xzExtension:
+		packer, err = xz.WriterConfig{DictCap: 1 << 18}.NewWriter(out)
+	case bzip2Extension:
+		return CheckOutput(path, "")
+	default:
+		return fill(out)
+	}
+	if err == nil {
+		err = fill(packer)
+	}
+	if err != nil {
+		return err
+	}
+	return packer.Close()
+}
+
+// A writer writes one graph.
+type writer struct {
+	ctx    context.Context
+	ws     *extmem.Workspace
+	out    io.Writer
+	graph  diskgraph.Graph
+	info   diskgraph.Info
+	format Format
+	// isolated counts the vertices without edges that each has passed.
+	isolated int
+}
+
+// Write writes a graph, and returns warnings about what the format cannot hold.
+func Write(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph.Graph, format Format) (warnings []string, err error) {
+	progress.From(ctx).Begin("write", string(format), g.Info().Arcs, progress.Arcs)
+	w := &writer{ctx: ctx, ws: ws, out: out, graph: g, info: g.Info(), format: format}
+	switch file, stored := g.(*diskgraph.File); {
+	case format == Kerf && stored:
+		return nil, file.CopyTo(ctx, out)
+	case format == Kerf:
+		return nil, WriteNew(ctx, ws, out, Kerf, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
+			return diskgraph.Copy(ctx, ws, g, to)
+		})
+	case w.info.Reordered && !format.tabular():
+		return nil, errors.New("formats: only a table or a .kerf file can hold a reordered graph; restore the order of its ids first")
+	case format == METIS:
+		err = w.writeMETIS()
+	case format == Scotch:
+		err = w.writeScotch()
+	case format == ParHIP:
+		err = w.writeParHIP()
+	case format.tabular() || format == MatrixMarket || format == DIMACS || format == PACE:
+		err = w.writeEdges()
+	default:
+		return nil, fmt.Errorf("kerf cannot write the format %q", format)
+	}
+	return w.losses(), err
+}
+
+// losses words what the format does not hold.
+func (w *writer) losses() (warnings []string) {
+	info, format := w.info, w.format
+	lose := func(lost bool, pattern string, args ...any) {
+		if lost {
+			warnings = append(warnings, fmt.Sprintf("the format %s "+pattern, append([]any{format}, args...)...))
+		}
+	}
+	whole, pairs := format == METIS || format == Scotch || format == ParHIP, format == Pairs32 || format == Pairs64
+	lose((info.IDs || info.Texts) && !format.tabular(), "has no ids: its vertices are numbered in the order of the ids")
+	lose(info.Texts && (pairs || format == NumPy), "has no texts: its ids are 0, 1, 2, ... in the order of the texts")
+	lose(w.isolated > 0 && format.tabular() && (info.IDs || info.Texts), "does not show the %s without edges", units.Plural(w.isolated, "vertex", "vertices"))
+	lose(w.isolated > 0 && format.tabular() && !info.IDs && !info.Texts, "does not show the %s without edges; read it with --vertices %d", units.Plural(w.isolated, "vertex", "vertices"), info.Vertices)
+	lose(info.Weighted && (pairs || format == PACE), "does not hold the weights of edges")
+	lose(info.Weighted && format == NumPy, "does not name its columns; read it with --weighted")
+	lose(info.Constraints > 0 && !whole && format != DIMACS, "does not hold the weights of vertices")
+	lose(info.Constraints > 1 && format != METIS && (whole || format == DIMACS), "holds only the first weight of each vertex")
+	lose(info.Sizes && format != METIS, "does not hold the sizes of vertices")
+	lose(whole && info.EdgeDecimals != 0, "has whole numbers, so the weights of the edges are multiplied by 1e%d", info.EdgeDecimals)
+	lose(whole && info.VertexDecimals != 0, "has whole numbers, so the weights of the vertices are multiplied by 1e%d", info.VertexDecimals)
+	return warnings
+}
+
+// WriteNew writes a graph that build makes. For a .kerf file, build writes straight
+// to w if that is a seekable output. Otherwise the graph is made first, in memory
+// as long as it fits.
+func WriteNew(ctx context.Context, ws *extmem.Workspace, w io.Writer, format Format, fits func(diskgraph.Info) bool, build func(diskgraph.Destination) (diskgraph.Graph, error)) error {
+	to := diskgraph.Destination{Fits: fits}
+	if out, ok := w.(*extmem.Output); format == Kerf && ok && out.Seekable() {
+		to = diskgraph.Destination{File: out}
+	} else if format == Kerf {
+		to.Fits = nil
+	}
+	g, err := build(to)
+	if err != nil {
+		return err
+	}
+	if to.File == nil {
+		_, err = Write(ctx, ws, w, g, format)
+	}
+	return errors.Join(err, g.Close())
+}
+
+// A slot is the bytes of some pieces of a graph.
+type slot struct {
+	data     []byte
+	values   []int64
+	isolated int
+}
+
+// each writes what fill appends for each vertex, or for each piece of a hub's list.
+func (w *writer) each(fill func(s *slot, p diskgraph.Piece, v uint32) error) error {
+	return diskgraph.Ordered(w.ctx, w.ws, w.graph, func(_ int, s *slot, p diskgraph.Piece) (err error) {
+		if p.Fresh {
+			s.data, s.isolated = s.data[:0], 0
+		}
+		for v := p.First; v < p.End() && err == nil; v++ {
+			if err = fill(s, p, v); p.Degree(v) == 0 {
+				s.isolated++
+			}
+		}
+		return err
+	}, func(s *slot) error {
+		w.isolated += s.isolated
+		_, err := w.out.Write(s.data)
+		return err
+	})
+}
+
+// valuesOf returns a vertex's values in a column, or none for a later piece of its list.
+func (w *writer) valuesOf(s *slot, p diskgraph.Piece, column diskgraph.Column, v uint32) ([]int64, error) {
+	width := w.info.Width(column)
+	if width == 0 || p.Continued {
+		return nil, nil
+	}
+	s.values = slices.Grow(s.values[:0], width)[:width]
+	return s.values, p.Reader.Values(column, int(v)*width, s.values)
+}
+
+func (w *writer) print(format string, args ...any) error {
+	_, err := fmt.Fprintf(w.out, format, args...)
+	return err
+}

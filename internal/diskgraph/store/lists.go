@@ -1,0 +1,106 @@
+package store
+
+import (
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
+)
+
+// A list is the arcs of a vertex in one layer that are yet to be merged.
+type list struct {
+	targets, order []uint32
+	weights        []int64
+	places         []uint32
+	at             int
+}
+
+// head returns the index of the next arc, and its target's place, which is absent past the end.
+func (l *list) head() (i int, place uint32) {
+	if i = l.at; i == len(l.targets) {
+		return i, absent
+	} else if l.order != nil {
+		i = int(l.order[i])
+	}
+	return i, l.places[l.targets[i]]
+}
+
+// appendList appends the merged arcs of an id. With probe set, one arc that stays is enough.
+func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (err error) {
+	var lists [2]list
+	for side, v := range vertices {
+		if l := &lists[side]; v != absent && err == nil {
+			l.places = n.places[side]
+			l.targets, l.weights, err = n.sides[side].list(v)
+		}
+	}
+	lower, upper := &lists[0], &lists[1]
+	if err != nil {
+		return err
+	} else if probe && len(lower.targets) > len(upper.targets) {
+		out.Targets = extmem.Append(n.arena, out.Targets, 0)
+		return nil
+	}
+	end := len(out.Targets)
+	if out.Targets = extmem.Resize(n.arena, out.Targets, end+len(lower.targets)+len(upper.targets)); n.schema.Weighted {
+		out.Weights = extmem.Resize(n.arena, out.Weights, len(out.Targets))
+	}
+	if len(upper.targets) == 0 && n.lowest {
+		for i, t := range lower.targets {
+			out.Targets[end+i] = lower.places[t]
+		}
+		for i := 0; n.schema.Weighted && i < len(lower.targets); i++ {
+			_, out.Weights[end+i] = n.sides[0].at(lower.weights, i)
+		}
+		return nil
+	}
+	lower.order, upper.order = ascending(lower.targets), ascending(upper.targets)
+	for {
+		if n.lowest && !n.schema.Weighted && lower.order == nil { // most arcs lie between changes
+			_, limit := upper.head()
+			for _, t := range lower.targets[lower.at:] {
+				if t = lower.places[t]; t >= limit {
+					break
+				}
+				out.Targets[end], end, lower.at = t, end+1, lower.at+1
+			}
+		}
+		target, how, weight := n.nextArc(lower, upper)
+		if target == absent {
+			break
+		}
+		if !n.lowest {
+			weight = weight*opRange + int64(how)
+		} else if how == removeOp {
+			continue
+		}
+		if out.Targets[end] = target; n.schema.Weighted {
+			out.Weights[end] = weight
+		}
+		end++
+	}
+	out.Targets, out.Weights = out.Targets[:end], out.Weights[:min(end, len(out.Weights))]
+	return nil
+}
+
+// nextArc takes the arc with the next target from one list or from both.
+func (n lane) nextArc(lower, upper *list) (target uint32, how op, weight int64) {
+	i, below := lower.head()
+	j, above := upper.head()
+	if below == absent && above == absent {
+		return absent, 0, 0
+	} else if below < above {
+		lower.at++
+		how, weight = n.sides[0].at(lower.weights, i)
+		return below, how, weight
+	}
+	upper.at++
+	if how, weight = n.sides[1].at(upper.weights, j); below != above {
+		return above, how, weight
+	}
+	lower.at++
+	if old, more := n.sides[0].at(lower.weights, i); how == addOp && old == addOp {
+		weight += more
+	} else if how == addOp {
+		how, weight = setOp, weight+more
+	}
+	return above, how, weight
+}

@@ -1,0 +1,267 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
+
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/fixture"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// A model is what a store should hold. Weights are in quarters.
+type model struct {
+	edges    map[[2]string]int64
+	vertices map[string]bool
+}
+
+func newModel() model { return model{map[[2]string]int64{}, map[string]bool{}} }
+
+// A call is a change, with each edge once.
+type call struct {
+	op       op
+	weighted bool
+	model
+}
+
+func randomCall(r *rand.Rand, edges int, id func() string) call {
+	c := call{op(r.IntN(3)), r.IntN(3) == 0, newModel()}
+	for range edges {
+		u, v := id(), id()
+		if c.vertices[u], c.vertices[v] = true, true; u != v {
+			c.edges[[2]string{min(u, v), max(u, v)}] = 4
+		}
+	}
+	for e := range c.edges {
+		if c.weighted {
+			c.edges[e] = int64(len(e[0])+int(e[1][len(e[1])-1])+edges) % 9
+		}
+	}
+	return c
+}
+
+func (m model) apply(c call) {
+	for e, weight := range c.edges {
+		switch c.op {
+		case setOp:
+			m.edges[e] = weight
+		case addOp:
+			m.edges[e] += weight
+		default:
+			delete(m.edges, e)
+		}
+	}
+	maps.Copy(m.vertices, c.vertices)
+	if c.op == removeOp {
+		lone := maps.Clone(c.vertices)
+		for e := range m.edges {
+			delete(lone, e[0])
+			delete(lone, e[1])
+		}
+		maps.DeleteFunc(m.vertices, func(v string, _ bool) bool { return lone[v] })
+	}
+}
+
+func (m model) graph(t *testing.T, ws *extmem.Workspace, weighted bool) diskgraph.Graph {
+	var text bytes.Buffer
+	for v := range m.vertices {
+		fmt.Fprintf(&text, "%s,%s,0\n", v, v)
+	}
+	for e, weight := range m.edges {
+		fmt.Fprintf(&text, "%s,%s,%v\n", e[0], e[1], float64(weight)/4)
+	}
+	g, _, err := formats.Read(t.Context(), ws, "-", formats.Options{Stdin: &text, Format: formats.CSV, Header: formats.NoHeader, Weighted: weighted, AllowEmpty: true})
+	fixture.Must(t, err)
+	return g
+}
+
+// spell writes a graph's ids in order, and its edges, and closes it.
+func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
+	defer g.Close()
+	var text bytes.Buffer
+	info := g.Info()
+	if info.Vertices > 0 {
+		fixture.Must(t, formats.WriteLabels(t.Context(), ws, &text, g, new(diskgraph.LabelsOf(make([]uint32, info.Vertices))).Runs, formats.CSV))
+		fmt.Fprintln(&text, info.Texts, info.IDs)
+	}
+	s := diskgraph.NewScanner(t.Context(), ws.Limited(1), g)
+	defer s.Close()
+	fixture.Must(t, s.Each(nil, func(_ int, c *diskgraph.Chunk) {
+		for v := c.First; v < c.End(); v++ {
+			targets, weights := c.Arcs(v)
+			for i, target := range targets {
+				fmt.Fprintln(&text, v, target, units.Scaled{Value: diskgraph.WeightAt(weights, i), Decimals: info.EdgeDecimals})
+			}
+		}
+	}))
+	return text.String()
+}
+
+func (c call) send(t *testing.T, ws *extmem.Workspace, s *Store) error {
+	g := c.graph(t, ws, c.weighted)
+	defer g.Close()
+	return s.change(t.Context(), g, c.op)
+}
+
+func newStore(t *testing.T, ws *extmem.Workspace, files vfs.FS) *Store {
+	fixture.Must(t, initOn(t.Context(), ws, files, "store"))
+	s, err := openOn(ws, files, "store")
+	fixture.Must(t, err)
+	return s
+}
+
+func TestStoreAgreesWithAMap(t *testing.T) {
+	ws := fixture.Workspace(t, 2, 0)
+	before := ws.Available()
+	for seed := range uint64(12) {
+		r, files, m := rand.New(rand.NewPCG(seed, 1)), vfs.NewMem(), newModel()
+		s := newStore(t, ws, files)
+		id := func() string {
+			switch n := r.IntN(4 + 3*int(seed)); {
+			case seed%3 == 1 && n == 0:
+				return "text"
+			case seed%4 >= 2 && n == 1:
+				return "-7"
+			default:
+				return fmt.Sprint(n * (1 + int(seed%2)*7))
+			}
+		}
+		for i := range 40 {
+			c := randomCall(r, r.IntN(1<<r.IntN(8)), id)
+			fixture.Must(t, c.send(t, ws, s))
+			if m.apply(c); r.IntN(12) == 0 {
+				fixture.Must(t, s.Compact(t.Context()))
+			}
+			g, err := s.Snapshot(t.Context())
+			if fixture.Must(t, err); r.IntN(5) == 0 {
+				fixture.Must(t, errors.Join(g.Close(), s.Close()))
+				g, _, err = snapshotOn(t.Context(), ws, files, "store")
+				fixture.Must(t, err)
+				s, err = openOn(ws, files, "store")
+				fixture.Must(t, err)
+			}
+			if got, want := spell(t, ws, g), spell(t, ws, m.graph(t, ws, true)); got != want {
+				t.Fatalf("seed %d, call %d: the store has\n%s\nand should have\n%s", seed, i, got, want)
+			}
+		}
+		if fixture.Must(t, s.Close()); ws.Available() != before {
+			t.Fatalf("%d bytes were not freed", before-ws.Available())
+		}
+	}
+}
+
+func TestHubsAndLayers(t *testing.T) {
+	ws, m := fixture.Workspace(t, 2, 0), newModel()
+	s := newStore(t, ws, vfs.NewMem())
+	for i, step := range []int{1, 7, 50, 300} {
+		c := call{op: []op{setOp, removeOp, addOp, removeOp}[i], model: newModel()}
+		for v := 1; v < 70000; v += step {
+			c.edges[[2]string{"0", fmt.Sprint(v)}], c.vertices["0"], c.vertices[fmt.Sprint(v)] = 4, true, true
+		}
+		fixture.Must(t, c.send(t, ws, s))
+		m.apply(c)
+	}
+	g, err := s.Snapshot(t.Context())
+	if fixture.Must(t, err); len(s.db.Layers) != 4 || spell(t, ws, g) != spell(t, ws, m.graph(t, ws, true)) {
+		t.Errorf("the graph differs, or there are %d layers", len(s.db.Layers))
+	}
+	fixture.Must(t, s.Close())
+}
+
+func TestPowerLossKeepsCallsWhole(t *testing.T) {
+	type crash struct {
+		files *vfs.MemFS
+		calls int // that had returned
+	}
+	ws, r, memory := fixture.Workspace(t, 2, 0), rand.New(rand.NewPCG(2, 2)), vfs.NewCrashableMem()
+	var mu sync.Mutex
+	var crashes []crash
+	calls, lots := -1, rand.New(rand.NewPCG(3, 3))
+	cut := func(odds int) {
+		mu.Lock()
+		defer mu.Unlock()
+		if calls >= 0 && lots.IntN(odds) == 0 {
+			crashes = append(crashes, crash{memory.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 50 * lots.IntN(3), RNG: lots}), calls})
+		}
+	}
+	files := errorfs.Wrap(memory, errorfs.InjectorFunc(func(op errorfs.Op) error {
+		if op.Kind.ReadOrWrite() == errorfs.OpIsWrite {
+			cut(8)
+		}
+		return nil
+	}))
+	s, m := newStore(t, ws, files), newModel()
+	states := []string{""}
+	for i := range 14 {
+		c := randomCall(r, []int{300, 30, 50000, 5, 2000}[i%5], func() string { return fmt.Sprint(r.IntN(40000)) })
+		mu.Lock()
+		calls = i
+		mu.Unlock()
+		fixture.Must(t, c.send(t, ws, s))
+		mu.Lock()
+		calls++
+		mu.Unlock()
+		cut(1)
+		m.apply(c)
+		states = append(states, spell(t, ws, m.graph(t, ws, true)))
+	}
+	fixture.Must(t, s.Close())
+	for _, c := range crashes {
+		g, status, err := snapshotOn(t.Context(), ws, c.files, "store")
+		fixture.Must(t, err)
+		if extra := int(status.Calls) - c.calls; extra < 0 || extra > 1 || spell(t, ws, g) != states[status.Calls] {
+			t.Fatalf("after %d calls had returned, the store has %d, or not the graph of those", c.calls, status.Calls)
+		}
+		s, err := openOn(ws, c.files, "store")
+		fixture.Must(t, err)
+		fixture.Must(t, errors.Join(randomCall(r, 1, func() string { return "1" }).send(t, ws, s), s.Close()))
+	}
+	if len(crashes) < 30 {
+		t.Errorf("only %d crashes", len(crashes))
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	ws, dir := fixture.Workspace(t, 1, 0), t.TempDir()
+	fixture.Must(t, Init(t.Context(), ws, dir))
+	s, err := Open(ws, dir)
+	fixture.Must(t, err)
+	if _, err := Open(ws, dir); !errors.Is(err, ErrInUse) {
+		t.Errorf("a second writer got %v", err)
+	}
+	g, _, err := Snapshot(t.Context(), ws, dir) // beside a writer that has yet to write
+	fixture.Must(t, errors.Join(err, g.Close(), s.Close()))
+	fixture.Must(t, errors.Join(os.RemoveAll(filepath.Join(dir, databaseName)), os.Remove(filepath.Join(dir, writerName))))
+	fixture.Must(t, os.WriteFile(filepath.Join(dir, markerName), []byte("kerf store 2\n"), 0o600))
+	_, opening := Open(ws, dir)
+	_, _, reading := Read(t.Context(), ws, dir)
+	if left, _ := os.ReadDir(dir); len(left) != 1 || !strings.Contains(fmt.Sprint(opening), "newer kerf") || !strings.Contains(fmt.Sprint(reading), "newer kerf") {
+		t.Errorf("a newer store gave %v and %v, and now has %v", opening, reading, left)
+	}
+}
+
+func TestVersion1Opens(t *testing.T) {
+	ws, dir := fixture.Workspace(t, 1, 0), t.TempDir()
+	fixture.Must(t, os.CopyFS(dir, os.DirFS("../../../testdata/v1-store")))
+	g, status, err := Snapshot(t.Context(), ws, dir)
+	fixture.Must(t, err)
+	want, err := os.ReadFile("../../../testdata/v1-store.csv")
+	fixture.Must(t, err)
+	var got bytes.Buffer
+	if _, err := formats.Write(t.Context(), ws, &got, g, formats.CSV); err != nil || !bytes.Equal(got.Bytes(), want) || status.Layers != 3 {
+		t.Errorf("%v, %+v:\n%s", err, status, &got)
+	}
+}
