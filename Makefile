@@ -39,7 +39,7 @@ test-install:
 	.ci/install
 
 test-cluster: $(SERVERS)
-	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./internal/cluster
+	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./cluster ./internal/cluster
 
 # Temporal's server and an S3 server, unless they are on the path.
 $(SERVERS):

@@ -11,8 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
-// A CSR is an undirected graph in compressed sparse rows, as METIS's xadj and adjncy. Each edge is
-// listed at both ends, once each, and there are no loops.
+// A CSR is a graph in compressed sparse rows, as METIS's xadj and adjncy. It has no loops and no repeats.
 type CSR struct {
 	// The neighbours of vertex v are Targets[Offsets[v]:Offsets[v+1]], from 0.
 	Offsets []int64
@@ -23,46 +22,56 @@ type CSR struct {
 	VertexWeights []int64
 }
 
-// FromCSR checks slices and uses them where they lie, outside the budget. It never changes them, and
-// nor may the caller until the Graph is closed. Only if some list is not in ascending order does it copy the lists.
+// FromCSR checks slices that list each edge at both ends, and uses them where they lie, outside the
+// budget. It never changes them, and nor may the caller until the Graph is closed. Only if some list
+// is not in ascending order does it copy the lists.
 func FromCSR(ctx context.Context, c CSR, o OpenOptions) (*Graph, error) {
-	return newGraph(ctx, o, func(g *Graph) (diskgraph.Graph, error) {
-		lists, a := diskgraph.Chunk{Offsets: c.Offsets, Targets: c.Targets, Weights: c.EdgeWeights}, g.ws.NewArena()
-		if len(c.Offsets) == 0 {
-			lists.Offsets = []int64{0}
-		}
-		if err := cmp.Or(checkShape(&lists, c.VertexWeights), checkWeights(c.EdgeWeights), checkWeights(c.VertexWeights)); err != nil {
-			return nil, err
-		}
-		ascending, err := checkLists(ctx, &lists)
-		if err == nil && !ascending {
-			if err = g.ws.Require(int64(4*len(lists.Targets)+8*len(lists.Weights)), "sorting the lists"); err == nil {
-				sortLists(a, &lists)
-				_, err = checkLists(ctx, &lists)
-			}
-		}
-		if err == nil && lists.Skew() != 0 {
-			err = errors.New("the lists are not symmetric: each edge must be listed at both ends, with one weight")
-		}
+	return o.build(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, error) {
+		a := ws.NewArena()
+		lists, err := c.lists(ctx, ws, a)
 		if err != nil {
 			return nil, err
+		} else if lists.Skew() != 0 {
+			return nil, errors.New("the lists are not symmetric: each edge must be listed at both ends, with one weight")
 		}
 		return diskgraph.NewCSR(a, lists, c.VertexWeights), nil
 	})
 }
 
+// lists returns the checked lists, each in ascending order.
+func (c CSR) lists(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena) (diskgraph.Chunk, error) {
+	lists := diskgraph.Chunk{Offsets: c.Offsets, Targets: c.Targets, Weights: c.EdgeWeights}
+	if len(c.Offsets) == 0 {
+		lists.Offsets = []int64{0}
+	}
+	if err := cmp.Or(checkVertices(lists.Len()), checkShape(&lists, c.VertexWeights), checkWeights(c.EdgeWeights), checkWeights(c.VertexWeights)); err != nil {
+		return lists, err
+	}
+	ascending, err := checkLists(ctx, &lists)
+	if err == nil && !ascending {
+		if err = ws.Require(int64(4*len(lists.Targets)+8*len(lists.Weights)), "sorting the lists"); err == nil {
+			sortLists(a, &lists)
+			_, err = checkLists(ctx, &lists)
+		}
+	}
+	return lists, err
+}
+
+func checkOffsets(offsets []int64, end int, noun string) error {
+	if offsets[0] != 0 || offsets[len(offsets)-1] != int64(end) || !slices.IsSorted(offsets) {
+		return fmt.Errorf("the offsets must ascend from 0 to %d, the number of %s", end, noun)
+	}
+	return nil
+}
+
 func checkShape(lists *diskgraph.Chunk, vertexWeights []int64) error {
 	switch n := lists.Len(); {
-	case n > diskgraph.MaxVertices:
-		return fmt.Errorf("a graph can have 0 to %d vertices, not %d", diskgraph.MaxVertices, n)
-	case lists.Offsets[0] != 0 || lists.Offsets[n] != int64(len(lists.Targets)) || !slices.IsSorted(lists.Offsets):
-		return fmt.Errorf("the offsets must ascend from 0 to %d, the number of targets", len(lists.Targets))
 	case lists.Weights != nil && len(lists.Weights) != len(lists.Targets):
 		return fmt.Errorf("there are %d edge weights for %d targets", len(lists.Weights), len(lists.Targets))
 	case vertexWeights != nil && (len(vertexWeights) < n || len(vertexWeights)%max(1, n) != 0 || len(vertexWeights) > n*diskgraph.MaxConstraints):
 		return fmt.Errorf("there are %d vertex weights, but each of the %d vertices needs the same number, from 1 to %d", len(vertexWeights), n, diskgraph.MaxConstraints)
 	}
-	return nil
+	return checkOffsets(lists.Offsets, len(lists.Targets), "targets")
 }
 
 func checkWeights(weights []int64) error {

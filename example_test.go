@@ -44,3 +44,21 @@ func ExampleFromEdges() {
 	fmt.Println("cut", result.Cut, "weights", result.Weights)
 	// Output: cut 1 weights [3 3]
 }
+
+func ExampleMinCut() {
+	ctx := context.Background()
+	g, err := kerf.Generate(ctx, kerf.GenerateOptions{Model: "grid", Vertices: 1000, Dimensions: 3}, kerf.OpenOptions{})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	defer g.Close()
+
+	result, err := kerf.MinCut(ctx, g, kerf.MinCutOptions{})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println("a corner hangs by", result.Cut, "edges")
+	// Output: a corner hangs by 3 edges
+}

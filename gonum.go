@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/graph"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/handle"
 )
 
 // FromGonum copies a gonum graph, as Open reads an edge list: directions and loops are dropped, and the
@@ -31,7 +32,9 @@ func FromGonum(ctx context.Context, source graph.Graph, o OpenOptions) (*Graph, 
 		_ = w.CloseWithError(err) // it cannot fail
 		done <- err
 	}()
-	g, err := read(ctx, "-", o, formats.Options{Format: formats.Edges, Header: formats.NoHeader, AllowEmpty: true, Stdin: r, Weighted: o.Weighted, Vertices: o.Vertices})
+	reading := o.reading()
+	reading.Format, reading.Header, reading.Columns, reading.AllowEmpty, reading.Stdin = formats.Edges, formats.NoHeader, nil, true, r
+	g, err := o.open(ctx, handle.Reading(ctx, "-", reading))
 	_ = r.Close() // nor can this
 	if failure := <-done; failure != nil && !errors.Is(failure, io.ErrClosedPipe) {
 		return nil, failure

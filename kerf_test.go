@@ -15,7 +15,7 @@ import (
 
 func TestLabelsAreInTheOrderOfTheIDs(t *testing.T) {
 	ctx, dir := t.Context(), t.TempDir()
-	g, err := kerf.Open(ctx, "diskgraph/testdata/v1-ids.kerf", kerf.OpenOptions{})
+	g, err := kerf.Open(ctx, "testdata/v1-ids.kerf", kerf.OpenOptions{})
 	fixture.Must(t, err)
 	ids, err := g.IDs(ctx)
 	if err != nil || !slices.Equal(ids, []uint64{5, 70, 900, 1<<64 - 1}) {

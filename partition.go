@@ -1,58 +1,138 @@
 package kerf
 
 import (
+	"cmp"
 	"context"
-	"fmt"
-	"io"
 	"slices"
+	"time"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/partition"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/handle"
 )
 
-// Options describe the partition that is wanted. Only K must be set. Slices by vertex
-// are in the order of the ids.
-type Options = partition.Options
+// A Balance says what the blocks share evenly. The zero value is Vertices.
+type Balance string
 
-// Values for Options.
+// The kinds of balance.
 const (
-	Fast    = partition.Fast
-	Default = partition.Default
-	Strong  = partition.Strong
-
-	Auto         = partition.Auto
-	Memory       = partition.Memory
-	SemiExternal = partition.SemiExternal
-	External     = partition.External
-	Stream       = partition.Stream
-
-	Vertices         = partition.Vertices
-	Edges            = partition.Edges
-	VerticesAndEdges = partition.VerticesAndEdges
-
-	Cut    = partition.Cut
-	Volume = partition.Volume
-
-	NoImbalance = partition.NoImbalance
-	NoMoves     = partition.NoMoves
-	None        = partition.None
+	// Vertices balances each of the vertices' weights or, if they have none, their number.
+	Vertices Balance = "vertices"
+	// Edges balances the sum of the vertices' degrees.
+	Edges Balance = "edges"
+	// VerticesAndEdges balances both.
+	VerticesAndEdges Balance = "vertices,edges"
 )
 
-// Partition's errors for constraints that it cannot keep wrap one of these.
-var (
-	ErrImpossible = partition.ErrImpossible
-	ErrNotFound   = partition.ErrNotFound
-)
+// A Cluster is other machines that can partition; see the package cluster.
+type Cluster handle.Cluster
+
+// Options describe the partition that is wanted. Only K must be set.
+//
+// The balanced weights are, in this order: those that Balance names, and the number of
+// vertices of each class. A slice by vertex is nil, or has a value for every vertex.
+type Options struct {
+	// K is the number of blocks, from 1 to the number of vertices. If it is 0, it follows
+	// from From or else from MaxBlockWeight.
+	K int
+	// Imbalance is the share by which a block may outweigh its even share, rounded up.
+	// 0 means 0.03, or no bound besides MaxBlockWeight; see NoImbalance.
+	Imbalance float64
+	Preset    Preset
+	Mode      Mode
+	// Seed picks one of many equally good results.
+	Seed uint64
+
+	// Ranges, if set, is the number of shards of a level in the mode External.
+	Ranges int
+	// Cluster, if set, does the work, in the mode External.
+	Cluster *Cluster
+	// Passes is how often the mode Stream reads the graph. The default is 1.
+	Passes int
+
+	// TimeLimit, if set, is how long to go on with a memetic search for a better result,
+	// from the start of the call. Refinement is cut short if even one result would take
+	// longer. The result then depends on the machine.
+	TimeLimit time.Duration
+	// Stop, once closed, ends a run that has a TimeLimit as if its time were up.
+	Stop <-chan struct{}
+	// From has, by vertex, the blocks of a partition to start from, or None for a new vertex. It
+	// may have other blocks than K. If it keeps every constraint, the result is no worse.
+	From []uint32
+	// MaxMoved, if set, bounds the share of the first balanced weight that leaves its block
+	// of From; see NoMoves.
+	MaxMoved float64
+
+	// Objective is Cut, the default, or Volume.
+	Objective Objective
+	// MinConnections keeps the number of each block's neighbouring blocks small.
+	MinConnections bool
+	// Contiguous keeps each block in one piece.
+	Contiguous bool
+
+	Balance Balance
+	// Imbalances, if set, replaces Imbalance by one for each balanced weight; 0 means 0.
+	Imbalances []float64
+	// Unrounded applies the imbalance to the even share as it is, as METIS does. A block
+	// may still weigh that share rounded up.
+	Unrounded bool
+	// BlockWeights, if set, has the relative size of each block; or, block after block,
+	// one for each balanced weight.
+	BlockWeights []float64
+	// MinBlockWeight and MaxBlockWeight, if set, bound the first balanced weight. Like all
+	// weights they are whole numbers, times ten to the graph's decimals.
+	MinBlockWeight, MaxBlockWeight int64
+	// Fixed has, by vertex, the block that it must be in, or None.
+	Fixed []uint32
+	// Together has, by vertex, its group or None. A group stays in one block. Groups
+	// are numbered below the number of vertices.
+	Together []uint32
+	// Classes has, by vertex, its class or None. Classes count from 0.
+	Classes []uint32
+
+	// BestEffort returns the least bad partition, with a warning, if the bounds on the
+	// weights or Contiguous cannot be kept.
+	BestEffort bool
+}
+
+func (o Options) inner(t handle.Turn) (partition.Options, error) {
+	inner := partition.Options{
+		K: o.K, Imbalance: o.Imbalance, Preset: partition.Preset(o.Preset), Mode: partition.Mode(o.Mode), Seed: o.Seed, Ranges: o.Ranges, Passes: o.Passes,
+		TimeLimit: o.TimeLimit, Stop: o.Stop, MaxMoved: o.MaxMoved, Objective: partition.Objective(o.Objective), Balance: partition.Balance(o.Balance),
+		MinConnections: o.MinConnections, Contiguous: o.Contiguous, Unrounded: o.Unrounded, BestEffort: o.BestEffort,
+		Imbalances: o.Imbalances, BlockWeights: o.BlockWeights, MinBlockWeight: o.MinBlockWeight, MaxBlockWeight: o.MaxBlockWeight,
+	}
+	var errs [4]error
+	inner.From, errs[0] = handle.Optional(t, "From", o.From)
+	inner.Fixed, errs[1] = handle.Optional(t, "Fixed", o.Fixed)
+	inner.Together, errs[2] = handle.Optional(t, "Together", o.Together)
+	inner.Classes, errs[3] = handle.Optional(t, "Classes", o.Classes)
+	return inner, cmp.Or(errs[:]...)
+}
 
 // A Load says how one weight is spread over the blocks.
-type Load = partition.Load
+type Load struct {
+	// Name is "vertices", "weight", "weight 1" and so on, "edges", or "class 0" and so on.
+	Name string
+	// Weights has the weight of each block, and Limits, in a Result, the most that it may have.
+	Weights, Limits []int64
+	// Decimals says that those are the user's weights times ten to this.
+	Decimals int
+	// Imbalance is the largest share by which a block outweighs its even share, rounded up.
+	Imbalance float64
+}
+
+func loadsOf(inner []partition.Load) (loads []Load) {
+	for _, l := range inner {
+		loads = append(loads, Load{l.Name, slices.Clone(l.Weights), slices.Clone(l.Limits), l.Decimals, l.Imbalance})
+	}
+	return loads
+}
 
 // A Result is a partition that keeps every constraint, unless its Warnings say
 // otherwise. No block is empty.
 type Result struct {
-	// Labels has the block of each vertex, from 0, in the order of the ids.
+	// Labels has the block of each vertex, from 0.
 	Labels []uint32
 	// Cut is the total weight of the edges between blocks.
 	Cut int64
@@ -70,96 +150,28 @@ type Result struct {
 	// Warnings say what a best effort did not keep, and what a time limit cut short.
 	Warnings []string
 	// Mode says how the run began. It is Memory only if the budget had room for everything.
-	Mode partition.Mode
+	Mode Mode
 }
 
-// Partition splits a graph into balanced blocks with few edges between them. The
-// same graph, options and budget give the same result on any number of threads.
-func Partition(ctx context.Context, g *Graph, o Options) (result *Result, err error) {
-	err = g.use(func() error {
-		a := g.ws.NewArena()
-		defer a.Free()
-		for _, list := range []*[]uint32{&o.From, &o.Fixed, &o.Together, &o.Classes} {
-			if len(*list) == g.info.Vertices && err == nil {
-				*list, err = g.stored(ctx, a, *list)
+// Partition splits a graph into balanced blocks with few edges between them.
+func Partition(ctx context.Context, g *Graph, o Options) (*Result, error) {
+	return solve(ctx, g, func(t handle.Turn) (result *Result, _ error) {
+		inner, err := o.inner(t)
+		if err != nil {
+			return nil, err
+		}
+		err = (*handle.Cluster)(o.Cluster).Partition(t, inner, func(r *partition.Result, labels diskgraph.LabelRuns) (err error) {
+			loads := loadsOf(r.Loads)
+			result = &Result{
+				Cut: r.Cut, Volume: r.Volume, Loads: loads, Warnings: r.Warnings, Mode: Mode(r.Mode),
+				MovedVertices: r.MovedVertices, MovedWeight: r.MovedWeight, Weights: loads[0].Weights, Limit: slices.Max(loads[0].Limits),
 			}
-		}
-		if err != nil {
-			return err
-		}
-		r, err := partition.Run(ctx, g.ws, a, g.graph, o)
-		if err != nil {
-			return err
-		}
-		defer r.Close()
-		result = &Result{
-			Labels: make([]uint32, 0, g.info.Vertices), Cut: r.Cut, Volume: r.Volume, Loads: r.Loads, Warnings: r.Warnings, Mode: r.Mode,
-			MovedVertices: r.MovedVertices, MovedWeight: r.MovedWeight, Weights: r.Loads[0].Weights, Limit: slices.Max(r.Loads[0].Limits),
-		}
-		for _, l := range r.Loads {
-			result.Imbalance = max(result.Imbalance, l.Imbalance)
-		}
-		return diskgraph.LabelsByID(ctx, g.ws, g.graph, r.Runs, func(pairs [][2]uint64) error {
-			for _, p := range pairs {
-				result.Labels = append(result.Labels, uint32(p[1]))
+			for _, l := range loads {
+				result.Imbalance = max(result.Imbalance, l.Imbalance)
 			}
-			return nil
-		})
-	})
-	if err != nil {
-		return nil, err
-	}
-	return result, nil
-}
-
-// An Evaluation describes a partition.
-type Evaluation = partition.Evaluation
-
-// Evaluate measures the partition that labels, in the order of the ids, describe.
-func Evaluate(ctx context.Context, g *Graph, labels []uint32) (e *Evaluation, err error) {
-	err = g.withLabels(ctx, labels, func(stored diskgraph.Labels) (err error) {
-		e, err = partition.Evaluate(ctx, g.ws, g.graph, stored, 0)
-		return err
-	})
-	return e, err
-}
-
-// SaveLabels writes labels, in the order of the ids, as the command line does: as text,
-// or as CSV, Parquet or a NumPy array if the path ends so. The file appears only once it is complete.
-func (g *Graph) SaveLabels(ctx context.Context, path string, labels []uint32) error {
-	return g.withLabels(ctx, labels, func(stored diskgraph.Labels) error {
-		return g.write(path, func(w io.Writer) error {
-			return formats.WriteLabels(ctx, g.ws, w, g.graph, stored.Runs, formats.ForPath(path))
-		})
-	})
-}
-
-// withLabels passes work the labels in the order in which the vertices are stored.
-func (g *Graph) withLabels(ctx context.Context, labels []uint32, work func(diskgraph.Labels) error) error {
-	return g.use(func() error {
-		if len(labels) != g.info.Vertices {
-			return fmt.Errorf("%w: there are %d for %d vertices", partition.ErrLabel, len(labels), g.info.Vertices)
-		}
-		a := g.ws.NewArena()
-		defer a.Free()
-		stored, err := g.stored(ctx, a, labels)
-		if err != nil {
+			result.Labels, err = t.ByID(labels)
 			return err
-		}
-		return work(diskgraph.LabelsOf(stored))
-	})
-}
-
-// stored returns values, which are in the order of the ids, in that of the stored vertices.
-func (g *Graph) stored(ctx context.Context, a *extmem.Arena, values []uint32) ([]uint32, error) {
-	if !g.info.Reordered {
-		return values, nil
-	}
-	stored := extmem.Make[uint32](a, len(values))
-	return stored, diskgraph.InOrderOfIDs(ctx, g.ws, g.graph, func(pairs [][2]uint64) error {
-		for _, p := range pairs {
-			stored[p[1]], values = values[0], values[1:]
-		}
-		return nil
+		})
+		return result, err
 	})
 }

@@ -36,7 +36,7 @@ func runCheck(v *invocation, path string, reading formats.Options) (summary, err
 	if err := v.reportOnly(path); err != nil {
 		return nil, err
 	}
-	reading.Fits = v.small()
+	reading.Fits = diskgraph.Small(v.ws)
 	info, report, err := formats.Check(v.ctx, v.ws, path, reading)
 	if err != nil {
 		return nil, err

@@ -65,7 +65,7 @@ func shardOnCluster(v *invocation, flags *clusterFlags, path, labelPath string, 
 		}
 		defer in.Close()
 		var labels diskgraph.Labels
-		if labels, k, err = readBlocks(v, labelPath, in.Graph, k); err != nil {
+		if labels, k, err = v.readBlocks(labelPath, in.Graph, k); err != nil {
 			return err
 		}
 		return s.job.Shard(v.ctx, "shard "+filepath.Base(path), in, labels.Runs, k, pieces.options, v.output)

@@ -68,7 +68,7 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 	if err != nil {
 		return nil, err
 	}
-	reading.Fits = v.small()
+	reading.Fits = diskgraph.Small(v.ws)
 	g, read, err := v.read(reading, paths...)
 	if err != nil {
 		return nil, err

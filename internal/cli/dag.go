@@ -71,7 +71,7 @@ func solveDAG(s *solving, path string, d *formats.Digraph, o dag.Options) (answe
 		summary.Components, lines = r.Components, append(lines, row{"condensed", "to " + units.Plural(r.Components, "strong component", "strong components")})
 	}
 	arcs := int64(len(d.Successors.Targets))
-	return answer{labels: runsOf(r.Labels), summary: summary, lines: lines, edges: &edgeCount{arcs, units.Plural(arcs, "arc", "arcs")}}, nil
+	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: lines, edges: &edgeCount{arcs, units.Plural(arcs, "arc", "arcs")}}, nil
 }
 
 // spell words a cycle, and of a long one the start and the end.

@@ -1,10 +1,8 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -27,9 +25,6 @@ type drawCommand struct {
 	side         int
 }
 
-// A picture has usualSide pixels on its longer side, unless the memory is short.
-const leastSide, usualSide, mostSide = 16, 1600, 1 << 15
-
 func newDraw(common *commonFlags) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "draw GRAPH -o OUT",
@@ -48,8 +43,8 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 		kind := pictureKind(common.output, args[0])
 		if !slices.Contains([]string{".png", ".svg", ".xy"}, kind) {
 			return fmt.Errorf("cannot write %s; name it .png, .svg or .xy", common.output)
-		} else if f.Changed("size") && (d.side < leastSide || d.side > mostSide) {
-			return fmt.Errorf("the size must be from %d to %d", leastSide, mostSide)
+		} else if err := layout.CheckSide(d.side); f.Changed("size") && err != nil {
+			return err
 		} else if err := d.check(d.o.Check()); err != nil {
 			return err
 		}
@@ -74,7 +69,7 @@ func pictureKind(output, input string) string {
 
 func (d *drawCommand) work(path, kind string, g diskgraph.Graph) (_ answer, err error) {
 	if d.labels != "" {
-		d.o.Labels, _, err = d.readLabels(d.labels, g)
+		d.o.Labels, _, err = d.readBlocks(d.labels, g, 0)
 	}
 	if d.from != "" && err == nil {
 		d.o.From, err = formats.ReadDrawing(d.ctx, d.ws, d.ws.NewArena(), d.from, os.Stdin, g)
@@ -97,25 +92,12 @@ func (d *drawCommand) work(path, kind string, g diskgraph.Graph) (_ answer, err 
 	return answer{summary: s, lines: []row{{"drawn", text}}, write: func(w io.Writer) error {
 		switch d.tracker.Begin("write", "drawing", 0, progress.Bytes); kind {
 		case ".svg":
-			return drawing.WriteSVG(d.ctx, w, filepath.Base(path), cmp.Or(d.side, usualSide))
+			return drawing.WriteSVG(d.ctx, w, filepath.Base(path), d.side)
 		case ".png":
-			return drawing.WritePNG(d.ctx, w, cmp.Or(d.side, max(leastSide, min(usualSide, int(math.Sqrt(float64(d.ws.Available()*3/4/layout.PixelBytes)))))))
+			return drawing.WritePNG(d.ctx, w, d.side)
 		}
 		return formats.WriteDrawing(d.ctx, d.ws, w, g, drawing.At)
 	}}, nil
-}
-
-// readLabels returns those of every vertex, in as few bytes as they need, and the number of blocks.
-func (v *invocation) readLabels(path string, g diskgraph.Graph) (diskgraph.Labels, int, error) {
-	a, n := v.ws.NewArena(), g.Info().Vertices
-	defer a.Free()
-	tags, err := formats.ReadTags(v.ctx, v.ws, a, path, g, formats.TagOptions{Noun: "label", Numeric: true, Complete: true, Most: n + 1, Stdin: os.Stdin})
-	if err != nil || n == 0 {
-		return diskgraph.Labels{}, 1, err
-	}
-	k := int(slices.Max(tags.Of)) + 1
-	labels, err := runsOf(tags.Of).Load(v.ws, v.ws.NewArena(), n, k)
-	return labels, k, err
 }
 
 type drawSummary struct {

@@ -49,7 +49,7 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 			return errors.New("a cluster runs in external mode")
 		}
 		if e.o.Preset != partition.Fast {
-			e.fits = func(*extmem.Workspace) func(diskgraph.Info) bool { return e.small() }
+			e.fits = diskgraph.Small
 		}
 		return e.solve(args[0], fmt.Sprint(".edgepart.", e.o.K), nil, e.o.Mode, func(g diskgraph.Graph) (answer, error) { return e.work(args[0], g) })
 	}

@@ -45,7 +45,7 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 	if err := errors.Join(v.missing(labelPath), v.reportOnly(path, labelPath)); err != nil {
 		return nil, err
 	}
-	reading.Fits = v.small()
+	reading.Fits = diskgraph.Small(v.ws)
 	g, read, err := v.read(reading, path)
 	if err != nil {
 		return nil, err

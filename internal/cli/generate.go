@@ -185,7 +185,7 @@ func writeGenerated(v *invocation, g *generate.Generator, w io.Writer, format fo
 	if format == formats.Edges {
 		return g.WriteEdges(v.ctx, w)
 	}
-	err = formats.WriteNew(v.ctx, v.ws, w, format, v.small(), func(to diskgraph.Destination) (diskgraph.Graph, error) {
+	err = formats.WriteNew(v.ctx, v.ws, w, format, diskgraph.Small(v.ws), func(to diskgraph.Destination) (diskgraph.Graph, error) {
 		graph, err := g.Graph(v.ctx, to)
 		if err == nil {
 			edges = graph.Info().Edges()

@@ -59,7 +59,7 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 		}
 		var h *formats.Hypergraph
 		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
-			s.reading.Fits = s.small()
+			s.reading.Fits = diskgraph.Small(s.ws)
 			if h, report, err = formats.ReadHypergraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading, *nets == "columns"); err != nil {
 				return nil, report, err
 			} else if f.Changed("nets") && report.Format != formats.MatrixMarket {
@@ -100,7 +100,7 @@ func solveHypergraph(s *solving, h *formats.Hypergraph, fixed string, o hypergra
 	}
 	lines := append(summary.blockRows("blocks"), row{"km1", summary.Connectivity.Count()}, row{"cut", summary.Cut.Count()}, row{"mode", modeText(r.Mode)})
 	edges := fmt.Sprintf("%s, %s", units.Plural(summary.Nets, "net", "nets"), units.Plural(summary.Pins, "pin", "pins"))
-	return answer{labels: runsOf(r.Labels), summary: summary, lines: lines, edges: &edgeCount{int64(summary.Nets), edges}}, nil
+	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: lines, edges: &edgeCount{int64(summary.Nets), edges}}, nil
 }
 
 type hypergraphSummary struct {

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/partition"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/progress"
 	"github.com/kerfgraph/kerf/internal/semiext"
@@ -53,7 +54,7 @@ func runInfo(v *invocation, path string, reading formats.Options, k int, scan bo
 		}
 		return newPlanSummary(v, describe(path, e.Info, formats.Report{}), e, k), nil
 	}
-	reading.Fits = v.small()
+	reading.Fits = diskgraph.Small(v.ws)
 	g, read, err := v.read(reading, path)
 	if err != nil {
 		return nil, err

@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -110,4 +112,17 @@ func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph
 		path = fmt.Sprintf("%d parts", len(paths))
 	}
 	return g, describe(path, g.Info(), report), nil
+}
+
+// readBlocks returns a label for each vertex, in as few bytes as they need, and the number of blocks unless that is given.
+func (v *invocation) readBlocks(path string, g diskgraph.Graph, k int) (labels diskgraph.Labels, _ int, err error) {
+	a, n := v.ws.NewArena(), g.Info().Vertices
+	defer a.Free()
+	tags, err := formats.ReadTags(v.ctx, v.ws, a, path, g, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, n+1), Stdin: os.Stdin})
+	if err != nil || n == 0 {
+		return labels, k, err
+	}
+	k = max(k, int(slices.Max(tags.Of))+1)
+	labels, err = diskgraph.RunsOf(tags.Of).Load(v.ws, v.ws.NewArena(), n, k)
+	return labels, k, err
 }

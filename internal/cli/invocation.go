@@ -11,7 +11,6 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/lean"
 	"github.com/kerfgraph/kerf/internal/parallel"
@@ -139,15 +138,6 @@ func (v *invocation) warn(texts ...string) {
 		v.warnings = append(v.warnings, text)
 		v.bar.println("kerf: warning: " + text)
 	}
-}
-
-// smallGraphBytes is the size up to which a command that only scans a graph keeps
-// it in memory, and so needs no scratch directory.
-const smallGraphBytes = 64 << 20
-
-func (v *invocation) small() func(diskgraph.Info) bool {
-	room := min(smallGraphBytes, v.ws.Available()/4)
-	return func(info diskgraph.Info) bool { return info.Bytes() <= room }
 }
 
 // missing returns the error of an input that cannot be opened.

@@ -76,7 +76,7 @@ func runMap(s *solving, g diskgraph.Graph, o mapping.Options, path, rankfile str
 		}
 		err = ranks.write(func(w io.Writer) error {
 			out, rank := bufio.NewWriter(w), 0
-			return cmp.Or(diskgraph.LabelsByID(s.ctx, s.ws, g, runsOf(r.Labels), func(pairs [][2]uint64) error {
+			return cmp.Or(diskgraph.LabelsByID(s.ctx, s.ws, g, diskgraph.RunsOf(r.Labels), func(pairs [][2]uint64) error {
 				for _, p := range pairs {
 					_, _ = fmt.Fprintf(out, "rank %d=+n%d slot=%d\n", rank, p[1]/slots, p[1]%slots) // Flush has any error
 					rank++
@@ -89,7 +89,7 @@ func runMap(s *solving, g diskgraph.Graph, o mapping.Options, path, rankfile str
 		return answer{}, err
 	}
 	summary := &mapSummary{blocksSummary: newBlocksSummary(g.Info(), r.Processors, r.MaxLoad, r.Limit), Cost: units.Scaled{Value: r.Cost, Decimals: g.Info().EdgeDecimals}}
-	return answer{labels: runsOf(r.Labels), summary: summary, lines: append(summary.blockRows("processors"), row{"cost", summary.Cost.Count() + ", as weight times distance"})}, nil
+	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: append(summary.blockRows("processors"), row{"cost", summary.Cost.Count() + ", as weight times distance"})}, nil
 }
 
 type mapSummary struct {

@@ -35,7 +35,7 @@ position of each vertex in the elimination order, from 0.`,
 				return answer{}, err
 			}
 			lines := []row{{"factor", units.Count(r.NonZeros) + " non-zeros below the diagonal"}, {"operations", fmt.Sprintf("%.4g", r.Operations)}}
-			return answer{labels: runsOf(r.Positions), summary: &orderSummary{NonZeros: r.NonZeros, Operations: r.Operations}, lines: lines}, nil
+			return answer{labels: diskgraph.RunsOf(r.Positions), summary: &orderSummary{NonZeros: r.NonZeros, Operations: r.Operations}, lines: lines}, nil
 		})
 	}
 	return c

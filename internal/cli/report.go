@@ -12,7 +12,6 @@ import (
 	"github.com/kerfgraph/kerf/internal/algorithms/report"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -35,12 +34,12 @@ it describes the second, and what moves from the first.`,
 		if err := s.check(err); err != nil {
 			return err
 		}
-		s.fits = func(*extmem.Workspace) func(diskgraph.Info) bool { return s.small() }
+		s.fits = diskgraph.Small
 		return s.solve(args[0], ".html", args[1:], partition.Auto, func(g diskgraph.Graph) (_ answer, err error) {
 			last := args[len(args)-1]
 			o := report.Options{Name: filepath.Base(last), Imbalance: share, BeforeName: filepath.Base(args[1])}
-			if o.Labels, o.K, err = s.readLabels(last, g); len(args) == 3 && err == nil {
-				o.Before, _, err = s.readLabels(args[1], g)
+			if o.Labels, o.K, err = s.readBlocks(last, g, 0); len(args) == 3 && err == nil {
+				o.Before, _, err = s.readBlocks(args[1], g, 0)
 			}
 			var page bytes.Buffer
 			var r *report.Summary

@@ -39,7 +39,7 @@ result, by default GRAPH.separator.K, has each vertex's block, or K for the sepa
 			summary := &separatorSummary{Vertices: r.Vertices, Weight: units.Scaled{Value: r.Weights[o.K], Decimals: g.Info().VertexDecimals}}
 			summary.blocksSummary = newBlocksSummary(g.Info(), o.K, slices.Max(r.Weights[:o.K]), r.Limit)
 			size := fmt.Sprintf("%s, of weight %s", units.Plural(r.Vertices, "vertex", "vertices"), summary.Weight.Count())
-			return answer{labels: runsOf(r.Labels), summary: summary, lines: append(summary.blockRows("blocks"), row{"separator", size})}, nil
+			return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: append(summary.blockRows("blocks"), row{"separator", size})}, nil
 		})
 	}
 	return c

@@ -178,7 +178,7 @@ func runShard(v *invocation, path, labelPath string, reading formats.Options, pi
 	} else if err := pieces.open(v, v.output, path, labelPath); err != nil {
 		return nil, err
 	}
-	reading.Fits = v.small()
+	reading.Fits = diskgraph.Small(v.ws)
 	g, read, err := v.read(reading, path)
 	if err != nil {
 		return nil, err
@@ -187,7 +187,7 @@ func runShard(v *invocation, path, labelPath string, reading formats.Options, pi
 	if err := pieces.admit(read); err != nil {
 		return nil, err
 	}
-	labels, k, err := readBlocks(v, labelPath, g, k)
+	labels, k, err := v.readBlocks(labelPath, g, k)
 	if err != nil {
 		return nil, err
 	}
@@ -196,20 +196,6 @@ func runShard(v *invocation, path, labelPath string, reading formats.Options, pi
 		return nil, err
 	}
 	return &shardSummary{read, k, written}, nil
-}
-
-// readBlocks returns a label for each vertex, and the number of blocks unless that is given.
-func readBlocks(v *invocation, path string, g diskgraph.Graph, k int) (labels diskgraph.Labels, _ int, err error) {
-	a, n := v.ws.NewArena(), g.Info().Vertices
-	defer a.Free()
-	tags, err := formats.ReadTags(v.ctx, v.ws, a, path, g, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, n+1), Stdin: os.Stdin})
-	if err != nil {
-		return labels, 0, err
-	} else if n > 0 {
-		k = max(k, int(slices.Max(tags.Of))+1)
-	}
-	labels, err = diskgraph.LabelRuns(new(diskgraph.LabelsOf(tags.Of)).Runs).Load(v.ws, v.ws.NewArena(), n, k)
-	return labels, k, err
 }
 
 type shardSummary struct {

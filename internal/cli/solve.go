@@ -186,8 +186,6 @@ func (s *solving) input(path string) (diskgraph.Graph, graphSummary, error) {
 	return g, describe(path, g.Info(), report), nil
 }
 
-func runsOf(labels []uint32) diskgraph.LabelRuns { return new(diskgraph.LabelsOf(labels)).Runs }
-
 // shareOf reads an imbalance for options whose zero value means a default.
 func shareOf(text string) (float64, error) {
 	share, err := parseImbalance(text)

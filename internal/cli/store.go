@@ -11,7 +11,6 @@ import (
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/diskgraph/store"
-	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -174,10 +173,7 @@ func newStoreSnapshot(common *commonFlags) *cobra.Command {
 			return err
 		}
 		return common.run(func(v *invocation) (summary, error) {
-			reading := formats.Options{Directory: func(ctx context.Context, ws *extmem.Workspace, dir string) (diskgraph.Graph, int64, error) {
-				g, status, err := store.Snapshot(ctx, ws, dir)
-				return g, status.Bytes, err
-			}}
+			reading := formats.Options{Directory: store.Require}
 			if v.missing(args[0]) == nil && !v.ws.IsDir(args[0]) {
 				return nil, fmt.Errorf("%s: it is a file, and no store; kerf convert takes files", args[0])
 			}

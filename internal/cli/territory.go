@@ -60,7 +60,7 @@ func runTerritory(s *solving, g diskgraph.Graph, o territory.Options, path strin
 	}
 	summary := &territorySummary{blocksSummary: newBlocksSummary(g.Info(), o.K, slices.Max(r.Weights), r.Limit), Distance: r.Distance, Estimated: r.Estimated}
 	distance := fmt.Sprintf("%.6g over all pairs within territories%s", r.Distance, map[bool]string{true: ", from a sample"}[r.Estimated])
-	a := answer{labels: runsOf(r.Labels), summary: summary, lines: append(summary.blockRows("territories"), row{"distance", distance})}
+	a := answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: append(summary.blockRows("territories"), row{"distance", distance})}
 	if strings.HasSuffix(strings.ToLower(s.invocation.output), ".geojson") {
 		weights := make([]units.Scaled, o.K)
 		for i, weight := range r.Weights {

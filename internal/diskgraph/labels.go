@@ -119,6 +119,9 @@ func (l *Labels) Bytes() []byte {
 // labels that may not fit in memory, and can be called again.
 type LabelRuns func(yield func(labels []uint32) error) error
 
+// RunsOf returns labels in memory as LabelRuns.
+func RunsOf(labels []uint32) LabelRuns { return new(LabelsOf(labels)).Runs }
+
 // Runs are the labels as LabelRuns.
 func (l *Labels) Runs(yield func(labels []uint32) error) (err error) {
 	run := make([]uint32, min(l.Len(), 1<<12))

@@ -20,6 +20,15 @@ type Destination struct {
 	File extmem.File
 }
 
+// smallBytes is the size up to which a graph that is only scanned stays in memory, and so needs no scratch directory.
+const smallBytes = 64 << 20
+
+// Small returns the Fits of a graph that is only scanned.
+func Small(ws *extmem.Workspace) func(Info) bool {
+	room := min(smallBytes, ws.Available()/4)
+	return func(info Info) bool { return info.Bytes() <= room }
+}
+
 // InMemory keeps a graph in memory, whatever its size.
 func InMemory() Destination { return Destination{Fits: func(Info) bool { return true }} }
 

@@ -68,9 +68,12 @@ func (d *Directory) Read(name string, read func(io.Reader) error) error {
 	return errors.Join(read(f), f.Close())
 }
 
+// Discard removes what has been written, unless that is committed.
+func (d *Directory) Discard() { d.staging.Discard() }
+
 // Commit gives the files their places, and removes the stale ones that they do not replace.
 func (d *Directory) Commit(stale []string) error {
-	defer d.staging.Discard()
+	defer d.Discard()
 	files, explain := d.staging.ws.fs, d.staging.words.explain
 	for _, name := range d.names {
 		f, err := files.OpenFile(d.staging.path(stagedName(name)), os.O_WRONLY, 0)

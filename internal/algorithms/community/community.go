@@ -121,7 +121,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Labels: new(diskgraph.LabelsOf(labels)).Runs, Mode: mode}
+	result := &Result{Labels: diskgraph.RunsOf(labels), Mode: mode}
 	if result.Communities, err = f.connect(g, labels); err == nil {
 		result.Modularity, err = f.modularity(g, volumes, labels)
 	}

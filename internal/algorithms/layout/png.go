@@ -3,6 +3,7 @@ package layout
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"image"
 	"image/color"
 	"image/png"
@@ -15,8 +16,19 @@ import (
 	"github.com/kerfgraph/kerf/internal/steady"
 )
 
-// PixelBytes is the memory of a PNG picture for each pixel.
-const PixelBytes = 16
+// pixelBytes is the memory of a PNG picture for each pixel.
+const pixelBytes = 16
+
+// A picture has usualSide pixels on its longer side, unless the memory is short.
+const leastSide, usualSide, mostSide = 16, 1600, 1 << 15
+
+// CheckSide returns an error unless a picture's longer side can have so many pixels.
+func CheckSide(side int) error {
+	if side < leastSide || side > mostSide {
+		return fmt.Errorf("the size must be from %d to %d", leastSide, mostSide)
+	}
+	return nil
+}
 
 // A canvas adds up ink: for each pixel its amount, and its amount times each channel. It is an image.
 type canvas struct {
@@ -32,11 +44,12 @@ const knee = 0.5
 // If the edges are longer than mostInk pixels in all, a sample is painted.
 const mostInk = 2e8
 
-// WritePNG writes an anti-aliased picture whose longer side has so many pixels. It is shaded by the
-// logarithm of the density, so that both a lone edge and the shape of a million show.
+// WritePNG writes an anti-aliased picture whose longer side has so many pixels, or with 0 the usual number.
+// It is shaded by the logarithm of the density, so that both a lone edge and the shape of a million show.
 func (d *Drawing) WritePNG(ctx context.Context, w io.Writer, side int) error {
+	side = cmp.Or(side, max(leastSide, min(usualSide, int(math.Sqrt(float64(d.ws.Available()*3/4/pixelBytes))))))
 	width, height, at := d.Frame(side)
-	if err := d.ws.Require(PixelBytes*int64(width)*int64(height)+9*int64(len(d.Points)), "the picture"); err != nil {
+	if err := d.ws.Require(pixelBytes*int64(width)*int64(height)+9*int64(len(d.Points)), "the picture"); err != nil {
 		return err
 	}
 	a, colour, total := d.ws.NewArena(), d.Colours(d.Blocks), 0.0

@@ -22,6 +22,7 @@ func (d *Drawing) WriteSVG(ctx context.Context, w io.Writer, title string, side 
 	const pathEdges = 1 << 10 // viewers are slow on longer paths
 	out, colour, n := bufio.NewWriter(w), d.Colours(d.Blocks), uint32(len(d.Points))
 	put := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush has any error
+	side = cmp.Or(side, usualSide)
 	width, height, at := d.Frame(side)
 	put(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d">`+"\n<title>%s</title>\n", width, height, escape(title))
 	put(`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n"+`<g fill="none" stroke-width="%.2f" stroke-opacity="0.6">`+"\n", max(0.2, d.dot(side)/3))

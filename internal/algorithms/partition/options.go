@@ -23,20 +23,13 @@ const (
 // A Mode says where the edges are kept. The zero value is Auto.
 type Mode string
 
-// The modes.
+// The modes, which the package kerf describes.
 const (
-	// Auto keeps each level in memory if it fits the budget, on disk otherwise, and in
-	// shards if not even its vertices fit.
-	Auto Mode = "auto"
-	// Memory keeps all levels in memory, or fails.
-	Memory Mode = "memory"
-	// SemiExternal keeps the graph on disk, and coarser levels as Auto does.
+	Auto         Mode = "auto"
+	Memory       Mode = "memory"
 	SemiExternal Mode = "semi-external"
-	// External keeps the graph in shards on disk, with nothing in memory for each vertex, and
-	// coarser levels as Auto does.
-	External Mode = "external"
-	// Stream places batches of vertices as they come, and keeps only their labels.
-	Stream Mode = "stream"
+	External     Mode = "external"
+	Stream       Mode = "stream"
 )
 
 // A Balance says what the blocks share evenly. The zero value is Vertices.
@@ -73,71 +66,28 @@ const (
 	None = math.MaxUint32
 )
 
-// Options describe the partition that is wanted. Only K must be set.
-//
-// The balanced weights are, in this order: those that Balance names, and the number of
-// vertices of each class. A slice by vertex is nil, or has a value for every vertex.
+// Options describe the partition that is wanted. kerf.Options documents the fields.
 type Options struct {
-	// K is the number of blocks, from 1 to the number of vertices. If it is 0, it follows
-	// from From or else from MaxBlockWeight.
-	K int
-	// Imbalance is the share by which a block may outweigh its even share, rounded up.
-	// 0 means DefaultImbalance, or no bound besides MaxBlockWeight; see NoImbalance.
-	Imbalance float64
-	Preset    Preset
-	Mode      Mode
-	// Seed picks one of many equally good results.
-	Seed uint64
-
-	// Ranges, if set, is the number of shards of a level in the mode External.
-	Ranges int
+	K              int
+	Imbalance      float64
+	Preset         Preset
+	Mode           Mode
+	Seed           uint64
+	Ranges, Passes int
 	// Executor, if set, runs the supersteps of the mode External, and holds their objects.
 	Executor sharded.Executor
-	// Passes is how often the mode Stream reads the graph. The default is 1.
-	Passes int
 
-	// TimeLimit, if set, is how long to go on with a memetic search for a better result,
-	// from the start of the call. Refinement is cut short if even one result would take
-	// longer. The result then depends on the machine.
 	TimeLimit time.Duration
-	// Stop, once closed, ends a run that has a TimeLimit as if its time were up.
-	Stop <-chan struct{}
-	// From has, by vertex, the blocks of a partition to start from, or None for a new vertex. It
-	// may have other blocks than K. If it keeps every constraint, the result is no worse.
-	From []uint32
-	// MaxMoved, if set, bounds the share of the first balanced weight that leaves its block
-	// of From; see NoMoves.
-	MaxMoved float64
+	Stop      <-chan struct{}
+	MaxMoved  float64
 
-	Objective Objective
-	// MinConnections keeps the number of each block's neighbouring blocks small.
-	MinConnections bool
-	// Contiguous keeps each block in one piece.
-	Contiguous bool
-
-	Balance Balance
-	// Imbalances, if set, replaces Imbalance by one for each balanced weight; 0 means 0.
-	Imbalances []float64
-	// Unrounded applies the imbalance to the even share as it is, as METIS does. A block
-	// may still weigh that share rounded up.
-	Unrounded bool
-	// BlockWeights, if set, has the relative size of each block; or, block after block,
-	// one for each balanced weight.
-	BlockWeights []float64
-	// MinBlockWeight and MaxBlockWeight, if set, bound the first balanced weight. Like all
-	// weights they are whole numbers, times ten to the graph's decimals.
-	MinBlockWeight, MaxBlockWeight int64
-	// Fixed has, by vertex, the block that it must be in, or None.
-	Fixed []uint32
-	// Together has, by vertex, its group or None. A group stays in one block. Groups
-	// are numbered below the number of vertices.
-	Together []uint32
-	// Classes has, by vertex, its class or None. Classes count from 0.
-	Classes []uint32
-
-	// BestEffort returns the least bad partition, with a warning, if the bounds on the
-	// weights or Contiguous cannot be kept.
-	BestEffort bool
+	Objective                                         Objective
+	Balance                                           Balance
+	MinConnections, Contiguous, Unrounded, BestEffort bool
+	Imbalances, BlockWeights                          []float64
+	MinBlockWeight, MaxBlockWeight                    int64
+	// These are in the order of the stored vertices.
+	From, Fixed, Together, Classes []uint32
 }
 
 // Check returns an error for options that are wrong for any graph.

@@ -32,6 +32,9 @@ func listParts(ws *extmem.Workspace, paths []string, dir string, depth int) ([]s
 	return paths, err
 }
 
+// StoreName is the file that marks a directory as a store.
+const StoreName = "KERF-STORE"
+
 // readDirectory reads the parts of a table as if they were one file.
 func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
 	if r.name = dir; r.options.Directory != nil {
@@ -41,7 +44,9 @@ func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
 		}
 	}
 	names, _ := r.ws.List(dir)
-	if slices.Contains(names, PartsName) {
+	if slices.Contains(names, StoreName) {
+		return nil, r.fail(0, "it is a store; write its graph to a file with kerf store snapshot, or open it with store.Snapshot")
+	} else if slices.Contains(names, PartsName) {
 		g, err := ReadParts(r.ws, dir, func(file string) (extmem.File, error) { return r.ws.Open(filepath.Join(dir, file)) })
 		if r.report.Format = Kerf; !errors.Is(err, ErrNoParts) {
 			return g, err

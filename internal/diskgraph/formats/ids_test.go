@@ -93,7 +93,7 @@ func TestAwkwardIDsSurviveEveryTable(t *testing.T) {
 		if err != nil || !slices.Equal(texts(t, back), texts(t, g)) || !fixture.Read(t, ws, back).Equal(fixture.Read(t, ws, g)) {
 			t.Fatalf("the graph as %s: %v", format, err)
 		}
-		fixture.Must(t, WriteLabels(t.Context(), ws, &table, g, new(diskgraph.LabelsOf(labels)).Runs, format))
+		fixture.Must(t, WriteLabels(t.Context(), ws, &table, g, diskgraph.RunsOf(labels), format))
 		if format == CSV && (!strings.Contains(table.String(), "\n'=1+1,") || !strings.Contains(table.String(), "\n-5,")) {
 			t.Errorf("formulas are not guarded, or numbers are:\n%s", &table)
 		}
@@ -110,7 +110,7 @@ func TestLabelsFollowTheIDs(t *testing.T) {
 	fixture.Must(t, err)
 	written := func(format Format) string {
 		var text bytes.Buffer
-		fixture.Must(t, WriteLabels(t.Context(), ws, &text, g, new(diskgraph.LabelsOf([]uint32{0, 1, 2, 3})).Runs, format))
+		fixture.Must(t, WriteLabels(t.Context(), ws, &text, g, diskgraph.RunsOf([]uint32{0, 1, 2, 3}), format))
 		return text.String()
 	}
 	if text := written(""); text != "5\t0\n70\t2\n900\t3\n18446744073709551615\t1\n" {

@@ -9,12 +9,14 @@ import (
 	"syscall"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 )
 
 // A store's directory has these. The marker is written last, and read before all else, so
 // that a store of a later version is left untouched.
 const (
-	markerName   = "KERF-STORE"
+	markerName   = formats.StoreName
 	markerText   = "kerf store %d\n"
 	databaseName = "pebble"
 	writerName   = "WRITER" // locked by the one Store that may write

@@ -245,13 +245,19 @@ func snapshotOn(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir str
 	return g, status, err
 }
 
-// Read is Snapshot as a formats.DirectoryReader.
-func Read(ctx context.Context, ws *extmem.Workspace, dir string) (diskgraph.Graph, int64, error) {
+// Require is Snapshot as a formats.DirectoryReader.
+func Require(ctx context.Context, ws *extmem.Workspace, dir string) (diskgraph.Graph, int64, error) {
 	g, status, err := Snapshot(ctx, ws, dir)
+	return g, status.Bytes, err
+}
+
+// Read is Require, but leaves other directories to the caller.
+func Read(ctx context.Context, ws *extmem.Workspace, dir string) (diskgraph.Graph, int64, error) {
+	g, bytes, err := Require(ctx, ws, dir)
 	if errors.Is(err, errNoStore) {
 		return nil, 0, nil
 	}
-	return g, status.Bytes, err
+	return g, bytes, err
 }
 
 func (d *database) export(ctx context.Context) (layers []layer, status Status, err error) {

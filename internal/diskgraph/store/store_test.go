@@ -94,7 +94,7 @@ func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
 	var text bytes.Buffer
 	info := g.Info()
 	if info.Vertices > 0 {
-		fixture.Must(t, formats.WriteLabels(t.Context(), ws, &text, g, new(diskgraph.LabelsOf(make([]uint32, info.Vertices))).Runs, formats.CSV))
+		fixture.Must(t, formats.WriteLabels(t.Context(), ws, &text, g, diskgraph.RunsOf(make([]uint32, info.Vertices)), formats.CSV))
 		fmt.Fprintln(&text, info.Texts, info.IDs)
 	}
 	s := diskgraph.NewScanner(t.Context(), ws.Limited(1), g)

@@ -1,0 +1,86 @@
+package handle
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"sync"
+
+	"github.com/kerfgraph/kerf/internal/algorithms/partition"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/parallel"
+)
+
+// A Graph owns a graph and a workspace. Calls take turns, since each may use the whole budget.
+type Graph struct {
+	mu       sync.Mutex
+	ws       *extmem.Workspace
+	graph    diskgraph.Graph // nil once closed
+	info     diskgraph.Info
+	warnings []string
+}
+
+// A Loader makes a graph in a new workspace.
+type Loader func(*extmem.Workspace) (diskgraph.Graph, formats.Report, error)
+
+// Open returns the Graph that load makes. It must be closed.
+func Open(ctx context.Context, resources extmem.Options, load Loader) (_ *Graph, err error) {
+	g := &Graph{}
+	if g.ws, err = extmem.NewWorkspace(ctx, resources); err != nil {
+		return nil, err
+	}
+	var report formats.Report
+	if err := parallel.Guard(func() (err error) {
+		g.graph, report, err = load(g.ws)
+		return err
+	}); err != nil {
+		g.ws.Close()
+		return nil, err
+	}
+	for _, f := range report.Findings {
+		g.warnings = append(g.warnings, f.Error())
+	}
+	g.info = g.graph.Info()
+	return g, nil
+}
+
+// Reading returns the Loader of a path. It keeps the graph in memory if the partitioner would.
+func Reading(ctx context.Context, path string, o formats.Options) Loader {
+	return func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
+		o.Fits = partition.Fits(ws, partition.Options{})
+		return formats.Read(ctx, ws, path, o)
+	}
+}
+
+// Info describes the graph, even once it is closed.
+func (g *Graph) Info() diskgraph.Info { return g.info }
+
+// Warnings says what was repaired or ignored when the graph was read.
+func (g *Graph) Warnings() []string { return g.warnings }
+
+// Use runs work when it is its turn.
+func (g *Graph) Use(ctx context.Context, work func(Turn) error) error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.graph == nil {
+		return fmt.Errorf("kerf: the graph is closed: %w", fs.ErrClosed)
+	} else if err := ctx.Err(); err != nil {
+		return err
+	}
+	t := Turn{ctx, g.ws, g.ws.NewArena(), g.graph}
+	defer t.Arena.Free()
+	return parallel.Guard(func() error { return work(t) })
+}
+
+// Close frees the graph and the workspace. It may be called again.
+func (g *Graph) Close() (err error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.graph != nil {
+		err, g.graph = g.graph.Close(), nil
+		g.ws.Close()
+	}
+	return err
+}

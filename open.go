@@ -1,0 +1,126 @@
+package kerf
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerfgraph/kerf/internal/algorithms/partition"
+	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/handle"
+)
+
+// OpenOptions say how to read a graph, and what all work on it may use. The zero
+// value suits most files and this machine.
+type OpenOptions struct {
+	// Memory bounds, in bytes, what kerf takes. The default is three quarters of the machine's
+	// or the container's memory. The program's own data and the results come on top.
+	Memory int64
+	// Threads is the most threads to use. The default is all cores.
+	Threads int
+	// TempDir holds scratch files. The default is a temporary directory on disk.
+	TempDir string
+
+	// Format is a name such as "metis", "csv" or "mtx". The default is to detect it.
+	Format string
+	// Weighted takes the number after each edge's ends as its weight, or the weights of FromEdges.
+	Weighted bool
+	// Vertices, if set, says that an edge list's ids are 0 to Vertices-1.
+	Vertices int
+	// Columns, if set, picks a table's two ends and then any weight, each by its name or
+	// its number from 1.
+	Columns []string
+	// VertexWeights, if set, is the path of a table with an id and its weights in each row.
+	VertexWeights string
+	// ColumnNets makes OpenHypergraph take a matrix's columns as the nets, and not its rows.
+	ColumnNets bool
+}
+
+func (o OpenOptions) reading() formats.Options {
+	return formats.Options{Format: formats.Format(o.Format), Weighted: o.Weighted, Vertices: o.Vertices, Columns: o.Columns, VertexWeights: o.VertexWeights}
+}
+
+func (o OpenOptions) open(ctx context.Context, load handle.Loader) (*Graph, error) {
+	g, err := handle.Open(ctx, extmem.Options{Memory: o.Memory, Threads: o.Threads, TempDir: o.TempDir}, load)
+	return (*Graph)(g), err
+}
+
+// build is open for a graph that comes from no file.
+func (o OpenOptions) build(ctx context.Context, build func(*extmem.Workspace) (diskgraph.Graph, error)) (*Graph, error) {
+	if o.VertexWeights != "" {
+		return nil, fmt.Errorf("the weights in %s need a graph that is read from a file; unset VertexWeights", o.VertexWeights)
+	}
+	return o.open(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
+		g, err := build(ws)
+		return g, formats.Report{}, err
+	})
+}
+
+// destination keeps a new graph in memory if the partitioner would.
+func destination(ws *extmem.Workspace) diskgraph.Destination {
+	return diskgraph.Destination{Fits: partition.Fits(ws, partition.Options{})}
+}
+
+// Open reads a graph in any format that the command line does, plain or compressed. The
+// Graph must be closed. For a store, see store.Snapshot.
+func Open(ctx context.Context, path string, o OpenOptions) (*Graph, error) {
+	return o.open(ctx, handle.Reading(ctx, path, o.reading()))
+}
+
+// An Edge joins the vertices U and V, which count from 0.
+type Edge struct {
+	U, V uint32
+	// Weight is 0 or more. It counts only if OpenOptions.Weighted is set.
+	Weight int64
+}
+
+// FromEdges makes a graph as Open does of an edge list: repeats merge and loops are
+// dropped. Its vertices are 0 to the largest that an edge names, unless o says that
+// there are more. The Graph must be closed.
+func FromEdges(ctx context.Context, edges []Edge, o OpenOptions) (*Graph, error) {
+	vertices := o.Vertices
+	for i := 0; i < len(edges) && o.Vertices == 0; i++ {
+		vertices = max(vertices, int(edges[i].U)+1, int(edges[i].V)+1)
+	}
+	return o.build(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, error) {
+		return assemble(ctx, ws, vertices, len(edges), o.Weighted, func(i int) diskgraph.Edge { return diskgraph.Edge(edges[i]) })
+	})
+}
+
+// assemble sorts edges into a graph. It asks for each once, in order.
+func assemble(ctx context.Context, ws *extmem.Workspace, vertices, edges int, weighted bool, edge func(i int) diskgraph.Edge) (diskgraph.Graph, error) {
+	if err := checkVertices(vertices); err != nil {
+		return nil, err
+	}
+	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: weighted, Named: true}, destination(ws))
+	defer w.Close()
+	b := diskgraph.NewBuilder(ws, ws.Available()/2, vertices, int64(edges), weighted)
+	defer b.Close()
+	var batch []diskgraph.Edge
+	for i := 0; i < edges; {
+		for batch = slices.Grow(batch[:0], batchEdges); i < edges && len(batch) < batchEdges; i++ {
+			batch = append(batch, edge(i))
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		} else if err := b.Add(0, batch); err != nil {
+			return nil, err
+		}
+	}
+	if _, err := b.WriteLists(ctx, w); err != nil {
+		return nil, err
+	}
+	return w.Finish()
+}
+
+// batchEdges is how many edges the builder gets at a time: enough to hide its lock.
+const batchEdges = 1 << 13
+
+func checkVertices(n int) error {
+	if n < 0 || n > diskgraph.MaxVertices {
+		return fmt.Errorf("a graph can have 0 to %d vertices, not %d", diskgraph.MaxVertices, n)
+	}
+	return nil
+}
