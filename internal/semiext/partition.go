@@ -45,6 +45,12 @@ func (p *Partition) Weigh(g diskgraph.Graph) error {
 
 // Survey sets the border and the cut from the labels.
 func (p *Partition) Survey(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) error {
+	return p.SurveyRestless(ctx, ws, g, nil)
+}
+
+// SurveyRestless is Survey, and also adds to a set, unless that is nil, the vertices on the border that have at
+// least as much weight to other blocks as to their own. No other gains by moving.
+func (p *Partition) SurveyRestless(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, restless bitset.Set) error {
 	views, s := make([]view, ws.Workers()), diskgraph.NewScanner(ctx, ws, g)
 	defer s.Close()
 	clear(p.Border)
@@ -57,7 +63,9 @@ func (p *Partition) Survey(ctx context.Context, ws *extmem.Workspace, g diskgrap
 			labels, weights := w.arcs(v)
 			if own, total := rating.Split(labels, weights, p.Labels.At(v)); own < total {
 				cut += total - own
-				bitset.Set(p.Border).AddShared(v)
+				if bitset.Set(p.Border).AddShared(v); restless != nil && total-own >= own {
+					restless.AddShared(v)
+				}
 			}
 		}
 		twice.Add(cut)
@@ -77,23 +85,5 @@ func addWeights(g diskgraph.Graph, labels diskgraph.Labels, sums []int64) error 
 			}
 		}
 		return nil
-	})
-}
-
-// Restless adds to a set the vertices on the border that have at least as much weight to other
-// blocks as to their own. No other gains by moving.
-func (p *Partition) Restless(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, set []uint64) error {
-	views, s := make([]view, ws.Workers()), diskgraph.NewScanner(ctx, ws, g)
-	defer s.Close()
-	return s.Each(p.Border, func(worker int, c *diskgraph.Chunk) {
-		w := &views[worker]
-		w.pick(c, p.Border)
-		w.gather(&p.Labels)
-		for _, v := range w.vertices {
-			labels, weights := w.arcs(v)
-			if own, total := rating.Split(labels, weights, p.Labels.At(v)); total-own >= own {
-				bitset.Set(set).AddShared(v)
-			}
-		}
 	})
 }

@@ -15,12 +15,16 @@ const sampleStep = 13
 func Gaps(dst, values []uint32, previous uint32) []uint32 {
 	at := len(dst)
 	dst = slices.Grow(dst, len(values)+3)[:at+len(values)]
-	gaps := dst[at:][:len(values)]
+	subtract(dst[at:], values, previous)
+	return dst
+}
+
+func subtractPortable(gaps, values []uint32, previous uint32) {
+	gaps = gaps[:len(values)]
 	for i, v := range values {
 		d := int32(v - previous - 1)
 		gaps[i], previous = uint32(d<<1^d>>31), v
 	}
-	return dst
 }
 
 // Append appends the stream of values to dst.

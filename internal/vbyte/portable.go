@@ -13,3 +13,5 @@ func unpack(t *table, codes, data []byte, out []uint32) int {
 func unpackGaps(t *table, codes, data []byte, out []uint32, previous uint32) (int, uint32) {
 	return unpackGapsPortable(t, codes, data, out, previous)
 }
+
+func subtract(gaps, values []uint32, previous uint32) { subtractPortable(gaps, values, previous) }

@@ -65,6 +65,10 @@ func TestVectorAgreesWithPortable(t *testing.T) {
 		if usedA != usedB || mostA != mostB || !slices.Equal(a, b) {
 			t.Fatalf("unpackGaps differs on %v", values)
 		}
+		subtract(a, values[:len(a)], 7)
+		if subtractPortable(b, values[:len(b)], 7); !slices.Equal(a, b) {
+			t.Fatalf("subtract differs on %v", values)
+		}
 	}
 }
 

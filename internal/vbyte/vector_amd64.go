@@ -25,6 +25,20 @@ func unpackGaps(t *table, codes, data []byte, out []uint32, previous uint32) (in
 	return unpackGapsPortable(t, codes, data, out, previous)
 }
 
+func subtract(gaps, values []uint32, previous uint32) {
+	if whole := (len(values) - 1) &^ 7; cpu.X86.HasAVX2 && whole > 0 {
+		subtractPortable(gaps, values[:1], previous)
+		subtractVector(gaps[1:][:whole], &values[0])
+		gaps, values, previous = gaps[1+whole:], values[1+whole:], values[whole]
+	}
+	subtractPortable(gaps, values, previous)
+}
+
+// subtractVector fills gaps, a positive multiple of 8, for the values that follow the one before.
+//
+//go:noescape
+func subtractVector(gaps []uint32, before *uint32)
+
 //go:noescape
 func packVector(t *table, codes, data []byte, values []uint32) (used int)
 

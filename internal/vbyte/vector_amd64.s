@@ -161,3 +161,24 @@ done:
 	MOVL    BX, largest+96(FP)
 	VZEROUPPER
 	RET
+
+// func subtractVector(gaps []uint32, before *uint32)
+TEXT ·subtractVector(SB), NOSPLIT, $0-32
+	MOVQ     gaps_base+0(FP), DI
+	MOVQ     gaps_len+8(FP), CX
+	MOVQ     before+24(FP), SI
+	VPCMPEQD Y2, Y2, Y2
+	XORQ     AX, AX
+
+loop:
+	VPXOR   (SI)(AX*4), Y2, Y0 // -previous - 1
+	VPADDD  4(SI)(AX*4), Y0, Y0
+	VPSRAD  $31, Y0, Y1
+	VPADDD  Y0, Y0, Y0
+	VPXOR   Y1, Y0, Y0
+	VMOVDQU Y0, (DI)(AX*4)
+	ADDQ    $8, AX
+	CMPQ    AX, CX
+	JB      loop
+	VZEROUPPER
+	RET

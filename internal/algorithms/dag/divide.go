@@ -36,7 +36,7 @@ func (s solver) with(step int) solver {
 	return s
 }
 
-func (s solver) hurried() bool { return s.late != nil && s.late() }
+func (s solver) hurried() bool { return s.ctx.Err() != nil || s.late != nil && s.late() }
 
 func weightsOf(g *diskgraph.CSR) []int64 { return g.Column(diskgraph.VertexWeights) }
 

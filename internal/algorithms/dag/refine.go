@@ -163,13 +163,15 @@ func (r *refiner) next() (v, to uint32) {
 	}
 }
 
-// A search may read the graph searchPasses times.
-const searchPasses = 20
+// A search may read the graph searchPasses times. It looks at the context every pollMoves.
+const searchPasses, pollMoves = 20, 1 << 12
 
 // search makes the best moves, whatever they gain, and takes back those after the best state (Fiduccia
 // and Mattheyses, 1982). It reports whether that is better.
 func (r *refiner) search(patience int) bool {
-	r.round++
+	if r.round++; r.ctx.Err() != nil {
+		return false
+	}
 	for i, v := 0, r.random.Below(r.Len()); i < r.Len(); i++ {
 		if v++; v == r.Len() {
 			v = 0
@@ -181,7 +183,7 @@ func (r *refiner) search(patience int) bool {
 	start, best, kept := now, now, 0
 	for r.trail = r.trail[:0]; len(r.trail)-kept < patience && r.work < limit; {
 		v, to := r.next()
-		if v == nowhere {
+		if v == nowhere || len(r.trail)%pollMoves == 0 && r.ctx.Err() != nil {
 			break
 		}
 		from := r.labels[v]

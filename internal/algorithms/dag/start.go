@@ -60,7 +60,7 @@ func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 	r := s.newRefiner(g, extmem.Clone(a, labels), limits)
 	defer r.arena.Free()
 	best := search.Score{Flaw: math.Inf(1)}
-	for i := 0; i < tries; i++ {
+	for i := 0; i < tries && (i == 0 || !s.hurried()); i++ {
 		c, key := course(i%2 == 0), func(uint32) int64 { return 0 }
 		if i/2%2 == 0 {
 			key = c.greed(g)
@@ -90,6 +90,9 @@ func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64
 		return err
 	}
 	for i := range uint32(4) {
+		if i > 0 && s.hurried() {
+			break
+		}
 		c := course(i%2 == 0)
 		greed := c.greed(g)
 		order := c.order(a, g, &random, func(v uint32) int64 { return int64(sides[v]^i/2)<<22 + greed(v) })

@@ -123,6 +123,18 @@ func eachVertex(g diskgraph.Graph, yield func(v uint32, weights []int64) error) 
 	}))
 }
 
+// weighSome is for a loop over all vertices that needs the weight c of only a few. It passes visit ranges of them.
+func weighSome(g diskgraph.Graph, c int, visit func(lo, hi uint32, weigh func(v uint32) int64)) error {
+	width := g.Info().Constraints
+	if width == 0 {
+		visit(0, uint32(g.Info().Vertices), func(uint32) int64 { return 1 })
+	}
+	return diskgraph.EachValues(g, diskgraph.VertexWeights, func(first int, values []int64) error {
+		visit(uint32(first), uint32(first+len(values)/width), func(v uint32) int64 { return values[(int(v)-first)*width+c] })
+		return nil
+	})
+}
+
 // vertexName words a vertex as users know it.
 func vertexName(g diskgraph.Graph, v uint32) string { return "vertex " + diskgraph.UserID(g, v) }
 

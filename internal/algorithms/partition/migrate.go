@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
@@ -20,6 +21,8 @@ type migration struct {
 	home diskgraph.Labels
 	// budget bounds the weight of those with a home that end up elsewhere.
 	budget int64
+	// restless has the vertices that may gain by a single move.
+	restless bitset.Set
 }
 
 // weigh calls visit with the first balanced weight of each vertex.
@@ -32,9 +35,11 @@ func (m *migration) weigh(visit func(v uint32, weight int64)) error {
 
 // away returns the weight that has left home.
 func (m *migration) away(s *solution) (weight int64, err error) {
-	err = m.weigh(func(v uint32, w int64) {
-		if home := m.home.At(v); int(home) < m.k && home != s.Labels.At(v) {
-			weight += w
+	err = weighSome(m.Graph, m.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+		for v := lo; v < hi; v++ {
+			if home := m.home.At(v); home != s.Labels.At(v) && int(home) < m.k {
+				weight += weigh(v)
+			}
 		}
 	})
 	return weight, err
@@ -58,7 +63,7 @@ func (m *migration) settle() (*solution, error) {
 		}
 	}
 	if homeless.Count() == 0 {
-		return m.adopt(m.stage, p.Labels.At)
+		return m.arrive(p.Labels)
 	}
 	p.Limits = append(slices.Clone(m.limits), make([]int64, m.width())...)
 	err := p.Weigh(m.Graph)
@@ -86,7 +91,16 @@ func (m *migration) settle() (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.adopt(m.stage, p.Labels.At)
+	return m.arrive(p.Labels)
+}
+
+// arrive returns the solution with the first labels, and notes who is restless under them.
+func (m *migration) arrive(labels diskgraph.Labels) (*solution, error) {
+	s := m.labelled(m.stage, labels.At)
+	if err := s.Weigh(m.Graph); err != nil {
+		return s, err
+	}
+	return s, s.SurveyRestless(m.ctx, m.ws, m.Graph, m.restless)
 }
 
 func (m *migration) roomiest(l *semiext.Loads) (best uint32) {
@@ -189,9 +203,9 @@ func (m *migration) topPrice() float64 {
 	return float64(m.Info().ArcWeight) / float64(max(1, m.totals[m.first()]))
 }
 
-// mend balances a solution, and then makes the single moves that pay, the best first if the
+// mend balances a solution that has the settled labels, and then makes the single moves that pay, the best first if the
 // budget may run out. It moves little, and reads the graph about once.
-func (m *migration) mend(s *solution) error {
+func (m *migration) mend(s *solution, settled diskgraph.Labels) error {
 	if s.Overload() > 0 {
 		if err := m.rebalance(m.stage, s); err != nil {
 			return err
@@ -201,12 +215,11 @@ func (m *migration) mend(s *solution) error {
 	if err := m.finish(m.stage, s); err != nil {
 		return err
 	}
-	a := m.ws.NewArena()
-	defer a.Free()
-	restless := bitset.Set(extmem.Make[uint64](a, len(s.Border)))
+	restless := m.restless
 	away, err := m.away(s)
-	if err == nil {
-		err = s.Restless(m.ctx, m.ws, m.Graph, restless)
+	if err == nil && !bytes.Equal(s.Labels.Bytes(), settled.Bytes()) {
+		clear(restless)
+		err = s.SurveyRestless(m.ctx, m.ws, m.Graph, restless)
 	}
 	for step := 0; step < priceSteps && m.budget < math.MaxInt64 && away < m.budget && err == nil; step += 2 {
 		away, err = m.walk(s, restless, math.Ldexp(m.topPrice(), -step), away, 0)

@@ -7,7 +7,9 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
 const (
@@ -49,6 +51,9 @@ func (q *request) repartition(r run, st stage, home diskgraph.Labels, search fun
 	if err != nil {
 		return nil, err
 	}
+	a := r.ws.NewArena()
+	defer a.Free()
+	m.restless = extmem.Make[uint64](a, bitset.Words(home.Len()))
 	s, err := m.settle()
 	if err == nil {
 		err = r.assess(st, s)
@@ -60,7 +65,7 @@ func (q *request) repartition(r run, st stage, home diskgraph.Labels, search fun
 	}
 	rival, before := r.clone(s), s.Cut
 	defer rival.free()
-	if err := r.attempt(s, m.mend); err != nil {
+	if err := r.attempt(s, func(s *solution) error { return m.mend(s, rival.Labels) }); err != nil {
 		return s, err
 	}
 	away, err := m.away(s)
@@ -99,10 +104,11 @@ func (q *request) countMoves(result *Result) error {
 	if q.From == nil {
 		return nil
 	}
-	return eachVertex(q.graph, func(v uint32, weights []int64) error {
-		if q.From[v] != None && q.From[v] != result.Labels.At(v) {
-			result.MovedVertices, result.MovedWeight = result.MovedVertices+1, result.MovedWeight+weights[q.first()]
+	return weighSome(q.graph, q.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+		for v := lo; v < hi; v++ {
+			if q.From[v] != result.Labels.At(v) && q.From[v] != None {
+				result.MovedVertices, result.MovedWeight = result.MovedVertices+1, result.MovedWeight+weigh(v)
+			}
 		}
-		return nil
 	})
 }

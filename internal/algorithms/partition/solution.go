@@ -45,6 +45,16 @@ func (r run) newSolution(st stage, like *solution) *solution {
 
 // adopt returns the solution into k blocks that has the given labels, but for the pins.
 func (r run) adopt(st stage, label func(v uint32) uint32) (*solution, error) {
+	s := r.labelled(st, label)
+	if err := r.recount(st, s); err != nil {
+		s.free()
+		return nil, err
+	}
+	return s, nil
+}
+
+// labelled is adopt, but counts nothing.
+func (r run) labelled(st stage, label func(v uint32) uint32) *solution {
 	s := r.newSolution(st, nil)
 	s.parts, s.Weights = slices.Repeat([]int{1}, r.k), make([]int64, r.k*r.width())
 	for v := range uint32(s.Labels.Len()) {
@@ -53,11 +63,7 @@ func (r run) adopt(st stage, label func(v uint32) uint32) (*solution, error) {
 		}
 	}
 	r.bound(st, s.parts, &s.Loads)
-	if err := r.recount(st, s); err != nil {
-		s.free()
-		return nil, err
-	}
-	return s, nil
+	return s
 }
 
 // recount sets the weights, the border and the cut from the labels.

@@ -71,23 +71,34 @@ func (l labelWriter) each(yield func(id uint64, text []byte, label uint32) error
 }
 
 func (l labelWriter) writeLines(heading string, separator byte) error {
-	named, out := l.graph.Info().Named || heading != "", append(make([]byte, 0, blockBytes+64), heading...)
-	err := l.each(func(id uint64, text []byte, label uint32) (err error) {
-		if text != nil {
-			out = append(appendCell(out, text, separator), separator)
-		} else if named {
-			out = tokens.Append(out, id, separator)
-		}
-		if out = tokens.Append(out, uint64(label), '\n'); len(out) >= blockBytes {
-			_, err = l.out.Write(out)
-			out = out[:0]
-		}
-		return err
-	})
-	if err == nil {
-		_, err = l.out.Write(out)
+	info, texts := l.graph.Info(), diskgraph.NewTextReader(l.graph)
+	defer texts.Close()
+	named, base := info.Named || heading != "", uint64(0)
+	if info.OneBased {
+		base = 1
 	}
-	return err
+	_, _ = l.out.WriteString(heading) // Flush has any error
+	var out []byte
+	return diskgraph.LabelsByID(l.ctx, l.ws, l.graph, l.labels, func(pairs [][2]uint64) error {
+		lines := out[:0]
+		for _, p := range pairs {
+			if info.Texts {
+				text, err := texts.Next()
+				if lines = append(appendCell(lines, text, separator), separator); err != nil {
+					return err
+				}
+			} else if named {
+				lines = tokens.Append(lines, p[0]+base, separator)
+			}
+			if lines = tokens.Append(lines, p[1], '\n'); len(lines) >= blockBytes {
+				_, _ = l.out.Write(lines) // as has the next write
+				lines = lines[:0]
+			}
+		}
+		_, err := l.out.Write(lines)
+		out = lines
+		return cmp.Or(err, l.ctx.Err())
+	})
 }
 
 func (l labelWriter) writeParquet() error {

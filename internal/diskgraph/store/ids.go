@@ -6,7 +6,6 @@ import (
 	"context"
 	"slices"
 	"strconv"
-	"sync"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
@@ -109,8 +108,6 @@ type idWriter struct {
 	schema  diskgraph.Schema
 	encoder diskgraph.TextEncoder
 	values  []int64
-	// mu guards the Writer, so that one thread may add ids while another appends lists.
-	mu sync.Mutex
 }
 
 // withIDs returns a schema with ids of a kind. Numbers need no column if they are the positions.
@@ -132,8 +129,6 @@ func (w *idWriter) add(x id) error {
 }
 
 func (w *idWriter) flush() error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
 	values := w.values
 	if w.values = values[:0]; w.schema.Texts {
 		return w.AppendValues(diskgraph.VertexTexts, values)

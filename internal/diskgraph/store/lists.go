@@ -43,25 +43,16 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 	if out.Targets = extmem.Resize(n.arena, out.Targets, end+len(lower.targets)+len(upper.targets)); n.schema.Weighted {
 		out.Weights = extmem.Resize(n.arena, out.Weights, len(out.Targets))
 	}
-	if len(upper.targets) == 0 && n.lowest {
-		for i, t := range lower.targets {
-			out.Targets[end+i] = lower.places[t]
-		}
-		for i := 0; n.schema.Weighted && i < len(lower.targets); i++ {
-			_, out.Weights[end+i] = n.sides[0].at(lower.weights, i)
-		}
-		return nil
-	}
 	lower.order, upper.order = ascending(lower.targets), ascending(upper.targets)
 	for {
 		if n.lowest && !n.schema.Weighted && lower.order == nil { // most arcs lie between changes
 			_, limit := upper.head()
-			for _, t := range lower.targets[lower.at:] {
-				if t = lower.places[t]; t >= limit {
-					break
-				}
-				out.Targets[end], end, lower.at = t, end+1, lower.at+1
+			run := lower.targets[lower.at:]
+			if limit != absent {
+				run = run[:n.countBelow(run, limit)]
 			}
+			n.place(out.Targets[end:], run)
+			end, lower.at = end+len(run), lower.at+len(run)
 		}
 		target, how, weight := n.nextArc(lower, upper)
 		if target == absent {
@@ -79,6 +70,14 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 	}
 	out.Targets, out.Weights = out.Targets[:end], out.Weights[:min(end, len(out.Weights))]
 	return nil
+}
+
+// countBelow counts the ascending vertices of the lower layer whose places are below a limit.
+func (n lane) countBelow(vertices []uint32, limit uint32) (count int) {
+	for count < len(vertices) && (n.unmoved && vertices[count] < limit || !n.unmoved && n.places[0][vertices[count]] < limit) {
+		count++
+	}
+	return count
 }
 
 // nextArc takes the arc with the next target from one list or from both.

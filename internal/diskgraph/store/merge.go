@@ -3,11 +3,10 @@ package store
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
@@ -34,18 +33,14 @@ type merger struct {
 	schema diskgraph.Schema
 
 	places [2][]uint32
+	// unmoved is set if each vertex of the lower layer has its own number as its place, as when new ids come last.
+	unmoved bool
 	// gone has the places of the vertices that go, and before their number below each word.
 	gone   bitset.Set
 	before []uint32
 	count  int
 	// positions is set if the ids are 0, 1, 2, ...
 	positions bool
-}
-
-// A lane merges lists on one thread, for ids that ascend.
-type lane struct {
-	*merger
-	sides [2]*cursor
 }
 
 func merge(ctx context.Context, ws *extmem.Workspace, layers [2]layer, kind idKind, lowest bool) (layer, error) {
@@ -126,7 +121,7 @@ func (m *merger) each(visit func(x id, vertices [2]uint32) error) error {
 }
 
 func (m *merger) number() error {
-	return m.each(func(x id, vertices [2]uint32) error {
+	err := m.each(func(x id, vertices [2]uint32) error {
 		for side, v := range vertices {
 			if v != absent {
 				m.places[side][v] = uint32(m.count)
@@ -137,142 +132,88 @@ func (m *merger) number() error {
 		}
 		return nil
 	})
-}
-
-func (m *merger) newLane() lane {
-	return lane{m, [2]*cursor{newCursor(m.ws, m.layers[0], m.schema.EdgeDecimals), newCursor(m.ws, m.layers[1], m.schema.EdgeDecimals)}}
-}
-
-func (n lane) close() {
-	n.sides[0].close()
-	n.sides[1].close()
-}
-
-func (m *merger) prune() error {
-	n, out := m.newLane(), &diskgraph.Chunk{}
-	defer n.close()
-	gone, kept := bitset.Set(extmem.Make[uint64](m.arena, bitset.Words(m.count))), uint64(0)
-	err := m.each(func(x id, vertices [2]uint32) (err error) {
-		how := setOp
-		if vertices[1] != absent {
-			how, err = n.sides[1].vertexOp(vertices[1])
-		}
-		if how == removeOp && err == nil {
-			out.Reset(0)
-			if err = n.appendList(out, vertices, true); len(out.Targets) == 0 {
-				gone.Add(m.places[1][vertices[1]])
-				return err
-			}
-		}
-		kept, m.positions = kept+1, x.number == kept
-		return err
-	})
-	if int(kept) < m.count {
-		m.gone, m.before = gone, extmem.Make[uint32](m.arena, len(gone)+1)
-		for i, word := range gone {
-			m.before[i+1] = m.before[i] + uint32(bits.OnesCount64(word))
-		}
-	}
+	last := len(m.places[0]) - 1
+	m.unmoved = last < 0 || int(m.places[0][last]) == last
 	return err
 }
 
-// slotCost is about the vertices plus arcs that a thread merges at a time.
-const slotCost = 1 << 17
+// pruneBatch is how many vertices of the upper layer a thread takes at a time. Its bounds are decoded twice.
+const pruneBatch = 1 << 14
 
-// A slot is some ids that stay, and what becomes of them.
-type slot struct {
-	vertices [][2]uint32
-	lists    diskgraph.Chunk
-	ops      []int64
+func (m *merger) prune() error {
+	lanes, done := m.newLanes()
+	defer done()
+	gone := bitset.Set(extmem.Make[uint64](m.arena, bitset.Words(m.count)))
+	err := m.ws.Limited(len(lanes)).For(m.ctx, (len(m.places[1])+pruneBatch-1)/pruneBatch, func(worker, batch int) error {
+		return lanes[worker].findGone(gone, batch*pruneBatch, min(len(m.places[1]), (batch+1)*pruneBatch))
+	})
+	if err != nil || gone.Count() == 0 {
+		return err
+	}
+	m.gone, m.before = gone, extmem.Make[uint32](m.arena, len(gone)+1)
+	for i, word := range gone {
+		m.before[i+1] = m.before[i] + uint32(bits.OnesCount64(word))
+	}
+	kept := uint64(0)
+	return m.eachKept(func(x id) error {
+		kept, m.positions = kept+1, x.number == kept
+		return nil
+	})
+}
+
+// eachKept passes visit the ids that stay, in order.
+func (m *merger) eachKept(visit func(id) error) error {
+	return m.each(func(x id, vertices [2]uint32) error {
+		if m.gone != nil && vertices[1] != absent && m.gone.Has(m.places[1][vertices[1]]) {
+			return nil
+		}
+		return visit(x)
+	})
 }
 
 func (m *merger) write() (diskgraph.Graph, error) {
 	w := &idWriter{schema: withIDs(m.schema, m.kind, m.positions)}
 	w.Writer = diskgraph.NewWriter(m.ws, w.schema, diskgraph.Destination{})
 	defer w.Close()
-	lanes := make([]lane, m.ws.Affording(laneBytes).Workers())
-	for i := range lanes {
-		lanes[i] = m.newLane()
-		defer lanes[i].close()
-	}
-	next, stop := iter.Pull2(m.batches(w.add))
-	defer stop()
+	lanes, done := m.newLanes()
+	defer done()
+	var reached [2]int
 	err := parallel.Pipeline[slot]{
 		Next: func(s *slot) (bool, error) {
-			vertices, err, more := next()
-			s.vertices = append(s.vertices[:0], vertices...)
-			return more, err
+			s.from, s.to = reached, m.advance(reached)
+			reached = s.to
+			return s.from != s.to, nil
 		},
 		Work: func(worker int, s *slot) error { return lanes[worker].fill(s) },
 		Commit: func(s *slot) error {
-			w.mu.Lock()
-			defer w.mu.Unlock()
 			progress.From(m.ctx).Advance(int64(len(s.lists.Targets)))
 			return cmp.Or(w.Append(&s.lists), w.AppendValues(diskgraph.VertexWeights, s.ops))
 		},
 	}.Run(m.ctx, len(lanes))
+	if err == nil && (w.schema.IDs || w.schema.Texts) {
+		err = m.eachKept(w.add)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return w.finish()
 }
 
-// laneBytes is about the memory of a lane's slots.
-const laneBytes = 40 * slotCost
-
-var errStopped = errors.New("stopped")
-
-// batches yields the ids that stay, a slot's worth at a time, and passes each to add.
-func (m *merger) batches(add func(id) error) iter.Seq2[[][2]uint32, error] {
-	return func(yield func([][2]uint32, error) bool) {
-		var batch [][2]uint32
-		var chunks [2]int
-		cost, indexes := int64(0), [2]diskgraph.Index{m.layers[0].Index(), m.layers[1].Index()}
-		err := m.each(func(x id, vertices [2]uint32) error {
-			if m.gone != nil && vertices[1] != absent && m.gone.Has(m.places[1][vertices[1]]) {
-				return nil
-			}
-			for side, v := range vertices {
-				for index := &indexes[side]; v != absent && index.Vertex[chunks[side]] <= v; chunks[side]++ {
-					cost += index.Arc[chunks[side]+1] - index.Arc[chunks[side]]
-				}
-			}
-			if batch, cost = append(batch, vertices), cost+1; cost >= slotCost {
-				if !yield(batch, nil) {
-					return errStopped
-				}
-				batch, cost = batch[:0], 0
-			}
-			return add(x)
-		})
-		if !errors.Is(err, errStopped) {
-			yield(batch, err)
-		}
-	}
-}
-
-func (n lane) fill(s *slot) error {
-	out := &s.lists
-	out.Reset(0)
-	s.ops = s.ops[:0]
-	for _, vertices := range s.vertices {
-		if err := n.appendList(out, vertices, false); err != nil {
-			return err
-		}
-		if out.EndVertex(); !n.lowest {
-			side := 1
-			if vertices[1] == absent {
-				side = 0
-			}
-			how, err := n.sides[side].vertexOp(vertices[side])
-			if s.ops = append(s.ops, int64(how)); err != nil {
-				return err
+// advance returns the vertices of each layer at which a slot ends, given those at which it starts.
+func (m *merger) advance(from [2]int) (to [2]int) {
+	end := uint32(absent) // as a place
+	for side, l := range m.layers {
+		index := l.Index()
+		chunk, _ := slices.BinarySearch(index.Vertex, uint32(from[side])+1)
+		for first := chunk - 1; chunk < index.Len(); chunk++ {
+			if index.Arc[chunk]-index.Arc[first]+int64(index.Vertex[chunk]-index.Vertex[first]) >= slotCost/2 {
+				end = min(end, m.places[side][index.Vertex[chunk]])
+				break
 			}
 		}
 	}
-	for i := 0; n.gone != nil && i < len(out.Targets); i++ {
-		t := out.Targets[i]
-		out.Targets[i] -= n.before[t>>6] + uint32(bits.OnesCount64(n.gone[t>>6]&(1<<(t&63)-1)))
+	for side, places := range m.places {
+		to[side], _ = slices.BinarySearch(places, end)
 	}
-	return nil
+	return to
 }
