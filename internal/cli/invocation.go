@@ -128,9 +128,8 @@ func (v *invocation) watchSignals(cancel func()) {
 // stopFirst makes the first interrupt from now on close a channel, so that a search
 // can still write its best result.
 func (v *invocation) stopFirst() <-chan struct{} {
-	stop := make(chan struct{})
-	v.stop.Store(&stop)
-	return stop
+	v.stop.CompareAndSwap(nil, new(make(chan struct{})))
+	return *v.stop.Load()
 }
 
 func (v *invocation) warn(texts ...string) {

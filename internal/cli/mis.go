@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -65,7 +66,11 @@ func (m *misCommand) work(path string, g diskgraph.Graph) (_ answer, err error) 
 			return answer{}, err
 		}
 	}
-	k, err := mis.Reduce(m.ctx, m.ws, g)
+	var limit time.Duration
+	if saved == nil { // a later --lift must find the same kernel
+		limit, m.o.Stop = m.timeLeft(g)
+	}
+	k, err := mis.Reduce(m.ctx, m.ws, g, limit, m.o.Stop)
 	if err != nil {
 		return answer{}, err
 	}

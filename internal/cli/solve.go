@@ -161,6 +161,9 @@ func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mod
 		if err != nil {
 			return nil, err
 		}
+		if limit := time.Duration(s.limit); limit > 0 && time.Since(v.start) > limit+max(limit/10, time.Second) {
+			v.warn("even a hurried first result took longer than the time limit; allow more, or leave it out and choose --preset fast")
+		}
 		common := a.summary.solved()
 		if a.edges != nil {
 			read.Edges, read.edgeText = a.edges.count, a.edges.text

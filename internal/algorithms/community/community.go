@@ -83,10 +83,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	info, limits := g.Info(), search.Limits{Seed: o.Seed, Stop: o.Stop}
-	if o.TimeLimit > 0 {
-		limits.Deadline = time.Now().Add(o.TimeLimit)
-	}
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
+	info := g.Info()
 	f := finder{ctx: ctx, ws: ws, preset: o.Preset, price: cmp.Or(o.Resolution, 1) / float64(max(1, info.ArcWeight)), total: float64(max(1, info.ArcWeight)), seed: o.Seed}
 	auto := o.Mode == "" || o.Mode == partition.Auto
 	_, loaded := g.(*diskgraph.CSR)

@@ -41,7 +41,7 @@ func (f finder) find(g diskgraph.Graph, volumes []int64, labels []uint32, limits
 
 // polish runs the Leiden method several times, each from the labels of the last.
 func (f finder) polish(g diskgraph.Graph, volumes []int64, labels []uint32, times int) (err error) {
-	for i := 0; i < times && err == nil; i++ {
+	for i := 0; i < times && err == nil && (i == 0 || !search.Hurried(f.ctx)); i++ {
 		err = f.with(uint64(i)).leiden(g, volumes, labels, 0)
 	}
 	return err
@@ -54,6 +54,9 @@ func (f finder) with(step uint64) finder {
 }
 
 func (f finder) moveOptions(volumes []int64) semiext.MoveOptions {
+	if search.Hurried(f.ctx) {
+		return semiext.MoveOptions{Seed: f.seed, Volumes: volumes, Price: f.price, Rounds: 2}
+	}
 	return semiext.MoveOptions{Seed: f.seed, Volumes: volumes, Price: f.price, Rounds: search.Pick(f.preset, 8, 16, 32), Tolerance: search.Pick(f.preset, 0.01, 0.001, 0)}
 }
 

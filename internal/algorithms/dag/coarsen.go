@@ -69,8 +69,9 @@ func (s solver) cycle(g *diskgraph.CSR, labels, other []uint32, limits []int64) 
 			return err
 		}
 	}
-	a.Free()
-	s.refine(g, labels, limits)
+	if a.Free(); !s.hurried() {
+		s.refine(g, labels, limits)
+	}
 	return s.ctx.Err()
 }
 

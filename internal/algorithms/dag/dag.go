@@ -69,13 +69,14 @@ type Result struct {
 // Run partitions a graph that fits in memory. Without a time limit, the result does not depend on the
 // threads. Its labels are from the arena. The error for a cycle is a *CycleError.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input Graph, o Options) (*Result, error) {
-	limits, n := search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}, input.Successors.Len()
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
+	n := input.Successors.Len()
 	info := diskgraph.Info{Vertices: n, Arcs: 2 * int64(len(input.Successors.Targets))}
 	if err := cmp.Or(o.Check(), require(ws, info, 0)); err != nil {
 		return nil, err
 	}
 	r := &Result{Labels: extmem.Make[uint32](a, n)}
-	g, err := sortGraph(ws, input, r.Labels, o.Condense)
+	g, err := sortGraph(ctx, ws, input, r.Labels, o.Condense)
 	if err != nil {
 		return nil, err
 	}

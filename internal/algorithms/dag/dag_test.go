@@ -111,7 +111,7 @@ func checkOrder(t *testing.T, g *diskgraph.CSR, labels []uint32) {
 func TestMovesClustersAndFlowsCloseNoCycle(t *testing.T) {
 	ws, gains := fixture.Workspace(t, 1, 0), 0
 	for seed := range uint64(200) {
-		g, err := sortGraph(ws, random(seed, 60, 2, 10), make([]uint32, 60), false)
+		g, err := sortGraph(t.Context(), ws, random(seed, 60, 2, 10), make([]uint32, 60), false)
 		fixture.Must(t, err)
 		s, labels, limits := solver{ctx: t.Context(), ws: ws, seed: seed}, ranges(60, 4), slices.Repeat([]int64{g.Info().VertexWeight * 2 / 5}, 4)
 		c := s.cluster(ws.NewArena(), g, labels, nil, 10, seed%4 < 2)

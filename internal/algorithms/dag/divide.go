@@ -25,7 +25,6 @@ type solver struct {
 	ctx   context.Context
 	ws    *extmem.Workspace
 	seed  uint64
-	late  func() bool // if set, tells when only a valid partition is still wanted
 	depth int
 	spare int64 // the arcs that coarser levels may yet have
 }
@@ -36,7 +35,7 @@ func (s solver) with(step int) solver {
 	return s
 }
 
-func (s solver) hurried() bool { return s.ctx.Err() != nil || s.late != nil && s.late() }
+func (s solver) hurried() bool { return search.Hurried(s.ctx) }
 
 func weightsOf(g *diskgraph.CSR) []int64 { return g.Column(diskgraph.VertexWeights) }
 

@@ -30,11 +30,10 @@ type breeder struct {
 	chart
 	graph  *diskgraph.CSR
 	limits []int64
-	late   func() bool
 }
 
 func (c chart) breeder(g *diskgraph.CSR) breeder {
-	return breeder{c, g, slices.Repeat([]int64{c.Limit}, c.K), nil}
+	return breeder{c, g, slices.Repeat([]int64{c.Limit}, c.K)}
 }
 
 func (c chart) problem(g *diskgraph.CSR) *search.Problem {
@@ -46,7 +45,7 @@ func (c chart) problem(g *diskgraph.CSR) *search.Problem {
 }
 
 func (b breeder) solver(t search.Turn) solver {
-	return solver{effort: b.Effort, ctx: t.Context, ws: t.Workspace, seed: t.Seed, late: b.late}
+	return solver{effort: b.Effort, ctx: t.Context, ws: t.Workspace, seed: t.Seed}
 }
 
 // mostRecuts bounds the orders that are tried for the balance.
@@ -120,7 +119,7 @@ func solve(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, labels [
 	c := chart{search.Pick(o.Preset, quick, usual, effort{Tries: 8, Cycles: 4, Sweeps: 100, Rounds: 3, Reach: 0.3}), o.K, limit}
 	b := c.breeder(g)
 	if o.TimeLimit > 0 {
-		b.Effort, b.late = quick, limits.Late
+		b.Effort = quick
 	}
 	t := search.Turn{Context: progress.With(ctx, nil), Workspace: ws, Seed: o.Seed}
 	err := b.create(t, labels)
@@ -129,7 +128,7 @@ func solve(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, labels [
 		err = b.combine(t, labels, nil)
 	}
 	c.Effort = usual
-	if err != nil || o.TimeLimit == 0 {
+	if err != nil || o.TimeLimit == 0 || limits.Late() {
 		return err
 	}
 	progress.From(ctx).Begin("evolve", "", 0, progress.Arcs)

@@ -12,7 +12,7 @@ import (
 // refineByFlows moves the border between each block and the next, which concerns no other block. An
 // arc of the network has the weight of the edge, and its opposite cannot be cut.
 func (r *refiner) refineByFlows(reach float64) {
-	b, nodes := flow.NewBalancer(r.arena), extmem.Make[uint32](r.arena, r.Len()) // from 1
+	b, nodes := flow.NewBalancer(r.ctx, r.arena), extmem.Make[uint32](r.arena, r.Len()) // from 1
 	members, starts := semiext.Members(r.arena, diskgraph.LabelsOf(r.labels), len(r.limits))
 	for first := uint32(0); int(first)+1 < len(r.limits) && r.ctx.Err() == nil; first++ {
 		var region []uint32

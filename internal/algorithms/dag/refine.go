@@ -169,7 +169,7 @@ const searchPasses, pollMoves = 20, 1 << 12
 // search makes the best moves, whatever they gain, and takes back those after the best state (Fiduccia
 // and Mattheyses, 1982). It reports whether that is better.
 func (r *refiner) search(patience int) bool {
-	if r.round++; r.ctx.Err() != nil {
+	if r.round++; search.Hurried(r.ctx) {
 		return false
 	}
 	for i, v := 0, r.random.Below(r.Len()); i < r.Len(); i++ {
@@ -183,7 +183,7 @@ func (r *refiner) search(patience int) bool {
 	start, best, kept := now, now, 0
 	for r.trail = r.trail[:0]; len(r.trail)-kept < patience && r.work < limit; {
 		v, to := r.next()
-		if v == nowhere || len(r.trail)%pollMoves == 0 && r.ctx.Err() != nil {
+		if v == nowhere || len(r.trail)%pollMoves == 0 && search.Hurried(r.ctx) {
 			break
 		}
 		from := r.labels[v]
@@ -216,7 +216,7 @@ func (r *refiner) anneal(sweeps int) {
 	}
 	unit := float64(r.Info().ArcWeight) / float64(len(r.Weights))
 	before, labels := r.score(), extmem.Clone(r.arena, r.labels)
-	for sweep := 0; sweep < sweeps && r.ctx.Err() == nil; sweep++ {
+	for sweep := 0; sweep < sweeps && !search.Hurried(r.ctx); sweep++ {
 		temperature := float32(unit * heat.At(sweep, sweeps, hot, cold))
 		if sweep >= sweeps-2 {
 			temperature = 1e-3
@@ -248,7 +248,6 @@ func (s solver) refine(g *diskgraph.CSR, labels []uint32, limits []int64) {
 	r := s.newRefiner(g, labels, limits)
 	defer r.arena.Free()
 	r.anneal(s.Sweeps)
-
 	for round := 0; round < s.Rounds && r.search(patience*len(limits)); round++ {
 		continue
 	}

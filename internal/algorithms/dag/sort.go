@@ -1,7 +1,7 @@
 package dag
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -26,7 +26,7 @@ func (e *CycleError) Error() string {
 
 // sortGraph returns the graph of the strong components, in a topological order, and fills places with that of
 // each vertex. An arc without weight gets a tiny one, as contraction would drop it.
-func sortGraph(ws *extmem.Workspace, g Graph, places []uint32, condense bool) (*diskgraph.CSR, error) {
+func sortGraph(ctx context.Context, ws *extmem.Workspace, g Graph, places []uint32, condense bool) (*diskgraph.CSR, error) {
 	a, lists := ws.NewArena(), &g.Successors
 	defer a.Free()
 	count := strong.Components(lists.Offsets, lists.Targets, places, extmem.Make[uint32](a, strong.Words*len(places)))
@@ -49,13 +49,17 @@ func sortGraph(ws *extmem.Workspace, g Graph, places []uint32, condense bool) (*
 			}
 		}
 	}
+	spare := extmem.Make[[2]uint64](a, len(edges))
+	if err := extmem.Sort(ctx, ws, edges, spare); err != nil {
+		return nil, err
+	}
+	extmem.Release(a, spare)
 	own := ws.NewArena()
 	weights := extmem.Make[int64](own, count)
 	for v := range places {
 		places[v] = uint32(count-1) - places[v]
 		weights[places[v]] += diskgraph.WeightAt(g.Weights, v)
 	}
-	slices.SortFunc(edges, func(p, q [2]uint64) int { return cmp.Compare(p[0], q[0]) })
 	return diskgraph.NewCSR(own, listsOf(own, count, edges), weights), nil
 }
 

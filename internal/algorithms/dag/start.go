@@ -1,6 +1,7 @@
 package dag
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -86,8 +87,12 @@ func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64
 	defer a.Free()
 	sides, trial, best := extmem.Make[uint32](a, g.Len()), extmem.Make[uint32](a, g.Len()), search.Score{Flaw: math.Inf(1)}
 	goal := bisect.Goal{Target: int64(float64(g.Info().VertexWeight) * float64(limits[0]) / (float64(limits[0]) + float64(limits[1]) + 1e-9)), Limits: [2]int64(limits)}
-	if err := bisect.New(s.ws, a).Bisect(s.ctx, g, goal, bisect.Effort{Runs: 1, Starts: 4}, s.seed, sides); err != nil {
+	if done, err := search.Attempt(s.ctx, func(ctx context.Context) error {
+		return bisect.New(s.ws, a).Bisect(ctx, g, goal, bisect.Effort{Runs: 1, Starts: 4}, s.seed, sides)
+	}); err != nil {
 		return err
+	} else if !done {
+		clear(sides)
 	}
 	for i := range uint32(4) {
 		if i > 0 && s.hurried() {

@@ -9,6 +9,7 @@ package edgepart
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -111,21 +112,44 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options
 	} else if int64(o.K) > m {
 		return nil, fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", o.K, units.Plural(m, "edge", "edges"))
 	}
-	r := &Result{Edges: make([]int64, o.K), Limit: partition.Limit(m, o.K, cmp.Or(o.Imbalance, partition.DefaultImbalance)), ws: ws, graph: g, blocks: tape.New(ws, ws.Available()/32)}
-	d := &driver{o, r, ctx, time.Now().Add(o.TimeLimit)}
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
+	d := driver{Options: o, ctx: ctx, deadline: limits.Deadline}
 	if o.Preset == partition.Fast && o.TimeLimit == 0 || m > diskgraph.MaxVertices-int64(g.Info().Vertices) {
-		err = d.place()
-	} else {
-		err = d.splitAndConnect()
+		return d.run(ws, g, (*driver).place)
+	} else if o.TimeLimit == 0 || o.Partitioner != nil {
+		return d.run(ws, g, (*driver).splitAndConnect)
 	}
-	if err = cmp.Or(err, r.blocks.Finish()); err == nil {
-		err = r.count(ctx)
-	}
+	// Splitting takes several times as long as placing, so the time may run out before it gives anything.
+	quick, err := d.run(ws, g, (*driver).place)
 	if err != nil {
-		r.Close()
 		return nil, err
 	}
-	return r, nil
+	better, err := d.run(ws, g, (*driver).splitAndConnect)
+	if errors.Is(err, errLate) {
+		return quick, nil
+	} else if err == nil && quick.Replicas < better.Replicas {
+		quick, better = better, quick
+	}
+	quick.Close()
+	return better, err
+}
+
+// errLate ends a method that has run out of time.
+var errLate = errors.New("the time is up")
+
+// run returns the result of a method.
+func (d driver) run(ws *extmem.Workspace, g diskgraph.Graph, method func(*driver) error) (*Result, error) {
+	limit := partition.Limit(g.Info().Edges(), d.K, cmp.Or(d.Imbalance, partition.DefaultImbalance))
+	d.Result = &Result{Edges: make([]int64, d.K), Limit: limit, ws: ws, graph: g, blocks: tape.New(ws, ws.Available()/32)}
+	err := cmp.Or(method(&d), d.blocks.Finish())
+	if err == nil {
+		err = d.count(d.ctx)
+	}
+	if err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d.Result, nil
 }
 
 // partition passes take the labels of a partition of some graph.

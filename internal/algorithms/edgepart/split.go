@@ -2,11 +2,13 @@ package edgepart
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 	"time"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/hypergraph"
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/algorithms/partition"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
@@ -17,14 +19,40 @@ import (
 // its edges, and the two ends of each edge are one (Li and others, 2017; Schlag, Schulz, Seemaier and
 // Strash, 2019). A cut of a ring stands for a replica. If the edges' labels fit in memory, it then
 // refines the hypergraph that has a net for each ring, whose connectivity counts the replicas exactly.
-func (d *driver) splitAndConnect() error {
-	o, a, m := d.plain(), d.ws.NewArena(), d.graph.Info().Edges()
+func (d *driver) splitAndConnect() (err error) {
+	a, done := d.ws.NewArena(), true
 	defer a.Free()
-	rings, err := d.rings(partition.Fits(d.ws, o))
-	if err != nil {
+	var labels []uint32
+	connect := func(ctx context.Context) (err error) {
+		within := *d
+		within.ctx = ctx
+		labels, err = within.connect(a)
 		return err
 	}
-	var labels []uint32
+	if d.Partitioner == nil {
+		done, err = search.Attempt(d.ctx, connect)
+	} else {
+		err = connect(d.ctx)
+	}
+	if err != nil || !done {
+		return cmp.Or(err, errLate)
+	} else if labels != nil && !search.Hurried(d.ctx) {
+		labels, err = d.refine(a, labels)
+	}
+	for _, block := range labels {
+		d.assign(block)
+	}
+	return err
+}
+
+// connect partitions the rings. It returns their labels, from the arena, or else assigns them if they
+// are too many to refine.
+func (d *driver) connect(a *extmem.Arena) (labels []uint32, _ error) {
+	o, m := d.plain(), d.graph.Info().Edges()
+	rings, err := d.rings(partition.Fits(d.ws, o))
+	if err != nil {
+		return nil, err
+	}
 	refines := 8*m+24*int64(d.graph.Info().Vertices) <= d.ws.Available()/2 && d.K > 1
 	if refines {
 		o.Preset = partition.Fast
@@ -41,13 +69,7 @@ func (d *driver) splitAndConnect() error {
 			return nil
 		})
 	})
-	if err = errors.Join(err, rings.Close()); err == nil && refines {
-		labels, err = d.refine(a, labels)
-	}
-	for _, block := range labels {
-		d.assign(block)
-	}
-	return err
+	return labels, errors.Join(err, rings.Close())
 }
 
 // build returns the graph of the edges that fill adds, which are about twice as many as the input's.

@@ -1,6 +1,7 @@
 package hypergraph
 
 import (
+	"context"
 	"slices"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/community"
@@ -12,7 +13,7 @@ import (
 
 // communities returns, from the arena, those of the incidence graph. No cluster spans two, which keeps
 // coarsening from hiding natural cuts (Heuer and Schlag, 2017).
-func (s solver) communities(a *extmem.Arena, h *hyper) ([]uint32, error) {
+func (s solver) communities(ctx context.Context, a *extmem.Arena, h *hyper) ([]uint32, error) {
 	const unit = 64
 	sparse := 4*len(h.costs) < 3*h.len()
 	g := h.incidence(s.ws, nil, func(v, e uint32) int64 {
@@ -24,7 +25,7 @@ func (s solver) communities(a *extmem.Arena, h *hyper) ([]uint32, error) {
 	defer g.Close()
 	scratch := s.ws.NewArena()
 	defer scratch.Free()
-	r, err := community.Run(s.ctx, s.ws, scratch, g, community.Options{Preset: partition.Fast, Mode: partition.Memory, Seed: s.seed})
+	r, err := community.Run(ctx, s.ws, scratch, g, community.Options{Preset: partition.Fast, Mode: partition.Memory, Seed: s.seed})
 	if err != nil {
 		return nil, err
 	}

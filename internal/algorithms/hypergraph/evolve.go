@@ -41,7 +41,6 @@ type chart struct {
 type breeder struct {
 	chart
 	*hyper
-	late func() bool
 
 	// often has for each net the share of the last good partitions that cut it, and best their least cost.
 	mu    sync.Mutex
@@ -50,7 +49,7 @@ type breeder struct {
 }
 
 func (b *breeder) solver(t search.Turn) solver {
-	return solver{b.Effort, t.Context, t.Workspace, t.Seed, b.late}
+	return solver{b.Effort, t.Context, t.Workspace, t.Seed}
 }
 
 func (b *breeder) bytes() int64 { return workBytes(b.len(), len(b.costs), int64(len(b.pins)), b.K) }
@@ -152,20 +151,12 @@ func (b *breeder) inGroups(t search.Turn, labels []uint32, size int, change func
 			groupOf[block], places[block] = uint32(g), uint32(i)
 		}
 	}
-	subs, vertices := b.split(t.Workspace, a, gather(a, groupOf, labels), len(groups), b.Effort.CutNets)
-	defer func() {
-		for _, sub := range subs {
-			sub.arena.Free()
-		}
-	}()
-	return t.Workspace.For(t.Context, len(groups), func(_, g int) error {
-		sub, s, place := subs[g], b.solver(t).with(g), func(block uint32) uint32 { return places[block] }
-		defer sub.arena.Free()
-		blocks := relabel(gather(sub.arena, labels, vertices[g]), place)
+	return b.solver(t).eachPart(b.hyper, gather(a, groupOf, labels), len(groups), func(s solver, g int, sub *hyper, vertices []uint32) error {
+		place := func(block uint32) uint32 { return places[block] }
+		blocks := relabel(gather(sub.arena, labels, vertices), place)
 		relabel(sub.fixed, place)
-		s.ws = s.ws.Limited(1)
-		err := change(s, sub, vertices[g], blocks, len(groups[g]))
-		for i, v := range vertices[g] {
+		err := change(s, sub, vertices, blocks, len(groups[g]))
+		for i, v := range vertices {
 			labels[v] = groups[g][blocks[i]]
 		}
 		return err

@@ -1,6 +1,7 @@
 package hypergraph
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
@@ -30,8 +31,8 @@ const regionPins = 1 << 18
 const reach, mostHops = 0.3, 2
 
 // refineByFlows runs a round over the pairs that share many nets, and more while those gain.
-func (r *refiner) refineByFlows(rounds int) {
-	f := &flower{refiner: r, balancer: flow.NewBalancer(r.scratch), nodes: extmem.Make[uint32](r.scratch, r.len()), seen: extmem.Make[uint32](r.scratch, len(r.costs))}
+func (r *refiner) refineByFlows(ctx context.Context, rounds int) {
+	f := &flower{refiner: r, balancer: flow.NewBalancer(ctx, r.scratch), nodes: extmem.Make[uint32](r.scratch, r.len()), seen: extmem.Make[uint32](r.scratch, len(r.costs))}
 	limit := r.work + int64(rounds)*flowPasses*r.size()
 	for active := uint64(math.MaxUint64); rounds > 0 && active != 0; rounds-- {
 		shared, gained := make([][]uint32, r.k*r.k), uint64(0)

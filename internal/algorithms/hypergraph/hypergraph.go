@@ -91,7 +91,8 @@ type driver struct {
 
 // Run partitions a hypergraph. Without a time limit, the result does not depend on the threads. Its labels are from the arena.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, h Hypergraph, o Options) (*Result, error) {
-	d := &driver{Options: o, ctx: ctx, ws: ws, limits: search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}}
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
+	d := &driver{Options: o, ctx: ctx, ws: ws, limits: limits}
 	l := level{Hypergraph: h, fixed: o.Fixed}
 	if err := cmp.Or(o.Check(), d.admit(l), ws.Require(4*int64(h.Vertices), "the labels")); err != nil {
 		return nil, err
@@ -147,7 +148,6 @@ func misfit[T any](list []T, length int) bool { return list != nil && len(list) 
 
 // workBytes is about the memory of one run.
 func workBytes(vertices, nets int, pins int64, k int) int64 {
-
 	return 96*pins + int64(vertices+nets)*int64(96+4*min(k, arity(vertices, nets)))
 }
 

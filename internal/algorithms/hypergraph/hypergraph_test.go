@@ -120,7 +120,7 @@ func TestGainsAgreeWithARecountAfterEveryMoveAndUncontraction(t *testing.T) {
 	ws := fixture.Workspace(t, 1, 0)
 	for seed := range uint64(160) {
 		p, k, r := random(seed, 12, 14, 12), 2+int(seed%3), hashing.Stream(seed)
-		s, h := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed, nil}, p.load(t, ws)
+		s, h := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed}, p.load(t, ws)
 		joins := s.cluster(h.arena, h, nil, nil, 100, 6).joins
 		labels, leaders := make([]uint32, p.n), forest.New(make([]uint32, p.n))
 		for _, join := range joins {
@@ -170,10 +170,10 @@ func TestFlowsGainAndKeepTheLimits(t *testing.T) {
 			labels[v] = uint32(v * k / p.n)
 		}
 		limit := slices.Max(p.loads(labels, k)) + 3
-		r := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed, nil}.newRefiner(h, labels, slices.Repeat([]int64{limit}, k))
+		r := solver{effort{CutNets: seed%8 > 3}, t.Context(), ws, seed}.newRefiner(h, labels, slices.Repeat([]int64{limit}, k))
 		r.reset()
 		before := r.cost
-		if r.refineByFlows(2); p.cost(labels, r.cutNets) > before || slices.Max(p.loads(labels, k)) > limit {
+		if r.refineByFlows(t.Context(), 2); p.cost(labels, r.cutNets) > before || slices.Max(p.loads(labels, k)) > limit {
 			t.Fatalf("seed %d: from %d to %d, with the loads %v", seed, before, p.cost(labels, r.cutNets), p.loads(labels, k))
 		} else if r.cost < before {
 			gains++

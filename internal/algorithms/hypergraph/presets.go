@@ -24,7 +24,7 @@ func (d *driver) breed(b *breeder, labels []uint32) error {
 	a, preset := d.ws.NewArena(), d.Preset
 	defer a.Free()
 	if d.TimeLimit > 0 {
-		preset, b.late = partition.Fast, d.limits.Late
+		preset = partition.Fast
 	}
 	type run struct {
 		search.Score

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -29,12 +30,10 @@ type solver struct {
 	ctx  context.Context
 	ws   *extmem.Workspace
 	seed uint64
-	// late, if set, tells when only a valid partition is still wanted.
-	late func() bool
 }
 
 // hurried reports whether all that is not needed should be skipped.
-func (s solver) hurried() bool { return s.ctx.Err() != nil || s.late != nil && s.late() }
+func (s solver) hurried() bool { return search.Hurried(s.ctx) }
 
 // with returns the solver for one of several steps.
 func (s solver) with(step int) solver {
@@ -86,23 +85,32 @@ func (s solver) divide(h *hyper, labels []uint32, limits []int64, arity int) (er
 	if err := s.afresh(&grouped, labels, sums); err != nil {
 		return err
 	}
-	subs, vertices := h.split(s.ws, a, labels, groups, s.CutNets)
+	return s.eachPart(h, labels, groups, func(inner solver, g int, sub *hyper, vertices []uint32) error {
+		blocks, lo := extmem.Make[uint32](sub.arena, sub.len()), uint32(first(g))
+		relabel(sub.fixed, func(block uint32) uint32 { return block - lo })
+		err := inner.divide(sub, blocks, limits[lo:first(g+1)], arity)
+		for i, v := range vertices {
+			labels[v] = lo + blocks[i]
+		}
+		return err
+	})
+}
+
+// eachPart passes visit, in parallel, the hypergraph and the vertices of each of some labels, and a solver with one thread.
+func (s solver) eachPart(h *hyper, labels []uint32, parts int, visit func(inner solver, part int, sub *hyper, vertices []uint32) error) error {
+	a := s.ws.NewArena()
+	defer a.Free()
+	subs, vertices := h.split(s.ws, a, labels, parts, s.CutNets)
 	defer func() {
 		for _, sub := range subs {
 			sub.arena.Free()
 		}
 	}()
-	return s.ws.For(s.ctx, groups, func(_, g int) error {
-		sub, inner, lo := subs[g], s.with(g), uint32(first(g))
-		defer sub.arena.Free()
-		blocks := extmem.Make[uint32](sub.arena, sub.len())
-		relabel(sub.fixed, func(block uint32) uint32 { return block - lo })
+	return s.ws.For(s.ctx, parts, func(_, part int) error {
+		defer subs[part].arena.Free()
+		inner := s.with(part)
 		inner.ws = s.ws.Limited(1)
-		err := inner.divide(sub, blocks, limits[lo:first(g+1)], arity)
-		for i, v := range vertices[g] {
-			labels[v] = lo + blocks[i]
-		}
-		return err
+		return visit(inner, part, subs[part], vertices[part])
 	})
 }
 
@@ -129,7 +137,10 @@ func (s solver) afresh(h *hyper, labels []uint32, limits []int64) (err error) {
 	a, c := s.ws.NewArena(), cycle{limits: limits}
 	defer a.Free()
 	if h.len() > max(communityVertices, 2*perBlock*len(limits)) && len(h.costs) > 0 && !s.hurried() {
-		c.within, err = s.communities(a, h)
+		_, err = search.Attempt(s.ctx, func(ctx context.Context) (err error) {
+			c.within, err = s.communities(ctx, a, h)
+			return err
+		})
 	}
 	if err != nil {
 		return err
@@ -176,7 +187,7 @@ func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
 		wanted = perWarmBlock * k
 	}
 	var next step
-	if h.len() > wanted && (len(c.limits) > 2 || !s.hurried()) {
+	if h.len() > wanted && (k > 2 && !c.warm || !s.hurried()) {
 		next = s.cluster(a, h, c.within, c.worth, h.total/int64(wanted)+1, max(wanted, int(float64(h.len())/shrink)))
 	}
 	switch {
@@ -196,7 +207,7 @@ func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
 	if a.Free(); err != nil {
 		return err
 	}
-	if !s.hurried() || c.depth == 0 {
+	if !s.hurried() || c.depth == 0 && !c.warm {
 		s.refine(h, labels, c)
 	}
 	return s.ctx.Err()
@@ -237,7 +248,7 @@ func (s solver) refine(h *hyper, labels []uint32, c cycle) {
 	}
 	if r.refine(s.Rounds); s.FlowRounds > 0 && c.depth <= flowDepth {
 		before := r.cost
-		if r.refineByFlows(s.FlowRounds); r.cost < before {
+		if r.refineByFlows(s.ctx, s.FlowRounds); r.cost < before {
 			r.refine(1)
 		}
 	}

@@ -33,6 +33,9 @@ const (
 
 // anneal leaves labels that are no worse.
 func (m mapper) anneal(t search.Turn, labels []uint32) error {
+	if search.Hurried(t.Context) {
+		return t.Context.Err()
+	}
 	a := &annealer{mapper: m, labels: slices.Clone(labels), weights: m.graph.Column(diskgraph.VertexWeights), load: search.Loads(m.graph, labels, m.processors()), random: hashing.Stream(t.Seed)}
 	a.sizes, a.listed = make([]int, m.processors()), make([]bool, len(labels))
 	cut := 0
@@ -57,7 +60,7 @@ func (m mapper) anneal(t search.Turn, labels []uint32) error {
 			temperature = 0
 		}
 		for i := range draws {
-			if a.draw(temperature); i%(1<<16) == 0 && t.Context.Err() != nil {
+			if a.draw(temperature); i%(1<<16) == 0 && search.Hurried(t.Context) {
 				return t.Context.Err()
 			}
 		}

@@ -96,7 +96,8 @@ func (m *machine) distance(a, b uint32) int64 {
 // van der Grinten, Meyerhenke, Träff and Schulz, 2020), and then moves and swaps. Without a time
 // limit, the result does not depend on the threads. Its labels are from the arena.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskgraph.Graph, o Options) (*Result, error) {
-	limits, n := search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}, input.Info().Vertices
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
+	n := input.Info().Vertices
 	if err := o.Check(); err != nil {
 		return nil, err
 	} else if float64(input.Info().ArcWeight)*float64(slices.Max(o.Distances)) > diskgraph.MaxWeight {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/strong"
@@ -20,7 +21,7 @@ func (r *reducer) takeCritical(ws *extmem.Workspace) {
 	g, a := r.base, ws.NewArena()
 	defer a.Free()
 	n, arcs := g.Len(), len(g.Targets)
-	if n >= 1<<31 || ws.Require(20*int64(arcs)+96*int64(n), "") != nil {
+	if n >= 1<<31 || search.Hurried(r.ctx) || ws.Require(20*int64(arcs)+96*int64(n), "") != nil {
 		return
 	}
 	t := &transport{CSR: g, flow: extmem.Make[int64](a, arcs), back: extmem.Make[uint32](a, arcs), supply: extmem.Clone(a, r.weight), demand: extmem.Clone(a, r.weight)}
@@ -85,19 +86,21 @@ func (t *transport) opposite(at int64) int64 { return t.Offsets[t.Targets[at]] +
 
 func (t *transport) maximize(ctx context.Context) bool {
 	for range leastRounds + ampleFlow/(len(t.flow)+1) {
-		t.relabel()
+		if !t.relabel(ctx) {
+			return false
+		}
 		active := t.active[:0]
 		for u, supply := range t.supply {
 			if supply > 0 && t.left[u] < far {
 				active = append(active, uint32(u))
 			}
 		}
-		if len(active) == 0 || ctx.Err() != nil {
+		if len(active) == 0 || search.Hurried(ctx) {
 			return len(active) == 0
 		}
 		q := queue{ring: t.active, size: len(active)}
 		for t.work = 0; q.size > 0 && t.work < 2*int64(len(t.flow)+t.Len()); {
-			if t.push(q.pop(), &q); q.head%(1<<12) == 0 && ctx.Err() != nil {
+			if t.push(q.pop(), &q); q.head%(1<<12) == 0 && search.Hurried(ctx) {
 				return false
 			}
 		}
@@ -105,8 +108,8 @@ func (t *transport) maximize(ctx context.Context) bool {
 	return false
 }
 
-// relabel sets the distances, by a search backwards from the demands.
-func (t *transport) relabel() {
+// relabel sets the distances, by a search backwards from the demands, unless it is hurried.
+func (t *transport) relabel(ctx context.Context) bool {
 	reached := t.active[:0]
 	for v, demand := range t.demand {
 		if t.left[v], t.right[v] = far, far; demand > 0 {
@@ -114,6 +117,9 @@ func (t *transport) relabel() {
 		}
 	}
 	for i := 0; i < len(reached); i++ {
+		if i%(1<<12) == 0 && search.Hurried(ctx) {
+			return false
+		}
 		senders, _ := t.Arcs(reached[i])
 		for _, u := range senders {
 			if t.left[u] < far {
@@ -127,6 +133,7 @@ func (t *transport) relabel() {
 			}
 		}
 	}
+	return true
 }
 
 // push sends the supply of u to its nearest neighbour. That sends back what it cannot take, to

@@ -81,7 +81,7 @@ func convert[To, From uint8 | uint32](a *extmem.Arena, from []From) []To {
 func (b breeder) create(t search.Turn, a *extmem.Arena) ([]uint8, error) {
 	info := b.graph.Info()
 	least := hubFactor * info.Arcs / int64(max(1, info.Vertices))
-	if int64(info.MaxDegree) <= least {
+	if int64(info.MaxDegree) <= least || search.Hurried(t.Context) {
 		return b.search(t, a, b.graph)
 	}
 	return b.searchAfter(t, a, func(r *reducer) {
@@ -115,7 +115,7 @@ func (b breeder) search(t search.Turn, a *extmem.Arena, g *diskgraph.CSR) ([]uin
 		return nil, err
 	}
 	set, err := polish(t, g, x.lift(a, nil), b.Passes)
-	if err != nil || b.Sweeps == 0 {
+	if err != nil || b.Sweeps <= 0 || search.Hurried(t.Context) {
 		return set, err
 	}
 	return breeder{b.chart, g}.reheat(t, a, set, hot)

@@ -32,8 +32,10 @@ type Kernel struct {
 	counts    diskgraph.Info
 }
 
-// Reduce returns the kernel of a graph, which must be closed before that.
-func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (k *Kernel, err error) {
+// Reduce returns the kernel of a graph, which must be closed before that. With a time limit, it leaves
+// over half of that to the search, and the kernel depends on the machine.
+func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, limit time.Duration, stop <-chan struct{}) (k *Kernel, err error) {
+	ctx, _ = search.Begin(ctx, 0, (limit+1)/2, stop)
 	k = &Kernel{ws: ws, input: g, arena: ws.NewArena()}
 	progress.From(ctx).Begin("reduce", "", 0, progress.Arcs)
 	need := footprint(g.Info())
@@ -209,7 +211,7 @@ func (k *Kernel) spread(a *extmem.Arena, states, set []uint8) []uint8 {
 
 // Solve finds a set of the kernel, and lifts it. Its labels are from the arena.
 func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Result, err error) {
-	limits := search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
 	scratch, x, states, passes := k.ws.NewArena(), k.reduction, k.states, 0
 	defer scratch.Free()
 	if err = o.Check(); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/algorithms/internal/sweep"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
@@ -132,7 +133,6 @@ func (x *reduction) extract(reducers ...*reducer) {
 	if len(x.layers) > 0 {
 		_ = x.graph.Close() // it is in memory
 	}
-
 	x.graph, x.layers = diskgraph.NewCSR(a, lists, weights), append(x.layers, l)
 }
 
@@ -172,12 +172,12 @@ func (x *reduction) kernelize() error {
 	before, bounds := x.graph.Len(), sweep.Ranges(x.graph)
 	err := x.applyInRanges(bounds)
 	// Edges between ranges, and a rule's lack of credit or room, leave work for a further round.
-	for again := len(bounds) > 2; err == nil && x.graph.Len() > 0; again = false {
+	for again := len(bounds) > 2; err == nil && x.graph.Len() > 0 && !search.Hurried(x.ctx); again = false {
 		again, before = again || x.graph.Len() < before-before/worthwhile, x.graph.Len()
 		if again {
 			err = x.applyInRanges([]uint32{0, uint32(before)})
 		}
-		if err == nil && x.graph.Len() >= before-before/worthwhile {
+		if err == nil && x.graph.Len() >= before-before/worthwhile && !search.Hurried(x.ctx) {
 			err = x.apply(func(r *reducer) { r.takeCritical(x.ws); r.exhaust(farQueue) })
 		}
 		if x.graph.Len() >= before-before/worthwhile {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/internal/heat"
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -90,7 +91,7 @@ func (c *climber) iterate(work int64) {
 		}
 	}
 	s.climb()
-	for v := 0; s.work < work && n > 0 && c.ctx.Err() == nil; v++ {
+	for v, steps := 0, 0; s.work < work && n > 0 && (steps%(1<<8) != 0 || !search.Hurried(c.ctx)); v, steps = v+1, steps+1 {
 		// Going through the vertices in order stays in the caches.
 		if v %= n; c.in[v] != 0 || c.random.Below(int(s.tight[v]*s.tight[v])+1) > 1 {
 			s.work++
@@ -190,7 +191,7 @@ func (c *climber) anneal(sweeps int, hot, cold float64) {
 		members += int(in)
 	}
 	typical := float64(c.total) / float64(max(1, members))
-	for sweep := 0; sweep < sweeps && c.ctx.Err() == nil; sweep++ {
+	for sweep := 0; sweep < sweeps && !search.Hurried(c.ctx); sweep++ {
 		temperature := float32(typical * heat.At(sweep, sweeps, hot, cold))
 		for lo := 0; lo < len(loss); lo += heat.Stretch {
 			part := loss[lo:min(lo+heat.Stretch, len(loss))]

@@ -55,7 +55,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	k, err := Reduce(ctx, ws, g)
+	k, err := Reduce(ctx, ws, g, o.TimeLimit, o.Stop)
 	if err != nil {
 		return nil, err
 	}
@@ -86,13 +86,18 @@ func solveKernel(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g *
 	}
 	b, t := breeder{c, g}, search.Turn{Context: ctx, Workspace: ws.Limited(1), Seed: o.Seed}
 	sets := make([][]uint8, search.Pick(o.Preset, 1, 2, 4))
+	if timed {
+		sets = sets[:min(len(sets), ws.Workers())]
+	}
 	err = ws.Affording(footprint(g.Info())).For(ctx, len(sets), func(_, i int) (err error) {
 		sets[i], err = b.create(search.Turn{Context: ctx, Workspace: t.Workspace, Seed: hashing.At(o.Seed, uint64(i))}, a)
 		return err
 	})
 	r.Labels = sets[0]
 	for i := 1; i < len(sets) && err == nil; i++ {
-		r.Labels, err = b.merge(t, a, r.Labels, sets[i])
+		if !search.Hurried(ctx) {
+			r.Labels, err = b.merge(t, a, r.Labels, sets[i])
+		}
 	}
 	prove := func(work int64) {
 		progress.From(ctx).Begin("branch", "", 0, progress.Arcs)

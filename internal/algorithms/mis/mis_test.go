@@ -273,7 +273,7 @@ func TestSwapsOnDiskGainWhatTheyReport(t *testing.T) {
 
 func TestLift(t *testing.T) {
 	ws, p := fixture.Workspace(t, 2, 0), uniformGraph(5, 300, 900)
-	k, err := Reduce(t.Context(), ws, p.Build(t, ws, false))
+	k, err := Reduce(t.Context(), ws, p.Build(t, ws, false), 0, nil)
 	fixture.Must(t, err)
 	defer k.Close()
 	g, err := k.Graph(t.Context())

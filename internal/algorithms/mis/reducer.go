@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
@@ -13,6 +14,8 @@ import (
 type reducer struct {
 	*dynamic
 	ctx       context.Context
+	steps     int
+	hurried   bool
 	arena     *extmem.Arena
 	lo, hi    uint32
 	free, end int64 // of its part of the pool
@@ -94,10 +97,16 @@ func (r *reducer) wakeAll() {
 	}
 }
 
-// exhaust applies the rules of the queues up to one, until those are empty or the context ends.
+// exhaust applies the rules of the queues up to one, until those are empty or the context ends. Once that
+// is hurried, it keeps to the lowest.
 func (r *reducer) exhaust(last int) {
-	const stepsPerCheck = 1 << 14
-	for queue, steps := lowQueue, 1; queue <= last && (steps%stepsPerCheck != 0 || r.ctx.Err() == nil); steps++ {
+	const stepsPerCheck = 1 << 12
+	for queue := lowQueue; queue <= last && (queue == lowQueue || !r.hurried); {
+		if r.steps++; r.steps%stepsPerCheck == 0 {
+			if r.hurried = search.Hurried(r.ctx); r.ctx.Err() != nil {
+				return
+			}
+		}
 		if r.queues[queue].size == 0 {
 			queue++
 			continue
@@ -155,7 +164,7 @@ func (r *reducer) peel(last int, stop func(v uint32) bool) {
 		}
 	}
 	for top := len(heads) - 1; top >= 0; top-- {
-		for heads[top] > 0 && r.ctx.Err() == nil {
+		for heads[top] > 0 && (!r.hurried || r.ctx.Err() == nil) {
 			v := heads[top] - 1
 			if heads[top] = next[v]; r.flags[v]&gone != 0 {
 				continue

@@ -92,6 +92,8 @@ type job struct {
 	regular                                bool
 	deadline                               time.Time // or zero
 	stop                                   <-chan struct{}
+	// pressed, if set, tells when another problem that this one is a step of runs out of time.
+	pressed func() bool
 	// constrained is set once the budget has shaped the result, proven once the
 	// constraints are known to contradict each other, and hurried once time has run short.
 	constrained, proven, hurried *atomic.Bool
@@ -108,7 +110,7 @@ func (j *job) late() bool {
 	case <-j.stop:
 		return true
 	default:
-		return !j.deadline.IsZero() && !time.Now().Before(j.deadline)
+		return !j.deadline.IsZero() && !time.Now().Before(j.deadline) || j.pressed != nil && j.pressed()
 	}
 }
 

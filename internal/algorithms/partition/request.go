@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/semiext"
@@ -79,7 +80,7 @@ func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 	}
 	preset := q.Preset
 	if q.TimeLimit == 0 {
-		j.checkpoint = ws.Checkpoint()
+		j.checkpoint, j.pressed = ws.Checkpoint(), func() bool { return search.Pressed(ctx) }
 	} else if j.deadline, j.stop = q.start.Add(q.TimeLimit), q.Stop; preset == Strong {
 		preset = Default // first, since a run that is cut short is poor
 	}

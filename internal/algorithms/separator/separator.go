@@ -70,7 +70,8 @@ var Island = search.Island(chart.problem)
 // Run finds a separator of a graph that fits in memory, by each vertex's first weight. Without a
 // time limit, the result does not depend on the threads. Its labels are from the arena.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskgraph.Graph, o Options) (*Result, error) {
-	limits, info := search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}, input.Info()
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
+	info := input.Info()
 	if err := o.Check(); err != nil {
 		return nil, err
 	} else if o.K > info.Vertices {

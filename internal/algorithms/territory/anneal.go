@@ -6,7 +6,6 @@ import (
 
 	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/steady"
@@ -54,10 +53,7 @@ func (d divider) descend(t search.Turn, random *hashing.Stream, g *diskgraph.CSR
 			return 0, err
 		}
 		defer coarse.Close()
-		above, apart := extmem.Make[uint32](a, pairs.Count), extmem.Make[uint32](a, pairs.Count)
-		for v, pair := range pairs.Of {
-			above[pair], apart[pair] = labels[v], within[v]
-		}
+		above, apart := pairs.Restrict(a, labels), pairs.Restrict(a, within)
 		if heat, err = d.descend(t, random, coarse.(*diskgraph.CSR), s.merge(pairs.Of, pairs.Count), above, apart, heat, false); err != nil {
 			return 0, err
 		}
@@ -141,7 +137,7 @@ func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) err
 		}
 		cooled := max(0, 1-float64(sweep+2)/float64(sweeps))
 		temperature := heat * scale * cooled * cooled
-		for range 2 * len(border) {
+		for draw := 0; draw < 2*len(border) && (draw%(1<<12) != 0 || t.Context.Err() == nil); draw++ {
 			v := border[a.random.Below(len(border))]
 			targets, _ := a.level.Arcs(v)
 			if to := a.labels[targets[a.random.Below(len(targets))]]; to != a.labels[v] {

@@ -1,6 +1,7 @@
 package territory
 
 import (
+	"context"
 	"math"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
@@ -103,16 +104,23 @@ func (s *space) merge(clusters []uint32, count int) space {
 }
 
 // total returns the sum of the distances within territories, from a sample if they have more pairs than given.
-func (s *space) total(ws *extmem.Workspace, labels []uint32, k int, pairs float64) (sum float64, sampled bool) {
+func (s *space) total(ctx context.Context, ws *extmem.Workspace, labels []uint32, k int, pairs float64) (sum float64, sampled bool, err error) {
+	const stretch = 1 << 8 // areas that a thread takes at a time
 	a := ws.NewArena()
 	defer a.Free()
 	members, starts := semiext.Members(a, diskgraph.LabelsOf(labels), k)
 	step := int(float64(len(labels))*float64(len(labels))/float64(2*k)/pairs) + 1
-	for territory := range k {
-		areas := members[starts[territory]:starts[territory+1]]
-		for i, v := range areas {
-			sum += s.pull(v, areas[:i], step)
+	sums := make([]float64, (len(members)+stretch-1)/stretch)
+	err = ws.For(ctx, len(sums), func(_, part int) error {
+		var sum float64
+		for at := part * stretch; at < min(len(members), (part+1)*stretch); at++ {
+			sum += s.pull(members[at], members[starts[labels[members[at]]]:at], step)
 		}
+		sums[part] = sum
+		return nil
+	})
+	for _, part := range sums {
+		sum += part
 	}
-	return sum, step > 1
+	return sum, step > 1, err
 }

@@ -65,7 +65,8 @@ var Island = search.Island(chart.problem)
 // Run divides a graph that fits in memory (Ahuja, Bender, Sanders, Schulz and Wagner, 2015).
 // Without a time limit, the result does not depend on the threads. Its labels are from the arena.
 func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskgraph.Graph, o Options) (*Result, error) {
-	limits, info := search.Limits{Seed: o.Seed, Deadline: time.Now().Add(o.TimeLimit), Stop: o.Stop}, input.Info()
+	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
+	info := input.Info()
 	if err := o.Check(); err != nil {
 		return nil, err
 	} else if len(o.Coordinates) != info.Vertices {
@@ -102,12 +103,10 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 		c.Space = roads.embed(scratch)
 	}
 	p, result := c.problem(g), &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
-	tries := search.Pick(o.Preset, 2, 8, 64)
-	if o.TimeLimit > 0 {
-		tries = 1
-	}
-	if err = p.Best(progress.With(ctx, nil), ws, result.Labels, tries, o.Seed); o.TimeLimit > 0 && err == nil {
+	if copy(result.Labels, c.Start); o.TimeLimit > 0 {
 		err = p.Evolve(ctx, ws, result.Labels, limits)
+	} else {
+		err = p.Best(progress.With(ctx, nil), ws, result.Labels, search.Pick(o.Preset, 2, 8, 64), o.Seed)
 	}
 	if err != nil {
 		return nil, err
@@ -121,13 +120,17 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	if result.Weights = search.Loads(d.graph, result.Labels, d.K); o.Road {
 		result.Distance, result.Estimated, err = roads.total(ctx, ws, result.Labels, o.K)
 	} else {
-		result.Distance, result.Estimated = c.Space.total(ws, result.Labels, o.K, reportedPairs)
+		pairs := reportedPairs
+		if o.TimeLimit > 0 {
+			pairs = max(searchPairs, min(pairs, pairsPerSecond*o.TimeLimit.Seconds()))
+		}
+		result.Distance, result.Estimated, err = c.Space.total(ctx, ws, result.Labels, o.K, pairs)
 	}
 	return result, err
 }
 
-// The search and the result count up to so many pairs exactly.
-const searchPairs, reportedPairs = 4e7, 2e9
+// The search and the result count up to so many pairs exactly. The result takes about 3% of a time limit.
+const searchPairs, reportedPairs, pairsPerSecond = 4e7, 2e9, 1e7
 
 type chart struct {
 	K, Sweeps int
@@ -158,14 +161,16 @@ func (d divider) assess(t search.Turn, labels []uint32) (score search.Score, err
 	defer a.Free()
 	pieces, err := semiext.Components(t.Context, t.Workspace, a, d.graph, diskgraph.LabelsOf(labels))
 	score.Flaw = math.Abs(float64(pieces.Count-d.K)) + float64(max(0, slices.Max(search.Loads(d.graph, labels, d.K))-d.Limit))
-	score.Cost, _ = d.Space.total(t.Workspace, labels, d.K, searchPairs)
+	if err == nil {
+		score.Cost, _, err = d.Space.total(t.Context, t.Workspace, labels, d.K, searchPairs)
+	}
 	return score, err
 }
 
 // create improves the partitioner's territories, or those that grow around located centres.
 func (d divider) create(t search.Turn, labels []uint32) error {
 	random := hashing.Stream(t.Seed)
-	if random.Below(2) == 0 && d.allocate(&random, labels) {
+	if random.Below(2) == 0 && d.allocate(t.Context, &random, labels) {
 		if err := d.improve(t, labels, nil, 1); err != nil || slices.Max(search.Loads(d.graph, labels, d.K)) <= d.Limit {
 			return err
 		}
@@ -185,7 +190,7 @@ const allocationRounds = 6
 
 // allocate is location-allocation: territories grow from their centres, the lightest first and
 // each to its nearest area. It reports whether they have reached all.
-func (d divider) allocate(random *hashing.Stream, labels []uint32) bool {
+func (d divider) allocate(ctx context.Context, random *hashing.Stream, labels []uint32) bool {
 	n, weights := len(labels), d.graph.Column(diskgraph.VertexWeights)
 	centres := make([]uint32, d.K)
 	for i := range centres {
@@ -209,7 +214,7 @@ func (d divider) allocate(random *hashing.Stream, labels []uint32) bool {
 		for territory, centre := range centres {
 			take(centre, uint32(territory))
 		}
-		for len(lightest) > 0 {
+		for len(lightest) > 0 && (reached%(1<<12) != 0 || ctx.Err() == nil) {
 			_, territory := lightest.pop()
 			for front := &fronts[territory]; len(*front) > 0; {
 				if _, v := front.pop(); labels[v] == partition.None {

@@ -1,6 +1,11 @@
 package flow
 
-import "github.com/kerfgraph/kerf/internal/extmem"
+import (
+	"context"
+
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/internal/extmem"
+)
 
 // A Balancer finds light and balanced cuts of any directed network, in the manner of Refine. It keeps
 // its buffers from one network to the next.
@@ -14,8 +19,10 @@ type Balancer struct {
 // Endless is a room that no cut can afford.
 const Endless = 1 << 61
 
-// NewBalancer returns a Balancer that takes its buffers from an arena.
-func NewBalancer(a *extmem.Arena) *Balancer { return &Balancer{c: cutter{arena: a}} }
+// NewBalancer returns a Balancer that takes its buffers from an arena. Its cuts fail once the context is hurried.
+func NewBalancer(ctx context.Context, a *extmem.Arena) *Balancer {
+	return &Balancer{c: cutter{network: network{halt: func() bool { return search.Hurried(ctx) }}, arena: a}}
+}
 
 // Reset starts a network.
 func (b *Balancer) Reset() {

@@ -24,12 +24,16 @@ type network struct {
 	sides [2]int64   // the weight of each tree, and of all outside the region
 	fresh [2][]int32 // has entered a tree since the last settling
 	work  int64
+	// halt, if set, is asked every pollWork whether to give up a flow that has a bound.
+	halt   func() bool
+	polled int64
 }
 
 const (
 	free         = 2
 	root, orphan = -1, -2
 	endless      = 1 << 62
+	pollWork     = 1 << 20
 )
 
 // outward returns the arc in which flow passes if a tree of the side grows along arc.
@@ -64,13 +68,23 @@ func (n *network) maximize(bound int64) {
 				break
 			}
 			n.augment(bridge)
-			n.adopt()
+			if n.adopt(); bound < endless && n.halted() {
+				n.flow = bound + 1
+			}
 		}
 		if n.queued[v] = 0; at > len(n.trees) {
 			n.active, at = n.active[:copy(n.active, n.active[at+1:])], -1
 		}
 	}
 	n.active = n.active[:0]
+}
+
+func (n *network) halted() bool {
+	if n.halt == nil || uint64(n.work-n.polled) < pollWork {
+		return false
+	}
+	n.polled = n.work
+	return n.halt()
 }
 
 // grow adds v's free neighbours to its tree until it meets the other. It returns the

@@ -1,6 +1,11 @@
 package flow
 
-import "slices"
+import (
+	"context"
+	"slices"
+
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
+)
 
 // A VertexCutter finds the lightest sets of vertices that part a source from a sink. It keeps
 // its buffers from one graph to the next.
@@ -14,9 +19,9 @@ type Corridor struct {
 	Touches []uint8
 }
 
-// Cut returns the weight of a lightest set, or more than the bound if that is above it. Each
-// vertex becomes an entry and an exit, joined by an arc with its weight.
-func (c *VertexCutter) Cut(g *Corridor, bound int64) int64 {
+// Cut returns the weight of a lightest set, or more than the bound if that is above it or the context is
+// hurried. Each vertex becomes an entry and an exit, joined by an arc with its weight.
+func (c *VertexCutter) Cut(ctx context.Context, g *Corridor, bound int64) int64 {
 	nodes, arcs := 2*len(g.Weights), 2*len(g.Weights)+2*len(g.Targets)
 	sized := func(s []int32, n int) []int32 { return slices.Grow(s[:0], n)[:n] }
 	n := &c.network
@@ -25,6 +30,7 @@ func (c *VertexCutter) Cut(g *Corridor, bound int64) int64 {
 		parents: sized(n.parents, nodes), stamps: append(n.stamps[:0], make([]int32, nodes)...), depths: sized(n.depths, nodes),
 		terminals: append(n.terminals[:0], make([]int64, nodes)...), weights: append(n.weights[:0], make([]int64, nodes)...),
 		trees: slices.Repeat([]uint8{free}, nodes), queued: append(n.queued[:0], make([]uint8, nodes)...),
+		halt:   func() bool { return search.Hurried(ctx) },
 		active: n.active[:0], orphans: n.orphans[:0], fresh: [2][]int32{n.fresh[0][:0], n.fresh[1][:0]},
 	}
 	at := int32(0)

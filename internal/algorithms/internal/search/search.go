@@ -10,7 +10,6 @@ import (
 	"errors"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/internal/memetic"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
@@ -50,25 +49,6 @@ type Problem struct {
 	Combine func(t Turn, labels, other []uint32) error
 	Mutate  func(t Turn, labels []uint32) error
 	Assess  func(t Turn, labels []uint32) (Score, error)
-}
-
-// Limits bound a search.
-type Limits struct {
-	Seed     uint64
-	Deadline time.Time
-	Stop     <-chan struct{}
-	// Harbour is set on an island of a search elsewhere.
-	Harbour island.Harbour
-}
-
-// Late reports whether the time is up.
-func (l Limits) Late() bool {
-	select {
-	case <-l.Stop:
-		return true
-	default:
-		return !time.Now().Before(l.Deadline)
-	}
 }
 
 type individual struct {
@@ -113,7 +93,7 @@ func (p *Problem) Evolve(ctx context.Context, ws *extmem.Workspace, labels []uin
 		return err
 	}
 	defer recall()
-	survivors, err := memetic.Evolve(ctx, ws, memetic.Problem[*individual]{
+	survivors, err := memetic.Evolve(unhurried(ctx), ws, memetic.Problem[*individual]{
 		Create: func(t Turn) (*individual, error) {
 			return born(t, labels, func(labels []uint32) error { return p.Create(t, labels) })
 		},

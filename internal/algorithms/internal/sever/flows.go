@@ -3,6 +3,7 @@ package sever
 import (
 	"slices"
 
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 )
 
@@ -14,9 +15,9 @@ const (
 // flows replaces the separator by the lightest one in a corridor around it, while that pays. A
 // wide corridor may give sides that are too heavy, and is then halved. It reports any gain.
 func (s *Severer) flows() (gained bool) {
-	for reach, i := s.Reach, 0; i < maxFlows && s.counts[Between] > 0 && s.ctx.Err() == nil; i++ {
+	for reach, i := s.Reach, 0; i < maxFlows && s.counts[Between] > 0 && !search.Hurried(s.ctx); i++ {
 		before, vertices := s.score(), s.widen(reach)
-		if s.cutter.Cut(&s.corridor, s.loads[Between]) > s.loads[Between] {
+		if s.cutter.Cut(s.ctx, &s.corridor, s.loads[Between]) > s.loads[Between] {
 			break
 		}
 		old, lighter := make([]uint32, len(vertices)), false

@@ -65,8 +65,8 @@ func (s *Severer) score() (score search.Score) {
 	return score
 }
 
-// maxPasses bounds the searches of a level.
-const maxPasses = 12
+// maxPasses bounds the searches of a level. Each looks at the time every pollMoves.
+const maxPasses, pollMoves = 12, 1 << 10
 
 // improve searches towards each side in turn, until neither gains.
 func (s *Severer) improve() {
@@ -74,7 +74,7 @@ func (s *Severer) improve() {
 	if float64(s.loads[0])*float64(s.Limits[1]) > float64(s.loads[1])*float64(s.Limits[0]) {
 		to = 1
 	}
-	for pass, idle := 0, 0; pass < maxPasses && idle < 2; pass, to = pass+1, 1-to {
+	for pass, idle := 0, 0; pass < maxPasses && idle < 2 && !search.Hurried(s.ctx); pass, to = pass+1, 1-to {
 		before := s.score()
 		if idle++; s.search(to).Flaw < before.Flaw || s.loads[Between] < int64(before.Cost) {
 			idle = 0
@@ -106,7 +106,10 @@ func (s *Severer) search(to uint32) search.Score {
 	}
 	best, kept, patience := s.score(), 0, min(s.Patience, 3*len(members)+8)
 	s.log = s.log[:0]
-	for fruitless := 0; s.queue.Len() > 0 && fruitless < patience; fruitless++ {
+	for fruitless, steps := 0, 0; s.queue.Len() > 0 && fruitless < patience; fruitless++ {
+		if steps++; steps%pollMoves == 0 && search.Hurried(s.ctx) {
+			break
+		}
 		v, _ := s.queue.Top()
 		if s.queue.Pop(); s.loads[to]+diskgraph.WeightAt(s.weights, v) > s.Limits[to] {
 			continue

@@ -56,7 +56,7 @@ func (s *Severer) Assess(g *diskgraph.CSR, sides []uint32) search.Score {
 
 // Solve fills sides from a multilevel run. The graph's edge weights guide only the coarsening.
 func (s *Severer) Solve(g *diskgraph.CSR, sides []uint32) error {
-	if s.random.Below(2) == 0 || g.Len() <= coarsest {
+	if s.random.Below(2) == 0 || g.Len() <= coarsest || search.Hurried(s.ctx) {
 		return s.run(g, sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
 	}
 	// An edge between vertices of low degree is the less likely to be in a small separator.
@@ -108,7 +108,7 @@ func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels,
 	n, total, a := g.Len(), g.Info().VertexWeight, s.ws.NewArena()
 	defer a.Free()
 	clusters, err := semiext.Clustering{Count: n}, s.ctx.Err()
-	if n > coarsest && spare >= g.Info().Arcs {
+	if n > coarsest && spare >= g.Info().Arcs && !search.Hurried(s.ctx) {
 		heaviest := max(1, min(total/heaviestShare, growth*(total/int64(n)+1)))
 		clusters, err = semiext.Cluster(s.ctx, s.ws, a, g, semiext.ClusterOptions{Seed: s.random.Next(), MaxWeight: heaviest, Rounds: 1, Match: match, Within: within, Wanted: n * 3 / 4})
 	}
@@ -126,7 +126,7 @@ func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels,
 	if s.improve(); s.Reach > 0 && s.flows() {
 		s.improve()
 	}
-	return nil
+	return s.ctx.Err()
 }
 
 func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.Clustering, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
@@ -151,7 +151,7 @@ func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.C
 // begin keeps the best of some separators that grow from a random vertex.
 func (s *Severer) begin(g *diskgraph.CSR, sides []uint32) {
 	trial, best := make([]uint32, len(sides)), search.Score{}
-	for i := 0; i < s.Starts && len(sides) > 0; i++ {
+	for i := 0; i < s.Starts && len(sides) > 0 && (i == 0 || !search.Hurried(s.ctx)); i++ {
 		for v := range trial {
 			trial[v] = 1
 		}
