@@ -132,11 +132,11 @@ func (m *misCommand) flipped(labels []uint8) []uint8 {
 
 type misSummary struct {
 	solvedSummary
-	Size           int           `json:"size"`
+	Size           int           `json:"set_vertices"`
 	Weight         units.Scaled  `json:"weight"`
 	Optimal        bool          `json:"optimal"`
 	Bound          units.Scaled  `json:"upper_bound"`
-	CoverSize      *int          `json:"cover_size,omitempty"`
+	CoverSize      *int          `json:"cover_vertices,omitempty"`
 	CoverWeight    *units.Scaled `json:"cover_weight,omitempty"`
 	KernelVertices int           `json:"kernel_vertices"`
 	KernelEdges    int64         `json:"kernel_edges"`

@@ -14,7 +14,6 @@ const (
 type Votes struct {
 	table [1 << voteBits]uint64 // sum<<32 | scrambled label
 	salt  uint32
-	top   uint64
 }
 
 // Reset makes later results independent of earlier counts.
@@ -35,7 +34,6 @@ func (v *Votes) Count(labels []uint32, weights []int64, shift uint, salt uint32)
 			best = max(best, v.add((label^salt)*scramble, uint64(weights[i])>>(shift&63)<<32))
 		}
 	}
-	v.top = best
 	return uint32(best)*unscramble ^ salt, int64(best >> 32)
 }
 
@@ -58,19 +56,4 @@ func (v *Votes) Rank(label uint32) uint64 {
 		entry = 0
 	}
 	return entry
-}
-
-// Top returns the rank with which the last count was won.
-func (v *Votes) Top() uint64 { return v.top }
-
-// Next returns the label of the last count with the highest rank below a ceiling, and that rank,
-// which is 0 if there is none.
-func (v *Votes) Next(labels []uint32, ceiling uint64) (label uint32, rank uint64) {
-	// A rank that is not below the ceiling wraps around, to beyond the others.
-	distance := ceiling - 1
-	for _, label := range labels {
-		distance = min(distance, ceiling-1-v.Rank(label))
-	}
-	rank = ceiling - 1 - distance
-	return uint32(rank)*unscramble ^ v.salt, rank
 }

@@ -100,7 +100,7 @@ func (p *voter) propose(c *diskgraph.Chunk, moves []move) []move {
 			continue
 		}
 		if p.size(to)+size > p.limit {
-			if to = p.runnerUp(labels, p.votes.Top(), own>>shift, size); to == settled {
+			if to = p.runnerUp(labels, own>>shift, size); to == settled {
 				continue
 			}
 		}
@@ -112,24 +112,11 @@ func (p *voter) propose(c *diskgraph.Chunk, moves []move) []move {
 	return moves
 }
 
-// quickRanks is how many labels after the winner are each found by a pass without branches. One of
-// them mostly has room, which spares looking up the sizes of others.
-const quickRanks = 2
-
-// runnerUp returns the best label that has room and more votes than given, or settled. The winner,
-// whose rank is given, has no room.
-func (p *voter) runnerUp(labels []uint32, winner uint64, votes int64, size uint32) uint32 {
-	best, to, ceiling := uint64(votes)<<32|(1<<32-1), settled, winner
-	for range quickRanks {
-		label, rank := p.votes.Next(labels, ceiling)
-		if rank <= best {
-			return settled
-		} else if ceiling = rank; p.size(label)+size <= p.limit {
-			return label
-		}
-	}
+// runnerUp returns the best label that has room and more votes than given, or settled.
+func (p *voter) runnerUp(labels []uint32, votes int64, size uint32) uint32 {
+	best, to := uint64(votes)<<32|(1<<32-1), settled
 	for _, label := range labels {
-		if rank := p.votes.Rank(label); rank > best && rank < ceiling && p.size(label)+size <= p.limit {
+		if rank := p.votes.Rank(label); rank > best && p.size(label)+size <= p.limit {
 			best, to = rank, label
 		}
 	}

@@ -87,9 +87,9 @@ func (d *division) divide(g *diskgraph.CSR, labels diskgraph.Labels, first, bloc
 			bisectors[worker] = bisect.New(d.ws, a)
 		}
 		vertices := members[starts[b]:starts[b+1]]
-		sub := semiext.Induce(d.ws, g, vertices, places, old)
-		defer sub.Close()
-		return d.bisectAll(bisectors[worker], piece{sub, vertices, d.firsts[first+b], d.finals[first+b], d.oldParts[first+b], d.times}, labels)
+		return d.bisectAll(bisectors[worker], piece{nil, vertices, d.firsts[first+b], d.finals[first+b], d.oldParts[first+b], d.times}, labels, func() *diskgraph.CSR {
+			return semiext.Induce(d.ws, g, vertices, places, old)
+		})
 	})
 }
 
@@ -105,7 +105,8 @@ type piece struct {
 	parts, times int
 }
 
-func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Labels) error {
+// bisectAll calls induce for the piece's graph only if it is to be bisected.
+func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Labels, induce func() *diskgraph.CSR) error {
 	if p.times == 0 || p.parts == 1 {
 		for _, v := range p.vertices {
 			labels.Set(v, p.first)
@@ -114,6 +115,8 @@ func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Label
 	}
 	a := d.ws.NewArena()
 	defer a.Free()
+	p.CSR = induce()
+	defer p.Close()
 	sides := extmem.Make[uint32](a, p.Len())
 	seed := hashing.At(d.seed, uint64(p.first)<<8|uint64(p.times))
 	if err := b.Bisect(d.ctx, p.CSR, d.goal(p), d.bisection, seed, sides); err != nil {
@@ -122,13 +125,14 @@ func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Label
 	members, starts, places := semiext.Places(a, diskgraph.LabelsOf(sides), 2)
 	first, final := p.first, p.final
 	for side, parts := range halves(p.parts) {
-		vertices := members[starts[side]:starts[side+1]]
-		sub := semiext.Induce(d.ws, p.CSR, vertices, places, diskgraph.LabelsOf(sides))
-		for i, v := range vertices {
+		own := members[starts[side]:starts[side+1]]
+		vertices := extmem.Make[uint32](a, len(own))
+		for i, v := range own {
 			vertices[i] = p.vertices[v]
 		}
-		err := d.bisectAll(b, piece{sub, vertices, first, final, parts, p.times - 1}, labels)
-		if _ = sub.Close(); err != nil {
+		if err := d.bisectAll(b, piece{nil, vertices, first, final, parts, p.times - 1}, labels, func() *diskgraph.CSR {
+			return semiext.Induce(d.ws, p.CSR, own, places, diskgraph.LabelsOf(sides))
+		}); err != nil {
 			return err
 		}
 		first, final = first+uint32(pieces(parts, p.times-1)), final+parts
