@@ -96,7 +96,7 @@ func checkLists(ctx context.Context, lists *diskgraph.Chunk) (ascending bool, _ 
 			if t >= lists.End() {
 				return false, fmt.Errorf("vertex %d lists %d, but the vertices are 0 to %d", v, t, lists.End()-1)
 			} else if t == v || i > 0 && t == targets[i-1] {
-				return false, fmt.Errorf("vertex %d lists %d, which is a loop or a repeat; FromEdges removes those", v, t)
+				return false, fmt.Errorf("vertex %d lists %d, which is a loop or a repeat; remove it, or give an undirected graph to FromEdges", v, t)
 			}
 			ascending = ascending && (i == 0 || t > targets[i-1])
 		}

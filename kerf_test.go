@@ -38,3 +38,14 @@ func TestLabelsAreInTheOrderOfTheIDs(t *testing.T) {
 		t.Errorf("on a closed graph: %v", err)
 	}
 }
+
+func TestAShardedGraphOfVersion1Opens(t *testing.T) {
+	g, err := kerf.Open(t.Context(), "testdata/v1-sharded", kerf.OpenOptions{})
+	fixture.Must(t, err)
+	path := filepath.Join(t.TempDir(), "g.graph")
+	_, err = g.Save(t.Context(), path)
+	fixture.Must(t, errors.Join(err, g.Close()))
+	if got, _ := os.ReadFile(path); string(got) != "5 3\n2 5\n1 3\n2\n\n1\n" {
+		t.Errorf("it has %q", got)
+	}
+}

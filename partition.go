@@ -11,17 +11,17 @@ import (
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
-// A Balance says what the blocks share evenly. The zero value is Vertices.
+// A Balance says what the blocks share evenly. The zero value is ByVertices.
 type Balance string
 
 // The kinds of balance.
 const (
-	// Vertices balances each of the vertices' weights or, if they have none, their number.
-	Vertices Balance = "vertices"
-	// Edges balances the sum of the vertices' degrees.
-	Edges Balance = "edges"
-	// VerticesAndEdges balances both.
-	VerticesAndEdges Balance = "vertices,edges"
+	// ByVertices balances each of the vertices' weights or, if they have none, their number.
+	ByVertices Balance = "vertices"
+	// ByEdges balances the sum of the vertices' degrees.
+	ByEdges Balance = "edges"
+	// ByVerticesAndEdges balances both.
+	ByVerticesAndEdges Balance = "vertices,edges"
 )
 
 // A Cluster is other machines that can partition; see the package cluster.
