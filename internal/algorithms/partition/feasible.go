@@ -123,8 +123,9 @@ func eachVertex(g diskgraph.Graph, yield func(v uint32, weights []int64) error) 
 	}))
 }
 
-// weighSome is for a loop over all vertices that needs the weight c of only a few. It passes visit ranges of them.
-func weighSome(g diskgraph.Graph, c int, visit func(lo, hi uint32, weigh func(v uint32) int64)) error {
+// weighRanges passes visit ranges that cover the vertices, and what tells their weight c. Unlike
+// eachVertex, it costs no call for a vertex whose weight is not asked for.
+func weighRanges(g diskgraph.Graph, c int, visit func(lo, hi uint32, weigh func(v uint32) int64)) error {
 	width := g.Info().Constraints
 	if width == 0 {
 		visit(0, uint32(g.Info().Vertices), func(uint32) int64 { return 1 })

@@ -25,17 +25,9 @@ type migration struct {
 	restless bitset.Set
 }
 
-// weigh calls visit with the first balanced weight of each vertex.
-func (m *migration) weigh(visit func(v uint32, weight int64)) error {
-	return eachVertex(m.Graph, func(v uint32, weights []int64) error {
-		visit(v, weights[m.first()])
-		return nil
-	})
-}
-
 // away returns the weight that has left home.
 func (m *migration) away(s *solution) (weight int64, err error) {
-	err = weighSome(m.Graph, m.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+	err = weighRanges(m.Graph, m.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			if home := m.home.At(v); home != s.Labels.At(v) && int(home) < m.k {
 				weight += weigh(v)
@@ -215,17 +207,16 @@ func (m *migration) mend(s *solution, settled diskgraph.Labels) error {
 	if err := m.finish(m.stage, s); err != nil {
 		return err
 	}
-	restless := m.restless
 	away, err := m.away(s)
 	if err == nil && !bytes.Equal(s.Labels.Bytes(), settled.Bytes()) {
-		clear(restless)
-		err = s.SurveyRestless(m.ctx, m.ws, m.Graph, restless)
+		clear(m.restless)
+		err = s.SurveyRestless(m.ctx, m.ws, m.Graph, m.restless)
 	}
 	for step := 0; step < priceSteps && m.budget < math.MaxInt64 && away < m.budget && err == nil; step += 2 {
-		away, err = m.walk(s, restless, math.Ldexp(m.topPrice(), -step), away, 0)
+		away, err = m.walk(s, m.restless, math.Ldexp(m.topPrice(), -step), away, 0)
 	}
 	if err == nil {
-		_, err = m.walk(s, restless, 0, away, 0)
+		_, err = m.walk(s, m.restless, 0, away, 0)
 	}
 	return err
 }

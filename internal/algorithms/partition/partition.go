@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/internal/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/island"
@@ -106,12 +107,7 @@ type job struct {
 
 // late reports whether the time is up.
 func (j *job) late() bool {
-	select {
-	case <-j.stop:
-		return true
-	default:
-		return !j.deadline.IsZero() && !time.Now().Before(j.deadline) || j.pressed != nil && j.pressed()
-	}
+	return !j.deadline.IsZero() && search.Limits{Deadline: j.deadline, Stop: j.stop}.Late() || j.pressed != nil && j.pressed()
 }
 
 // hurry reports whether the time is up, for one who then leaves out some work.

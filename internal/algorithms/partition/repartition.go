@@ -28,9 +28,12 @@ func (q *request) newMigration(r run, st stage, home diskgraph.Labels) (*migrati
 	}
 	var forced int64 // the weight of the blocks that are gone
 	loads := make([]int64, r.k+1)
-	err := m.weigh(func(v uint32, weight int64) {
-		if loads[home.At(v)] += weight; q.From[v] != None && int(q.From[v]) >= r.k {
-			forced += weight
+	err := weighRanges(st.Graph, r.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+		for v := lo; v < hi; v++ {
+			weight := weigh(v)
+			if loads[home.At(v)] += weight; q.From[v] != None && int(q.From[v]) >= r.k {
+				forced += weight
+			}
 		}
 	})
 	allowed, least := limitOf(max(0, q.MaxMoved), big.NewRat(r.totals[r.first()], 1), math.MaxInt64)-r.totals[r.first()], forced
@@ -104,7 +107,7 @@ func (q *request) countMoves(result *Result) error {
 	if q.From == nil {
 		return nil
 	}
-	return weighSome(q.graph, q.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+	return weighRanges(q.graph, q.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			if q.From[v] != result.Labels.At(v) && q.From[v] != None {
 				result.MovedVertices, result.MovedWeight = result.MovedVertices+1, result.MovedWeight+weigh(v)

@@ -103,7 +103,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 		c.Space = roads.embed(scratch)
 	}
 	p, result := c.problem(g), &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
-	if copy(result.Labels, c.Start); o.TimeLimit > 0 {
+	if o.TimeLimit > 0 {
+		copy(result.Labels, c.Start)
 		err = p.Evolve(ctx, ws, result.Labels, limits)
 	} else {
 		err = p.Best(progress.With(ctx, nil), ws, result.Labels, search.Pick(o.Preset, 2, 8, 64), o.Seed)
