@@ -26,6 +26,9 @@ func OpenDigraph(ctx context.Context, path string, o OpenOptions) (_ *Digraph, e
 	d := &Digraph{}
 	if d.vertices, err = o.open(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
 		reading := o.reading()
+		if err := handle.Protect(ws, path, reading); err != nil {
+			return nil, formats.Report{}, err
+		}
 		reading.Admit = dag.Admit(ws)
 		arcs, report, err := formats.ReadDigraph(ctx, ws, ws.NewArena(), path, reading)
 		if err != nil {

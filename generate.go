@@ -45,6 +45,6 @@ func Generate(ctx context.Context, m GenerateOptions, o OpenOptions) (*Graph, er
 			return nil, err
 		}
 		defer g.Close()
-		return g.Graph(ctx, destination(ws))
+		return g.Graph(ctx, destination(ws), false)
 	})
 }

@@ -47,7 +47,8 @@ func (g *Graph) Warnings() []string { return g.inner().Warnings() }
 
 // IDs returns the id of each vertex, in ascending order, which is the order of all
 // labels. The vertices of a METIS file have the ids 0, 1, 2, ..., and so have those that
-// a file names by texts; see Names.
+// a file names by texts; see Names. Labels, tables and stores that are made of a METIS file count
+// from 1, as that does.
 func (g *Graph) IDs(ctx context.Context) ([]uint64, error) {
 	return solve(ctx, g, func(t handle.Turn) ([]uint64, error) {
 		ids := make([]uint64, 0, g.Vertices())
@@ -86,7 +87,7 @@ func (g *Graph) Save(ctx context.Context, path string) (warnings []string, err e
 		return nil, fmt.Errorf("the name %s tells no format; end it in .kerf, .graph or .edges", path)
 	}
 	err = g.inner().Use(ctx, func(t handle.Turn) error {
-		return t.Write(path, func(w io.Writer) (err error) {
+		return t.WriteGraph(path, func(w io.Writer) (err error) {
 			warnings, err = renumber.Write(ctx, t.WS, w, t.Graph, format)
 			return err
 		})

@@ -28,6 +28,9 @@ func OpenHypergraph(ctx context.Context, path string, o OpenOptions) (_ *Hypergr
 	h := &Hypergraph{}
 	if h.vertices, err = o.open(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
 		reading := o.reading()
+		if err := handle.Protect(ws, path, reading); err != nil {
+			return nil, formats.Report{}, err
+		}
 		reading.Fits = diskgraph.Small(ws)
 		nets, report, err := formats.ReadHypergraph(ctx, ws, ws.NewArena(), path, reading, o.ColumnNets)
 		if err != nil {

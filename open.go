@@ -29,6 +29,11 @@ type OpenOptions struct {
 	Weighted bool
 	// Vertices, if set, says that an edge list's ids are 0 to Vertices-1.
 	Vertices int
+	// FromOne says that they are 1 to Vertices instead. It is for files.
+	FromOne bool
+	// TextIDs keeps ids like 1.0 and 12e3 as they are spelled, even if all ids of the file look like
+	// numbers. Set it for a change of a store whose ids are texts.
+	TextIDs bool
 	// Columns, if set, picks a table's two ends and then any weight, each by its name or
 	// its number from 1.
 	Columns []string
@@ -39,7 +44,18 @@ type OpenOptions struct {
 }
 
 func (o OpenOptions) reading() formats.Options {
-	return formats.Options{Format: formats.Format(o.Format), Weighted: o.Weighted, Vertices: o.Vertices, Columns: o.Columns, VertexWeights: o.VertexWeights}
+	reading := formats.Options{
+		Format:        formats.Format(o.Format),
+		Weighted:      o.Weighted,
+		Vertices:      o.Vertices,
+		FromOne:       o.FromOne && o.Vertices > 0,
+		Columns:       o.Columns,
+		VertexWeights: o.VertexWeights,
+	}
+	if o.TextIDs {
+		reading.TextIDs = formats.AlwaysTexts
+	}
+	return reading
 }
 
 func (o OpenOptions) open(ctx context.Context, load handle.Loader) (*Graph, error) {
@@ -81,12 +97,23 @@ type Edge struct {
 // there are more. The Graph must be closed.
 func FromEdges(ctx context.Context, edges []Edge, o OpenOptions) (*Graph, error) {
 	vertices := o.Vertices
-	for i := 0; i < len(edges) && o.Vertices == 0; i++ {
-		vertices = max(vertices, int(edges[i].U)+1, int(edges[i].V)+1)
+	var loops []uint32
+	for _, e := range edges {
+		if o.Vertices == 0 {
+			vertices = max(vertices, int(e.U)+1, int(e.V)+1)
+		}
+		if e.U == e.V {
+			loops = append(loops, e.U)
+		}
 	}
-	return o.build(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, error) {
+	g, err := o.build(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, error) {
 		return assemble(ctx, ws, vertices, len(edges), o.Weighted, func(i int) diskgraph.Edge { return diskgraph.Edge(edges[i]) })
 	})
+	if err != nil {
+		return nil, err
+	}
+	g.inner().SetLoops(loops)
+	return g, nil
 }
 
 // assemble sorts edges into a graph. It asks for each once, in order.

@@ -31,7 +31,7 @@ func Shard(ctx context.Context, g *Graph, labels []uint32, dir string, o ShardOp
 		if err != nil {
 			return err
 		}
-		out, err := t.WS.CreateDirectory(dir)
+		out, err := t.WS.CreateDirectory(dir, inner.Layout(false))
 		if err != nil {
 			return err
 		}

@@ -66,7 +66,7 @@ func (l *lab) generateEdges(o generate.Options, build bool) (int64, error) {
 	} else if !build {
 		return g.Count(l.ctx)
 	}
-	graph, err := g.Graph(l.ctx, diskgraph.InMemory())
+	graph, err := g.Graph(l.ctx, diskgraph.InMemory(), false)
 	if err != nil {
 		return 0, err
 	}

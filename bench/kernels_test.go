@@ -22,7 +22,7 @@ func onGraphs(b *testing.B, threads int, to diskgraph.Destination, prepare func(
 			o.Vertices, o.Degree = 1<<20, 32
 			generator, err := generate.New(ws, o)
 			fixture.Must(b, err)
-			g, err := generator.Graph(b.Context(), to)
+			g, err := generator.Graph(b.Context(), to, false)
 			fixture.Must(b, err)
 			for kernel := prepare(b, ws, g); b.Loop(); {
 				fixture.Must(b, kernel())

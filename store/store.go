@@ -7,7 +7,6 @@ import (
 	"os"
 
 	"github.com/kerfgraph/kerf"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/diskgraph/store"
 	"github.com/kerfgraph/kerf/internal/extmem"
@@ -27,7 +26,8 @@ func Init(ctx context.Context, dir string) error {
 	return store.Init(ctx, ws, dir)
 }
 
-// Add adds the vertices and edges of a graph. An edge that is there already gets its new weight.
+// Add adds the vertices and edges of a graph. An edge that is there already gets its new weight,
+// or keeps its own if the graph has none.
 func Add(ctx context.Context, dir string, g *kerf.Graph) error {
 	return change(ctx, dir, g, (*store.Store).Add)
 }
@@ -37,17 +37,20 @@ func Accumulate(ctx context.Context, dir string, g *kerf.Graph) error {
 	return change(ctx, dir, g, (*store.Store).Accumulate)
 }
 
-// Remove removes those edges of a graph that are there, whatever their weights.
+// Remove removes those edges of a graph that are there, whatever their weights. A vertex goes
+// too if one of those edges, or a loop, names it and it has no edge left.
 func Remove(ctx context.Context, dir string, g *kerf.Graph) error {
 	return change(ctx, dir, g, (*store.Store).Remove)
 }
 
-func change(ctx context.Context, dir string, g *kerf.Graph, apply func(*store.Store, context.Context, diskgraph.Graph) error) error {
-	return (*handle.Graph)(g).Use(ctx, func(t handle.Turn) error {
+func change(ctx context.Context, dir string, g *kerf.Graph, apply func(*store.Store, context.Context, store.Change) error) error {
+	h := (*handle.Graph)(g)
+	return h.Use(ctx, func(t handle.Turn) error {
 		s, err := store.Open(t.WS, dir)
 		if err != nil {
 			return err
-		} else if err := apply(s, ctx, t.Graph); err != nil {
+		}
+		if err := apply(s, ctx, store.Change{Graph: t.Graph, Report: h.Report(), Loops: h.Loops()}); err != nil {
 			return errors.Join(err, s.Close())
 		}
 		_ = s.Close() // the change is durable, and an error would invite a second Accumulate
@@ -72,6 +75,18 @@ func Compact(ctx context.Context, dir string, o kerf.OpenOptions) error {
 		return err
 	}
 	return errors.Join(s.Compact(ctx), s.Close())
+}
+
+// Recover lets a damaged store that has lost its last changes open with those that are left, and
+// returns their number. Of the options, Memory, Threads and TempDir count.
+func Recover(ctx context.Context, dir string, o kerf.OpenOptions) (changes uint64, err error) {
+	ws, err := extmem.NewWorkspace(ctx, resources(o))
+	if err != nil {
+		return 0, err
+	}
+	defer ws.Close()
+	status, err := store.Recover(ctx, ws, dir)
+	return status.Calls, err
 }
 
 // Snapshot returns the graph as it is now, once no change is under way. It no longer needs the

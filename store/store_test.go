@@ -2,8 +2,12 @@ package store_test
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
 	"testing"
 
 	"github.com/kerfgraph/kerf"
@@ -39,4 +43,92 @@ func TestChanges(t *testing.T) {
 	expect(t, dir, "0 1 4\n1 2 3\n")
 	fixture.Must(t, errors.Join(store.Remove(ctx, dir, graph(first)), store.Compact(ctx, dir, kerf.OpenOptions{})))
 	expect(t, dir, "1 2 3\n")
+}
+
+func open(t *testing.T, text string, o kerf.OpenOptions) *kerf.Graph {
+	path := filepath.Join(t.TempDir(), "g.csv")
+	fixture.Must(t, os.WriteFile(path, []byte(text), 0o600))
+	g, err := kerf.Open(t.Context(), path, o)
+	fixture.Must(t, err)
+	t.Cleanup(func() { fixture.Must(t, g.Close()) })
+	return g
+}
+
+func snapshot(t *testing.T, dir string) *kerf.Graph {
+	g, err := store.Snapshot(t.Context(), dir, kerf.OpenOptions{})
+	fixture.Must(t, err)
+	t.Cleanup(func() { fixture.Must(t, g.Close()) })
+	return g
+}
+
+func TestRemoveTakesOnlyTheVerticesThatAnEdgeNames(t *testing.T) {
+	ctx, dir := t.Context(), t.TempDir()
+	fixture.Must(t, errors.Join(store.Init(ctx, dir), store.Add(ctx, dir, open(t, "4,5\n", kerf.OpenOptions{Vertices: 7}))))
+	gone, err := kerf.FromEdges(ctx, []kerf.Edge{{U: 4, V: 5}, {U: 2, V: 2}}, kerf.OpenOptions{})
+	fixture.Must(t, err)
+	fixture.Must(t, errors.Join(store.Remove(ctx, dir, gone), gone.Close()))
+	if ids, err := snapshot(t, dir).IDs(ctx); !slices.Equal(ids, []uint64{0, 1, 3, 6}) {
+		t.Errorf("the vertices are %v: %v", ids, err)
+	}
+}
+
+func TestAChangeWithRespelledIDsIsRefusedByAStoreOfTexts(t *testing.T) {
+	ctx, dir := t.Context(), t.TempDir()
+	fixture.Must(t, errors.Join(store.Init(ctx, dir), store.Add(ctx, dir, open(t, "1.0,2.0\n1,2\napp,1.0\n", kerf.OpenOptions{}))))
+	if err := store.Remove(ctx, dir, open(t, "1.0,2.0\n", kerf.OpenOptions{})); !strings.Contains(fmt.Sprint(err), "TextIDs") {
+		t.Errorf("the change gave %v", err)
+	}
+	fixture.Must(t, store.Remove(ctx, dir, open(t, "1.0,2.0\n", kerf.OpenOptions{TextIDs: true})))
+	if names, err := snapshot(t, dir).Names(ctx); !slices.Equal(names, []string{"1", "1.0", "2", "app"}) {
+		t.Errorf("the vertices are %v: %v", names, err)
+	}
+}
+
+func TestGoroutinesTakeTurnsUnderAnyNameOfAStore(t *testing.T) {
+	ctx, parent := t.Context(), t.TempDir()
+	t.Chdir(parent)
+	fixture.Must(t, errors.Join(store.Init(ctx, "s"), os.Symlink("s", "link")))
+	var all sync.WaitGroup
+	const changes = 8
+	for _, dir := range []string{"s", filepath.Join(parent, "s"), "link"} {
+		g := open(t, "0,1\n", kerf.OpenOptions{})
+		all.Go(func() {
+			for done := 0; done < changes; {
+				if err := store.Accumulate(ctx, dir, g); err == nil {
+					done++
+				} else if !errors.Is(err, store.ErrInUse) {
+					t.Error(err)
+					return
+				}
+				read, err := store.Snapshot(ctx, dir, kerf.OpenOptions{})
+				if err != nil || read.Close() != nil {
+					t.Error(err)
+					return
+				}
+			}
+		})
+	}
+	all.Wait()
+	expect(t, "s", fmt.Sprintln(0, 1, 3*changes))
+}
+
+func TestResultsSpareWhatAGraphWasReadFrom(t *testing.T) {
+	ctx, dir := t.Context(), t.TempDir()
+	fixture.Must(t, errors.Join(store.Init(ctx, dir), store.Add(ctx, dir, open(t, "0,1\n", kerf.OpenOptions{}))))
+	labels, path := []uint32{0, 1}, filepath.Join(dir, "block-0.kerf")
+	if snapshot(t, dir).SaveLabels(ctx, filepath.Join(dir, "KERF-STORE"), labels) == nil {
+		t.Error("labels have replaced a store's own file")
+	}
+	_, err := snapshot(t, dir).Save(ctx, path)
+	fixture.Must(t, err)
+	g, err := kerf.Open(ctx, path, kerf.OpenOptions{})
+	fixture.Must(t, err)
+	defer g.Close()
+	if g.SaveLabels(ctx, path, labels) == nil || kerf.Shard(ctx, g, labels, dir, kerf.ShardOptions{}) == nil {
+		t.Error("labels or pieces have replaced their graph")
+	}
+	for range 2 {
+		_, err = g.Save(ctx, path)
+		fixture.Must(t, errors.Join(err, g.SaveLabels(ctx, filepath.Join(dir, "labels"), labels)))
+	}
 }

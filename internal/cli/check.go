@@ -33,7 +33,7 @@ The exit code is 1 if there is any, even one that the other commands repair.`,
 }
 
 func runCheck(v *invocation, path string, reading formats.Options) (summary, error) {
-	if err := v.reportOnly(path); err != nil {
+	if err := v.reportOnly(); err != nil {
 		return nil, err
 	}
 	reading.Fits = diskgraph.Small(v.ws)

@@ -38,6 +38,7 @@ func newClusterFlags(f *pflag.FlagSet) *clusterFlags {
 	f.StringVar(&c.KeyFile, "tls-key", "", "the `FILE` with that certificate's key")
 	f.StringVar(&c.ServerName, "tls-server-name", "", "expect the server's certificate to be for `NAME` (default: the host)")
 	f.StringVar(&c.keyFile, "api-key-file", "", "send Temporal the API key in `FILE` (default $TEMPORAL_API_KEY)")
+	markInputs(f, credentialRole, "tls-ca", "tls-cert", "tls-key", "api-key-file")
 	return c
 }
 
@@ -86,19 +87,20 @@ type submission struct {
 
 // submit returns the job of a command, whose key is as that of a checkpoint. An input that is not
 // here is looked for in the bucket.
-func (c *clusterFlags) submit(v *invocation, words string, inputs ...string) (*submission, error) {
+func (c *clusterFlags) submit(v *invocation, words string) (*submission, error) {
 	client, err := c.dial(v)
 	if err != nil {
 		return nil, err
 	}
-	inputs = slices.DeleteFunc(slices.Clone(inputs), func(path string) bool {
-		if v.missing(path) != nil && path != "" {
-			words += " " + client.Stamp(v.ctx, path)
-			return true
+	var here []source
+	for _, s := range v.sources {
+		if v.missing(s.path) == nil {
+			here = append(here, s)
+		} else {
+			words += " " + client.Stamp(v.ctx, s.path)
 		}
-		return false
-	})
-	key := v.runKey(c.set, inputs)
+	}
+	key := v.runKey(c.set, here)
 	if key != "" {
 		key += words
 	}

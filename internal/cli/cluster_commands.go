@@ -18,12 +18,11 @@ func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading
 	} else if v.missing(path) != nil {
 		name = filepath.Base(name)
 	}
-	inputs := append(c.files(), path, reading.VertexWeights)
-	out, err := v.create(cmp.Or(v.output, name), inputs...)
+	out, err := v.create(cmp.Or(v.output, name))
 	if err != nil {
 		return nil, err
 	}
-	s, err := flags.submit(v, "partition", inputs...)
+	s, err := flags.submit(v, "partition")
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +53,7 @@ func shardOnCluster(v *invocation, flags *clusterFlags, path, labelPath string, 
 	if err := v.missing(labelPath); err != nil {
 		return nil, err
 	}
-	s, err := flags.submit(v, "shard "+v.output, path, labelPath, reading.VertexWeights)
+	s, err := flags.submit(v, "shard "+v.output)
 	if err != nil {
 		return nil, err
 	}
@@ -64,6 +63,9 @@ func shardOnCluster(v *invocation, flags *clusterFlags, path, labelPath string, 
 			return err
 		}
 		defer in.Close()
+		if folder, name := filepath.Split(in.Name); filepath.Clean(folder) == filepath.Clean(v.output) && pieces.layout().Has(name) {
+			return fmt.Errorf("cannot write %s: that would change the input %s; name another folder", v.output, path)
+		}
 		var labels diskgraph.Labels
 		if labels, k, err = v.readBlocks(labelPath, in.Graph, k); err != nil {
 			return err

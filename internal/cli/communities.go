@@ -41,13 +41,12 @@ GRAPH.communities, has the community of each vertex, from 0.`,
 		} else if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], communitiesSuffix, nil, o.Mode, func(g diskgraph.Graph) (_ answer, err error) {
-			var out *output
-			if *page != "" {
-				if out, err = s.create(*page, args[0]); err != nil {
-					return answer{}, err
-				}
-			}
+		var out *output
+		s.openOthers = func() (err error) {
+			out, err = s.createOptional(*page)
+			return err
+		}
+		return s.solve(args[0], communitiesSuffix, o.Mode, func(g diskgraph.Graph) (answer, error) {
 			o.TimeLimit, o.Stop = s.timeLeft(g)
 			result, err := community.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {
@@ -93,11 +92,10 @@ func communitiesOnCluster(s *solving, path string, o community.Options) (err err
 		if v.missing(path) != nil {
 			name = filepath.Base(path)
 		}
-		out, err := s.open(v, name, communitiesSuffix)
-		if err != nil {
+		if err := s.open(v, name, communitiesSuffix); err != nil {
 			return nil, err
 		}
-		job, err := s.reach.submit(v, "communities", path)
+		job, err := s.reach.submit(v, "communities")
 		if err != nil {
 			return nil, err
 		}
@@ -108,6 +106,6 @@ func communitiesOnCluster(s *solving, path string, o community.Options) (err err
 			}
 			defer in.Close()
 			return job.job.Communities(v.ctx, "communities "+filepath.Base(path), in, o)
-		}, out)
+		}, s.out)
 	})
 }

@@ -24,6 +24,8 @@ type constraintFlags struct {
 	least, most                                 weightFlag
 	contiguous, minConnections, bestEffort      bool
 
+	maxVanished vanishedFlag
+
 	set        *pflag.FlagSet
 	sharesFile string
 	classNames []string
@@ -47,6 +49,9 @@ func newConstraintFlags(f *pflag.FlagSet) *constraintFlags {
 	f.BoolVar(&c.bestEffort, "best-effort", false, "if the constraints cannot be kept, write the least bad partition and warn")
 	f.StringVar(&c.from, "from", "", "start from the labels in `FILE`, which may be of an earlier version of the graph or of another k")
 	f.StringVar(&c.maxMoved, "max-moved", "", "let at most this `SHARE` of the weight leave its block of --from, such as 5%")
+	c.maxVanished.register(f)
+	markInputs(f, dataRole, "fixed", "together", "balance-classes")
+	markInputs(f, startRole, "from")
 	return c
 }
 
@@ -83,7 +88,7 @@ func (c *constraintFlags) parse(o *partition.Options) error {
 			return err
 		}
 	}
-	return errors.Join(c.parseImbalances(o), c.parseShares(o))
+	return errors.Join(c.maxVanished.parse(c.from), c.parseImbalances(o), c.parseShares(o))
 }
 
 func (c *constraintFlags) parseImbalances(o *partition.Options) error {
@@ -150,7 +155,7 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 	groups := tags(c.together, formats.TagOptions{Noun: "group"})
 	o.Together = groups.Of
 	o.Fixed = tags(c.fixed, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K}).Of
-	old := tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Outdated: true})
+	old := tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Outdated: true, AnyStrangers: c.maxVanished.given()})
 	if o.From, c.vanished = old.Of, old.Strangers; err != nil {
 		return err
 	}
@@ -161,6 +166,11 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 		v.warn(c.together + ": no group has two vertices; each line should have the id of a vertex and then the name of its group")
 	}
 	return nil
+}
+
+// checkVanished refuses a start of which too many vertices are gone, given where the labels go.
+func (c *constraintFlags) checkVanished(from []uint32, out *output) error {
+	return c.maxVanished.check(c.from, c.vanished, len(from)-untagged(from), out)
 }
 
 func untagged(tags []uint32) (count int) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -23,7 +24,8 @@ func newConvert(common *commonFlags) *cobra.Command {
 .bin64 or .parhip, with .gz, .zst or .xz after it to compress.
 
 A .kerf file is several times smaller than text, and opens at once. Several
-inputs are joined into the graph that has the edges of all.`,
+inputs are joined into the graph that has the edges of all. To replace a file
+that has the format of an input, name it with -o.`,
 		Example: "  kerf convert follows.txt.gz follows.kerf\n  kerf convert follows.kerf - --to metis",
 	}
 	in := newInputFlags(common, c.Flags())
@@ -44,9 +46,28 @@ inputs are joined into the graph that has the edges of all.`,
 		} else if *reorder && format != formats.Kerf {
 			return errors.New("--reorder needs a .kerf output, the only format that remembers the old order")
 		}
-		return common.run(func(v *invocation) (summary, error) { return runConvert(v, paths, target, reading, format, *reorder) })
+		if common.output == "" {
+			common.notRead(len(paths))
+		}
+		return common.run(func(v *invocation) (summary, error) {
+			if common.output == "" && v.ws.IsRegular(target) && resemblesInput(target, format, paths) {
+				return nil, fmt.Errorf("cannot write %s: it exists and has the format of an input, so a pattern like *.csv may have meant it as one; name the output with -o", target)
+			}
+			return runConvert(v, paths, target, reading, format, *reorder)
+		})
 	}
 	return c
+}
+
+// resemblesInput reports whether an output has the format of an input, by its name or by what it is to hold.
+func resemblesInput(target string, format formats.Format, paths []string) bool {
+	return slices.ContainsFunc(paths, func(path string) bool {
+		byName := formats.ForPath(path)
+		if byName == "" {
+			return path != "-" && filepath.Ext(path) == filepath.Ext(target)
+		}
+		return byName == format || byName == formats.ForPath(target)
+	})
 }
 
 func outputFormat(path, to string) (format formats.Format, err error) {
@@ -64,11 +85,12 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 			return nil, err
 		}
 	}
-	out, err := v.create(target, append([]string{reading.VertexWeights}, paths...)...)
+	out, err := v.create(target)
 	if err != nil {
 		return nil, err
 	}
 	reading.Fits = diskgraph.Small(v.ws)
+	reading.Unrounded = format.KeepsIDs() && reading.VertexWeights == ""
 	g, read, err := v.read(reading, paths...)
 	if err != nil {
 		return nil, err

@@ -43,7 +43,7 @@ default ARCS.part.K, has the block of each vertex.`,
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".part.", o.K), nil, partition.Auto, func(diskgraph.Graph) (answer, error) { return solveDAG(s, args[0], d, o) })
+		return s.solve(args[0], fmt.Sprint(".part.", o.K), partition.Auto, func(diskgraph.Graph) (answer, error) { return solveDAG(s, args[0], d, o) })
 	}
 	return c
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -23,6 +24,7 @@ type drawCommand struct {
 	o            layout.Options
 	from, labels string
 	side         int
+	maxVanished  vanishedFlag
 }
 
 func newDraw(common *commonFlags) *cobra.Command {
@@ -38,6 +40,9 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 	f.StringVar(&d.from, "from", "", "update the drawing in `FILE`.xy, of the graph before it changed")
 	f.BoolVar(&d.o.Lengths, "lengths", false, "take the weights of the edges as their lengths")
 	f.IntVar(&d.side, "size", 0, "the `PIXELS` of a picture's longer side (default 1600, or as the memory allows)")
+	d.maxVanished.register(f)
+	markInputs(f, dataRole, "labels")
+	markInputs(f, startRole, "from")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		d.o.Preset, d.o.Seed, d.fits = partition.Preset(d.preset), uint64(common.seed), layout.Fits
 		kind := pictureKind(common.output, args[0])
@@ -45,10 +50,10 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 			return fmt.Errorf("cannot write %s; name it .png, .svg or .xy", common.output)
 		} else if err := layout.CheckSide(d.side); f.Changed("size") && err != nil {
 			return err
-		} else if err := d.check(d.o.Check()); err != nil {
+		} else if err := d.check(cmp.Or(d.maxVanished.parse(d.from), d.o.Check())); err != nil {
 			return err
 		}
-		return d.solve(args[0], ".png", present(d.labels), partition.Auto, func(g diskgraph.Graph) (answer, error) { return d.work(args[0], kind, g) })
+		return d.solve(args[0], ".png", partition.Auto, func(g diskgraph.Graph) (answer, error) { return d.work(args[0], kind, g) })
 	}
 	return c
 }
@@ -72,7 +77,7 @@ func (d *drawCommand) work(path, kind string, g diskgraph.Graph) (_ answer, err 
 		d.o.Labels, _, err = d.readBlocks(d.labels, g, 0)
 	}
 	if d.from != "" && err == nil {
-		d.o.From, err = formats.ReadDrawing(d.ctx, d.ws, d.ws.NewArena(), d.from, os.Stdin, g)
+		err = d.readStart(g)
 	}
 	if err != nil {
 		return answer{}, err
@@ -98,6 +103,15 @@ func (d *drawCommand) work(path, kind string, g diskgraph.Graph) (_ answer, err 
 		}
 		return formats.WriteDrawing(d.ctx, d.ws, w, g, drawing.At)
 	}}, nil
+}
+
+func (d *drawCommand) readStart(g diskgraph.Graph) error {
+	old, err := formats.ReadDrawing(d.ctx, d.ws, d.ws.NewArena(), d.from, os.Stdin, g)
+	if err != nil {
+		return err
+	}
+	d.o.From = old.Points
+	return d.maxVanished.check(d.from, old.Vanished, old.Kept, d.out)
 }
 
 type drawSummary struct {

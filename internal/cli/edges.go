@@ -26,6 +26,7 @@ type edgesCommand struct {
 	*solving
 	o        edgepart.Options
 	shardDir string
+	dir      *extmem.Directory
 }
 
 func newEdges(common *commonFlags) *cobra.Command {
@@ -40,6 +41,12 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 	blocks := newBlocksFlags(f)
 	f.StringVar((*string)(&e.o.Mode), "mode", string(partition.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
 	f.StringVar(&e.shardDir, "shard-dir", "", "also write the edges and the vertices of each block to `DIR`")
+	e.openOthers = func() (err error) {
+		if e.shardDir != "" {
+			e.dir, err = e.ws.CreateDirectory(e.shardDir, shard.EdgesLayout())
+		}
+		return err
+	}
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
 		e.o.K, e.o.Preset, e.o.Seed, e.hasSteps = blocks.k, partition.Preset(e.preset), uint64(common.seed), true
 		e.o.Imbalance, err = blocks.share()
@@ -51,22 +58,12 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 		if e.o.Preset != partition.Fast {
 			e.fits = diskgraph.Small
 		}
-		return e.solve(args[0], fmt.Sprint(".edgepart.", e.o.K), nil, e.o.Mode, func(g diskgraph.Graph) (answer, error) { return e.work(args[0], g) })
+		return e.solve(args[0], fmt.Sprint(".edgepart.", e.o.K), e.o.Mode, func(g diskgraph.Graph) (answer, error) { return e.work(args[0], g) })
 	}
 	return c
 }
 
 func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error) {
-	var dir *extmem.Directory
-	if e.shardDir != "" {
-		stale, err := shard.Stale(e.ws, e.shardDir)
-		if err == nil {
-			dir, err = e.createDirectory(e.shardDir, stale, path)
-		}
-		if err != nil {
-			return answer{}, err
-		}
-	}
 	if e.o.TimeLimit, e.o.Stop = e.timeLeft(g); e.limit > 0 {
 		e.o.TimeLimit = max(1, e.o.TimeLimit-3*writeTime*time.Duration(g.Info().Edges()))
 	}
@@ -79,8 +76,8 @@ func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error
 		e.warn("the weights of the edges are ignored; the blocks get as many edges each")
 	}
 	r, err := edgepart.Run(e.ctx, e.ws, g, e.o)
-	if dir != nil && err == nil {
-		_, err = shard.WriteEdges(e.ctx, e.ws, dir, g, r.Each, e.o.K)
+	if e.dir != nil && err == nil {
+		_, err = shard.WriteEdges(e.ctx, e.ws, e.dir, g, r.Each, e.o.K)
 	}
 	if err != nil {
 		return answer{}, err
@@ -88,7 +85,7 @@ func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error
 	s := &edgesSummary{Factor: ratio(r.Replicas, r.Vertices), Replicas: r.Replicas, Mode: r.Mode, ShardDir: e.shardDir}
 	s.blocksSummary = newBlocksSummary(diskgraph.Info{VertexWeight: g.Info().Edges()}, e.o.K, slices.Max(r.Edges), r.Limit)
 	lines := append(s.blockRows("blocks"), row{"replication", fmt.Sprintf("%.4f: %s replicas of %s", s.Factor, units.Count(r.Replicas), units.Plural(r.Vertices, "vertex", "vertices"))}, row{"mode", modeText(r.Mode)})
-	if dir != nil {
+	if e.dir != nil {
 		lines = append(lines, row{"pieces", e.shardDir})
 	}
 	return answer{summary: s, lines: lines, write: func(w io.Writer) error { return e.writeBlocks(w, g, r) }}, nil
@@ -115,7 +112,7 @@ func (e *edgesCommand) writeBlocks(w io.Writer, g diskgraph.Graph, r *edgepart.R
 
 // onCluster has a cluster partition the graph that stands for the input's edges.
 func (e *edgesCommand) onCluster(path string, g diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
-	s, err := e.reach.submit(e.invocation, "partition-edges", path)
+	s, err := e.reach.submit(e.invocation, "partition-edges")
 	if err != nil {
 		return err
 	}

@@ -42,7 +42,7 @@ LABELS has a line for each vertex: its block, from 0, or its id and its block.`,
 }
 
 func runEvaluate(v *invocation, path, labelPath string, reading formats.Options, k int) (summary, error) {
-	if err := errors.Join(v.missing(labelPath), v.reportOnly(path, labelPath)); err != nil {
+	if err := errors.Join(v.missing(labelPath), v.reportOnly()); err != nil {
 		return nil, err
 	}
 	reading.Fits = diskgraph.Small(v.ws)

@@ -25,6 +25,8 @@ type commonFlags struct {
 	// keep is where to save the graph, for a command that may.
 	keep    string
 	mayKeep bool
+	// inputs are the paths that the command reads.
+	inputs []namedInput
 	// files, if set, replace the system's, so that a test can make them fail.
 	files extmem.FS
 }
@@ -140,6 +142,24 @@ func (c *countFlag) Set(text string) error {
 	}
 	*c = countFlag(value)
 	return nil
+}
+
+// A verticesFlag is N for the ids from 0, or 1..N for those from 1.
+type verticesFlag struct {
+	countFlag
+	fromOne bool
+}
+
+func (v *verticesFlag) String() string {
+	if v.fromOne {
+		return "1.." + v.countFlag.String()
+	}
+	return v.countFlag.String()
+}
+
+func (v *verticesFlag) Set(text string) error {
+	text, v.fromOne = strings.CutPrefix(text, "1..")
+	return v.countFlag.Set(text)
 }
 
 // A weightFlag is a weight in the user's units.

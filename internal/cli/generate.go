@@ -70,6 +70,7 @@ Machines that each write one --part need not talk; kerf convert joins the parts.
 		if err := cmp.Or(reach.check(true), g.check(f, common, reach.used())); err != nil {
 			return err
 		}
+		common.notRead(0)
 		return common.run(func(v *invocation) (summary, error) {
 			if reach.used() {
 				return generateOnCluster(v, reach, g)
@@ -186,7 +187,7 @@ func writeGenerated(v *invocation, g *generate.Generator, w io.Writer, format fo
 		return g.WriteEdges(v.ctx, w)
 	}
 	err = formats.WriteNew(v.ctx, v.ws, w, format, diskgraph.Small(v.ws), func(to diskgraph.Destination) (diskgraph.Graph, error) {
-		graph, err := g.Graph(v.ctx, to)
+		graph, err := g.Graph(v.ctx, to, !format.KeepsIDs()) // a table counts from 0, as an edge list does
 		if err == nil {
 			edges = graph.Info().Edges()
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -46,18 +47,18 @@ func (h *handoutFlags) parse(graph, output string, o partition.Options) error {
 }
 
 // open readies the outputs before the work starts.
-func (h *handoutFlags) open(v *invocation, inputs ...string) (err error) {
+func (h *handoutFlags) open(v *invocation, graph string) (err error) {
 	if h.shardDir != "" {
-		err = h.pieces.open(v, h.shardDir, inputs...)
+		err = h.pieces.open(v, h.shardDir)
 	}
 	if h.dglDir != "" && err == nil {
-		h.dgl, err = v.createDirectory(h.dglDir, nil)
+		h.dgl, err = v.ws.CreateDirectory(h.dglDir, formats.DGLLayout(v.ws, graph))
 	}
-	if h.reportPath != "" && err == nil {
-		h.report, err = v.create(h.reportPath, inputs...)
+	if err == nil {
+		h.report, err = v.createOptional(h.reportPath)
 	}
-	if h.movesPath != "" && err == nil {
-		h.moves, err = v.create(h.movesPath, inputs...)
+	if err == nil {
+		h.moves, err = v.createOptional(h.movesPath)
 	}
 	return err
 }
@@ -88,7 +89,12 @@ func (h *handoutFlags) write(v *invocation, path string, reading formats.Options
 		return formats.WriteLabels(v.ctx, v.ws, w, g, result.Runs, formats.ForPath(out.name))
 	}}
 	if h.moves != nil {
-		outputs, fills = append(outputs, h.moves), append(fills, func(w io.Writer) error { return h.writeMoves(v, w, g, from, result) })
+		outputs = append(outputs, h.moves)
+		fills = append(fills, func(w io.Writer) error { return h.writeMoves(v, w, g, from, result) })
+	}
+	if out.file != nil && out.file.Updates() { // the moves cannot be told again once the old labels are gone
+		slices.Reverse(outputs)
+		slices.Reverse(fills)
 	}
 	if err == nil {
 		err = writeAll(outputs, fills)

@@ -51,6 +51,7 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 	blocks, o := newBlocksFlags(f), hypergraph.Options{}
 	f.StringVar((*string)(&o.Objective), "objective", string(hypergraph.Connectivity), "keep `WHAT` small: km1, the blocks of each net but one, or cut, the nets in several blocks")
 	fixed := f.String("fixed", "", "pin the vertices in `FILE` to their blocks")
+	markInputs(f, dataRole, "fixed")
 	nets := f.String("nets", "rows", "`WHICH` lines of a matrix are the nets: rows or columns")
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
 		o.K, o.Preset, o.Seed = blocks.k, partition.Preset(s.preset), uint64(common.seed)
@@ -70,7 +71,7 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".part.", o.K), present(*fixed), partition.Auto, func(diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], fmt.Sprint(".part.", o.K), partition.Auto, func(diskgraph.Graph) (answer, error) {
 			defer h.Incidence.Close()
 			return solveHypergraph(s, h, *fixed, o)
 		})

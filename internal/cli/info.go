@@ -44,7 +44,7 @@ a sample, and leaves out the degrees and the components unless --scan is given.`
 const quickBytes = 16 << 20
 
 func runInfo(v *invocation, path string, reading formats.Options, k int, scan bool) (summary, error) {
-	if err := v.reportOnly(path); err != nil {
+	if err := v.reportOnly(); err != nil {
 		return nil, err
 	}
 	if stat, err := os.Stat(path); err == nil && stat.Size() > quickBytes && v.memory != "" && !scan && v.keep == "" {

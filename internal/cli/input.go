@@ -22,7 +22,7 @@ type inputFlags struct {
 	*commonFlags
 	set           *pflag.FlagSet
 	reading       formats.Options
-	vertices      countFlag
+	vertices      verticesFlag
 	columns, mesh string
 	header        bool
 }
@@ -30,12 +30,13 @@ type inputFlags struct {
 func newInputFlags(common *commonFlags, f *pflag.FlagSet) *inputFlags {
 	in := &inputFlags{commonFlags: common, set: f}
 	f.BoolVar(&in.reading.Weighted, "weighted", false, "take the number after each edge's ends as its weight")
-	f.Var(&in.vertices, "vertices", "an edge list's ids are 0 to N-1, even those without edges")
+	f.Var(&in.vertices, "vertices", "an edge list's ids are 0 to N-1, even those without edges; or 1..N")
 	f.StringVar(&in.columns, "columns", "", "read the two ends and any weight from these `COLUMNS`, by name or by number from 1, such as src,dst,weight")
 	f.BoolVar(&in.header, "header", false, "the first row names the columns; --header=false says that it does not (default: detect)")
 	f.StringVar(&in.reading.VertexWeights, "vertex-weights", "", "take the weights of the vertices from `FILE`, with an id and its weights on each line")
 	f.StringVar(&in.mesh, "mesh", "dual", "read a mesh as its `GRAPH`: dual (of elements) or nodal")
 	f.IntVar(&in.reading.Common, "common-nodes", 0, "the elements of a mesh are neighbours if they share `N` nodes (default 1)")
+	markInputs(f, dataRole, "vertex-weights")
 	return in
 }
 
@@ -48,8 +49,10 @@ func (in *inputFlags) withKeep() *inputFlags {
 func (in *inputFlags) options() (formats.Options, error) {
 	o := in.reading
 	in.mayKeep = in.set.Lookup("keep") != nil
-	o.Format, o.Vertices, o.Nodal, o.Stdin = formats.Format(in.format), int(in.vertices), in.mesh == "nodal", os.Stdin
-	if o.Directory = store.Read; in.set.Changed("columns") {
+	o.Format, o.Vertices, o.Nodal, o.Stdin = formats.Format(in.format), int(in.vertices.countFlag), in.mesh == "nodal", os.Stdin
+	o.FromOne = in.vertices.fromOne && o.Vertices > 0
+	o.Directory = store.Read
+	if in.set.Changed("columns") {
 		for name := range strings.SplitSeq(in.columns, ",") {
 			o.Columns = append(o.Columns, strings.TrimSpace(name))
 		}
@@ -83,7 +86,7 @@ func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph
 		err = v.missing(o.VertexWeights)
 	}
 	if v.keep != "" && err == nil {
-		kept, err = v.create(v.keep, paths...)
+		kept, err = v.create(v.keep)
 	}
 	if err != nil {
 		return nil, graphSummary{}, err

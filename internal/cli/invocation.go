@@ -34,8 +34,7 @@ type invocation struct {
 	told sync.Once
 
 	warnings []string
-	// created has the whole paths of the outputs.
-	created []string
+	sources  []source
 	// balancesEdges is set if the user has asked for that already.
 	balancesEdges bool
 	// stdoutTaken is set once a result goes to standard output, so the summary cannot.
@@ -80,6 +79,9 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 	v.watchSignals(cancel)
 	var s summary
 	err = parallel.Guard(func() (err error) {
+		if err := v.protectInputs(); err != nil {
+			return err
+		}
 		s, err = work(v)
 		return err
 	})
@@ -101,6 +103,8 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 }
 
 func (v *invocation) watchSignals(cancel func()) {
+	// A write to a closed pipe then fails, where it would end the process before that has tidied up.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	signals := make(chan os.Signal, 1)
 	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
 		if !signal.Ignored(s) { // as under nohup

@@ -28,6 +28,9 @@ func newJobs(common *commonFlags) *cobra.Command {
 			if err := reach.check(false); err != nil {
 				return err
 			}
+			if len(args) > 0 {
+				common.notRead(0)
+			}
 			return common.run(func(v *invocation) (summary, error) {
 				client, err := reach.dial(v)
 				if err != nil {

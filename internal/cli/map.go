@@ -45,7 +45,12 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 		if err := s.check(cmp.Or(first, second, third, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], ".map", nil, partition.Auto, func(g diskgraph.Graph) (answer, error) { return runMap(s, g, o, args[0], *rankfile) })
+		var ranks *output
+		s.openOthers = func() (err error) {
+			ranks, err = s.createOptional(*rankfile)
+			return err
+		}
+		return s.solve(args[0], ".map", partition.Auto, func(g diskgraph.Graph) (answer, error) { return runMap(s, g, o, ranks) })
 	}
 	return c
 }
@@ -60,13 +65,7 @@ func parseLevels[T int | int64](flag, text string) (levels []T, err error) {
 	return levels, nil
 }
 
-func runMap(s *solving, g diskgraph.Graph, o mapping.Options, path, rankfile string) (_ answer, err error) {
-	var ranks *output
-	if rankfile != "" {
-		if ranks, err = s.create(rankfile, path); err != nil {
-			return answer{}, err
-		}
-	}
+func runMap(s *solving, g diskgraph.Graph, o mapping.Options, ranks *output) (answer, error) {
 	o.TimeLimit, o.Stop = s.timeLeft(g)
 	r, err := mapping.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 	if err == nil && ranks != nil {

@@ -42,6 +42,7 @@ func newStandIn(common *commonFlags, c *cobra.Command, more map[string]metisOpti
 			return c.Help()
 		}
 		common.memory, common.threads, common.tmp = call.given["memory"], call.given["threads"], call.given["tmp"]
+		common.reads(call.path, call.given["tpwgts"])
 		return common.run(func(v *invocation) (summary, error) {
 			s := &standIn{invocation: v, metisCall: call, program: c.Name()}
 			for _, name := range slices.Sorted(maps.Keys(call.given)) {

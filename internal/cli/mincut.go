@@ -30,7 +30,7 @@ has 1 for the smaller side and 0 for the other. With --core, it has 2 outside th
 		} else if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], ".mincut", nil, partition.Auto, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], ".mincut", partition.Auto, func(g diskgraph.Graph) (answer, error) {
 			r, err := mincut.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {
 				return answer{}, err

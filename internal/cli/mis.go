@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -24,6 +23,7 @@ type misCommand struct {
 	o            mis.Options
 	cover        bool
 	kernel, lift string
+	saved        *output // takes the kernel
 }
 
 func newMIS(common *commonFlags) *cobra.Command {
@@ -39,6 +39,11 @@ default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 	f.BoolVar(&m.cover, "cover", false, "write the vertex cover instead: 1 for each vertex outside the set")
 	f.StringVar(&m.kernel, "kernel", "", "also save what the exact reductions leave as a graph `FILE`, for another solver")
 	f.StringVar(&m.lift, "lift", "", "do not search, but take the kernel's solution from `FILE`, with 0 or 1 for each of its vertices")
+	markInputs(f, dataRole, "lift")
+	m.openOthers = func() (err error) {
+		m.saved, err = m.createOptional(m.kernel)
+		return err
+	}
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		m.o.Preset, m.o.Seed = partition.Preset(m.preset), uint64(common.seed)
 		if m.lift != "" && (m.o.Exact || m.limit > 0) {
@@ -49,25 +54,14 @@ default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 			return err
 		}
 		m.fits = mis.Fits
-		return m.solve(args[0], ".mis", present(m.lift), partition.Auto, func(g diskgraph.Graph) (answer, error) { return m.work(args[0], g) })
+		return m.solve(args[0], ".mis", partition.Auto, m.work)
 	}
 	return c
 }
 
-// present returns the paths that are set.
-func present(paths ...string) []string {
-	return slices.DeleteFunc(paths, func(path string) bool { return path == "" })
-}
-
-func (m *misCommand) work(path string, g diskgraph.Graph) (_ answer, err error) {
-	var saved *output
-	if m.kernel != "" {
-		if saved, err = m.create(m.kernel, path, m.reading.VertexWeights); err != nil {
-			return answer{}, err
-		}
-	}
+func (m *misCommand) work(g diskgraph.Graph) (answer, error) {
 	var limit time.Duration
-	if saved == nil { // a later --lift must find the same kernel
+	if m.saved == nil { // a later --lift must find the same kernel
 		limit, m.o.Stop = m.timeLeft(g)
 	}
 	k, err := mis.Reduce(m.ctx, m.ws, g, limit, m.o.Stop)
@@ -75,8 +69,8 @@ func (m *misCommand) work(path string, g diskgraph.Graph) (_ answer, err error) 
 		return answer{}, err
 	}
 	defer k.Close()
-	if saved != nil {
-		err = saved.write(func(w io.Writer) error {
+	if m.saved != nil {
+		err = m.saved.write(func(w io.Writer) error {
 			kernel, err := k.Graph(m.ctx)
 			if err == nil {
 				_, err = formats.Write(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForPath(m.kernel), formats.METIS))

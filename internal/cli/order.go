@@ -29,7 +29,7 @@ position of each vertex in the elimination order, from 0.`,
 		if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], ".iperm", nil, partition.Auto, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], ".iperm", partition.Auto, func(g diskgraph.Graph) (answer, error) {
 			r, err := ordering.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {
 				return answer{}, err

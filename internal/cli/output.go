@@ -2,11 +2,8 @@ package cli
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"slices"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/extmem"
@@ -19,50 +16,44 @@ type output struct {
 	file *extmem.Output // nil for standard output
 }
 
-// create opens an output, which may be none of the given inputs.
-func (v *invocation) create(path string, inputs ...string) (*output, error) {
-	if path == "-" || path == "/dev/stdout" {
-		v.stdoutTaken = true
-		return &output{name: "standard output"}, nil
+// create opens an output, unless that would change an input or another output.
+func (v *invocation) create(path string) (*output, error) { return v.openOutput(path, v.ws.Create) }
+
+// createMain is create for the main result, which may replace the file of --from.
+func (v *invocation) createMain(path string) (*output, error) { return v.openOutput(path, v.ws.Update) }
+
+// createOptional is create for a flag that may be empty.
+func (v *invocation) createOptional(path string) (*output, error) {
+	if path == "" {
+		return nil, nil
 	}
-	if target, err := os.Stat(path); err == nil && target.Mode().IsRegular() {
-		for _, input := range inputs {
-			if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
-				return nil, fmt.Errorf("cannot write %s: it is the input; name another file with -o", path)
-			}
-		}
+	return v.create(path)
+}
+
+func (v *invocation) openOutput(path string, open func(string) (*extmem.Output, error)) (*output, error) {
+	if path == "-" || path == "/dev/stdout" {
+		return v.takeStdout()
 	}
 	if err := formats.CheckOutput(path, ""); err != nil {
 		return nil, err
 	}
-	if whole, err := filepath.Abs(path); err == nil && slices.Contains(v.created, whole) && whole != os.DevNull {
-		return nil, fmt.Errorf("cannot write %s twice; give each output a file of its own", path)
-	} else if err == nil {
-		v.created = append(v.created, whole)
-	}
-	file, err := v.ws.Create(path)
+	file, err := open(path)
 	return &output{path, file}, err
 }
 
-// createDirectory opens an output of many files. It may be none of the inputs, and none of
-// them may be among the stale files that it replaces.
-func (v *invocation) createDirectory(path string, stale []string, inputs ...string) (*extmem.Directory, error) {
-	same := func(a, b string) bool {
-		first, err := os.Stat(a)
-		second, failure := os.Stat(b)
-		return err == nil && failure == nil && os.SameFile(first, second)
+func (v *invocation) takeStdout() (*output, error) {
+	out := &output{name: "standard output"}
+	info, err := os.Stdout.Stat()
+	if err != nil || v.stdoutTaken {
+		return out, nil
 	}
-	for _, input := range inputs {
-		if same(path, input) || same(path, filepath.Dir(input)) && slices.Contains(stale, filepath.Base(input)) {
-			return nil, fmt.Errorf("cannot write %s: that would change the input %s; name another directory", path, input)
-		}
-	}
-	return v.ws.CreateDirectory(path)
+	v.stdoutTaken = true
+	return out, v.ws.WritesTo(out.name, info)
 }
 
 // reportOnly makes the summary the command's result, which --output redirects.
-func (v *invocation) reportOnly(inputs ...string) (err error) {
-	v.summaryFile, err = v.create(cmp.Or(v.output, "-"), inputs...)
+func (v *invocation) reportOnly() (err error) {
+	v.summaryFile, err = v.create(cmp.Or(v.output, "-"))
 	return err
 }
 
@@ -74,20 +65,17 @@ func (o *output) write(fill func(io.Writer) error) error {
 
 // writeAll is write for several outputs. None gets its name before all are complete.
 func writeAll(outputs []*output, fills []func(io.Writer) error) (err error) {
+	var files []*extmem.Output
 	for i, o := range outputs {
 		if o.file == nil {
 			err = fills[i](os.Stdout)
 		} else {
+			files = append(files, o.file)
 			err = formats.Compress(o.file, o.name, fills[i])
 		}
 		if err != nil {
 			return err
 		}
 	}
-	for _, o := range outputs {
-		if o.file != nil && err == nil {
-			err = o.file.Commit()
-		}
-	}
-	return err
+	return extmem.CommitAll(files...)
 }

@@ -78,11 +78,12 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		if err = errors.Join(err, checked.Check(), handout.parse(args[0], common.output, o)); err != nil {
 			return err
 		}
+		common.reads(constraints.sharesFile)
 		return common.run(func(v *invocation) (summary, error) {
 			if reach.used() {
 				return partitionOnCluster(v, reach, args[0], reading, o, constraints)
 			} else if o.TimeLimit == 0 && o.Mode != partition.Stream && o.Mode != partition.Memory {
-				v.resume(f, append(constraints.files(), args[0], reading.VertexWeights)...)
+				v.resume(f)
 			}
 			return runPartition(v, args[0], reading, o, constraints, handout)
 		})
@@ -99,24 +100,31 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 			return nil, err
 		}
 	}
-	// The labels to improve may be replaced, as the output appears only once it is whole.
-	inputs := append(slices.DeleteFunc(c.files(), func(file string) bool { return file == c.from }), path, reading.VertexWeights)
 	create := func(k int) (*output, error) {
 		if path == "-" {
-			return v.create(cmp.Or(v.output, "-"), inputs...)
+			return v.createMain(cmp.Or(v.output, "-"))
 		}
-		return v.create(cmp.Or(v.output, fmt.Sprintf("%s.part.%d", filepath.Clean(path), k)), inputs...)
+		return v.createMain(cmp.Or(v.output, fmt.Sprintf("%s.part.%d", filepath.Clean(path), k)))
 	}
-	// A missing input is a likelier cause than the place of the default output.
+	v.balancesEdges = o.Balance == partition.Edges || o.Balance == partition.VerticesAndEdges
 	var out *output
-	err := h.open(v, append(inputs, c.from)...)
-	if v.balancesEdges = o.Balance == partition.Edges || o.Balance == partition.VerticesAndEdges; err == nil {
+	err := h.open(v, path)
+	if err == nil {
 		out, err = create(o.K)
 	}
 	if err != nil {
+		// A missing input is a likelier cause than the place of the default output.
 		return nil, cmp.Or(v.missing(path), err)
 	}
-	named := o.K > 0 || v.output != "" || path == "-"
+	// The default name has k, which may be known only once the files are read, or the work is done.
+	namedFor := o.K
+	rename := func(k int) (err error) {
+		if k != namedFor && v.output == "" && path != "-" {
+			namedFor = k
+			out, err = create(k)
+		}
+		return err
+	}
 	reading.Fits = partition.Fits(v.ws, o)
 	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(v.ws, info, o) }
 	a := v.ws.NewArena()
@@ -142,6 +150,12 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	} else if err := c.read(v, a, g, &o); err != nil {
 		return nil, err
 	}
+	if err := rename(cmp.Or(o.K, partition.Count(o.From))); err != nil {
+		return nil, err
+	}
+	if err := c.checkVanished(o.From, out); err != nil {
+		return nil, err
+	}
 	if o.TimeLimit > 0 {
 		o.TimeLimit, o.Stop = max(1, o.TimeLimit-time.Since(v.start)-writeTime*time.Duration(g.Info().Vertices)), v.stopFirst()
 	}
@@ -160,10 +174,8 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	for _, warning := range result.Warnings {
 		v.warn(c.withClassNames(warning))
 	}
-	if !named {
-		if out, err = create(s.K); err != nil {
-			return nil, err
-		}
+	if err := rename(s.K); err != nil {
+		return nil, err
 	}
 	s.Output = out.name
 	if err := h.write(v, path, reading, g, o.From, result, s, out); err != nil {

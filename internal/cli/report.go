@@ -35,7 +35,7 @@ it describes the second, and what moves from the first.`,
 			return err
 		}
 		s.fits = diskgraph.Small
-		return s.solve(args[0], ".html", args[1:], partition.Auto, func(g diskgraph.Graph) (_ answer, err error) {
+		return s.solve(args[0], ".html", partition.Auto, func(g diskgraph.Graph) (_ answer, err error) {
 			last := args[len(args)-1]
 			o := report.Options{Name: filepath.Base(last), Imbalance: share, BeforeName: filepath.Base(args[1])}
 			if o.Labels, o.K, err = s.readBlocks(last, g, 0); len(args) == 3 && err == nil {

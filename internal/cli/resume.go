@@ -24,25 +24,20 @@ import (
 
 // idleFlags have no effect on a result, so a run may resume with others. The budget counts
 // by its value, wherever that came from.
-var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "shard-dir", "dgl", "to", "halo", "rows", "report"}
+var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "shard-dir", "dgl", "to", "halo", "rows", "report", "max-vanished"}
 
 // runKey tells a run from those whose results may differ, by the flags, the budget, and the
 // identity and state of each input. It is empty unless the inputs are files that can be told again.
-func (v *invocation) runKey(flags *pflag.FlagSet, inputs []string) string {
+func (v *invocation) runKey(flags *pflag.FlagSet, sources []source) string {
 	var key strings.Builder
 	flags.Visit(func(f *pflag.Flag) {
 		if !slices.Contains(idleFlags, f.Name) && !slices.Contains(reachFlags, f.Name) {
 			fmt.Fprintf(&key, "%s=%q\n", f.Name, f.Value)
 		}
 	})
-	for _, path := range inputs {
-		if path == "" {
-			continue
-		} else if path == "-" || !identify(&key, path) {
+	for _, s := range sources {
+		if s.path == "-" || !identify(&key, s.files...) {
 			return ""
-		}
-		for _, companion := range formats.Companions(path) {
-			identify(&key, companion)
 		}
 	}
 	fmt.Fprintln(&key, v.ws.Memory())
@@ -50,8 +45,8 @@ func (v *invocation) runKey(flags *pflag.FlagSet, inputs []string) string {
 }
 
 // resume gives the run a checkpoint, if it has a key. The program's file stands for the release.
-func (v *invocation) resume(flags *pflag.FlagSet, inputs ...string) {
-	key := bytes.NewBufferString(v.runKey(flags, inputs))
+func (v *invocation) resume(flags *pflag.FlagSet) {
+	key := bytes.NewBufferString(v.runKey(flags, v.sources))
 	if program, err := os.Executable(); key.Len() == 0 || err != nil || !identify(key, program) {
 		return
 	}
@@ -61,21 +56,29 @@ func (v *invocation) resume(flags *pflag.FlagSet, inputs ...string) {
 	}
 }
 
-// identify describes a file, or all in a directory, and reports whether they are regular ones.
-func identify(w io.Writer, path string) bool {
-	path, err := filepath.EvalSymlinks(path)
-	if err != nil {
-		return false
-	}
-	return filepath.WalkDir(path, func(name string, _ fs.DirEntry, _ error) error {
-		info, err := os.Stat(name)
-		if err != nil || !info.IsDir() && !info.Mode().IsRegular() {
-			return fs.ErrInvalid
-		} else if name, err = filepath.Abs(name); !info.IsDir() && info.Size() > 0 { // a store's locks are empty, and touched by readers
-			_, _ = fmt.Fprintln(w, name, info.Size(), info.ModTime().UnixNano(), process.ChangeStamp(info))
+// identify describes those of some files that exist, and reports whether they are regular ones.
+func identify(w io.Writer, paths ...string) bool {
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
 		}
-		return err
-	}) == nil
+		if err != nil || !info.Mode().IsRegular() {
+			return false
+		}
+		if info.Size() == 0 { // a store's locks are empty, and touched by readers
+			continue
+		}
+		path, err = filepath.EvalSymlinks(path)
+		if err == nil {
+			path, err = filepath.Abs(path)
+		}
+		if err != nil {
+			return false
+		}
+		_, _ = fmt.Fprintln(w, path, info.Size(), info.ModTime().UnixNano(), process.ChangeStamp(info))
+	}
+	return true
 }
 
 // settleCheckpoint discards the checkpoint of a run that has ended, unless another run might
@@ -87,7 +90,7 @@ func (v *invocation) settleCheckpoint(err error) {
 	}
 	_, tight := errors.AsType[*extmem.BudgetError](err)
 	_, faulty := errors.AsType[formats.Finding](err)
-	if _, hopeless := errors.AsType[refusal](err); err == nil || tight || faulty || hopeless {
+	if _, hopeless := errors.AsType[refusal](err); err == nil || tight || faulty || hopeless || isClosedPipe(err) {
 		c.Discard()
 	}
 	v.tellCheckpoint()

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime/debug"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -20,6 +22,7 @@ const (
 	exitFailed      = 1
 	exitUsage       = 2
 	exitInterrupted = 130
+	exitClosedPipe  = 141
 )
 
 // A failure is an error that arose while a command ran. Any other is wrong usage.
@@ -45,6 +48,8 @@ func execute(root *cobra.Command) int {
 	case errors.Is(err, context.Canceled):
 		fmt.Fprintln(os.Stderr, interruptedMessage)
 		return exitInterrupted
+	case isClosedPipe(err):
+		return exitClosedPipe
 	case !failed:
 		fmt.Fprintf(os.Stderr, "kerf: %s (see %s --help)\n", oneLine(err), command.CommandPath())
 		return exitUsage
@@ -55,6 +60,12 @@ func execute(root *cobra.Command) int {
 	}
 	fmt.Fprintf(os.Stderr, "kerf: %s%s\n", oneLine(err), hint)
 	return exitFailed
+}
+
+// isClosedPipe reports whether the reader of a result has left, as head does. That needs no message.
+func isClosedPipe(err error) bool {
+	e, ok := errors.AsType[*fs.PathError](err)
+	return ok && e.Path == os.Stdout.Name() && errors.Is(e, syscall.EPIPE)
 }
 
 const interruptedMessage = "kerf: interrupted"
@@ -81,6 +92,8 @@ or compressed. The name - means standard input or output.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Version:       version(),
+
+		PersistentPreRun: common.noteInputs,
 	}
 
 	common.register(root.PersistentFlags())

@@ -30,7 +30,7 @@ result, by default GRAPH.separator.K, has each vertex's block, or K for the sepa
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".separator.", o.K), nil, partition.Auto, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], fmt.Sprint(".separator.", o.K), partition.Auto, func(g diskgraph.Graph) (answer, error) {
 			o.TimeLimit, o.Stop = s.timeLeft(g)
 			r, err := separator.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {

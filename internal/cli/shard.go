@@ -55,12 +55,11 @@ func (p *pieceFlags) parse(wanted bool, graph string) (err error) {
 	return p.options.Check()
 }
 
+func (p *pieceFlags) layout() extmem.Layout { return p.options.Layout(p.rows != "") }
+
 // open readies the directory before the work starts.
-func (p *pieceFlags) open(v *invocation, dir string, inputs ...string) error {
-	stale, err := shard.Stale(v.ws, dir)
-	if err == nil || !v.ws.IsDir(dir) {
-		p.dir, err = v.createDirectory(dir, stale, inputs...)
-	}
+func (p *pieceFlags) open(v *invocation, dir string) (err error) {
+	p.dir, err = v.ws.CreateDirectory(dir, p.layout())
 	return err
 }
 
@@ -175,7 +174,7 @@ and checksums. partition --shard-dir does both steps at once.`,
 func runShard(v *invocation, path, labelPath string, reading formats.Options, pieces *pieceFlags, k int) (summary, error) {
 	if err := cmp.Or(v.missing(path), v.missing(labelPath)); err != nil {
 		return nil, err
-	} else if err := pieces.open(v, v.output, path, labelPath); err != nil {
+	} else if err := pieces.open(v, v.output); err != nil {
 		return nil, err
 	}
 	reading.Fits = diskgraph.Small(v.ws)

@@ -33,8 +33,12 @@ type solving struct {
 	// load, if set, reads an input that is no plain graph, and returns its vertices.
 	load func(path string) (diskgraph.Graph, formats.Report, error)
 
+	// openOthers, if set, opens further outputs before the graph is read.
+	openOthers func() error
+
 	// These are set once it runs.
 	*invocation
+	out     *output
 	reading formats.Options
 	client  *cluster.Client
 }
@@ -107,28 +111,34 @@ func (s *solving) timeLeft(g diskgraph.Graph) (time.Duration, <-chan struct{}) {
 	return max(1, time.Duration(s.limit)*49/50-time.Since(s.start)-writeTime*time.Duration(g.Info().Vertices)), s.stopFirst()
 }
 
-// open creates the output, by default the graph's path and a suffix.
-func (s *solving) open(v *invocation, path, suffix string, inputs ...string) (*output, error) {
-	name := filepath.Clean(path) + suffix
-	if s.invocation = v; path == "-" {
-		name = "-"
-	}
-	for _, input := range inputs {
-		if err := v.missing(input); err != nil {
-			return nil, err
+// open creates the outputs. The main one is by default the graph's path and a suffix.
+func (s *solving) open(v *invocation, path, suffix string) (err error) {
+	s.invocation = v
+	for _, in := range v.sources[1:] { // the graph may be in a bucket
+		if err := v.missing(in.path); err != nil {
+			return err
 		}
 	}
-	out, err := v.create(cmp.Or(v.output, name), append(inputs, path, s.reading.VertexWeights)...)
-	if err != nil {
-		return nil, cmp.Or(v.missing(path), err)
+	name := filepath.Clean(path) + suffix
+	if path == "-" {
+		name = "-"
 	}
-	return out, nil
+	if s.openOthers != nil {
+		err = s.openOthers()
+	}
+	if err == nil {
+		s.out, err = v.createMain(cmp.Or(v.output, name))
+	}
+	if err != nil {
+		return cmp.Or(v.missing(path), err)
+	}
+	return nil
 }
 
-// solve reads the graph, and writes what work makes of it. Its other inputs are not overwritten.
-func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mode, work func(g diskgraph.Graph) (answer, error)) error {
+// solve reads the graph, and writes what work makes of it.
+func (s *solving) solve(path, suffix string, mode partition.Mode, work func(g diskgraph.Graph) (answer, error)) error {
 	return s.inputFlags.run(func(v *invocation) (summary, error) {
-		out, err := s.open(v, path, suffix, inputs...)
+		err := s.open(v, path, suffix)
 		if err == nil && s.reach != nil && s.reach.used() && s.limit > 0 {
 			if s.client, err = s.reach.dial(v); err == nil {
 				defer s.client.Close() //nolint:errcheck // all is committed
@@ -149,11 +159,11 @@ func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mod
 		a, err := work(g)
 		if a.write == nil {
 			a.write = func(w io.Writer) error {
-				return formats.WriteLabels(v.ctx, v.ws, w, g, a.labels, formats.ForPath(out.name))
+				return formats.WriteLabels(v.ctx, v.ws, w, g, a.labels, formats.ForPath(s.out.name))
 			}
 		}
 		if err == nil {
-			err = out.write(a.write)
+			err = s.out.write(a.write)
 		}
 		if err == nil && a.after != nil {
 			err = a.after()
@@ -168,7 +178,7 @@ func (s *solving) solve(path, suffix string, inputs []string, mode partition.Mod
 		if a.edges != nil {
 			read.Edges, read.edgeText = a.edges.count, a.edges.text
 		}
-		if common.graphSummary, common.Output, common.lines = read, out.name, a.lines; s.client != nil {
+		if common.graphSummary, common.Output, common.lines = read, s.out.name, a.lines; s.client != nil {
 			common.Islands = s.client.Islands()
 		}
 		return a.summary.(summary), nil

@@ -1,14 +1,15 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/diskgraph/store"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -26,13 +27,13 @@ command has returned. Every command takes a store where it takes a graph.`,
   kerf partition social -k 64 --from social.part.64`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("say what to do: init, add, remove, info, snapshot or compact")
+			return errors.New("say what to do: init, add, remove, info, snapshot, compact or recover")
 		},
 	}
 	add := newStoreChange(common, "add", "Add the vertices and edges of a file; a stored edge gets the new weight")
 	add.Flags().Bool("accumulate", false, "add the weights to those of stored edges")
 	remove := newStoreChange(common, "remove", "Remove the edges of a file, and those of its vertices that have none left")
-	c.AddCommand(newStoreInit(common), add, remove, newStoreInfo(common), newStoreSnapshot(common), newStoreCompact(common))
+	c.AddCommand(newStoreInit(common), add, remove, newStoreInfo(common), newStoreSnapshot(common), newStoreCompact(common), newStoreRecover(common))
 	return c
 }
 
@@ -53,16 +54,42 @@ func newStoreInit(common *commonFlags) *cobra.Command {
 					return nil, err
 				}
 				return &changeSummary{Store: args[0], did: "made"}, nil
-			} else if err := v.missing(args[1]); err != nil {
-				return nil, err
-			} else if err := store.Init(v.ctx, v.ws, args[0]); err != nil {
+			}
+			// A file that cannot be read leaves no store behind.
+			if err := cmp.Or(v.missing(args[1]), store.CheckNew(v.ws, args[0])); err != nil {
 				return nil, err
 			}
-			return runChange(v, args[0], args[1:], reading, "added to", (*store.Store).Add)
+			change, read, err := v.readChange(reading, args[1:])
+			if err != nil {
+				return nil, err
+			}
+			defer change.Graph.Close()
+			if err := store.Init(v.ctx, v.ws, args[0]); err != nil {
+				return nil, err
+			}
+			s, err := store.Open(v.ws, args[0])
+			if err != nil {
+				return nil, err
+			}
+			return v.finishChange(s, adding, change, &changeSummary{read, args[0], adding.did})
 		})
 	}
 	return c
 }
+
+// A changeKind is one of the things that a store does with a file.
+type changeKind struct {
+	did   string
+	apply func(*store.Store, context.Context, store.Change) error
+	// adds is set if the file's vertices are stored.
+	adds bool
+}
+
+var (
+	adding       = changeKind{"added to", (*store.Store).Add, true}
+	accumulating = changeKind{"added to", (*store.Store).Accumulate, true}
+	removing     = changeKind{"removed from", (*store.Store).Remove, false}
+)
 
 func newStoreChange(common *commonFlags, verb, short string) *cobra.Command {
 	c := &cobra.Command{Use: verb + " DIR FILE...", Short: short, Example: "  kerf store " + verb + " social today.csv"}
@@ -73,37 +100,50 @@ func newStoreChange(common *commonFlags, verb, short string) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		did, change := "added to", (*store.Store).Add
+		kind := adding
 		if accumulate, _ := c.Flags().GetBool("accumulate"); accumulate {
-			change = (*store.Store).Accumulate
+			kind = accumulating
 		} else if verb == "remove" {
-			did, change = "removed from", (*store.Store).Remove
+			kind = removing
 		}
-		return common.run(func(v *invocation) (summary, error) { return runChange(v, args[0], args[1:], reading, did, change) })
+		return common.run(func(v *invocation) (summary, error) { return runChange(v, args[0], args[1:], reading, kind) })
 	}
 	return c
 }
 
-func runChange(v *invocation, dir string, paths []string, reading formats.Options, did string, change func(*store.Store, context.Context, diskgraph.Graph) error) (summary, error) {
+func runChange(v *invocation, dir string, paths []string, reading formats.Options, kind changeKind) (summary, error) {
 	s, err := store.Open(v.ws, dir)
 	if err != nil {
 		return nil, err
 	}
-	reading.AllowEmpty = true
-	g, read, err := v.read(reading, paths...)
+	reading.TextIDs = sync.OnceValues(func() (bool, error) { return s.HasTexts(v.ctx) })
+	change, read, err := v.readChange(reading, paths)
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
-	defer g.Close()
-	if info := g.Info(); (info.Constraints > 0 || info.Sizes) && did != "removed from" {
+	defer change.Graph.Close()
+	return v.finishChange(s, kind, change, &changeSummary{read, dir, kind.did})
+}
+
+func (v *invocation) readChange(reading formats.Options, paths []string) (store.Change, graphSummary, error) {
+	reading.AllowEmpty = true
+	reading.Unrounded = reading.VertexWeights == "" // for a store that is added to another
+	g, read, err := v.read(reading, paths...)
+	return store.Change{Graph: g, Report: read.report}, read, err
+}
+
+// finishChange applies a change and closes the store. If that succeeds, it returns the summary.
+func (v *invocation) finishChange(s *store.Store, kind changeKind, change store.Change, done summary) (summary, error) {
+	if info := change.Graph.Info(); kind.adds && (info.Constraints > 0 || info.Sizes) {
 		v.warn("a store keeps no weights or sizes of vertices; give them with --vertex-weights when you read it")
 	}
-	if err := change(s, v.ctx, g); err != nil {
+	if err := kind.apply(s, v.ctx, change); err != nil {
 		return nil, errors.Join(err, s.Close())
-	} else if err := s.Close(); err != nil {
+	}
+	if err := s.Close(); err != nil {
 		v.warn("the change is stored, but closing failed: " + err.Error())
 	}
-	return &changeSummary{read, dir, did}, nil
+	return done, nil
 }
 
 // changeSummary has the counts of the file, as the store looks nothing up.
@@ -127,9 +167,12 @@ func newStoreInfo(common *commonFlags) *cobra.Command {
 			if err := v.reportOnly(); err != nil {
 				return nil, err
 			}
-			g, status, err := store.Snapshot(v.ctx, v.ws, args[0])
+			g, status, err := store.Snapshot(v.ctx, v.ws, args[0], false)
 			if err != nil {
 				return nil, err
+			}
+			for _, f := range status.Findings {
+				v.warn(f.Error())
 			}
 			info := g.Info()
 			weight := units.Scaled{Value: info.ArcWeight / 2, Decimals: info.EdgeDecimals}
@@ -172,6 +215,9 @@ func newStoreSnapshot(common *commonFlags) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if common.output == "" {
+			common.notRead(1)
+		}
 		return common.run(func(v *invocation) (summary, error) {
 			reading := formats.Options{Directory: store.Require}
 			if v.missing(args[0]) == nil && !v.ws.IsDir(args[0]) {
@@ -197,4 +243,35 @@ func newStoreCompact(common *commonFlags) *cobra.Command {
 		})
 	}
 	return c
+}
+
+func newStoreRecover(common *commonFlags) *cobra.Command {
+	c := &cobra.Command{
+		Use:   "recover DIR",
+		Short: "Accept that a damaged store has lost its last changes",
+		Long: `Let a store that has lost its last changes, or its file KERF-STORE, open with the changes
+that are left. Those that came after them must be made again.`,
+		Example: "  kerf store recover social",
+		Args:    named("DIR"),
+	}
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		return common.run(func(v *invocation) (summary, error) {
+			status, err := store.Recover(v.ctx, v.ws, args[0])
+			if err != nil {
+				return nil, err
+			}
+			return &recoverSummary{Store: args[0], Changes: status.Calls}, nil
+		})
+	}
+	return c
+}
+
+type recoverSummary struct {
+	graphSummary
+	Store   string `json:"store"`
+	Changes uint64 `json:"changes"`
+}
+
+func (s *recoverSummary) rows() []row {
+	return []row{{"recovered", fmt.Sprintf("%s, with its first %s", s.Store, units.Plural(int64(s.Changes), "change", "changes"))}}
 }

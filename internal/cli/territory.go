@@ -30,6 +30,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 	s, f := newSolving(common, c, true), c.Flags()
 	k := f.IntP("blocks", "k", 0, "the number `K` of territories")
 	path := f.String("coordinates", "", "a `FILE` with x y on each line, DIMACS's .co, or a table with latitude and longitude")
+	markInputs(f, dataRole, "coordinates")
 	imbalance := f.String("imbalance", "3%", "the `SHARE` by which a territory may outweigh an even share")
 	distance := f.String("distance", "air", "measure by `WAY` of air or road")
 	c.RunE = func(_ *cobra.Command, args []string) error {
@@ -42,7 +43,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 		} else if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".territory.", o.K), []string{*path}, partition.Auto, func(g diskgraph.Graph) (answer, error) { return runTerritory(s, g, o, *path) })
+		return s.solve(args[0], fmt.Sprint(".territory.", o.K), partition.Auto, func(g diskgraph.Graph) (answer, error) { return runTerritory(s, g, o, *path) })
 	}
 	return c
 }

@@ -1,6 +1,9 @@
 package diskgraph
 
-import "github.com/kerfgraph/kerf/internal/extmem"
+import (
+	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
+)
 
 const (
 	// MaxVertices is the most vertices that a graph can have.
@@ -49,6 +52,26 @@ type Schema struct {
 	OneBased bool
 	// Reordered is set if the ids do not ascend.
 	Reordered bool
+
+	// Packed is set if each edge's weight has a scale of its own; see units.Unpack. Such weights have
+	// no total, and no kernel takes them: they are for stores, and the tables written from them.
+	Packed bool
+}
+
+// EdgeWeight returns a stored weight of an edge in the user's units.
+func (s Schema) EdgeWeight(stored int64) units.Scaled {
+	if s.Packed {
+		return units.Unpack(stored)
+	}
+	return units.Scaled{Value: stored, Decimals: s.EdgeDecimals}
+}
+
+// FirstID returns what users call the vertex with the id 0.
+func (s Schema) FirstID() uint64 {
+	if s.OneBased {
+		return 1
+	}
+	return 0
 }
 
 // Info describes a graph.
@@ -56,7 +79,7 @@ type Info struct {
 	Schema
 	Vertices  int
 	Arcs      int64 // twice the edges
-	ArcWeight int64 // the total weight of the arcs
+	ArcWeight int64 // the total weight of the arcs, or their number if the weights are packed
 	MaxDegree int
 	// The total and the largest of the vertices' first weights.
 	VertexWeight, MaxVertexWeight int64

@@ -65,7 +65,7 @@ func locationAt(index []byte, i int) location {
 }
 
 func (s *Schema) flags() []*bool {
-	return []*bool{&s.Weighted, &s.Sizes, &s.IDs, &s.Named, &s.OneBased, &s.Reordered, &s.Texts}
+	return []*bool{&s.Weighted, &s.Sizes, &s.IDs, &s.Named, &s.OneBased, &s.Reordered, &s.Texts, &s.Packed}
 }
 
 func encodeSummary(info Info) []byte {

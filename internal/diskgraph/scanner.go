@@ -2,6 +2,7 @@ package diskgraph
 
 import (
 	"context"
+	"errors"
 
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/extmem"
@@ -147,4 +148,19 @@ func Ordered[S any](ctx context.Context, ws *extmem.Workspace, g Graph, work fun
 		},
 		Commit: func(b *batch) error { return commit(&b.slot) },
 	}.Run(ctx, min(ws.Workers(), x.Len()))
+}
+
+// EachChunk lends visit the chunks of a graph in order, on one thread, until that fails.
+func EachChunk(ctx context.Context, ws *extmem.Workspace, g Graph, visit func(*Chunk) error) error {
+	s := NewScanner(ctx, ws, g)
+	defer s.Close()
+	return ws.Limited(1).For(ctx, s.Spans(), func(_, span int) (failure error) {
+		lo, hi := s.Span(span)
+		err := s.Visit(0, lo, hi, nil, func(c *Chunk) {
+			if failure == nil {
+				failure = visit(c)
+			}
+		})
+		return errors.Join(err, failure)
+	})
 }

@@ -133,7 +133,7 @@ func (w *Writer) Append(c *Chunk) error {
 }
 
 func (w *Writer) weigh(c *Chunk, lo, hi int64) error {
-	if !w.info.Weighted {
+	if !w.info.Weighted || w.info.Packed {
 		w.info.ArcWeight += hi - lo
 		return nil
 	}
@@ -253,17 +253,7 @@ func (borrowed) Close() error { return nil }
 
 // CopyLists adds the lists of g.
 func (w *Writer) CopyLists(ctx context.Context, g Graph) error {
-	s := NewScanner(ctx, w.ws, g)
-	defer s.Close()
-	return w.ws.Limited(1).For(ctx, s.Spans(), func(_, span int) (failure error) {
-		lo, hi := s.Span(span)
-		err := s.Visit(0, lo, hi, nil, func(c *Chunk) {
-			if failure == nil {
-				failure = w.Append(c)
-			}
-		})
-		return errors.Join(err, failure)
-	})
+	return EachChunk(ctx, w.ws, g, w.Append)
 }
 
 // Copy writes a graph to another destination.

@@ -43,7 +43,7 @@ type Checkpoint struct {
 	dir string // empty until a private one is made
 	// A lasting one outlives its Workspace. Another is private.
 	lasting, resumed bool
-	lock             File // nil until the directory exists
+	lock             io.Closer // nil until the directory exists
 }
 
 // Resume gives the Workspace a Checkpoint that lasts until it is discarded, and that a
@@ -76,7 +76,7 @@ func (c *Checkpoint) claim() error {
 	defer c.mu.Unlock()
 	for c.lock == nil {
 		if w.swept.Do(func() { w.sweep(w.tempDir(), scratchPrefix) }); !c.lasting {
-			c.dir = fmt.Sprintf("%s%d-%d%s", c.stem, os.Getpid(), w.serial.Add(1), tempSuffix)
+			c.dir = w.ownName(c.stem, tempSuffix)
 		}
 		err := w.fs.Mkdir(c.dir, 0o700)
 		if errors.Is(err, fs.ErrExist) && !c.lasting {
@@ -85,7 +85,8 @@ func (c *Checkpoint) claim() error {
 			c.lock, err = w.lockDirectory(c.dir)
 		}
 		if err != nil && !c.lasting {
-			_ = w.fs.Remove(c.dir) // it is empty, if it is there
+			_ = w.fs.Remove(filepath.Join(c.dir, lockName)) // there is nothing else, if it is there
+			_ = w.fs.Remove(c.dir)
 			return c.words.explain(err)
 		}
 		c.lasting = c.lasting && err == nil
@@ -99,20 +100,14 @@ func (c *Checkpoint) claim() error {
 	return nil
 }
 
-var errInUse = errors.New("it is in use")
-
 // lockDirectory takes the lock of a directory of this user's.
-func (w *Workspace) lockDirectory(dir string) (File, error) {
+func (w *Workspace) lockDirectory(dir string) (io.Closer, error) {
 	if info, err := w.fs.Stat(dir); err != nil {
 		return nil, err
 	} else if _, err := w.fs.Readlink(dir); err == nil || !isOwn(info) {
 		return nil, fs.ErrPermission
 	}
-	f, err := w.fs.OpenFile(filepath.Join(dir, lockName), os.O_RDWR|os.O_CREATE, 0o600)
-	if err == nil && !f.TryLock() {
-		return nil, errors.Join(errInUse, f.Close())
-	}
-	return f, err
+	return w.Lock(filepath.Join(dir, lockName), FileLock, 0o600)
 }
 
 // Resumed reports whether an earlier run left files in the Checkpoint.
@@ -270,14 +265,14 @@ func (w *Workspace) sizeOf(dir string) (bytes int64) {
 func (w *Workspace) empty(dir, prefix string) {
 	entries, _ := w.fs.ReadDir(dir)
 	for _, entry := range entries {
-		if entry.Name() != lockName && strings.HasPrefix(entry.Name(), prefix) {
+		if entry.Name() != lockName && !strings.HasSuffix(entry.Name(), claimSuffix) && strings.HasPrefix(entry.Name(), prefix) {
 			_ = w.fs.Remove(filepath.Join(dir, entry.Name())) // removing the directory tells
 		}
 	}
 }
 
 // removeDirectory removes a directory of files, and closes its lock.
-func (w *Workspace) removeDirectory(dir string, lock File) error {
+func (w *Workspace) removeDirectory(dir string, lock io.Closer) error {
 	w.empty(dir, "")
 	err := lock.Close()
 	_ = w.fs.Remove(filepath.Join(dir, lockName)) // removing the directory tells

@@ -34,7 +34,7 @@ func (w *Workspace) Clean(dry bool) (found []Leftover, err error) {
 		if errors.Is(err, fs.ErrPermission) {
 			continue
 		}
-		switch l.Bytes, l.InUse = w.sizeOf(l.Dir), errors.Is(err, errInUse); {
+		switch l.Bytes, l.InUse = w.sizeOf(l.Dir), errors.Is(err, ErrLocked); {
 		case err == nil && dry:
 			err = lock.Close()
 		case err == nil:

@@ -1,6 +1,8 @@
 package extmem
 
 import (
+	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -11,57 +13,138 @@ import (
 	"sync"
 )
 
+// A Layout says which files in a directory belong to an output. Other files stay.
+type Layout struct {
+	// Last is the file that vouches for the others.
+	Last string
+	// Has reports whether the output may have another file of some name.
+	Has func(name string) bool
+	// Stale, if set, lists the files of an earlier output in a directory, which go.
+	Stale func(w *Workspace, dir string) ([]string, error)
+}
+
 // A Directory is an output of many files. They are written in a hidden directory within it,
-// and take their places only once all are complete and synced. The last file vouches for the
-// others: its old version goes first, and its new one comes last. Other files stay.
+// and take their places only once all are complete and synced.
+//
+// Whenever a run is killed, the directory has files of one output only, and has the last file
+// only if it has all. While it lacks some, a hidden journal lists them, so that the next output
+// there knows what to remove.
 type Directory struct {
 	staging *Checkpoint
 	path    string
-	mu      sync.Mutex
-	names   []string
-}
+	info    fs.FileInfo
+	layout  Layout
+	// stale is sorted.
+	stale []string
 
-// CreateDirectory starts a Directory, which may exist. If it does not, it stays only if it is committed.
-func (w *Workspace) CreateDirectory(path string) (*Directory, error) {
-	words := &metered{subject: "cannot write " + path}
-	err := w.fs.Mkdir(path, 0o777)
-	if errors.Is(err, fs.ErrExist) && !w.IsDir(path) {
-		return nil, fmt.Errorf("cannot write %s: it is a file; name a directory", path)
-	} else if err != nil && !errors.Is(err, fs.ErrExist) {
-		return nil, words.explain(err)
-	}
-	w.sweep(path, stagingPrefix)
-	d := &Directory{staging: w.NewCheckpoint(), path: path}
-	d.staging.stem, d.staging.words, d.staging.perm = filepath.Join(path, stagingPrefix), words, 0o666
-	d.staging.ownsParent = err == nil
-	return d, d.staging.claim()
+	mu    sync.Mutex
+	names []string
 }
 
 const stagingPrefix = ".kerf-"
 
+// CreateDirectory starts a Directory, which may exist. If it does not, it stays only if it is committed.
+func (w *Workspace) CreateDirectory(path string, layout Layout) (*Directory, error) {
+	words := &metered{subject: "cannot write " + path}
+	err := w.fs.Mkdir(path, 0o777)
+	made := err == nil
+	if !made && !errors.Is(err, fs.ErrExist) {
+		return nil, words.explain(err)
+	}
+	if !w.IsDir(path) {
+		return nil, fmt.Errorf("cannot write %s: it is a file; name a directory", path)
+	}
+	d := &Directory{staging: w.NewCheckpoint(), path: path, info: w.stat(path), layout: layout}
+	d.staging.stem = filepath.Join(path, stagingPrefix)
+	d.staging.words = words
+	d.staging.perm = 0o666
+	d.staging.ownsParent = made
+	if err := d.open(); err != nil {
+		d.Discard()
+		if made {
+			_ = w.fs.Remove(path) // which fails unless it is empty
+		}
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *Directory) open() error {
+	w := d.staging.ws
+	if err := d.findStale(); err != nil {
+		return err
+	}
+	if err := w.admitDirectory(d); err != nil {
+		return err
+	}
+	w.sweep(d.path, stagingPrefix)
+	return d.staging.claim()
+}
+
+func (d *Directory) journalPath() string {
+	return filepath.Join(d.path, stagingPrefix+d.layout.Last+".journal")
+}
+
+// findStale lists the files of an earlier output, whether that was finished or not.
+func (d *Directory) findStale() error {
+	w := d.staging.ws
+	var names []string
+	f, err := w.Open(d.journalPath())
+	if err == nil {
+		err = errors.Join(json.NewDecoder(f).Decode(&names), f.Close())
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("cannot tell what a killed run left in %s (%w); remove the directory, or name another", d.path, err)
+	}
+	if d.layout.Stale != nil {
+		listed, err := d.layout.Stale(w, d.path)
+		if err != nil {
+			return err
+		}
+		names = append(names, listed...)
+	}
+	d.stale = slices.DeleteFunc(names, func(name string) bool { return filepath.Base(name) != name })
+	slices.Sort(d.stale)
+	return nil
+}
+
+// replaces reports whether a file of some name will be replaced or removed.
+func (d *Directory) replaces(name string) bool {
+	_, stale := slices.BinarySearch(d.stale, name)
+	return stale || name == d.layout.Last || d.layout.Has(name)
+}
+
 // Path returns the directory's path.
 func (d *Directory) Path() string { return d.path }
 
+// The prefixes of the names in the hidden directory, which keep them apart from its lock.
+const newPrefix, oldPrefix, stagedJournal = "new-", "old-", "journal"
+
 // Write makes a file of what fill writes. Calls may overlap.
 func (d *Directory) Write(name string, fill func(io.Writer) error) error {
-	out, err := d.staging.Create(stagedName(name))
-	if err != nil {
-		return err
-	} else if err := fill(out); err != nil {
-		return errors.Join(err, out.Close())
+	if name != d.layout.Last && !d.layout.Has(name) {
+		return fmt.Errorf("extmem: the layout of %s has no file %s", d.path, name)
 	}
 	d.mu.Lock()
 	d.names = append(d.names, name)
 	d.mu.Unlock()
+	return d.stage(newPrefix+name, fill)
+}
+
+func (d *Directory) stage(name string, fill func(io.Writer) error) error {
+	out, err := d.staging.Create(name)
+	if err != nil {
+		return err
+	}
+	if err := fill(out); err != nil {
+		return errors.Join(err, out.Close())
+	}
 	return out.Commit()
 }
 
-// stagedName keeps a name apart from that of the lock.
-func stagedName(name string) string { return "new-" + name }
-
 // Read passes read a file that has been written.
 func (d *Directory) Read(name string, read func(io.Reader) error) error {
-	f, err := d.staging.Open(stagedName(name))
+	f, err := d.staging.Open(newPrefix + name)
 	if err != nil {
 		return err
 	}
@@ -69,31 +152,109 @@ func (d *Directory) Read(name string, read func(io.Reader) error) error {
 }
 
 // Discard removes what has been written, unless that is committed.
-func (d *Directory) Discard() { d.staging.Discard() }
+func (d *Directory) Discard() {
+	d.staging.Discard()
+	d.staging.ws.guard.forget(nil, d)
+}
 
-// Commit gives the files their places, and removes the stale ones that they do not replace.
-func (d *Directory) Commit(stale []string) error {
+// Commit gives the files their places, and removes the stale ones. If that fails, it puts the old files back.
+func (d *Directory) Commit() error {
 	defer d.Discard()
-	files, explain := d.staging.ws.fs, d.staging.words.explain
+	// Another run may have finished here meanwhile.
+	if err := d.findStale(); err != nil {
+		return err
+	}
+	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(d.stale, d.names))))
+	if err := d.stage(stagedJournal, func(w io.Writer) error { return json.NewEncoder(w).Encode(all) }); err != nil {
+		return err
+	}
+	if err := d.syncStaged(); err != nil {
+		return d.staging.words.explain(err)
+	}
+	// An interrupt waits for this lock before it removes the hidden directory.
+	d.staging.mu.Lock()
+	defer d.staging.mu.Unlock()
+	if d.staging.lock == nil {
+		return context.Canceled
+	}
+	return d.staging.words.explain(d.exchange(all))
+}
+
+func (d *Directory) syncStaged() error {
+	staged := []string{stagedJournal}
 	for _, name := range d.names {
-		f, err := files.OpenFile(d.staging.path(stagedName(name)), os.O_WRONLY, 0)
-		if err == nil {
-			err = errors.Join(f.Sync(), f.Close())
-		}
+		staged = append(staged, newPrefix+name)
+	}
+	for _, name := range staged {
+		f, err := d.staging.ws.fs.OpenFile(d.staging.path(name), os.O_WRONLY, 0)
 		if err != nil {
-			return explain(err)
+			return err
 		}
-	}
-	fresh := slices.Sorted(slices.Values(d.names))
-	for i, name := range slices.Concat(d.names[len(d.names)-1:], stale) {
-		if _, replaced := slices.BinarySearch(fresh, name); i == 0 || !replaced && filepath.Base(name) == name {
-			_ = files.Remove(filepath.Join(d.path, name)) // it may not be there
-		}
-	}
-	for _, name := range d.names {
-		if err := files.Rename(d.staging.path(stagedName(name)), filepath.Join(d.path, name)); err != nil {
-			return explain(err)
+		if err := errors.Join(f.Sync(), f.Close()); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+type rename struct{ from, to string }
+
+// exchange renames in steps, each of which is durable before the next: the journal comes, the old
+// last file goes, the other old files go, the new ones come, and the new last file comes.
+func (d *Directory) exchange(all []string) error {
+	w, hidden := d.staging.ws, d.staging.dir
+	var steps [5][]rename
+	steps[0] = []rename{{filepath.Join(hidden, stagedJournal), d.journalPath()}}
+	for _, name := range all {
+		path, step := filepath.Join(d.path, name), 2
+		if name == d.layout.Last {
+			step = 1
+		}
+		if old := w.stat(path); old != nil && !old.IsDir() {
+			steps[step] = append(steps[step], rename{path, filepath.Join(hidden, oldPrefix+name)})
+		}
+	}
+	for _, name := range d.names {
+		step := 3
+		if name == d.layout.Last {
+			step = 4
+		}
+		steps[step] = append(steps[step], rename{filepath.Join(hidden, newPrefix+name), filepath.Join(d.path, name)})
+	}
+	unfinished := w.stat(d.journalPath()) != nil
+	done, err := w.renameAll(d.path, steps[:])
+	if err == nil && d.staging.ownsParent {
+		err = w.syncDirectory(filepath.Dir(filepath.Clean(d.path)))
+	}
+	if err == nil {
+		return w.fs.Remove(d.journalPath())
+	}
+	if unfinished && len(done) > 0 {
+		done = done[1:] // the journal still has something to tell
+	}
+	for _, r := range slices.Backward(done) {
+		if w.fs.Rename(r.to, r.from) != nil {
+			break
+		}
+	}
+	return err
+}
+
+// renameAll syncs a directory after each step, and returns the renames that it has made.
+func (w *Workspace) renameAll(dir string, steps [][]rename) (done []rename, err error) {
+	for _, step := range steps {
+		for _, r := range step {
+			if err := w.fs.Rename(r.from, r.to); err != nil {
+				return done, err
+			}
+			done = append(done, r)
+		}
+		if len(step) == 0 {
+			continue
+		}
+		if err := w.syncDirectory(dir); err != nil {
+			return done, err
+		}
+	}
+	return done, nil
 }

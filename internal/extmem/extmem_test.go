@@ -119,7 +119,9 @@ func TestOutputIsWholeOrAbsent(t *testing.T) {
 		}
 		ws.Close()
 		got, _ := os.ReadFile(path)
-		if failed = err != nil; (string(got) == "old") != failed || (string(got) == "new") == failed || len(names(t, dir)) != 1 {
+		failed = err != nil
+		placed := !failed || strings.Contains(err.Error(), "it is in place")
+		if (string(got) == "old") == placed || (string(got) == "new") != placed || len(names(t, dir)) != 1 {
 			t.Fatalf("call %d: error %v left %q among %v", call, err, got, names(t, dir))
 		}
 		if failed && !strings.HasPrefix(err.Error(), "cannot write "+path+": ") {
@@ -139,7 +141,9 @@ func TestLeftoversOfACrashAreRemoved(t *testing.T) {
 	fixture.Must(t, err)
 	_, err = live.Write([]byte("x"))
 	fixture.Must(t, err)
-	_, err = ws.Create(filepath.Join(dir, "out"))
+	other := fixture.Workspace(t, 1, 0)
+	_, err = other.Create(filepath.Join(dir, "out"))
+	other.Close()
 	fixture.Must(t, cmp.Or(err, live.Commit()))
 	if ws.Close(); !slices.Equal(names(t, dir), []string{"mine.kerf-tmp", "out"}) {
 		t.Errorf("left %v", names(t, dir))

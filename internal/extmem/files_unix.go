@@ -3,6 +3,7 @@
 package extmem
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"syscall"
@@ -10,8 +11,22 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// TryLock takes a lock that ends with the process, however it ends.
-func (f osFile) TryLock() bool { return unix.Flock(int(f.Fd()), unix.LOCK_EX|unix.LOCK_NB) == nil }
+func (f osFile) TryLock(kind LockKind) error {
+	lock := lockFile
+	if kind == RecordLock {
+		lock = lockRecord
+	}
+	err := lock(f.Fd())
+	for errors.Is(err, unix.EINTR) {
+		err = lock(f.Fd())
+	}
+	if errors.Is(err, unix.EWOULDBLOCK) || errors.Is(err, unix.EACCES) {
+		return ErrLocked
+	}
+	return err
+}
+
+func lockFile(fd uintptr) error { return unix.Flock(int(fd), unix.LOCK_EX|unix.LOCK_NB) }
 
 func (osFS) Free(dir string) (int64, bool) {
 	var info unix.Statfs_t

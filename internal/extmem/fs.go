@@ -33,8 +33,9 @@ type File interface {
 	Stat() (fs.FileInfo, error)
 	Chmod(fs.FileMode) error
 	Sync() error
-	// TryLock reports whether it took the file's exclusive lock, held until Close.
-	TryLock() bool
+	// TryLock takes the exclusive lock of a file that is open for writing, as NFS demands, until
+	// Close. The error is ErrLocked if another has it. Any other says that there are no locks here.
+	TryLock(LockKind) error
 	// Map maps a range for reading. The offset is a multiple of 64 KiB.
 	Map(offset int64, length int) (data []byte, unmap func() error, err error)
 }
@@ -138,6 +139,12 @@ func (f *metered) Map(offset int64, length int) ([]byte, func() error, error) {
 func (w *Workspace) IsDir(name string) bool {
 	info, err := w.fs.Stat(name)
 	return err == nil && info.IsDir()
+}
+
+// IsRegular reports whether a path is that of a file which can be read twice, as a pipe cannot.
+func (w *Workspace) IsRegular(name string) bool {
+	info, err := w.fs.Stat(name)
+	return err == nil && info.Mode().IsRegular()
 }
 
 // List returns the names in a directory, in order.

@@ -1,11 +1,15 @@
 package extmem
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
+	"syscall"
 )
 
 const (
@@ -15,18 +19,30 @@ const (
 	maxStem = 100
 )
 
-// An Output is a file that takes its name only when it is complete: it is written
-// under a temporary name, synced and renamed. Devices and pipes are written directly.
+// An Output is a file that takes its name only when it is complete: it is written under a
+// temporary name, synced and renamed, and then its directory is synced. Devices and pipes are
+// written directly.
 type Output struct {
 	File
-	temp *temporary // nil for a device or pipe
-	path string
+	temp  *temporary // nil for a device or pipe
+	path  string
+	place *place
 	// unsynced is set if the file need not survive a power cut.
 	unsynced bool
+	updates  bool
 }
 
-// Create starts an Output. An earlier file of that name stays until Commit.
-func (w *Workspace) Create(name string) (*Output, error) {
+// Create starts an Output, unless that would change an input or another output. An earlier file
+// of that name stays until Commit.
+func (w *Workspace) Create(name string) (*Output, error) { return w.create(name, false) }
+
+// Update is Create for the output that may replace an Updatable input.
+func (w *Workspace) Update(name string) (*Output, error) { return w.create(name, true) }
+
+// Updates reports whether the Output replaces an input.
+func (o *Output) Updates() bool { return o.updates }
+
+func (w *Workspace) create(name string, mayUpdate bool) (*Output, error) {
 	words := metered{subject: "cannot write " + name, tracker: w.tracker}
 	info, err := w.fs.Stat(name)
 	exists := err == nil
@@ -45,18 +61,22 @@ func (w *Workspace) Create(name string) (*Output, error) {
 	} else if !os.IsNotExist(err) {
 		return nil, words.explain(err)
 	}
-	path := w.resolve(name)
-	dir, base := filepath.Split(path)
+	o := &Output{path: w.resolve(name), place: w.placeOf(name)}
+	if o.updates, err = w.admit(o.place, mayUpdate); err != nil {
+		return nil, err
+	}
+	dir, base := filepath.Split(o.path)
 	prefix := "." + base[:min(len(base), maxStem)] + "."
 	w.sweep(dir+".", prefix)
-	temp, err := w.createTemporary(dir+prefix, 0o666, words)
-	if err != nil {
+	if o.temp, err = w.createTemporary(dir+prefix, 0o666, words); err != nil {
+		w.guard.forget(o.place, nil)
 		return nil, err
 	}
 	if exists {
-		_ = temp.Chmod(info.Mode().Perm()) // some file systems have no modes
+		_ = o.temp.Chmod(info.Mode().Perm()) // some file systems have no modes
 	}
-	return &Output{File: temp, temp: temp, path: path}, nil
+	o.File = o.temp
+	return o, nil
 }
 
 // resolve follows symbolic links, so that a rename replaces the file and not the link.
@@ -77,24 +97,40 @@ func (w *Workspace) resolve(path string) string {
 // Seekable reports whether the Output supports ReadAt and WriteAt.
 func (o *Output) Seekable() bool { return o.temp != nil }
 
-// Commit makes the file durable, gives it its name and closes it. Close without
-// Commit discards it.
-func (o *Output) Commit() error {
-	if o.temp == nil {
-		return o.Close()
+// Close discards the file, unless it is committed.
+func (o *Output) Close() error {
+	if o.place != nil {
+		o.temp.owner.guard.forget(o.place, nil)
 	}
-	err := o.temp.explain(o.publish())
-	_ = o.Close() // the data is synced or unwanted
+	return o.File.Close()
+}
+
+// Commit makes the file durable, gives it its name and closes it.
+func (o *Output) Commit() error { return CommitAll(o) }
+
+// CommitAll commits outputs in order. None gets its name before all are synced, which is when a
+// full disk shows at the latest.
+func CommitAll(outputs ...*Output) (err error) {
+	for _, o := range outputs {
+		if err == nil && o.temp != nil && !o.unsynced {
+			err = o.temp.explain(o.Sync())
+		}
+	}
+	for _, o := range outputs {
+		if o.temp == nil {
+			err = cmp.Or(err, o.Close())
+			continue
+		}
+		if err == nil {
+			err = o.temp.explain(o.publish())
+		}
+		_ = o.Close() // the data is synced or unwanted
+	}
 	return err
 }
 
 func (o *Output) publish() error {
 	t := o.temp
-	if !o.unsynced {
-		if err := t.Sync(); err != nil {
-			return err
-		}
-	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.closed {
@@ -107,5 +143,29 @@ func (o *Output) publish() error {
 		return err
 	}
 	t.path = ""
+	if o.unsynced {
+		return nil
+	}
+	dir, _ := filepath.Split(o.path)
+	if err := t.owner.syncDirectory(dir + "."); err != nil {
+		return fmt.Errorf("it is in place, but may not survive a power cut: %w", cause(err))
+	}
 	return nil
+}
+
+// syncDirectory makes the names in a directory survive a power cut, where that can be asked for:
+// not on Windows, on some file systems, or in a directory that may only be written.
+func (r *resources) syncDirectory(dir string) error {
+	if runtime.GOOS == "windows" {
+		return nil
+	}
+	f, err := r.fs.OpenFile(dir, os.O_RDONLY, 0)
+	if err == nil {
+		err = f.Sync()
+		_ = f.Close() // nothing was written
+	}
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		return nil
+	}
+	return err
 }

@@ -11,11 +11,13 @@ import (
 	"sync"
 	"time"
 
+	"github.com/kerfgraph/kerf/internal/process"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // Every temporary file is locked by the process that made it, so a file of such
-// a name whose lock is free was left by a crash, and the next run removes it.
+// a name whose lock is free was left by a crash, and the next run removes it. Where
+// there are no locks, the name tells whether its process has ended.
 // Scratch files also lose their name at once where the system allows that.
 const (
 	scratchPrefix = "kerf-scratch-"
@@ -95,14 +97,14 @@ func (w *Workspace) createTemporary(prefix string, perm fs.FileMode, words meter
 		return nil, context.Canceled
 	}
 	for {
-		path := fmt.Sprintf("%s%d-%d%s", prefix, os.Getpid(), w.serial.Add(1), tempSuffix)
+		path := w.ownName(prefix, tempSuffix)
 		f, err := w.fs.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
 		if errors.Is(err, fs.ErrExist) {
 			continue
 		} else if err != nil {
 			return nil, words.explain(err)
 		}
-		f.TryLock()
+		_ = f.TryLock(FileLock) // without locks, its name protects it
 		words.File, words.tracker = f, w.tracker
 		t := &temporary{metered: words, owner: w.resources, path: path}
 		w.files[t] = struct{}{}
@@ -136,22 +138,29 @@ func (w *Workspace) sweep(dir, prefix string) {
 			continue
 		}
 		path := filepath.Join(dir, name)
-		if info, err := entry.Info(); err == nil && info.IsDir() && (w.sizeOf(path) > 0 || time.Since(info.ModTime()) > lockDelay) {
-			if lock, err := w.lockDirectory(path); err == nil {
-				_ = w.removeDirectory(path, lock)
-			}
-		}
-		if !entry.Type().IsRegular() {
-			continue
-		}
-		f, err := w.fs.OpenFile(path, os.O_RDONLY, 0)
+		info, err := entry.Info()
 		if err != nil {
 			continue
 		}
-		info, err := f.Stat()
-		dead := err == nil && (info.Size() > 0 || time.Since(info.ModTime()) > lockDelay) && f.TryLock()
-		if f.Close() == nil && dead {
+		// One that is empty and new may be about to be locked.
+		settled := time.Since(info.ModTime()) > lockDelay || ownerOf(name) == process.Ended
+		if info.IsDir() && (settled || w.sizeOf(path) > 0) {
+			if lock, err := w.lockDirectory(path); err == nil {
+				_ = w.removeDirectory(path, lock)
+			}
+		} else if info.Mode().IsRegular() && (settled || info.Size() > 0) && w.isAbandoned(path) {
 			_ = w.fs.Remove(path)
 		}
 	}
+}
+
+// isAbandoned reports whether the process that made a temporary file has ended.
+func (w *Workspace) isAbandoned(path string) bool {
+	f, err := w.fs.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return false
+	}
+	err = f.TryLock(FileLock)
+	_ = f.Close() // nothing was written
+	return err == nil || !errors.Is(err, ErrLocked) && ownerOf(filepath.Base(path)) == process.Ended
 }

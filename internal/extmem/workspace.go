@@ -36,6 +36,7 @@ type resources struct {
 	fs      FS
 	tracker *progress.Tracker
 	pool    pool
+	guard   guard
 
 	tempDir func() string
 	swept   sync.Once

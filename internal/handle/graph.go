@@ -15,11 +15,13 @@ import (
 
 // A Graph owns a graph and a workspace. Calls take turns, since each may use the whole budget.
 type Graph struct {
-	mu       sync.Mutex
-	ws       *extmem.Workspace
-	graph    diskgraph.Graph // nil once closed
-	info     diskgraph.Info
-	warnings []string
+	mu     sync.Mutex
+	ws     *extmem.Workspace
+	graph  diskgraph.Graph // nil once closed
+	info   diskgraph.Info
+	report formats.Report
+	// loops are the vertices at which a graph from edges had any.
+	loops []uint32
 }
 
 // A Loader makes a graph in a new workspace.
@@ -31,16 +33,12 @@ func Open(ctx context.Context, resources extmem.Options, load Loader) (_ *Graph,
 	if g.ws, err = extmem.NewWorkspace(ctx, resources); err != nil {
 		return nil, err
 	}
-	var report formats.Report
 	if err := parallel.Guard(func() (err error) {
-		g.graph, report, err = load(g.ws)
+		g.graph, g.report, err = load(g.ws)
 		return err
 	}); err != nil {
 		g.ws.Close()
 		return nil, err
-	}
-	for _, f := range report.Findings {
-		g.warnings = append(g.warnings, f.Error())
 	}
 	g.info = g.graph.Info()
 	return g, nil
@@ -49,16 +47,50 @@ func Open(ctx context.Context, resources extmem.Options, load Loader) (_ *Graph,
 // Reading returns the Loader of a path. It keeps the graph in memory if the partitioner would.
 func Reading(ctx context.Context, path string, o formats.Options) Loader {
 	return func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
+		if err := Protect(ws, path, o); err != nil {
+			return nil, formats.Report{}, err
+		}
 		o.Fits = partition.Fits(ws, partition.Options{})
 		return formats.Read(ctx, ws, path, o)
 	}
+}
+
+// Protect keeps the outputs of a workspace off the files that a graph is read from. Only the
+// graph itself may be saved over a single file.
+func Protect(ws *extmem.Workspace, path string, o formats.Options) error {
+	for _, name := range []string{path, o.VertexWeights} {
+		if name == "" || name == "-" && o.Stdin != nil {
+			continue
+		}
+		in, err := formats.Inputs(ws, name)
+		if err != nil {
+			return err
+		}
+		in.Updatable = name == path && !ws.IsDir(path)
+		ws.Protect(in)
+	}
+	return nil
 }
 
 // Info describes the graph, even once it is closed.
 func (g *Graph) Info() diskgraph.Info { return g.info }
 
 // Warnings says what was repaired or ignored when the graph was read.
-func (g *Graph) Warnings() []string { return g.warnings }
+func (g *Graph) Warnings() (warnings []string) {
+	for _, f := range g.report.Findings {
+		warnings = append(warnings, f.Error())
+	}
+	return warnings
+}
+
+// Report says how the graph was read.
+func (g *Graph) Report() formats.Report { return g.report }
+
+// SetLoops notes the vertices whose loops were dropped, before the Graph is shared.
+func (g *Graph) SetLoops(vertices []uint32) { g.loops = vertices }
+
+// Loops returns those.
+func (g *Graph) Loops() []uint32 { return g.loops }
 
 // Use runs work when it is its turn.
 func (g *Graph) Use(ctx context.Context, work func(Turn) error) error {

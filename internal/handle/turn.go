@@ -83,7 +83,16 @@ func (t Turn) Blocks(name string, labels []uint32) (_ diskgraph.Labels, k int, e
 
 // Write makes a file of what fill writes, compressed as its name asks. It appears only once it is complete.
 func (t Turn) Write(path string, fill func(io.Writer) error) error {
-	out, err := t.WS.Create(path)
+	return write(t.WS.Create, path, fill)
+}
+
+// WriteGraph is Write for the graph itself, which may replace the file that it was read from.
+func (t Turn) WriteGraph(path string, fill func(io.Writer) error) error {
+	return write(t.WS.Update, path, fill)
+}
+
+func write(create func(string) (*extmem.Output, error), path string, fill func(io.Writer) error) error {
+	out, err := create(path)
 	if err != nil {
 		return err
 	}

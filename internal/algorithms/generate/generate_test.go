@@ -104,7 +104,7 @@ func TestOutputsAgreeAndHaveTheDegree(t *testing.T) {
 		if share := float64(len(want)) / float64(o.edges()); o.Model != Grid && o.Model != Delaunay && (share < 0.88 || share > 1.1) {
 			t.Errorf("%s has %.3f of the edges asked for", o.Model, share)
 		}
-		if graph, err := g.Graph(t.Context(), diskgraph.Destination{}); !o.Directed && (err != nil || graph.Info().Edges() != count) {
+		if graph, err := g.Graph(t.Context(), diskgraph.Destination{}, false); !o.Directed && (err != nil || graph.Info().Edges() != count) {
 			t.Errorf("%s: the graph differs from the edge list: %v", o.Model, err)
 		}
 	}
@@ -226,7 +226,7 @@ func TestBAEqualsTheSequentialProcess(t *testing.T) {
 func TestDegreeExponents(t *testing.T) {
 	for _, o := range []Options{{Model: BA, Gamma: 3}, {Model: RHG, Gamma: 3}, {Model: RHG, Gamma: 2.4}, {Model: Planted, Gamma: 3, MinCommunity: 20000}} {
 		o.Vertices, o.Degree = 200000, 10
-		g, err := newGenerator(t, o, 2).Graph(t.Context(), diskgraph.InMemory())
+		g, err := newGenerator(t, o, 2).Graph(t.Context(), diskgraph.InMemory(), false)
 		fixture.Must(t, err)
 		const tail = 40
 		var count, sum float64

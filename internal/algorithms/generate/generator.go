@@ -115,8 +115,8 @@ func (g *Generator) Each(ctx context.Context, yield func([]diskgraph.Edge) error
 var ErrDirected = errors.New("a directed graph can only be written as an edge list")
 
 // Graph returns the graph, which the caller must close. A part has all vertices,
-// and its share of the edges.
-func (g *Generator) Graph(ctx context.Context, to diskgraph.Destination) (diskgraph.Graph, error) {
+// and its share of the edges. If oneBased is set, users count the vertices from 1, as in a METIS file.
+func (g *Generator) Graph(ctx context.Context, to diskgraph.Destination, oneBased bool) (diskgraph.Graph, error) {
 	if g.setup.Directed {
 		return nil, ErrDirected
 	}
@@ -126,7 +126,7 @@ func (g *Generator) Graph(ctx context.Context, to diskgraph.Destination) (diskgr
 	if err := g.stream(ctx, func(s *sink) error { return b.Add(s.worker, s.edges) }, nil); err != nil {
 		return nil, err
 	}
-	w := diskgraph.NewWriter(ws, diskgraph.Schema{OneBased: true}, to)
+	w := diskgraph.NewWriter(ws, diskgraph.Schema{OneBased: oneBased}, to)
 	defer w.Close()
 	if _, err := b.WriteLists(ctx, w); err != nil {
 		return nil, err
@@ -158,7 +158,7 @@ func (g *Generator) WriteEdges(ctx context.Context, w io.Writer) (edges int64, e
 func (g *Generator) writeMerged(ctx context.Context, w io.Writer) (int64, error) {
 	ws := g.setup.ws
 	room := ws.Available() / 4
-	graph, err := g.Graph(ctx, diskgraph.Destination{Fits: func(info diskgraph.Info) bool { return info.Bytes() <= room }})
+	graph, err := g.Graph(ctx, diskgraph.Destination{Fits: func(info diskgraph.Info) bool { return info.Bytes() <= room }}, false)
 	if err != nil {
 		return 0, err
 	}

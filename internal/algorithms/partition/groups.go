@@ -30,8 +30,8 @@ func group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 		return nil, err
 	}
 	// A group is named after its first vertex.
-	firsts, names := extmem.Make[uint32](scratch, count(o.Together)+o.K), extmem.Make[uint32](a, n)
-	pins := extmem.Make[uint32](scratch, count(o.Together)) // 1 + a fixed vertex of each group
+	firsts, names := extmem.Make[uint32](scratch, Count(o.Together)+o.K), extmem.Make[uint32](a, n)
+	pins := extmem.Make[uint32](scratch, Count(o.Together)) // 1 + a fixed vertex of each group
 	for v, group := range o.Together {
 		if group == None || o.Fixed == nil || o.Fixed[v] == None {
 			continue

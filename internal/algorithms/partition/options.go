@@ -168,14 +168,14 @@ func (o Options) checkLists(n int) error {
 			return fmt.Errorf("%w: %s has %d for %d vertices", ErrLabel, list.name, len(list.values), n)
 		}
 	}
-	if count(o.Together) > n {
+	if Count(o.Together) > n {
 		return fmt.Errorf("%w: the groups must be numbered below %d", ErrLabel, n)
 	}
 	return nil
 }
 
-// count returns one more than the largest value that is not None.
-func count(values []uint32) int {
+// Count returns one more than the largest value that is not None.
+func Count(values []uint32) int {
 	var most uint32
 	for _, value := range values {
 		most = max(most, value+1)

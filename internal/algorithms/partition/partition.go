@@ -26,7 +26,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err := cmp.Or(o.Check(), o.checkLists(g.Info().Vertices)); err != nil {
 		return nil, err
 	}
-	if o.K = cmp.Or(o.K, count(o.From)); o.K == 0 && o.MaxBlockWeight == 0 {
+	if o.K = cmp.Or(o.K, Count(o.From)); o.K == 0 && o.MaxBlockWeight == 0 {
 		return nil, fmt.Errorf("%w: no vertex has a block to start from, so k must be given", ErrLabel)
 	}
 	if err := checkBlocks(g, o); err != nil {
@@ -61,7 +61,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	}
 	// The fewest blocks that have room may be too few to pack the vertices, or to be connected.
 	request.searching = true
-	request.K = max(1, count(o.Fixed), int(min(ceilDiv(w.totals[w.first()], o.MaxBlockWeight), int64(g.Info().Vertices))))
+	request.K = max(1, Count(o.Fixed), int(min(ceilDiv(w.totals[w.first()], o.MaxBlockWeight), int64(g.Info().Vertices))))
 	for step := 1; ; step += 1 + step/2 {
 		result, err := request.serve(ctx, ws, a)
 		if !errors.Is(err, ErrImpossible) && !errors.Is(err, ErrNotFound) || request.K == g.Info().Vertices || !request.moreBlocksHelp {
@@ -73,8 +73,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 
 // checkBlocks refuses a k, if it is known, that does not suit the graph or the lists.
 func checkBlocks(g diskgraph.Graph, o Options) error {
-	if n := g.Info().Vertices; max(1, o.K, count(o.Fixed)) > n {
-		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", max(1, o.K, count(o.Fixed)), units.Plural(n, "vertex", "vertices"))
+	if n := g.Info().Vertices; max(1, o.K, Count(o.Fixed)) > n {
+		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", max(1, o.K, Count(o.Fixed)), units.Plural(n, "vertex", "vertices"))
 	}
 	for v, block := range o.Fixed {
 		if o.K > 0 && block != None && int(block) >= o.K {

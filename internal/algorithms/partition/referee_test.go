@@ -56,7 +56,7 @@ func newReferee(p *fixture.Plain, o Options) *referee {
 	if strings.Contains(string(o.Balance), "edges") {
 		add(func(v int) int64 { return int64(len(r.lists[v])) })
 	}
-	for class := range uint32(count(o.Classes)) {
+	for class := range uint32(Count(o.Classes)) {
 		add(func(v int) int64 {
 			return int64(len(slices.DeleteFunc([]uint32{class}, func(c uint32) bool { return c != o.Classes[v] })))
 		})

@@ -32,7 +32,7 @@ func (o Options) balanced(info diskgraph.Info) (own, degrees, classes int) {
 	if o.Balance == Edges || o.Balance == VerticesAndEdges {
 		degrees = 1
 	}
-	return own, degrees, count(o.Classes)
+	return own, degrees, Count(o.Classes)
 }
 
 // Weights returns the number of weights of a graph that the options balance.

@@ -19,10 +19,10 @@ type EdgeBlocks func(ctx context.Context, yield func(u, v, block uint32) error) 
 // piece has its edges by the user's ids, and its vertices, each with the block that owns it: the one with
 // its first edge. In the manifest, the vertices that a piece does not own are its halo.
 func WriteEdges(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g diskgraph.Graph, edges EdgeBlocks, k int) (*Manifest, error) {
-	stale, err := Stale(ws, dir.Path())
 	a, info := ws.NewArena(), g.Info()
 	defer a.Free()
-	if err = cmp.Or(err, ws.Require(13*int64(info.Vertices), "writing the pieces")); err != nil {
+	err := ws.Require(13*int64(info.Vertices), "writing the pieces")
+	if err != nil {
 		return nil, err
 	}
 	s := &splitter{ctx: ctx, ws: ws, dir: dir, firsts: make([]uint32, k+1)}
@@ -50,7 +50,7 @@ func WriteEdges(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory
 	if err != nil {
 		return nil, err
 	}
-	return m, dir.Commit(stale)
+	return m, dir.Commit()
 }
 
 func (s *splitter) writeEdgePiece(piles *extmem.Piles, block int, marks [][2]uint32, vertices []uint32) (p Piece, err error) {

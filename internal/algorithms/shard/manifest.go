@@ -81,9 +81,30 @@ func (m *Manifest) Write(w io.Writer) error {
 	return e.Encode(m)
 }
 
-// Stale returns the files that the manifest in a directory lists, if there is one. It returns an
+// ReadManifest reads what Write wrote, and reports false for anything else.
+func ReadManifest(r io.Reader) (*Manifest, bool) {
+	m := &Manifest{}
+	err := json.NewDecoder(r).Decode(m)
+	return m, err == nil && m.Kind == manifestKind
+}
+
+// Names returns those of the files that the manifest lists.
+func (m *Manifest) Names() (names []string) {
+	files := []*File{m.Cut}
+	for _, p := range m.Pieces {
+		files = append(files, p.EdgeFile, p.VertexFile, p.RowFile)
+	}
+	for _, file := range files {
+		if file != nil {
+			names = append(names, file.Name)
+		}
+	}
+	return names
+}
+
+// stale returns the files that the manifest in a directory lists, if there is one. It returns an
 // error for a file of that name which Write should not replace.
-func Stale(ws *extmem.Workspace, dir string) (names []string, err error) {
+func stale(ws *extmem.Workspace, dir string) ([]string, error) {
 	path := filepath.Join(dir, ManifestName)
 	f, err := ws.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -91,22 +112,12 @@ func Stale(ws *extmem.Workspace, dir string) (names []string, err error) {
 	} else if err != nil {
 		return nil, err
 	}
-	var m Manifest
-	if err := errors.Join(json.NewDecoder(f).Decode(&m), f.Close()); err != nil || m.Kind != manifestKind {
+	defer f.Close() //nolint:errcheck // it is only read
+	m, ok := ReadManifest(f)
+	if !ok {
 		return nil, fmt.Errorf("cannot write %s: that file is not kerf's; name another directory", path)
 	}
-	add := func(files ...*File) {
-		for _, file := range files {
-			if file != nil {
-				names = append(names, file.Name)
-			}
-		}
-	}
-	add(m.Cut)
-	for _, p := range m.Pieces {
-		add(p.EdgeFile, p.VertexFile, p.RowFile)
-	}
-	return names, nil
+	return m.Names(), nil
 }
 
 // writeFile reads a file back for its checksum, since a .kerf file is not written in order.

@@ -71,10 +71,6 @@ const VertexBytes = 16
 // Write writes a piece for each of k blocks and the manifest, and commits the directory. It
 // replaces the files of an earlier manifest there.
 func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g diskgraph.Graph, labels diskgraph.Labels, k int, o Options) (*Manifest, error) {
-	stale, err := Stale(ws, dir.Path())
-	if err != nil {
-		return nil, err
-	}
 	part, err := WritePart(ctx, ws, dir, g, labels, k, o, 0, 1)
 	if err != nil {
 		return nil, err
@@ -83,7 +79,7 @@ func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g d
 	if err := dir.Write(ManifestName, m.Write); err != nil {
 		return nil, err
 	}
-	return m, dir.Commit(stale)
+	return m, dir.Commit()
 }
 
 // A Sink takes files, each of which is read back once. Calls may overlap.

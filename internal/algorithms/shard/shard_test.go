@@ -93,7 +93,7 @@ func TestJoinedPiecesAreTheGraph(t *testing.T) {
 			labels[v] = uint32(r.IntN(k))
 		}
 		o := Options{Halo: []int{NoHalo, 1, 2}[seed%3], Format: []formats.Format{formats.Kerf, formats.CSV}[seed/3%2]}
-		out, err := ws.CreateDirectory(dir)
+		out, err := ws.CreateDirectory(dir, o.Layout(false))
 		fixture.Must(t, err)
 		m, err := Write(t.Context(), ws, out, g, diskgraph.LabelsOf(labels), k, o)
 		fixture.Must(t, err)
@@ -151,7 +151,7 @@ func TestRowsGoToTheirEnds(t *testing.T) {
 	rows, err := formats.RouteRows(t.Context(), ws, path, formats.Options{}, g, diskgraph.LabelsOf(labels), k, true)
 	fixture.Must(t, err)
 	defer rows.Close()
-	out, err := ws.CreateDirectory(dir)
+	out, err := ws.CreateDirectory(dir, Options{}.Layout(true))
 	fixture.Must(t, err)
 	m, err := Write(t.Context(), ws, out, g, diskgraph.LabelsOf(labels), k, Options{Rows: rows})
 	fixture.Must(t, err)

@@ -132,7 +132,7 @@ func numericWeight(found *findings, row int64, value uint64, x float64, whole bo
 
 func (e *entries) refuseID(found *findings, row int64, value uint64, x float64, whole bool) {
 	if whole {
-		found.add(Fatal, row, "id %d, but --vertices says that the ids are 0 to %d", value, e.vertices-1)
+		found.add(Fatal, row, "id %d, but --vertices says that the ids are %s", value, e.describeIDs(value))
 	} else {
 		found.add(Fatal, row, "id %v is not a whole number of 0 or more", x)
 	}
@@ -237,6 +237,6 @@ func (e *entries) readNumPy() error {
 	if err != nil {
 		return e.fail(0, "%v", err)
 	}
-	e.remarkIgnored(nil, int(a.width), c, e.options)
+	e.remarkIgnored(nil, int(a.width), c)
 	return e.readArray(a, c)
 }

@@ -113,15 +113,21 @@ func pickColumns(names []string, count int, o Options) (c columns, err error) {
 }
 
 // remarkIgnored says that a column that might hold weights is not read.
-func (l *ledger) remarkIgnored(names []string, count int, c columns, o Options) {
+func (r *reader) remarkIgnored(names []string, count int, c columns) {
+	o := r.options
 	next := max(c.ends[0], c.ends[1]) + 1
 	switch {
 	case len(o.Columns) > 0 || next >= count || c.weight >= 0 && (names != nil || c.weight+1 >= count):
 	case c.weight >= 0:
-		l.note(1, Remark, 0, "the columns after the third are ignored")
+		r.note(1, Remark, 0, "the columns after the third are ignored")
 	case next == 2:
-		l.note(1, Remark, 0, "the third column is ignored; if it holds weights, pass --weighted")
+		r.remarkUnweighed("the third column is ignored; if it holds weights, pass --weighted")
 	default:
-		l.note(1, Remark, 0, "column %d is ignored; if it holds weights, pass --weighted", next+1)
+		r.remarkUnweighed("column %d is ignored; if it holds weights, pass --weighted", next+1)
 	}
+}
+
+func (r *reader) remarkUnweighed(pattern string, args ...any) {
+	r.report.Unweighed = true
+	r.note(1, Remark, 0, pattern, args...)
 }

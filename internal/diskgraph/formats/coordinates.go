@@ -101,11 +101,13 @@ func (r *coordinateReader) take(line int64, cells [][]byte) error {
 	switch {
 	case r.id >= 0 && r.id < len(cells):
 		if v, known = r.find(cells[r.id]); !known && r.outdated {
+			r.strangers++
 			return nil
 		} else if !known {
 			return r.fail(line, "%s", r.stranger(cells[r.id]))
 		}
 	case !known && r.outdated:
+		r.strangers++
 		return nil
 	case !known:
 		return r.fail(line, "it has more lines than the graph's %d areas; is it for another graph?", r.info.Vertices)
@@ -131,16 +133,23 @@ func (r *coordinateReader) take(line int64, cells [][]byte) error {
 	return nil
 }
 
-// ReadDrawing is ReadCoordinates for a graph that has changed since. The points are from the arena, and NaN for
-// the vertices that the file lacks.
-func ReadDrawing(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path string, stdin io.Reader, g diskgraph.Graph) ([][2]float64, error) {
+// An OldDrawing is one of an earlier version of a graph.
+type OldDrawing struct {
+	// Points are from the arena, and NaN for the vertices that the file lacks.
+	Points [][2]float64
+	// Kept counts the rows of vertices that the graph still has, and Vanished the others.
+	Kept, Vanished int
+}
+
+// ReadDrawing is ReadCoordinates for a graph that has changed since.
+func ReadDrawing(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path string, stdin io.Reader, g diskgraph.Graph) (OldDrawing, error) {
 	s, err := openSheet(ctx, ws, path, stdin, g, "coordinates")
 	if err != nil {
-		return nil, err
+		return OldDrawing{}, err
 	}
 	defer s.close()
 	if err := ws.Require(16*int64(s.info.Vertices), "reading "+s.name); err != nil {
-		return nil, err
+		return OldDrawing{}, err
 	}
 	r := &coordinateReader{sheet: s, outdated: true, Coordinates: Coordinates{Points: extmem.Make[[2]float64](a, s.info.Vertices)}}
 	for v := range r.Points {
@@ -149,5 +158,8 @@ func ReadDrawing(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, pat
 	if err = s.eachRow(r.take); err == nil && s.count == 0 && s.info.Vertices > 0 {
 		err = s.fail(0, "it has the coordinates of none of the vertices; is it for another graph?")
 	}
-	return r.Points, err
+	if err == nil {
+		err = s.checkBase(true)
+	}
+	return OldDrawing{r.Points, s.count, s.strangers}, err
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -64,21 +63,18 @@ func (m *dglMetadata) chunks(dir string) (chunks []dglChunk) {
 	return chunks
 }
 
-// dglCompanions returns the files of edges that a path names, if it is DGL's.
-func dglCompanions(path string) (paths []string) {
-	if extension(path) != ".json" {
-		path = filepath.Join(path, dglName)
+// peekDGL returns the metadata in a file, or none if it is not DGL's. It leaves a pipe unread.
+func peekDGL(ws *extmem.Workspace, path string) dglMetadata {
+	if !ws.IsRegular(path) {
+		return dglMetadata{}
 	}
-	f, err := os.Open(path)
+	f, err := ws.Open(path)
 	if err != nil {
-		return nil
+		return dglMetadata{}
 	}
-	defer f.Close() //nolint:errcheck // it is only read
-	m, _ := decodeDGL(f)
-	for _, c := range m.chunks(filepath.Dir(path)) {
-		paths = append(paths, c.path)
-	}
-	return paths
+	defer f.Close()                                           //nolint:errcheck // it is only read
+	m, _ := decodeDGL(io.NewSectionReader(f, 0, maxMetadata)) // the reader words any error
+	return m
 }
 
 func (e *entries) readDGL(path string) error {
@@ -147,6 +143,21 @@ func (e *entries) readDGLChunk(c dglChunk, spans map[string][2]uint64) (err erro
 	return e.put(&r)
 }
 
+// dglLastName is the file that DGL reads first of a partition.
+const dglLastName = "partition_meta.json"
+
+// DGLLayout returns that of the directory which WriteDGL fills for the graph at a path.
+func DGLLayout(ws *extmem.Workspace, path string) extmem.Layout {
+	if ws.IsDir(path) {
+		path = filepath.Join(path, dglName)
+	}
+	types := peekDGL(ws, path).Types
+	return extmem.Layout{Last: dglLastName, Has: func(name string) bool {
+		stem, text := strings.CutSuffix(name, ".txt")
+		return text && (types == nil || slices.Contains(types, stem)) // a pipe's types are not known yet
+	}}
+}
+
 // WriteDGL writes a partition of a DGL graph as its dispatch_data.py reads it, and commits the directory.
 func WriteDGL(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g diskgraph.Graph, types []VertexType, labels diskgraph.LabelRuns, k int) error {
 	first := uint64(0)
@@ -168,14 +179,13 @@ func WriteDGL(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, 
 			return err
 		}
 	}
-	const last = "partition_meta.json"
 	// DGL takes no other name of an algorithm than metis and random.
-	err := dir.Write(last, func(w io.Writer) error {
+	err := dir.Write(dglLastName, func(w io.Writer) error {
 		_, err := fmt.Fprintf(w, "{\n    \"algo_name\": \"metis\",\n    \"num_parts\": %d,\n    \"version\": \"1.0.0\"\n}\n", k)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	return dir.Commit(nil)
+	return dir.Commit()
 }

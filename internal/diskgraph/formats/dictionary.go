@@ -32,6 +32,8 @@ type dictionary struct {
 	// What all texts so far are: integers, or whole numbers in any spelling, of which some
 	// may have been rounded.
 	integers, numbers, rounded bool
+	// unusual is the least of those numbers that is not in plain digits.
+	unusual string
 
 	sorted []extmem.Block // the values of the column of texts
 }
@@ -129,6 +131,9 @@ func (d *dictionary) number(now *epoch, hash uint32, text []byte) uint32 {
 		const excelDigits = len("1.23457E+11")
 		value, ok := respelled(text)
 		d.numbers, d.rounded = ok, d.rounded || value >= 1e9 && len(text) <= excelDigits && bytes.ContainsAny(text, "eE")
+		if _, plain := userid.Canonical(text); !plain && (d.unusual == "" || string(text) < d.unusual) {
+			d.unusual = string(text)
+		}
 	}
 	now.count++
 	return d.heap[place]

@@ -5,41 +5,16 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/extmem"
 )
-
-// maxDepth bounds the nesting of a table's directories, and so any loop of links.
-const maxDepth = 16
-
-// listParts appends the files below a directory in the order of their names, but for those
-// that Spark and Hadoop take for no data.
-func listParts(ws *extmem.Workspace, paths []string, dir string, depth int) ([]string, error) {
-	names, err := ws.List(dir)
-	for i := 0; i < len(names) && err == nil; i++ {
-		switch path := filepath.Join(dir, names[i]); {
-		case strings.HasPrefix(names[i], ".") || strings.HasPrefix(names[i], "_"):
-		case !ws.IsDir(path):
-			paths = append(paths, path)
-		case depth == maxDepth:
-			err = fmt.Errorf("%s: the directories are nested too deeply", path)
-		default:
-			paths, err = listParts(ws, paths, path, depth+1)
-		}
-	}
-	return paths, err
-}
-
-// StoreName is the file that marks a directory as a store.
-const StoreName = "KERF-STORE"
 
 // readDirectory reads the parts of a table as if they were one file.
 func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
 	if r.name = dir; r.options.Directory != nil {
-		g, bytes, err := r.options.Directory(r.ctx, r.ws, dir)
-		if r.report.Format, r.report.Bytes = Store, bytes; g != nil || err != nil {
+		g, report, err := r.options.Directory(r.ctx, r.ws, dir, r.options.Unrounded)
+		if g != nil || err != nil {
+			r.report, r.all = report, report.Findings
 			return g, err
 		}
 	}
@@ -47,7 +22,7 @@ func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
 	if slices.Contains(names, StoreName) {
 		return nil, r.fail(0, "it is a store; write its graph to a file with kerf store snapshot, or open it with store.Snapshot")
 	} else if slices.Contains(names, PartsName) {
-		g, err := ReadParts(r.ws, dir, func(file string) (extmem.File, error) { return r.ws.Open(filepath.Join(dir, file)) })
+		g, err := ReadParts(r.ws, dir, opener(r.ws, dir))
 		if r.report.Format = Kerf; !errors.Is(err, ErrNoParts) {
 			return g, err
 		}
@@ -55,7 +30,7 @@ func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
 	if slices.Contains(names, dglName) {
 		return r.read(filepath.Join(dir, dglName))
 	}
-	paths, err := listParts(r.ws, nil, dir, 0)
+	paths, err := listParts(r.ws, dir)
 	if err != nil {
 		return nil, err
 	} else if len(paths) == 0 {

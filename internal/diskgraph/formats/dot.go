@@ -24,7 +24,7 @@ type dotParser struct {
 type dotDefaults struct{ node, edge uint64 }
 
 func (e *entries) readDOT() error {
-	e.weighted = true
+	e.weighted, e.fromOne = true, false
 	p := &dotParser{dotScanner: dotScanner{entries: e}, numbers: map[string]uint32{}}
 	defer func() { e.ws.Reserve(-nameBytes * int64(len(p.names))) }()
 	p.advance()

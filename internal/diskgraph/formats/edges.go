@@ -61,7 +61,7 @@ func (e *entries) readEdges() error {
 		return err
 	}
 	if !r.quiet {
-		e.remarkIgnored(r.heading, r.widest, r.columns, e.options)
+		e.remarkIgnored(r.heading, r.widest, r.columns)
 	}
 	return nil
 }

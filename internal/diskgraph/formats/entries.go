@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -16,6 +17,8 @@ type entries struct {
 	// vertices, if fixed is set, says that the ids are 0 to vertices-1.
 	vertices int
 	fixed    bool
+	// fromOne is set if no entry has the id 0. That vertex goes when the ids are numbered.
+	fromOne bool
 	// positional is set if users know the vertices by position, and oneBased if from 1.
 	positional, oneBased bool
 	// twoSided is set if the file should list each edge from both ends.
@@ -56,13 +59,23 @@ const batchEntries = 1 << 13
 func newEntries(r *reader) *entries {
 	return &entries{
 		reader: r, weighted: r.options.Weighted, arena: r.ws.NewArena(), spool: r.ws.NewSpool(r.ws.Available() / 8),
-		vertices: r.options.Vertices, fixed: r.options.Vertices > 0, least: math.MaxUint64,
+		vertices: r.options.Vertices + bit(r.options.FromOne), fixed: r.options.Vertices > 0, fromOne: r.options.FromOne, least: math.MaxUint64,
 	}
 }
 
 // number says that the file numbers its vertices, from 1 or from 0. Entries count from 0.
 func (e *entries) number(vertices int, oneBased bool) {
 	e.vertices, e.fixed, e.positional, e.oneBased = vertices, true, true, oneBased
+	e.fromOne = false
+}
+
+// describeIDs words what --vertices says of the ids, given one that is not among them.
+func (e *entries) describeIDs(stranger uint64) string {
+	text := fmt.Sprintf("%d to %d", bit(e.fromOne), e.vertices-1)
+	if !e.fromOne && stranger == uint64(e.vertices) {
+		text += fmt.Sprintf("; if they count from 1, pass --vertices 1..%d", e.vertices)
+	}
+	return text
 }
 
 func (e *entries) close() {

@@ -20,6 +20,7 @@ func (e *entries) build() (diskgraph.Graph, error) {
 	} else if e.count == 0 && !e.fixed {
 		return nil, fmt.Errorf("%s: %w", e.name, errNoEdges)
 	}
+	e.report.Listed = !e.fixed || e.vertices == 0
 	tracker := progress.From(e.ctx)
 	tracker.Begin("number", e.name, 0, progress.Arcs)
 	schema := diskgraph.Schema{Weighted: e.weighted, Named: !e.positional, OneBased: e.oneBased, EdgeDecimals: e.settle(&e.scale, "edges")}
@@ -51,27 +52,23 @@ func (e *entries) build() (diskgraph.Graph, error) {
 
 // numberIDs counts the vertices. It returns their ids, unless those are 0, 1, 2, ... or texts.
 func (e *entries) numberIDs(schema *diskgraph.Schema) (set *idSet, err error) {
-	if e.texts != nil && e.texts.numbers {
-		err = e.texts.eachNumbering(func(epoch int32, numbers []uint64) error {
-			return e.rewrite(epoch, func(r *records) {
-				for i, id := range r.ids {
-					r.ids[i] = numbers[id]
-				}
-			})
-		})
-		if e.texts.close(); e.texts.rounded {
-			e.note(1, Remark, 0, "some ids are written like 1.2e+09; if a spreadsheet rounded them, distinct ids have become one")
-		}
-		e.texts = nil
-	}
+	err = e.respell()
 	if e.bipartite && e.sided == nil && err == nil {
 		err = e.separateSides()
 	}
 	switch {
 	case err != nil:
 		return nil, err
-	case e.fixed && (e.texts != nil || e.most >= uint64(e.vertices) && e.count > 0):
-		return nil, e.fail(0, "not all of its ids are from 0 to %d, as --vertices says", e.vertices-1)
+	case e.fixed && (e.texts != nil || e.most >= uint64(e.vertices) && e.count > 0 || e.fromOne && e.least == 0):
+		return nil, e.fail(0, "not all of its ids are from %d to %d, as --vertices says", bit(e.fromOne), e.vertices-1)
+	case e.fromOne:
+		schema.OneBased = true
+		e.vertices--
+		return nil, e.rewrite(0, func(r *records) {
+			for i := range r.ids {
+				r.ids[i]--
+			}
+		})
 	case e.texts != nil:
 		if schema.Texts, err = true, e.rewrite(0, (*records).spell); err == nil {
 			e.vertices, err = e.texts.sort()
@@ -93,6 +90,33 @@ func (e *entries) numberIDs(schema *diskgraph.Schema) (set *idSet, err error) {
 		err = e.rankInParts(set)
 	}
 	return set, err
+}
+
+// respell turns the texts into numbers if all are whole ones, in whatever spelling.
+func (e *entries) respell() error {
+	d := e.texts
+	if d == nil || !d.numbers {
+		return nil
+	}
+	if ask := e.options.TextIDs; ask != nil && !e.fixed && !e.bipartite {
+		if keep, err := ask(); keep || err != nil {
+			return err
+		}
+	}
+	e.report.Respelled = d.unusual
+	err := d.eachNumbering(func(epoch int32, numbers []uint64) error {
+		return e.rewrite(epoch, func(r *records) {
+			for i, id := range r.ids {
+				r.ids[i] = numbers[id]
+			}
+		})
+	})
+	if d.rounded {
+		e.note(1, Remark, 0, "some ids are written like 1.2e+09; if a spreadsheet rounded them, distinct ids have become one")
+	}
+	d.close()
+	e.texts = nil
+	return err
 }
 
 // separateSides moves the ids of the second ends beyond those of the first.

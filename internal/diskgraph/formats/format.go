@@ -63,6 +63,10 @@ func (f Format) tabular() bool {
 	return f.delimited() || f == Parquet || f == NumPy || f == Pairs32 || f == Pairs64
 }
 
+// KeepsIDs reports whether it is such a table that has any id and weight as users know it. The
+// others are arrays of indexes, from 0.
+func (f Format) KeepsIDs() bool { return f.delimited() || f == Parquet }
+
 // delimited reports whether it is such a table as text.
 func (f Format) delimited() bool { return f == Edges || f == CSV || f == TSV || f == KONECT }
 

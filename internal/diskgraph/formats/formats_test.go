@@ -187,7 +187,7 @@ func TestRoundTrips(t *testing.T) {
 			}))
 			o := Options{Stdin: &data, Weighted: format == NumPy && want.Weighted}
 			if format.tabular() {
-				o.Vertices = n
+				o.Vertices, o.FromOne = n, format.KeepsIDs()
 			}
 			switch format { // each loses what the later ones do too
 			case MatrixMarket:

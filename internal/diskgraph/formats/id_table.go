@@ -17,6 +17,8 @@ import (
 // An idTable has the id of each vertex. In its zero value that is the vertex's number.
 type idTable struct {
 	numbers []int64
+	// base is added to each number.
+	base uint64
 	// If ids are texts, the number of one is its place in starts.
 	text   []byte
 	starts []int64
@@ -60,9 +62,9 @@ func (t *idTable) loadTexts(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.G
 
 func (t *idTable) number(v uint32) uint64 {
 	if t.numbers == nil {
-		return uint64(v)
+		return t.base + uint64(v)
 	}
-	return uint64(t.numbers[v])
+	return t.base + uint64(t.numbers[v])
 }
 
 func (t *idTable) textOf(number uint64) []byte { return t.text[t.starts[number]:t.starts[number+1]] }

@@ -84,7 +84,7 @@ func (s *idSet) load(a *extmem.Arena, lo, hi int) (*idSet, error) {
 		return nil, err
 	}
 	part.least, part.most = part.sorted[0], part.sorted[part.count-1]
-	part.shift = uint(max(0, bits.Len64(part.most-part.least)-bits.Len(uint(part.count/4))))
+	part.shift = uint(min(63, max(0, bits.Len64(part.most-part.least)-bits.Len(uint(part.count/4)))))
 	part.before = extmem.Make[uint32](a, int((part.most-part.least)>>part.shift)+2)
 	for _, id := range part.sorted {
 		part.before[(id-part.least)>>part.shift+1]++

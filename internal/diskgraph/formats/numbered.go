@@ -93,7 +93,7 @@ func (e *entries) readMatrixMarket() error {
 		e.note(1, Repaired, 0, "the header says %d entries, but there are %d", counts[2], r.rows)
 	}
 	if r.weight < 0 && r.widest > 2 && (e.sided == nil || !e.sided.hyper) && banner[3] != "complex" && banner[3] != "pattern" {
-		e.note(1, Remark, 0, "the values of the entries are ignored; if they are weights, pass --weighted")
+		e.remarkUnweighed("the values of the entries are ignored; if they are weights, pass --weighted")
 	}
 	return nil
 }
@@ -140,7 +140,7 @@ func (e *entries) readDIMACS() error {
 		e.note(1, Repaired, at, "the header says %d edges, but there are %d", counts[1], r.rows)
 	}
 	if !weighted && r.widest > r.ends[1]+1 {
-		e.note(1, Remark, 0, "the numbers after the edges' ends are ignored; if they are weights, pass --weighted")
+		e.remarkUnweighed("the numbers after the edges' ends are ignored; if they are weights, pass --weighted")
 	}
 	return nil
 }

@@ -208,7 +208,7 @@ func (e *entries) readParquet() error {
 	} else if err := errors.Join(e.expectWeights(c.weight >= 0), e.guess(t.NumRows())); err != nil {
 		return err
 	}
-	e.remarkIgnored(t.names, len(t.names), c, e.options)
+	e.remarkIgnored(t.names, len(t.names), c)
 	groups, firsts := t.RowGroups(), []int64{1}
 	for i, group := range groups {
 		firsts = append(firsts, firsts[i]+group.NumRows())

@@ -32,23 +32,33 @@ func WriteParts(w io.Writer, names []string) error {
 // ErrNoParts is the error of ReadParts for a folder without such a list.
 var ErrNoParts = errors.New("it is no sharded graph")
 
-// ReadParts opens a sharded graph, given what opens a file in its folder. The name is for errors.
-func ReadParts(ws *extmem.Workspace, name string, open func(file string) (extmem.File, error)) (_ diskgraph.Graph, err error) {
+func readPartList(name string, open func(file string) (extmem.File, error)) (list partList, err error) {
 	f, err := open(PartsName)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, ErrNoParts
+		return list, ErrNoParts
 	} else if err != nil {
-		return nil, err
+		return list, err
 	}
-	var list partList
 	text, err := io.ReadAll(io.NewSectionReader(f, 0, maxMetadata))
-	if err = errors.Join(err, f.Close()); err != nil {
-		return nil, err
-	} else if json.Unmarshal(text, &list) != nil || list.Kind != partsKind {
-		return nil, ErrNoParts
-	} else if list.Version > partsVersion {
-		return nil, fmt.Errorf("%s: the sharded graph has version %d, and needs a newer kerf", name, list.Version)
+	err = errors.Join(err, f.Close())
+	switch {
+	case err != nil:
+		return list, err
+	case json.Unmarshal(text, &list) != nil || list.Kind != partsKind:
+		return list, ErrNoParts
+	case list.Version > partsVersion:
+		return list, fmt.Errorf("%s: the sharded graph has version %d, and needs a newer kerf", name, list.Version)
 	}
+	return list, nil
+}
+
+// ReadParts opens a sharded graph, given what opens a file in its folder. The name is for errors.
+func ReadParts(ws *extmem.Workspace, name string, open func(file string) (extmem.File, error)) (diskgraph.Graph, error) {
+	list, err := readPartList(name, open)
+	if err != nil {
+		return nil, err
+	}
+	var f extmem.File
 	var parts []*diskgraph.File
 	for i := 0; i < len(list.Parts) && err == nil; i++ {
 		var part *diskgraph.File

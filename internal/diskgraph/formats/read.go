@@ -28,6 +28,11 @@ type Options struct {
 	Weighted bool
 	// Vertices, if set, says that an edge list's ids are 0 to Vertices-1.
 	Vertices int
+	// FromOne says that they are 1 to Vertices instead.
+	FromOne bool
+	// TextIDs, if set, is asked before ids like 1.0 and 12e3 are taken for numbers, which they are if
+	// all ids of a file look like numbers. It answers true to keep them as they are spelled.
+	TextIDs func() (bool, error)
 	// Columns, if set, picks a table's two ends and then any weight, each by its name or
 	// its number from 1.
 	Columns []string
@@ -43,6 +48,8 @@ type Options struct {
 	AllowEmpty bool
 	// Directory, if set, is asked first about a directory.
 	Directory DirectoryReader
+	// Unrounded lets that return packed weights, where no power of ten suits all.
+	Unrounded bool
 
 	// Stdin is read if a path is "-".
 	Stdin io.Reader
@@ -55,9 +62,12 @@ type Options struct {
 	Stream func(diskgraph.Info) (func(*diskgraph.Chunk) error, error)
 }
 
-// A DirectoryReader returns the graph in a directory and its size in bytes, or nil if the
-// directory is not of its kind. store.Read is one.
-type DirectoryReader func(ctx context.Context, ws *extmem.Workspace, dir string) (diskgraph.Graph, int64, error)
+// AlwaysTexts is the TextIDs that never lets an id be respelled.
+func AlwaysTexts() (bool, error) { return true, nil }
+
+// A DirectoryReader returns the graph in a directory, or nil if the directory is not of its kind.
+// store.Read is one.
+type DirectoryReader func(ctx context.Context, ws *extmem.Workspace, dir string, unrounded bool) (diskgraph.Graph, Report, error)
 
 // Check returns an error for options that are wrong for any file.
 func (o Options) Check() (err error) {
@@ -102,6 +112,9 @@ func (r *reader) readAll(path string) (diskgraph.Graph, Report, error) {
 	g, err := r.read(path)
 	if err == nil {
 		err = r.checkOptions(g.Info())
+		// A graph that kerf has stored tells only this much of where its vertices came from.
+		info := g.Info()
+		r.report.Listed = r.report.Listed || info.Named && (info.Texts || info.IDs && !info.Reordered)
 	}
 	return r.conclude(g, err)
 }

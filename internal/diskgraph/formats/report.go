@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/kerfgraph/kerf/internal/units"
@@ -47,6 +48,24 @@ type Report struct {
 	Findings []Finding
 	// Types has those of the vertices of a DGL graph.
 	Types []VertexType
+
+	// Listed is set if some row names each vertex. Otherwise a count may imply those without edges.
+	Listed bool
+	// Respelled is one of the ids, such as 1.0, that were taken for plain numbers, if any were.
+	Respelled string
+	// Unweighed is set if the file has a column that may be weights, and was not read.
+	Unweighed bool
+}
+
+// absorb adds the report of a part, but for its findings.
+func (r *Report) absorb(part Report) {
+	r.Format = cmp.Or(r.Format, part.Format)
+	r.Bytes += part.Bytes
+	r.Loops += part.Loops
+	r.Merged += part.Merged
+	r.Listed = r.Listed && part.Listed
+	r.Respelled = cmp.Or(r.Respelled, part.Respelled)
+	r.Unweighed = r.Unweighed || part.Unweighed
 }
 
 // findings holds one Finding of each kind. A message's pattern is its kind.

@@ -42,7 +42,7 @@ func RouteRows(ctx context.Context, ws *extmem.Workspace, path string, o Options
 	defer a.Free()
 	rows := &Rows{ws: ws, labels: labels, both: both}
 	if rows.finder, err = newFinder(ctx, ws, a, g); err == nil && ws.IsDir(path) {
-		paths, err = listParts(ws, nil, path, 0)
+		paths, err = listParts(ws, path)
 	}
 	rows.piles = ws.NewPiles(blocks, ws.Available()/2)
 	for i := 0; i < len(paths) && err == nil; i++ {

@@ -136,7 +136,7 @@ func (p *rowParser) parseNumbers(b *rowBlock) bool {
 				return false
 			}
 			ids[i+1] += p.shift
-		} else if max(ids[i], ids[i+1]) >= uint64(p.vertices) {
+		} else if max(ids[i], ids[i+1]) >= uint64(p.vertices) || p.fromOne && min(ids[i], ids[i+1]) == 0 {
 			return false
 		}
 	}
@@ -251,10 +251,10 @@ func (p *rowParser) checkID(found *findings, line int64, id []byte) bool {
 		return true
 	default:
 		value, ok := respelled(id)
-		if ok && value < uint64(p.vertices) {
+		if ok && value < uint64(p.vertices) && (value > 0 || !p.fromOne) {
 			return true
 		}
-		found.add(Fatal, line, "id %s, but --vertices says that the ids are 0 to %d", id[:min(len(id), 40)], p.vertices-1)
+		found.add(Fatal, line, "id %s, but --vertices says that the ids are %s", id[:min(len(id), 40)], p.describeIDs(value))
 	}
 	return false
 }

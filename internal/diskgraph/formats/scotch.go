@@ -77,6 +77,7 @@ func (e *entries) readScotch() error {
 		return e.fail(w.line, "the base should be 0 or 1, and the code three digits of 0 or 1")
 	}
 	labelled, weighs := code >= 100, code%10 == 1
+	e.fromOne = false
 	if e.weighted, e.twoSided, e.fixed = code/10%10 == 1, true, false; !labelled || vertices == 0 {
 		e.number(int(vertices), base == 1)
 	}

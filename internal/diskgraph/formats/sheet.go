@@ -29,6 +29,7 @@ type sheet struct {
 
 	width, count int
 	seen         bitset.Set
+	ids          idRange
 	// With lenient set, rows of ids that the graph lacks are skipped with a remark.
 	lenient       bool
 	strangers     int
@@ -45,7 +46,7 @@ type sheet struct {
 
 // openSheet returns a sheet, which must be closed. noun is what its values are called.
 func openSheet(ctx context.Context, ws *extmem.Workspace, path string, stdin io.Reader, g diskgraph.Graph, noun string) (s *sheet, err error) {
-	s = &sheet{ctx: ctx, ws: ws, arena: ws.NewArena(), noun: noun}
+	s = &sheet{ctx: ctx, ws: ws, arena: ws.NewArena(), noun: noun, ids: emptyRange}
 	if s.source, err = openSource(ctx, ws, path, stdin); err != nil {
 		return nil, err
 	}

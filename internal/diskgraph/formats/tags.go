@@ -39,7 +39,9 @@ type TagOptions struct {
 	Complete bool
 	// Outdated skips the rows of ids that the graph lacks, unless most are such.
 	Outdated bool
-	Stdin    io.Reader
+	// AnyStrangers lets most be such.
+	AnyStrangers bool
+	Stdin        io.Reader
 }
 
 // ReadTags reads, into an arena, a table with a tag in a row for each vertex, in the
@@ -72,7 +74,11 @@ func ReadTags(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path s
 		t.Of[v] = tag
 		return err
 	})
-	if t.Strangers = s.strangers; s.strangers > s.count && err == nil {
+	if o.Outdated && err == nil {
+		err = s.checkBase(true)
+	}
+	t.Strangers = s.strangers
+	if s.strangers > s.count && !o.AnyStrangers && err == nil {
 		err = s.fail(s.firstStranger.line, "the graph has no vertex %s, and lacks %s of the file's %s ids; is this file for another graph?", s.firstStranger.id, units.Count(s.strangers), units.Count(s.strangers+s.count))
 	} else if o.Outdated && s.count == 0 && err == nil {
 		err = s.fail(0, "it has no %s of any vertex", o.Noun)
@@ -99,6 +105,7 @@ func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 		ok := int(end) == (row+1)*t.width && t.width <= 2 && lines.Values[end-1] < most
 		v, known := uint32(0), t.count+row < t.info.Vertices
 		if ok && t.width == 2 {
+			t.ids.add(lines.Values[end-2])
 			v, known = t.findNumber(lines.Values[end-2])
 		} else if known {
 			v = t.at(uint32(t.count + row))

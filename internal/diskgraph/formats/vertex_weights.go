@@ -71,6 +71,9 @@ func (s *sheet) readWeights(a *extmem.Arena, g diskgraph.Graph) (weights []int64
 		copy(place, row)
 		return s.record(found)
 	})
+	if err == nil {
+		err = s.checkBase(false)
+	}
 	if err == nil && s.count == 0 {
 		err = s.fail(0, "none of its lines has the id of a vertex; each should have an id and a weight")
 	}

@@ -198,11 +198,3 @@ func (r *bvReader) addIntervals(list []uint32, v, degree uint64) ([]uint32, bool
 	}
 	return list, true
 }
-
-// Companions returns the other files that reading a path may depend on.
-func Companions(path string) []string {
-	if extension(path) == propertiesExtension {
-		return []string{besides(path, ".graph")}
-	}
-	return append(dglCompanions(path), besides(path, propertiesExtension))
-}

@@ -92,7 +92,11 @@ func (w *writer) losses() (warnings []string) {
 	lose((info.IDs || info.Texts) && !format.tabular(), "has no ids: its vertices are numbered in the order of the ids")
 	lose(info.Texts && (pairs || format == NumPy), "has no texts: its ids are 0, 1, 2, ... in the order of the texts")
 	lose(w.isolated > 0 && format.tabular() && (info.IDs || info.Texts), "does not show the %s without edges", units.Plural(w.isolated, "vertex", "vertices"))
-	lose(w.isolated > 0 && format.tabular() && !info.IDs && !info.Texts, "does not show the %s without edges; read it with --vertices %d", units.Plural(w.isolated, "vertex", "vertices"), info.Vertices)
+	span := fmt.Sprint(info.Vertices)
+	if info.OneBased && format.KeepsIDs() {
+		span = "1.." + span
+	}
+	lose(w.isolated > 0 && format.tabular() && !info.IDs && !info.Texts, "does not show the %s without edges; read it with --vertices %s", units.Plural(w.isolated, "vertex", "vertices"), span)
 	lose(info.Weighted && (pairs || format == PACE), "does not hold the weights of edges")
 	lose(info.Weighted && format == NumPy, "does not name its columns; read it with --weighted")
 	lose(info.Constraints > 0 && !whole && format != DIMACS, "does not hold the weights of vertices")

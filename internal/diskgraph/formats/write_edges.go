@@ -21,6 +21,9 @@ func (w *writer) writeEdges() (err error) {
 			return err
 		}
 	}
+	if w.format.KeepsIDs() {
+		ids.base = w.info.FirstID()
+	}
 	switch w.format {
 	case Parquet:
 		return w.writeParquet(ids)
@@ -90,7 +93,8 @@ func (w *writer) writeRows(ids *idTable) error {
 			}
 		}
 		if weighted {
-			data = append(units.AppendScaled(data, weight, w.info.EdgeDecimals), separator)
+			scaled := w.info.EdgeWeight(weight)
+			data = append(units.AppendScaled(data, scaled.Value, scaled.Decimals), separator)
 		}
 		data[len(data)-1] = '\n'
 		return data

@@ -64,9 +64,10 @@ func (w *writer) writeParquet(ids *idTable) error {
 	if err != nil {
 		return err
 	}
-	columns, decimals := parquet.Group{"source": id, "target": id}, w.info.EdgeDecimals
+	columns := parquet.Group{"source": id, "target": id}
+	fractional := w.info.EdgeDecimals != 0 || w.info.Packed
 	if w.info.Weighted {
-		columns["weight"] = [2]parquet.Node{parquet.Int(64), parquet.Leaf(parquet.DoubleType)}[bit(decimals != 0)]
+		columns["weight"] = [2]parquet.Node{parquet.Int(64), parquet.Leaf(parquet.DoubleType)}[bit(fractional)]
 	}
 	out, row := newParquetWriter(w.out, columns), make([]parquet.Value, 3)
 	w.ws, w.out = w.ws.Limited(1), io.Discard
@@ -81,8 +82,9 @@ func (w *writer) writeParquet(ids *idTable) error {
 					row[column] = idValue(0, ids.textOf(ids.number(end)))
 				}
 			}
-			if row[2] = parquet.Int64Value(diskgraph.WeightAt(weights, i)); decimals != 0 {
-				row[2] = parquet.DoubleValue(valueOf(unscaled(weights[i], decimals)))
+			row[2] = parquet.Int64Value(diskgraph.WeightAt(weights, i))
+			if fractional {
+				row[2] = parquet.DoubleValue(w.info.EdgeWeight(weights[i]).Float())
 			}
 			err = out.add(row[:len(columns)]...)
 		}

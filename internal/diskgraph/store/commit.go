@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -33,21 +34,19 @@ type transaction interface {
 	set(key, value []byte) error
 	// split says that the next key lies far from the last.
 	split() error
+	// commit follows a split.
 	commit(ctx context.Context) error
 	close()
 }
 
-// replace puts a layer, if it is not nil, in the place of all from the given height on, and
-// counts so many calls.
-func (d *database) replace(ctx context.Context, height int, top *layer, weight int64, calls uint64) error {
-	next := manifest{Calls: d.Calls + calls, Last: d.Last + 1, Layers: slices.Clone(d.Layers[:height])}
-	dropped, size := d.Layers[height:], int64(0)
-	if top != nil {
-		size = top.size()
-	}
+// commit makes next the manifest. That has the layers that stay, and gets one more unless top is nil.
+func (d *database) commit(ctx context.Context, next manifest, top *layer, weight int64) error {
+	dropped := d.Layers[len(next.Layers):]
+	next.Last++
+	next.Layers = slices.Clone(next.Layers)
 	var t transaction = batch{d.NewBatch()}
-	if size > batchSize {
-		t = &ingestion{database: d, incoming: d.files.PathJoin(d.files.PathDir(d.dir), incomingName)}
+	if top != nil && top.size() > batchSize {
+		t = &ingestion{database: d, incoming: d.files.PathJoin(d.dir, incomingName)}
 	}
 	defer t.close()
 	if len(dropped) > 0 {
@@ -56,24 +55,62 @@ func (d *database) replace(ctx context.Context, height int, top *layer, weight i
 		}
 	}
 	if top != nil {
-		pages := &pager{to: t, layer: next.Last}
-		w := bufio.NewWriterSize(pages, pageBytes)
-		if _, err := formats.Write(ctx, d.ws, w, top.Graph, formats.Kerf); err != nil {
-			return err
-		} else if err := errors.Join(w.Flush(), t.split()); err != nil {
+		if err := d.putLayer(ctx, t, &next, *top, weight); err != nil {
 			return err
 		}
-		next.Layers = append(next.Layers, entry{next.Last, top.op, top.weighted, pages.bytes, size, weight})
 	}
 	text, err := json.Marshal(next)
-	if err = errors.Join(err, t.set([]byte(manifestKey), text), ctx.Err()); err != nil {
+	if err = errors.Join(err, t.set([]byte(manifestKey), text), t.split(), ctx.Err()); err != nil {
 		return err
-	} else if err := t.commit(context.WithoutCancel(ctx)); err != nil {
+	}
+	if err := d.acknowledge(context.WithoutCancel(ctx), t, next); err != nil {
 		return err
 	}
 	// A command is over before Pebble would give back the space by itself.
-	if d.manifest = next; len(dropped) > 0 && dropped[0].Bytes > reclaimBytes {
-		_ = d.Compact(ctx, pageKey(dropped[0].Number, 0), pageKey(next.Last-1, 1<<32-1), false) // the call has succeeded
+	if len(dropped) > 0 && dropped[0].Bytes > reclaimBytes {
+		first, last := pageKey(dropped[0].Number, 0), pageKey(next.Last-1, math.MaxUint32)
+		_ = d.breaker.call(func() error { return d.Compact(ctx, first, last, false) }) // the change is stored
+	}
+	return nil
+}
+
+// putLayer writes the pages of a layer, and adds it to a manifest.
+func (d *database) putLayer(ctx context.Context, t transaction, m *manifest, l layer, weight int64) error {
+	pages := &pager{to: t, layer: m.Last}
+	w := bufio.NewWriterSize(pages, pageBytes)
+	if _, err := formats.Write(ctx, d.ws, w, l.Graph, formats.Kerf); err != nil {
+		return err
+	}
+	if err := errors.Join(w.Flush(), t.split()); err != nil {
+		return err
+	}
+	if len(m.Layers) == 0 {
+		m.OnlyNumbers = !l.Info().Texts
+	}
+	if len(m.Layers) == 0 && l.Info().Vertices == 0 {
+		m.Respelled = ""
+	}
+	m.Layers = append(m.Layers, entry{m.Last, l.op, l.weighted, pages.bytes, l.size(), weight})
+	return nil
+}
+
+// acknowledge commits a transaction, and then has the marker say so.
+func (d *database) acknowledge(ctx context.Context, t transaction, next manifest) error {
+	if d.version < version { // an earlier release would misread what is about to be stored
+		if err := writeMarker(d.files, d.dir, d.manifest); err != nil {
+			return err
+		}
+		d.version = version
+	}
+	if err := stageMarker(d.files, d.dir, next); err != nil {
+		return err
+	}
+	if err := d.breaker.call(func() error { return t.commit(ctx) }); err != nil {
+		return fmt.Errorf("%w; the change is stored whole or not at all, and kerf store info tells which: there were %d changes before it", err, d.Calls)
+	}
+	d.manifest = next
+	if err := publishMarker(d.files, d.dir); err != nil {
+		return fmt.Errorf("the change is stored, so do not repeat it, but %s could not record that: %w", markerName, err)
 	}
 	return nil
 }
@@ -102,7 +139,7 @@ func (b batch) deleteRange(start, end []byte) error { return b.DeleteRange(start
 func (b batch) set(key, value []byte) error         { return b.Set(key, value, nil) }
 func (batch) split() error                          { return nil }
 func (b batch) commit(context.Context) error        { return b.Commit(pebble.Sync) }
-func (b batch) close()                              { _ = b.Close() }
+func (batch) close()                                {} // Pebble may still hold one whose commit has failed
 
 type ingestion struct {
 	*database
@@ -160,9 +197,6 @@ func (n *ingestion) split() (err error) {
 }
 
 func (n *ingestion) commit(ctx context.Context) error {
-	if err := n.split(); err != nil {
-		return err
-	}
 	return n.Ingest(ctx, n.paths)
 }
 

@@ -2,137 +2,36 @@ package store
 
 import (
 	"context"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"time"
+	"io"
+	"io/fs"
+	"syscall"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
-	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/progress"
 )
 
-// The keys of the database:
-//
-//	'l', uint64 layer, uint32 page   the next pageBytes of the layer's graph, as a .kerf file
-//	'm'                              the manifest, as JSON
-//
-// Numbers are big-endian, and layers are numbered in the order in which they were written.
-// So a new one overlaps no old one, and Pebble need not rewrite it.
-const (
-	manifestKey = "m"
-	pageBytes   = 128 << 10
-)
+// Pebble gets these, and databaseBytes of the budget for them and its buffers.
+const cacheBytes, memTableBytes, databaseBytes = 1 << 20, 1 << 20, 5 << 20
 
-func pageKey(layer uint64, page uint32) []byte {
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64([]byte{'l'}, layer), page)
-}
-
-// A manifest lists the layers, lowest first.
-type manifest struct {
-	Calls uint64 `json:"calls"`
-	// Last is the highest number that a layer has had.
-	Last   uint64  `json:"last"`
-	Layers []entry `json:"layers"`
-}
-
-// An entry describes a stored layer.
-type entry struct {
-	Number   uint64 `json:"number"`
-	Op       op     `json:"op"`
-	Weighted bool   `json:"weighted"`
-	Bytes    int64  `json:"bytes"`
-	// Size is its vertices plus arcs, and Weight bounds the sum of its whole weights.
-	Size   int64 `json:"size"`
-	Weight int64 `json:"weight"`
-}
-
-const (
-	// Pebble gets these, and databaseBytes of the budget for them and its buffers.
-	cacheBytes, memTableBytes, databaseBytes = 1 << 20, 1 << 20, 5 << 20
-	// lockPoll is how often to try for a database that another process has open.
-	lockPoll = 20 * time.Millisecond
-)
-
-// A database is the open Pebble database of a store. Pebble lets one process in at a time.
+// A database is the Pebble database of a store, which one may have open at a time.
 type database struct {
 	*pebble.DB
 	manifest
-	ws      *extmem.Workspace
-	files   vfs.FS
+	ws    *extmem.Workspace
+	files vfs.FS
+	// dir is the store's directory, and version that in its marker.
 	dir     string
+	version int
+	lock    io.Closer
 	options *pebble.Options
-	// broken is set once Pebble has given up. It may then hold locks, and is not used again.
-	broken error
-	fatal  logger
-}
-
-// A logger takes the error by which Pebble gives up, where by default it would exit.
-type logger chan error
-
-func (logger) Infof(string, ...any)  {}
-func (logger) Errorf(string, ...any) {}
-
-// Fatalf may not return, and may be called on one of Pebble's own goroutines, where a panic would end the program.
-func (l logger) Fatalf(format string, args ...any) {
-	select {
-	case l <- fmt.Errorf(format, args...):
-	default:
-	}
-	select {}
-}
-
-// fatalSyncs gives up by the logger if a directory cannot be synced, where Pebble would panic.
-type fatalSyncs struct {
-	vfs.FS
-	logger
-}
-
-type fatalDir struct {
-	vfs.File
-	logger
-}
-
-func (f fatalSyncs) OpenDir(name string) (vfs.File, error) {
-	dir, err := f.FS.OpenDir(name)
-	if err != nil {
-		return nil, err
-	}
-	return fatalDir{dir, f.logger}, nil
-}
-
-func (d fatalDir) Sync() error {
-	if err := d.File.Sync(); err != nil {
-		d.Fatalf("%v", err)
-	}
-	return nil
-}
-
-// guard runs work, and returns its error or that of Pebble giving up. Work that has not ended
-// some time after that is taken to wait for Pebble forever.
-func (d *database) guard(work func() error) error {
-	const patience = 200 * time.Millisecond
-	if d.broken != nil {
-		return d.broken
-	}
-	done := make(chan error, 1)
-	go func() { done <- parallel.Guard(work) }()
-	select {
-	case err := <-done:
-		return err
-	case d.broken = <-d.fatal:
-	}
-	select {
-	case failure := <-done:
-		return errors.Join(d.broken, failure)
-	case <-time.After(patience):
-	}
-	return d.broken
+	breaker *breaker
 }
 
 // An access says what a database is opened for.
@@ -144,74 +43,157 @@ const (
 	creating
 )
 
-// openDatabase waits until no other process has the database open.
-func openDatabase(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir string, how access) (_ *database, err error) {
-	if err := ws.Require(databaseBytes, "opening a store"); err != nil {
-		return nil, err
-	} else if how == reading {
-		files = unlockable{files}
-	}
-	d := &database{ws: ws, files: files, dir: files.PathJoin(dir, databaseName), fatal: make(logger, 1)}
-	d.options = &pebble.Options{
-		FS: fatalSyncs{files, d.fatal}, Logger: d.fatal, FormatMajorVersion: pebble.FormatTableFormatV6, ReadOnly: how == reading, ErrorIfNotExists: how != creating,
-		CacheSize: cacheBytes, MemTableSize: memTableBytes, MaxOpenFiles: 64,
-		// The default treats corruption as fatal, and the read's error is enough.
-		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},
-	}
-	d.options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
-	d.options.EnsureDefaults()
-	if how == creating {
-		if err := files.MkdirAll(d.dir, 0o777); err != nil {
-			return nil, err
-		}
-	}
-	for d.options.Lock, err = pebble.LockDirectory(d.dir, files); isBusy(err); d.options.Lock, err = pebble.LockDirectory(d.dir, files) {
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(lockPoll):
-		}
-	}
+// openDatabase waits until no other has the database open, and makes sure that it has every
+// change that was acknowledged.
+func openDatabase(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir string, how access) (*database, error) {
+	d, err := lockDatabase(ctx, ws, files, dir, how)
 	if err != nil {
 		return nil, err
 	}
-	ws.Reserve(databaseBytes)
-	if err := d.guard(d.open); err != nil {
+	// Opened for writing, Pebble removes the files that it has lost track of. So even a writer
+	// first only reads, and a damaged store stays as it was found.
+	m, err := readMarker(files, dir)
+	if err == nil {
+		d.version = m.version
+		err = d.open(reading)
+	}
+	if err == nil {
+		err = m.check(d.manifest)
+	}
+	if err == nil && how == writing {
+		err = d.reopenForWriting()
+	}
+	if err != nil {
 		return nil, errors.Join(err, d.close())
 	}
 	return d, nil
 }
 
-func (d *database) open() (err error) {
-	if d.DB, err = pebble.Open(d.dir, d.options); err != nil {
-		return err
+// lockDatabase returns a database that is not open yet, but must be closed.
+func lockDatabase(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir string, how access) (*database, error) {
+	if err := ws.Require(databaseBytes, "opening a store"); err != nil {
+		return nil, err
 	}
-	text, closer, err := d.Get([]byte(manifestKey))
-	if errors.Is(err, pebble.ErrNotFound) {
-		return nil
+	if how == reading {
+		files = unlockable{files}
+	}
+	lock, err := awaitLock(ctx, files, files.PathJoin(dir, databaseName, lockName))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, damaged(err)
 	} else if err != nil {
-		return err
+		return nil, err
 	}
-	return errors.Join(json.Unmarshal(text, &d.manifest), closer.Close())
+	ws.Reserve(databaseBytes)
+	return &database{ws: ws, files: files, dir: dir, lock: lock, breaker: newBreaker()}, nil
 }
 
-func (d *database) close() (err error) {
-	if d.ws.Reserve(-databaseBytes); d.broken != nil {
-		return nil
-	} else if d.DB != nil {
-		err = d.guard(d.Close)
+func (d *database) open(how access) error {
+	d.options = &pebble.Options{
+		FS:                 d.breaker.watch(locked{d.files}),
+		Logger:             d.breaker,
+		FormatMajorVersion: pebble.FormatTableFormatV6,
+		ReadOnly:           how == reading,
+		ErrorIfNotExists:   how != creating,
+		CacheSize:          cacheBytes,
+		MemTableSize:       memTableBytes,
+		MaxOpenFiles:       64,
+		EventListener: &pebble.EventListener{
+			BackgroundError: d.breaker.stop,
+			// The default treats corruption as fatal, and the read's error is enough.
+			DataCorruption: func(pebble.DataCorruptionInfo) {},
+		},
 	}
-	return errors.Join(err, d.options.Lock.Close())
+	d.options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
+	d.options.EnsureDefaults()
+	var db *pebble.DB
+	err := d.breaker.call(func() (err error) {
+		db, err = pebble.Open(d.files.PathJoin(d.dir, databaseName), d.options)
+		return err
+	})
+	if err != nil {
+		return damaged(err)
+	}
+	d.DB = db
+	text, err := d.get([]byte(manifestKey))
+	if errors.Is(err, pebble.ErrNotFound) {
+		d.manifest = emptyManifest
+		return nil
+	} else if err != nil {
+		return damaged(err)
+	}
+	d.manifest = manifest{}
+	return damaged(json.Unmarshal(text, &d.manifest))
+}
+
+func (d *database) get(key []byte) ([]byte, error) {
+	var copied []byte
+	err := d.breaker.call(func() error {
+		value, closer, err := d.Get(key)
+		if err != nil {
+			return err
+		}
+		copied = append(copied, value...)
+		return closer.Close()
+	})
+	if err != nil {
+		return nil, err
+	}
+	return copied, nil
+}
+
+// reopenForWriting first looks for both ends of each layer, which a lost table would take with it.
+func (d *database) reopenForWriting() error {
+	for _, e := range d.Layers {
+		for _, page := range []int64{0, (e.Bytes - 1) / pageBytes} {
+			_, err := d.get(pageKey(e.Number, uint32(page)))
+			if errors.Is(err, pebble.ErrNotFound) {
+				err = errIncomplete
+			}
+			if err != nil {
+				return damaged(err)
+			}
+		}
+	}
+	db := d.DB
+	d.DB = nil
+	if err := d.breaker.call(db.Close); err != nil {
+		return err
+	}
+	return d.open(writing)
+}
+
+// close lets others in, even if Pebble has given up.
+func (d *database) close() (err error) {
+	d.ws.Reserve(-databaseBytes)
+	if d.DB != nil && d.breaker.failure() == nil {
+		err = d.breaker.call(d.Close)
+	}
+	if d.breaker.failure() != nil {
+		<-d.breaker.settled()
+	}
+	return errors.Join(err, d.lock.Close())
+}
+
+var errIncomplete = errors.New("a layer lacks some of its pages")
+
+// damaged words an error of reading the database, unless it is the machine's.
+func damaged(err error) error {
+	_, system := errors.AsType[syscall.Errno](err)
+	if err == nil || system && !errors.Is(err, fs.ErrNotExist) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return fmt.Errorf("the store is damaged in %s/ (%w); restore it from a copy", databaseName, err)
 }
 
 // load copies a layer to a scratch file, so that it can be read once the database is closed.
-func (d *database) load(ctx context.Context, e entry) (_ layer, err error) {
+func (d *database) load(ctx context.Context, e entry) (layer, error) {
 	f, err := d.ws.Scratch()
 	if err != nil {
 		return layer{}, err
 	}
 	var g diskgraph.Graph
-	if err = d.copyPages(ctx, e, f); err == nil {
+	err = damaged(d.breaker.call(func() error { return d.copyPages(ctx, e, f) }))
+	if err == nil {
 		g, err = diskgraph.OpenFile(d.ws, f, "a layer of the store")
 	}
 	if err != nil {
@@ -231,11 +213,12 @@ func (d *database) copyPages(ctx context.Context, e entry, f extmem.File) error 
 		if page, err = pages.ValueAndErr(); err == nil {
 			_, err = f.Write(page)
 		}
-		bytes, err = bytes+int64(len(page)), errors.Join(err, ctx.Err())
+		err = errors.Join(err, ctx.Err())
+		bytes += int64(len(page))
 		progress.From(ctx).Advance(int64(len(page)))
 	}
 	if err = errors.Join(err, pages.Close()); err == nil && bytes != e.Bytes {
-		return errors.New("a layer of the store is incomplete; restore the store from a copy")
+		return errIncomplete
 	}
 	return err
 }

@@ -1,55 +1,33 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"slices"
-	"syscall"
+	"strings"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
-// A store's directory has these. The marker is written last, and read before all else, so
-// that a store of a later version is left untouched.
+// A store's directory has these.
 const (
 	markerName   = formats.StoreName
-	markerText   = "kerf store %d\n"
-	databaseName = "pebble"
-	writerName   = "WRITER" // locked by the one Store that may write
-
-	version = 1
+	databaseName = formats.StoreDatabaseName
+	writerName   = formats.StoreLockName // locked by the one Store that may write
+	lockName     = "LOCK"                // in the database, locked by the one who has that open
 )
 
-// ErrInUse is wrapped by the error of Open for a store that is open already.
-var ErrInUse = errors.New("the store is in use by another writer; try again when that has finished")
-
-var errNoStore = errors.New("it is no store; make one with kerf store init")
-
-// checkMarker returns an error unless a directory is a store that this release can open.
-func checkMarker(files vfs.FS, dir string) error {
-	f, err := files.Open(files.PathJoin(dir, markerName))
-	if _, missing := files.Stat(dir); missing != nil {
-		return fmt.Errorf("%w; make a store with kerf store init", cause(missing))
-	} else if errors.Is(err, fs.ErrPermission) {
-		return cause(err)
-	} else if err != nil {
-		return errNoStore
+// about names the store in an error.
+func about(dir string, err error) error {
+	if err == nil {
+		return nil
 	}
-	text, err := io.ReadAll(io.LimitReader(f, 1<<10))
-	if err = errors.Join(err, f.Close()); err != nil {
-		return cause(err)
-	}
-	var found int
-	if _, err := fmt.Sscanf(string(text), markerText, &found); err != nil || found < 1 {
-		return fmt.Errorf("its file %s is damaged; restore the store from a copy", markerName)
-	} else if found > version {
-		return fmt.Errorf("the store has version %d, and needs a newer kerf; this one knows version %d", found, version)
-	}
-	return nil
+	return fmt.Errorf("%s: %w", dir, err)
 }
 
 func cause(err error) error {
@@ -59,44 +37,9 @@ func cause(err error) error {
 	return err
 }
 
-// isBusy reports whether locking failed as another holds the lock, and not for the file.
-func isBusy(err error) bool {
-	const sharingViolation = 32 // on Windows
-	if errno, ok := errors.AsType[syscall.Errno](err); ok && !slices.Contains([]syscall.Errno{syscall.EAGAIN, syscall.EACCES, sharingViolation}, errno) {
-		return false
-	}
-	_, unopened := errors.AsType[*fs.PathError](err)
-	return err != nil && !unopened
-}
-
-// prepare makes a directory for a new store. It may hold what a failed try has left.
-func prepare(files vfs.FS, dir string) error {
-	if err := files.MkdirAll(dir, 0o777); err != nil {
-		return cause(err)
-	}
-	names, err := files.List(dir)
-	switch {
-	case err != nil:
-		return cause(err)
-	case slices.Contains(names, markerName):
-		return errors.New("it is a store already")
-	case slices.ContainsFunc(names, func(name string) bool { return name != databaseName && name != writerName && name != markerName+".new" }):
-		return errors.New("the directory is not empty; name a new one")
-	}
-	return syncDir(files, files.PathDir(files.PathJoin(dir)))
-}
-
-func writeMarker(files vfs.FS, dir string) error {
-	path := files.PathJoin(dir, markerName)
-	f, err := files.Create(path+".new", vfs.WriteCategoryUnspecified)
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(f, markerText, version)
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
-		err = files.Rename(path+".new", path)
-	}
-	return errors.Join(err, syncDir(files, dir))
+func hasDatabase(files vfs.FS, dir string) bool {
+	_, err := files.Stat(files.PathJoin(dir, databaseName, lockName))
+	return err == nil
 }
 
 func syncDir(files vfs.FS, dir string) error {
@@ -107,13 +50,91 @@ func syncDir(files vfs.FS, dir string) error {
 	return errors.Join(d.Sync(), d.Close())
 }
 
-// unlockable lets a reader into a directory in which it cannot make Pebble's lock file.
-type unlockable struct{ vfs.FS }
+// Init makes an empty store in a directory that is new or empty.
+func Init(ctx context.Context, ws *extmem.Workspace, dir string) error {
+	return about(dir, initOn(ctx, ws, disk(ws), dir))
+}
 
-func (u unlockable) Lock(name string) (io.Closer, error) {
-	lock, err := u.FS.Lock(name)
-	if err != nil && !isBusy(err) && !errors.Is(err, fs.ErrNotExist) {
-		return io.NopCloser(nil), nil
+// CheckNew returns the error that Init would for a directory that is neither new nor empty.
+func CheckNew(ws *extmem.Workspace, dir string) error { return about(dir, checkNew(disk(ws), dir)) }
+
+// checkNew lets a directory hold what a failed Init has left.
+func checkNew(files vfs.FS, dir string) error {
+	names, err := files.List(dir)
+	foreign := func(name string) bool {
+		return name != databaseName && name != stagedMarker && !strings.HasPrefix(name, writerName)
 	}
-	return lock, err
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return cause(err)
+	case slices.Contains(names, markerName):
+		return errors.New("it is a store already")
+	case slices.ContainsFunc(names, foreign):
+		return errors.New("the directory is not empty; name a new one")
+	case slices.Contains(names, writerName): // which comes after the marker
+		return errNoMarker
+	}
+	return nil
+}
+
+func initOn(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir string) error {
+	if err := checkNew(files, dir); err != nil {
+		return err
+	}
+	if err := files.MkdirAll(files.PathJoin(dir, databaseName), 0o777); err != nil {
+		return cause(err)
+	}
+	if err := syncDir(files, files.PathDir(files.PathJoin(dir))); err != nil {
+		return err
+	}
+	d, err := lockDatabase(ctx, ws, files, dir, writing)
+	if err != nil {
+		return err
+	}
+	// Another Init may have had the lock first.
+	err = checkNew(files, dir)
+	if err == nil {
+		err = d.open(creating)
+	}
+	if err == nil && d.Last > 0 {
+		err = errNoMarker
+	}
+	if err == nil {
+		err = writeMarker(files, dir, d.manifest)
+	}
+	return errors.Join(err, d.close())
+}
+
+// Recover lets a store that has lost its last changes, or its marker, open with the changes that
+// are left, once it has read all of those. It does nothing for a store that is damaged elsewhere.
+func Recover(ctx context.Context, ws *extmem.Workspace, dir string) (Status, error) {
+	status, err := recoverOn(ctx, ws, disk(ws), dir)
+	return status, about(dir, err)
+}
+
+func recoverOn(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir string) (_ Status, err error) {
+	if _, err := readMarker(files, dir); err != nil && !errors.Is(err, errNoMarker) && !errors.Is(err, errBadMarker) {
+		return Status{}, err
+	}
+	lock, err := lockWriter(files, dir)
+	if err != nil {
+		return Status{}, err
+	}
+	defer func() { err = errors.Join(err, lock.Close()) }()
+	d, err := lockDatabase(ctx, ws, files, dir, writing)
+	if err != nil {
+		return Status{}, err
+	}
+	defer func() { err = errors.Join(err, d.close()) }()
+	if err := d.open(reading); err != nil {
+		return Status{}, err
+	}
+	layers, status, err := d.export(ctx)
+	if err != nil {
+		return Status{}, err
+	}
+	closeAll(layers)
+	return status, writeMarker(files, dir, d.manifest)
 }

@@ -4,4 +4,7 @@
 // user's ids: the lowest has edges, and each other the changes of one or more calls. A call
 // adds a layer, and so looks nothing up. A layer that grows near the size of the one below
 // is merged into it, which keeps their number logarithmic. A snapshot merges them all.
+//
+// A file beside the database records each change once that is durable, so that a database which
+// has lost one is known to be damaged.
 package store

@@ -36,7 +36,7 @@ func TestEveryFailedWriteLeavesACallWholeOrAbsent(t *testing.T) {
 				return nil
 			})), "store")
 			if count = mine; err == nil {
-				err = errors.Join(s.Accumulate(t.Context(), change), s.Close())
+				err = errors.Join(s.Accumulate(t.Context(), Change{Graph: change}), s.Close())
 			}
 			g, status, failure := snapshotOn(t.Context(), ws, files.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 100, RNG: r}), "store")
 			if fixture.Must(t, failure); spell(t, ws, g) != states[status.Calls] || status.Calls < 1 || err == nil && status.Calls != 2 {
@@ -44,6 +44,37 @@ func TestEveryFailedWriteLeavesACallWholeOrAbsent(t *testing.T) {
 			} else if err != nil && !strings.Contains(err.Error(), fixture.ErrInjected.Error()) {
 				t.Errorf("write %d: the error %q hides its cause", n, err)
 			}
+		}
+	}
+}
+
+func TestAFullDiskEndsAChangeAndLetsReadersIn(t *testing.T) {
+	ws, dir := fixture.Workspace(t, 1, 0), t.TempDir()
+	fixture.Must(t, Init(t.Context(), ws, dir))
+	// The disk fills at each write in turn, and stays full.
+	for room, calls := int64(0), uint64(0); ; room++ {
+		s, err := Open(ws, dir)
+		fixture.Must(t, err)
+		c := readRows(t, s, []row{{u: "0", v: fmt.Sprint(1 + room)}})
+		fixture.Must(t, errors.Join(s.Add(t.Context(), c), s.Close()))
+		calls++
+
+		var writes atomic.Int64
+		s, err = openOn(ws, errorfs.Wrap(disk(ws), errorfs.InjectorFunc(func(op errorfs.Op) error {
+			if op.Kind == errorfs.OpFileWrite && writes.Add(1) > room {
+				return fixture.ErrInjected
+			}
+			return nil
+		})), dir)
+		fixture.Must(t, err)
+		failure := errors.Join(s.Accumulate(t.Context(), c), s.Close(), c.Graph.Close())
+		g, status, err := Snapshot(t.Context(), ws, dir, false)
+		fixture.Must(t, errors.Join(err, g.Close()))
+		if failure == nil && status.Calls == calls+1 && room > 0 {
+			return
+		}
+		if !strings.Contains(fmt.Sprint(failure), fixture.ErrInjected.Error()) || status.Calls != calls {
+			t.Fatalf("with room for %d writes: %v, and %d changes of %d", room, failure, status.Calls, calls)
 		}
 	}
 }

@@ -110,6 +110,10 @@ type idWriter struct {
 	values  []int64
 }
 
+func newIDWriter(ws *extmem.Workspace, schema diskgraph.Schema) *idWriter {
+	return &idWriter{Writer: diskgraph.NewWriter(ws, schema, diskgraph.Destination{}), schema: schema}
+}
+
 // withIDs returns a schema with ids of a kind. Numbers need no column if they are the positions.
 func withIDs(schema diskgraph.Schema, kind idKind, positions bool) diskgraph.Schema {
 	schema.Texts, schema.IDs, schema.Reordered = kind != numberIDs, kind == numberIDs && !positions, false
@@ -172,8 +176,7 @@ func resort(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, schema
 	for place, v := range order {
 		places[v] = uint32(place)
 	}
-	w := &idWriter{schema: withIDs(schema, kind, n == 0 || idOf(order[n-1]).number == uint64(n-1))}
-	w.Writer = diskgraph.NewWriter(ws, w.schema, diskgraph.Destination{})
+	w := newIDWriter(ws, withIDs(schema, kind, n == 0 || idOf(order[n-1]).number == uint64(n-1)))
 	defer w.Close()
 	ops, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
 	for i := 0; i < n && err == nil; i++ {

@@ -33,7 +33,7 @@ type slot struct {
 func (m *merger) newLanes() ([]lane, func()) {
 	lanes := make([]lane, m.ws.Affording(laneBytes).Workers())
 	for i := range lanes {
-		lanes[i] = lane{m, [2]*cursor{newCursor(m.ws, m.layers[0], m.schema.EdgeDecimals), newCursor(m.ws, m.layers[1], m.schema.EdgeDecimals)}}
+		lanes[i] = lane{m, [2]*cursor{newCursor(m.ws, m.layers[0], m.schema), newCursor(m.ws, m.layers[1], m.schema)}}
 	}
 	return lanes, func() {
 		for _, n := range lanes {

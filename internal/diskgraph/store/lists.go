@@ -1,6 +1,9 @@
 package store
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 )
@@ -59,9 +62,11 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 			break
 		}
 		if !n.lowest {
-			weight = weight*opRange + int64(how)
+			weight = weight*opRange + int64(min(how, mixedOp))
 		} else if how == removeOp {
 			continue
+		} else if how == keepOp {
+			weight = n.sum(weight, n.one)
 		}
 		if out.Targets[end] = target; n.schema.Weighted {
 			out.Weights[end] = weight
@@ -96,10 +101,28 @@ func (n lane) nextArc(lower, upper *list) (target uint32, how op, weight int64) 
 		return above, how, weight
 	}
 	lower.at++
-	if old, more := n.sides[0].at(lower.weights, i); how == addOp && old == addOp {
-		weight += more
-	} else if how == addOp {
-		how, weight = setOp, weight+more
+	old, more := n.sides[0].at(lower.weights, i)
+	switch {
+	case how == setOp || how == removeOp:
+	case old != removeOp:
+		how, weight = old, n.sum(weight, more)
+	case how == keepOp:
+		how, weight = setOp, n.sum(weight, n.one)
+	default:
+		how = setOp
 	}
 	return above, how, weight
+}
+
+// ascending returns the places of targets in ascending order, or nil if they are.
+func ascending(targets []uint32) []uint32 {
+	if slices.IsSorted(targets) {
+		return nil
+	}
+	order := make([]uint32, len(targets))
+	for i := range order {
+		order[i] = uint32(i)
+	}
+	slices.SortFunc(order, func(a, b uint32) int { return cmp.Compare(targets[a], targets[b]) })
+	return order
 }

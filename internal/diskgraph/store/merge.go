@@ -13,6 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // absent stands for the vertex of an id that a layer lacks.
@@ -31,6 +32,8 @@ type merger struct {
 	kind   idKind
 	lowest bool
 	schema diskgraph.Schema
+	// one is the weight 1 as the result stores it.
+	one int64
 
 	places [2][]uint32
 	// unmoved is set if each vertex of the lower layer has its own number as its place, as when new ids come last.
@@ -54,38 +57,23 @@ func merge(ctx context.Context, ws *extmem.Workspace, layers [2]layer, kind idKi
 	}
 	progress.From(ctx).Begin("merge", "the store's layers", lower.Arcs+upper.Arcs, progress.Arcs)
 	result := layer{op: setOp, weighted: layers[0].weighted || layers[1].weighted}
-	if m.schema = (diskgraph.Schema{Named: true, Weighted: result.weighted, EdgeDecimals: commonDecimals(layers)}); !lowest {
+	m.schema = diskgraph.Schema{Named: true, Weighted: result.weighted}
+	if result.weighted {
+		m.schema.EdgeDecimals, m.schema.Packed = commonScale(layers)
+	}
+	if !lowest {
 		result.op, m.schema.Weighted, m.schema.Constraints = mixedOp, true, 1
 	}
+	m.one = stored(units.Scaled{Value: 1}, m.schema)
 	m.places = [2][]uint32{extmem.Make[uint32](m.arena, lower.Vertices), extmem.Make[uint32](m.arena, upper.Vertices)}
 	err := m.number()
-	if err == nil && lowest && layers[1].op >= removeOp {
+	if err == nil && lowest && (layers[1].op == removeOp || layers[1].op == mixedOp) {
 		err = m.prune()
 	}
 	if err == nil {
 		result.Graph, err = m.write()
 	}
 	return result, err
-}
-
-// commonDecimals returns the most decimals of either layer, or fewer if the weights would overflow.
-func commonDecimals(layers [2]layer) int {
-	decimals, total := math.MinInt, 0.0
-	for _, l := range layers {
-		info := l.Info()
-		weight := float64(info.ArcWeight) / math.Pow10(info.EdgeDecimals)
-		switch l.op {
-		case mixedOp:
-			weight /= opRange
-		case removeOp:
-			weight, info.EdgeDecimals = 0, 0
-		}
-		decimals, total = max(decimals, info.EdgeDecimals), total+weight
-	}
-	for total*math.Pow10(decimals) > 1.5*maxWeight {
-		decimals--
-	}
-	return decimals
 }
 
 // each passes visit every id of either layer, in order, with its vertex in each or absent.
@@ -172,8 +160,7 @@ func (m *merger) eachKept(visit func(id) error) error {
 }
 
 func (m *merger) write() (diskgraph.Graph, error) {
-	w := &idWriter{schema: withIDs(m.schema, m.kind, m.positions)}
-	w.Writer = diskgraph.NewWriter(m.ws, w.schema, diskgraph.Destination{})
+	w := newIDWriter(m.ws, withIDs(m.schema, m.kind, m.positions))
 	defer w.Close()
 	lanes, done := m.newLanes()
 	defer done()

@@ -57,7 +57,9 @@ func (m model) apply(c call) {
 	for e, weight := range c.edges {
 		switch c.op {
 		case setOp:
-			m.edges[e] = weight
+			if _, there := m.edges[e]; c.weighted || !there {
+				m.edges[e] = weight
+			}
 		case addOp:
 			m.edges[e] += weight
 		default:
@@ -113,7 +115,7 @@ func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
 func (c call) send(t *testing.T, ws *extmem.Workspace, s *Store) error {
 	g := c.graph(t, ws, c.weighted)
 	defer g.Close()
-	return s.change(t.Context(), g, c.op)
+	return s.change(t.Context(), Change{Graph: g, Report: formats.Report{Listed: true}}, c.op)
 }
 
 func newStore(t *testing.T, ws *extmem.Workspace, files vfs.FS) *Store {
@@ -145,7 +147,7 @@ func TestStoreAgreesWithAMap(t *testing.T) {
 			if m.apply(c); r.IntN(12) == 0 {
 				fixture.Must(t, s.Compact(t.Context()))
 			}
-			g, err := s.Snapshot(t.Context())
+			g, err := s.db.flatten(t.Context())
 			if fixture.Must(t, err); r.IntN(5) == 0 {
 				fixture.Must(t, errors.Join(g.Close(), s.Close()))
 				g, _, err = snapshotOn(t.Context(), ws, files, "store")
@@ -174,7 +176,7 @@ func TestHubsAndLayers(t *testing.T) {
 		fixture.Must(t, c.send(t, ws, s))
 		m.apply(c)
 	}
-	g, err := s.Snapshot(t.Context())
+	g, err := s.db.flatten(t.Context())
 	if fixture.Must(t, err); len(s.db.Layers) != 4 || spell(t, ws, g) != spell(t, ws, m.graph(t, ws, true)) {
 		t.Errorf("the graph differs, or there are %d layers", len(s.db.Layers))
 	}
@@ -239,29 +241,61 @@ func TestRefusals(t *testing.T) {
 	fixture.Must(t, Init(t.Context(), ws, dir))
 	s, err := Open(ws, dir)
 	fixture.Must(t, err)
-	if _, err := Open(ws, dir); !errors.Is(err, ErrInUse) {
-		t.Errorf("a second writer got %v", err)
+	link := filepath.Join(t.TempDir(), "link")
+	fixture.Must(t, os.Symlink(dir, link))
+	t.Chdir(filepath.Dir(dir))
+	for _, name := range []string{dir, link, filepath.Base(dir)} {
+		if _, err := Open(ws, name); !errors.Is(err, ErrInUse) {
+			t.Errorf("a second writer of %s got %v", name, err)
+		}
 	}
-	g, _, err := Snapshot(t.Context(), ws, dir) // beside a writer that has yet to write
+	g, _, err := Snapshot(t.Context(), ws, dir, false) // beside a writer that has yet to write
 	fixture.Must(t, errors.Join(err, g.Close(), s.Close()))
 	fixture.Must(t, errors.Join(os.RemoveAll(filepath.Join(dir, databaseName)), os.Remove(filepath.Join(dir, writerName))))
-	fixture.Must(t, os.WriteFile(filepath.Join(dir, markerName), []byte("kerf store 2\n"), 0o600))
+	fixture.Must(t, os.WriteFile(filepath.Join(dir, markerName), []byte("kerf store 3\n"), 0o600))
 	_, opening := Open(ws, dir)
-	_, _, reading := Read(t.Context(), ws, dir)
+	_, _, reading := Read(t.Context(), ws, dir, false)
 	if left, _ := os.ReadDir(dir); len(left) != 1 || !strings.Contains(fmt.Sprint(opening), "newer kerf") || !strings.Contains(fmt.Sprint(reading), "newer kerf") {
 		t.Errorf("a newer store gave %v and %v, and now has %v", opening, reading, left)
 	}
 }
 
-func TestVersion1Opens(t *testing.T) {
-	ws, dir := fixture.Workspace(t, 1, 0), t.TempDir()
-	fixture.Must(t, os.CopyFS(dir, os.DirFS("../../../testdata/v1-store")))
-	g, status, err := Snapshot(t.Context(), ws, dir)
+func copySample(t *testing.T, name string) (dir, want string) {
+	dir = t.TempDir()
+	fixture.Must(t, os.CopyFS(dir, os.DirFS("../../../testdata/"+name)))
+	text, err := os.ReadFile("../../../testdata/" + name + ".csv")
 	fixture.Must(t, err)
-	want, err := os.ReadFile("../../../testdata/v1-store.csv")
+	return dir, string(text)
+}
+
+func asCSV(t *testing.T, ws *extmem.Workspace, dir string) (string, Status) {
+	g, status, err := Snapshot(t.Context(), ws, dir, true)
 	fixture.Must(t, err)
-	var got bytes.Buffer
-	if _, err := formats.Write(t.Context(), ws, &got, g, formats.CSV); err != nil || !bytes.Equal(got.Bytes(), want) || status.Layers != 3 {
-		t.Errorf("%v, %+v:\n%s", err, status, &got)
+	var text bytes.Buffer
+	_, err = formats.Write(t.Context(), ws, &text, g, formats.CSV)
+	fixture.Must(t, errors.Join(err, g.Close()))
+	return text.String(), status
+}
+
+func TestEveryVersionOpensAndTakesChanges(t *testing.T) {
+	ws := fixture.Workspace(t, 1, 0)
+	// A METIS file's vertices count from 0 in a store of version 1, even once that is migrated.
+	for name, added := range map[string]string{"v1-store": "900,901,1\n", "v2-store": "901,902,1\n"} {
+		dir, want := copySample(t, name)
+		if got, status := asCSV(t, ws, dir); got != want || status.Layers != 3 {
+			t.Errorf("%s has %+v:\n%s", name, status, got)
+		}
+		for range 2 {
+			g, report, err := formats.Read(t.Context(), ws, "-", formats.Options{Format: formats.METIS, Stdin: strings.NewReader("902 1" + strings.Repeat("\n", 901) + "902\n901\n")})
+			fixture.Must(t, err)
+			s, err := Open(ws, dir)
+			fixture.Must(t, err)
+			fixture.Must(t, errors.Join(s.Add(t.Context(), Change{Graph: g, Report: report}), s.Compact(t.Context()), s.Close(), g.Close()))
+		}
+		got, _ := asCSV(t, ws, dir)
+		m, err := readMarker(vfs.Default, dir)
+		if err != nil || m.version != version || !strings.Contains(got, added) || strings.Replace(got, added, "", 1) != want {
+			t.Errorf("%s has version %d (%v), and:\n%s", name, m.version, err, got)
+		}
 	}
 }

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package process
+
+func stateOf(int) State { return Unknown }
