@@ -56,7 +56,7 @@ $(LINT):
 
 # apidiff lists what breaks, but succeeds all the same.
 check-api: $(APIDIFF)
-	broken=$$($(APIDIFF) -m -incompatible api/go.export $(MODULE) 2>/dev/null) && test -z "$$broken" || { echo "$$broken"; false; }
+	broken=$$($(APIDIFF) -m -incompatible api/go.export $(MODULE) 2>/dev/null) && echo "$$broken" | go run ./internal/changelog/check
 
 api: check-api
 	GOFLAGS=-trimpath $(APIDIFF) -m -w api/go.export $(MODULE)

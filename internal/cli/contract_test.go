@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/kerfgraph/kerf/internal/changelog"
 	"github.com/kerfgraph/kerf/internal/fixture"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -27,7 +28,7 @@ var summaries = map[string]any{
 	"draw": drawSummary{}, "communities": communitiesSummary{}, "mincut": mincutSummary{}, "mis": misSummary{}, "separator": separatorSummary{},
 	"order": orderSummary{}, "map": mapSummary{}, "territory": territorySummary{}, "convert": writtenSummary{}, "generate": generateSummary{},
 	"clean": cleanSummary{}, "store": nil, "store init": changeSummary{}, "store add": changeSummary{}, "store remove": changeSummary{},
-	"store compact": changeSummary{}, "store info": storeSummary{}, "store snapshot": writtenSummary{}, "worker": nil, "jobs": nil,
+	"store compact": changeSummary{}, "store recover": recoverSummary{}, "store info": storeSummary{}, "store snapshot": writtenSummary{}, "worker": nil, "jobs": nil,
 	"jobs list": jobsSummary{}, "jobs cancel": jobsSummary{}, "jobs attach": jobSummary{}, "gpmetis": nil, "mpmetis": nil,
 	"ndmetis": nil,
 }
@@ -63,7 +64,7 @@ func keysOf(lines []string, prefix string, t reflect.Type) []string {
 	return lines
 }
 
-// A line of the record is a promise, so -record only ever adds some.
+// A line of the record is a promise, so -record drops only those whose break the changelog announces.
 func TestFlagsAndKeysAreAsRecorded(t *testing.T) {
 	const path = "../../api/cli.txt"
 	var lines []string
@@ -84,11 +85,16 @@ func TestFlagsAndKeysAreAsRecorded(t *testing.T) {
 	text, err := os.ReadFile(path)
 	fixture.Must(t, err)
 	recorded := strings.FieldsFunc(string(text), func(c rune) bool { return c == '\n' })
-	for _, line := range recorded {
-		if !slices.Contains(lines, line) {
-			t.Errorf("a script may rely on: %s", line)
+	announced, err := os.ReadFile("../../CHANGELOG.md")
+	fixture.Must(t, err)
+	recorded = slices.DeleteFunc(recorded, func(line string) bool {
+		name, broken := changelog.CommandName(line), !slices.Contains(lines, line)
+		if broken && !changelog.Announces(string(announced), name) {
+			t.Errorf("a script may rely on: %s\nkeep it, or name `%s` in CHANGELOG.md with its upgrade step", line, name)
+			return false
 		}
-	}
+		return broken
+	})
 	all := slices.Compact(slices.Sorted(slices.Values(append(lines, recorded...))))
 	if *record {
 		fixture.Must(t, os.WriteFile(path, []byte(strings.Join(all, "\n")+"\n"), 0o600))

@@ -24,7 +24,6 @@ import (
 	"go.temporal.io/sdk/converter"
 	"go.temporal.io/sdk/log"
 	"go.temporal.io/sdk/testsuite"
-	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -41,20 +40,6 @@ import (
 var silent = log.NewStructuredLogger(slog.New(slog.DiscardHandler))
 
 const someJob = "kerf-0123456789abcdef"
-
-func TestRecordedHistoriesReplay(t *testing.T) {
-	paths, _ := filepath.Glob("testdata/*.json")
-	for _, path := range paths {
-		r := worker.NewWorkflowReplayer()
-		registerWorkflows(r)
-		if err := r.ReplayWorkflowHistoryFromJSONFile(silent, path); err != nil {
-			t.Errorf("%s: %v", path, err)
-		}
-	}
-	if len(paths) < 3 {
-		t.Errorf("there are only the histories %v", paths)
-	}
-}
 
 func TestTenThousandShardsKeepTemporalsLimits(t *testing.T) {
 	const shards = 10_000
@@ -170,7 +155,7 @@ func TestWorkersDecline(t *testing.T) {
 	s := &server{bucket: f.bucket, ws: fixture.Workspace(t, 1, 0), room: 1 << 20}
 	s.protocol = protocol + 1
 	for want, err := range map[string]error{
-		"same release":      s.probe(t.Context(), someJob),
+		"same build":      s.probe(t.Context(), someJob),
 		"the same --bucket": s.probe(t.Context(), "kerf-0000000000000000"),
 		"raise the workers": outgoing(t.Context(), s.holds(someJob, 2<<20)),
 	} {

@@ -21,8 +21,8 @@ import (
 	"github.com/kerfgraph/kerf/internal/semiext/sharded"
 )
 
-// protocol changes whenever a release could not take over a job of the one before: when the
-// objects, or what a step computes, are not the same.
+// A job belongs to one build. protocol lets workers decline a job that they would misread, so
+// it changes with the workflows, the steps and their objects.
 const protocol = 1
 
 // The objects of a job besides those of its supersteps. The description is written first,

@@ -167,7 +167,7 @@ func (s *server) describe(ctx context.Context, job string) (folder, *description
 	case d == nil:
 		return f, nil, s.decline(job, "does not find the job in its bucket %s; give every worker the same --bucket as the command", s.bucket.shown)
 	case d.Protocol != s.protocol:
-		return f, nil, s.decline(job, "speaks version %d of the protocol, and the job version %d; run the same release of kerf everywhere", s.protocol, d.Protocol)
+		return f, nil, s.decline(job, "speaks version %d of the protocol, and the job version %d; run the same build of kerf everywhere", s.protocol, d.Protocol)
 	}
 	return f, d, nil
 }

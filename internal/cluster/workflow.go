@@ -8,8 +8,7 @@ import (
 	"go.temporal.io/sdk/workflow"
 )
 
-// Workflows are replayed from their histories, so what they do must stay as it is for as long
-// as a job of an earlier release may be running: see testdata. So must these names.
+// The names by which Temporal knows the workflows, the activities and their queues.
 const (
 	jobWorkflow, probeWorkflow, roundWorkflow = "kerf-job", "kerf-probe", "kerf-round"
 
