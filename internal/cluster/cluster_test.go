@@ -155,7 +155,7 @@ func TestWorkersDecline(t *testing.T) {
 	s := &server{bucket: f.bucket, ws: fixture.Workspace(t, 1, 0), room: 1 << 20}
 	s.protocol = protocol + 1
 	for want, err := range map[string]error{
-		"same build":      s.probe(t.Context(), someJob),
+		"same build":        s.probe(t.Context(), someJob),
 		"the same --bucket": s.probe(t.Context(), "kerf-0000000000000000"),
 		"raise the workers": outgoing(t.Context(), s.holds(someJob, 2<<20)),
 	} {

@@ -110,8 +110,10 @@ func (d *database) open(how access) error {
 		db, err = pebble.Open(d.files.PathJoin(d.dir, databaseName), d.options)
 		return err
 	})
-	if err != nil {
+	if err != nil && how == reading {
 		return damaged(err)
+	} else if err != nil {
+		return err
 	}
 	d.DB = db
 	text, err := d.get([]byte(manifestKey))

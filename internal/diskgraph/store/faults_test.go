@@ -73,7 +73,7 @@ func TestAFullDiskEndsAChangeAndLetsReadersIn(t *testing.T) {
 		if failure == nil && status.Calls == calls+1 && room > 0 {
 			return
 		}
-		if !strings.Contains(fmt.Sprint(failure), fixture.ErrInjected.Error()) || status.Calls != calls {
+		if !strings.Contains(fmt.Sprint(failure), fixture.ErrInjected.Error()) || strings.Contains(failure.Error(), "damaged") || status.Calls != calls {
 			t.Fatalf("with room for %d writes: %v, and %d changes of %d", room, failure, status.Calls, calls)
 		}
 	}

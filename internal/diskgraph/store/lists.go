@@ -61,11 +61,12 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 		if target == absent {
 			break
 		}
-		if !n.lowest {
+		switch {
+		case !n.lowest:
 			weight = weight*opRange + int64(min(how, mixedOp))
-		} else if how == removeOp {
+		case how == removeOp:
 			continue
-		} else if how == keepOp {
+		case how == keepOp:
 			weight = n.sum(weight, n.one)
 		}
 		if out.Targets[end] = target; n.schema.Weighted {

@@ -63,11 +63,12 @@ func readMarker(files vfs.FS, dir string) (m marker, err error) {
 		return m, fmt.Errorf("%w; make a store with kerf store init", cause(err))
 	}
 	f, err := files.Open(files.PathJoin(dir, markerName))
-	if errors.Is(err, fs.ErrPermission) {
+	switch {
+	case errors.Is(err, fs.ErrPermission):
 		return m, cause(err)
-	} else if err != nil && hasDatabase(files, dir) {
+	case err != nil && hasDatabase(files, dir):
 		return m, errNoMarker
-	} else if err != nil {
+	case err != nil:
 		return m, errNoStore
 	}
 	text, err := io.ReadAll(io.LimitReader(f, 1<<10))

@@ -192,7 +192,7 @@ func TestIDsOfEveryKindAndWeightsOfEveryScaleAreKept(t *testing.T) {
 			fixture.Must(t, err)
 			c := readRows(t, s, rows)
 			switch err := s.change(t.Context(), c, how); {
-			case err == nil && !(texts && m.respelled):
+			case err == nil && (!texts || !m.respelled):
 				m.apply(how, typed)
 				m.respelled = m.respelled || respelled && how != removeOp
 				applied++
