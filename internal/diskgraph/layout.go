@@ -79,8 +79,11 @@ func encodeSummary(info Info) []byte {
 	for _, field := range []int64{info.ArcWeight, int64(info.MaxDegree), info.VertexWeight, info.MaxVertexWeight} {
 		b = le.AppendUint64(b, uint64(field))
 	}
-	if info.Texts || info.EdgeDecimals != 0 || info.VertexDecimals != 0 {
+	if info.Texts || info.EdgeDecimals != 0 || info.VertexDecimals != 0 || info.IDType != "" {
 		b = le.AppendUint32(le.AppendUint32(le.AppendUint64(b, uint64(info.TextValues)), uint32(info.EdgeDecimals)), uint32(info.VertexDecimals))
+	}
+	if info.IDType != "" {
+		b = append(append(b, byte(len(info.IDType))), info.IDType...)
 	}
 	return b
 }
@@ -102,6 +105,9 @@ func decodeSummary(info *Info, b []byte) bool {
 	info.ArcWeight, info.MaxDegree, info.VertexWeight, info.MaxVertexWeight = fields[0], int(fields[1]), fields[2], fields[3]
 	if b = b[summaryBytes:]; len(b) >= 16 {
 		info.TextValues, info.EdgeDecimals, info.VertexDecimals = int(le.Uint64(b)&MaxWeight), int(int32(le.Uint32(b[8:]))), int(int32(le.Uint32(b[12:])))
+	}
+	if len(b) > 16 && len(b) > 16+int(b[16]) {
+		info.IDType = string(b[17:][:b[16]])
 	}
 	const maxDecimals = 300
 	return info.Constraints <= MaxConstraints && max(info.EdgeDecimals, -info.EdgeDecimals, info.VertexDecimals, -info.VertexDecimals) <= maxDecimals

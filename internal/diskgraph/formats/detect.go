@@ -2,10 +2,12 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
 	"strconv"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph/formats/codec"
 )
 
 // What the first bytes of other formats are like.
@@ -20,7 +22,7 @@ func (r *reader) format(path string) (format Format, err error) {
 	if r.options.Format != "" {
 		format, _ = Parse(string(r.options.Format)) // it is checked
 	}
-	text, _, err := r.source.start()
+	text, whole, err := r.source.start()
 	byName := ForPath(path)
 	switch {
 	case err != nil || format == Kerf || diskgraph.IsFile(text):
@@ -28,7 +30,10 @@ func (r *reader) format(path string) (format Format, err error) {
 	case format == "" && byName == Kerf && len(sample(text, false).rows) == 0:
 		return Kerf, r.fail(0, "the file is damaged: it does not start as a .kerf file does; copy or convert it again")
 	case format == "":
-		format = r.binaryFormat(path, text)
+		format = cmp.Or(sniff(text, whole, false, codec.Yes), r.binaryFormat(path, text))
+	}
+	if c, ok := format.codec(); ok && c.Access != codec.Text {
+		return format, nil
 	}
 	if format.tabular() && !format.delimited() || format == ParHIP || format == WebGraph {
 		return format, nil
@@ -37,7 +42,10 @@ func (r *reader) format(path string) (format Format, err error) {
 	} else if r.source.latin {
 		r.note(1, Remark, 0, "it is not UTF-8, so it is read as Windows-1252")
 	}
-	text, whole, err := r.source.start()
+	text, whole, err = r.source.start()
+	if format == "" {
+		format = sniff(text, whole, true, codec.Yes)
+	}
 	switch o := r.options; {
 	case format != "":
 		return format, err
@@ -77,6 +85,8 @@ func (r *reader) binaryFormat(path string, text []byte) Format {
 		return ParHIP
 	case extension(plainPath(path)) == ".bin":
 		return r.pairWidth(text)
+	case byName.IsMesh() && byName != Mesh:
+		return byName
 	case byName == Parquet || byName == NumPy || byName == ParHIP || byName == Pairs32 || byName == Pairs64:
 		return byName
 	case byName == METIS && !isText(text):

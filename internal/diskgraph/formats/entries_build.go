@@ -23,7 +23,7 @@ func (e *entries) build() (diskgraph.Graph, error) {
 	e.report.Listed = !e.fixed || e.vertices == 0
 	tracker := progress.From(e.ctx)
 	tracker.Begin("number", e.name, 0, progress.Arcs)
-	schema := diskgraph.Schema{Weighted: e.weighted, Named: !e.positional, OneBased: e.oneBased, EdgeDecimals: e.settle(&e.scale, "edges")}
+	schema := diskgraph.Schema{Weighted: e.weighted, Named: !e.positional, OneBased: e.oneBased, IDType: e.idType, EdgeDecimals: e.settle(&e.scale, "edges")}
 	set, err := e.numberIDs(&schema)
 	defer set.close()
 	if err != nil {

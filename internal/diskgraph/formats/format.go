@@ -55,6 +55,11 @@ func Parse(name string) (Format, error) {
 			return format, nil
 		}
 	}
+	for _, c := range codecs() {
+		if lower := strings.ToLower(name); lower == c.Name || slices.Contains(c.Extensions, lower) {
+			return Format(c.Name), nil
+		}
+	}
 	return "", fmt.Errorf("unknown format %q; choose %s", name, Names)
 }
 
