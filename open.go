@@ -37,6 +37,12 @@ type OpenOptions struct {
 	// Columns, if set, picks a table's two ends and then any weight, each by its name or
 	// its number from 1.
 	Columns []string
+	// Separator, if set, parts the cells of a row. A blank stands for any run of blanks and tabs.
+	Separator byte
+	// NoQuotes says that quotes are part of the cells.
+	NoQuotes bool
+	// Encoding is the IANA name of that of a text without a byte order mark. The default is UTF-8.
+	Encoding string
 	// VertexWeights, if set, is the path of a table with an id and its weights in each row.
 	VertexWeights string
 	// ColumnNets makes OpenHypergraph take a matrix's columns as the nets, and not its rows.
@@ -50,7 +56,12 @@ func (o OpenOptions) reading() formats.Options {
 		Vertices:      o.Vertices,
 		FromOne:       o.FromOne && o.Vertices > 0,
 		Columns:       o.Columns,
+		Separator:     o.Separator,
+		Encoding:      o.Encoding,
 		VertexWeights: o.VertexWeights,
+	}
+	if o.NoQuotes {
+		reading.Quotes = formats.NoQuotes
 	}
 	if o.TextIDs {
 		reading.TextIDs = formats.AlwaysTexts

@@ -139,22 +139,23 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 			return errors.New("--max-block-weight is below the weight of every vertex that has any; raise it")
 		}
 	}
+	encoding := c.set.Lookup("encoding").Value.String()
 	tags := func(path string, how formats.TagOptions) (t formats.Tags) {
 		if how.Stdin = os.Stdin; path != "" && err == nil {
 			t, err = formats.ReadTags(v.ctx, v.ws, a, path, g, how)
 		}
 		return t
 	}
-	classes := tags(c.classes, formats.TagOptions{Noun: "class", Most: diskgraph.MaxConstraints - 2})
+	classes := tags(c.classes, formats.TagOptions{Noun: "class", Most: diskgraph.MaxConstraints - 2, Encoding: encoding})
 	if o.Classes, c.classNames = classes.Of, classes.Names; c.sharesFile != "" && err == nil {
 		o.BlockWeights, err = formats.ReadShares(v.ctx, v.ws, c.sharesFile, o.K, o.Weights(g.Info()))
 		if o.K == 0 {
 			o.K = len(o.BlockWeights)
 		}
 	}
-	groups := tags(c.together, formats.TagOptions{Noun: "group"})
+	groups := tags(c.together, formats.TagOptions{Noun: "group", Encoding: encoding})
 	o.Together = groups.Of
-	o.Fixed = tags(c.fixed, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K}).Of
+	o.Fixed = tags(c.fixed, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K, Encoding: encoding}).Of
 	old := tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Outdated: true, AnyStrangers: c.maxVanished.given()})
 	if o.From, c.vanished = old.Of, old.Strangers; err != nil {
 		return err

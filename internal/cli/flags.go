@@ -25,6 +25,8 @@ type commonFlags struct {
 	// keep is where to save the graph, for a command that may.
 	keep    string
 	mayKeep bool
+	// writesCSV is set before the graph is read if some output is such a file.
+	writesCSV bool
 	// inputs are the paths that the command reads.
 	inputs []namedInput
 	// files, if set, replace the system's, so that a test can make them fail.
@@ -39,7 +41,7 @@ func (c *commonFlags) register(f *pflag.FlagSet) {
 	f.Var(&c.seed, "seed", "seed of the random choices")
 	f.StringVar(&c.tmp, "tmp", "", "keep scratch files in `DIR` (default $KERF_TMP, or a temporary directory on disk)")
 	f.BoolVarP(&c.quiet, "quiet", "q", false, "print only results, warnings and errors")
-	f.StringVar(&c.format, "format", "", "read the graph as `NAME`: "+formats.Names+" (default: detect)")
+	f.StringVar(&c.format, "format", "", "read the graph as `NAME`: "+formats.Names()+" (default: detect)")
 	f.BoolVar(&c.timings, "timings", false, "show the time and the bytes read and written of each phase")
 }
 

@@ -15,16 +15,17 @@ import (
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/diskgraph/store"
+	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // inputFlags are those of the commands that read a graph.
 type inputFlags struct {
 	*commonFlags
-	set           *pflag.FlagSet
-	reading       formats.Options
-	vertices      verticesFlag
-	columns, mesh string
-	header        bool
+	set                      *pflag.FlagSet
+	reading                  formats.Options
+	vertices                 verticesFlag
+	columns, mesh, separator string
+	header, quotes           bool
 }
 
 func newInputFlags(common *commonFlags, f *pflag.FlagSet) *inputFlags {
@@ -33,9 +34,12 @@ func newInputFlags(common *commonFlags, f *pflag.FlagSet) *inputFlags {
 	f.Var(&in.vertices, "vertices", "an edge list's ids are 0 to N-1, even those without edges; or 1..N")
 	f.StringVar(&in.columns, "columns", "", "read the two ends and any weight from these `COLUMNS`, by name or by number from 1, such as src,dst,weight")
 	f.BoolVar(&in.header, "header", false, "the first row names the columns; --header=false says that it does not (default: detect)")
+	f.StringVar(&in.separator, "separator", "", "the `CHARACTER` between the cells of a row, or tab or blank (default: detect)")
+	f.BoolVar(&in.quotes, "quotes", false, "quotes enclose cells, even many lines; --quotes=false says that they are part of the cells (default: detect)")
+	f.StringVar(&in.reading.Encoding, "encoding", "", "the IANA `NAME` of the encoding of text without a byte order mark, such as windows-1252 (default UTF-8)")
 	f.StringVar(&in.reading.VertexWeights, "vertex-weights", "", "take the weights of the vertices from `FILE`, with an id and its weights on each line")
 	f.StringVar(&in.mesh, "mesh", "dual", "read a mesh as its `GRAPH`: dual (of elements) or nodal")
-	f.IntVar(&in.reading.Common, "common-nodes", 0, "the elements of a mesh are neighbours if they share `N` nodes (default 1)")
+	f.IntVar(&in.reading.Common, "common-nodes", 0, "the elements of a mesh are neighbours if they share `N` nodes (default: a face, or 1 in METIS's format)")
 	markInputs(f, dataRole, "vertex-weights")
 	return in
 }
@@ -62,10 +66,19 @@ func (in *inputFlags) options() (formats.Options, error) {
 	} else if in.set.Changed("header") {
 		o.Header = formats.NoHeader
 	}
-	if in.set.Changed("mesh") && o.Format == "" {
-		o.Format = formats.Mesh
+	if in.quotes {
+		o.Quotes = formats.HasQuotes
+	} else if in.set.Changed("quotes") {
+		o.Quotes = formats.NoQuotes
+	}
+	o.MeshWanted = in.set.Changed("mesh")
+	separator := cmp.Or(map[string]string{"tab": "\t", `\t`: "\t", "blank": " ", "space": " "}[in.separator], in.separator)
+	if separator != "" {
+		o.Separator = separator[0]
 	}
 	switch {
+	case separator != "" && (len(separator) > 1 || !strings.Contains("\t ,;|:^~/", separator)):
+		return o, fmt.Errorf("--separator %s is none of tab, blank and the characters ,;|:^~/", in.separator)
 	case in.mesh != "dual" && !o.Nodal:
 		return o, fmt.Errorf("unknown graph of a mesh %q; choose dual or nodal", in.mesh)
 	case in.keep != "" && !strings.HasSuffix(in.keep, ".kerf"):
@@ -99,6 +112,9 @@ func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph
 	for _, f := range report.Findings {
 		v.warn(f.Error())
 	}
+	if err := v.warnOfFormulas(g); err != nil {
+		return nil, graphSummary{}, errors.Join(err, g.Close())
+	}
 	if took := time.Since(start); kept != nil {
 		err = kept.write(func(w io.Writer) error {
 			_, err := formats.Write(v.ctx, v.ws, w, g, formats.Kerf)
@@ -115,6 +131,18 @@ func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph
 		path = fmt.Sprintf("%d parts", len(paths))
 	}
 	return g, describe(path, g.Info(), report), nil
+}
+
+// warnOfFormulas says so if a CSV file is to be written, and will not have every id as it is.
+func (v *invocation) warnOfFormulas(g diskgraph.Graph) error {
+	if !v.writesCSV {
+		return nil
+	}
+	count, first, err := formats.GuardedIDs(g)
+	if count > 0 {
+		v.warn(fmt.Sprintf("in CSV, an apostrophe stands before %s like %s, which a spreadsheet would run; TSV and Parquet keep every id as it is", units.Plural(count, "id", "ids"), first))
+	}
+	return err
 }
 
 // readBlocks returns a label for each vertex, in as few bytes as they need, and the number of blocks unless that is given.

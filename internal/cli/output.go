@@ -37,6 +37,7 @@ func (v *invocation) openOutput(path string, open func(string) (*extmem.Output, 
 	if err := formats.CheckOutput(path, ""); err != nil {
 		return nil, err
 	}
+	v.writesCSV = v.writesCSV || formats.ForPath(path) == formats.CSV
 	file, err := open(path)
 	return &output{path, file}, err
 }

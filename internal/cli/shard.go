@@ -59,6 +59,7 @@ func (p *pieceFlags) layout() extmem.Layout { return p.options.Layout(p.rows != 
 
 // open readies the directory before the work starts.
 func (p *pieceFlags) open(v *invocation, dir string) (err error) {
+	v.writesCSV = v.writesCSV || p.options.Format == formats.CSV
 	p.dir, err = v.ws.CreateDirectory(dir, p.layout())
 	return err
 }
@@ -81,6 +82,9 @@ func (p *pieceFlags) write(v *invocation, path string, reading formats.Options, 
 			return nil, err
 		}
 		defer o.Rows.Close()
+		if o.Rows.Guarded > 0 {
+			v.warn(fmt.Sprintf("in the routed rows, an apostrophe stands before %s that a spreadsheet would run; rows of TSV and Parquet stay as they are", units.Plural(o.Rows.Guarded, "cell", "cells")))
+		}
 	}
 	m, err := shard.Write(v.ctx, v.ws, p.dir, g, labels, k, o)
 	if err != nil {

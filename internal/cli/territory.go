@@ -49,7 +49,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 }
 
 func runTerritory(s *solving, g diskgraph.Graph, o territory.Options, path string) (answer, error) {
-	places, err := formats.ReadCoordinates(s.ctx, s.ws, path, os.Stdin, g)
+	places, err := formats.ReadCoordinates(s.ctx, s.ws, path, os.Stdin, s.reading.Encoding, g)
 	if err != nil {
 		return answer{}, err
 	}

@@ -34,6 +34,8 @@ func (t cellType) at(cell []byte) (value uint64, x float64, whole bool) {
 		value = t.order.Uint64(cell)
 	}
 	switch shift := 64 - 8*t.size; {
+	case t.kind == 'f' && t.size == 2:
+		return wholeOf(halfValue(uint16(value)))
 	case t.kind == 'f' && t.size == 4:
 		return wholeOf(widen(math.Float32frombits(uint32(value))))
 	case t.kind == 'f':
@@ -164,7 +166,7 @@ func (e *entries) readPairs(size int64) error {
 const npyMagic = "\x93NUMPY"
 
 var (
-	npyType  = regexp.MustCompile(`['"]descr['"]: *['"]([<>|=])([iu][1248]|f[48])['"]`)
+	npyType  = regexp.MustCompile(`['"]descr['"]: *['"]([<>|=])([iu][1248]|f[248]|b1)['"]`)
 	npyOrder = regexp.MustCompile(`['"]fortran_order['"]: *True`)
 	npyShape = regexp.MustCompile(`['"]shape['"]: *\((\d{1,18})L?,(?: *(\d{1,18})L?,?)? *\)`)
 )
@@ -221,6 +223,9 @@ func (e *entries) readNumPy() error {
 	if err != nil {
 		return err
 	}
+	if err := e.checkIsNoMatrix(a); err != nil {
+		return err
+	}
 	wanted := int64(2)
 	if e.options.Weighted {
 		wanted = 3
@@ -239,4 +244,12 @@ func (e *entries) readNumPy() error {
 	}
 	e.remarkIgnored(nil, int(a.width), c)
 	return e.readArray(a, c)
+}
+
+// checkIsNoMatrix refuses an array that is one entry for each pair of vertices, and no list of edges.
+func (e *entries) checkIsNoMatrix(a array) error {
+	if a.kind == 'b' || a.rows == a.width && a.rows > 3 && len(e.options.Columns) == 0 {
+		return e.fail(0, "the array is %d by %d, as an adjacency matrix is; save it with scipy.sparse.save_npz, or as text with numpy.savetxt and pass --format matrix", a.rows, a.width)
+	}
+	return nil
 }

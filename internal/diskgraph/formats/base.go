@@ -17,7 +17,7 @@ func (s *sheet) find(id []byte) (v uint32, known bool) {
 	if s.info.Texts {
 		return s.finder.find(id)
 	}
-	number, ok := respelled(id)
+	number, ok := s.numberOf(id)
 	if !ok {
 		return 0, false
 	}

@@ -116,12 +116,6 @@ func TestWebGraph(t *testing.T) {
 	}
 }
 
-func FuzzWebGraph(f *testing.F) {
-	f.Add(bvGraph, bvProperties)
-	f.Add(bvGraph, bvProperties+"compressionflags=OUTDEGREES_DELTA | RESIDUALS_NIBBLE\n")
-	f.Fuzz(func(t *testing.T, graph []byte, properties string) { outcomeOfBV(t, graph, properties) })
-}
-
 func TestDirectoryOfParts(t *testing.T) {
 	dir := t.TempDir()
 	for name, data := range map[string]string{

@@ -3,8 +3,10 @@ package formats
 import (
 	"bufio"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats/codec"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats/network"
@@ -57,8 +59,12 @@ func (r *reader) parse(run func(codec.Input) error) error {
 		r.ws.Reserve(bytes)
 		return nil
 	}
+	c, parsed := r.report.Format.codec()
+	if !parsed || c.Access == codec.Text {
+		r.source.validated()
+	}
 	var source io.Reader = r.source
-	if c, _ := r.report.Format.codec(); c.Access == codec.Random {
+	if c.Access == codec.Random {
 		if err := r.source.seekable(r.ws); err != nil {
 			return err
 		}
@@ -67,6 +73,9 @@ func (r *reader) parse(run func(codec.Input) error) error {
 	}
 	in.Reader = bufio.NewReaderSize(cancellable{source, r}, peekBytes)
 	err := run(in)
+	if finding, ok := errors.AsType[Finding](err); ok {
+		return finding
+	}
 	if defect, ok := errors.AsType[*codec.Error](err); ok {
 		return r.fail(defect.Line, "%s", defect.Message)
 	}
@@ -87,7 +96,31 @@ func (c cancellable) Read(p []byte) (int, error) {
 
 func (r *reader) pickFields(names []string) (ends [2]int, weight int, err error) {
 	c, err := chooseColumns(names, len(names), r.options)
-	return c.ends, c.weight, err
+	if err == nil && c.width() > len(names) {
+		err = fmt.Errorf("it has only the fields %s, but needs two ends, and a weight for --weighted", strings.Join(names, ", "))
+	}
+	if err != nil {
+		return ends, -1, r.fail(0, "%v", err)
+	}
+	r.remarkIgnored(names, len(names), c)
+	return c.ends, c.weight, nil
 }
 
-func (r *reader) pickWeight(names []string) (int, error) { return findName(names, weightName), nil }
+// pickWeight returns which of an edge's numeric attributes is its weight, or -1.
+func (r *reader) pickWeight(names []string) (int, error) {
+	o, named := r.options, findName(names, weightName)
+	switch {
+	case len(o.Columns) == 3:
+		return slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, o.Columns[2]) }), nil
+	case len(o.Columns) == 2 || len(names) == 0:
+		return -1, nil
+	case named >= 0:
+		return named, nil
+	case !o.Weighted:
+		r.remarkUnweighed("the attribute %s is ignored; if it holds weights, pass --weighted", names[0])
+		return -1, nil
+	case len(names) > 1:
+		return -1, r.fail(0, "its edges have the numbers %s; pick the weight like --columns 1,2,%s", strings.Join(names, ", "), names[0])
+	}
+	return 0, nil
+}

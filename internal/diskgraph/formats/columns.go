@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -27,9 +28,10 @@ var (
 	}
 	// memberNames are those of a hypergraph's nets and of their pins.
 	memberNames = [2]*regexp.Regexp{regexp.MustCompile(`^(net|hyperedge|query)(id|name)?$`), regexp.MustCompile(`^(vertex|node|pin|cell|item)(id|name)?$`)}
+	tripleNames = [2]*regexp.Regexp{regexp.MustCompile(`^(subject|subj)(id|name)?$`), regexp.MustCompile(`^(object|obj)(id|name)?$`)}
 	pairName    = regexp.MustCompile(`^((node|vertex|id|user|protein|gene|v|col|column)(id)?[012ab]|[uv])$`)
 	weightName  = regexp.MustCompile(`^((edge)?weights?|wgt|w)$`)
-	indexName   = regexp.MustCompile(`^(|unnamed0|indexlevel0)$`)
+	indexName   = regexp.MustCompile(`^(|unnamed0|indexlevel0|edgeid|eid|rowid)$`)
 )
 
 func plainName(name string) string {
@@ -47,7 +49,7 @@ func findName(names []string, pattern *regexp.Regexp) int {
 
 // namedEnds returns the columns whose names say that they are the ends, if there are both.
 func namedEnds(names []string) (ends [2]int, ok bool) {
-	for _, kinds := range [...][2]*regexp.Regexp{endNames, memberNames} {
+	for _, kinds := range [...][2]*regexp.Regexp{endNames, tripleNames, memberNames} {
 		if ends = [2]int{findName(names, kinds[0]), findName(names, kinds[1])}; min(ends[0], ends[1]) >= 0 {
 			return ends, true
 		}
@@ -83,6 +85,25 @@ func chooseColumns(names []string, count int, o Options) (c columns, err error) 
 		c.weight = rest[slices.IndexFunc(rest, func(i int) bool { return i > max(c.ends[0], c.ends[1]) || i >= count })]
 	}
 	return c, nil
+}
+
+// chooseWithKeys is chooseColumns for a table with further columns that its file does not store
+// with the rows. Only its name picks one of those.
+func chooseWithKeys(names []string, count int, keys []string, o Options) (columns, error) {
+	if len(keys) == 0 {
+		return chooseColumns(names, count, o)
+	}
+	all := slices.Concat(names, make([]string, count-len(names)), keys)
+	ends, named := namedEnds(all)
+	_, own := namedEnds(names)
+	if isPicked(keys, o) || named && !own && max(ends[0], ends[1]) >= count || findName(all, weightName) >= count || count < 2 {
+		return chooseColumns(all, len(all), o)
+	}
+	c, err := chooseColumns(names, count, o)
+	if c.weight >= count && err == nil {
+		err = errors.New("it has no column of weights; name one with --columns")
+	}
+	return c, err
 }
 
 func pickColumns(names []string, count int, o Options) (c columns, err error) {

@@ -3,6 +3,7 @@ package formats
 import (
 	"bytes"
 	"cmp"
+	"path/filepath"
 	"regexp"
 	"strconv"
 
@@ -14,6 +15,7 @@ import (
 var (
 	matrixBanner = regexp.MustCompile(`(?i)\A\s*%+ ?MatrixMarket\b`)
 	dimacsHeader = regexp.MustCompile(`\A(\s*c.*\n)*\s*p[ \t]+[\w-]+[ \t]+\d+[ \t]+\d+\b`)
+	dglStart     = regexp.MustCompile(`(?s)\A\s*\{.*"num_nodes_per_(type|chunk)"`)
 	scotchHeader = regexp.MustCompile(`\A\s*0[ \t\r]*\n\s*\d+\s+\d+\s+[01]\s+[01]{1,3}\s`)
 )
 
@@ -22,56 +24,83 @@ func (r *reader) format(path string) (format Format, err error) {
 	if r.options.Format != "" {
 		format, _ = Parse(string(r.options.Format)) // it is checked
 	}
-	text, whole, err := r.source.start()
-	byName := ForPath(path)
+	start, whole, err := r.source.start()
 	switch {
-	case err != nil || format == Kerf || diskgraph.IsFile(text):
+	case err != nil || format == Kerf || diskgraph.IsFile(start):
 		return Kerf, err
-	case format == "" && byName == Kerf && len(sample(text, false).rows) == 0:
-		return Kerf, r.fail(0, "the file is damaged: it does not start as a .kerf file does; copy or convert it again")
-	case format == "":
-		format = cmp.Or(sniff(text, whole, false, codec.Yes), r.binaryFormat(path, text))
-	}
-	if c, ok := format.codec(); ok && c.Access != codec.Text {
-		return format, nil
-	}
-	if format.tabular() && !format.delimited() || format == ParHIP || format == WebGraph {
-		return format, nil
-	} else if err := r.source.asText(); err != nil {
-		return format, err
-	} else if r.source.latin {
-		r.note(1, Remark, 0, "it is not UTF-8, so it is read as Windows-1252")
-	}
-	text, whole, err = r.source.start()
-	if format == "" {
-		format = sniff(text, whole, true, codec.Yes)
-	}
-	switch o := r.options; {
 	case format != "":
+	case ForPath(path) == Kerf && len(sample(start, false).rows) == 0:
+		return Kerf, r.fail(0, "the file is damaged: it does not start as a .kerf file does; copy or convert it again")
+	default:
+		format = cmp.Or(sniff(start, whole, false, codec.Yes), r.binaryFormat(path, start))
+	}
+	if format.isBinary() {
+		return format, nil
+	}
+	if err := r.refuseBinary(path, start); err != nil && format == "" {
+		return "", err
+	}
+	if err := r.source.asText(); err != nil || format != "" {
 		return format, err
-	case extension(path) == ".json" && bytes.HasPrefix(trim(text), []byte("{")):
-		return DGL, err
+	}
+	start, whole, err = r.source.start()
+	if err != nil {
+		return "", err
+	}
+	return r.textFormat(path, start, whole)
+}
+
+// isBinary reports whether a format's reader takes the file's bytes as they are.
+func (f Format) isBinary() bool {
+	c, parsed := f.codec()
+	return parsed && c.Access != codec.Text || f.tabular() && !f.delimited() || f == ParHIP || f == WebGraph
+}
+
+// textFormat goes by what is sure in a text's start, then by the options and the name. Only what is
+// left may be an edge list.
+func (r *reader) textFormat(path string, text []byte, whole bool) (Format, error) {
+	o, byName := r.options, ForPath(path)
+	tabled := o.Vertices > 0 || len(o.Columns) > 0 || o.Header != DetectHeader || o.Separator != 0
+	_, parsed := byName.codec()
+	switch sure := sniff(text, whole, true, codec.Yes); {
+	case sure != "":
+		return sure, nil
+	case dglStart.Match(text) || filepath.Base(path) == dglName:
+		return DGL, nil
 	case byName == DOT || bytes.IndexByte(text, '{') >= 0 && dotStart.Match(text):
-		return DOT, err
+		return DOT, nil
 	case matrixBanner.Match(text):
-		return MatrixMarket, err
-	case dimacsHeader.Match(text):
-		return DIMACS, err
+		return MatrixMarket, nil
 	case scotchHeader.Match(text):
-		return Scotch, err
+		return Scotch, nil
 	case konectHeader.Match(text):
-		return KONECT, err
+		return KONECT, nil
+	case o.MeshWanted:
+		return Mesh, nil
+	case parsed:
+		return byName, nil
+	}
+	if err := r.refuseText(path, text); err != nil && len(o.Columns) == 0 {
+		return "", err
+	}
+	switch {
+	case dimacsHeader.Match(text):
+		return DIMACS, nil
 	case byName == MatrixMarket || byName == DIMACS || byName == PACE || byName == Scotch || byName == Mesh:
-		return byName, err
-	case (o.Vertices > 0 || len(o.Columns) > 0 || o.Header != DetectHeader) && byName != METIS:
-		return Edges, err
+		return byName, nil
+	case tabled && byName != METIS:
+		return Edges, nil
 	}
-	if format = detect(byName, text, whole); r.sided != nil {
-		return r.sided.refine(byName, text, whole), err
+	format := detect(byName, text, whole)
+	if r.sided != nil {
+		format = r.sided.refine(byName, text, whole)
 	} else if byName == HMETIS {
-		return HMETIS, err
+		format = HMETIS
 	}
-	return format, err
+	if other, doubt := sniff(text, whole, true, codec.Maybe).codec(); doubt && format == Edges {
+		return "", r.fail(0, "it may be %s or an edge list; pass --format %s or --format edges", other.Title, other.Name)
+	}
+	return format, nil
 }
 
 // binaryFormat returns the format of a file that is no text, or "".
@@ -92,7 +121,7 @@ func (r *reader) binaryFormat(path string, text []byte) Format {
 	case byName == METIS && !isText(text):
 		if properties, err := readProperties(r.ws, path); err == nil && properties["nodes"] != "" {
 			return WebGraph
-		} else if bytes.IndexByte(text, '\n') < 0 || bytes.IndexByte(text, 0) >= 0 && wideEncoding(text) == nil {
+		} else if bytes.IndexByte(text, '\n') < 0 || bytes.IndexByte(text, 0) >= 0 && text[0] < 0xfe && r.options.Encoding == "" {
 			return WebGraph // whose reader says what is missing
 		}
 	}

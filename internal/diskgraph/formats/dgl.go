@@ -29,10 +29,13 @@ type VertexType struct {
 
 // dglMetadata has the counts by type or, in the older form, by type and chunk.
 type dglMetadata struct {
-	Types    []string  `json:"node_type"`
-	PerType  []int64   `json:"num_nodes_per_type"`
-	PerChunk [][]int64 `json:"num_nodes_per_chunk"`
-	Edges    map[string]struct {
+	Types         []string  `json:"node_type"`
+	PerType       []int64   `json:"num_nodes_per_type"`
+	PerChunk      [][]int64 `json:"num_nodes_per_chunk"`
+	EdgeTypes     []string  `json:"edge_type"`
+	EdgesPerType  []int64   `json:"num_edges_per_type"`
+	EdgesPerChunk [][]int64 `json:"num_edges_per_chunk"`
+	Edges         map[string]struct {
 		Data []string `json:"data"`
 	} `json:"edges"`
 }
@@ -47,6 +50,7 @@ func decodeDGL(r io.Reader) (m dglMetadata, err error) {
 // A dglChunk is a file of edges between two types.
 type dglChunk struct {
 	path string
+	kind string
 	ends [2]string
 }
 
@@ -57,7 +61,7 @@ func (m *dglMetadata) chunks(dir string) (chunks []dglChunk) {
 			if !filepath.IsAbs(path) {
 				path = filepath.Join(dir, path)
 			}
-			chunks = append(chunks, dglChunk{path, [2]string{words[0], words[len(words)-1]}})
+			chunks = append(chunks, dglChunk{path, name, [2]string{words[0], words[len(words)-1]}})
 		}
 	}
 	return chunks
@@ -112,10 +116,37 @@ func (e *entries) readDGL(path string) error {
 	e.number(int(total), false)
 	e.weighted = false
 	ws := e.ws.Limited(max(1, int(e.ws.HeapLimit()/parquetWorkerBytes)))
-	return ws.For(e.ctx, len(chunks), func(_, i int) error { return e.readDGLChunk(chunks[i], spans) })
+	rows := make([]int64, len(chunks))
+	if err := ws.For(e.ctx, len(chunks), func(_, i int) error { return e.readDGLChunk(chunks[i], spans, &rows[i]) }); err != nil {
+		return err
+	}
+	return e.checkDGLCounts(&m, chunks, rows)
 }
 
-func (e *entries) readDGLChunk(c dglChunk, spans map[string][2]uint64) (err error) {
+// checkDGLCounts compares the rows of the chunks with the counts that the metadata declares.
+func (e *entries) checkDGLCounts(m *dglMetadata, chunks []dglChunk, rows []int64) error {
+	found := map[string]int64{}
+	for i, c := range chunks {
+		found[c.kind] += rows[i]
+	}
+	for i, kind := range m.EdgeTypes {
+		declared := found[kind]
+		if i < len(m.EdgesPerType) {
+			declared = m.EdgesPerType[i]
+		} else if i < len(m.EdgesPerChunk) {
+			declared = 0
+			for _, count := range m.EdgesPerChunk[i] {
+				declared += count
+			}
+		}
+		if declared != found[kind] {
+			return e.fail(0, "it declares %d edges of the type %s, but their files have %d; is one missing, or cut short?", declared, kind, found[kind])
+		}
+	}
+	return nil
+}
+
+func (e *entries) readDGLChunk(c dglChunk, spans map[string][2]uint64, rows *int64) (err error) {
 	s := &sheet{ctx: e.ctx, ws: e.ws, finder: &finder{}}
 	if s.source, err = openSource(e.ctx, e.ws, c.path, nil); err != nil {
 		return err
@@ -135,6 +166,7 @@ func (e *entries) readDGLChunk(c dglChunk, spans map[string][2]uint64) (err erro
 			}
 			r.ids = append(r.ids, span[0]+id)
 		}
+		*rows++
 		return e.putFull(&r)
 	})
 	if err != nil {

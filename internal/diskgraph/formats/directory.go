@@ -39,10 +39,11 @@ func (r *reader) readDirectory(dir string) (diskgraph.Graph, error) {
 	e := newEntries(r)
 	defer e.close()
 	for _, path := range paths {
+		r.keys = folderKeys(dir, path)
 		if err := r.open(path); err != nil {
 			return nil, err
 		}
-		if ForPath(path) != ForPath(paths[0]) || !r.report.Format.tabular() {
+		if ForPath(path) != ForPath(paths[0]) || !r.report.Format.tabular() && r.report.Format != jsonLines {
 			err = fmt.Errorf("%s: it is a directory, but %s is no part of one table of edges with the others; name a file", dir, filepath.Base(path))
 		} else {
 			err = e.readFile(path)

@@ -3,9 +3,11 @@ package formats
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/internal/diskgraph/formats/codec"
 	"github.com/kerfgraph/kerf/internal/extmem"
 )
 
@@ -18,26 +20,81 @@ type dotParser struct {
 	weights []int64 // of the nodes, unscaled
 	weighed bool
 	depth   int
+	// link is the token between the ends of an edge.
+	link byte
+	// sink, if set, takes the edges of a graph that is no DAG.
+	sink codec.Sink
 }
 
 // dotDefaults are the weights of a subgraph's nodes and edges.
 type dotDefaults struct{ node, edge uint64 }
 
 func (e *entries) readDOT() error {
-	e.weighted, e.fromOne = true, false
 	p := &dotParser{dotScanner: dotScanner{entries: e}, numbers: map[string]uint32{}}
 	defer func() { e.ws.Reserve(-nameBytes * int64(len(p.names))) }()
+	if e.sided != nil {
+		return p.readDAG()
+	}
+	return e.readNetwork(func(in codec.Input, sink codec.Sink) error {
+		p.in, p.sink = in.Reader, sink
+		sink.Verbatim()
+		if p.graph(); p.weighed {
+			in.Remark(0, "the weights of its nodes are ignored; give them with --vertex-weights")
+		}
+		return p.err
+	})
+}
+
+func (p *dotParser) graph() {
 	p.advance()
-	if p.keyword("strict"); p.keyword("graph") {
+	p.keyword("strict")
+	switch {
+	case p.keyword("digraph"):
+		p.link = dotArrow
+	case !p.keyword("graph"):
+		p.unexpected("graph or digraph")
+	case p.sink == nil:
 		p.refuse("it is an undirected graph; a DAG starts with digraph")
-	} else if !p.keyword("digraph") {
-		p.unexpected("digraph")
-	} else if p.isID() {
+	default:
+		p.link = dotDash
+	}
+	if p.isID() {
 		p.advance()
 	}
-	if p.subgraph(dotDefaults{1, 1}, nil); p.kind != dotEnd {
+	if p.subgraph(dotDefaults{1, noWeight}, nil); p.kind != dotEnd {
 		p.refuse("the file goes on after its graph; give one graph to a file")
 	}
+}
+
+// noWeight stands for that of an edge which has none.
+const noWeight = noNumber
+
+func (p *dotParser) addEdge(tail, head uint32, weight uint64) error {
+	if p.sink == nil {
+		if weight == noWeight {
+			weight = 1
+		}
+		p.ids = append(p.ids, uint64(tail), uint64(head))
+		p.records.weights = append(p.records.weights, weight)
+		return p.putFull(&p.records)
+	}
+	var text []byte
+	if weight != noWeight {
+		text = strconv.AppendFloat(nil, valueOf(weight), 'g', -1, 64)
+	}
+	if p.link == dotDash {
+		return p.sink.Edge(p.line, p.names[tail], p.names[head], text)
+	}
+	return p.sink.Arc(p.line, p.names[tail], p.names[head], text)
+}
+
+// readDAG keeps the weights of the nodes too.
+func (p *dotParser) readDAG() error {
+	e := p.entries
+	e.weighted, e.fromOne = true, false
+	e.source.validated()
+	p.in = e.source.Reader
+	p.graph()
 	if err := cmp.Or(p.err, e.put(&p.records)); err != nil {
 		return err
 	} else if !p.weighed {
@@ -81,7 +138,7 @@ func (p *dotParser) subgraph(defaults dotDefaults, nodes *[]uint32) {
 // statement reads nodes, a subgraph, a chain of edges between such, or an attribute of the graph.
 func (p *dotParser) statement(defaults dotDefaults, all *[]uint32) {
 	var chain [][]uint32
-	for more := true; more; more = p.accept(dotArrow) {
+	for more := true; more; more = p.accept(p.link) {
 		var nodes []uint32
 		if named := p.keyword("subgraph"); named || p.kind == '{' {
 			if p.isID() {
@@ -104,6 +161,8 @@ func (p *dotParser) statement(defaults dotDefaults, all *[]uint32) {
 	}
 	if p.kind == dotDash {
 		p.refuse("the edge has no direction; write -> for --")
+	} else if p.kind == dotArrow {
+		p.refuse("the graph is undirected; write -- for ->")
 	}
 	weight, given := p.attributes(defaults.edge)
 	for i := 0; len(chain) == 1 && given && i < len(chain[0]); i++ {
@@ -112,8 +171,7 @@ func (p *dotParser) statement(defaults dotDefaults, all *[]uint32) {
 	for i, heads := range chain[1:] {
 		for _, tail := range chain[i] {
 			for j := 0; j < len(heads) && p.err == nil; j++ {
-				p.ids, p.records.weights = append(p.ids, uint64(tail), uint64(heads[j])), append(p.records.weights, weight)
-				p.err = p.putFull(&p.records)
+				p.err = p.addEdge(tail, heads[j], weight)
 			}
 		}
 	}
@@ -130,6 +188,9 @@ func (p *dotParser) node(name string, defaults dotDefaults) uint32 {
 		p.names, p.weights = append(p.names, []byte(name)), extmem.Append(p.arena, p.weights, int64(defaults.node))
 		p.ws.Reserve(nameBytes)
 		p.err = cmp.Or(p.err, p.ws.Require(0, "the names of the nodes"))
+		if p.sink != nil && p.err == nil {
+			p.err = p.sink.Vertex(p.line, p.names[number])
+		}
 	}
 	for p.accept(':') {
 		p.id()

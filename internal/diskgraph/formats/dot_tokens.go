@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"errors"
@@ -25,6 +26,7 @@ const (
 // A dotScanner is at a token. After an error it is at the end.
 type dotScanner struct {
 	*entries
+	in          *bufio.Reader
 	kind        byte
 	text        []byte
 	line, lines int64 // of the token, and of the next byte
@@ -37,7 +39,7 @@ func (s *dotScanner) refuse(pattern string, args ...any) {
 
 // peek returns the next byte, or 0 at the end.
 func (s *dotScanner) peek() byte {
-	text, err := s.source.Peek(1)
+	text, err := s.in.Peek(1)
 	if err != nil {
 		if !errors.Is(err, io.EOF) {
 			s.err = cmp.Or(s.err, err)
@@ -49,7 +51,7 @@ func (s *dotScanner) peek() byte {
 
 func (s *dotScanner) take() byte {
 	c := s.peek()
-	if _, _ = s.source.Discard(1); c == '\n' { // peek has any error
+	if _, _ = s.in.Discard(1); c == '\n' { // peek has any error
 		s.lines++
 	}
 	return c
@@ -58,7 +60,7 @@ func (s *dotScanner) take() byte {
 // skip passes over blanks and comments.
 func (s *dotScanner) skip() {
 	for {
-		switch ahead, _ := s.source.Peek(2); { // peek finds any error again
+		switch ahead, _ := s.in.Peek(2); { // peek finds any error again
 		case len(ahead) > 0 && ahead[0] > 0 && ahead[0] <= ' ':
 			s.take()
 		case string(ahead) == "//" || len(ahead) > 0 && ahead[0] == '#':

@@ -22,7 +22,7 @@ func (e *entries) beginRows() (*rowReader, *splitter, error) {
 		kind = string(konect[2])
 	}
 	// The comments may be longer than a sample.
-	if probe := (&splitter{cutter: &cutter{comments: "#%"}, source: e.source}); !whole && len(probe.sample(wholeLines(text, whole))) == 0 {
+	if probe := (&splitter{cutter: &cutter{comments: "#%"}, source: e.source}); !whole && isAllComments(wholeLines(text, whole), e.options) {
 		if _, err = probe.peekLine(); err == nil {
 			text, whole, err = e.source.start()
 		}
@@ -31,7 +31,7 @@ func (e *entries) beginRows() (*rowReader, *splitter, error) {
 		}
 	}
 	r := &rowReader{entries: e}
-	if r.layout, err = e.findLayout(wholeLines(text, whole)); err != nil {
+	if r.layout, err = e.findLayout(wholeLines(text, whole), whole); err != nil {
 		return nil, nil, err
 	}
 	if slices.Contains([]string{"posweighted", "multiposweighted"}, kind) && len(e.options.Columns) == 0 {
@@ -39,12 +39,17 @@ func (e *entries) beginRows() (*rowReader, *splitter, error) {
 	} else if kind == "dynamic" {
 		e.note(1, Remark, 1, "edges that the file removes again are kept")
 	}
-	r.quiet = kind == "unweighted"
+	r.quiet = r.quiet || kind == "unweighted"
 	s, err := r.splitter()
 	if err == nil {
 		s.line += skipped
 	}
 	return r, s, err
+}
+
+func isAllComments(text []byte, o Options) bool {
+	c, rows := findSeparator(text, o)
+	return len((&layout{cutter: *c}).withMarkedRows(text, rows, o)) == 0
 }
 
 // readEdges takes the rows of an edge list.

@@ -3,68 +3,102 @@ package formats
 import (
 	"bufio"
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 )
 
-// wideEncoding returns the encoding of a text with a byte order mark other than UTF-8's, or
-// whose first characters are ASCII in UTF-16. Otherwise it returns nil.
-func wideEncoding(text []byte) encoding.Encoding {
-	ascii := func(first int) bool {
-		pairs := min(len(text)/2, 16)
-		for i := range pairs {
-			if text[2*i+first] < '\t' || text[2*i+1-first] != 0 {
-				return false
-			}
-		}
-		return pairs > 3
-	}
+// decoderOf returns the decoder of an IANA name. UTF-8 needs none, and so keeps an invalid byte for
+// the reader to find.
+func decoderOf(name string) (transform.Transformer, error) {
+	code, err := ianaindex.IANA.Encoding(cmp.Or(name, "utf-8"))
 	switch {
-	case bytes.HasPrefix(text, []byte("\xff\xfe\x00\x00")), bytes.HasPrefix(text, []byte("\x00\x00\xfe\xff")):
-		return utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)
-	case bytes.HasPrefix(text, []byte("\xff\xfe")), bytes.HasPrefix(text, []byte("\xfe\xff")), ascii(0):
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case ascii(1):
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case err != nil || code == nil:
+		return nil, fmt.Errorf("unknown encoding %q; give its IANA name, such as windows-1252, iso-8859-1, shift_jis or utf-16le", name)
+	case code == unicode.UTF8:
+		return transform.Nop, nil
 	}
-	return nil
+	return code.NewDecoder(), nil
 }
+
+// xmlEncoding finds the name by which an XML file declares its own encoding. One that claims UTF-16
+// in single bytes is wrong, as many are.
+var xmlEncoding = regexp.MustCompile(`\A<\?xml\s[^>]*encoding\s*=\s*["']([^uU"'][^"']*)["']`)
 
 // asText turns a text into UTF-8 without a byte order mark and with lines that end in
 // newlines, and refuses files that are not text.
 func (s *source) asText() error {
-	text, whole, err := s.start()
-	code := wideEncoding(text)
-	if s.latin = code == nil && !utf8.Valid(wholeLines(text, whole)) && bytes.IndexByte(text, 0) < 0; s.latin {
-		code = charmap.Windows1252
-	}
-	if code != nil && err == nil {
-		s.Reader = bufio.NewReaderSize(code.NewDecoder().Reader(s.Reader), peekBytes)
-		text, _, err = s.start()
-	}
-	switch {
-	case err != nil:
+	text, _, err := s.start()
+	if err != nil {
 		return err
-	case bytes.HasPrefix(text, []byte("PK\x03\x04")):
-		return fmt.Errorf("%s: it is a zip archive, such as a .xlsx or .npz file; unpack it, or save it as CSV", s.name)
-	case len(text) > 262 && string(text[257:262]) == "ustar":
-		return fmt.Errorf("%s: it is a tar archive; unpack it, and name the graph in it", s.name)
-	case bytes.IndexByte(text, 0) >= 0:
-		return fmt.Errorf("%s: it is neither text nor a binary format that kerf can tell; name its format with --format", s.name)
 	}
-	if mark := "\xef\xbb\xbf"; bytes.HasPrefix(text, []byte(mark)) {
-		_, _ = s.Discard(len(mark)) // they are buffered
+	name := s.encoding
+	if declared := xmlEncoding.FindSubmatch(text); declared != nil {
+		name = cmp.Or(name, string(declared[1]))
+	}
+	decoder, err := decoderOf(name)
+	if err != nil {
+		return Finding{Severity: Fatal, File: s.name, Line: 1, Message: err.Error(), Count: 1}
+	}
+	// A text that starts in ASCII has no byte order mark, and is spared the copying.
+	if s.decoded = decoder != transform.Nop; s.decoded || len(text) > 0 && text[0] >= utf8.RuneSelf {
+		s.Reader = bufio.NewReaderSize(transform.NewReader(s.Reader, unicode.BOMOverride(decoder)), peekBytes)
+		if text, _, err = s.start(); err != nil {
+			return err
+		}
+	}
+	if bytes.IndexByte(text, 0) >= 0 {
+		return fmt.Errorf("%s: it is neither text nor a binary format that kerf can tell; name its format with --format, or a wide encoding with the like of --encoding utf-16le", s.name)
 	}
 	if at := bytes.IndexByte(text, '\r'); at >= 0 && at < peekBytes-1 && bytes.IndexByte(text, '\n') < 0 {
 		s.Reader = bufio.NewReaderSize(returnsToNewlines{s.Reader}, peekBytes)
 	}
 	return nil
+}
+
+const notUTF8 = "the line is not UTF-8; name the file's encoding with --encoding, such as --encoding windows-1252"
+
+// checkText reports whether a row has been decoded, and adds a finding if not. The formats that
+// have only numbers need no such check, and their comments may be in any encoding.
+func (s *source) checkText(found *findings, line int64, row []byte) bool {
+	switch {
+	case !utf8.Valid(row):
+		found.add(Fatal, line, notUTF8)
+	case s.decoded && bytes.Contains(row, []byte("\ufffd")):
+		found.add(Fatal, line, "the line has bytes that are no character in this encoding; name the right one with --encoding")
+	default:
+		return true
+	}
+	return false
+}
+
+// validated makes the source fail at the first byte that is not UTF-8, for a parser that takes it as one stream.
+func (s *source) validated() {
+	valid := transform.NewReader(s.Reader, encoding.UTF8Validator)
+	s.Reader = bufio.NewReaderSize(&lineCounter{Reader: valid, name: s.name}, peekBytes)
+}
+
+type lineCounter struct {
+	io.Reader
+	name  string
+	lines int64
+}
+
+func (r *lineCounter) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	r.lines += int64(bytes.Count(p[:n], []byte("\n")))
+	if errors.Is(err, encoding.ErrInvalidUTF8) {
+		err = Finding{Severity: Fatal, File: r.name, Line: r.lines + 1, Message: notUTF8, Count: 1}
+	}
+	return n, err
 }
 
 type returnsToNewlines struct{ io.Reader }

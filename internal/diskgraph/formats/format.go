@@ -33,6 +33,8 @@ const (
 	// HMETIS is for ReadHypergraph, and DOT for ReadDigraph.
 	HMETIS Format = "hmetis"
 	DOT    Format = "dot"
+	// jsonLines is the one of the package network's whose files may be the parts of a table.
+	jsonLines Format = "jsonl"
 	// Store is that of a directory which Options.Directory has read.
 	Store Format = "store"
 )
@@ -46,7 +48,13 @@ var aliases = map[Format][]string{
 }
 
 // Names lists the formats for people.
-const Names = "kerf, metis, edges, csv, tsv, konect, mtx, dimacs, pace, scotch, parquet, npy, pairs32, pairs64, parhip, webgraph, mesh, dgl, hmetis or dot"
+func Names() string {
+	names := "kerf, metis, edges, csv, tsv, konect, mtx, dimacs, pace, scotch, parquet, npy, pairs32, pairs64, parhip, webgraph, mesh, dgl, hmetis"
+	for _, c := range codecs() {
+		names += ", " + c.Name
+	}
+	return names + " or dot"
+}
 
 // Parse returns the format of a name or a customary extension.
 func Parse(name string) (Format, error) {
@@ -60,7 +68,7 @@ func Parse(name string) (Format, error) {
 			return Format(c.Name), nil
 		}
 	}
-	return "", fmt.Errorf("unknown format %q; choose %s", name, Names)
+	return "", fmt.Errorf("unknown format %q; choose %s", name, Names())
 }
 
 // tabular reports whether a format is a table of edges with the user's own ids.
@@ -95,7 +103,11 @@ func plainPath(path string) string {
 
 // ForPath returns the format that a file's extension names, or "".
 func ForPath(path string) Format {
-	f, _ := Parse(strings.TrimPrefix(extension(plainPath(path)), "."))
+	name := strings.TrimPrefix(extension(plainPath(path)), ".")
+	f, _ := Parse(name)
+	if c, parsed := f.codec(); parsed && !slices.Contains(c.Extensions, name) {
+		return ""
+	}
 	return f
 }
 
@@ -104,7 +116,8 @@ func ForPath(path string) Format {
 func CheckOutput(path string, format Format) error {
 	if extension(path) == bzip2Extension {
 		return fmt.Errorf("cannot write %s: kerf reads bzip2, but writes .gz, .zst and .xz", path)
-	} else if format == WebGraph || format == Mesh || format == DGL || format == HMETIS || format == DOT {
+	}
+	if _, parsed := format.codec(); parsed || format == WebGraph || format == Mesh || format == DGL || format == HMETIS || format == DOT {
 		return fmt.Errorf("cannot write %s: kerf only reads the format %s; choose another", path, format)
 	}
 	return nil

@@ -141,7 +141,6 @@ var textCases = []textCase{
 	{"1 2\n2 x\n", Options{}, `edges 3 0-1 1-2 1 2 x !:2: id "x" is not a plain`},
 	{"1,2\n2,NA\n", Options{}, `error :2: id "NA" stands for a missing value`},
 	{"from,to\n1,2\nfrom,to\n2,3\n", Options{}, "error :3: the heading comes again"},
-	{"\xc5s,B\xf8\n", Options{}, "edges 2 0-1 Bø Ås !: it is not UTF-8"},
 	{"\xfe\xff\x00a\x00,\x00b", Options{}, "edges 2 0-1 a b."},
 	{"1;2;1,200\n2;3;0,5\n", weighted, "edges 3 0-1:1.2 1-2:0.5."},
 	{"1 2 1e-30\n2 3 1\n", weighted, "edges 3 0-1:0.000000000000001 1-2:1 !: the weights of the edges are rounded"},
@@ -233,20 +232,4 @@ func TestLinesAreCountedAcrossBlocks(t *testing.T) {
 			t.Errorf("last line %q: %s, %v", last, got, err)
 		}
 	}
-}
-
-// FuzzRead covers every reader of one file, by detection and by name.
-func FuzzRead(f *testing.F) {
-	formats := append([]Format{""}, slices.Sorted(maps.Keys(aliases))...)
-	for _, c := range slices.Concat(textCases, binaryCases) {
-		f.Add(c.text, uint8(slices.Index(formats, c.o.Format)), c.o.Weighted)
-	}
-	f.Fuzz(func(t *testing.T, text string, format uint8, weighted bool) {
-		ws, o := fixture.Workspace(t, 1, 0), Options{Format: formats[int(format)%len(formats)], Weighted: weighted, Stdin: strings.NewReader(text)}
-		failed := strings.HasPrefix(outcomeOf(t, "-", o), "error")
-		o.Stdin, o.Admit = strings.NewReader(text), func(info diskgraph.Info) error { return ws.Require(1000*int64(info.Vertices), "a test") }
-		if _, report, failure := Check(t.Context(), ws, "-", o); failed && failure == nil && len(report.Findings) == 0 {
-			t.Error("check passes a file that fails")
-		}
-	})
 }

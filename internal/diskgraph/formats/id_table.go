@@ -69,6 +69,14 @@ func (t *idTable) number(v uint32) uint64 {
 
 func (t *idTable) textOf(number uint64) []byte { return t.text[t.starts[number]:t.starts[number+1]] }
 
+// id returns a vertex's number, or its text if the ids are texts.
+func (t *idTable) id(v uint32) (number uint64, text []byte) {
+	if t.starts != nil {
+		return 0, t.textOf(t.number(v))
+	}
+	return t.number(v), nil
+}
+
 func (t *idTable) addTo(r *records, v uint32) {
 	if t.starts == nil {
 		r.addNumber(t.number(v))
@@ -160,10 +168,18 @@ func (f *finder) find(id []byte) (v uint32, known bool) {
 		rank, known := sort.Find(f.info.Vertices, func(i int) int { return f.compare(id, f.texts.textOf(uint64(i))) })
 		return f.at(uint32(min(rank, f.info.Vertices-1))), known
 	}
-	if number, ok := respelled(id); ok {
+	if number, ok := f.numberOf(id); ok {
 		return f.findNumber(number)
 	}
 	return 0, false
+}
+
+// numberOf reads an id of a graph whose ids are numbers.
+func (f *finder) numberOf(id []byte) (uint64, bool) {
+	if isTextType(f.info.IDType) {
+		return userid.Canonical(id)
+	}
+	return respelled(id)
 }
 
 func (f *finder) findNumber(number uint64) (v uint32, known bool) {

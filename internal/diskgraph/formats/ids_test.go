@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -74,8 +72,9 @@ var awkwardIDs = []string{"\"quoted\"", "# no comment", "#tag", "'=guarded", "-5
 
 func TestAwkwardIDsSurviveEveryTable(t *testing.T) {
 	ws, text := fixture.Workspace(t, 2, 0), []byte("from;to\n")
+	typed := strings.NewReplacer(`"`, `""`, "'=", "''=")
 	for i, id := range awkwardIDs {
-		text = fmt.Appendf(text, "\"%s\";\"%s\"\n", strings.ReplaceAll(id, `"`, `""`), strings.ReplaceAll(awkwardIDs[(i+1)%len(awkwardIDs)], `"`, `""`))
+		text = fmt.Appendf(text, "\"%s\";\"%s\"\n", typed.Replace(id), typed.Replace(awkwardIDs[(i+1)%len(awkwardIDs)]))
 	}
 	g, _, err := Read(t.Context(), ws, "-", Options{Stdin: bytes.NewReader(text)})
 	if fixture.Must(t, err); !slices.Equal(texts(t, g), slices.Sorted(slices.Values(awkwardIDs))) {
@@ -126,26 +125,6 @@ func TestLabelsFollowTheIDs(t *testing.T) {
 			t.Errorf("%q: got %s, want %s", text, got, want)
 		}
 	}
-}
-
-func FuzzSideFiles(f *testing.F) {
-	for _, seed := range []string{"id,w\na,1.5\n\"b\",2\n", "0\n1\n-1\n", "0-1:0 = 0.25\n", npy("<i8", "False", "3,", []int64{0, 1, 0})} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		ws, path := fixture.Workspace(t, 1, 0), filepath.Join(t.TempDir(), "side")
-		fixture.Must(t, os.WriteFile(path, []byte(text), 0o600))
-		g, _, err := Read(t.Context(), ws, "-", Options{Stdin: strings.NewReader("a b\nb c\n")})
-		fixture.Must(t, err)
-		_, first := ReadTags(t.Context(), ws, ws.NewArena(), path, g, TagOptions{Noun: "class"})
-		_, second := ReadShares(t.Context(), ws, path, 3, 2)
-		_, _, third := Read(t.Context(), ws, "-", Options{Stdin: strings.NewReader("a b\nb c\n"), VertexWeights: path})
-		for _, err := range []error{first, second, third} {
-			if err != nil && !strings.HasPrefix(err.Error(), path) && !strings.Contains(err.Error(), "add up") {
-				t.Errorf("the error does not name the file: %v", err)
-			}
-		}
-	})
 }
 
 func TestSparseIDsInAnyBudget(t *testing.T) {

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -43,7 +44,7 @@ func Inputs(ws *extmem.Workspace, path string) (extmem.Input, error) {
 		in.Files = withCompanions(ws, filepath.Join(path, dglName))
 		return in, nil
 	}
-	err = addParts(ws, &in, path, 0)
+	err = cmp.Or(checkIsInNoLoggedTable(ws, path), addParts(ws, &in, path, 0))
 	return in, err
 }
 
@@ -69,13 +70,14 @@ const maxDepth = 16
 // listParts returns the files of a table below a directory, in the order of their names.
 func listParts(ws *extmem.Workspace, dir string) ([]string, error) {
 	var in extmem.Input
-	err := addParts(ws, &in, dir, 0)
+	err := cmp.Or(checkIsInNoLoggedTable(ws, dir), addParts(ws, &in, dir, 0))
 	return in.Files, err
 }
 
 func addParts(ws *extmem.Workspace, in *extmem.Input, dir string, depth int) error {
 	in.Folders = append(in.Folders, dir)
 	names, err := ws.List(dir)
+	err = cmp.Or(err, checkHasNoLog(ws, dir))
 	for i := 0; i < len(names) && err == nil; i++ {
 		path := filepath.Join(dir, names[i])
 		switch {

@@ -102,13 +102,17 @@ func (l labelWriter) writeLines(heading string, separator byte) error {
 }
 
 func (l labelWriter) writeParquet() error {
-	id, err := parquetID(l.graph)
+	id, err := newParquetID(l.graph)
 	if err != nil {
 		return err
 	}
-	w := newParquetWriter(l.out, parquet.Group{"id": id, "label": parquet.Int(64)})
-	err = l.each(func(id uint64, text []byte, label uint32) error {
-		return w.add(idValue(id, text), parquet.Int64Value(int64(label)))
+	w := newParquetWriter(l.ws, l.out, parquet.Group{"id": id.node, "label": parquet.Int(64)})
+	err = l.each(func(number uint64, text []byte, label uint32) error {
+		value, err := id.value(number, text)
+		if err != nil {
+			return err
+		}
+		return w.add(value, parquet.Int64Value(int64(label)))
 	})
 	return cmp.Or(err, w.Close())
 }

@@ -3,6 +3,7 @@ package formats
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
@@ -49,6 +50,9 @@ func (e *entries) readMatrixMarket() error {
 	if err != nil {
 		return err
 	}
+	if len(trim(text)) == 0 {
+		return e.fail(0, "the file is empty")
+	}
 	first, _, _ := bytes.Cut(text, []byte("\n"))
 	banner := strings.Fields(strings.ToLower(string(first)))
 	if !matrixBanner.Match(first) || len(banner) < 5 {
@@ -56,7 +60,7 @@ func (e *entries) readMatrixMarket() error {
 	}
 	s := &splitter{cutter: &cutter{comments: "%"}, source: e.source, ledger: &e.ledger}
 	r := &rowReader{entries: e, layout: &layout{cutter: cutter{comments: "%"}, columns: columns{[2]int{0, 1}, -1}}}
-	if rows := s.sample(wholeLines(text, whole)); len(rows) > 0 && commentHeading(text, rows[0].line, 3) != nil || e.options.Weighted {
+	if rows := s.sample(wholeLines(text, whole)); len(rows) > 0 && findName(commentHeading(text, rows[0].line, 3, Options{}), weightName) == 2 || e.options.Weighted {
 		r.weight = 2
 	}
 	switch {
@@ -116,6 +120,7 @@ func (e *entries) readDIMACS() error {
 	if len(fields) < 4 || fields[0] != "p" {
 		return e.fail(at, "the header should be like %q", example)
 	}
+	r.terminals = slices.Contains([]string{"max", "min", "asn"}, fields[1])
 	counts, err := e.readCounts(at, fields[2:4], example)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,16 @@ const (
 	DetectHeader Header = iota
 	HasHeader
 	NoHeader
+)
+
+// Quotes say what a quote at the start of a cell means.
+type Quotes int
+
+// With the zero value it encloses the cell, and is questioned if that takes in whole rows.
+const (
+	DetectQuotes Quotes = iota
+	HasQuotes
+	NoQuotes
 )
 
 // Options say how to read a graph. The zero value detects the format, and puts a
@@ -39,6 +50,8 @@ type Options struct {
 	Header  Header
 	// Separator, if set, parts the cells of a text. A blank stands for any run of blanks and tabs.
 	Separator byte
+	// Quotes says whether they enclose cells.
+	Quotes Quotes
 	// Encoding, if set, is the IANA name of the encoding of texts without a byte order mark.
 	Encoding string
 	// VertexWeights, if set, is the path of a table with an id and its weights in each row.
@@ -47,6 +60,8 @@ type Options struct {
 	// vertices, and neighbours if they share Common nodes, or one.
 	Nodal  bool
 	Common int
+	// MeshWanted says that a file of no other format of meshes is one of METIS's.
+	MeshWanted bool
 
 	// AllowEmpty reads a table without rows as a graph without vertices.
 	AllowEmpty bool
@@ -85,5 +100,6 @@ func (o Options) Check() (err error) {
 	case o.Format != "":
 		_, err = Parse(string(o.Format))
 	}
-	return err
+	_, unknown := decoderOf(o.Encoding)
+	return cmp.Or(err, unknown)
 }

@@ -29,6 +29,10 @@ type reader struct {
 	sided *sided
 	// idType is the Schema's, if the file has types.
 	idType string
+	// keys are the columns that the folders of the open part give it.
+	keys []folderKey
+	// hasWeights is set once a parser has found an edge with one.
+	hasWeights bool
 }
 
 func (r *reader) readAll(path string) (diskgraph.Graph, Report, error) {
@@ -47,6 +51,9 @@ func (r *reader) readAll(path string) (diskgraph.Graph, Report, error) {
 
 // conclude adds any weights of the vertices, and completes the report.
 func (r *reader) conclude(g diskgraph.Graph, err error) (diskgraph.Graph, Report, error) {
+	if err == nil && r.report.Format != Kerf && r.report.Format != Store {
+		err = r.remarkSpellings(g)
+	}
 	if err == nil && r.options.VertexWeights != "" {
 		g, err = r.withVertexWeights(g)
 	}
@@ -64,6 +71,7 @@ func (r *reader) open(path string) (err error) {
 	if r.source, err = openSource(r.ctx, r.ws, path, r.options.Stdin); err != nil {
 		return err
 	}
+	r.source.encoding = r.options.Encoding
 	r.name, r.report.Bytes = r.source.name, r.report.Bytes+r.source.size
 	if r.report.Format, err = r.format(path); err != nil {
 		r.source.Close()
@@ -106,6 +114,9 @@ func (r *reader) read(path string) (diskgraph.Graph, error) {
 }
 
 func (e *entries) readFile(path string) error {
+	if read := networkParser(e.report.Format); read != nil {
+		return e.readNetwork(read)
+	}
 	switch e.report.Format {
 	case MatrixMarket:
 		return e.readMatrixMarket()
@@ -148,6 +159,9 @@ func (r *reader) checkOptions(info diskgraph.Info) error {
 	case (o.Nodal || o.Common > 0) && !format.IsMesh():
 		return r.fail(0, "it is read as %s, and not as a mesh; pass --format mesh", format)
 	case format.tabular():
+	case len(o.Columns) == 3 && !info.Weighted && networkParser(format) != nil:
+		return r.fail(0, "no edge has a number named %s", o.Columns[2])
+	case len(o.Columns) > 0 && networkParser(format) != nil:
 	case o.Vertices > 0 && o.Vertices != info.Vertices:
 		return r.fail(0, "it has %d vertices, not %d; --vertices is for edge lists", info.Vertices, o.Vertices)
 	case len(o.Columns) > 0:

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
@@ -20,6 +21,8 @@ import (
 type Rows struct {
 	// Extension suits a file of them.
 	Extension string
+	// Guarded counts the cells that have got an apostrophe, since a spreadsheet would run them.
+	Guarded int64
 
 	ws    *extmem.Workspace
 	piles *extmem.Piles
@@ -32,6 +35,8 @@ type Rows struct {
 	both   bool
 	// shape is what all parts of the table must agree on.
 	shape string
+	// textKeys has the keys of folders whose values are not all whole numbers.
+	textKeys map[string]bool
 }
 
 // RouteRows reads again the edge list, CSV or Parquet table that a graph came from. Each row
@@ -45,8 +50,15 @@ func RouteRows(ctx context.Context, ws *extmem.Workspace, path string, o Options
 		paths, err = listParts(ws, path)
 	}
 	rows.piles = ws.NewPiles(blocks, ws.Available()/2)
+	rows.textKeys = map[string]bool{}
+	for _, part := range paths {
+		for _, k := range folderKeys(path, part) {
+			number, _ := strconv.ParseInt(k.value, 10, 64)
+			rows.textKeys[k.name] = rows.textKeys[k.name] || k.value != "" && k.value != strconv.FormatInt(number, 10)
+		}
+	}
 	for i := 0; i < len(paths) && err == nil; i++ {
-		err = rows.read(&reader{ctx: ctx, ws: ws, options: o}, paths[i])
+		err = rows.read(&reader{ctx: ctx, ws: ws, options: o, keys: folderKeys(path, paths[i])}, paths[i])
 	}
 	if err != nil {
 		rows.Close()
@@ -68,6 +80,10 @@ func (rows *Rows) read(r *reader, path string) error {
 	} else if !r.report.Format.HasRows() {
 		return r.fail(0, "it is read as %s, but only an edge list, CSV or Parquet has rows", r.report.Format)
 	}
+	return rows.readText(r)
+}
+
+func (rows *Rows) readText(r *reader) error {
 	e := newEntries(r)
 	defer e.close()
 	table, split, err := e.beginRows()
@@ -75,28 +91,57 @@ func (rows *Rows) read(r *reader, path string) error {
 		return err
 	} else if e.bipartite {
 		return r.fail(0, "the rows of a bipartite file cannot be routed, as its two columns share ids")
-	} else if err := rows.expect(r, fmt.Sprint(table.separator, table.heading)); err != nil {
+	}
+	l := table.layout
+	l.keys = newKeys(r.keys, l.heading)
+	if l.heading != nil {
+		l.heading = withKeyNames(slices.Concat(l.heading, make([]string, l.own-len(l.heading))), l.keys)
+	}
+	if err := rows.expect(r, fmt.Sprint(l.separator, l.heading)); err != nil {
 		return err
 	}
-	rows.expectText(table.layout)
-	c := &table.newParser().cutter
+	rows.expectText(l)
+	c := l.fresh()
 	var out []byte
 	return parallel.Pipeline[block]{Next: split.next, Work: func(int, *block) error { return nil }, Commit: func(b *block) (err error) {
 		for text, line := b.text(), b.line; len(text) > 0 && err == nil; line += int64(c.lines) {
 			rest := c.cut(text)
 			row := text[:len(text)-len(rest)]
-			if text = rest; len(c.cells) <= max(table.ends[0], table.ends[1]) {
+			text = rest
+			if len(c.cells) == 0 {
 				continue
 			}
-			ends := [2][]byte{c.cells[table.ends[0]], c.cells[table.ends[1]]}
-			if c.separator == ',' {
-				ends = [2][]byte{unguarded(ends[0]), unguarded(ends[1])}
+			cells := l.withKeys(c.cells)
+			if len(cells) <= max(l.ends[0], l.ends[1]) {
+				continue
 			}
-			out = append(tokens.Append(out[:0], uint64(rows.count), cmp.Or(c.separator, blankOf(row))), row...)
-			err = rows.route(r, line, ends, out)
+			out = tokens.Append(out[:0], uint64(rows.count), cmp.Or(c.separator, blankOf(row)))
+			out = rows.appendRow(out, l, c, cells, row)
+			err = rows.route(r, line, [2][]byte{unguarded(cells[l.ends[0]], c.separator), unguarded(cells[l.ends[1]], c.separator)}, out)
 		}
 		return err
 	}}.Run(r.ctx, 1)
+}
+
+// appendRow appends a row as it is, unless it gains the keys of its folders or has a formula.
+func (rows *Rows) appendRow(out []byte, l *layout, c *cutter, cells [][]byte, row []byte) []byte {
+	if len(l.keys) == 0 && (!isCSV(c.separator) || !slices.ContainsFunc(cells, isFormula)) {
+		return append(out, row...)
+	}
+	separator := cmp.Or(c.separator, blankOf(row))
+	for place := range max(len(cells), l.own) {
+		if place < len(cells) && len(cells[place]) > 0 {
+			cell := cells[place]
+			if isCSV(separator) && isFormula(cell) {
+				cell = append([]byte("'"), cell...)
+				rows.Guarded++
+			}
+			out = appendQuoted(out, cell, separator, c.wasQuoted(place))
+		}
+		out = append(out, separator)
+	}
+	out[len(out)-1] = '\n'
+	return out
 }
 
 func blankOf(row []byte) byte {

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // rowBatch is how many rows of a Parquet table are read at a time.
@@ -17,24 +20,24 @@ func (rows *Rows) readParquet(r *reader) error {
 	if err := r.source.seekable(r.ws); err != nil {
 		return err
 	}
-	t, err := r.openParquet(r.source)
+	t, err := r.openParquet(r.source, r.keys)
 	if err != nil {
 		return err
 	}
-	c, err := chooseColumns(t.names, len(t.names), r.options)
+	c, err := t.edgeColumns(r.options)
 	if err != nil {
 		return r.fail(0, "%v", err)
-	} else if err := rows.expect(r, t.Schema().String()); err != nil {
+	} else if err := rows.expect(r, fmt.Sprint(t.Schema(), t.names)); err != nil {
 		return err
 	}
 	rows.expectParquet(t)
 	line := int64(0)
 	return r.ws.Limited(1).For(r.ctx, len(t.RowGroups()), func(_, i int) error {
-		return t.unreadable(func() error { return rows.readGroup(r, t, t.RowGroups()[i], c, &line) })
+		return t.unreadable(func() error { return rows.readGroup(r, t, i, c, &line) })
 	})
 }
 
-func (rows *Rows) readGroup(r *reader, t *parquetTable, group parquet.RowGroup, c columns, line *int64) (err error) {
+func (rows *Rows) readGroup(r *reader, t *parquetTable, group int, c columns, line *int64) (err error) {
 	var kinds [2]*parquetColumn
 	for end, place := range c.ends {
 		if kinds[end], err = t.column(group, place); err != nil {
@@ -42,7 +45,7 @@ func (rows *Rows) readGroup(r *reader, t *parquetTable, group parquet.RowGroup, 
 		}
 		defer kinds[end].close()
 	}
-	source, batch := group.Rows(), make([]parquet.Row, rowBatch)
+	source, batch := t.RowGroups()[group].Rows(), make([]parquet.Row, rowBatch)
 	defer source.Close() //nolint:errcheck // it is only read
 	var data []byte
 	for {
@@ -53,6 +56,9 @@ func (rows *Rows) readGroup(r *reader, t *parquetTable, group parquet.RowGroup, 
 		for _, row := range batch[:n] {
 			var ends [2][]byte
 			data = data[:0]
+			for i, implied := range t.implied {
+				row = append(row, rows.impliedValue(t.names[t.stored+i], implied, *line).Level(0, bit(implied.step != 0 || implied.value != ""), t.stored+i))
+			}
 			for i := range row {
 				if end := slices.Index(c.ends[:], row[i].Column()); end >= 0 {
 					ends[end] = kinds[end].cell(&row[i])
@@ -90,11 +96,28 @@ func nextValue(data []byte) (v parquet.Value, rest []byte) {
 	return v.Level(int(data[1]), int(data[2]), int(column)), rest[length:]
 }
 
+// impliedValue returns a row's value in a column that its file does not store.
+func (rows *Rows) impliedValue(name string, c impliedColumn, row int64) parquet.Value {
+	if number, err := strconv.ParseInt(c.value, 10, 64); err == nil && !rows.textKeys[name] {
+		return parquet.Int64Value(number)
+	}
+	return c.at(row)
+}
+
 func (rows *Rows) expectParquet(t *parquetTable) {
-	fields := slices.Concat(t.Schema().Fields(), parquet.Group{rowColumn(t.names): parquet.Int(64)}.Fields())
+	var added []parquet.Field
+	for _, name := range t.names[t.stored:] {
+		node := parquet.Int(64)
+		if rows.textKeys[name] {
+			node = parquet.String()
+		}
+		added = append(added, parquet.Group{name: parquet.Optional(node)}.Fields()...)
+	}
+	added = append(added, parquet.Group{rowColumn(t.names): parquet.Int(64)}.Fields()...)
+	fields, metadata := slices.Concat(writable(t.Schema().Fields()), added), routedMetadata(t, added)
 	rows.Extension = ".parquet"
 	rows.write = func(out io.Writer, each func(func([]byte) error) error) error {
-		w := newParquetWriter(out, orderedGroup{parquet.Group{}, fields})
+		w := newParquetWriter(rows.ws, out, orderedGroup{parquet.Group{}, fields}, metadata...)
 		err := each(func(data []byte) error {
 			w.row[0], w.bytes = w.row[0][:0], w.bytes+len(data)
 			for len(data) > 0 {
@@ -106,3 +129,31 @@ func (rows *Rows) expectParquet(t *parquetTable) {
 		return cmp.Or(err, w.Close())
 	}
 }
+
+// A writableField is one of a file that was read. The library would write a column that has only nulls, and
+// so no type, with an index that DuckDB refuses. As a column of int32 that is marked so, it is sound.
+type writableField struct{ parquet.Field }
+
+type nullType struct {
+	parquet.Type
+	logical *format.LogicalType
+}
+
+func writable(fields []parquet.Field) (all []parquet.Field) {
+	for _, f := range fields {
+		all = append(all, writableField{f})
+	}
+	return all
+}
+
+func (f writableField) Fields() []parquet.Field { return writable(f.Field.Fields()) }
+
+func (f writableField) Type() parquet.Type {
+	t := f.Field.Type()
+	if f.Leaf() && t.Kind() < 0 {
+		return nullType{parquet.Int32Type, t.LogicalType()}
+	}
+	return t
+}
+
+func (t nullType) LogicalType() *format.LogicalType { return t.logical }

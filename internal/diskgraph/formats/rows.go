@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"slices"
 
@@ -21,6 +22,8 @@ type rowReader struct {
 	shift  uint64
 	// tags, if set, has the letters that may start an edge's line.
 	tags string
+	// terminals is set if the lines with n give sources, sinks or supplies, and no weights.
+	terminals bool
 
 	rows   int64
 	widest int
@@ -43,8 +46,7 @@ type rowParser struct {
 
 // splitter returns one for the lines after those that the layout skips.
 func (r *rowReader) splitter() (*splitter, error) {
-	c := r.cutter
-	s := &splitter{cutter: &c, source: r.source, ledger: &r.ledger}
+	s := &splitter{cutter: r.fresh(), source: r.source, ledger: &r.ledger}
 	for s.line < r.skip {
 		if err := s.dropLine(); err != nil {
 			return nil, err
@@ -54,7 +56,7 @@ func (r *rowReader) splitter() (*splitter, error) {
 }
 
 func (r *rowReader) newParser() *rowParser {
-	return &rowParser{rowReader: r, cutter: cutter{separator: r.separator, comments: r.comments, marked: r.marked}}
+	return &rowParser{rowReader: r, cutter: *r.fresh()}
 }
 
 func (r *rowReader) readRows(s *splitter) error {
@@ -82,20 +84,38 @@ func (r *rowReader) readRows(s *splitter) error {
 
 func (p *rowParser) parse(b *rowBlock) {
 	b.rows, b.widest, b.weighs = 0, 0, b.weighs[:0]
-	if p.tags == "" && p.parseNumbers(b) {
+	if p.tags == "" && p.layout.keys == nil && p.parseNumbers(b) {
 		return
 	}
 	p.reset()
 	b.rows, b.widest = 0, 0
 	c := &p.cutter
 	for text, line := b.text(), b.line; len(text) > 0; line += int64(c.lines) {
-		if text = c.cut(text); c.open {
-			b.found.add(Fatal, line, "a quote is never closed; is the file cut short?")
-		} else if len(c.cells) > 0 && (p.tags == "" || p.takeTag(b, line, c.cells)) {
+		rest := c.cut(text)
+		row := text[:len(text)-len(rest)]
+		text = rest
+		switch {
+		case !c.checkQuotes(&b.found, line, p.options.Quotes == HasQuotes):
+		case len(c.cells) == 0 && p.counts[0] == 0:
+			p.remarkComment(&b.found, line, row)
+		case len(c.cells) == 0 || p.tags != "" && !p.takeTag(b, line, c.cells):
+		case p.source.checkText(&b.found, line, row):
 			b.rows, b.widest = b.rows+1, max(b.widest, len(c.cells))
-			p.takeRow(&b.found, line, c.cells)
+			p.takeRow(&b.found, line, p.withKeys(c.cells))
 		}
 	}
+}
+
+// withKeys returns a row's own cells and then the values of the layout's keys.
+func (l *layout) withKeys(cells [][]byte) [][]byte {
+	if len(l.keys) == 0 || len(cells) > l.own {
+		return cells
+	}
+	cells = append(cells, make([][]byte, l.own-len(cells))...)
+	for _, k := range l.keys {
+		cells = append(cells, []byte(k.value))
+	}
+	return cells
 }
 
 // parseNumbers is the quick way for a block of plain numbers in which nothing is amiss.
@@ -173,6 +193,7 @@ func (p *rowParser) takeTag(b *rowBlock, line int64, cells [][]byte) bool {
 	switch tag := cells[0]; {
 	case len(tag) == 1 && bytes.IndexByte([]byte(p.tags), tag[0]) >= 0:
 		return true
+	case string(tag) == "n" && p.terminals:
 	case string(tag) == "n" && len(cells) == 3:
 		if id, ok := p.position(&b.found, line, cells[1], 0); ok {
 			b.weighs = append(b.weighs, [2]uint64{id, parseWeight(&b.found, line, cells[2], false)})
@@ -207,9 +228,9 @@ func (p *rowParser) takeRow(found *findings, line int64, cells [][]byte) {
 		found.add(Fatal, line, "the line has one id, but an edge needs two; is the file cut short, or a METIS file (--format metis)?")
 	case len(cells) <= p.weight || p.weight >= 0 && len(cells[p.weight]) == 0:
 		found.add(Fatal, line, "the edge has no weight; give every edge one, or read the file without weights")
-	case p.cells > 0 && len(cells) > p.cells:
-		found.add(Fatal, line, "the line has %d cells, but the others have %d; put quotes around a cell that holds the separator", len(cells), p.cells)
-	case len(p.heading) == len(cells) && string(cells[p.ends[0]]) == p.heading[p.ends[0]] && string(cells[p.ends[1]]) == p.heading[p.ends[1]] && !userid.IsInteger(cells[p.ends[0]]):
+	case p.cells > 0 && len(p.cutter.cells) > p.cells:
+		found.add(Fatal, line, "the line has %d cells, but the others have %d; put quotes around a cell that holds the separator", len(p.cutter.cells), p.cells)
+	case len(p.heading) == len(cells) && p.layout.keys == nil && string(cells[p.ends[0]]) == p.heading[p.ends[0]] && string(cells[p.ends[1]]) == p.heading[p.ends[1]] && !userid.IsInteger(cells[p.ends[0]]):
 		found.add(Fatal, line, "the heading comes again; remove it, or give the parts one by one")
 	case p.counts[0] > 0:
 		u, first := p.position(found, line, cells[p.ends[0]], 0)
@@ -217,12 +238,9 @@ func (p *rowParser) takeRow(found *findings, line int64, cells [][]byte) {
 			p.ids = append(p.ids, u, v)
 			p.takeWeight(found, line, cells)
 		}
-	case p.checkID(found, line, cells[p.ends[0]]) && p.checkID(found, line, cells[p.ends[1]]):
+	case p.checkID(found, line, cells, 0) && p.checkID(found, line, cells, 1):
 		for _, place := range p.ends {
-			id := cells[place]
-			if p.separator == ',' {
-				id = unguarded(id)
-			}
+			id := unguarded(cells[place], p.separator)
 			if !p.addText(id) && p.numeric {
 				if _, whole := respelled(id); !whole && !userid.IsInteger(id) || id[0] == '0' && userid.IsInteger(id) {
 					found.add(Remark, line, "id %q is not a plain whole number, so all ids are read as text", id[:min(len(id), 40)])
@@ -234,19 +252,28 @@ func (p *rowParser) takeRow(found *findings, line int64, cells [][]byte) {
 }
 
 func (p *rowParser) takeWeight(found *findings, line int64, cells [][]byte) {
-	if p.weight >= 0 {
-		p.weights = append(p.weights, parseWeight(found, line, cells[p.weight], p.commas))
+	if p.weight < 0 {
+		return
 	}
+	cell := cells[p.weight]
+	if isAttributes(cell) {
+		cell = attributeValue(cell, cmp.Or(p.attribute, "weight"))
+	}
+	p.weights = append(p.weights, parseWeight(found, line, cell, p.commas))
 }
 
-func (p *rowParser) checkID(found *findings, line int64, id []byte) bool {
+func (p *rowParser) checkID(found *findings, line int64, cells [][]byte, end int) bool {
+	id, bare := cells[p.ends[end]], !p.cutter.wasQuoted(p.ends[end])
 	switch {
 	case len(id) == 0:
 		found.add(Fatal, line, "a cell is empty, but an edge needs two ids")
 	case len(id) > diskgraph.MaxText:
 		found.add(Fatal, line, "an id has %d bytes, but the most is %d", len(id), diskgraph.MaxText)
-	case isSpreadsheetError(id) || p.numeric && id[0] > '9' && slices.Contains([]string{"NA", "N/A", "NaN", "nan", "NULL", "null", "None", `\N`}, string(id)):
+	case bare && isSurelyMissing(id) || p.counted[end] && (isSurelyMissing(id) || mayBeMissing(id)):
 		found.add(Fatal, line, "id %q stands for a missing value; drop the line, or fill it in", id)
+	case bare && len(id) > 1 && mayBeMissing(id) && !p.fixed:
+		found.add(Remark, line, "id %q is read as a vertex; if it stands for a missing value, drop its lines", id)
+		return true
 	case !p.fixed:
 		return true
 	default:

@@ -1,56 +1,72 @@
 package formats
 
 import (
-	"bytes"
 	"context"
 	"io"
-	"regexp"
-	"strconv"
-
-	"github.com/parquet-go/parquet-go"
+	"slices"
 
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
-	"github.com/kerfgraph/kerf/internal/parallel"
 	"github.com/kerfgraph/kerf/internal/tokens"
 )
 
-// A sheet is a table with values of vertices, as text, Parquet or a NumPy array. It has
-// a row for each vertex, in the order of the ids, or an id first in each row.
+// A sheet is a table with values of vertices: text, Parquet, a NumPy array, or a directory of such
+// parts. It has a row for each vertex, in the order of the ids, or an id in each row.
 type sheet struct {
 	ledger
 	*finder
-	ctx    context.Context
-	ws     *extmem.Workspace
-	arena  *extmem.Arena
-	source *source
-	noun   string
+	ctx   context.Context
+	ws    *extmem.Workspace
+	arena *extmem.Arena
+	noun  string
+	// source is the open one of parts, which lie in path. encoding is that of their text.
+	source   *source
+	path     string
+	parts    []string
+	encoding string
+	// keys are the open part's further columns, and names those of all if its format has some.
+	keys  []folderKey
+	names []string
 
-	width, count int
-	seen         bitset.Set
-	ids          idRange
-	// With lenient set, rows of ids that the graph lacks are skipped with a remark.
-	lenient       bool
-	strangers     int
-	firstStranger struct {
+	// columns is nil until the first rows of a part have been seen.
+	columns *sheetColumns
+	values  [][]byte
+
+	count int
+	seen  bitset.Set
+	ids   idRange
+	// With lenient set, rows of ids that the graph lacks are skipped with a remark. With anyLength set,
+	// rows without ids may be more or fewer than the vertices.
+	lenient, anyLength bool
+	strangers          int
+	firstStranger      struct {
 		line int64
 		id   string
 	}
-	blanks bool // cells are known to be apart by blanks
-	commas bool // numbers have decimal commas
-	// plain, if set, is offered each block of text after the first that has only plain numbers,
-	// and reports whether it has taken all its rows. Otherwise it must take none.
+	separator byte
+	blanks    bool // cells are known to be apart by blanks
+	commas    bool // numbers have decimal commas
+	// plain, if set, is offered blocks of text that have only plain numbers, with any id first and
+	// then the value. It reports whether it has taken all the rows. Otherwise it must take none.
 	plain func(lines *tokens.Lines) bool
 }
 
 // openSheet returns a sheet, which must be closed. noun is what its values are called.
 func openSheet(ctx context.Context, ws *extmem.Workspace, path string, stdin io.Reader, g diskgraph.Graph, noun string) (s *sheet, err error) {
-	s = &sheet{ctx: ctx, ws: ws, arena: ws.NewArena(), noun: noun, ids: emptyRange}
-	if s.source, err = openSource(ctx, ws, path, stdin); err != nil {
+	s = &sheet{ctx: ctx, ws: ws, arena: ws.NewArena(), noun: noun, path: path, parts: []string{path}, ids: emptyRange}
+	if ws.IsDir(path) {
+		if s.parts, err = listParts(ws, path); err != nil {
+			return nil, err
+		} else if len(s.parts) == 0 {
+			return nil, Finding{Severity: Fatal, File: path, Message: "it is a directory without the parts of a table; name a file", Count: 1}
+		}
+	}
+	if s.source, err = openSource(ctx, ws, s.parts[0], stdin); err != nil {
 		return nil, err
 	}
-	s.name, s.seen = s.source.name, extmem.Make[uint64](s.arena, bitset.Words(g.Info().Vertices))
+	s.name = s.source.name
+	s.seen = extmem.Make[uint64](s.arena, bitset.Words(g.Info().Vertices))
 	if s.finder, err = newFinder(ctx, ws, s.arena, g); err != nil {
 		s.close()
 		return nil, err
@@ -63,53 +79,170 @@ func (s *sheet) close() {
 	s.arena.Free()
 }
 
-// idName tells a heading from a misspelt id, if ids are texts.
-var idName = regexp.MustCompile(`^(node|vertex|.*id|.*name|key|)$`)
+// A sheetVisitor takes the vertex and the values of a row, and whether the vertex had one before.
+type sheetVisitor func(line int64, v uint32, values [][]byte, again bool) error
 
-// each passes yield the vertex and the values of each row, and whether the vertex had one
-// before. A first row that fits no vertex, or whose values are not as wanted, is a heading.
-func (s *sheet) each(wanted func(value []byte) bool, yield func(line int64, v uint32, values [][]byte, again bool) error) error {
-	first := true
-	err := s.eachRow(func(line int64, cells [][]byte) error {
-		if s.width == 0 {
-			s.width = len(cells)
-		} else if len(cells) != s.width {
-			return s.fail(line, "the line has %d fields, but others have %d; every line should have a %s, or every line an id and a %[3]s", len(cells), s.width, s.noun)
+// each passes visit the rows of all parts.
+func (s *sheet) each(kind sheetKind, visit sheetVisitor) error {
+	for i, part := range s.parts {
+		if i > 0 {
+			next, err := openSource(s.ctx, s.ws, part, nil)
+			if err != nil {
+				return err
+			}
+			s.source.Close()
+			s.source, s.name = next, next.name
 		}
-		v, known, values := uint32(0), s.count < s.info.Vertices, cells[min(1, len(cells)-1):]
-		if len(cells) > 1 {
-			v, known = s.find(cells[0])
-		} else if known {
-			v = s.at(uint32(s.count))
+		s.keys, s.names = folderKeys(s.path, part), nil
+		if err := s.eachOfPart(kind, visit); err != nil {
+			return err
 		}
-		last := values[len(values)-1]
-		heading := first && !looksNumeric(string(last)) && (!known && s.namesIDs(string(cells[0])) || !wanted(last) && !bytes.ContainsAny(last, "0123456789"))
-		switch first = false; {
-		case heading:
-			return nil
-		case !known && len(cells) == 1:
-			return s.fail(line, "it has more lines than the graph's %d vertices; is it for another graph?", s.info.Vertices)
-		case !known && s.lenient:
-			s.skip(line, cells[0])
-			return nil
-		case !known:
-			return s.fail(line, "%s", s.stranger(cells[0]))
-		}
-		again := s.seen.Has(v)
-		if s.seen.Add(v); !again {
-			s.count++
-		}
-		return yield(line, v, values, again)
-	})
-	if err == nil && s.width == 1 && s.count < s.info.Vertices {
+	}
+	if len(s.parts) > 1 {
+		s.name = s.path
+	}
+	if s.columns != nil && s.columns.id < 0 && s.count < s.info.Vertices && !s.anyLength {
 		return s.fail(0, "it has %d lines, but the graph has %d vertices; give each a line, or put an id before each %s", s.count, s.info.Vertices, s.noun)
+	}
+	return nil
+}
+
+// eachOfPart holds back the first rows, until they have shown the columns.
+func (s *sheet) eachOfPart(kind sheetKind, visit sheetVisitor) error {
+	var first []row
+	decided := false
+	s.columns = nil
+	err := s.eachRow(func(line int64, cells [][]byte) error {
+		if decided {
+			return s.take(line, cells, visit)
+		}
+		first = append(first, newRow(line, cells))
+		if decided = len(first) == layoutRows; decided {
+			return s.begin(kind, first, visit)
+		}
+		return nil
+	})
+	if decided || len(first) == 0 {
+		return err
+	}
+	// A defect among the first rows comes before a later one.
+	if earlier := s.begin(kind, first, visit); earlier != nil {
+		return earlier
 	}
 	return err
 }
 
-// namesIDs reports whether a cell that is no id may head a column of them.
-func (s *sheet) namesIDs(cell string) bool {
-	return !looksNumeric(cell) && (!s.info.Texts || idName.MatchString(plainName(cell)))
+// begin finds the heading and the columns, and takes the first rows.
+func (s *sheet) begin(kind sheetKind, rows []row, visit sheetVisitor) error {
+	h, headingLine := &sheetHead{names: s.names, rows: rows}, int64(0)
+	if h.names == nil {
+		var skipped int
+		skipped, h.names = s.findSheetHeading(kind, rows)
+		h.rows = rows[skipped:]
+		if skipped > 0 {
+			headingLine = rows[skipped-1].line
+		}
+	}
+	if len(h.rows) == 0 {
+		return nil
+	}
+	width := len(h.rows[0].cells)
+	if s.separator != 0 { // empty cells at the end of a row are cut off
+		width = len(longest(h.rows).cells)
+	}
+	if h.names != nil && len(h.names) == width-1 && countsUp(h.rows) { // R leaves the row names without a heading
+		h.names = slices.Insert(h.names, 0, "")
+	}
+	if h.names != nil && (len(h.names) > 1 || width == 1) {
+		width = len(h.names)
+	} else {
+		h.names = nil
+	}
+	own := width
+	if h.names == nil {
+		s.keys = nil
+	}
+	s.keys = newKeys(s.keys, h.names)
+	if len(s.keys) > 0 {
+		h = h.withKeys(s.keys)
+	}
+	c, err := s.findSheetColumns(kind, h, own+len(s.keys))
+	if err != nil {
+		return s.fail(headingLine, "%v", err)
+	}
+	c.width, s.columns = own, &c
+	for _, r := range rows[len(rows)-len(h.rows):] {
+		if err := s.take(r.line, r.bytes(), visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *sheetHead) withKeys(keys []folderKey) *sheetHead {
+	wider := &sheetHead{names: withKeyNames(h.names, keys)}
+	for _, r := range h.rows {
+		cells := make([]string, len(h.names))
+		copy(cells, r.cells)
+		for _, k := range keys {
+			cells = append(cells, k.value)
+		}
+		wider.rows = append(wider.rows, row{r.line, cells})
+	}
+	return wider
+}
+
+// isPlain reports whether the rows have an id and a value, in that order, or only a value.
+func (s *sheet) isPlain() bool {
+	c := s.columns
+	return c != nil && c.width <= 2 && c.id == c.width-2 && slices.Equal(c.values, []int{c.width - 1})
+}
+
+func (s *sheet) take(line int64, cells [][]byte, visit sheetVisitor) error {
+	c := s.columns
+	if c == nil {
+		return nil
+	}
+	if len(cells) > c.width || len(cells) < c.width && s.separator == 0 && len(cells) <= max(c.id, slices.Max(c.values)) {
+		return s.fail(line, "the line has %d fields, but others have %d; every line should have a %s, or every line an id and a %[3]s", len(cells), c.width, s.noun)
+	}
+	cell := func(place int) []byte {
+		if place >= c.width {
+			return []byte(s.keys[place-c.width].value)
+		} else if place >= len(cells) {
+			return nil
+		}
+		return unguarded(cells[place], s.separator)
+	}
+	v, known := uint32(0), s.count < s.info.Vertices
+	if c.id >= 0 {
+		v, known = s.find(cell(c.id))
+	} else if known {
+		v = s.at(uint32(s.count))
+	}
+	switch {
+	case known:
+	case c.id < 0 && s.anyLength:
+		s.strangers++
+		return nil
+	case c.id < 0:
+		return s.fail(line, "it has more lines than the graph's %d vertices; is it for another graph?", s.info.Vertices)
+	case s.lenient:
+		s.skip(line, cell(c.id))
+		return nil
+	default:
+		return s.fail(line, "%s", s.stranger(cell(c.id)))
+	}
+	again := s.seen.Has(v)
+	if !again {
+		s.seen.Add(v)
+		s.count++
+	}
+	s.values = s.values[:0]
+	for _, place := range c.values {
+		s.values = append(s.values, cell(place))
+	}
+	return visit(line, v, s.values, again)
 }
 
 // skip passes over the row of an id that the graph lacks.
@@ -118,123 +251,4 @@ func (s *sheet) skip(line int64, id []byte) {
 		s.firstStranger.line, s.firstStranger.id = line, spelled(id)
 	}
 	s.note(1, Remark, line, "the graph has no vertex %s; the line is skipped", s.firstStranger.id)
-}
-
-func (s *sheet) eachRow(yield func(line int64, cells [][]byte) error) error {
-	text, _, err := s.source.start()
-	switch {
-	case err != nil:
-		return err
-	case bytes.HasPrefix(text, []byte(parquetMagic)):
-		return s.eachParquetRow(yield)
-	case bytes.HasPrefix(text, []byte(npyMagic)):
-		return s.eachArrayRow(yield)
-	}
-	if err := s.source.asText(); err != nil {
-		return err
-	}
-	text, whole, err := s.source.start()
-	if err != nil {
-		return err
-	}
-	c, rows := findSeparator(wholeLines(text, whole))
-	if s.blanks {
-		c.separator = 0
-	}
-	for _, r := range rows {
-		s.commas = s.commas || hasDecimalComma(r.cells[len(r.cells)-1])
-	}
-	c.marked = s.info.Texts && c.separator != 0
-	split := &splitter{cutter: &cutter{separator: c.separator, comments: c.comments, marked: c.marked}, source: s.source, ledger: &s.ledger}
-	type slot struct {
-		block
-		lines tokens.Lines
-		plain bool
-	}
-	scan := func(_ int, b *slot) error {
-		b.plain = s.plain != nil && b.line > 1 && (c.separator == 0 || c.separator == '\t') && b.lines.Scan(b.buffer, b.length) && !hasLeadingZero(b.buffer[tokens.Margin-1:][:b.length+10])
-		return nil
-	}
-	return parallel.Pipeline[slot]{Next: func(b *slot) (bool, error) { return split.next(&b.block) }, Work: scan, Commit: func(b *slot) (err error) {
-		if b.plain && s.plain(&b.lines) {
-			return nil
-		}
-		for text, line := b.text(), b.line; len(text) > 0 && err == nil; line += int64(c.lines) {
-			if text = c.cut(text); len(c.cells) == 1 && c.separator != 0 {
-				c.cells = append(c.cells, nil)
-			}
-			if len(c.cells) > 0 && c.separator == ',' {
-				c.cells[0] = unguarded(c.cells[0])
-			}
-			if len(c.cells) > 0 {
-				err = yield(line, c.cells)
-			}
-		}
-		return err
-	}}.Run(s.ctx, min(2, s.ws.Workers()))
-}
-
-func (s *sheet) eachParquetRow(yield func(line int64, cells [][]byte) error) error {
-	if err := s.source.seekable(s.ws); err != nil {
-		return err
-	}
-	t, err := s.openParquet(s.source)
-	if err != nil {
-		return err
-	}
-	var places []int
-	for place, name := range t.names {
-		if !indexName.MatchString(plainName(name)) {
-			places = append(places, place)
-		}
-	}
-	line, cells := int64(0), make([][]byte, len(places))
-	for i := 0; i < len(t.RowGroups()) && len(places) > 0 && err == nil; i++ {
-		err = t.eachRow(t.RowGroups()[i], places, func(columns []*parquetColumn, values []*parquet.Value) error {
-			for i, c := range columns {
-				cells[i] = c.cell(values[i])
-			}
-			if line++; line%batchEntries == 0 && s.ctx.Err() != nil {
-				return s.ctx.Err()
-			}
-			return yield(line, cells)
-		})
-	}
-	return err
-}
-
-func (s *sheet) eachArrayRow(yield func(line int64, cells [][]byte) error) error {
-	header, start, err := s.npyHeader(s.source)
-	if err == nil {
-		err = s.source.seekable(s.ws)
-	}
-	if err != nil {
-		return err
-	}
-	a, err := s.npyArray(header, start, s.source.size)
-	if err != nil {
-		return err
-	} else if a.width < 1 || a.width > diskgraph.MaxConstraints+1 {
-		return s.fail(0, "the array is %d by %d, but should have a row for each vertex", a.rows, a.width)
-	}
-	const step = 1 << 8
-	buffers, columns, cells := make([][]byte, a.width), make([][]byte, a.width), make([][]byte, a.width)
-	return s.ws.Limited(1).For(s.ctx, int((a.rows+step-1)/step), func(_, part int) (err error) {
-		first, distance := int64(part)*step, 0
-		rows := min(step, a.rows-first)
-		for c := 0; c < len(columns) && err == nil; c++ {
-			buffers[c] = buffers[c][:0]
-			columns[c], distance, err = a.read(s.source.file, &buffers[c], c, first, rows)
-		}
-		for row := 0; row < int(rows) && err == nil; row++ {
-			for c, column := range columns {
-				value, x, whole := a.at(column[row*distance:])
-				if cells[c] = strconv.AppendUint(cells[c][:0], value, 10); !whole {
-					cells[c] = strconv.AppendFloat(cells[c][:0], x, 'g', -1, 64)
-				}
-			}
-			err = yield(first+int64(row)+1, cells)
-		}
-		return err
-	})
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/progress"
@@ -34,8 +33,10 @@ type source struct {
 	taken  int64       // of those bytes, so far
 	last   byte        // of those
 	packed bool
-	latin  bool // it is a text, but no UTF-8
-	close  func()
+	// encoding is the name of that of a text without a byte order mark, and decoded is set if that is not UTF-8.
+	encoding string
+	decoded  bool
+	close    func()
 }
 
 type countingReader struct {
@@ -104,7 +105,7 @@ func (s *source) unpack(ws *extmem.Workspace) error {
 		}
 	case bytes.HasPrefix(text, []byte("\xfd7zXZ\x00")):
 		u.codec = "xz"
-		u.Reader, err = xz.ReaderConfig{DictCap: int(min(1<<30, max(zstdWindow, ws.Memory()/16)))}.NewReader(s.Reader)
+		u.Reader, err = newXZReader(s.Reader, int(min(1<<30, max(zstdWindow, ws.Memory()/16))))
 	case len(text) > 9 && string(text[:3]) == "BZh" && (string(text[4:10]) == "1AY&SY" || string(text[4:10]) == "\x17\x72\x45\x38\x50\x90"):
 		u.codec, u.Reader = "bzip2", bzip2.NewReader(s.Reader)
 	default:

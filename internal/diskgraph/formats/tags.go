@@ -41,7 +41,9 @@ type TagOptions struct {
 	Outdated bool
 	// AnyStrangers lets most be such.
 	AnyStrangers bool
-	Stdin        io.Reader
+	// Encoding is as for a graph. Labels, which kerf writes, are UTF-8 whatever their graph is.
+	Encoding string
+	Stdin    io.Reader
 }
 
 // ReadTags reads, into an arena, a table with a tag in a row for each vertex, in the
@@ -57,13 +59,14 @@ func ReadTags(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path s
 		return Tags{}, err
 	}
 	t := &tagReader{sheet: s, TagOptions: o, Tags: Tags{Of: extmem.Make[uint32](a, s.info.Vertices)}, numbers: map[string]uint32{}}
-	if s.lenient = o.Outdated; o.Numeric && !s.info.Texts {
+	s.lenient, s.encoding = o.Outdated, o.Encoding
+	if o.Numeric && !s.info.Texts {
 		s.plain = t.takePlain
 	}
 	for v := range t.Of {
 		t.Of[v] = Untagged
 	}
-	err = s.each(func(value []byte) bool { return !o.Numeric || isNone(value) }, func(line int64, v uint32, values [][]byte, again bool) error {
+	err = s.each(tagKind(o.Noun, o.Numeric), func(line int64, v uint32, values [][]byte, again bool) error {
 		if len(values) > 1 {
 			return s.fail(line, "the line has %d fields; every line should have a %s, or every line an id and a %[2]s", len(values)+1, o.Noun)
 		}
@@ -100,17 +103,18 @@ type tagReader struct {
 // takePlain is the quick way for rows in which nothing is amiss.
 func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 	most, strangers := uint64(cmp.Or(t.Most, diskgraph.MaxVertices)), 0
+	width := t.columns.width
 	t.taken = t.taken[:0]
 	for row, end := range lines.Ends {
-		ok := int(end) == (row+1)*t.width && t.width <= 2 && lines.Values[end-1] < most
+		ok := int(end) == (row+1)*width && lines.Values[end-1] < most
 		v, known := uint32(0), t.count+row < t.info.Vertices
-		if ok && t.width == 2 {
+		if ok && width == 2 {
 			t.ids.add(lines.Values[end-2])
 			v, known = t.findNumber(lines.Values[end-2])
 		} else if known {
 			v = t.at(uint32(t.count + row))
 		}
-		if ok && !known && t.width == 2 && t.strangers > 0 {
+		if ok && !known && width == 2 && t.strangers > 0 {
 			strangers++
 			continue
 		} else if !ok || !known || t.seen.Has(v) {
@@ -140,6 +144,9 @@ func (t *tagReader) number(line int64, field []byte) (uint32, error) {
 	}
 	if t.Numeric {
 		tag, ok := wholeNumber(field)
+		if t.Most == 2 && isOneOf(field, "true", "false") {
+			tag, ok = uint64(bit(isOneOf(field, "true"))), true
+		}
 		if !ok || tag >= diskgraph.MaxVertices || len(field) == 0 {
 			return 0, t.fail(line, "%q is not a %s; they are whole numbers from 0", field[:min(len(field), 40)], t.Noun)
 		} else if t.Most > 0 && tag >= uint64(t.Most) {

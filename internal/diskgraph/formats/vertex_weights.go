@@ -47,7 +47,7 @@ func (r *reader) withVertexWeights(g diskgraph.Graph) (diskgraph.Graph, error) {
 func (s *sheet) readWeights(a *extmem.Arena, g diskgraph.Graph) (weights []int64, err error) {
 	n := s.info.Vertices
 	var row []int64
-	err = s.each(func([]byte) bool { return false }, func(line int64, v uint32, values [][]byte, again bool) error {
+	err = s.each(s.weightKind(), func(line int64, v uint32, values [][]byte, again bool) error {
 		if len(values) > diskgraph.MaxConstraints {
 			return s.fail(line, "the line has %d weights, but the most is %d", len(values), diskgraph.MaxConstraints)
 		} else if weights == nil {

@@ -29,6 +29,8 @@ type Column struct {
 
 // A Tabulator writes tables about the vertices of a graph, whose ids it keeps in memory.
 type Tabulator struct {
+	ws      *extmem.Workspace
+	typed   *parquetID
 	ids     *idTable
 	info    diskgraph.Info
 	largest uint64
@@ -37,10 +39,14 @@ type Tabulator struct {
 
 // NewTabulator returns a Tabulator that needs the arena.
 func NewTabulator(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (t *Tabulator, err error) {
-	t = &Tabulator{info: g.Info(), longest: 1}
+	t = &Tabulator{ws: ws, info: g.Info(), longest: 1}
 	if t.ids, err = loadIDs(ws, a, g); err != nil {
 		return nil, err
 	}
+	if t.typed, err = newParquetID(g); err != nil {
+		return nil, err
+	}
+	t.ids.base = t.info.FirstID()
 	for _, id := range t.ids.numbers {
 		t.largest = max(t.largest, uint64(id))
 	}
@@ -50,12 +56,7 @@ func NewTabulator(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (t *
 	return t, nil
 }
 
-func (t *Tabulator) id(v int64) (number uint64, text []byte) {
-	if number = t.ids.number(uint32(v)); t.info.Texts {
-		return 0, t.ids.textOf(number)
-	}
-	return number + uint64(bit(t.info.OneBased)), nil
-}
+func (t *Tabulator) id(v int64) (number uint64, text []byte) { return t.ids.id(uint32(v)) }
 
 // Headless is a format only for Tabulator.Write: tabs, and no heading.
 const Headless Format = "headless"
@@ -115,22 +116,26 @@ func (t *Tabulator) writeParquet(out io.Writer, columns []Column, fill func(func
 	for _, c := range columns {
 		node := parquet.Int(64)
 		switch {
-		case c.Vertex && t.info.Texts:
-			node = parquet.String()
-		case c.Vertex && t.largest > math.MaxInt64:
-			node = parquet.Uint(64)
+		case c.Vertex:
+			node = t.typed.node
 		case c.Decimals != 0:
 			node = parquet.Leaf(parquet.DoubleType)
 		}
 		fields = append(fields, parquet.Group{c.Name: node}.Fields()[0])
 	}
-	w, values := newParquetWriter(out, orderedGroup{parquet.Group{}, fields}), make([]parquet.Value, len(columns))
-	err := fill(func(row []int64) error {
+	w, values := newParquetWriter(t.ws, out, orderedGroup{parquet.Group{}, fields}), make([]parquet.Value, len(columns))
+	err := fill(func(row []int64) (err error) {
 		for i, c := range columns {
-			if values[i] = parquet.Int64Value(row[i]); c.Vertex {
-				values[i] = idValue(t.id(row[i]))
-			} else if c.Decimals != 0 {
+			switch {
+			case c.Vertex:
+				values[i], err = t.typed.value(t.id(row[i]))
+			case c.Decimals != 0:
 				values[i] = parquet.DoubleValue(valueOf(unscaled(row[i], c.Decimals)))
+			default:
+				values[i] = parquet.Int64Value(row[i])
+			}
+			if err != nil {
+				return err
 			}
 		}
 		return w.add(values...)

@@ -1,0 +1,113 @@
+package formats
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kerfgraph/kerf/internal/userid"
+)
+
+// checkIsEdgeList returns an error if rows without a heading are more likely something else, and the
+// user has not said what they are. The titles are the lines that were skipped above them.
+func (r *reader) checkIsEdgeList(l *layout, rows []row, titles int, whole bool) error {
+	o := r.options
+	if len(rows) == 0 || o.Format != "" || len(o.Columns) > 0 || r.report.Format == KONECT {
+		return nil
+	}
+	const either = "; pass --format adjlist if each line has a vertex and its neighbours, or --columns 1,2 if it has one edge"
+	wide := slices.IndexFunc(rows, func(r row) bool { return len(r.cells) > 2 })
+	ragged := slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) != len(rows[max(0, wide)].cells) })
+	switch {
+	case titles > len(rows) || l.separator == 0 && !l.numeric && isProse(rows):
+		return r.fail(0, "it looks like prose, and not like an edge list, which has the two ends of an edge on each line; if it is one, pass --columns 1,2")
+	case wide < 0 || o.Weighted && l.numeric:
+	case ragged && mayBeNeighbours(rows, l.numeric):
+		return r.fail(rows[wide].line, "its lines differ in length, as those of an adjacency list do"+either)
+	case !ragged && l.numeric && isListOfEachVertex(rows, whole):
+		return r.fail(0, "it has a line for each vertex, as an adjacency list does"+either)
+	case !ragged && !l.numeric && isTriples(rows):
+		return r.fail(0, "its second column looks like a relation, as in SIF files and triples; pass --columns 1,3 if the ends stand around it, or --columns 1,2")
+	}
+	return nil
+}
+
+// isProse reports whether many lines of differing lengths end as clauses do.
+func isProse(rows []row) bool {
+	clauses, widths := 0, map[int]bool{}
+	for _, r := range rows {
+		last := r.cells[len(r.cells)-1]
+		clauses += bit(last != "" && strings.ContainsAny(last[len(last)-1:], ".,!?"))
+		widths[len(r.cells)] = true
+	}
+	return len(widths) > 1 && 3*clauses >= len(rows)
+}
+
+// mayBeNeighbours reports whether each row starts with another id, and the cells after its second could be ids too.
+func mayBeNeighbours(rows []row, numeric bool) bool {
+	firsts, repeats := map[string]bool{}, 0
+	for _, r := range rows {
+		repeats += bit(firsts[r.cells[0]])
+		firsts[r.cells[0]] = true
+		for _, cell := range r.cells[min(2, len(r.cells)):] {
+			if numeric != userid.IsInteger([]byte(cell)) || !numeric && (looksNumeric(cell) || isAttributes([]byte(cell))) {
+				return false
+			}
+		}
+	}
+	// A stray word in one row of many is for the reader of rows to name.
+	_, usual := usualWidth(rows)
+	return repeats == 0 && (numeric || len(rows)-usual > 1 || recurs(longest(rows).cells[2:], othersThan(rows, longest(rows))))
+}
+
+func longest(rows []row) row {
+	return slices.MaxFunc(rows, func(a, b row) int { return len(a.cells) - len(b.cells) })
+}
+
+func othersThan(rows []row, one row) []row {
+	return slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.line == one.line })
+}
+
+// isListOfEachVertex reports whether rows of numbers are like a table of nearest neighbours: they
+// count up from 0 or 1, and the rest of each could be three or more other vertices.
+func isListOfEachVertex(rows []row, whole bool) bool {
+	const epoch = 1e9 // larger numbers are times
+	first, err := strconv.Atoi(rows[0].cells[0])
+	limit := int(epoch)
+	if whole && len(rows) < layoutRows {
+		limit = first + len(rows)
+	}
+	if err != nil || first > 1 || len(rows) < 4 || len(rows[0].cells) < 4 {
+		return false
+	}
+	for i, r := range rows {
+		seen := map[int]bool{}
+		for place, cell := range r.cells {
+			id, err := strconv.Atoi(cell)
+			if err != nil || id < first || id >= limit || seen[id] || place == 0 && id != first+i {
+				return false
+			}
+			seen[id] = true
+		}
+	}
+	return true
+}
+
+// isTriples reports whether the first and third columns share ids, and the second has a few words of its own.
+func isTriples(rows []row) bool {
+	var columns [3]map[string]bool
+	for place := range columns {
+		columns[place] = map[string]bool{}
+		for _, r := range rows {
+			columns[place][r.cells[place]] = true
+		}
+	}
+	linked := false
+	for id := range columns[0] {
+		if columns[1][id] {
+			return false
+		}
+		linked = linked || columns[2][id]
+	}
+	return linked && (len(columns[1]) < len(columns[2]) || len(rows) < 4)
+}

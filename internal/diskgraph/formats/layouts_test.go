@@ -1,0 +1,112 @@
+package formats
+
+import (
+	"bytes"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/kerfgraph/kerf/internal/fixture"
+)
+
+func TestLayouts(t *testing.T) { checkCases(t, layoutCases) }
+
+var layoutCases = []textCase{
+	// Layouts that are no edge lists.
+	{"\x89HDF\r\n\x1a\n\x00", Options{}, "error : it is an HDF5 file"},
+	{"ARROW1\x00\x00", Options{}, "error : it is an Arrow or Feather file"},
+	{"\xd0\xcf\x11\xe0\x00", Options{}, "error : it is a spreadsheet"},
+	{"A title\n     3     1     1     1\nPSA            4     4     3     0\n", Options{}, "error : it is a Harwell-Boeing"},
+	{"** made by hand\n*Heading\n*Node\n1, 0., 0.\n", Options{}, "error : it is an Abaqus"},
+	{"c a formula\np cnf 3 1\n1 2 0\n", Options{}, "error : it is a formula in CNF"},
+	{"# a\nb 3\nc 1\n# b\nc 2\n", Options{}, "error : it looks like an LGL file"},
+	{"# monday\n1 2\n# tuesday\n2 3\n", Options{}, "edges 3 0-1 1-2."},
+	{"<a> <knows> <b> .\n", Options{}, "error : it is a file of N-Triples"},
+	{"<a> <knows> <b> .\n", Options{Columns: []string{"1", "3"}}, "edges 2 0-1 <a> <b>."},
+	{"a pp b\nb pp c\nc pd a\nc pp d\n", Options{}, "error : its second column looks like a relation"},
+	{"ann tea hot\nbob tea cold\nann milk cold\n", Options{}, "edges 4 0-2 0-3 1-3 ann bob milk tea !: the third"},
+	{"Hello,\nhere it is.\nIt has three edges in all.\nYours\n", Options{}, "error "},
+	{"1 2 3\n2 3\n3\n", Options{}, "error :1: its lines differ in length"},
+	{"a b c\nb c\nc d e f\n", Options{}, "error :1: its lines differ in length"},
+	{"1 2 7\n1 3\n2 3\n", Options{}, "edges 3 0-1 0-2 1-2 !: the third"},
+	{"0 1 2 3\n1 4 2 3\n2 0 1 4\n3 0 1 2\n4 1 2 3\n", Options{}, "error : it has a line for each vertex"},
+	{"0 1 9 1700000000\n1 2 8 1700000001\n2 3 7 1700000002\n3 4 6 1700000003\n", Options{}, "edges 5 0-1 1-2 2-3 3-4 !"},
+	{"graph { a -- b -- c; d; b -- a }", Options{}, "dot 4 0-1 1-2 a b c d."},
+	{"graph { a -- b [weight=2]; b -- a [weight=0.5]; b -- {c} }", Options{}, "dot 3 0-1:2.5 1-2:1 a b c."},
+	{"digraph {\n1.0 -> 1\n}", Options{}, "dot 2 0-1 1 1.0."},
+	{"graph {\na -> b }", Options{}, "error :2: the graph is undirected"},
+	{"p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 5\n", weighted, "dimacs 3 0-1:5 1-2:5."},
+	{"", Options{Format: MatrixMarket}, "error : the file is empty"},
+
+	// Ids that start as comments do.
+	{"source,target\n#go,#rust\n#go,ant\n", Options{}, "edges 3 0-1 0-2 #go #rust ant."},
+	{"from to\n#go 1\n#zig 2\n", Options{}, "edges 4 0-2 1-3 #go #zig 1 2"},
+	{"#go,#rust\n#go,ant\nant,bee\n", Options{}, "edges 4 0-1 0-2 2-3 #go #rust ant bee."},
+	{"#go 1\n#zig 1\n#c 2\n", Options{}, "edges 5 0-4 1-3 2-3 #c #go #zig 1 2"},
+	{"a b\n#go a\nb #go\n", Options{}, "edges 3 0-1 0-2 1-2 #go a b."},
+	{"a b\n#go a\n", Options{}, "edges 2 0-1 a b !:2: the line is skipped as a comment"},
+	{"#go,x\na,b\n", Options{}, "edges 2 0-1 a b !:1: the line is skipped as a comment"},
+	{"src,dst\n1,2\n#2,3\n", Options{}, "edges 2 0-1 !:3: the line is skipped as a comment"},
+	{"#FromNodeId\tToNodeId\n1\t2\n2\t3\n", Options{}, "edges 3 0-1 1-2."},
+	{"#n1\tn2\tx\tscore\nA\tB\t0\t0.9\n", Options{Columns: []string{"n1", "n2", "score"}}, "edges 2 0-1:0.9 A B."},
+	{"# time source target\n5 1 2\n6 2 3\n", Options{}, "edges 3 0-1 1-2."},
+
+	// Quotes and separators.
+	{"src\tdst\n\"Al\tb\nb\tc\n", Options{}, `edges 3 0-1 1-2 "Al b c.`},
+	{"src\tdst\n\"Weird\" Al\tb\n", Options{}, `edges 2 0-1 "Weird" Al b.`},
+	{"src\tdst\n\"Al\tb\n12\"\tb\n", Options{}, "error :2: a quote here is closed only 1 lines on"},
+	{"src\tdst\n\"Al\tb\n12\"\tb\n", Options{Quotes: NoQuotes}, `edges 3 0-2 1-2 "Al 12" b.`},
+	{"src\tdst\n\"Al\tb\n12\"\tb\n", Options{Quotes: HasQuotes}, "edges 2 0-1 Al\tb\n12 b."},
+	{"src,dst\n\"Al,b\n12\",b\n", Options{}, "edges 2 0-1 Al,b\n12 b !:2: a cell in quotes takes in"},
+	{"src,dst\n\"Al,b\nb,c\n\"Bo\",c\n", Options{}, "error :2: a quote is never closed"},
+	{"p/x;1,p/y\np/y;2,p/z\n", Options{}, "error : every line has both"},
+	{"p;1,q\nq;2,r\n", Options{Separator: ','}, "edges 4 0-1 2-3 p;1 q q;2 r."},
+	{"Ash, N;Elm, S\nElm, S;Oak, W\n", Options{}, "edges 3 0-1 1-2 Ash, N Elm, S Oak, W."},
+
+	// Missing values, and names of columns.
+	{"1\t2\nn/a\t3\n", Options{}, `error :2: id "n/a" stands for a missing value`},
+	{"a,b\nb,<NA>\n", Options{}, `error :2: id "<NA>" stands for a missing value`},
+	{"a,b\nb,\"n/a\"\n", Options{}, "edges 3 0-1 1-2 a b n/a."},
+	{"ZA,NA\nNA,BW\n", Options{}, `edges 3 0-1 1-2 BW NA ZA !:1: id "NA" is read as a vertex`},
+	{"subject,predicate,object\na,eats,b\n", Options{}, "edges 2 0-1 a b."},
+	{"edge_id,user,item\n0,7,8\n1,8,9\n", Options{}, "edges 3 0-1 1-2."},
+
+	// What NetworkX writes.
+	{"(0, 0) (1, 0)\n(0, 0) (0, 1)\n", Options{}, "edges 3 0-1 0-2 (0, 0) (0, 1) (1, 0)."},
+	{"(0, 0),(1, 0),{'a': 'x', 'weight': 2}\n(0, 0),(0, 1),{}\n", Options{}, "edges 3 0-1:1 0-2:2 (0, 0) (0, 1) (1, 0)."},
+	{"0 1 {'value': 9}\n1 2 {'value': np.float64(0.5)}\n", weighted, "edges 3 0-1:9 1-2:0.5."},
+	{"0 1 {'value': 9}\n", Options{}, "edges 2 0-1 !: the attribute value is ignored"},
+	{"0 1 {'a': 9, 'b': 2}\n", weighted, "error : its edges have the numbers a, b"},
+	{"0 1 {'a': 9, 'b': 2}\n", Options{Columns: []string{"1", "2", "b"}}, "edges 2 0-1:2."},
+
+	// Encodings.
+	{"Zoë,Åsa\nÅsa,caf\xe9\n", Options{}, "error :2: the line is not UTF-8; name the file's encoding with --encoding"},
+	{"\xa3\xf3d\x9f,Toru\xf1\n", Options{Encoding: "windows-1250"}, "edges 2 0-1 Toruń Łódź."},
+	{"\xef\xbb\xbfÅs,Bø\n", Options{Encoding: "windows-1250"}, "edges 2 0-1 Bø Ås."},
+	{"a,b\nb,\x81\n", Options{Encoding: "windows-1252"}, "error :2: the line has bytes that are no character"},
+	{"a\x00,\x00b\x00", Options{}, "error : it is neither text"},
+	{"a\x00,\x00b\x00", Options{Encoding: "utf-16le"}, "edges 2 0-1 a b."},
+	{"% caf\xe9\n2 1\n2\n1\n", Options{}, "metis 2 0-1."},
+	{"graph {\n\"caf\xe9\" }", Options{}, "error :2: the line is not UTF-8"},
+	{"Ren\u00e9,a\nRene\u0301,a\n", Options{}, "edges 3 0-2 1-2 Rene\u0301 Ren\u00e9 a !: two ids that look like"},
+	{"0 9223372036854775808\n", Options{}, "edges 2 0-1."},
+}
+
+func TestAPackedFileThatIsCutShortIsRefused(t *testing.T) {
+	for _, name := range []string{"g.gz", "g.zst", "g.xz"} {
+		var packed bytes.Buffer
+		fixture.Must(t, Compress(&packed, name, func(w io.Writer) error {
+			_, err := io.WriteString(w, "1 2\n2 3\n")
+			return err
+		}))
+		whole := packed.String()
+		if name == "g.xz" { // streams may follow each other, with padding
+			checkCases(t, []textCase{{whole + "\x00\x00\x00\x00" + whole + "\x00\x00\x00\x00", Options{}, "edges 3 0-1 1-2."}})
+		}
+		for length := 6; length < len(whole); length++ {
+			if got := outcomeOf(t, "-", Options{Stdin: strings.NewReader(whole + whole[:length])}); !strings.HasPrefix(got, "error") {
+				t.Errorf("%s, with %d bytes of a second stream: %s", name, length, got)
+			}
+		}
+	}
+}
