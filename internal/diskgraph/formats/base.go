@@ -15,7 +15,7 @@ func (r *idRange) add(id uint64) {
 // find is the finder's, and keeps track of the ids.
 func (s *sheet) find(id []byte) (v uint32, known bool) {
 	if s.info.Texts {
-		return s.finder.find(id)
+		return s.findInAnySpelling(id)
 	}
 	number, ok := s.numberOf(id)
 	if !ok {

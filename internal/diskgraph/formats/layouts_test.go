@@ -65,6 +65,7 @@ var layoutCases = []textCase{
 
 	// Missing values, and names of columns.
 	{"1\t2\nn/a\t3\n", Options{}, `error :2: id "n/a" stands for a missing value`},
+	{"1;2\n2;1.000\n", Options{}, "error :2: id 1.000 may have thousands"},
 	{"a,b\nb,<NA>\n", Options{}, `error :2: id "<NA>" stands for a missing value`},
 	{"a,b\nb,\"n/a\"\n", Options{}, "edges 3 0-1 1-2 a b n/a."},
 	{"ZA,NA\nNA,BW\n", Options{}, `edges 3 0-1 1-2 BW NA ZA !:1: id "NA" is read as a vertex`},

@@ -271,6 +271,8 @@ func (p *rowParser) checkID(found *findings, line int64, cells [][]byte, end int
 		found.add(Fatal, line, "an id has %d bytes, but the most is %d", len(id), diskgraph.MaxText)
 	case bare && isSurelyMissing(id) || p.counted[end] && (isSurelyMissing(id) || mayBeMissing(id)):
 		found.add(Fatal, line, "id %q stands for a missing value; drop the line, or fill it in", id)
+	case p.separator == ';' && p.counted[end] && bytes.HasSuffix(id, []byte(".000")) && thousands.Match(id):
+		found.add(Fatal, line, "id %s may have thousands or decimals; write the ids without a thousands separator", id)
 	case bare && len(id) > 1 && mayBeMissing(id) && !p.fixed:
 		found.add(Remark, line, "id %q is read as a vertex; if it stands for a missing value, drop its lines", id)
 		return true

@@ -75,7 +75,7 @@ func placesUpTo(count int) []int {
 }
 
 func (s *sheet) hasVertex(cell string) bool {
-	_, known := s.finder.find([]byte(cell))
+	_, known := s.findInAnySpelling([]byte(cell))
 	return known
 }
 
@@ -88,7 +88,8 @@ func (s *sheet) findSheetHeading(kind sheetKind, rows []row) (skipped int, names
 	width, _ := usualWidth(rows)
 	for i, r := range rows[:min(len(rows), titleRows)] {
 		words := !slices.ContainsFunc(r.cells, isNumberCell)
-		indexed := len(r.cells) > 1 && r.cells[0] == "" // as pandas writes it
+		// pandas leaves the name of its index empty.
+		indexed := names == nil && len(r.cells) > 1 && r.cells[0] == "" && i+1 < len(rows) && rows[i+1].cells[0] != ""
 		ids, values := has(r, namesID), has(r, kind.isName)
 		if !indexed && (!words || !ids || !values) && slices.ContainsFunc(r.cells, s.hasVertex) {
 			break

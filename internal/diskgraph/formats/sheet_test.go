@@ -29,6 +29,8 @@ var sheetCases = []struct{ graph, noun, text, want string }{
 	{words, "block", "id,name,block\n7,ant,2\n8,bee,3\n", "[2 3 -1]"},
 	{numbers, "block", ",0\n0,5\n1,6\n2,7\n", "[5 6 7]"},
 	{numbers, "block", "\"id\",\"block\"\n\"1\",2,5\n\"2\",0,6\n", "[6 -1 5]"},
+	{words, "block", "id,block\n,0\n,1\n", `:2: the graph has no vertex ""`},
+	{"Ren\u00e9 a\n", "block", "Rene\u0301,4\n", "[4 -1]"},
 	{numbers, "block", "part\n4\n5\n6\n", "[4 5 6]"},
 	{numbers, "label", "id,label,part\n0,1,2\n", ":1: the label may be in any of the columns label, part"},
 	{numbers, "block", "id,note\n0,ok\n", "it has no column with a block"},

@@ -55,3 +55,14 @@ func (r *reader) remarkSpellings(g diskgraph.Graph) error {
 		}
 	})
 }
+
+// findInAnySpelling is find for a table from another program, which may compose accents otherwise.
+func (f *finder) findInAnySpelling(id []byte) (v uint32, known bool) {
+	v, known = f.find(id)
+	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
+		if !known && !form.IsNormal(id) {
+			v, known = f.find(form.Bytes(id))
+		}
+	}
+	return v, known
+}
