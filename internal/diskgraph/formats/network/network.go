@@ -4,4 +4,18 @@ package network
 import "github.com/kerfgraph/kerf/internal/diskgraph/formats/codec"
 
 // Formats lists them in the order in which a file's start is tried.
-var Formats = []codec.Network{}
+var Formats = []codec.Network{graphML, gexf, gml, pajek}
+
+// The limits keep a parser's memory independent of its file. docs/networks.md states them.
+const (
+	// maxID is the longest id, label or cell, in bytes.
+	maxID = 32 << 10
+	// maxToken is the longest XML tag or text, or JSON string. It leaves room for embedded images.
+	maxToken = 4 << 20
+	// maxDepth is the deepest nesting in XML, JSON and GML.
+	maxDepth = 100
+	// maxRecord is the most bytes that the attributes of one vertex or edge may take in memory.
+	maxRecord = 1 << 20
+	// startBytes is as much of a file's start as Sniff sees.
+	startBytes = 64 << 10
+)
