@@ -4,7 +4,7 @@ package network
 import "github.com/kerfgraph/kerf/internal/diskgraph/formats/codec"
 
 // Formats lists them in the order in which a file's start is tried.
-var Formats = []codec.Network{graphML, gexf, gml, pajek}
+var Formats = []codec.Network{graphML, gexf, gml, pajek, npz, nodeLink, jsonLines, jsonArray, matrix, adjacencyList}
 
 // The limits keep a parser's memory independent of its file. docs/networks.md states them.
 const (

@@ -33,10 +33,16 @@ type example struct {
 
 // examples are the tests of each format, and the seeds of its fuzzing.
 var examples = map[string][]example{
-	"graphml": graphMLExamples,
-	"gexf":    gexfExamples,
-	"gml":     gmlExamples,
-	"pajek":   pajekExamples,
+	"graphml":   graphMLExamples,
+	"gexf":      gexfExamples,
+	"gml":       gmlExamples,
+	"pajek":     pajekExamples,
+	"npz":       npzExamples,
+	"node-link": nodeLinkExamples,
+	"jsonl":     jsonLinesExamples,
+	"json":      jsonArrayExamples,
+	"matrix":    matrixExamples,
+	"adjlist":   adjacencyListExamples,
 }
 
 // A recorder is a Sink that also checks the contract.
