@@ -19,8 +19,8 @@ var (
 	// networkxHeading is the command, the time and the graph's name.
 	networkxHeading = regexp.MustCompile(`^#.*\n# GMT .*\n#.*\n`)
 	// multilineStart is a vertex with its degree, and a neighbour with its attributes.
-	multilineStart = regexp.MustCompile(`^(#.*\n|\s*\n|.+[ \t,;]0\r?\n)*[^{\n]+[ \t,;]\d+\r?\n(\(.*?\)|[^\s{,;]+)[ \t,;]\{`)
-	colonStart     = regexp.MustCompile(`^(#.*\n|\s*\n)*[ \t]*(("[^"\n]*"|[^\s"#,;]+)[ \t]*:(\s|$)|\d+:\d+(,\d+)*\r?\n)`)
+	multilineStart = regexp.MustCompile(`^(#.*\n|\s*\n|.+[ \t,;]0\r?\n)*[^{\n]+[ \t,;]\d+\r?\n[^{\n]+[ \t,;]\{`)
+	colonStart     = regexp.MustCompile(`^(#.*\n|\s*\n)*[ \t]*(("[^"\n]*"|[^\s"#,;:]+)[ \t]*:(\s|$)|\d+:\d+(,\d+)*\r?\n)`)
 	// weightedID is a neighbour such as 7:0.5.
 	weightedID = regexp.MustCompile(`^\d+:[\d.]+$`)
 )
@@ -36,13 +36,16 @@ type adjacencyReader struct {
 	colons, multiline bool
 	// byBlanks and byMarks say what has parted ids. If both have, a name may have been cut at a blank.
 	byBlanks, byMarks bool
-	previous          string
+	// delimiter is the one that networkx was given in place of a blank. Names may then have blanks.
+	delimiter string
+	previous  string
 }
 
 func newAdjacencyReader(s *scanner, start []byte, in codec.Input, sink codec.Sink) *adjacencyReader {
 	r := &adjacencyReader{scanner: s, in: in, sink: sink, multiline: multilineStart.Match(start)}
 	if networkxHeading.Match(start) {
 		r.roster = newRoster(in)
+		r.delimiter = findDelimiter(networkxHeading.ReplaceAll(start, nil), r.multiline)
 		for range 3 {
 			r.skipLine()
 			r.advance()
@@ -55,6 +58,25 @@ func newAdjacencyReader(s *scanner, start []byte, in codec.Input, sink codec.Sin
 		r.skipLine()
 	}
 	return r
+}
+
+// findDelimiter may be wrong where names hold one of these marks. The roster then refuses the file.
+func findDelimiter(body []byte, multiline bool) string {
+	if multiline {
+		body, _, _ = bytes.Cut(body, []byte("\n"))
+	}
+	marks := "\t;,"
+	if bytes.HasPrefix(body, []byte("(")) {
+		marks = "\t;"
+	} else if !bytes.Contains(body, []byte(" ")) {
+		marks += "|"
+	}
+	for _, mark := range marks {
+		if bytes.ContainsRune(body, mark) {
+			return string(mark)
+		}
+	}
+	return ""
 }
 
 func readAdjacencyList(in codec.Input, sink codec.Sink) error {
@@ -93,6 +115,10 @@ func (r *adjacencyReader) head() string {
 
 // id returns the line's next id, or "" at its end.
 func (r *adjacencyReader) id() string {
+	if r.delimiter != "" {
+		r.skip(r.delimiter + "\r")
+		return r.until(r.delimiter + "\r")
+	}
 	marked := false
 	for r.at(blanks + ",;") {
 		marked = marked || r.at("\t,;")
@@ -318,10 +344,10 @@ func sniffAdjacencyList(start []byte, whole bool) codec.Verdict {
 	in := codec.Input{Reserve: func(int64) error { return nil }, PickWeight: func([]string) (int, error) { return -1, nil }}
 	r := newAdjacencyReader(scanBytes(start), start, in, &shape)
 	if r.multiline {
-		return yesIf(r.roster != nil || r.outcome(r.readMultiline()) == nil && bytes.Contains(start, []byte("}\n")))
+		return yesIf(r.roster != nil || r.outcome(r.readMultiline()) == nil)
 	}
 	if r.outcome(r.readLines()) != nil || len(shape.lengths) == 0 {
-		return codec.No
+		return maybeIf(r.roster != nil)
 	}
 	kinds := map[int]bool{}
 	longest := 0
@@ -335,7 +361,7 @@ func sniffAdjacencyList(start []byte, whole bool) codec.Verdict {
 		return codec.Yes
 	case r.colons && longest > 0 && len(shape.lengths) > 1:
 		return codec.Yes
-	case r.roster != nil && distinct:
+	case r.roster != nil:
 		return codec.Maybe
 	case !distinct || len(kinds) < 2 || longest < 2 || longest == 2 && !kinds[0]:
 		return codec.No
@@ -347,11 +373,4 @@ func sniffAdjacencyList(start []byte, whole bool) codec.Verdict {
 		}
 	}
 	return maybeIf(2*known > len(shape.later) || len(kinds) > 4 && isDigits(cmp.Or(shape.later...)))
-}
-
-func maybeIf(possible bool) codec.Verdict {
-	if possible {
-		return codec.Maybe
-	}
-	return codec.No
 }

@@ -43,7 +43,7 @@ func (r *graphMLReader) graph(graph element, directed bool) error {
 			edges++
 			return r.edge(e, directed)
 		case "hyperedge":
-			return codec.Errorf(e.line, "a graph has no hyperedges; write them as a table with the columns net and vertex, which is read as a hypergraph")
+			return hasHyperedges(e.line)
 		}
 		return r.nested(e, directed)
 	})

@@ -39,6 +39,10 @@ func sniffJSONLines(start []byte, whole bool) codec.Verdict {
 	if err != nil || len(c.values) < 2 || isDGL(line) || sniffNodeLink(start, whole) == codec.Yes {
 		return codec.No
 	}
+	// An array of arrays or of objects is a whole list of edges.
+	if line[0] == '[' && len(rest) == 0 && (c.values[0].kind == tuple || c.values[0].kind == other) {
+		return codec.No
+	}
 	scalars := 0
 	for _, v := range c.values {
 		if v.kind == number || v.kind == quoted {
@@ -102,6 +106,9 @@ func (r *recordReader) edge(first json.Token) error {
 	u, v := r.at(c, r.ends[0]), r.at(c, r.ends[1])
 	if !u.isID() || !v.isID() {
 		return badEnd(c.line)
+	}
+	if (u.kind == tuple) != (v.kind == tuple) {
+		return codec.Errorf(c.line, "one end of an edge is a list, perhaps of neighbours; write a record for each edge, or name the ends with --columns")
 	}
 	if u.kind != number || v.kind != number {
 		r.sink.Verbatim()

@@ -18,7 +18,9 @@ var nodeLinkExamples = []example{
 	{name: "adjacency_data", graph: "1 2: 1>2=3 2>1=3", text: `{"nodes":[{"id":1},{"id":2}],"adjacency":[[{"id":2,"weight":3}],[{"id":1,"weight":3}]]}`},
 	{name: "no nodes", weighted: true, graph: "1 2: 1-2=3", text: `{"edges":[[1,2,3]]}`},
 	{name: "undeclared", refusal: `line 2: an edge ends at "0"`, text: "{\"nodes\":[{\"id\":1},{\"id\":2}],\n\"links\":[{\"source\":0,\"target\":1}]}"},
-	{name: "an id or a position", refusal: "an edge ends at", text: `{"nodes":["1","2","0"],"links":[[1,2]]}`},
+	{name: "an id or a position", refusal: "an id or a position", text: `{"nodes":["1","2","0"],"links":[[1,2]]}`},
+	{name: "networkx with numbers as names", graph: "0 1 2: 0-1", text: `{"multigraph":false,"nodes":[{"name":2},{"name":0},{"name":1}],"links":[{"source":0,"target":1}]}`},
+	{name: "a name or a position", refusal: "an id or a position", text: `{"nodes":[{"name":2},{"name":0},{"name":1}],"links":[{"source":0,"target":1}]}`},
 	{name: "two graphs", refusal: "second graph", text: `{"graphs":[{"edges":[]},{"edges":[]}]}`},
 	{name: "hyperedges", refusal: "hyperedges", text: `{"graph":{"hyperedges":[{}]}}`},
 	{name: "no edges", refusal: "no list named", text: `{"nodes":[]}`},
@@ -31,12 +33,14 @@ var jsonLinesExamples = []example{
 	{name: "any order", graph: "1 18446744073709551615 2: 1>2 2>18446744073709551615=4", text: `{"t":0,"src":1,"dst":2}` + "\n\n" + `{"weight":4,"dst":18446744073709551615,"src":2}` + "\n"},
 	{name: "strings", graph: "'1.0 é': 1.0>é", text: `{"src":"1.0","dst":"\u00e9","weight":null}`},
 	{name: "pairs", graph: "1 2 3: 1>2 2>3", text: "[1,2]\n[2,3]\n"},
+	{name: "neighbours", refusal: "perhaps of neighbours", text: `{"id":1,"neighbours":[2,3]}`},
 	{name: "null", refusal: "line 2: an end", text: `{"src":1,"dst":2}` + "\n" + `{"src":1,"dst":null}`},
 	{name: "truncated", refusal: "truncated", text: `{"src":1,"dst":2}` + "\n" + `{"src":1,"dst":2`},
 }
 
 var jsonArrayExamples = []example{
 	{name: "records", graph: "1 2: 1>2=3", text: `[{"src":1,"dst":2,"weight":3}]`},
+	{name: "three records on a line", graph: "1 2 3: 1>2 1>3 2>3", text: `[{"src":1,"dst":2},{"src":2,"dst":3},{"src":1,"dst":3}]`},
 	{name: "triples", weighted: true, graph: "1 2 3: 1>2=5 2>3=6", text: `[[1,2,5],[2,3,6]]`},
 	{name: "attributes", graph: "1 2 3: 1>2 2>3=6", text: `[[1,2,{}],[2,3,{"weight":6}]]`},
 	{name: "a matrix", refusal: "adjacency matrix", text: `[[0,1,0],[1,0,1],[0,1,0]]`},

@@ -18,6 +18,8 @@ type matrixSample struct {
 	leads []string
 	// rows counts those below the heading, cells their numbers, and binary those that are 0 or 1.
 	rows, cells, binary int
+	// loops counts the cells on the diagonal that are not 0.
+	loops int
 }
 
 func sniffMatrix(start []byte, whole bool) codec.Verdict {
@@ -51,7 +53,9 @@ func sniffMatrix(start []byte, whole bool) codec.Verdict {
 	case possible && s.size >= manyNumericColumns:
 		return codec.Maybe
 	case square:
-		return maybeIf(s.size >= 3 && allBinary || s.size >= 5 && mostlyBinary)
+		return maybeIf(s.size >= 3 && allBinary || s.size >= 4 && s.loops == 0 || s.size >= 5 && mostlyBinary)
+	case whole && bare && s.size >= manyBinaryColumns && s.rows == s.size-1: // the first column may number the rows
+		return codec.Maybe
 	}
 	return maybeIf(s.size >= manyBinaryColumns && mostlyBinary && (s.rows <= s.size || allBinary) || bare && s.size >= 4 && allBinary)
 }
@@ -76,7 +80,7 @@ func newMatrixSample(rows [][]string) (s matrixSample, ok bool) {
 		rows = rows[1:]
 	}
 	s.rows = len(rows)
-	for _, cells := range rows {
+	for i, cells := range rows {
 		if s.rowNames {
 			s.leads = append(s.leads, cells[0])
 			cells = cells[1:]
@@ -84,12 +88,15 @@ func newMatrixSample(rows [][]string) (s matrixSample, ok bool) {
 		if len(cells) != s.size && (len(cells) != s.size+1 || cells[s.size] != "") {
 			return s, false
 		}
-		for _, cell := range cells[:s.size] {
+		for j, cell := range cells[:s.size] {
 			x, ok := cellValue(cell)
 			if !ok && !isBlankDiagonal(cell) {
 				return s, false
 			}
 			s.cells++
+			if i == j && ok && x != 0 {
+				s.loops++
+			}
 			if !ok || x == 0 || x == 1 {
 				s.binary++
 			}

@@ -36,29 +36,31 @@ func (m *meter) Read(p []byte) (int, error) {
 		m.passed = 0
 	}
 	if m.failure == nil {
-		m.failure = m.admit(len(m.window))
+		m.failure = m.admit()
 	}
 	if m.failure != nil {
 		return 0, m.failure
 	}
 	n, err := m.in.Read(p[:min(len(p), meterStep)])
 	m.window = append(m.window, p[:n]...)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF { //nolint:errorlint // a failed read may wrap it, and is no end
 		m.failure = err
 	}
 	return n, err
 }
 
-func (m *meter) admit(size int) error {
-	if size > maxToken {
+func (m *meter) admit() error {
+	if len(m.window) > maxToken {
 		return codec.Errorf(m.line, "a tag or a text is longer than %d MiB; export the graph without that attribute", maxToken>>20)
 	}
-	if size <= m.reserved+meterStep {
+	if len(m.window) <= meterStep {
 		return nil
 	}
-	more := size - m.reserved
-	m.reserved = size
-	return m.in.Reserve(int64(more) * tokenCopies)
+	// The XML decoder keeps each attribute of a tag in a slice.
+	size := len(m.window)*tokenCopies + bytes.Count(m.window, []byte{'='})*2*entryBytes
+	more := max(0, size-m.reserved)
+	m.reserved += more
+	return m.in.Reserve(int64(more))
 }
 
 // pass moves on to the end of a token.

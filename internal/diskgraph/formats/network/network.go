@@ -19,3 +19,29 @@ const (
 	// startBytes is as much of a file's start as Sniff sees.
 	startBytes = 64 << 10
 )
+
+func yesIf(sure bool) codec.Verdict {
+	if sure {
+		return codec.Yes
+	}
+	return codec.No
+}
+
+func maybeIf(possible bool) codec.Verdict {
+	if possible {
+		return codec.Maybe
+	}
+	return codec.No
+}
+
+// addEdge passes on an edge or an arc. An empty weight is none.
+func addEdge(sink codec.Sink, line int64, directed bool, u, v, weight string) error {
+	var w []byte
+	if weight != "" {
+		w = []byte(weight)
+	}
+	if directed {
+		return sink.Arc(line, []byte(u), []byte(v), w)
+	}
+	return sink.Edge(line, []byte(u), []byte(v), w)
+}

@@ -3,6 +3,7 @@ package network
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"regexp"
 	"slices"
 	"strconv"
@@ -72,7 +73,10 @@ type nodeLinkReader struct {
 	withID     int
 	numericIDs bool
 	// adjacency is set for networkx's adjacency_data, which gives each edge from both ends.
-	adjacency bool
+	adjacency    bool
+	fromNetworkX bool
+	// ambiguous is an end that is one node's position and another's id.
+	ambiguous string
 }
 
 func readNodeLink(in codec.Input, sink codec.Sink) error {
@@ -93,13 +97,20 @@ func readNodeLink(in codec.Input, sink codec.Sink) error {
 	if len(r.graph.nodes) == 0 {
 		return cmp.Or(r.passBareEdges(), r.weigher.finish())
 	}
-	return cmp.Or(r.graph.finish(), r.weigher.finish())
+	err = r.graph.finish()
+	defect, ok := errors.AsType[*codec.Error](err)
+	if ok && r.ambiguous != "" {
+		return codec.Errorf(defect.Line, "the end %.40s may be an id or a position; give each node an id, of the same type as the ends", r.ambiguous)
+	}
+	return cmp.Or(err, r.weigher.finish())
 }
 
 func (r *nodeLinkReader) member(key string, first json.Token) error {
 	switch {
 	case key == "directed" && (first == true || first == false):
 		return r.graph.setDirected(r.line, first == true)
+	case key == "multigraph":
+		r.fromNetworkX = true
 	case key == "type" && first == "directed": // among Graphology's options
 		return r.graph.setDirected(r.line, true)
 	case first == objectStart && (key == "graph" || key == "elements" || key == "options"):
@@ -119,7 +130,7 @@ func (r *nodeLinkReader) member(key string, first json.Token) error {
 		return r.graphs()
 	case key == "hyperedges":
 		return r.items(func(json.Token) error {
-			return codec.Errorf(r.line, "a graph has no hyperedges; write them as a table with the columns net and vertex, which is read as a hypergraph")
+			return hasHyperedges(r.line)
 		})
 	}
 	return nil
@@ -156,7 +167,7 @@ func (r *nodeLinkReader) node(key string, first json.Token) error {
 	case key != "":
 		return r.addNode(value{key, quoted})
 	case first == objectStart:
-		return r.addNode(c.get("id", "key"))
+		return r.addNode(c.get("id", "key", "Id", "ID", "nodeId", "node_id"))
 	case first == arrayStart && c.unnamed() != 1 || c.values[0].kind == absent:
 		return codec.Errorf(c.line, "a node is neither an object nor an id; write it as {\"id\": ...}")
 	}
@@ -165,6 +176,10 @@ func (r *nodeLinkReader) node(key string, first json.Token) error {
 
 func (r *nodeLinkReader) addNode(id value) error {
 	c := &r.current
+	// The ends that networkx writes are never positions, whatever it calls the ids.
+	if id.kind == absent && r.fromNetworkX {
+		id = c.get("name")
+	}
 	n := node{line: c.line, id: id}
 	if id.kind == absent {
 		n.label = c.get("name", "label")
@@ -189,7 +204,12 @@ func (r *nodeLinkReader) find(end value) int {
 		}
 		// With the ids "1", "2" and "3", the end 1 could be either of the first two.
 		named := placeIn(g.byID, end.text)
+		labelled := placeIn(g.byLabel, end.text)
+		if labelled >= 0 && g.nodes[labelled].label.kind == number {
+			named = labelled
+		}
 		if named >= 0 && named != place {
+			r.ambiguous = end.text
 			return -1
 		}
 		return place

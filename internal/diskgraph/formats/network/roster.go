@@ -61,19 +61,3 @@ func (r *roster) undeclared() (id string, line int64) {
 	}
 	return id, line
 }
-
-func undeclaredEnd(line int64, id string) error {
-	return codec.Errorf(line, "an edge ends at %.80q, which no node declares; add that node, or remove the edge", id)
-}
-
-// addEdge passes on an edge or an arc. An empty weight is none.
-func addEdge(sink codec.Sink, line int64, directed bool, u, v, weight string) error {
-	var w []byte
-	if weight != "" {
-		w = []byte(weight)
-	}
-	if directed {
-		return sink.Arc(line, []byte(u), []byte(v), w)
-	}
-	return sink.Edge(line, []byte(u), []byte(v), w)
-}

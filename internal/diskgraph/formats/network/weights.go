@@ -37,10 +37,6 @@ func (a *attributes) add(line int64, name, text string, numeric bool) error {
 	return nil
 }
 
-func recordTooLarge(line int64) error {
-	return codec.Errorf(line, "the attributes of one vertex or edge take more than %d MiB; export the graph without them", maxRecord>>20)
-}
-
 func isNumber(text string) bool {
 	_, err := strconv.ParseFloat(text, 64)
 	return err == nil || errors.Is(err, strconv.ErrRange)

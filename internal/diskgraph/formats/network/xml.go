@@ -12,15 +12,18 @@ import (
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats/codec"
 )
 
-// maxName is the longest name of an element. The names of all open elements are kept.
-const maxName = 1 << 10
+// An openTag is an element that has not ended. Its size counts its tag and those around it, which all stay in memory.
+type openTag struct {
+	name xml.Name
+	size int64
+}
 
 // An xmlReader walks a document's elements. It matches tags itself, since the decoder would keep
 // any number of namespaces. The decoder is strict, and knows only the predefined entities.
 type xmlReader struct {
 	*meter
 	decoder *xml.Decoder
-	open    []xml.Name
+	open    []openTag
 	// prefix is that of the root. An element with another belongs to an extension.
 	prefix string
 }
@@ -51,10 +54,6 @@ func (e element) id(name string) (string, error) {
 		return "", idTooLong(e.line)
 	}
 	return id, nil
-}
-
-func idTooLong(line int64) error {
-	return codec.Errorf(line, "an id or a cell is longer than %d KiB; shorten it, or close its quote", maxID>>10)
 }
 
 // checkCount compares the count in an attribute, if there is one, with those that it may mean.
@@ -94,17 +93,10 @@ func sniffXML(root string) func([]byte, bool) codec.Verdict {
 	}
 }
 
-func yesIf(sure bool) codec.Verdict {
-	if sure {
-		return codec.Yes
-	}
-	return codec.No
-}
-
 // readDocument visits the children of the root, which must have that name.
 func (x *xmlReader) readDocument(in codec.Input, root string, visit func(element) error) error {
 	x.meter = newMeter(in)
-	x.decoder = newXMLDecoder(bufio.NewReader(x.meter))
+	x.decoder = newXMLDecoder(bufio.NewReaderSize(x.meter, meterStep))
 	found := false
 	err := x.children(func(e element) error {
 		if found {
@@ -175,22 +167,25 @@ func (x *xmlReader) token() (xml.Token, error) {
 	if err != nil {
 		return nil, x.explain(err)
 	}
+	size := x.decoder.InputOffset() - x.offset
 	x.pass(x.decoder.InputOffset())
 	switch t := token.(type) {
 	case xml.StartElement:
 		if len(x.open) == maxDepth {
 			return nil, tooDeep(x.line)
 		}
-		if len(t.Name.Space)+len(t.Name.Local) > maxName {
-			return nil, codec.Errorf(x.line, "the name of an element is longer than %d bytes; remove that element", maxName)
-		}
 		if len(x.open) == 0 {
 			x.prefix = t.Name.Space
+		} else {
+			size += x.open[len(x.open)-1].size
 		}
-		x.open = append(x.open, t.Name)
+		if size > maxToken {
+			return nil, codec.Errorf(x.line, "the tags of the open elements are longer than %d MiB; export the graph without its large attributes", maxToken>>20)
+		}
+		x.open = append(x.open, openTag{t.Name, size})
 	case xml.EndElement:
 		last := len(x.open) - 1
-		if last < 0 || x.open[last] != t.Name {
+		if last < 0 || x.open[last].name != t.Name {
 			return nil, codec.Errorf(x.line, "</%.80s> does not close the last open element; repair the XML", t.Name.Local)
 		}
 		x.open = x.open[:last]
@@ -213,16 +208,4 @@ func (x *xmlReader) explain(err error) error {
 		return codec.Errorf(int64(syntax.Line), "%.120s; repair the XML", syntax.Msg)
 	}
 	return codec.Errorf(x.line, "%.120s; repair the XML", err.Error())
-}
-
-func truncated(line int64) error {
-	return codec.Errorf(line, "the file ends before its graph does; it is truncated, so copy or export it again")
-}
-
-func tooDeep(line int64) error {
-	return codec.Errorf(line, "the nesting is deeper than %d levels; export the graph without its nested attributes or groups", maxDepth)
-}
-
-func secondGraph(line int64) error {
-	return codec.Errorf(line, "a second graph starts here; put each graph in a file of its own")
 }
