@@ -86,7 +86,7 @@ func (h *handoutFlags) write(v *invocation, path string, reading formats.Options
 	}
 	outputs := []*output{out}
 	fills := []func(io.Writer) error{func(w io.Writer) error {
-		return formats.WriteLabels(v.ctx, v.ws, w, g, result.Runs, formats.ForPath(out.name))
+		return v.writeLabels(w, out.name, path, reading, g, result.Runs)
 	}}
 	if h.moves != nil {
 		outputs = append(outputs, h.moves)

@@ -172,14 +172,13 @@ func (s *standIn) mpmetis() error {
 	if err != nil {
 		return err
 	}
-	labels := []diskgraph.Labels{result.Labels, mesh.Induce(a, nodal, result.Labels, len(result.Loads[0].Weights))}
-	if nodal {
-		slices.Reverse(labels)
-	}
+	induced := mesh.Induce(a, nodal, result.Labels, len(result.Loads[0].Weights))
 	s.describeMesh(mesh, g.Info(), result)
-	var fills []func(io.Writer) error
-	for _, l := range labels {
-		fills = append(fills, func(w io.Writer) error { return formats.WriteLabelLines(w, l) })
+	lines := func(labels diskgraph.Labels) func(io.Writer) error {
+		return func(w io.Writer) error { return formats.WriteLabelLines(w, labels) }
 	}
-	return writeAll(outputs, fills)
+	if nodal { // here METIS gives a block to an unused node too
+		return writeAll(outputs, []func(io.Writer) error{lines(induced), lines(result.Labels)})
+	}
+	return writeAll(outputs, []func(io.Writer) error{lines(result.Labels), func(w io.Writer) error { return mesh.WriteNodeLabels(w, induced) }})
 }

@@ -58,6 +58,9 @@ A run on disk that is interrupted or killed goes on when the same command is run
 			if o.Mode != partition.Auto && o.Mode != partition.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir+handout.reportPath != "" {
 				return errors.New("a cluster needs -k, runs in external mode, and takes none of --balance-classes, --shard-dir, --dgl and --report")
 			}
+			if isVTU(common.output) {
+				return errors.New("a cluster writes no .vtu file; write the labels to a file of another kind")
+			}
 			o.Mode = partition.External
 		}
 		checked := o
@@ -99,6 +102,9 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		if err := v.missing(file); err != nil {
 			return nil, err
 		}
+	}
+	if err := v.admitVTU(path, reading); err != nil {
+		return nil, err
 	}
 	create := func(k int) (*output, error) {
 		if path == "-" {

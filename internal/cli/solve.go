@@ -123,6 +123,12 @@ func (s *solving) open(v *invocation, path, suffix string) (err error) {
 	if path == "-" {
 		name = "-"
 	}
+	if isVTU(v.output) && s.load != nil {
+		return errNoMeshLabels
+	}
+	if err := v.admitVTU(path, s.reading); err != nil {
+		return err
+	}
 	if s.openOthers != nil {
 		err = s.openOthers()
 	}
@@ -158,9 +164,9 @@ func (s *solving) solve(path, suffix string, mode partition.Mode, work func(g di
 		defer g.Close()
 		a, err := work(g)
 		if a.write == nil {
-			a.write = func(w io.Writer) error {
-				return formats.WriteLabels(v.ctx, v.ws, w, g, a.labels, formats.ForPath(s.out.name))
-			}
+			a.write = func(w io.Writer) error { return v.writeLabels(w, s.out.name, path, s.reading, g, a.labels) }
+		} else if isVTU(s.out.name) {
+			err = cmp.Or(err, errNoMeshLabels)
 		}
 		if err == nil {
 			err = s.out.write(a.write)

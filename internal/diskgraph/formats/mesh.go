@@ -1,10 +1,12 @@
 package formats
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
@@ -19,6 +21,9 @@ type Elements struct {
 	elements, nodes diskgraph.Chunk
 	weights         []int64
 	weightCount     int
+	// Users know the nodes by numbers if that is set, and otherwise by position, from 1 or from 0.
+	numbers  []int64
+	fromZero bool
 }
 
 // ReadElements reads a mesh in METIS's format into an arena: the number of elements and
@@ -134,12 +139,10 @@ func (m *Elements) sides(nodal bool) (own, other *diskgraph.Chunk) {
 // nodes but one of either.
 func (m *Elements) Graph(ctx context.Context, ws *extmem.Workspace, nodal bool, common int, fits func(diskgraph.Info) bool) (diskgraph.Graph, error) {
 	own, other := m.sides(nodal)
-	a, schema := ws.NewArena(), diskgraph.Schema{OneBased: true}
+	a, schema := ws.NewArena(), m.schema(nodal)
 	defer a.Free()
 	if err := ws.Require(12*int64(own.Len()), "the graph of the mesh"); err != nil {
 		return nil, err
-	} else if !nodal {
-		schema.Constraints = m.weightCount
 	}
 	w := diskgraph.NewWriter(ws, schema, diskgraph.Destination{Fits: fits})
 	defer w.Close()
@@ -166,12 +169,49 @@ func (m *Elements) Graph(ctx context.Context, ws *extmem.Workspace, nodal bool, 
 			out.Reset(v + 1)
 		}
 	}
-	if schema.Constraints > 0 {
-		if err := w.AppendValues(diskgraph.VertexWeights, m.weights); err != nil {
-			return nil, err
-		}
+	var err error
+	if schema.Constraints > 0 && nodal {
+		err = m.weighNodes(w)
+	} else if schema.Constraints > 0 {
+		err = w.AppendValues(diskgraph.VertexWeights, m.weights)
+	}
+	if schema.IDs && err == nil {
+		err = w.AppendValues(diskgraph.VertexIDs, m.numbers)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return w.Finish()
+}
+
+func (m *Elements) schema(nodal bool) diskgraph.Schema {
+	if !nodal {
+		return diskgraph.Schema{OneBased: true, Constraints: m.weightCount}
+	}
+	named := m.numbers != nil
+	schema := diskgraph.Schema{OneBased: !named && !m.fromZero, Named: named, IDs: named}
+	for node := range m.nodes.End() {
+		if m.nodes.Degree(node) == 0 {
+			schema.Constraints = 1
+			break
+		}
+	}
+	return schema
+}
+
+// weighNodes gives the nodes that no element has the weight 0, lest they fill blocks, and the others 1.
+func (m *Elements) weighNodes(w *diskgraph.Writer) error {
+	weights := make([]int64, 0, 1<<10)
+	for node := range m.nodes.End() {
+		weights = append(weights, int64(min(1, m.nodes.Degree(node))))
+		if len(weights) == cap(weights) || node+1 == m.nodes.End() {
+			if err := w.AppendValues(diskgraph.VertexWeights, weights); err != nil {
+				return err
+			}
+			weights = weights[:0]
+		}
+	}
+	return nil
 }
 
 // Induce returns, from the arena, labels below k for the nodes from those of the elements,
@@ -201,16 +241,16 @@ func (m *Elements) Induce(a *extmem.Arena, nodal bool, labels diskgraph.Labels, 
 	return out
 }
 
-func (r *reader) readMesh() (diskgraph.Graph, error) {
-	a := r.ws.NewArena()
-	defer a.Free()
-	m, err := r.readElements(a)
-	if err != nil {
-		return nil, err
+// WriteNodeLabels writes a line for each node as mpmetis does for a dual graph: its label, or -2
+// if no element has the node.
+func (m *Elements) WriteNodeLabels(w io.Writer, labels diskgraph.Labels) error {
+	out := bufio.NewWriterSize(w, blockBytes)
+	for node := range m.nodes.End() {
+		label := int64(-2)
+		if m.nodes.Degree(node) > 0 {
+			label = int64(labels.At(node))
+		}
+		_, _ = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), label, 10), '\n')) // Flush has any error
 	}
-	own, _ := m.sides(r.options.Nodal)
-	if err := r.announce(own.Len(), 4*int64(len(own.Targets)), false); err != nil {
-		return nil, err
-	}
-	return m.Graph(r.ctx, r.ws, r.options.Nodal, max(1, r.options.Common), r.fitsTwice)
+	return out.Flush()
 }
