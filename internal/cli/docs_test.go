@@ -47,6 +47,11 @@ func supply(t *testing.T, dir, name string, n int) {
 		each(fmt.Sprintln(n, n+2), func(v int) string { return fmt.Sprint(v+1, v+2, v+3) })
 	case strings.HasSuffix(name, ".mesh"):
 		each(fmt.Sprintln(n), func(v int) string { return fmt.Sprint(v+1, v+2, v+3, v+4) })
+	case strings.HasSuffix(name, ".msh"):
+		each(fmt.Sprintf("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n%d\n", n), func(v int) string { return fmt.Sprint(v+1, v/2, v%2, 0) })
+		n -= 2
+		each(fmt.Sprintf("$EndNodes\n$Elements\n%d\n", n), func(v int) string { return fmt.Sprint(v+1, 2, 0, v+1, v+2, v+3) })
+		text.WriteString("$EndElements\n")
 	case strings.HasSuffix(name, ".dot"):
 		each("digraph {\n", func(v int) string { return fmt.Sprint(v, "->", v+1) })
 		text.WriteString("}")

@@ -98,6 +98,9 @@ func checkVTKType(number uint64, nodes int) (cellType, error) {
 		return 0, fmt.Errorf("has the VTK type %d (%s), which kerf does not read; convert the mesh, as ParaView's filter Tetrahedralize does", number, name)
 	}
 	t := cellTypes[number]
+	if t.nodes > 0 && nodes > t.nodes && isGmshFallback(cellType(number), nodes) {
+		return cellType(number), nil
+	}
 	least := max(t.shape.corners, t.shape.dimension+1)
 	halves := cellType(number) == quadraticPolygon
 	if t.nodes > 0 && nodes != t.nodes || nodes < least || halves && (nodes%2 != 0 || nodes < 2*least) {

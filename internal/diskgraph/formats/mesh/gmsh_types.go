@@ -1,5 +1,7 @@
 package mesh
 
+import "slices"
+
 var unreadGmshTypes = map[uint64]string{34: "a polygon", 35: "a polyhedron", 140: "a trihedron"}
 
 // gmshTypes has Gmsh's element types by their numbers. All list their corners first.
@@ -49,3 +51,9 @@ var gmshTypes = func() (types [138]elementType) {
 	series(137, tetrahedron, 16)
 	return types
 }()
+
+// isGmshFallback reports whether a VTK cell is one that Gmsh has no VTK type for. It writes such an
+// element with all its nodes, but under the linear type.
+func isGmshFallback(cell cellType, nodes int) bool {
+	return cell == pyramid && nodes == 14 || slices.ContainsFunc(gmshTypes[:], func(t elementType) bool { return t.cell == cell && t.nodes == nodes })
+}

@@ -218,6 +218,7 @@ func TestOtherShapes(t *testing.T) {
 	// In each, the first two are neighbours, and the third only has nodes in common with the first.
 	for name, cells := range map[string][]testCell{
 		"lines":     {{line3, []int{0, 1, 2}}, {polyline, []int{3, 1, 4}}, {line, []int{2, 5}}},
+		"from Gmsh": {{pyramid, []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 9, 9, 9, 9}}, {tetrahedron, []int{0, 1, 4, 9}}, {tetrahedron, []int{5, 6, 7, 8}}},
 		"pixel":     {{8, []int{0, 1, 2, 3}}, {triangle, []int{1, 3, 4}}, {triangle, []int{1, 2, 5}}},
 		"voxel":     {{11, []int{0, 1, 2, 3, 4, 5, 6, 7}}, {pyramid, []int{0, 2, 6, 4, 8}}, {pyramid, []int{1, 2, 6, 5, 9}}},
 		"strip":     {{strip, []int{0, 1, 2, 3}}, {triangle, []int{1, 3, 4}}, {triangle, []int{0, 3, 5}}},

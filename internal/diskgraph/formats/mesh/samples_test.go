@@ -53,7 +53,7 @@ type file struct {
 	order binary.ByteOrder
 }
 
-func (f *file) text(format string, args ...any) { fmt.Fprintf(f, format, args...) }
+func (f *file) text(format string, args ...any) { f.Write(fmt.Appendf(nil, format, args...)) }
 
 // put writes numbers, in a binary file as a T.
 func put[T uint8 | int32 | int64 | float32 | float64](f *file, values ...int) {
