@@ -272,6 +272,21 @@ func TestPiecesHavePointsOfTheirOwn(t *testing.T) {
 	checkCells(t, ws, m, cells)
 }
 
+func TestLooseSpellings(t *testing.T) {
+	ws := workspace(t)
+	for _, c := range [][2]string{
+		{"off", "OFF4 2 0\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n3 0\n1\n2\n3 0 2 3"},
+		{"off", "4 2\r0 0 0\r1 0 0\r1D0 1 0\r0 1 0\r3 0 1 2\r3 0 2 3\r"},
+		{"off", "4nOFF\n2\n4 2 0\n0 0 1\n1 0 1\n1 1 1\n0 1 1\n3 0 1 2\n3 0 2 3\n"},
+		{"obj", "v 0 0\nv 1 0\nv 1 1\nf -3 -2 -1\nv 0 1\nf 1 3 -1"},
+		{"su2", "NZONE= 1\nIZONE= 1\nNDIME= 2\nNPOIN= 4\n0 0\n1 0\n1 1\n0 1\nNELEM= 2\n5 0 1 2\n5 0 2 3\nNMARK= 0\nFFD_NBOX= 1\n0 0\n"},
+	} {
+		m, err := read(ws, c[0], []byte(c[1]))
+		fixture.Must(t, err)
+		checkCells(t, ws, m, []testCell{{triangle, []int{0, 1, 2}}, {triangle, []int{0, 2, 3}}})
+	}
+}
+
 func TestDefectsAreNamed(t *testing.T) {
 	ws, files := workspace(t), map[string]string{}
 	for _, s := range samples() {

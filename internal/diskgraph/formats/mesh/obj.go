@@ -50,11 +50,7 @@ func parseOBJ(p *parser) {
 	for word := p.word(); word != nil; word = p.word() {
 		switch string(word) {
 		case "v":
-			var xyz [3]float64
-			for i := range xyz {
-				xyz[i] = p.real(objField(p), "a coordinate")
-			}
-			p.addNode(xyz)
+			p.addNode(objVertex(p))
 		case "f", "fo":
 			objCorners(p, 3)
 			p.endElement(faceType(len(p.element)))
@@ -80,6 +76,17 @@ func objField(p *parser) []byte {
 		p.skipLine()
 	}
 	return p.field()
+}
+
+func objVertex(p *parser) (xyz [3]float64) {
+	for i := range xyz {
+		word := objField(p)
+		if word == nil && i == 2 && p.has(1) { // some writers leave z out of a flat mesh
+			break
+		}
+		xyz[i] = p.real(word, "a coordinate")
+	}
+	return xyz
 }
 
 // objCorners reads references like 7, 7/1/2 or -1, which is the latest vertex.

@@ -122,11 +122,7 @@ func offFace(p *parser) {
 		p.fail("a face has no vertices; is the number of vertices too low?")
 	}
 	for range p.times(corners) {
-		if p.order == nil {
-			p.use(p.whole(p.field(), "a vertex of the face"))
-		} else {
-			p.use(p.integer(int32Type, "a vertex of a face"))
-		}
+		p.use(p.integer(int32Type, "a vertex of a face"))
 	}
 	p.endElement(faceType(len(p.element)))
 	if p.order != nil {
