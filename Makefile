@@ -9,10 +9,12 @@ SERVERS := build/tools/servers/bin
 BY_SYSTEM := ./internal/extmem ./bench ./internal/lean ./internal/process ./internal/vbyte ./internal/tokens ./internal/lookup
 # PYTHON must have NetworKit for bench-generators and bench-communities.
 PYTHON ?= python3
+FUZZED := ./internal/diskgraph/formats ./internal/diskgraph/formats/network ./internal/diskgraph/formats/mesh
+FUZZ_TIME ?= 2m
 # The tests of parallel code that are quick enough for the race detector.
 RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints|Streamed)OnAnyThreads|TimeLimit
 
-.PHONY: build dist api check-api test test-browser test-install test-race test-cluster lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion bench-problems
+.PHONY: build dist api check-api test test-browser test-install test-race test-cluster fuzz lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion bench-problems
 
 build:
 	go build -o kerf ./cmd/kerf
@@ -34,6 +36,15 @@ test-race:
 # It needs chromium on the path.
 test-browser:
 	go test -tags browser -run InABrowser ./internal/algorithms/report
+
+# Each package's fuzz test logs the names of its parsers, and each of those gets FUZZ_TIME.
+fuzz:
+	for package in $(FUZZED); do \
+		for format in $$(go test $$package -run ^Fuzz -v | sed -n 's/.*targets: //p'); do \
+			echo "$$format"; \
+			KERF_FUZZ_FORMAT=$$format go test $$package -run '^$$' -fuzz ^Fuzz -fuzztime $(FUZZ_TIME) -fuzzminimizetime 2s || exit 1; \
+		done; \
+	done
 
 test-install:
 	.ci/install

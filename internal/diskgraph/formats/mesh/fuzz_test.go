@@ -26,6 +26,9 @@ func TestEveryFormatHasASeed(t *testing.T) {
 func FuzzMeshes(f *testing.F) {
 	only := os.Getenv("KERF_FUZZ_FORMAT")
 	chosen := slices.DeleteFunc(slices.Clone(Formats), func(format Format) bool { return only != "" && format.Name != only })
+	for _, format := range chosen {
+		f.Log("targets:", format.Name)
+	}
 	if len(chosen) == 0 {
 		f.Skipf("%s is no format of meshes", only)
 	}

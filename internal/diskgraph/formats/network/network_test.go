@@ -203,6 +203,9 @@ func FuzzNetworks(f *testing.F) {
 		only := os.Getenv("KERF_FUZZ_FORMAT")
 		return only != "" && only != format.Name
 	})
+	for _, format := range formats {
+		f.Log("targets:", format.Name)
+	}
 	if len(formats) == 0 {
 		f.Skip("KERF_FUZZ_FORMAT names no format of this package")
 	}
