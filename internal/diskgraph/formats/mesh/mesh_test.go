@@ -315,6 +315,7 @@ func TestDefectsAreNamed(t *testing.T) {
 		{"vtu text", "<Points>", strings.Repeat("<a>", maxDepth), "nested more than"},
 		{"vtu text", "<Points>", "<!--" + strings.Repeat("a", maxTagBytes), "a tag or comment has more than"},
 		{"vtu text", "", `<!DOCTYPE a [<!ENTITY e "UnstructuredGrid">]><VTKFile type="&e;">`, "entity"},
+		{"vtu raw lz4", "\x60\x00\x00\x00\x00\x00\x00\x00\x3c", strings.Repeat("\x00", 8) + "\x3c", "declared empty"},
 		{"vtu raw lz4", "LZ4", "ZLib", "damaged"},
 		{"vtu raw lz4", "LZ4", "Zstd", "vtkZstdDataCompressor"},
 		{"medit text", "\nEnd", "\n", "without the keyword End"},

@@ -130,6 +130,9 @@ func (u *unpacker) unpack(data *[]byte, length uint64) {
 
 func (u *unpacker) unpackLZ4(data *[]byte, length uint64) {
 	const highestRatio = 255
+	if length == 0 { // the decoder would write through a nil slice
+		u.damaged("it is declared empty")
+	}
 	if length > highestRatio*uint64(len(u.packed)) {
 		u.damaged("it is shorter than declared")
 	}
