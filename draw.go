@@ -14,7 +14,7 @@ import (
 
 // DrawOptions say how to draw. The zero value gives each edge about the length 1.
 type DrawOptions struct {
-	// Lengths takes the weights of the edges as their lengths.
+	// Lengths takes the weights of the edges as their lengths. Parallel edges need OpenOptions.Lengths.
 	Lengths bool
 	// From, if set, has the point of each vertex in an earlier drawing, with NaN for a new one.
 	From   [][2]float64
@@ -43,6 +43,9 @@ func Draw(ctx context.Context, g *Graph, o DrawOptions) (*DrawResult, error) {
 	if o.Picture != "" && kind != ".png" && kind != ".svg" {
 		return nil, fmt.Errorf("cannot write %s; name it .png or .svg", o.Picture)
 	} else if err := layout.CheckSide(o.Size); o.Size != 0 && err != nil {
+		return nil, err
+	}
+	if err := g.checkLengths(o.Lengths); err != nil {
 		return nil, err
 	}
 	return solve(ctx, g, func(t handle.Turn) (*DrawResult, error) {

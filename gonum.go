@@ -1,21 +1,21 @@
 package kerf
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"strconv"
 
 	"gonum.org/v1/gonum/graph"
 
+	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
-// FromGonum copies a gonum graph, as Open reads an edge list: directions and loops are dropped, and the
+// FromGonum copies a gonum graph, as Open reads an edge list: directions are dropped, and the
 // weights of a graph.Weighted count if o says so. Labels come in the ascending order of the nodes' IDs.
 // The Graph must be closed.
 func FromGonum(ctx context.Context, source graph.Graph, o OpenOptions) (*Graph, error) {
@@ -25,49 +25,37 @@ func FromGonum(ctx context.Context, source graph.Graph, o OpenOptions) (*Graph, 
 	} else if !o.Weighted {
 		weighted = nil
 	}
-	r, w := io.Pipe()
-	done := make(chan error, 1)
-	go func() {
-		err := writeGonum(w, source, weighted)
-		_ = w.CloseWithError(err) // it cannot fail
-		done <- err
-	}()
-	reading := o.reading()
-	reading.Format, reading.Header, reading.Columns, reading.AllowEmpty, reading.Stdin = formats.Edges, formats.NoHeader, nil, true, r
-	g, err := o.open(ctx, handle.Reading(ctx, "-", reading))
-	_ = r.Close() // nor can this
-	if failure := <-done; failure != nil && !errors.Is(failure, io.ErrClosedPipe) {
-		return nil, failure
-	}
-	return g, err
+	return o.open(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
+		reading := o.graphReading()
+		reading.Format, reading.Columns, reading.AllowEmpty, reading.Fits = "", nil, true, destination(ws).Fits
+		if err := handle.Protect(ws, "", reading); err != nil {
+			return nil, formats.Report{}, err
+		}
+		return formats.Collect(ctx, ws, "the gonum graph", reading, func(c *formats.Collector) error { return collectGonum(c, source, weighted) })
+	})
 }
 
-// writeGonum writes an edge list. A loop at each node makes it a vertex even without edges.
-func writeGonum(w io.Writer, source graph.Graph, weighted graph.Weighted) error {
-	out := bufio.NewWriterSize(w, 1<<16)
-	write := func(u, v int64, weight float64) error {
-		line := strconv.AppendInt(append(strconv.AppendInt(out.AvailableBuffer(), u, 10), ' '), v, 10)
-		if !(weight >= 0) || math.IsInf(weight, 0) {
-			return fmt.Errorf("the edge %d %d weighs %v; it must be finite, and 0 or more", u, v, weight)
-		} else if weighted != nil {
-			line = strconv.AppendFloat(append(line, ' '), weight, 'g', -1, 64)
-		}
-		_, err := out.Write(append(line, '\n'))
-		return err
-	}
+func collectGonum(c *formats.Collector, source graph.Graph, weighted graph.Weighted) error {
+	var from, to []byte
 	for nodes := source.Nodes(); nodes.Next(); {
 		u := nodes.Node().ID()
-		err := write(u, u, 0)
-		for others := source.From(u); err == nil && others.Next(); {
+		from = strconv.AppendInt(from[:0], u, 10)
+		if err := c.Vertex(from); err != nil {
+			return err
+		}
+		for others := source.From(u); others.Next(); {
 			v, weight := others.Node().ID(), 0.0
 			if weighted != nil {
 				weight = weighted.WeightedEdge(u, v).Weight()
 			}
-			err = write(u, v, weight)
-		}
-		if err != nil {
-			return err
+			if !(weight >= 0) || math.IsInf(weight, 0) {
+				return fmt.Errorf("the edge %d %d weighs %v; it must be finite, and 0 or more", u, v, weight)
+			}
+			to = strconv.AppendInt(to[:0], v, 10)
+			if err := c.Edge(from, to, weight); err != nil {
+				return err
+			}
 		}
 	}
-	return out.Flush()
+	return nil
 }

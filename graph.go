@@ -3,6 +3,7 @@ package kerf
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -32,7 +33,7 @@ func solve[R any](ctx context.Context, g *Graph, work func(handle.Turn) (R, erro
 // Vertices returns the number of vertices.
 func (g *Graph) Vertices() int { return g.inner().Info().Vertices }
 
-// Edges returns the number of edges.
+// Edges returns the number of edges, without the self-loops.
 func (g *Graph) Edges() int64 { return g.inner().Info().Edges() }
 
 // Decimals returns the powers of ten by which fractional weights of the edges and of the
@@ -82,7 +83,7 @@ func (g *Graph) Names(ctx context.Context) ([]string, error) {
 // Save writes the graph in the format that the path's extension names, such as .kerf, .graph or
 // .csv, with .gz, .zst or .xz after it to compress. The warnings say what the format could not hold.
 func (g *Graph) Save(ctx context.Context, path string) (warnings []string, err error) {
-	format := formats.ForPath(path)
+	format := formats.ForOutput(path)
 	if format == "" {
 		return nil, fmt.Errorf("the name %s tells no format; end it in .kerf, .graph or .edges", path)
 	}
@@ -119,6 +120,14 @@ func (g *Graph) ReadLabels(ctx context.Context, path string) ([]uint32, error) {
 		}
 		return t.ByID(diskgraph.RunsOf(tags.Of))
 	})
+}
+
+// checkLengths returns an error if the weights are wanted as lengths, but are those of merged edges.
+func (g *Graph) checkLengths(wanted bool) error {
+	if wanted && g.inner().Report().Summed {
+		return errors.New("the graph has parallel edges, whose weights were merged and so are no lengths; set OpenOptions.Lengths")
+	}
+	return nil
 }
 
 // Close frees the graph's memory and scratch files. Results stay valid.

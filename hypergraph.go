@@ -77,7 +77,7 @@ func FromNets(ctx context.Context, n Nets, o OpenOptions) (_ *Hypergraph, err er
 			return nil, err
 		}
 		net := 0
-		h.nets.Incidence, err = assemble(ctx, ws, n.Vertices+len(n.Offsets)-1, len(n.Pins), false, func(i int) diskgraph.Edge {
+		h.nets.Incidence, _, err = assemble(ctx, ws, n.Vertices+len(n.Offsets)-1, len(n.Pins), false, diskgraph.Rules{}, func(i int) diskgraph.Edge {
 			for n.Offsets[net+1] <= int64(i) {
 				net++
 			}

@@ -27,6 +27,9 @@ type OpenOptions struct {
 	Format string
 	// Weighted takes the number after each edge's ends as its weight, or the weights of FromEdges.
 	Weighted bool
+	// Lengths says that the weights are lengths, as for Draw and Territories. Of parallel edges, in
+	// either direction, the shortest then counts. Otherwise their weights add up.
+	Lengths bool
 	// Vertices, if set, says that an edge list's ids are 0 to Vertices-1.
 	Vertices int
 	// FromOne says that they are 1 to Vertices instead. It is for files.
@@ -58,6 +61,13 @@ func (o OpenOptions) reading() formats.Options {
 	return reading
 }
 
+// graphReading is reading for an undirected graph.
+func (o OpenOptions) graphReading() formats.Options {
+	reading := o.reading()
+	reading.Lengths = o.Lengths
+	return reading
+}
+
 func (o OpenOptions) open(ctx context.Context, load handle.Loader) (*Graph, error) {
 	g, err := handle.Open(ctx, extmem.Options{Memory: o.Memory, Threads: o.Threads, TempDir: o.TempDir}, load)
 	return (*Graph)(g), err
@@ -65,13 +75,17 @@ func (o OpenOptions) open(ctx context.Context, load handle.Loader) (*Graph, erro
 
 // build is open for a graph that comes from no file.
 func (o OpenOptions) build(ctx context.Context, build func(*extmem.Workspace) (diskgraph.Graph, error)) (*Graph, error) {
-	if o.VertexWeights != "" {
-		return nil, fmt.Errorf("the weights in %s need a graph that is read from a file; unset VertexWeights", o.VertexWeights)
-	}
-	return o.open(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
+	return o.buildReporting(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
 		g, err := build(ws)
 		return g, formats.Report{}, err
 	})
+}
+
+func (o OpenOptions) buildReporting(ctx context.Context, load handle.Loader) (*Graph, error) {
+	if o.VertexWeights != "" {
+		return nil, fmt.Errorf("the weights in %s need a graph that is read from a file; unset VertexWeights", o.VertexWeights)
+	}
+	return o.open(ctx, load)
 }
 
 // destination keeps a new graph in memory if the partitioner would.
@@ -82,7 +96,7 @@ func destination(ws *extmem.Workspace) diskgraph.Destination {
 // Open reads a graph in any format that the command line does, plain or compressed. The
 // Graph must be closed. For a store, see store.Snapshot.
 func Open(ctx context.Context, path string, o OpenOptions) (*Graph, error) {
-	return o.open(ctx, handle.Reading(ctx, path, o.reading()))
+	return o.open(ctx, handle.Reading(ctx, path, o.graphReading()))
 }
 
 // An Edge joins the vertices U and V, which count from 0.
@@ -92,54 +106,49 @@ type Edge struct {
 	Weight int64
 }
 
-// FromEdges makes a graph as Open does of an edge list: repeats merge and loops are
-// dropped. Its vertices are 0 to the largest that an edge names, unless o says that
+// FromEdges makes a graph as Open does of an edge list: repeats merge, and loops
+// are kept. Its vertices are 0 to the largest that an edge names, unless o says that
 // there are more. The Graph must be closed.
 func FromEdges(ctx context.Context, edges []Edge, o OpenOptions) (*Graph, error) {
 	vertices := o.Vertices
-	var loops []uint32
 	for _, e := range edges {
 		if o.Vertices == 0 {
 			vertices = max(vertices, int(e.U)+1, int(e.V)+1)
 		}
-		if e.U == e.V {
-			loops = append(loops, e.U)
-		}
 	}
-	g, err := o.build(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, error) {
-		return assemble(ctx, ws, vertices, len(edges), o.Weighted, func(i int) diskgraph.Edge { return diskgraph.Edge(edges[i]) })
+	rules := diskgraph.Rules{KeepLoops: true, Least: o.Lengths}
+	return o.buildReporting(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
+		g, tally, err := assemble(ctx, ws, vertices, len(edges), o.Weighted, rules, func(i int) diskgraph.Edge { return diskgraph.Edge(edges[i]) })
+		return g, formats.Report{Summed: formats.Sums(rules, tally)}, err
 	})
-	if err != nil {
-		return nil, err
-	}
-	g.inner().SetLoops(loops)
-	return g, nil
 }
 
 // assemble sorts edges into a graph. It asks for each once, in order.
-func assemble(ctx context.Context, ws *extmem.Workspace, vertices, edges int, weighted bool, edge func(i int) diskgraph.Edge) (diskgraph.Graph, error) {
+func assemble(ctx context.Context, ws *extmem.Workspace, vertices, edges int, weighted bool, rules diskgraph.Rules, edge func(i int) diskgraph.Edge) (g diskgraph.Graph, tally diskgraph.Tally, err error) {
 	if err := checkVertices(vertices); err != nil {
-		return nil, err
+		return nil, tally, err
 	}
 	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: weighted, Named: true}, destination(ws))
 	defer w.Close()
 	b := diskgraph.NewBuilder(ws, ws.Available()/2, vertices, int64(edges), weighted)
 	defer b.Close()
+	b.Rules = rules
 	var batch []diskgraph.Edge
 	for i := 0; i < edges; {
 		for batch = slices.Grow(batch[:0], batchEdges); i < edges && len(batch) < batchEdges; i++ {
 			batch = append(batch, edge(i))
 		}
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return nil, tally, err
 		} else if err := b.Add(0, batch); err != nil {
-			return nil, err
+			return nil, tally, err
 		}
 	}
-	if _, err := b.WriteLists(ctx, w); err != nil {
-		return nil, err
+	tally, err = b.WriteLists(ctx, w)
+	if err == nil {
+		g, err = w.Finish()
 	}
-	return w.Finish()
+	return g, tally, err
 }
 
 // batchEdges is how many edges the builder gets at a time: enough to hide its lock.

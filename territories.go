@@ -19,6 +19,7 @@ type TerritoriesOptions struct {
 	Coordinates [][2]float64
 	Geographic  bool
 	// Road measures distances along the graph: by its edges' weights, or else their lengths.
+	// Parallel edges with weights need OpenOptions.Lengths.
 	Road bool
 	// Imbalance is as in Options, for each vertex's first weight.
 	Imbalance float64
@@ -45,6 +46,9 @@ type TerritoriesResult struct {
 // Territories divides areas into territories that are connected, balanced and compact. The graph of
 // their adjacency must fit in memory.
 func Territories(ctx context.Context, g *Graph, o TerritoriesOptions) (*TerritoriesResult, error) {
+	if err := g.checkLengths(o.Road); err != nil {
+		return nil, err
+	}
 	return solve(ctx, g, func(t handle.Turn) (*TerritoriesResult, error) {
 		points, err := handle.Stored(t, "Coordinates", o.Coordinates)
 		if err != nil {

@@ -38,7 +38,7 @@ func Accumulate(ctx context.Context, dir string, g *kerf.Graph) error {
 }
 
 // Remove removes those edges of a graph that are there, whatever their weights. A vertex goes
-// too if one of those edges, or a loop, names it and it has no edge left.
+// too if one of those edges, or a loop, names it and it has neither an edge nor a loop left.
 func Remove(ctx context.Context, dir string, g *kerf.Graph) error {
 	return change(ctx, dir, g, (*store.Store).Remove)
 }
@@ -50,7 +50,7 @@ func change(ctx context.Context, dir string, g *kerf.Graph, apply func(*store.St
 		if err != nil {
 			return err
 		}
-		if err := apply(s, ctx, store.Change{Graph: t.Graph, Report: h.Report(), Loops: h.Loops()}); err != nil {
+		if err := apply(s, ctx, store.Change{Graph: t.Graph, Report: h.Report()}); err != nil {
 			return errors.Join(err, s.Close())
 		}
 		_ = s.Close() // the change is durable, and an error would invite a second Accumulate

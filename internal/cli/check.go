@@ -3,9 +3,11 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/kerfgraph/kerf/internal/algorithms/dag"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -22,10 +24,15 @@ The exit code is 1 if there is any, even one that the other commands repair.`,
 		Args:    named("GRAPH"),
 	}
 	in := newInputFlags(common, c.Flags())
+	kind := newKindFlags(c.Flags())
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		reading, err := in.options()
+		err = errors.Join(err, kind.settle(args[0], in))
 		if err != nil {
 			return err
+		}
+		if kind.other() {
+			return common.run(func(v *invocation) (summary, error) { return runOtherCheck(v, kind, args[0], reading) })
 		}
 		return common.run(func(v *invocation) (summary, error) { return runCheck(v, args[0], reading) })
 	}
@@ -41,7 +48,39 @@ func runCheck(v *invocation, path string, reading formats.Options) (summary, err
 	if err != nil {
 		return nil, err
 	}
-	s := &checkSummary{graphSummary: describe(path, info, report), Format: report.Format, Defects: []defect{}, read: info != diskgraph.Info{}}
+	return v.listDefects(describe(path, info, report), info != diskgraph.Info{})
+}
+
+// runOtherCheck stops at the first error. A cycle is a defect of a DAG.
+func runOtherCheck(v *invocation, kind *kindFlags, path string, reading formats.Options) (summary, error) {
+	if err := v.reportOnly(); err != nil {
+		return nil, err
+	}
+	in, err := kind.read(v, path, reading)
+	report := &in.summary.report
+	if f, ok := errors.AsType[formats.Finding](err); ok {
+		report.Findings = slices.DeleteFunc(report.Findings, func(f formats.Finding) bool { return f.Severity == formats.Fatal })
+		report.Findings = append(report.Findings, f)
+		return v.listDefects(in.summary, false)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer in.close()
+	if in.directed == nil {
+		return v.listDefects(in.summary, true)
+	}
+	if cycle, _ := dag.FindCycle(v.ws, &in.directed.Successors); cycle != nil {
+		message := "the graph has a cycle: " + spell(in.vertices, cycle.Vertices)
+		report.Findings = append(report.Findings, formats.Finding{Severity: formats.Fatal, File: in.summary.path, Message: message, Count: 1})
+	}
+	return v.listDefects(in.summary, true)
+}
+
+// listDefects returns an error too if there are any. counted says whether the summary has the graph's counts.
+func (v *invocation) listDefects(read graphSummary, counted bool) (summary, error) {
+	report := read.report
+	s := &checkSummary{graphSummary: read, Format: report.Format, Defects: []defect{}, read: counted}
 	var count int64
 	for _, f := range report.Findings {
 		if f.Severity == formats.Remark {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -31,6 +32,7 @@ that has the format of an input, name it with -o.`,
 	in := newInputFlags(common, c.Flags())
 	to := c.Flags().String("to", "", "write the format `NAME`, as --format knows it (default: by OUT's extension)")
 	reorder := c.Flags().Bool("reorder", false, "store the vertices of a .kerf file by clusters, which makes it smaller and faster")
+	c.Flags().BoolVar(&in.reading.Lengths, "lengths", false, "the weights are lengths, so keep the shortest of parallel edges")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		if common.output != "" {
 			args = append(args, common.output)
@@ -71,7 +73,10 @@ func resemblesInput(target string, format formats.Format, paths []string) bool {
 }
 
 func outputFormat(path, to string) (format formats.Format, err error) {
-	if format = formats.ForPath(path); to != "" {
+	format = formats.ForOutput(path)
+	if strings.EqualFold(to, string(formats.BGF)) {
+		format = formats.BGF
+	} else if to != "" {
 		format, err = formats.Parse(to)
 	} else if format == "" {
 		err = fmt.Errorf("the name %s tells no format; end it in .kerf, .graph, .edges or the like, or pass --to", path)
@@ -91,6 +96,7 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 	}
 	reading.Fits = diskgraph.Small(v.ws)
 	reading.Unrounded = format.KeepsIDs() && reading.VertexWeights == ""
+	reading.Directed = format.KeepsDirections() && reading.VertexWeights == ""
 	g, read, err := v.read(reading, paths...)
 	if err != nil {
 		return nil, err

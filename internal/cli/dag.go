@@ -66,12 +66,15 @@ func solveDAG(s *solving, path string, d *formats.Digraph, o dag.Options) (answe
 		Path: r.CriticalPath, PathWeight: units.Scaled{Value: r.CriticalWeight, Decimals: info.VertexDecimals},
 	}
 	lines := append(summary.blockRows("blocks"), row{"cut", summary.Cut.Count()},
-		row{"critical path", fmt.Sprintf("%s, of weight %s", units.Plural(len(r.CriticalPath), "block", "blocks"), summary.PathWeight.Count())})
+		criticalPathRow(summary.Path, summary.PathWeight))
 	if o.Condense {
 		summary.Components, lines = r.Components, append(lines, row{"condensed", "to " + units.Plural(r.Components, "strong component", "strong components")})
 	}
-	arcs := int64(len(d.Successors.Targets))
-	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: lines, edges: &edgeCount{arcs, units.Plural(arcs, "arc", "arcs")}}, nil
+	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: lines, edges: countArcs(d)}, nil
+}
+
+func criticalPathRow(path []uint32, weight units.Scaled) row {
+	return row{"critical path", fmt.Sprintf("%s, of weight %s", units.Plural(len(path), "block", "blocks"), weight.Count())}
 }
 
 // spell words a cycle, and of a long one the start and the end.

@@ -45,6 +45,7 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 	markInputs(f, startRole, "from")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		d.o.Preset, d.o.Seed, d.fits = partition.Preset(d.preset), uint64(common.seed), layout.Fits
+		d.inputFlags.reading.Lengths = d.o.Lengths
 		kind := pictureKind(common.output, args[0])
 		if !slices.Contains([]string{".png", ".svg", ".xy"}, kind) {
 			return fmt.Errorf("cannot write %s; name it .png, .svg or .xy", common.output)

@@ -18,7 +18,7 @@ func newEvaluate(common *commonFlags) *cobra.Command {
 		Use:   "evaluate GRAPH LABELS",
 		Short: "Measure a partition, whichever program made it",
 		Long: `Measure a partition: cut, balance, communication volume, boundary, connectedness
-and modularity.
+and modularity. Of a hypergraph or a DAG, measure what their own commands report.
 
 LABELS has a line for each vertex: its block, from 0, or its id and its block.`,
 		Example: "  kerf evaluate roads.graph roads.graph.part.16",
@@ -26,8 +26,10 @@ LABELS has a line for each vertex: its block, from 0, or its id and its block.`,
 	}
 	in := newInputFlags(common, c.Flags()).withKeep()
 	k := c.Flags().IntP("blocks", "k", 0, "the number `K` of blocks (default: one more than the largest label)")
+	kind := newKindFlags(c.Flags())
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		reading, err := in.options()
+		err = errors.Join(err, kind.settle(args[0], in))
 		switch {
 		case err != nil:
 			return err
@@ -35,6 +37,8 @@ LABELS has a line for each vertex: its block, from 0, or its id and its block.`,
 			return errors.New("k cannot be negative")
 		case args[0] == "-" && args[1] == "-":
 			return errors.New("only one of GRAPH and LABELS can be standard input")
+		case kind.other():
+			return common.run(func(v *invocation) (summary, error) { return runOtherEvaluate(v, kind, args[0], args[1], reading, *k) })
 		}
 		return common.run(func(v *invocation) (summary, error) { return runEvaluate(v, args[0], args[1], reading, *k) })
 	}
@@ -61,10 +65,14 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 	} else if err != nil {
 		return nil, err
 	}
-	if e.Empty > 0 {
-		v.warn(fmt.Sprintf("%s: %s no vertex; labels count from 0", labelPath, units.Plural(e.Empty, "block has", "blocks have")))
-	}
+	v.warnOfEmpty(labelPath, e.Empty)
 	return &evaluateSummary{read, newCutSummary(g.Info(), e.Cut, e.Loads), e.Volume, e.MaxVolume, e.Boundary, e.Empty, e.Disconnected, e.Components, e.MaxConnections, e.Connections, e.Modularity}, nil
+}
+
+func (v *invocation) warnOfEmpty(labelPath string, blocks int) {
+	if blocks > 0 {
+		v.warn(fmt.Sprintf("%s: %s no vertex; labels count from 0", labelPath, units.Plural(blocks, "block has", "blocks have")))
+	}
 }
 
 type evaluateSummary struct {

@@ -100,8 +100,7 @@ func solveHypergraph(s *solving, h *formats.Hypergraph, fixed string, o hypergra
 		Objective: o.Objective, Connectivity: units.Scaled{Value: r.Connectivity, Decimals: h.NetDecimals}, Cut: units.Scaled{Value: r.Cut, Decimals: h.NetDecimals}, Mode: r.Mode,
 	}
 	lines := append(summary.blockRows("blocks"), row{"km1", summary.Connectivity.Count()}, row{"cut", summary.Cut.Count()}, row{"mode", modeText(r.Mode)})
-	edges := fmt.Sprintf("%s, %s", units.Plural(summary.Nets, "net", "nets"), units.Plural(summary.Pins, "pin", "pins"))
-	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: lines, edges: &edgeCount{int64(summary.Nets), edges}}, nil
+	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: lines, edges: countNets(h)}, nil
 }
 
 type hypergraphSummary struct {

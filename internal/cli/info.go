@@ -30,10 +30,15 @@ a sample, and leaves out the degrees and the components unless --scan is given.`
 	in := newInputFlags(common, c.Flags()).withKeep()
 	k := c.Flags().IntP("blocks", "k", 64, "plan for `K` blocks")
 	scan := c.Flags().Bool("scan", false, "read the whole file, even with --memory")
+	kind := newKindFlags(c.Flags())
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		reading, err := in.options()
-		if err = errors.Join(err, partition.Options{K: *k}.Check()); err != nil {
+		err = errors.Join(err, partition.Options{K: *k}.Check(), kind.settle(args[0], in))
+		if err != nil {
 			return err
+		}
+		if kind.other() {
+			return common.run(func(v *invocation) (summary, error) { return runOtherInfo(v, kind, args[0], reading) })
 		}
 		return common.run(func(v *invocation) (summary, error) { return runInfo(v, args[0], reading, *k, *scan) })
 	}
@@ -69,7 +74,7 @@ func runInfo(v *invocation, path string, reading formats.Options, k int, scan bo
 		planSummary: newPlanSummary(v, read, formats.Estimate{Info: info, Format: read.report.Format, Bytes: read.report.Bytes}, k),
 		MinDegree:   shape.MinDegree, MedianDegree: shape.MedianDegree, MaxDegree: info.MaxDegree, AverageDegree: ratio(info.Arcs, info.Vertices),
 		Isolated: shape.Isolated, Components: shape.Components, LargestComponent: shape.LargestComponent,
-		Weighted: info.Weighted, EdgeWeight: units.Scaled{Value: info.ArcWeight / 2, Decimals: info.EdgeDecimals},
+		Loops: info.Loops, Weighted: info.Weighted, EdgeWeight: units.Scaled{Value: info.ArcWeight / 2, Decimals: info.EdgeDecimals},
 		Constraints: info.Constraints, VertexWeight: units.Scaled{Value: info.VertexWeight, Decimals: info.VertexDecimals},
 	}, nil
 }
@@ -83,6 +88,7 @@ type infoSummary struct {
 	Isolated         int          `json:"isolated_vertices"`
 	Components       int          `json:"components"`
 	LargestComponent int          `json:"largest_component"`
+	Loops            int          `json:"self_loops"`
 	Weighted         bool         `json:"weighted"`
 	EdgeWeight       units.Scaled `json:"total_edge_weight"`
 	Constraints      int          `json:"weights_per_vertex"`
@@ -97,7 +103,11 @@ func (s *infoSummary) rows() []row {
 	if s.Constraints > 0 {
 		vertices = fmt.Sprintf("%s on vertices (%d each)", s.VertexWeight.Count(), s.Constraints)
 	}
-	return slices.Concat(s.fileRows(), []row{
+	rows := s.fileRows()
+	if s.Loops > 0 {
+		rows = append(rows, row{"self-loops", "at " + units.Plural(s.Loops, "vertex", "vertices")})
+	}
+	return slices.Concat(rows, []row{
 		{"weights", edges + ", " + vertices},
 		{"degrees", fmt.Sprintf("least %s, median %s, average %.2f, most %s", units.Count(s.MinDegree), units.Count(s.MedianDegree), s.AverageDegree, units.Count(s.MaxDegree))},
 		{"components", fmt.Sprintf("%s; the largest has %s, and %s no edge", units.Count(s.Components),

@@ -136,8 +136,19 @@ func (v *invocation) stopFirst() <-chan struct{} {
 	return *v.stop.Load()
 }
 
+// warn prints warnings, with only the advice that applies to the command.
 func (v *invocation) warn(texts ...string) {
+	if len(texts) == 0 {
+		return
+	}
+	command := runningCommand()
 	for _, text := range texts {
+		if command != nil {
+			text = fitAdvice(command, text)
+		}
+		if text == "" {
+			continue
+		}
 		v.warnings = append(v.warnings, text)
 		v.bar.println("kerf: warning: " + text)
 	}

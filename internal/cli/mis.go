@@ -73,7 +73,7 @@ func (m *misCommand) work(g diskgraph.Graph) (answer, error) {
 		err = m.saved.write(func(w io.Writer) error {
 			kernel, err := k.Graph(m.ctx)
 			if err == nil {
-				_, err = formats.Write(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForPath(m.kernel), formats.METIS))
+				_, err = formats.WriteExact(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForOutput(m.kernel), formats.METIS))
 			}
 			return err
 		})

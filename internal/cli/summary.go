@@ -62,7 +62,7 @@ func (s *graphSummary) common() *graphSummary { return s }
 func (s *graphSummary) graphRows() []row {
 	rows := []row{{"graph", fmt.Sprintf("%s: %s, %s", s.path, units.Plural(s.Vertices, "vertex", "vertices"), cmp.Or(s.edgeText, units.Plural(s.Edges, "edge", "edges")))}}
 	if s.MergedEdges > 0 || s.DroppedLoops > 0 {
-		rows = append(rows, row{"cleaned", fmt.Sprintf("%s merged, %s dropped",
+		rows = append(rows, row{"cleaned", fmt.Sprintf("%s merged, %s set aside",
 			units.Plural(s.MergedEdges, "repeated edge", "repeated edges"), units.Plural(s.DroppedLoops, "self-loop", "self-loops"))})
 	}
 	for i, scale := range [2]float64{s.EdgeScale, s.VertexScale} {

@@ -36,6 +36,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		share, err := shareOf(*imbalance)
 		o := territory.Options{K: *k, Imbalance: share, Road: *distance == "road", Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		s.inputFlags.reading.Lengths = o.Road
 		if *path == "" || !f.Changed("blocks") {
 			return errors.New("give --coordinates FILE and the number of territories, such as -k 8")
 		} else if !o.Road && *distance != "air" && *distance != "euclidean" {

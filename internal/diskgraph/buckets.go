@@ -69,8 +69,8 @@ func newBuckets[R extmem.Record](ws *extmem.Workspace, memory int64, targets int
 	return b
 }
 
-// add takes both arcs of each edge that is no loop.
-func (b *buckets[R]) add(worker int, edges []Edge) error {
+// add takes both arcs of each edge, and if it keeps loops one arc of each.
+func (b *buckets[R]) add(worker int, edges []Edge, keepLoops bool) error {
 	l := &b.lanes[worker%len(b.lanes)]
 	l.Lock()
 	defer l.Unlock()
@@ -82,7 +82,7 @@ func (b *buckets[R]) add(worker int, edges []Edge) error {
 			if direction == 1 {
 				source, target = target, source
 			}
-			if source == target || source-first >= sources {
+			if source == target && (direction == 1 || !keepLoops) || source-first >= sources {
 				continue
 			}
 			source -= first
@@ -136,8 +136,8 @@ func (b *buckets[R]) load(c *extmem.Coder, records []R, block extmem.Block) ([]R
 	return records[:end], err
 }
 
-// drain appends the lists that merge makes of the sorted records to w.
-func (b *buckets[R]) drain(ctx context.Context, w *Writer, merge func(*merger, []R) error) (tally Tally, err error) {
+// drain appends the lists that merge makes of the sorted records.
+func (b *buckets[R]) drain(ctx context.Context, to sink, merge func(*merger, []R) error) (tally Tally, err error) {
 	err = b.ws.For(ctx, len(b.lanes), func(_, i int) (err error) {
 		for bucket := 0; bucket < len(b.blocks) && err == nil; bucket++ {
 			err = b.flush(&b.lanes[i], bucket)
@@ -157,15 +157,15 @@ func (b *buckets[R]) drain(ctx context.Context, w *Writer, merge func(*merger, [
 			hi++
 		}
 		if hi > lo {
-			err = b.drainSmall(ctx, w, lo, hi, merge, &tally)
+			err = b.drainSmall(ctx, to, lo, hi, merge, &tally)
 		} else {
-			hi, err = hi+1, b.drainLarge(ctx, w, lo, merge, &tally)
+			hi, err = hi+1, b.drainLarge(ctx, to, lo, merge, &tally)
 		}
 	}
 	return tally, err
 }
 
-func (b *buckets[R]) drainSmall(ctx context.Context, w *Writer, next, end int, merge func(*merger, []R) error, tally *Tally) error {
+func (b *buckets[R]) drainSmall(ctx context.Context, to sink, next, end int, merge func(*merger, []R) error, tally *Tally) error {
 	type slot struct {
 		merger
 		bucket int
@@ -194,17 +194,17 @@ func (b *buckets[R]) drainSmall(ctx context.Context, w *Writer, next, end int, m
 				}
 			}
 			progress.From(ctx).Advance(int64(arcs))
-			s.start(lo, b.targetBits, nil)
+			s.start(to.Rules, lo, b.targetBits, nil)
 			if err := merge(&s.merger, extmem.SortShort(t.records, t.spare, int(b.sourceBits+b.targetBits))); err != nil {
 				return err
 			}
 			return s.finish(hi)
 		},
-		Commit: func(s *slot) error { return s.commit(w, tally) },
+		Commit: func(s *slot) error { return s.commit(to, tally) },
 	}.Run(ctx, min(end-next, len(workers)))
 }
 
-func (b *buckets[R]) drainLarge(ctx context.Context, w *Writer, bucket int, merge func(*merger, []R) error, tally *Tally) (err error) {
+func (b *buckets[R]) drainLarge(ctx context.Context, to sink, bucket int, merge func(*merger, []R) error, tally *Tally) (err error) {
 	sorter, records := extmem.NewSorter[R](b.ws, b.memory/2), make([]R, maxBuffer)
 	defer sorter.Close()
 	for _, block := range b.blocks[bucket] {
@@ -217,12 +217,12 @@ func (b *buckets[R]) drainLarge(ctx context.Context, w *Writer, bucket int, merg
 	}
 	_, lo, hi := b.size(bucket)
 	var m merger
-	m.start(lo, b.targetBits, func(c *Chunk) error { return cmp.Or(ctx.Err(), w.Append(c)) })
+	m.start(to.Rules, lo, b.targetBits, func(c *Chunk) error { return cmp.Or(ctx.Err(), to.append(c)) })
 	if err := sorter.Drain(ctx, func(records []R) error { return merge(&m, records) }); err != nil {
 		return err
 	}
 	if err := m.finish(hi); err != nil {
 		return err
 	}
-	return m.commit(w, tally)
+	return m.commit(to, tally)
 }

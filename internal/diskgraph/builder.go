@@ -30,18 +30,33 @@ func (f *Finding) add(count int64, u, v uint32) {
 
 // A Tally says what a Builder did to its input.
 type Tally struct {
-	Loops  int64 // dropped
-	Merged int64 // entries that named an edge again, in either direction
+	Loops  int64 // entries with equal ends
+	Merged int64 // other entries that named an edge again, in either direction
+	Edges  int64 // that are no loops
 
 	// A Builder that tracks directions also finds:
 	Repeated  Finding // entries that named an edge again in the same direction
 	OneSided  Finding // edges given in one direction only
 	Differing Finding // edges whose two directions had different weights
+	Touched   int     // vertices with an edge or a loop
 }
 
-// A Builder symmetrises, sorts and merges edges that come in any order. Repeats in
+// Rules say what a Builder makes of its entries. With the zero value it drops loops, repeats in
 // one direction add up their weights, and an edge takes its heavier direction.
+type Rules struct {
+	KeepLoops bool
+	// Least gives an edge the least weight of all its entries, as suits lengths.
+	Least bool
+	// Directed lists only the arcs that were given, each with the weight of its own direction, so
+	// the lists need not be symmetric. The Builder must track directions.
+	Directed bool
+}
+
+// A Builder symmetrises, sorts and merges edges that come in any order.
 type Builder struct {
+	// Rules may be set before the first Add.
+	Rules
+
 	// A key is an arc's source and target. A value is twice the weight, plus 1 for
 	// the arc that runs against the entry. One of the two is nil.
 	plain  *buckets[[1]uint64]
@@ -73,29 +88,34 @@ func (b *Builder) Add(worker int, edges []Edge) error {
 		switch {
 		case int(max(e.U, e.V)) >= b.vertices:
 			return fmt.Errorf("an edge names vertex %d, but the vertices are 0 to %d", max(e.U, e.V), b.vertices-1)
-		case e.U == e.V:
-			loops++
 		case b.valued != nil && uint64(e.Weight) > MaxWeight:
 			return fmt.Errorf("edge %d-%d has the weight %d, outside 0 to 2^62", e.U, e.V, e.Weight)
+		case e.U == e.V:
+			loops++
 		}
 	}
 	b.loops.Add(loops)
 	b.entries.Add(int64(len(edges)) - loops)
 	if b.plain != nil {
-		return b.plain.add(worker, edges)
+		return b.plain.add(worker, edges, b.KeepLoops)
 	}
-	return b.valued.add(worker, edges)
+	return b.valued.add(worker, edges, b.KeepLoops)
 }
 
 // WriteLists appends the sorted lists of its vertices to w.
 func (b *Builder) WriteLists(ctx context.Context, w *Writer) (tally Tally, err error) {
 	progress.From(ctx).Begin("merge", "", 2*b.entries.Load(), progress.Arcs)
-	if b.plain != nil {
-		tally, err = b.plain.drain(ctx, w, (*merger).addKeys)
-	} else {
-		tally, err = b.valued.drain(ctx, w, (*merger).addPairs)
+	to := sink{b.Rules, w.Append}
+	if b.KeepLoops && b.loops.Load() > 0 && !w.info.InlineLoops {
+		to.append = w.appendSplitting
 	}
-	tally.Loops, tally.Merged = b.loops.Load(), b.entries.Load()-w.info.Edges()
+	if b.plain != nil {
+		tally, err = b.plain.drain(ctx, to, (*merger).addKeys)
+		tally.Edges = w.info.Edges()
+	} else {
+		tally, err = b.valued.drain(ctx, to, (*merger).addPairs)
+	}
+	tally.Loops, tally.Merged = b.loops.Load(), b.entries.Load()-tally.Edges
 	return tally, err
 }
 

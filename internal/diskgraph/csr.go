@@ -93,7 +93,7 @@ func Load(ctx context.Context, ws *extmem.Workspace, g Graph) (*CSR, error) {
 		})
 	})
 	for c := range columns {
-		if info.Width(c) > 0 && err == nil {
+		if (info.Width(c) > 0 || info.length(c) > 0) && err == nil {
 			out.columns[c] = extmem.Make[int64](a, info.length(c))
 			err = s.Reader(0).Values(c, 0, out.columns[c])
 		}

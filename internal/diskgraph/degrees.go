@@ -9,7 +9,7 @@ import (
 
 // Degrees keep the degree of each vertex, compressed, and in a scratch file if the graph is on disk.
 type Degrees struct {
-	// Weighted asks for the weight of each vertex's arcs instead.
+	// Weighted asks for the weight of each vertex's arcs instead, and twice that of its loop.
 	Weighted bool
 	spool    *extmem.Spool
 	blocks   []extmem.Block
@@ -34,7 +34,16 @@ func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) erro
 	var coder extmem.Coder
 	var pending []int64
 	var open int64 // the arcs so far of a hub
+	loops := newLoopReader(g)
+	defer loops.close()
 	flush := func(least int) (err error) {
+		if d.Weighted {
+			first := len(d.blocks) * degreeBlock
+			err = loops.below(first+len(pending), func(v uint32, weight int64) error {
+				pending[int(v)-first] += 2 * weight
+				return nil
+			})
+		}
 		for len(pending) >= least && err == nil {
 			n := min(len(pending), degreeBlock)
 			d.blocks = append(d.blocks, extmem.Block{})

@@ -156,6 +156,9 @@ func (e *encoder) finish(info Info) error {
 			sections = append(sections, section{columnTags[c], e.runs[c]})
 		}
 	}
+	if info.Loops > 0 {
+		sections = append(sections, encodeLoops(info, e.runs[loopColumn]))
+	}
 	if err := e.flush(1); err != nil {
 		return err
 	}

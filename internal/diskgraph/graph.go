@@ -60,6 +60,9 @@ type Schema struct {
 	// Packed is set if each edge's weight has a scale of its own; see units.Unpack. Such weights have
 	// no total, and no kernel takes them: they are for stores, and the tables written from them.
 	Packed bool
+	// InlineLoops is set if a vertex with a loop lists itself, once. No kernel takes such lists: they
+	// are for stores and for writing tables, where a loop is an edge like any other.
+	InlineLoops bool
 }
 
 // EdgeWeight returns a stored weight of an edge in the user's units.
@@ -89,26 +92,36 @@ type Info struct {
 	VertexWeight, MaxVertexWeight int64
 	// TextValues is the length of the column VertexTexts.
 	TextValues int
+	// Loops counts the vertices with a self-loop, and LoopWeight is to those what ArcWeight is to
+	// the arcs. Loops are in no list and in no other count; see EachLoop.
+	Loops      int
+	LoopWeight int64
 }
+
+// Volume returns the sum of the weighted degrees, in which a loop counts twice.
+func (i Info) Volume() int64 { return i.ArcWeight + 2*i.LoopWeight }
 
 // Edges returns the number of edges.
 func (i Info) Edges() int64 { return i.Arcs / 2 }
 
-// Bytes returns the size of the graph as a CSR.
+// Bytes returns the size of the graph as a CSR. It leaves out the loops, so that they change no plan.
 func (i Info) Bytes() int64 {
 	bytes := 4*i.Arcs + 8*int64(i.Vertices)
 	if i.Weighted {
 		bytes += 8 * i.Arcs
 	}
-	for c := range columns {
+	for c := range loopColumn {
 		bytes += 8 * int64(i.length(c))
 	}
 	return bytes
 }
 
 func (i Info) length(c Column) int {
-	if c == VertexTexts {
+	switch c {
+	case VertexTexts:
 		return i.TextValues
+	case loopColumn:
+		return 2 * i.Loops
 	}
 	return i.Width(c) * i.Vertices
 }
@@ -122,6 +135,7 @@ const (
 	VertexSizes
 	VertexIDs   // the bits of unsigned ids
 	VertexTexts // see TextReader
+	loopColumn  // the vertex and the weight of each loop, by vertex; no Schema announces it
 	columns
 )
 

@@ -34,13 +34,16 @@ const (
 	tagSummary   = "SUMM"
 	summaryBytes = 40 // and 16 more for texts and decimals
 	tagAdjacency = "ADJC"
+	// The optional section of the loops has their uint64 count and weight before its index.
+	tagLoops       = "LOOP"
+	loopTotalBytes = 16
 
 	// The index of a series of frames has for each a uint64 offset and four uint32:
 	// length, first vertex, vertices, arcs. A column leaves the last three zero.
 	locationBytes = 24
 )
 
-var columnTags = [columns]string{VertexWeights: "VWGT", VertexSizes: "VSIZ", VertexIDs: "VIDS", VertexTexts: "TEXT"}
+var columnTags = [columns]string{VertexWeights: "VWGT", VertexSizes: "VSIZ", VertexIDs: "VIDS", VertexTexts: "TEXT", loopColumn: tagLoops}
 
 // IsFile reports whether data starts as a .kerf file does.
 func IsFile(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
@@ -65,7 +68,7 @@ func locationAt(index []byte, i int) location {
 }
 
 func (s *Schema) flags() []*bool {
-	return []*bool{&s.Weighted, &s.Sizes, &s.IDs, &s.Named, &s.OneBased, &s.Reordered, &s.Texts, &s.Packed}
+	return []*bool{&s.Weighted, &s.Sizes, &s.IDs, &s.Named, &s.OneBased, &s.Reordered, &s.Texts, &s.Packed, &s.InlineLoops}
 }
 
 func encodeSummary(info Info) []byte {
@@ -113,6 +116,23 @@ func decodeSummary(info *Info, b []byte) bool {
 	return info.Constraints <= MaxConstraints && max(info.EdgeDecimals, -info.EdgeDecimals, info.VertexDecimals, -info.VertexDecimals) <= maxDecimals
 }
 
+func encodeLoops(info Info, index []byte) section {
+	totals := le.AppendUint64(le.AppendUint64(nil, uint64(info.Loops)), uint64(info.LoopWeight))
+	return section{tagLoops, append(totals, index...)}
+}
+
+// decodeLoopTotals moves the totals from the section of the loops, if there is one, to the Info.
+func (g *File) decodeLoopTotals() bool {
+	b := g.runs[loopColumn]
+	if len(b) < loopTotalBytes {
+		return len(b) == 0
+	}
+	count, weight := le.Uint64(b), le.Uint64(b[8:])
+	g.info.Loops, g.info.LoopWeight = int(count), int64(weight)
+	g.runs[loopColumn] = b[loopTotalBytes:]
+	return count <= uint64(g.info.Vertices) && weight <= uint64(MaxWeight-g.info.ArcWeight)/2
+}
+
 type section struct {
 	tag  string
 	data []byte
@@ -122,7 +142,11 @@ type section struct {
 func writeSections(f io.WriterAt, at int64, info Info, sections []section) error {
 	var table []byte
 	for _, s := range sections {
-		table = le.AppendUint32(append(table, s.tag...), flagRequired)
+		flags := uint32(flagRequired)
+		if s.tag == tagLoops {
+			flags = 0
+		}
+		table = le.AppendUint32(append(table, s.tag...), flags)
 		table = le.AppendUint64(le.AppendUint64(table, uint64(at)), uint64(len(s.data)))
 		table = le.AppendUint32(le.AppendUint32(table, checksum(s.data)), 0)
 		if _, err := f.WriteAt(s.data, at); err != nil {
@@ -215,6 +239,9 @@ func (g *File) readSections() error {
 	}
 	if !decodeSummary(&g.info, summary) {
 		return g.damaged("its summary is missing or impossible")
+	}
+	if !g.decodeLoopTotals() {
+		return g.damaged("its count of loops is impossible")
 	}
 	return nil
 }

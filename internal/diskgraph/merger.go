@@ -3,8 +3,15 @@ package diskgraph
 // noKey is the key of no arc, since no vertex has all bits set.
 const noKey = ^uint64(0)
 
+// A sink takes the lists of mergers, and says how those are made.
+type sink struct {
+	Rules
+	append func(*Chunk) error
+}
+
 // A merger turns the sorted arcs of a range of sources into adjacency lists.
 type merger struct {
+	rules Rules
 	lists Chunk // ends with the arcs so far of the vertex lists.End()
 	tally Tally
 	// flush, if set, takes the lists whenever they have grown long.
@@ -15,10 +22,11 @@ type merger struct {
 
 	key           uint64
 	weight, count [2]int64 // of that arc, by direction
+	touched       uint32   // 1 more than the last source of an arc
 }
 
-func (m *merger) start(first uint32, targetBits uint, flush func(*Chunk) error) {
-	*m = merger{lists: m.lists, flush: flush, first: first, targetBits: targetBits, key: noKey}
+func (m *merger) start(rules Rules, first uint32, targetBits uint, flush func(*Chunk) error) {
+	*m = merger{rules: rules, lists: m.lists, flush: flush, first: first, targetBits: targetBits, key: noKey}
 	m.lists.Reset(first)
 }
 
@@ -32,12 +40,14 @@ func (m *merger) finish(end uint32) error {
 	return m.advance(end)
 }
 
-func (m *merger) commit(w *Writer, total *Tally) error {
+func (m *merger) commit(to sink, total *Tally) error {
 	add := func(to *Finding, f Finding) { to.add(f.Count, f.U, f.V) }
 	add(&total.Repeated, m.tally.Repeated)
 	add(&total.OneSided, m.tally.OneSided)
 	add(&total.Differing, m.tally.Differing)
-	return w.Append(&m.lists)
+	total.Edges += m.tally.Edges
+	total.Touched += m.tally.Touched
+	return to.append(&m.lists)
 }
 
 // advance ends all vertices before v.
@@ -94,9 +104,14 @@ func (m *merger) addPairs(pairs [][2]uint64) error {
 			}
 			m.key, m.weight, m.count = p[0], [2]int64{}, [2]int64{}
 		}
-		direction := p[1] & 1
+		direction, weight := p[1]&1, int64(p[1]>>1)
+		if m.rules.Least && m.count[direction] > 0 {
+			m.weight[direction] = min(m.weight[direction], weight)
+		} else {
+			m.weight[direction] += weight
+		}
 		m.count[direction]++
-		if m.weight[direction] += int64(p[1] >> 1); m.weight[direction] > MaxWeight {
+		if m.weight[direction] > MaxWeight {
 			return ErrTooHeavy
 		}
 	}
@@ -108,6 +123,32 @@ func (m *merger) endArc() error {
 		return nil
 	}
 	u, v := m.first+uint32(m.key>>m.targetBits), uint32(m.key&(1<<m.targetBits-1))
+	m.tallyArc(u, v)
+	weight := max(m.weight[0], m.weight[1])
+	switch {
+	case m.rules.Directed && m.count[0] == 0:
+		return nil
+	case m.rules.Least && m.count[0] > 0 && m.count[1] > 0:
+		weight = min(m.weight[0], m.weight[1])
+	case m.rules.Directed:
+		weight = m.weight[0]
+	}
+	err := m.makeRoom(u)
+	m.lists.Targets, m.lists.Weights = append(m.lists.Targets, v), append(m.lists.Weights, weight)
+	return err
+}
+
+func (m *merger) tallyArc(u, v uint32) {
+	if m.touched != u+1 {
+		m.touched = u + 1
+		m.tally.Touched++
+	}
+	if u == v {
+		return
+	}
+	if u < v {
+		m.tally.Edges++
+	}
 	if m.count[0] > 1 {
 		m.tally.Repeated.add(m.count[0]-1, u, v)
 	}
@@ -116,7 +157,4 @@ func (m *merger) endArc() error {
 	} else if u < v && m.count[0] > 0 && m.weight[0] != m.weight[1] {
 		m.tally.Differing.add(1, u, v)
 	}
-	err := m.makeRoom(u)
-	m.lists.Targets, m.lists.Weights = append(m.lists.Targets, v), append(m.lists.Weights, max(m.weight[0], m.weight[1]))
-	return err
 }

@@ -32,6 +32,11 @@ func (g *File) Verify(ctx context.Context) (defects []error, err error) {
 			err = failure
 		}
 	}
+	unreadable := EachLoop(g, func(uint32, int64) error { return ctx.Err() })
+	failures = append(failures, unreadable)
+	if err == nil && !errors.Is(unreadable, ErrDamaged) {
+		err = unreadable
+	}
 	for _, failure := range failures {
 		if failure != nil {
 			defects = append(defects, failure)
@@ -39,9 +44,9 @@ func (g *File) Verify(ctx context.Context) (defects []error, err error) {
 	}
 	switch {
 	case err != nil || len(defects) > 0:
-	case sum.skew != 0:
+	case sum.skew != 0 && !g.info.InlineLoops:
 		defects = append(defects, g.damaged("its lists are not symmetric"))
-	case sum.loops:
+	case sum.loops && !g.info.InlineLoops:
 		defects = append(defects, g.damaged("a vertex is its own neighbour"))
 	case sum.weight != g.info.ArcWeight:
 		defects = append(defects, g.damaged("its weights do not add up to the total in its summary"))

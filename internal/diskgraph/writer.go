@@ -45,6 +45,10 @@ type Writer struct {
 	memory  *CSR // nil once there is an encoder
 	encoder *encoder
 	scratch extmem.File
+
+	// split holds lists from which the loops are taken, and inlined is set once a list has kept one.
+	split   Chunk
+	inlined bool
 }
 
 // NewWriter returns a Writer, which must be closed.
@@ -96,6 +100,9 @@ func (w *Writer) place(size Info) (err error) {
 func (w *Writer) Append(c *Chunk) error {
 	if c.Len() == 0 {
 		return nil
+	}
+	if w.info.InlineLoops && !w.inlined {
+		w.inlined = c.hasLoop(uint32(w.info.Vertices))
 	}
 	lo, hi, ends := c.Offsets[0], c.Offsets[c.Len()], c.Offsets[1:]
 	if c.More {
@@ -174,7 +181,7 @@ func (w *Writer) AppendValues(c Column, values []int64) error {
 	w.values[c] += len(values)
 	w.info.TextValues = w.values[VertexTexts]
 	size := w.info
-	if c != VertexTexts {
+	if c < VertexTexts {
 		size.Vertices = max(size.Vertices, w.values[c]/w.info.Width(c))
 	}
 	if err := w.place(size); err != nil {
@@ -187,7 +194,8 @@ func (w *Writer) AppendValues(c Column, values []int64) error {
 	return nil
 }
 
-// CopyColumns adds those columns of g that the Writer's schema has, and it has not yet.
+// CopyColumns adds those columns of g that the Writer's schema has, and it has not yet. For the
+// loops there is CopyLoops.
 func (w *Writer) CopyColumns(g Graph) error {
 	for c := range columns {
 		if w.info.Width(c) == 0 || w.values[c] > 0 {
@@ -207,7 +215,12 @@ func (w *Writer) Finish() (Graph, error) {
 			return nil, fmt.Errorf("diskgraph: column %d has %d values for %d vertices", c, w.values[c], w.info.Vertices)
 		}
 	}
-	if w.info.VertexWeight = w.totals[0]; w.info.Constraints == 0 {
+	if w.info.Volume() > MaxWeight {
+		return nil, ErrTooHeavy
+	}
+	w.info.InlineLoops = w.inlined
+	w.info.VertexWeight = w.totals[0]
+	if w.info.Constraints == 0 {
 		w.info.VertexWeight, w.info.MaxVertexWeight = int64(w.info.Vertices), 1
 	}
 	if err := w.place(w.info); err != nil {
@@ -263,7 +276,7 @@ func Copy(ctx context.Context, ws *extmem.Workspace, g Graph, to Destination) (G
 	if err := w.CopyLists(ctx, g); err != nil {
 		return nil, err
 	}
-	if err := w.CopyColumns(g); err != nil {
+	if err := errors.Join(w.CopyColumns(g), w.CopyLoops(g)); err != nil {
 		return nil, err
 	}
 	return w.Finish()

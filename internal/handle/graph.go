@@ -20,8 +20,6 @@ type Graph struct {
 	graph  diskgraph.Graph // nil once closed
 	info   diskgraph.Info
 	report formats.Report
-	// loops are the vertices at which a graph from edges had any.
-	loops []uint32
 }
 
 // A Loader makes a graph in a new workspace.
@@ -85,12 +83,6 @@ func (g *Graph) Warnings() (warnings []string) {
 
 // Report says how the graph was read.
 func (g *Graph) Report() formats.Report { return g.report }
-
-// SetLoops notes the vertices whose loops were dropped, before the Graph is shared.
-func (g *Graph) SetLoops(vertices []uint32) { g.loops = vertices }
-
-// Loops returns those.
-func (g *Graph) Loops() []uint32 { return g.loops }
 
 // Use runs work when it is its turn.
 func (g *Graph) Use(ctx context.Context, work func(Turn) error) error {

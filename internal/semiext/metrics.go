@@ -83,7 +83,14 @@ func Measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, label
 		atomic.AddInt64(&m.Cut, cut)
 		atomic.AddInt64(&m.Boundary, boundary)
 	})
-	if total := float64(info.ArcWeight); total > 0 {
+	if err != nil {
+		return m, err
+	}
+	err = diskgraph.EachLoop(g, func(v uint32, weight int64) error {
+		m.Blocks[labels.At(v)].arcWeight += 2 * weight
+		return nil
+	})
+	if total := float64(info.Volume()); total > 0 {
 		m.Modularity = 1 - float64(m.Cut)/total
 		for _, b := range m.Blocks {
 			share := float64(b.arcWeight) / total

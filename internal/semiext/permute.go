@@ -26,6 +26,9 @@ func Permute(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, place
 			err = permuteColumn(ctx, ws, w, g, places, column, width)
 		}
 	}
+	if err == nil && g.Info().Loops > 0 {
+		err = permuteLoops(ctx, ws, w, g, places)
+	}
 	if err == nil {
 		err = w.CopyColumns(g) // the texts, which are in the order of the ids
 	}
@@ -84,6 +87,25 @@ func permuteLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer
 		if last {
 			out.EndVertex()
 		}
+	})
+}
+
+func permuteLoops(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32) error {
+	sorter := extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
+	defer sorter.Close()
+	err := diskgraph.EachLoop(g, func(v uint32, weight int64) error {
+		return sorter.Add(ctx, [][2]uint64{{uint64(places[v]), uint64(weight)}})
+	})
+	if err != nil {
+		return err
+	}
+	return sorter.Drain(ctx, func(loops [][2]uint64) error {
+		for _, loop := range loops {
+			if err := w.AppendLoop(uint32(loop[0]), int64(loop[1])); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 

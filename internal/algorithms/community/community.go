@@ -85,7 +85,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	}
 	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
 	info := g.Info()
-	f := finder{ctx: ctx, ws: ws, preset: o.Preset, price: cmp.Or(o.Resolution, 1) / float64(max(1, info.ArcWeight)), total: float64(max(1, info.ArcWeight)), seed: o.Seed}
+	total := float64(max(1, info.Volume()))
+	f := finder{ctx: ctx, ws: ws, preset: o.Preset, price: cmp.Or(o.Resolution, 1) / total, total: total, seed: o.Seed}
 	auto := o.Mode == "" || o.Mode == partition.Auto
 	_, loaded := g.(*diskgraph.CSR)
 	mode := partition.SemiExternal
@@ -126,9 +127,17 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	return result, err
 }
 
+// volumesOf returns the weighted degrees. A loop lies within any community, so it counts only here.
 func volumesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) ([]int64, error) {
 	volumes, s := extmem.Make[int64](a, g.Info().Vertices), diskgraph.NewScanner(ctx, ws, g)
 	defer s.Close()
+	err := diskgraph.EachLoop(g, func(v uint32, weight int64) error {
+		volumes[v] = 2 * weight
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
 	return volumes, s.Each(nil, func(_ int, c *diskgraph.Chunk) {
 		for v := c.First; v < c.End(); v++ {
 			volumes[v] += c.Volume(v)

@@ -22,8 +22,8 @@ type Kernel struct {
 	ws    *extmem.Workspace
 	input diskgraph.Graph
 	arena *extmem.Arena
-	// states is nil unless the graph was first reduced on disk. Then rest has its undecided vertices,
-	// and scanned the weight of the included.
+	// states is nil unless the graph was first reduced on disk, or has loops. Then rest has its
+	// undecided vertices, and scanned the weight of the included.
 	states  []uint8
 	rest    diskgraph.Graph
 	scanned int64
@@ -39,13 +39,16 @@ func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, limit 
 	k = &Kernel{ws: ws, input: g, arena: ws.NewArena()}
 	progress.From(ctx).Begin("reduce", "", 0, progress.Arcs)
 	need := footprint(g.Info())
-	if _, loaded := g.(*diskgraph.CSR); loaded {
+	if _, loaded := g.(*diskgraph.CSR); loaded && g.Info().Loops == 0 {
 		need -= g.Info().Bytes()
 	}
-	if need <= ws.Available() {
-		k.reduction, err = reduceInMemory(ctx, ws, g)
-	} else {
+	switch {
+	case need > ws.Available():
 		err = k.reduceOnDisk(ctx)
+	case g.Info().Loops > 0:
+		err = k.reduceWithoutLoops(ctx)
+	default:
+		k.reduction, err = reduceInMemory(ctx, ws, g)
 	}
 	if err != nil {
 		k.Close()
@@ -68,13 +71,32 @@ func reduceInMemory(ctx context.Context, ws *extmem.Workspace, input diskgraph.G
 	return x, x.kernelize()
 }
 
+// excludeLoops makes the states, in which only the vertices with a loop are decided.
+func (k *Kernel) excludeLoops() error {
+	k.states = extmem.Make[uint8](k.arena, k.input.Info().Vertices)
+	for v := range k.states {
+		k.states[v] = undecided
+	}
+	return diskgraph.EachLoop(k.input, func(v uint32, _ int64) error {
+		k.states[v] = excluded
+		return nil
+	})
+}
+
+func (k *Kernel) reduceWithoutLoops(ctx context.Context) error {
+	err := k.excludeLoops()
+	if err == nil {
+		k.reduction, err = reduceRest(ctx, k.ws, k.input, k.states)
+	}
+	return err
+}
+
 func (k *Kernel) reduceOnDisk(ctx context.Context) error {
 	if err := k.ws.Require(scanBytes(k.input.Info()), "finding an independent set"); err != nil {
 		return err
 	}
-	k.states = extmem.Make[uint8](k.arena, k.input.Info().Vertices)
-	for v := range k.states {
-		k.states[v] = undecided
+	if err := k.excludeLoops(); err != nil {
+		return err
 	}
 	a := k.ws.NewArena()
 	defer a.Free()
@@ -84,7 +106,7 @@ func (k *Kernel) reduceOnDisk(ctx context.Context) error {
 		return err
 	}
 	defer s.Close()
-	if err = s.count(ctx, k.ws, a, k.input, true); err == nil {
+	if err = s.count(ctx, k.ws, a, k.input, k.input.Info().Loops == 0); err == nil {
 		err = s.reduce()
 	}
 	if err != nil {
@@ -277,6 +299,7 @@ func (k *Kernel) finish(ctx context.Context, r *Result, set []uint8, passes int)
 		return err
 	}
 	defer s.Close()
+	err = s.barLoops(a, k.input)
 	for again := true; again && err == nil; passes-- {
 		_, again, err = s.swap(passes > 0)
 	}

@@ -1,5 +1,5 @@
 // Package mis owns independent sets: vertices without edges between them, as heavy as possible.
-// The other vertices are a lightest vertex cover.
+// The other vertices are a lightest vertex cover. A vertex with a loop is in no set.
 //
 // Exact rules shrink the graph to a kernel, a solver works on that, and an undo log lifts its set:
 //

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/internal/algorithms/internal/sweep"
+	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -33,6 +34,8 @@ type scan struct {
 	// vertices and arcs are those that are undecided.
 	vertices int
 	arcs     int64
+	// barred, if set, has the vertices that no swap may take.
+	barred bitset.Set
 }
 
 // scanBytes returns the memory of a scan.
@@ -157,6 +160,17 @@ func (s *scan) takeEasiest(seed uint64) error {
 	})
 }
 
+// barLoops keeps the vertices with a loop out of all swaps.
+func (s *scan) barLoops(a *extmem.Arena, g diskgraph.Graph) error {
+	if g.Info().Loops > 0 {
+		s.barred = extmem.Make[uint64](a, bitset.Words(len(s.states)))
+	}
+	return diskgraph.EachLoop(g, func(v uint32, _ int64) error {
+		s.barred.Add(v)
+		return nil
+	})
+}
+
 // swap makes a pass that adds each vertex which outweighs its neighbours in the set, or has none there.
 // If it pairs, it also makes (1,2)-swaps: the first vertex that has just one neighbour in the set is
 // reserved for that, and a later one completes the swap. Reserved vertices are never adjacent.
@@ -165,7 +179,7 @@ func (s *scan) swap(pairs bool) (gain int64, left bool, err error) {
 	partners := s.degrees // of a vertex in the set, 1 more than the one reserved for it
 	clear(partners)
 	err = s.Each(func(v uint32) {
-		if s.states[v] == included {
+		if s.states[v] == included || s.barred != nil && s.barred.Has(v) {
 			return
 		}
 		weight, mates, mate, against := diskgraph.WeightAt(s.weights, v), 0, uint32(0), int64(0)

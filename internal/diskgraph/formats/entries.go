@@ -25,11 +25,14 @@ type entries struct {
 	twoSided bool
 	// bipartite is set if the second ends are other vertices than the first.
 	bipartite bool
+	// matrix is set if the entries are those of a matrix, whose diagonal stands for no loops.
+	matrix bool
 
 	// weighs has the ids that have a weight, each with it.
 	weighs [][2]uint64
-	// declared counts the loops that only say that a vertex exists.
-	declared int64
+	// declarations has the entries that only say that a vertex exists, until they are a batch.
+	declarations records
+	declaring    sync.Mutex
 	// promised, if set, is the vertices that a header names.
 	promised int
 
@@ -51,6 +54,8 @@ type batch struct {
 	extmem.Block
 	entries, epoch int32
 	wide           bool
+	// declared is set if the entries only name vertices. They have no weights.
+	declared bool
 }
 
 // batchEntries is the length of a batch that does not come from a block of text.
@@ -92,6 +97,7 @@ func (e *entries) put(r *records) error {
 		e.scale.add(r.weights)
 	}
 	b, err := e.store(r)
+	b.declared = r == &e.declarations
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if b.entries > 0 {
@@ -195,26 +201,48 @@ func (e *entries) each(ws *extmem.Workspace, epoch int32, visit func(worker int,
 func (e *entries) rewrite(epoch int32, change func(r *records)) error {
 	return e.each(e.ws, epoch, func(_ int, r *records, b *batch) (err error) {
 		change(r)
+		declared := b.declared
 		*b, err = e.store(r)
+		b.declared = declared
 		return err
 	})
 }
 
-// declare adds a loop at an id, so that its vertex exists even without edges.
+// declare says that the vertex of an id exists, even without edges.
 func (e *entries) declare(r *records, id uint64) error {
 	r.addNumber(id)
 	r.addNumber(id)
 	return e.declareLast(r)
 }
 
-// declareLast is declare for a loop that has just been added.
+// declareLast is declare for an id that has just been added twice, without a weight. It takes that
+// entry out of the records, where it would be a loop.
 func (e *entries) declareLast(r *records) error {
-	if e.weighted {
-		r.weights = append(r.weights, 0)
+	e.declaring.Lock()
+	defer e.declaring.Unlock()
+	d := &e.declarations
+	if n := len(r.stops); n > 0 {
+		id := r.textAt(n - 1)
+		d.addText(id)
+		d.addText(id)
+		r.text = r.text[:len(r.text)-len(id)-len(r.textAt(n-2))]
+		r.stops = r.stops[:n-2]
+	} else {
+		id := r.ids[len(r.ids)-1]
+		d.addNumber(id)
+		d.addNumber(id)
+		r.ids = r.ids[:len(r.ids)-2]
 	}
-	e.declared++
-	return e.putFull(r)
+	return e.putFull(d)
 }
+
+// dropDeclarations leaves only the batches of edges, once the ids are numbered.
+func (e *entries) dropDeclarations() {
+	e.batches = slices.DeleteFunc(e.batches, func(b batch) bool { return b.declared })
+}
+
+// isMatrix reports whether an entry with equal ends lies on a diagonal, and so is no loop.
+func (e *entries) isMatrix() bool { return e.matrix || e.report.Format == MatrixMarket }
 
 // weigh gives a vertex a weight. Calls must not overlap.
 func (e *entries) weigh(id, weight uint64) (err error) {

@@ -15,6 +15,9 @@ var errNoEdges = errors.New("the file has no edges; for a graph without any, pas
 
 // build returns the graph of all entries.
 func (e *entries) build() (diskgraph.Graph, error) {
+	if err := e.put(&e.declarations); err != nil {
+		return nil, err
+	}
 	if e.count == 0 && !e.fixed && e.options.AllowEmpty {
 		e.fixed = true
 	} else if e.count == 0 && !e.fixed {
@@ -33,16 +36,20 @@ func (e *entries) build() (diskgraph.Graph, error) {
 	} else if err := e.admit(diskgraph.Info{Schema: schema, Vertices: e.vertices}); err != nil {
 		return nil, err
 	}
+	e.dropDeclarations()
 	if e.sided != nil {
 		return e.buildSided(schema, set)
 	}
 	weights, err := e.vertexWeights(&schema, set)
-	if err != nil {
+	if err = cmp.Or(err, e.unscalable); err != nil {
 		return nil, err
 	}
 	tracker.Begin("sort", e.name, 2*e.count, progress.Arcs)
-	b := diskgraph.NewBuilder(e.ws, e.ws.Available()/2, e.vertices, e.count, e.weighted || e.twoSided)
+	rules := diskgraph.Rules{KeepLoops: !e.isMatrix(), Least: e.options.Lengths, Directed: e.keepsDirections()}
+	schema.InlineLoops = rules.Directed
+	b := diskgraph.NewBuilder(e.ws, e.ws.Available()/2, e.vertices, e.count, e.weighted || e.twoSided || rules.Directed)
 	defer b.Close()
+	b.Rules = rules
 	err = e.eachRanked(e.ws, schema, set, b.Add)
 	if e.spool.Close(); err != nil {
 		return nil, err
@@ -225,14 +232,32 @@ func (e *entries) write(b *diskgraph.Builder, schema diskgraph.Schema, set *idSe
 			e.note(f.Count, severity, 0, pattern, diskgraph.UserID(g, f.U), diskgraph.UserID(g, f.V))
 		}
 	}
-	if e.report.Loops, e.report.Merged = e.report.Loops+tally.Loops-e.declared, e.report.Merged+tally.Merged; e.twoSided {
+	e.report.Loops += tally.Loops
+	e.report.Merged += tally.Merged
+	e.report.Summed = e.report.Summed || e.weighted && Sums(b.Rules, tally)
+	if e.twoSided {
 		say(tally.OneSided, Repaired, oneSidedMessage)
 		say(tally.Repeated, Repaired, repeatedMessage)
-		e.note(e.report.Loops, Repaired, 0, "a vertex lists itself; the loop is dropped")
+		e.note(e.report.Loops, Repaired, 0, "a vertex lists itself; that is read as a self-loop")
 		e.report.Merged = tally.Repeated.Count
 	}
-	say(tally.Differing, Remark, "the edge %s %s weighs differently in its two directions; the larger weight is kept")
+	say(tally.Differing, Remark, "the edge %s %s weighs differently in its two directions; the "+keptWeight(b.Rules)+" weight is kept")
+	if b.Directed {
+		return &arcGraph{g, tally}, nil
+	}
 	return g, nil
+}
+
+// Sums reports whether a Builder of a weighted graph may have given an edge more than its least weight.
+func Sums(rules diskgraph.Rules, tally diskgraph.Tally) bool {
+	return !rules.Least && tally.Repeated.Count+tally.Differing.Count > 0
+}
+
+func keptWeight(rules diskgraph.Rules) string {
+	if rules.Least {
+		return "smaller"
+	}
+	return "larger"
 }
 
 const (

@@ -12,6 +12,7 @@ import (
 // and then ranks one part at a time. So it passes over the entries three times, whatever the
 // number of parts.
 func (e *entries) rankInParts(set *idSet) error {
+	e.dropDeclarations()
 	pages := int(max(1, e.ws.Available()/3/(idBytes*idPage)))
 	d := &dealer{}
 	for page := 0; page < len(set.pages); page += pages {

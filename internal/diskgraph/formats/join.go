@@ -19,6 +19,7 @@ func Join(ctx context.Context, ws *extmem.Workspace, paths []string, o Options) 
 	if len(paths) == 1 {
 		return Read(ctx, ws, paths[0], o)
 	}
+	o.joining = true
 	for hasTexts := false; ; hasTexts = true {
 		r := &reader{ctx: ctx, ws: ws, options: o, ledger: ledger{name: "the parts"}}
 		j := &joiner{entries: newEntries(r), hasTexts: hasTexts}
@@ -47,6 +48,8 @@ type joiner struct {
 	positions int
 	// named is a part whose vertices users know by id, and counted one that they count from 1.
 	named, counted string
+	// loops is the sum of the parts' counts.
+	loops int64
 }
 
 func (j *joiner) join(paths []string) (diskgraph.Graph, Report, error) {
@@ -75,9 +78,12 @@ func (j *joiner) join(paths []string) (diskgraph.Graph, Report, error) {
 	if err := j.settleVertices(); err != nil {
 		return nil, j.report, err
 	}
-	listed := j.report.Listed
+	// The format is that of a part, and says nothing about the entries of all.
+	listed, format := j.report.Listed, j.report.Format
+	j.report.Format = ""
 	g, err := j.build()
-	j.report.Listed = listed
+	j.report.Listed, j.report.Format = listed, format
+	j.report.Loops = j.loops
 	return j.conclude(g, err)
 }
 
@@ -99,12 +105,15 @@ func (j *joiner) settleVertices() error {
 func (j *joiner) add(g diskgraph.Graph, report Report, path string) error {
 	info, a := g.Info(), j.ws.NewArena()
 	defer a.Free()
+	j.loops += report.Loops
 	if info.Vertices == 0 {
 		j.report.absorb(report)
 		return nil
 	}
 	if j.count == 0 && j.positions == 0 {
-		j.weighted = info.Weighted
+		j.weighted, j.idType = info.Weighted, info.IDType
+	} else if j.idType != info.IDType {
+		j.idType = ""
 	}
 	if info.Named {
 		j.named = path
@@ -141,6 +150,9 @@ func (j *joiner) add(g diskgraph.Graph, report Report, path string) error {
 		j.positions = max(j.positions, info.Vertices)
 	}
 	progress.From(j.ctx).Begin("join", path, info.Arcs, progress.Arcs)
+	if j.keepsDirections() {
+		return j.putGraph(g, ids, everyArc)
+	}
 	return j.putGraph(g, ids, ids.precedes)
 }
 
@@ -154,7 +166,9 @@ func (t *idTable) precedes(u, v uint32) bool {
 	return len(a) < len(b) || len(a) == len(b) && bytes.Compare(a, b) < 0
 }
 
-// putGraph takes the arcs of a graph that a test wants.
+func everyArc(_, _ uint32) bool { return true }
+
+// putGraph takes the loops of a graph, and the arcs that a test wants.
 func (e *entries) putGraph(g diskgraph.Graph, ids *idTable, wanted func(u, v uint32) bool) error {
 	all, decimals := make([]records, e.ws.Workers()), g.Info().EdgeDecimals
 	err := diskgraph.Ordered(e.ctx, e.ws, g, func(worker int, _ *struct{}, p diskgraph.Piece) (err error) {
@@ -173,6 +187,17 @@ func (e *entries) putGraph(g diskgraph.Graph, ids *idTable, wanted func(u, v uin
 		}
 		return err
 	}, func(*struct{}) error { return nil })
+	if err == nil {
+		err = diskgraph.EachLoop(g, func(v uint32, weight int64) error {
+			r := &all[0]
+			ids.addTo(r, v)
+			ids.addTo(r, v)
+			if g.Info().Weighted {
+				r.weights = append(r.weights, unscaled(weight, decimals))
+			}
+			return e.putFull(r)
+		})
+	}
 	for i := 0; i < len(all) && err == nil; i++ {
 		err = e.put(&all[i])
 	}
@@ -189,5 +214,5 @@ func (j *joiner) addVertices(ids *idTable, vertices int) error {
 			return err
 		}
 	}
-	return j.put(&r)
+	return j.put(&j.declarations)
 }

@@ -25,6 +25,8 @@ type metisReader struct {
 	last                    int64 // the last target of an unfinished list, or -1
 	// shifts has a vertex and its line wherever a comment breaks the sequence.
 	shifts [][2]uint64
+	// loop, if set, is the last, to which the next piece of a long line may still add.
+	loop *arc
 
 	// Weights cannot be scaled before all are known. So from the first block that has a
 	// fraction, the writer gets only zeros, and the rest waits here.
@@ -73,6 +75,9 @@ func (r *reader) readMETIS() (diskgraph.Graph, error) {
 func (m *metisReader) finish() (diskgraph.Graph, error) {
 	if m.stream != nil {
 		return m.finishStream(), nil
+	}
+	if err := m.endLoop(); err != nil {
+		return nil, err
 	}
 	g, err := m.writer.Finish()
 	if err == nil && (m.skew != 0 || m.suspect || m.late != nil) {
@@ -132,7 +137,7 @@ func (m *metisReader) commit(b *metisBlock) error {
 		return err
 	}
 	m.entries, m.skew, m.suspect = m.entries+b.entries, m.skew+b.skew, m.suspect || b.repeats
-	m.report.Loops += b.loops
+	m.report.Loops += int64(len(b.loops))
 	if head, _ := b.lists.Arcs(b.lists.First); len(head) > 0 {
 		m.suspect, m.last = m.suspect || int64(head[0]) <= m.last, int64(head[len(head)-1])
 	}
@@ -153,8 +158,33 @@ func (m *metisReader) commit(b *metisBlock) error {
 			return err
 		}
 	}
+	if err := m.takeLoops(b.loops); err != nil {
+		return err
+	}
 	return errors.Join(m.writer.Append(&b.lists),
 		m.writer.AppendValues(diskgraph.VertexSizes, b.sizes), m.writer.AppendValues(diskgraph.VertexWeights, b.weights))
+}
+
+// takeLoops merges the repeats among the loops of a block, and passes on all but the last.
+func (m *metisReader) takeLoops(loops []arc) error {
+	for _, loop := range loops {
+		if m.loop != nil && m.loop.target == loop.target {
+			m.loop.weight = min(m.loop.weight+loop.weight, diskgraph.MaxWeight)
+			continue
+		}
+		if err := m.endLoop(); err != nil {
+			return err
+		}
+		m.loop = &loop
+	}
+	return nil
+}
+
+func (m *metisReader) endLoop() error {
+	if m.loop == nil {
+		return nil
+	}
+	return m.writer.AppendLoop(m.loop.target, m.loop.weight)
 }
 
 func (m *metisReader) place(v, line int64) {

@@ -15,7 +15,8 @@ type metisBlock struct {
 	lists          diskgraph.Chunk
 	sizes, weights []int64
 	lines          []int64 // of the rows, if there are comments between them
-	entries, loops int64
+	loops          []arc   // each with its vertex for the target
+	entries        int64
 	skew           uint64
 	repeats        bool
 	fractions      bool // some weights have fractionBit
@@ -39,7 +40,7 @@ func (p *metisParser) parseBlock(d *dialect, b *metisBlock) {
 	lists.Reset(uint32(b.first))
 	lists.Targets = slices.Grow(lists.Targets, len(p.Values))
 	b.sizes, b.weights, b.lines = b.sizes[:0], b.weights[:0], append(b.lines[:0], p.numbers...)
-	b.entries, b.loops, b.repeats, b.fractions = 0, 0, false, p.fractions
+	b.entries, b.loops, b.repeats, b.fractions = 0, b.loops[:0], false, p.fractions
 	start, prefix := uint32(0), p.prefix()
 	for row, end := range p.Ends {
 		values, v := p.Values[start:end], b.first+int64(row)
@@ -126,8 +127,12 @@ func (p *metisParser) appendAny(b *metisBlock, row int, values []uint64) {
 		case value > uint64(p.vertices):
 			b.found.add(Fatal, line, "neighbour %d, but the header says that there are %d vertices", value, p.vertices)
 		case value == v+1:
-			b.loops++
-			b.found.add(Repaired, line, "vertex %d lists itself; the loop is dropped", value)
+			loop := arc{target: uint32(v)}
+			if p.Weighted {
+				loop.weight = p.weight(&b.found, line, values[1])
+			}
+			b.loops = append(b.loops, loop)
+			b.found.add(Repaired, line, "vertex %d lists itself; that is read as a self-loop", value)
 		default:
 			lists.Targets, ascending, previous = append(lists.Targets, uint32(value-1)), ascending && value > previous, value
 			if p.Weighted {

@@ -8,7 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/progress"
 )
 
-// postpone moves a block's arcs and weights to the late ones.
+// postpone moves a block's arcs, loops and weights to the late ones.
 func (m *metisReader) postpone(b *metisBlock) error {
 	if m.late == nil {
 		m.late = newEntries(m.reader)
@@ -22,6 +22,13 @@ func (m *metisReader) postpone(b *metisBlock) error {
 			}
 		}
 	}
+	for _, loop := range b.loops {
+		r.ids = append(r.ids, uint64(loop.target), uint64(loop.target))
+		if m.Weighted {
+			r.weights = append(r.weights, uint64(loop.weight))
+		}
+	}
+	b.loops = b.loops[:0]
 	m.lateWeights = extmem.Append(m.arena, m.lateWeights, b.weights...)
 	clear(b.lists.Offsets)
 	clear(b.weights)
@@ -35,13 +42,14 @@ func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 	if m.late == nil {
 		m.late = newEntries(m.reader)
 	}
-	if err := m.late.putGraph(g, &idTable{}, func(_, _ uint32) bool { return true }); err != nil {
+	if err := m.late.putGraph(g, &idTable{}, everyArc); err != nil {
 		return nil, err
 	}
 	schema := m.Schema
 	schema.EdgeDecimals = m.settle(&m.late.scale, "edges")
 	weights, err := m.allWeights(g)
-	if schema.VertexDecimals = m.scaleAll(weights); err != nil {
+	schema.VertexDecimals = m.scaleAll(weights)
+	if err = cmp.Or(err, m.unscalable); err != nil {
 		return nil, err
 	}
 	// The defective graph is still in memory, so the repaired one gets less room.
@@ -49,6 +57,7 @@ func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 	defer w.Close()
 	b := diskgraph.NewBuilder(m.ws, m.ws.Available()/2, m.vertices, m.late.count, true)
 	defer b.Close()
+	b.Rules = diskgraph.Rules{KeepLoops: true, Least: m.options.Lengths}
 	if err := m.late.eachRanked(m.ws, schema, nil, b.Add); err != nil {
 		return nil, err
 	}
@@ -62,7 +71,8 @@ func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 	say(tally.OneSided, oneSidedMessage)
 	say(tally.Repeated, repeatedMessage)
 	if m.Weighted {
-		say(tally.Differing, "vertices %d and %d give their edge different weights; the larger is kept")
+		say(tally.Differing, "vertices %d and %d give their edge different weights; the "+keptWeight(b.Rules)+" is kept")
+		m.report.Summed = Sums(b.Rules, tally)
 	}
 	m.report.Merged = tally.Repeated.Count
 	return w.Finish()

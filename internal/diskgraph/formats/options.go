@@ -64,6 +64,14 @@ type Options struct {
 	// Stream, if set, is told the header's counts of a METIS file without weights. If it returns
 	// a function, that gets the lists as they are read, and the graph is only an Outline.
 	Stream func(diskgraph.Info) (func(*diskgraph.Chunk) error, error)
+
+	// Lengths says that the weights of edges are lengths, so that the least of an edge's entries counts.
+	Lengths bool
+	// Directed keeps the direction in which each edge is given, if the file has directions. The graph
+	// is then fit only for Write, in a format that KeepsDirections.
+	Directed bool
+	// joining is set for a join and its parts.
+	joining bool
 }
 
 // AlwaysTexts is the TextIDs that never lets an id be respelled.

@@ -21,6 +21,17 @@ const (
 	parhipOffsets, parhipTargets, parhipVertexWeights, parhipEdgeWeights = 2, 3, 4, 5
 )
 
+// BGF is a ParHIP file as KaHIP names and reads it: without weights. It is only for writing.
+const BGF Format = "bgf"
+
+// ForOutput is ForPath for a graph that is to be written.
+func ForOutput(path string) Format {
+	if extension(plainPath(path)) == "."+string(BGF) {
+		return BGF
+	}
+	return ForPath(path)
+}
+
 func parhipSize(flags uint64, part int) int64 { return 8 >> (flags >> part & 1) }
 
 // isParHIP reports whether a file's first offset is where its header puts it.

@@ -43,7 +43,7 @@ func (f Finding) Error() string {
 type Report struct {
 	Format   Format
 	Bytes    int64 // the size of the file, or 0 for a stream
-	Loops    int64 // self-loops that were dropped
+	Loops    int64 // self-loops, which are no edges, and the entries of a matrix's diagonal
 	Merged   int64 // entries that named an edge again
 	Findings []Finding
 	// Types has those of the vertices of a DGL graph.
@@ -55,6 +55,10 @@ type Report struct {
 	Respelled string
 	// Unweighed is set if the file has a column that may be weights, and was not read.
 	Unweighed bool
+	// Summed is set if some edge weighs more than the least of its entries, so that its weight is no length.
+	Summed bool
+	// Undirected is set if the file says that the order of an edge's ends means nothing.
+	Undirected bool
 }
 
 // absorb adds the report of a part, but for its findings.
@@ -66,6 +70,7 @@ func (r *Report) absorb(part Report) {
 	r.Listed = r.Listed && part.Listed
 	r.Respelled = cmp.Or(r.Respelled, part.Respelled)
 	r.Unweighed = r.Unweighed || part.Unweighed
+	r.Summed = r.Summed || part.Summed
 }
 
 // findings holds one Finding of each kind. A message's pattern is its kind.
@@ -96,6 +101,8 @@ type ledger struct {
 	name      string
 	keepGoing bool
 	all       findings
+	// unscalable is set once some weights have proved too small to be told apart.
+	unscalable error
 }
 
 // record adds findings. Unless it is to keep going, it returns the first fatal one.

@@ -107,11 +107,14 @@ func (s *sided) read(ctx context.Context, ws *extmem.Workspace, path string, o O
 
 // checkKind returns an error unless the format holds what is being read.
 func (r *reader) checkKind() error {
+	if err := r.noteDirections(); err != nil {
+		return err
+	}
 	switch format, s := r.report.Format, r.sided; {
 	case format == HMETIS && (s == nil || !s.hyper):
-		return r.fail(0, "it holds a hypergraph, which only partition-hypergraph reads")
+		return r.fail(0, "it holds a hypergraph, which partition-hypergraph, info, check and evaluate read; tell the last three by --hypergraph")
 	case format == DOT && (s == nil || s.hyper):
-		return r.fail(0, "it is a DOT file, which only partition-dag reads")
+		return r.fail(0, "it is a DOT file, which partition-dag reads, and with --dag also info, check and evaluate")
 	case s == nil || format == HMETIS || format == DOT || format == MatrixMarket || format.tabular() || format == DIMACS && !s.hyper:
 		return nil
 	}
@@ -142,6 +145,8 @@ func (e *entries) buildSided(schema diskgraph.Schema, set *idSet) (vertices disk
 	// place turns an entry into an edge from a vertex to a net or the head of an arc, each counted from 0.
 	first, second, place := n, n, func(edge diskgraph.Edge) diskgraph.Edge { return edge }
 	switch {
+	case e.report.Undirected && !s.hyper:
+		return nil, e.fail(0, "it holds an undirected graph, so its edges have no direction; give the file that has the arcs")
 	case s.vertices != nil && s.hyper:
 		vertices, first = s.vertices, s.vertices.Info().Vertices
 		second = n - first
@@ -161,6 +166,7 @@ func (e *entries) buildSided(schema diskgraph.Schema, set *idSet) (vertices disk
 			first = vertices.Info().Vertices
 		}
 	}
+	err = cmp.Or(err, e.unscalable)
 	if err == nil && first+second > diskgraph.MaxVertices {
 		err = e.fail(0, "%v", tooManyVertices(uint64(first+second)))
 	} else if err == nil {
@@ -231,7 +237,7 @@ func (e *entries) separateNets(all diskgraph.Graph, schema diskgraph.Schema, set
 }
 
 func (e *entries) sortSided(schema diskgraph.Schema, set *idSet, first, second int, place func(diskgraph.Edge) diskgraph.Edge) error {
-	s, matrix := e.sided, e.report.Format == MatrixMarket
+	s, matrix := e.sided, e.isMatrix()
 	lists, to := diskgraph.Schema{}, diskgraph.Destination{Fits: e.options.Fits}
 	if !s.hyper {
 		lists.Weighted, s.decimals, to = e.weighted, schema.EdgeDecimals, diskgraph.InMemory()

@@ -26,6 +26,9 @@ func (r *reader) withVertexWeights(g diskgraph.Graph) (diskgraph.Graph, error) {
 		s.note(1, Remark, 0, "its weights replace those in %s", r.name)
 	}
 	schema.Constraints, schema.VertexDecimals = len(weights)/g.Info().Vertices, s.scaleAll(weights)
+	if s.unscalable != nil {
+		return nil, s.unscalable
+	}
 	r.all = append(r.all, s.all...)
 	progress.From(r.ctx).Begin("weigh", s.name, g.Info().Arcs, progress.Arcs)
 	w := diskgraph.NewWriter(r.ws, schema, diskgraph.Destination{Fits: r.fitsTwice})
@@ -36,6 +39,9 @@ func (r *reader) withVertexWeights(g diskgraph.Graph) (diskgraph.Graph, error) {
 	}
 	if err == nil {
 		err = w.CopyColumns(g)
+	}
+	if err == nil {
+		err = w.CopyLoops(g)
 	}
 	if err != nil {
 		return nil, err

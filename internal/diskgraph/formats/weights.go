@@ -31,7 +31,12 @@ func valueOf(weight uint64) float64 {
 }
 
 // The weights that are not 0 lie between these, so that a power of ten can scale them.
-const leastWeight, mostWeight = 1e-200, 1e200
+// A smaller one becomes tinyWeight, which will do as long as larger ones set a scale that rounds it anyway.
+const (
+	leastWeight, mostWeight = 1e-200, 1e200
+	tinyWeight              = 1e-201
+	leastDecimals           = 200
+)
 
 // checkFloat returns the weight of a number, or reports that it has none.
 func checkFloat(found *findings, line int64, x float64) uint64 {
@@ -42,8 +47,10 @@ func checkFloat(found *findings, line int64, x float64) uint64 {
 		found.add(Fatal, line, "weight %v is negative; it must be 0 or more", x)
 	case x > mostWeight:
 		found.add(Fatal, line, "weight %v is too large", x)
+	case x >= leastWeight:
+		return weightOf(x)
 	case x > 0:
-		return weightOf(max(x, leastWeight))
+		return weightOf(tinyWeight)
 	}
 	return 0
 }
@@ -53,6 +60,8 @@ var (
 	thousands = regexp.MustCompile(`^\+?[1-9]\d{0,2}[,.]\d{3}$`)
 	// grouped has thousands beyond doubt, as its decimals follow another mark.
 	grouped = regexp.MustCompile(`^(\d{1,3}(?:,\d{3})+)\.(\d+)$|^(\d{1,3}(?:\.\d{3})+),(\d+)$|^(\d{1,3}(?:[ '\x{a0}\x{202f}]\d{3})+)(?:[.,](\d+))?$`)
+	// underflow matches a number that is positive, though it may parse as 0.
+	underflow = regexp.MustCompile(`^\+?[0.]*[1-9]`)
 	// attribute is the weight among the attributes that NetworkX writes.
 	attribute = regexp.MustCompile(`['"]weight['"]: *(?:np\.\w+\()?([^,})]+)`)
 )
@@ -83,6 +92,9 @@ func parseWeight(found *findings, line int64, field []byte, commas bool) uint64 
 		found.add(Fatal, line, "weight %q is not a number; write it like 12 or 0.5", field[:min(len(field), 40)])
 		return 0
 	}
+	if x == 0 && underflow.Match(text) {
+		x = tinyWeight
+	}
 	return checkFloat(found, line, x)
 }
 
@@ -94,6 +106,7 @@ type scale struct {
 	counts    map[int]int64
 	decimals  int // that it takes to keep all weights exactly
 	fractions bool
+	tiny      bool // some weight is tinyWeight
 }
 
 // maxDigits is the most significant digits of a weight that are kept.
@@ -113,6 +126,7 @@ func (s *scale) add(weights []uint64) {
 		_, exponent := math.Frexp(sum)
 		counts[exponent], weights = 1, nil
 	}
+	tiny := slices.Contains(weights, weightOf(tinyWeight))
 	var few [64]int64 // the exponents around 1, which spares most weights the map
 	for _, weight := range weights {
 		x := valueOf(weight)
@@ -136,6 +150,7 @@ func (s *scale) add(weights []uint64) {
 	for exponent, count := range counts {
 		s.counts[exponent] += count
 	}
+	s.tiny = s.tiny || tiny
 	s.decimals, s.fractions = max(s.decimals, decimals), s.fractions || all >= fractionBit
 }
 
@@ -173,9 +188,12 @@ func unscaled(weight int64, decimals int) uint64 {
 	return weightOf(float64(weight) / math.Pow10(decimals))
 }
 
-// settle chooses the decimals of some weights, and remarks if they round any.
+// settle chooses the decimals of some weights, and remarks if they round any. It may set unscalable.
 func (l *ledger) settle(s *scale, of string) int {
 	decimals, rounds := s.choose()
+	if s.tiny && decimals > leastDecimals {
+		l.unscalable = l.fail(0, "some weights of the %s are below %v, the least that kerf tells apart; multiply them all by a common factor", of, leastWeight)
+	}
 	if rounds {
 		l.note(1, Remark, 0, "the weights of the "+of+" are rounded to multiples of 1e%d, and a positive one never to 0", -decimals)
 	}

@@ -51,12 +51,36 @@ type writer struct {
 	format Format
 	// isolated counts the vertices without edges that each has passed.
 	isolated int
+	// arcs is set if the lists have each row once, in its own direction. Otherwise they are symmetric.
+	arcs bool
+	// rows counts those of a table.
+	rows int64
+	// The weights of a format with whole numbers.
+	edgeScale, vertexScale wholeScale
 }
 
-// Write writes a graph, and returns warnings about what the format cannot hold.
+// Write writes a graph, and returns warnings about what the format cannot hold. In a format with whole
+// numbers it rounds the weights as far as that format's own programs need it.
 func Write(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph.Graph, format Format) (warnings []string, err error) {
+	return write(ctx, ws, out, g, format, false)
+}
+
+// WriteExact is Write, but keeps every weight as it is stored.
+func WriteExact(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph.Graph, format Format) (warnings []string, err error) {
+	return write(ctx, ws, out, g, format, true)
+}
+
+func write(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph.Graph, format Format, exact bool) (warnings []string, err error) {
 	progress.From(ctx).Begin("write", string(format), g.Info().Arcs, progress.Arcs)
 	w := &writer{ctx: ctx, ws: ws, out: out, graph: g, info: g.Info(), format: format}
+	if _, directed := g.(*arcGraph); directed && !format.KeepsDirections() {
+		return nil, fmt.Errorf("formats: the format %s cannot hold a graph that was read with its directions", format)
+	}
+	if format.whole() && !exact {
+		if err := w.chooseScales(); err != nil {
+			return nil, err
+		}
+	}
 	switch file, stored := g.(*diskgraph.File); {
 	case format == Kerf && stored:
 		return nil, file.CopyTo(ctx, out)
@@ -70,7 +94,7 @@ func Write(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph
 		err = w.writeMETIS()
 	case format == Scotch:
 		err = w.writeScotch()
-	case format == ParHIP:
+	case format == ParHIP || format == BGF:
 		err = w.writeParHIP()
 	case format.tabular() || format == MatrixMarket || format == DIMACS || format == PACE:
 		err = w.writeEdges()
@@ -88,7 +112,7 @@ func (w *writer) losses() (warnings []string) {
 			warnings = append(warnings, fmt.Sprintf("the format %s "+pattern, append([]any{format}, args...)...))
 		}
 	}
-	whole, pairs := format == METIS || format == Scotch || format == ParHIP, format == Pairs32 || format == Pairs64
+	whole, pairs := format.whole(), format == Pairs32 || format == Pairs64
 	lose((info.IDs || info.Texts) && !format.tabular(), "has no ids: its vertices are numbered in the order of the ids")
 	lose(info.Texts && (pairs || format == NumPy), "has no texts: its ids are 0, 1, 2, ... in the order of the texts")
 	lose(w.isolated > 0 && format.tabular() && (info.IDs || info.Texts), "does not show the %s without edges", units.Plural(w.isolated, "vertex", "vertices"))
@@ -97,17 +121,22 @@ func (w *writer) losses() (warnings []string) {
 		span = "1.." + span
 	}
 	lose(w.isolated > 0 && format.tabular() && !info.IDs && !info.Texts, "does not show the %s without edges; read it with --vertices %s", units.Plural(w.isolated, "vertex", "vertices"), span)
-	lose(info.Weighted && (pairs || format == PACE), "does not hold the weights of edges")
+	lose(info.Weighted && (pairs || format == PACE || format == BGF), "does not hold the weights of edges")
 	lose(info.Weighted && format == NumPy, "does not name its columns; read it with --weighted")
 	lose(info.Constraints > 0 && !whole && format != DIMACS, "does not hold the weights of vertices")
 	lose(info.Constraints > 1 && format != METIS && (whole || format == DIMACS), "holds only the first weight of each vertex")
+	lose(info.Loops > 0 && !format.holdsLoops(), "does not hold the %s", units.Plural(info.Loops, "self-loop", "self-loops"))
+	lose(format == ParHIP && (info.Weighted || info.Constraints > 0), "has weights only for KaMinPar and KaGen; for KaHIP, write a METIS file, or a .bgf file without them")
 	lose(info.Sizes && format != METIS, "does not hold the sizes of vertices")
-	lose(whole && info.EdgeDecimals != 0, "has whole numbers, so the weights of the edges are multiplied by 1e%d", info.EdgeDecimals)
-	lose(whole && info.VertexDecimals != 0, "has whole numbers, so the weights of the vertices are multiplied by 1e%d", info.VertexDecimals)
+	if whole {
+		for _, text := range slices.Concat(w.edgeScale.losses("edges", info.EdgeDecimals), w.vertexScale.losses("vertices", info.VertexDecimals)) {
+			lose(true, "%s", text)
+		}
+	}
 	return warnings
 }
 
-// WriteNew writes a graph that build makes. For a .kerf file, build writes straight
+// WriteNew is WriteExact for a graph that build makes. For a .kerf file, build writes straight
 // to w if that is a seekable output. Otherwise the graph is made first, in memory
 // as long as it fits.
 func WriteNew(ctx context.Context, ws *extmem.Workspace, w io.Writer, format Format, fits func(diskgraph.Info) bool, build func(diskgraph.Destination) (diskgraph.Graph, error)) error {
@@ -122,7 +151,7 @@ func WriteNew(ctx context.Context, ws *extmem.Workspace, w io.Writer, format For
 		return err
 	}
 	if to.File == nil {
-		_, err = Write(ctx, ws, w, g, format)
+		_, err = WriteExact(ctx, ws, w, g, format)
 	}
 	return errors.Join(err, g.Close())
 }

@@ -12,8 +12,28 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
+// holdsLoops reports whether a format has a row for a loop. A matrix's diagonal is none.
+func (f Format) holdsLoops() bool { return f.tabular() || f == DIMACS || f == PACE }
+
 // writeEdges writes a format that has a row for each edge.
 func (w *writer) writeEdges() (err error) {
+	w.rows = w.info.Edges()
+	if g, directed := w.graph.(*arcGraph); directed {
+		w.graph, w.arcs = g.Graph, !g.symmetric()
+		w.rows = w.graph.Info().Arcs
+		if !w.arcs {
+			w.rows -= g.tally.Edges
+		}
+		// An empty list may be that of a vertex to which arcs lead.
+		defer func() { w.isolated = w.info.Vertices - g.tally.Touched }()
+	} else if w.info.Loops > 0 && w.format.holdsLoops() {
+		w.graph, err = diskgraph.InlineLoops(w.ctx, w.ws, w.graph, diskgraph.Destination{Fits: diskgraph.Small(w.ws)})
+		if err != nil {
+			return err
+		}
+		defer w.graph.Close()
+		w.rows += int64(w.info.Loops)
+	}
 	a, ids := w.ws.NewArena(), &idTable{}
 	defer a.Free()
 	if w.format.tabular() {
@@ -33,12 +53,15 @@ func (w *writer) writeEdges() (err error) {
 	return w.writeRows(ids)
 }
 
+// isRow reports whether the arc from u to v has a row of its own.
+func (w *writer) isRow(u, v uint32) bool { return w.arcs || u <= v }
+
 // eachEdge writes what fill appends for each edge. Its weight is 1 unless there are some.
 func (w *writer) eachEdge(fill func(data []byte, u, v uint32, weight int64) []byte) error {
 	return w.each(func(s *slot, p diskgraph.Piece, v uint32) error {
 		targets, weights := p.Arcs(v)
 		for i, t := range targets {
-			if t > v {
+			if w.isRow(v, t) {
 				s.data = fill(s.data, v, t, diskgraph.WeightAt(weights, i))
 			}
 		}
@@ -50,23 +73,30 @@ func (w *writer) eachEdge(fill func(data []byte, u, v uint32, weight int64) []by
 func (w *writer) heading() (heading, tag string, separator byte) {
 	info, weighted := w.info, bit(w.info.Weighted)
 	remark := [2]string{"", "source target weight\n"}[weighted]
+	names := []string{"source", undirectedTarget, "weight"}[:2+weighted]
+	if w.arcs {
+		names[1] = "target"
+	}
 	switch w.format {
 	case CSV:
-		return [2]string{"source,target\n", "source,target,weight\n"}[weighted], "", ','
+		return strings.Join(names, ",") + "\n", "", ','
 	case TSV:
-		return [2]string{"source\ttarget\n", "source\ttarget\tweight\n"}[weighted], "", '\t'
+		return strings.Join(names, "\t") + "\n", "", '\t'
 	case KONECT:
 		return [2]string{"% sym unweighted\n", "% sym posweighted\n"}[weighted], "", ' '
 	case MatrixMarket:
 		field := [3]string{"pattern", "integer", "real"}[weighted+bit(info.EdgeDecimals != 0)]
 		return fmt.Sprintf("%%%%MatrixMarket matrix coordinate %s symmetric\n%s%d %[3]d %d\n", field, "% "[:2*weighted]+remark, info.Vertices, info.Edges()), "", ' '
 	case DIMACS:
-		return fmt.Sprintf("%sp edge %d %d\n", dimacsWeights[:weighted*len(dimacsWeights)], info.Vertices, info.Edges()), "e ", ' '
+		return fmt.Sprintf("c %s\n%sp edge %d %d\n", undirectedWord, dimacsWeights[:weighted*len(dimacsWeights)], info.Vertices, w.rows), "e ", ' '
 	case PACE:
-		return fmt.Sprintf("p td %d %d\n", info.Vertices, info.Edges()), "", ' '
+		return fmt.Sprintf("p td %d %d\n", info.Vertices, w.rows), "", ' '
 	}
 	if info.Texts { // which may have blanks, or look like a heading
-		return [2]string{"source\ttarget\n", "source\ttarget\tweight\n"}[weighted], "", '\t'
+		return strings.Join(names, "\t") + "\n", "", '\t'
+	}
+	if info.Weighted && !w.arcs {
+		remark = undirectedWord + "\n# " + remark
 	}
 	return "# "[:2*weighted] + remark, "", ' '
 }
@@ -130,8 +160,13 @@ func largestID(g diskgraph.Graph) (largest uint64, err error) {
 func npyID(largest uint64) string { return [2]string{"'<i8'", "'<u8'"}[largest>>63] }
 
 func writeNPYHeader(w io.Writer, kind, shape string) error {
+	return writeNPYHeaderWith(w, kind, shape, "")
+}
+
+// writeNPYHeaderWith puts a remark after the header's dictionary.
+func writeNPYHeaderWith(w io.Writer, kind, shape, remark string) error {
 	const alignment, start = 64, len(npyMagic) + 4
-	header := fmt.Sprintf("{'descr': %s, 'fortran_order': False, 'shape': (%s), }", kind, shape)
+	header := fmt.Sprintf("{'descr': %s, 'fortran_order': False, 'shape': (%s), }%s", kind, shape, remark)
 	header += strings.Repeat(" ", alignment-1-(start+len(header))%alignment) + "\n"
 	_, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(header))), header...))
 	return err
@@ -140,15 +175,19 @@ func writeNPYHeader(w io.Writer, kind, shape string) error {
 func (w *writer) writeArray(ids *idTable) error {
 	le, weighted := binary.LittleEndian, w.info.Weighted && w.format == NumPy
 	floats := weighted && w.info.EdgeDecimals != 0
+	remark := " # " + undirectedWord
+	if w.arcs {
+		remark = ""
+	}
 	largest, err := largestID(w.graph)
 	switch {
 	case err != nil:
 	case w.format == Pairs32 && largest > math.MaxUint32 || floats && largest >= 1<<53:
 		err = fmt.Errorf("id %d is too large for this array; write Parquet or CSV", largest)
 	case floats:
-		err = writeNPYHeader(w.out, "'<f8'", fmt.Sprint(w.info.Edges(), ", 3"))
+		err = writeNPYHeaderWith(w.out, "'<f8'", fmt.Sprint(w.rows, ", 3"), remark)
 	case w.format == NumPy:
-		err = writeNPYHeader(w.out, npyID(largest), fmt.Sprint(w.info.Edges(), ", ", 2+bit(weighted)))
+		err = writeNPYHeaderWith(w.out, npyID(largest), fmt.Sprint(w.rows, ", ", 2+bit(weighted)), remark)
 	}
 	if err != nil {
 		return err

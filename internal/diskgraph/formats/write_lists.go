@@ -26,15 +26,19 @@ func (w *writer) writeMETIS() error {
 			if err != nil {
 				return err
 			}
+			var scale wholeScale
+			if column == diskgraph.VertexWeights {
+				scale = w.vertexScale
+			}
 			for _, value := range values {
-				s.data = tokens.Append(s.data, uint64(value), ' ')
+				s.data = tokens.Append(s.data, scale.of(value), ' ')
 			}
 		}
 		targets, weights := p.Arcs(v)
 		text := s.data
 		for i, t := range targets {
 			if text = tokens.Append(text, uint64(t)+1, ' '); weights != nil {
-				text = tokens.Append(text, uint64(weights[i]), ' ')
+				text = tokens.Append(text, w.edgeScale.of(weights[i]), ' ')
 			}
 		}
 		s.data = text
@@ -69,7 +73,7 @@ func (w *writer) writeScotch() error {
 		start := len(s.data)
 		values, err := w.valuesOf(s, p, diskgraph.VertexWeights, v)
 		if len(values) > 0 {
-			s.data = tokens.Append(s.data, uint64(values[0]), ' ')
+			s.data = tokens.Append(s.data, w.vertexScale.of(values[0]), ' ')
 		}
 		if !p.Continued {
 			s.data = tokens.Append(s.data, w.degree(p, v), ' ')
@@ -77,7 +81,7 @@ func (w *writer) writeScotch() error {
 		targets, weights := p.Arcs(v)
 		for i, t := range targets {
 			if weights != nil {
-				s.data = tokens.Append(s.data, uint64(weights[i]), ' ')
+				s.data = tokens.Append(s.data, w.edgeScale.of(weights[i]), ' ')
 			}
 			s.data = tokens.Append(s.data, uint64(t)+uint64(base), ' ')
 		}
@@ -89,7 +93,9 @@ func (w *writer) writeScotch() error {
 // writeParHIP writes every number with 64 bits, in one scan for each part.
 func (w *writer) writeParHIP() error {
 	le, n := binary.LittleEndian, uint64(w.info.Vertices)
-	flags, lists := parhipNoEdgeWeights*bit(!w.info.Weighted)+parhipNoVertexWeights*bit(w.info.Constraints == 0), parhipHeader+8*(n+1)
+	edgeWeights := w.info.Weighted && w.format != BGF
+	vertexWeights := w.info.Constraints > 0 && w.format != BGF
+	flags, lists := parhipNoEdgeWeights*bit(!edgeWeights)+parhipNoVertexWeights*bit(!vertexWeights), parhipHeader+8*(n+1)
 	err := binary.Write(w.out, le, [...]uint64{uint64(flags), n, uint64(w.info.Arcs), lists})
 	part := func(present bool, fill func(s *slot, p diskgraph.Piece, v uint32) error) {
 		if present && err == nil {
@@ -111,17 +117,17 @@ func (w *writer) writeParHIP() error {
 		}
 		return nil
 	})
-	part(w.info.Constraints > 0, func(s *slot, p diskgraph.Piece, v uint32) error {
+	part(vertexWeights, func(s *slot, p diskgraph.Piece, v uint32) error {
 		values, err := w.valuesOf(s, p, diskgraph.VertexWeights, v)
 		if len(values) > 0 {
-			s.data = le.AppendUint64(s.data, uint64(values[0]))
+			s.data = le.AppendUint64(s.data, w.vertexScale.of(values[0]))
 		}
 		return err
 	})
-	part(w.info.Weighted, func(s *slot, p diskgraph.Piece, v uint32) error {
+	part(edgeWeights, func(s *slot, p diskgraph.Piece, v uint32) error {
 		_, weights := p.Arcs(v)
 		for _, weight := range weights {
-			s.data = le.AppendUint64(s.data, uint64(weight))
+			s.data = le.AppendUint64(s.data, w.edgeScale.of(weight))
 		}
 		return nil
 	})

@@ -15,8 +15,6 @@ import (
 type Change struct {
 	Graph  diskgraph.Graph
 	Report formats.Report
-	// Loops are vertices that the source names although they have no edge, if it is not Report.Listed.
-	Loops []uint32
 }
 
 // Add adds the vertices and edges of a graph. An edge that is there already gets its new weight,
@@ -111,10 +109,10 @@ func (d *database) checkWeights(c Change, how op) error {
 	return nil
 }
 
-// wholeWeight returns the weight of a graph's arcs, unless it has fractions.
+// wholeWeight returns the weight of a graph's arcs and loops, unless it has fractions.
 func wholeWeight(g diskgraph.Graph) int64 {
 	if info := g.Info(); info.EdgeDecimals == 0 && !info.Packed {
-		return info.ArcWeight
+		return info.Volume()
 	}
 	return 0
 }

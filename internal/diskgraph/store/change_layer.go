@@ -3,7 +3,6 @@ package store
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
@@ -13,11 +12,20 @@ import (
 func newLayer(ctx context.Context, ws *extmem.Workspace, c Change, how op, ownNumbers bool) (l layer, err error) {
 	info := c.Graph.Info()
 	l = layer{op: how, weighted: how == addOp || how == setOp && info.Weighted}
-	if l.Graph, err = inOrderOfIDs(ctx, ws, c.Graph); err != nil {
+	g := c.Graph
+	if info.Loops > 0 {
+		g, err = diskgraph.InlineLoops(ctx, ws, g, diskgraph.Destination{})
+		if err != nil {
+			return l, err
+		}
+		defer g.Close()
+	}
+	l.Graph, err = inOrderOfIDs(ctx, ws, g, info.Loops == 0)
+	if err != nil {
 		return l, err
 	}
 	if how == removeOp && !c.Report.Listed {
-		err = l.replace(withoutUnnamed(ctx, ws, l.Graph, c.Loops))
+		err = l.replace(withoutUnnamed(ctx, ws, l.Graph))
 	}
 	if info.OneBased && ownNumbers && err == nil {
 		err = l.replace(countedFromOne(ctx, ws, l.Graph))
@@ -37,14 +45,16 @@ func (l *layer) replace(g diskgraph.Graph, err error) error {
 	return err
 }
 
-// inOrderOfIDs returns a file with only the ids and the edges of a graph.
-func inOrderOfIDs(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (diskgraph.Graph, error) {
+// inOrderOfIDs returns a file with only the ids and the edges of a graph. It may borrow
+// the graph's own if that outlasts it.
+func inOrderOfIDs(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, outlasts bool) (diskgraph.Graph, error) {
 	info := g.Info()
 	schema := diskgraph.Schema{Named: true, Weighted: info.Weighted, EdgeDecimals: info.EdgeDecimals, Packed: info.Packed, IDs: info.IDs, Texts: info.Texts}
+	schema.IDType, schema.InlineLoops = info.IDType, info.InlineLoops
 	if info.Reordered {
 		return resort(ctx, ws, g, schema, 0)
 	}
-	if file, stored := g.(*diskgraph.File); stored && schema == info.Schema {
+	if file, stored := g.(*diskgraph.File); stored && outlasts && schema == info.Schema {
 		return file.Borrow(), nil
 	}
 	w := diskgraph.NewWriter(ws, schema, diskgraph.Destination{})
@@ -77,12 +87,12 @@ func countedFromOne(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 
 // withoutUnnamed returns a graph without the vertices that have neither an edge nor a loop, which may be
 // the graph itself. It has a merge remove them.
-func withoutUnnamed(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, loops []uint32) (diskgraph.Graph, error) {
+func withoutUnnamed(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (diskgraph.Graph, error) {
 	kind, err := kindOf(g)
 	if err != nil {
 		return nil, err
 	}
-	unnamed, err := findUnnamed(ctx, ws, g, kind, slices.Sorted(slices.Values(loops)))
+	unnamed, err := findUnnamed(ctx, ws, g, kind)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +106,7 @@ func withoutUnnamed(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 }
 
 // findUnnamed returns the graph of those vertices.
-func findUnnamed(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, kind idKind, loops []uint32) (diskgraph.Graph, error) {
+func findUnnamed(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, kind idKind) (diskgraph.Graph, error) {
 	w := newIDWriter(ws, withIDs(diskgraph.Schema{Named: true}, kind, false))
 	defer w.Close()
 	ids := newIDReader(g, kind)
@@ -109,7 +119,7 @@ func findUnnamed(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, k
 		if err = cmp.Or(err, ids.next()); v%idBatch == 0 && err == nil {
 			err = ctx.Err()
 		}
-		if _, loop := slices.BinarySearch(loops, v); len(targets) == 0 && !loop && err == nil {
+		if len(targets) == 0 && err == nil {
 			err = cmp.Or(w.add(ids.id), w.Append(edgeless))
 		}
 		if err != nil {

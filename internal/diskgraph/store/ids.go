@@ -226,12 +226,13 @@ func renameLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer,
 	info := g.Info()
 	b, buffers := diskgraph.NewBuilder(ws, ws.Available()/2, info.Vertices, info.Edges(), info.Weighted), make([][]diskgraph.Edge, ws.Workers())
 	defer b.Close()
+	b.KeepLoops = true
 	err := diskgraph.Ordered(ctx, ws, g, func(worker int, _ *struct{}, p diskgraph.Piece) error {
 		edges := buffers[worker][:0]
 		for v := p.First; v < p.End(); v++ {
 			targets, weights := p.Arcs(v)
 			for i, t := range targets {
-				if t > v {
+				if t >= v {
 					edges = append(edges, diskgraph.Edge{U: places[v], V: places[t], Weight: diskgraph.WeightAt(weights, i)})
 				}
 			}

@@ -24,7 +24,8 @@ const (
 
 const opRange = 4
 
-// A layer is a graph of changes. Its vertices are in the order of their ids.
+// A layer is a graph of changes. Its vertices are in the order of their ids. Its loops are
+// inline, so that they merge as any other edge does.
 type layer struct {
 	diskgraph.Graph
 	op op

@@ -57,7 +57,7 @@ func merge(ctx context.Context, ws *extmem.Workspace, layers [2]layer, kind idKi
 	}
 	progress.From(ctx).Begin("merge", "the store's layers", lower.Arcs+upper.Arcs, progress.Arcs)
 	result := layer{op: setOp, weighted: layers[0].weighted || layers[1].weighted}
-	m.schema = diskgraph.Schema{Named: true, Weighted: result.weighted}
+	m.schema = diskgraph.Schema{Named: true, Weighted: result.weighted, InlineLoops: lower.InlineLoops || upper.InlineLoops, IDType: commonIDType(m.layers)}
 	if result.weighted {
 		m.schema.EdgeDecimals, m.schema.Packed = commonScale(layers)
 	}
@@ -74,6 +74,18 @@ func merge(ctx context.Context, ws *extmem.Workspace, layers [2]layer, kind idKi
 		result.Graph, err = m.write()
 	}
 	return result, err
+}
+
+// commonIDType returns the type on which the layers that bring ids agree, or none. A removal brings none.
+func commonIDType(layers [2]layer) string {
+	lower, upper := layers[0].Info(), layers[1].Info()
+	switch {
+	case layers[1].op == removeOp || upper.Vertices == 0:
+		return lower.IDType
+	case layers[0].op == removeOp || lower.Vertices == 0 || lower.IDType == upper.IDType:
+		return upper.IDType
+	}
+	return ""
 }
 
 // each passes visit every id of either layer, in order, with its vertex in each or absent.

@@ -69,7 +69,7 @@ func (m *exactModel) apply(how op, rows []row) {
 		}
 		old := m.edges[e]
 		switch {
-		case r.u == r.v || how == setOp && r.weight == "" && old != nil:
+		case how == setOp && r.weight == "" && old != nil:
 		case how == removeOp:
 			delete(m.edges, e)
 		case how == addOp && old != nil:

@@ -60,7 +60,12 @@ func snapshotOn(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir str
 		return nil, status, err
 	}
 	g, err := flatten(ctx, ws, layers)
-	return g, status, err
+	if err != nil || !g.Info().InlineLoops {
+		return g, status, err
+	}
+	defer g.Close()
+	split, err := diskgraph.SplitLoops(ctx, ws, g, diskgraph.Destination{})
+	return split, status, err
 }
 
 // Require is Snapshot as a formats.DirectoryReader.
@@ -78,7 +83,7 @@ func Read(ctx context.Context, ws *extmem.Workspace, dir string, unrounded bool)
 	return g, report, err
 }
 
-// flatten returns the graph of all layers, whose weights may be packed.
+// flatten returns the graph of all layers, whose weights may be packed, and whose loops are inline.
 func (d *database) flatten(ctx context.Context) (diskgraph.Graph, error) {
 	layers, _, err := d.export(ctx)
 	if err != nil {

@@ -41,9 +41,8 @@ func randomCall(r *rand.Rand, edges int, id func() string) call {
 	c := call{op(r.IntN(3)), r.IntN(3) == 0, newModel()}
 	for range edges {
 		u, v := id(), id()
-		if c.vertices[u], c.vertices[v] = true, true; u != v {
-			c.edges[[2]string{min(u, v), max(u, v)}] = 4
-		}
+		c.vertices[u], c.vertices[v] = true, true
+		c.edges[[2]string{min(u, v), max(u, v)}] = 4
 	}
 	for e := range c.edges {
 		if c.weighted {
@@ -78,14 +77,15 @@ func (m model) apply(c call) {
 }
 
 func (m model) graph(t *testing.T, ws *extmem.Workspace, weighted bool) diskgraph.Graph {
-	var text bytes.Buffer
-	for v := range m.vertices {
-		fmt.Fprintf(&text, "%s,%s,0\n", v, v)
-	}
-	for e, weight := range m.edges {
-		fmt.Fprintf(&text, "%s,%s,%v\n", e[0], e[1], float64(weight)/4)
-	}
-	g, _, err := formats.Read(t.Context(), ws, "-", formats.Options{Stdin: &text, Format: formats.CSV, Header: formats.NoHeader, Weighted: weighted, AllowEmpty: true})
+	g, _, err := formats.Collect(t.Context(), ws, "the model", formats.Options{Weighted: weighted, AllowEmpty: true}, func(c *formats.Collector) (err error) {
+		for v := range m.vertices {
+			err = errors.Join(err, c.Vertex([]byte(v)))
+		}
+		for e, weight := range m.edges {
+			err = errors.Join(err, c.Edge([]byte(e[0]), []byte(e[1]), float64(weight)/4))
+		}
+		return err
+	})
 	fixture.Must(t, err)
 	return g
 }
@@ -108,6 +108,10 @@ func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
 				fmt.Fprintln(&text, v, target, units.Scaled{Value: diskgraph.WeightAt(weights, i), Decimals: info.EdgeDecimals})
 			}
 		}
+	}))
+	fixture.Must(t, diskgraph.EachLoop(g, func(v uint32, weight int64) error {
+		_, err := fmt.Fprintln(&text, v, v, units.Scaled{Value: weight, Decimals: info.EdgeDecimals})
+		return err
 	}))
 	return text.String()
 }

@@ -58,15 +58,24 @@ func (m *merger) sum(a, b int64) int64 {
 // findDecimals returns the most decimals at which packed weights can be added up, and whether those keep all.
 func findDecimals(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (decimals int, exact bool, err error) {
 	needed, total := math.MinInt, 0.0
+	add := func(packed int64) {
+		if weight := units.Unpack(packed); weight.Value > 0 {
+			needed = max(needed, weight.Decimals)
+			total += weight.Float()
+		}
+	}
 	err = diskgraph.EachChunk(ctx, ws, g, func(c *diskgraph.Chunk) error {
 		for _, packed := range c.Weights[c.Offsets[0]:c.Offsets[c.Len()]] {
-			if weight := units.Unpack(packed); weight.Value > 0 {
-				needed = max(needed, weight.Decimals)
-				total += weight.Float()
-			}
+			add(packed)
 		}
 		return nil
 	})
+	if err == nil {
+		err = diskgraph.EachLoop(g, func(_ uint32, packed int64) error {
+			add(packed)
+			return nil
+		})
+	}
 	if total == 0 {
 		return 0, true, err
 	}
@@ -82,16 +91,20 @@ func unpack(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, decima
 	schema.Packed, schema.EdgeDecimals = false, decimals
 	w := diskgraph.NewWriter(ws, schema, diskgraph.Destination{})
 	defer w.Close()
+	round := func(packed int64) int64 { return max(units.Unpack(packed).At(decimals), min(1, packed)) }
 	var weights []int64
 	err := diskgraph.EachChunk(ctx, ws, g, func(c *diskgraph.Chunk) error {
 		weights = weights[:0]
 		for _, packed := range c.Weights {
-			weights = append(weights, max(units.Unpack(packed).At(decimals), min(1, packed)))
+			weights = append(weights, round(packed))
 		}
 		scaled := *c
 		scaled.Weights = weights
 		return w.Append(&scaled)
 	})
+	if err == nil {
+		err = diskgraph.EachLoop(g, func(v uint32, packed int64) error { return w.AppendLoop(v, round(packed)) })
+	}
 	if err == nil {
 		err = w.CopyColumns(g)
 	}

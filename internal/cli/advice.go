@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// The library words a warning as a finding and then, after semicolons, advice. It does not know which
+// command runs, so the advice is fitted to that here.
+
+var flagName = regexp.MustCompile(`--([a-z][a-z-]*)`)
+
+// ignoresWeights reports whether the weights of edges change nothing in a command's result.
+func ignoresWeights(c *cobra.Command) bool {
+	names := []string{"order", "mis", "separator", "partition-edges", "ndmetis", "remove"}
+	return slices.Contains(names, c.Name())
+}
+
+// fitAdvice returns a warning without the advice that a command's user cannot follow. It returns
+// nothing for one that is only about weights which the command would not use.
+func fitAdvice(c *cobra.Command, warning string) string {
+	if ignoresWeights(c) && strings.Contains(warning, "pass --weighted") {
+		return ""
+	}
+	clauses := strings.Split(warning, "; ")
+	text := clauses[0]
+	for _, clause := range clauses[1:] {
+		// Advice about an output is for the command that will read it.
+		if takesFlags(c, clause) || strings.HasPrefix(clause, "read it with") {
+			text += "; " + clause
+		}
+	}
+	return text
+}
+
+// takesFlags reports whether a command has all flags that a text names. The stand-ins for METIS
+// parse their own, and have none of kerf's.
+func takesFlags(c *cobra.Command, text string) bool {
+	for _, match := range flagName.FindAllStringSubmatch(text, -1) {
+		if c.DisableFlagParsing || c.Flag(match[1]) == nil {
+			return false
+		}
+	}
+	return true
+}
+
+// runningCommand returns the command that this process was started as, or nil.
+func runningCommand() *cobra.Command {
+	root, program := Command(), strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
+	for _, args := range [][]string{{program}, os.Args[1:]} {
+		c, _, err := root.Find(args)
+		if err == nil && c != root {
+			return c
+		}
+	}
+	return nil
+}
