@@ -17,7 +17,7 @@ const (
 )
 
 // undirectedStart matches the start of a file with one of those marks, or with KONECT's or Matrix Market's.
-var undirectedStart = regexp.MustCompile(`\A(?:source[,\t]"target"[,\t\r\n]|[c#] undirected\r?\n|%\s*sym\s|(?i:%%MatrixMarket[^\n]*(?:symmetric|hermitian))|.NUMPY(?s:.{4})\{[^}]*\} # undirected)`)
+var undirectedStart = regexp.MustCompile(`\A(?:(?:# )?source[,\t ]"target"|c undirected\r?\n|%\s*sym\s|(?i:%%MatrixMarket[^\n]*(?:symmetric|hermitian))|.NUMPY(?s:.{4})\{[^}]*\} # undirected)`)
 
 // noteDirections sets Report.Undirected if the open file has such a mark.
 func (r *reader) noteDirections() error {

@@ -182,7 +182,7 @@ func TestRoundTrips(t *testing.T) {
 		for i, format := range []Format{Kerf, METIS, Scotch, ParHIP, DIMACS, MatrixMarket, Edges, CSV, TSV, KONECT, Parquet, NumPy, PACE, Pairs32, Pairs64} {
 			var data bytes.Buffer
 			fixture.Must(t, Compress(&data, []string{"g", "g.gz", "g.zst", "g.xz"}[(i+seed)%(4-seed/2)], func(w io.Writer) error {
-				_, err := Write(t.Context(), ws, w, g, format)
+				_, err := WriteExact(t.Context(), ws, w, g, format)
 				return err
 			}))
 			o := Options{Stdin: &data, Weighted: format == NumPy && want.Weighted}

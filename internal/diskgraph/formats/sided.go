@@ -112,9 +112,9 @@ func (r *reader) checkKind() error {
 	}
 	switch format, s := r.report.Format, r.sided; {
 	case format == HMETIS && (s == nil || !s.hyper):
-		return r.fail(0, "it holds a hypergraph, which partition-hypergraph, info, check and evaluate read; tell the last three by --hypergraph")
+		return r.fail(0, "it holds a hypergraph, which only partition-hypergraph reads, and info, check and evaluate with --hypergraph")
 	case format == DOT && (s == nil || s.hyper):
-		return r.fail(0, "it is a DOT file, which partition-dag reads, and with --dag also info, check and evaluate")
+		return r.fail(0, "it is a DOT file, which only partition-dag reads, and info, check and evaluate with --dag")
 	case s == nil || format == HMETIS || format == DOT || format == MatrixMarket || format.tabular() || format == DIMACS && !s.hyper:
 		return nil
 	}

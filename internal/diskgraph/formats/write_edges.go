@@ -95,10 +95,10 @@ func (w *writer) heading() (heading, tag string, separator byte) {
 	if info.Texts { // which may have blanks, or look like a heading
 		return strings.Join(names, "\t") + "\n", "", '\t'
 	}
-	if info.Weighted && !w.arcs {
-		remark = undirectedWord + "\n# " + remark
+	if info.Weighted {
+		return "# " + strings.Join(names, " ") + "\n", "", ' '
 	}
-	return "# "[:2*weighted] + remark, "", ' '
+	return "", "", ' '
 }
 
 func (w *writer) writeRows(ids *idTable) error {
