@@ -38,7 +38,7 @@ func (f Format) KeepsDirections() bool {
 // keepsDirections reports whether the entries are to become an arcGraph. The weights of parts add up
 // in whatever direction, which rows with directions cannot say.
 func (e *entries) keepsDirections() bool {
-	directed := !e.twoSided && !e.report.Undirected && e.report.Format != PACE
+	directed := !e.twoSided && !e.report.Undirected && e.report.Format != PACE && networkParser(e.report.Format) == nil
 	return e.options.Directed && directed && (!e.weighted || !e.options.joining)
 }
 

@@ -25,8 +25,6 @@ type entries struct {
 	twoSided bool
 	// bipartite is set if the second ends are other vertices than the first.
 	bipartite bool
-	// matrix is set if the entries are those of a matrix, whose diagonal stands for no loops.
-	matrix bool
 
 	// weighs has the ids that have a weight, each with it.
 	weighs [][2]uint64
@@ -242,7 +240,9 @@ func (e *entries) dropDeclarations() {
 }
 
 // isMatrix reports whether an entry with equal ends lies on a diagonal, and so is no loop.
-func (e *entries) isMatrix() bool { return e.matrix || e.report.Format == MatrixMarket }
+func (e *entries) isMatrix() bool {
+	return slices.Contains([]Format{MatrixMarket, "matrix", "npz"}, e.report.Format)
+}
 
 // weigh gives a vertex a weight. Calls must not overlap.
 func (e *entries) weigh(id, weight uint64) (err error) {

@@ -93,6 +93,11 @@ func (m model) graph(t *testing.T, ws *extmem.Workspace, weighted bool) diskgrap
 // spell writes a graph's ids in order, and its edges, and closes it.
 func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
 	defer g.Close()
+	if g.Info().InlineLoops {
+		split, err := diskgraph.SplitLoops(t.Context(), ws, g, diskgraph.Destination{})
+		fixture.Must(t, err)
+		return spell(t, ws, split)
+	}
 	var text bytes.Buffer
 	info := g.Info()
 	if info.Vertices > 0 {
