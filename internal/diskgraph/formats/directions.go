@@ -35,10 +35,14 @@ func (f Format) KeepsDirections() bool {
 	return f.tabular() && f != KONECT && f != Parquet
 }
 
+// marks reports whether the file is to say that its edges have no directions.
+func (w *writer) marks() bool { return !w.arcs && !w.plain }
+
 // keepsDirections reports whether the entries are to become an arcGraph. The weights of parts add up
 // in whatever direction, which rows with directions cannot say.
 func (e *entries) keepsDirections() bool {
-	directed := !e.twoSided && !e.report.Undirected && e.report.Format != PACE && networkParser(e.report.Format) == nil
+	format := e.report.Format
+	directed := !e.twoSided && !e.report.Undirected && format != PACE && format != DOT && networkParser(format) == nil
 	return e.options.Directed && directed && (!e.weighted || !e.options.joining)
 }
 

@@ -113,8 +113,8 @@ func (r *reader) checkKind() error {
 	switch format, s := r.report.Format, r.sided; {
 	case format == HMETIS && (s == nil || !s.hyper):
 		return r.fail(0, "it holds a hypergraph, which only partition-hypergraph reads, and info, check and evaluate with --hypergraph")
-	case format == DOT && (s == nil || s.hyper):
-		return r.fail(0, "it is a DOT file, which only partition-dag reads, and info, check and evaluate with --dag")
+	case format == DOT && s != nil && s.hyper:
+		return r.undirected()
 	case s == nil || format == HMETIS || format == DOT || format == MatrixMarket || format.tabular() || format == DIMACS && !s.hyper:
 		return nil
 	}

@@ -53,6 +53,8 @@ type writer struct {
 	isolated int
 	// arcs is set if the lists have each row once, in its own direction. Otherwise they are symmetric.
 	arcs bool
+	// plain is set if the file is to have no mark of being undirected.
+	plain bool
 	// rows counts those of a table.
 	rows int64
 	// The weights of a format with whole numbers.
@@ -65,14 +67,15 @@ func Write(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph
 	return write(ctx, ws, out, g, format, false)
 }
 
-// WriteExact is Write, but keeps every weight as it is stored.
+// WriteExact is Write for a graph that kerf has derived or made. It keeps every weight as it is
+// stored, and marks no table as undirected.
 func WriteExact(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph.Graph, format Format) (warnings []string, err error) {
 	return write(ctx, ws, out, g, format, true)
 }
 
 func write(ctx context.Context, ws *extmem.Workspace, out io.Writer, g diskgraph.Graph, format Format, exact bool) (warnings []string, err error) {
 	progress.From(ctx).Begin("write", string(format), g.Info().Arcs, progress.Arcs)
-	w := &writer{ctx: ctx, ws: ws, out: out, graph: g, info: g.Info(), format: format}
+	w := &writer{ctx: ctx, ws: ws, out: out, graph: g, info: g.Info(), format: format, plain: exact}
 	if _, directed := g.(*arcGraph); directed && !format.KeepsDirections() {
 		return nil, fmt.Errorf("formats: the format %s cannot hold a graph that was read with its directions", format)
 	}

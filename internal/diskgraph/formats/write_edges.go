@@ -74,7 +74,7 @@ func (w *writer) heading() (heading, tag string, separator byte) {
 	info, weighted := w.info, bit(w.info.Weighted)
 	remark := [2]string{"", "source target weight\n"}[weighted]
 	names := []string{"source", undirectedTarget, "weight"}[:2+weighted]
-	if w.arcs {
+	if !w.marks() {
 		names[1] = "target"
 	}
 	switch w.format {
@@ -88,7 +88,10 @@ func (w *writer) heading() (heading, tag string, separator byte) {
 		field := [3]string{"pattern", "integer", "real"}[weighted+bit(info.EdgeDecimals != 0)]
 		return fmt.Sprintf("%%%%MatrixMarket matrix coordinate %s symmetric\n%s%d %[3]d %d\n", field, "% "[:2*weighted]+remark, info.Vertices, info.Edges()), "", ' '
 	case DIMACS:
-		return fmt.Sprintf("c %s\n%sp edge %d %d\n", undirectedWord, dimacsWeights[:weighted*len(dimacsWeights)], info.Vertices, w.rows), "e ", ' '
+		if w.marks() {
+			heading = "c " + undirectedWord + "\n"
+		}
+		return heading + fmt.Sprintf("%sp edge %d %d\n", dimacsWeights[:weighted*len(dimacsWeights)], info.Vertices, w.rows), "e ", ' '
 	case PACE:
 		return fmt.Sprintf("p td %d %d\n", info.Vertices, w.rows), "", ' '
 	}
@@ -176,7 +179,7 @@ func (w *writer) writeArray(ids *idTable) error {
 	le, weighted := binary.LittleEndian, w.info.Weighted && w.format == NumPy
 	floats := weighted && w.info.EdgeDecimals != 0
 	remark := " # " + undirectedWord
-	if w.arcs {
+	if !w.marks() {
 		remark = ""
 	}
 	largest, err := largestID(w.graph)
