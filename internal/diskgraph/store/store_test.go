@@ -281,7 +281,7 @@ func asCSV(t *testing.T, ws *extmem.Workspace, dir string) (string, Status) {
 	g, status, err := Snapshot(t.Context(), ws, dir, true)
 	fixture.Must(t, err)
 	var text bytes.Buffer
-	_, err = formats.Write(t.Context(), ws, &text, g, formats.CSV)
+	_, err = formats.WriteExact(t.Context(), ws, &text, g, formats.CSV)
 	fixture.Must(t, errors.Join(err, g.Close()))
 	return text.String(), status
 }
