@@ -150,9 +150,10 @@ func (j *joiner) add(g diskgraph.Graph, report Report, path string) error {
 		j.positions = max(j.positions, info.Vertices)
 	}
 	progress.From(j.ctx).Begin("join", path, info.Arcs, progress.Arcs)
-	if j.keepsDirections() {
+	if _, directed := g.(*arcGraph); directed {
 		return j.putGraph(g, ids, everyArc)
 	}
+	j.report.Undirected = true // one part without directions leaves the whole with none
 	return j.putGraph(g, ids, ids.precedes)
 }
 
