@@ -41,9 +41,8 @@ func randomCall(r *rand.Rand, edges int, id func() string) call {
 	c := call{op(r.IntN(3)), r.IntN(3) == 0, newModel()}
 	for range edges {
 		u, v := id(), id()
-		if c.vertices[u], c.vertices[v] = true, true; u != v {
-			c.edges[[2]string{min(u, v), max(u, v)}] = 4
-		}
+		c.vertices[u], c.vertices[v] = true, true
+		c.edges[[2]string{min(u, v), max(u, v)}] = 4
 	}
 	for e := range c.edges {
 		if c.weighted {
@@ -78,14 +77,15 @@ func (m model) apply(c call) {
 }
 
 func (m model) graph(t *testing.T, ws *extmem.Workspace, weighted bool) diskgraph.Graph {
-	var text bytes.Buffer
-	for v := range m.vertices {
-		fmt.Fprintf(&text, "%s,%s,0\n", v, v)
-	}
-	for e, weight := range m.edges {
-		fmt.Fprintf(&text, "%s,%s,%v\n", e[0], e[1], float64(weight)/4)
-	}
-	g, _, err := formats.Read(t.Context(), ws, "-", formats.Options{Stdin: &text, Format: formats.CSV, Header: formats.NoHeader, Weighted: weighted, AllowEmpty: true})
+	g, _, err := formats.Collect(t.Context(), ws, "the model", formats.Options{Weighted: weighted, AllowEmpty: true}, func(c *formats.Collector) (err error) {
+		for v := range m.vertices {
+			err = errors.Join(err, c.Vertex([]byte(v)))
+		}
+		for e, weight := range m.edges {
+			err = errors.Join(err, c.Edge([]byte(e[0]), []byte(e[1]), float64(weight)/4))
+		}
+		return err
+	})
 	fixture.Must(t, err)
 	return g
 }
@@ -93,6 +93,11 @@ func (m model) graph(t *testing.T, ws *extmem.Workspace, weighted bool) diskgrap
 // spell writes a graph's ids in order, and its edges, and closes it.
 func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
 	defer g.Close()
+	if g.Info().InlineLoops {
+		split, err := diskgraph.SplitLoops(t.Context(), ws, g, diskgraph.Destination{})
+		fixture.Must(t, err)
+		return spell(t, ws, split)
+	}
 	var text bytes.Buffer
 	info := g.Info()
 	if info.Vertices > 0 {
@@ -108,6 +113,10 @@ func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
 				fmt.Fprintln(&text, v, target, units.Scaled{Value: diskgraph.WeightAt(weights, i), Decimals: info.EdgeDecimals})
 			}
 		}
+	}))
+	fixture.Must(t, diskgraph.EachLoop(g, func(v uint32, weight int64) error {
+		_, err := fmt.Fprintln(&text, v, v, units.Scaled{Value: weight, Decimals: info.EdgeDecimals})
+		return err
 	}))
 	return text.String()
 }
@@ -272,7 +281,7 @@ func asCSV(t *testing.T, ws *extmem.Workspace, dir string) (string, Status) {
 	g, status, err := Snapshot(t.Context(), ws, dir, true)
 	fixture.Must(t, err)
 	var text bytes.Buffer
-	_, err = formats.Write(t.Context(), ws, &text, g, formats.CSV)
+	_, err = formats.WriteExact(t.Context(), ws, &text, g, formats.CSV)
 	fixture.Must(t, errors.Join(err, g.Close()))
 	return text.String(), status
 }
