@@ -45,6 +45,9 @@ linters:
         formats:
           files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**", "!${config-path}/internal/algorithms/**", "!${config-path}/internal/island/**", "!${config-path}/internal/semiext/**", "!${config-path}/internal/diskgraph/formats/**", "!${config-path}/internal/diskgraph/store/**"]
           deny: [{pkg: github.com/kerfgraph/kerf/internal/diskgraph/formats, desc: it is above}]
+        parsers:
+          files: ["!$test", "${config-path}/internal/diskgraph/formats/*/*.go"]
+          deny: [{pkg: github.com/kerfgraph/kerf/internal/diskgraph/formats$, desc: it is above}, {pkg: github.com/kerfgraph/kerf/internal/diskgraph$, desc: a parser knows no graphs}]
         diskgraph:
           files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**", "!${config-path}/internal/algorithms/**", "!${config-path}/internal/island/**", "!${config-path}/internal/semiext/**", "!${config-path}/internal/diskgraph/**"]
           deny: [{pkg: github.com/kerfgraph/kerf/internal/diskgraph, desc: it is above}]

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -47,16 +45,4 @@ func takesFlags(c *cobra.Command, text string) bool {
 		}
 	}
 	return true
-}
-
-// runningCommand returns the command that this process was started as, or nil.
-func runningCommand() *cobra.Command {
-	root, program := Command(), strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
-	for _, args := range [][]string{{program}, os.Args[1:]} {
-		c, _, err := root.Find(args)
-		if err == nil && c != root {
-			return c
-		}
-	}
-	return nil
 }

@@ -37,7 +37,12 @@ func supply(t *testing.T, dir, name string, n int) {
 		return
 	case regexp.MustCompile(`\.part\.\d+$|blocks(\.tsv)?$|day\.tsv$`).MatchString(name):
 		each("", func(v int) string { return fmt.Sprint(v * 4 / n) })
-	case name == "sales.csv":
+	case strings.HasSuffix(name, ".graphml"):
+		each(`<graphml><graph edgedefault="undirected"><node id="0"/>`, func(v int) string {
+			return fmt.Sprintf(`<node id="%d"/><edge source="%d" target="%[1]d"/>`, v+1, v)
+		})
+		text.WriteString("</graph></graphml>")
+	case name == "sales.csv" || name == "people.csv":
 		each("id,weight\n", func(v int) string { return fmt.Sprint(v, ",", 1+v%2) })
 	case name == "places.csv" || strings.HasSuffix(name, ".xy"):
 		each("id,x,y\n", func(v int) string { return fmt.Sprint(v, ",", v%20, ",", v/20) })

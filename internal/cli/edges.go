@@ -41,6 +41,7 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 	blocks := newBlocksFlags(f)
 	f.StringVar((*string)(&e.o.Mode), "mode", string(partition.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
 	f.StringVar(&e.shardDir, "shard-dir", "", "also write the edges and the vertices of each block to `DIR`")
+	e.unlabelled = true
 	e.openOthers = func() (err error) {
 		if e.shardDir != "" {
 			e.dir, err = e.ws.CreateDirectory(e.shardDir, shard.EdgesLayout())

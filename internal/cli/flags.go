@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
@@ -27,6 +28,8 @@ type commonFlags struct {
 	mayKeep bool
 	// writesCSV is set before the graph is read if some output is such a file.
 	writesCSV bool
+	// command is the one that runs.
+	command *cobra.Command
 	// inputs are the paths that the command reads.
 	inputs []namedInput
 	// files, if set, replace the system's, so that a test can make them fail.

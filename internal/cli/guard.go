@@ -34,7 +34,7 @@ type namedInput struct{ path, role string }
 
 // noteInputs runs before every command, and takes each of its arguments for an input.
 func (c *commonFlags) noteInputs(command *cobra.Command, args []string) {
-	c.inputs = nil
+	c.command, c.inputs = command, nil
 	if !command.DisableFlagParsing {
 		c.reads(args...)
 	}

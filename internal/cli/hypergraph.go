@@ -84,7 +84,7 @@ func solveHypergraph(s *solving, h *formats.Hypergraph, fixed string, o hypergra
 	weights, err := diskgraph.FirstValues(a, h.Vertices, diskgraph.VertexWeights)
 	if fixed != "" && err == nil {
 		var tags formats.Tags
-		tags, err = formats.ReadTags(s.ctx, s.ws, a, fixed, h.Vertices, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K, Stdin: os.Stdin})
+		tags, err = formats.ReadTags(s.ctx, s.ws, a, fixed, h.Vertices, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K, Encoding: s.reading.Encoding, Stdin: os.Stdin})
 		o.Fixed = tags.Of
 	}
 	if err != nil {

@@ -138,14 +138,8 @@ func (v *invocation) stopFirst() <-chan struct{} {
 
 // warn prints warnings, with only the advice that applies to the command.
 func (v *invocation) warn(texts ...string) {
-	if len(texts) == 0 {
-		return
-	}
-	command := runningCommand()
 	for _, text := range texts {
-		if command != nil {
-			text = fitAdvice(command, text)
-		}
+		text = fitAdvice(v.command, text)
 		if text == "" {
 			continue
 		}

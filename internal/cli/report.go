@@ -25,6 +25,7 @@ it describes the second, and what moves from the first.`,
 		Example: "  kerf report roads.graph roads.graph.part.16 -o report.html\n  kerf report follows.csv monday.tsv tuesday.tsv",
 	}
 	s := newReading(common, c)
+	s.unlabelled = true
 	c.Args = func(c *cobra.Command, args []string) error {
 		return named([]string{"GRAPH", "LABELS", "NEW_LABELS"}[:min(3, max(2, len(args)))]...)(c, args)
 	}

@@ -25,6 +25,8 @@ type solving struct {
 	limit  timeFlag
 	reach  *clusterFlags // nil for a command that does not search
 
+	// unlabelled is set if the result is not a label for each vertex.
+	unlabelled bool
 	// hasSteps is set if a cluster has work even without a time limit.
 	hasSteps bool
 	// fits, if set, says which graphs the command wants in memory, in place of the partitioner's test.
@@ -123,7 +125,7 @@ func (s *solving) open(v *invocation, path, suffix string) (err error) {
 	if path == "-" {
 		name = "-"
 	}
-	if isVTU(v.output) && s.load != nil {
+	if isVTU(v.output) && (s.load != nil || s.unlabelled) {
 		return errNoMeshLabels
 	}
 	if err := v.admitVTU(path, s.reading); err != nil {
@@ -201,6 +203,9 @@ func (s *solving) input(path string) (diskgraph.Graph, graphSummary, error) {
 	}
 	for _, f := range report.Findings {
 		s.warn(f.Error())
+	}
+	if err := s.warnOfFormulas(g); err != nil {
+		return nil, graphSummary{}, errors.Join(err, g.Close())
 	}
 	return g, describe(path, g.Info(), report), nil
 }

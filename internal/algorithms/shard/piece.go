@@ -101,6 +101,7 @@ const edgeBatch = 1 << 13
 func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	schema := p.info.Schema
 	schema.IDs, schema.Texts, schema.Reordered, schema.OneBased, schema.Named = false, false, false, false, true
+	schema.IDType = ""
 	w := diskgraph.NewWriter(p.ws, schema, to)
 	defer w.Close()
 	b := diskgraph.NewRangeBuilder(p.ws, p.memory/2, p.Vertices+p.Halo, uint32(p.Vertices), uint32(p.Vertices+p.Halo), p.outer, schema.Weighted)

@@ -7,17 +7,18 @@ import (
 )
 
 // A table is a list of arcs to partition-dag, so a conversion must not make directions up. From one
-// table to another it keeps them. A table that is written from an undirected graph gets a mark that
-// other programs pass over, and is then refused as a list of arcs.
+// table to another it keeps them. A file that is written from an undirected graph gets a mark, if its
+// format has a place that other programs pass over, and is then refused as a list of arcs.
 
-// The marks of the formats that have none of their own. In a heading, only the second name is quoted.
+// The marks of the formats that have none of their own.
 const (
-	undirectedTarget = `"target"`
-	undirectedWord   = "undirected"
+	undirectedWord = "undirected"
+	// undirectedKey is in the metadata of a Parquet file.
+	undirectedKey = "kerf.undirected"
 )
 
 // undirectedStart matches the start of a file with one of those marks, or with KONECT's or Matrix Market's.
-var undirectedStart = regexp.MustCompile(`\A(?:(?:# )?source[,\t ]"target"|c undirected\r?\n|%\s*sym\s|(?i:%%MatrixMarket[^\n]*(?:symmetric|hermitian))|.NUMPY(?s:.{4})\{[^}]*\} # undirected)`)
+var undirectedStart = regexp.MustCompile(`\A(?:c undirected\r?\n|%\s*sym\s|(?i:%%MatrixMarket[^\n]*(?:symmetric|hermitian))|.NUMPY(?s:.{4})\{[^}]*\} # undirected)`)
 
 // noteDirections sets Report.Undirected if the open file has such a mark.
 func (r *reader) noteDirections() error {
@@ -32,7 +33,7 @@ func (r *reader) noteDirections() error {
 
 // KeepsDirections reports whether a format takes a graph that was read with Options.Directed.
 func (f Format) KeepsDirections() bool {
-	return f.tabular() && f != KONECT && f != Parquet
+	return f.tabular() && f != KONECT
 }
 
 // marks reports whether the file is to say that its edges have no directions.
@@ -41,8 +42,7 @@ func (w *writer) marks() bool { return !w.arcs && !w.plain }
 // keepsDirections reports whether the entries are to become an arcGraph. The weights of parts add up
 // in whatever direction, which rows with directions cannot say.
 func (e *entries) keepsDirections() bool {
-	format := e.report.Format
-	directed := !e.twoSided && !e.report.Undirected && format != PACE && format != DOT && networkParser(format) == nil
+	directed := !e.twoSided && !e.report.Undirected && e.report.Format != PACE
 	return e.options.Directed && directed && (!e.weighted || !e.options.joining)
 }
 

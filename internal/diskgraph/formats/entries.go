@@ -241,7 +241,8 @@ func (e *entries) dropDeclarations() {
 
 // isMatrix reports whether an entry with equal ends lies on a diagonal, and so is no loop.
 func (e *entries) isMatrix() bool {
-	return slices.Contains([]Format{MatrixMarket, "matrix", "npz"}, e.report.Format)
+	format := e.report.Format
+	return format == MatrixMarket || format == "matrix" || format == "npz" && e.positional
 }
 
 // weigh gives a vertex a weight. Calls must not overlap.

@@ -34,10 +34,11 @@ func ImportScratch(format Format, info diskgraph.Info) (peak, kept int64) {
 	if info.Weighted {
 		stored, sorted = stored+2, sorted+4
 	}
-	switch kept = int64(stored*float64(info.Arcs)) + 2*int64(info.Vertices); format {
-	case Kerf:
+	kept = int64(stored*float64(info.Arcs)) + 2*int64(info.Vertices)
+	switch {
+	case format == Kerf:
 		return 0, 0
-	case METIS, Mesh, Store:
+	case format == METIS || format == Store || format.IsMesh():
 		return kept, kept
 	}
 	return kept + int64(sorted*float64(info.Arcs)), kept

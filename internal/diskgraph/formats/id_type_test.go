@@ -117,7 +117,7 @@ func TestRandomIDsSurviveEveryTable(t *testing.T) {
 		g, _, err := Read(t.Context(), ws, "-", Options{Stdin: strings.NewReader(parquetOf(edges...))})
 		fixture.Must(t, err)
 		labels := placesAsLabels(g.Info().Vertices)
-		for _, format := range []Format{Edges, CSV, TSV, Parquet} {
+		for _, format := range []Format{Edges, CSV, TSV, KONECT, Parquet} {
 			var graph, table bytes.Buffer
 			_, err := Write(t.Context(), ws, &graph, g, format)
 			fixture.Must(t, err)

@@ -78,9 +78,7 @@ func (s *networkSink) Vertex(line int64, id []byte) error {
 }
 
 func (s *networkSink) Edge(line int64, u, v, weight []byte) error {
-	if s.sided != nil && !s.sided.hyper {
-		return s.fail(line, "the edge has no direction; give a graph whose edges are all directed")
-	}
+	s.report.Undirected = true
 	// Repeats add up only in one direction.
 	if len(u) > len(v) || len(u) == len(v) && bytes.Compare(u, v) > 0 {
 		u, v = v, u

@@ -23,6 +23,9 @@ func (e *entries) readParquet() error {
 	if err != nil {
 		return err
 	}
+	if _, marked := t.Lookup(undirectedKey); marked {
+		e.report.Undirected = true
+	}
 	c, err := t.edgeColumns(e.options)
 	if err != nil {
 		return e.fail(0, "%v", err)

@@ -115,6 +115,8 @@ func (r *reader) checkKind() error {
 		return r.fail(0, "it holds a hypergraph, which only partition-hypergraph reads, and info, check and evaluate with --hypergraph")
 	case format == DOT && s != nil && s.hyper:
 		return r.undirected()
+	case s != nil && networkParser(format) != nil && (!s.hyper || format == jsonLines):
+		return nil
 	case s == nil || format == HMETIS || format == DOT || format == MatrixMarket || format.tabular() || format == DIMACS && !s.hyper:
 		return nil
 	}

@@ -17,7 +17,7 @@ func (r *reader) withVertexWeights(g diskgraph.Graph) (diskgraph.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.keepGoing, s.lenient = r.keepGoing, true
+	s.keepGoing, s.lenient, s.encoding = r.keepGoing, true, r.options.Encoding
 	weights, err := s.readWeights(a, g)
 	schema := g.Info().Schema
 	if s.close(); err != nil {

@@ -73,17 +73,14 @@ func (w *writer) eachEdge(fill func(data []byte, u, v uint32, weight int64) []by
 func (w *writer) heading() (heading, tag string, separator byte) {
 	info, weighted := w.info, bit(w.info.Weighted)
 	remark := [2]string{"", "source target weight\n"}[weighted]
-	names := []string{"source", undirectedTarget, "weight"}[:2+weighted]
-	if !w.marks() {
-		names[1] = "target"
-	}
+	names := []string{"source", "target", "weight"}[:2+weighted]
 	switch w.format {
 	case CSV:
 		return strings.Join(names, ",") + "\n", "", ','
 	case TSV:
 		return strings.Join(names, "\t") + "\n", "", '\t'
 	case KONECT:
-		return [2]string{"% sym unweighted\n", "% sym posweighted\n"}[weighted], "", ' '
+		heading = [2]string{"% sym unweighted\n", "% sym posweighted\n"}[weighted]
 	case MatrixMarket:
 		field := [3]string{"pattern", "integer", "real"}[weighted+bit(info.EdgeDecimals != 0)]
 		return fmt.Sprintf("%%%%MatrixMarket matrix coordinate %s symmetric\n%s%d %[3]d %d\n", field, "% "[:2*weighted]+remark, info.Vertices, info.Edges()), "", ' '
@@ -96,12 +93,12 @@ func (w *writer) heading() (heading, tag string, separator byte) {
 		return fmt.Sprintf("p td %d %d\n", info.Vertices, w.rows), "", ' '
 	}
 	if info.Texts { // which may have blanks, or look like a heading
-		return strings.Join(names, "\t") + "\n", "", '\t'
+		return heading + strings.Join(names, "\t") + "\n", "", '\t'
 	}
-	if info.Weighted {
+	if info.Weighted && heading == "" {
 		return "# " + strings.Join(names, " ") + "\n", "", ' '
 	}
-	return "", "", ' '
+	return heading, "", ' '
 }
 
 func (w *writer) writeRows(ids *idTable) error {

@@ -131,11 +131,14 @@ func (w *writer) writeParquet(ids *idTable) error {
 		columns["weight"] = [2]parquet.Node{parquet.Int(64), parquet.Leaf(parquet.DoubleType)}[bit(fractional)]
 	}
 	out, row := newParquetWriter(w.ws, w.out, columns), make([]parquet.Value, 3)
+	if w.marks() {
+		out.SetKeyValueMetadata(undirectedKey, "true")
+	}
 	w.ws, w.out = w.ws.Limited(1), io.Discard
 	failure := w.each(func(_ *slot, p diskgraph.Piece, v uint32) error {
 		targets, weights := p.Arcs(v)
 		for i := 0; i < len(targets) && err == nil; i++ {
-			if targets[i] < v {
+			if !w.isRow(v, targets[i]) {
 				continue
 			}
 			for column, end := range [2]uint32{v, targets[i]} {

@@ -97,6 +97,8 @@ func (d *database) open(how access) error {
 		CacheSize:          cacheBytes,
 		MemTableSize:       memTableBytes,
 		MaxOpenFiles:       64,
+		// They would be gathered on a goroutine of Pebble's, where a damaged table can end the program.
+		DisableTableStats: true,
 		EventListener: &pebble.EventListener{
 			BackgroundError: d.breaker.stop,
 			// The default treats corruption as fatal, and the read's error is enough.
