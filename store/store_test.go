@@ -22,7 +22,7 @@ func expect(t *testing.T, dir, want string) {
 	path := filepath.Join(t.TempDir(), "g.edges")
 	_, err = g.Save(t.Context(), path)
 	fixture.Must(t, errors.Join(err, g.Close()))
-	if got, _ := os.ReadFile(path); string(got) != "# source \"target\" weight\n"+want {
+	if got, _ := os.ReadFile(path); string(got) != "# source target weight\n"+want {
 		t.Errorf("the store has %q, not %q", got, want)
 	}
 }

@@ -44,6 +44,9 @@ func prepare(t *testing.T, n int, weight int64, adjacent func(u, v int) bool) (d
 		fixture.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	must(t, dir, "convert g.graph g.mtx")
+	// Its lower triangle alone is a DAG.
+	matrix := strings.Replace(contents(t, dir)["g.mtx"], "symmetric", "general", 1)
+	fixture.Must(t, os.WriteFile(filepath.Join(dir, "g.mtx"), []byte(matrix), 0o600))
 	return dir
 }
 

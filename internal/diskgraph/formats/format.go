@@ -105,7 +105,8 @@ func plainPath(path string) string {
 func ForPath(path string) Format {
 	name := strings.TrimPrefix(extension(plainPath(path)), ".")
 	f, _ := Parse(name)
-	if c, parsed := f.codec(); parsed && !slices.Contains(c.Extensions, name) {
+	// Names such as json and matrix are no extensions.
+	if c, parsed := f.codec(); parsed && !f.IsMesh() && !slices.Contains(c.Extensions, name) {
 		return ""
 	}
 	return f
