@@ -74,11 +74,12 @@ func resemblesInput(target string, format formats.Format, paths []string) bool {
 
 func outputFormat(path, to string) (format formats.Format, err error) {
 	format = formats.ForOutput(path)
-	if strings.EqualFold(to, string(formats.BGF)) {
+	switch {
+	case strings.EqualFold(to, string(formats.BGF)):
 		format = formats.BGF
-	} else if to != "" {
+	case to != "":
 		format, err = formats.Parse(to)
-	} else if format == "" {
+	case format == "":
 		err = fmt.Errorf("the name %s tells no format; end it in .kerf, .graph, .edges or the like, or pass --to", path)
 	}
 	return format, cmp.Or(err, formats.CheckOutput(path, format))

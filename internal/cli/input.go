@@ -77,7 +77,7 @@ func (in *inputFlags) options() (formats.Options, error) {
 		o.Separator = separator[0]
 	}
 	switch {
-	case separator != "" && (len(separator) > 1 || !strings.Contains("\t ,;|:^~/", separator)):
+	case separator != "" && (len(separator) > 1 || !strings.ContainsAny(separator, "\t ,;|:^~/")):
 		return o, fmt.Errorf("--separator %s is none of tab, blank and the characters ,;|:^~/", in.separator)
 	case in.mesh != "dual" && !o.Nodal:
 		return o, fmt.Errorf("unknown graph of a mesh %q; choose dual or nodal", in.mesh)

@@ -159,9 +159,10 @@ func (p *dotParser) statement(defaults dotDefaults, all *[]uint32) {
 			*all = append(*all, nodes...)
 		}
 	}
-	if p.kind == dotDash {
+	switch p.kind {
+	case dotDash:
 		p.refuse("the edge has no direction; write -> for --")
-	} else if p.kind == dotArrow {
+	case dotArrow:
 		p.refuse("the graph is undirected; write -- for ->")
 	}
 	weight, given := p.attributes(defaults.edge)

@@ -162,6 +162,8 @@ var textCases = []textCase{
 	{"p edge 3 3\ne 1 2\n", Options{}, "error :2: the file ends after 1 of the 3"},
 	{"p edge 3 1\ne 1 4\n", Options{}, "error :2: vertex 4, but the header says that there are 3"},
 	{"c a\np td 3 1\n1 3\n", Options{}, "pace 3 0-2."},
+	{"p edge 0 0\nn 1 0\n", Options{}, "error :2: vertex 1, but the header says that there are 0"},
+	{"%%MatrixMarket matrix coordinate pattern general\n0 2 0\n1 1\n", Options{}, "error :3: vertex 1, but the header says that there are 0"},
 	{"0\n3 4\n1 011\n5 1 7 2\n6 2 7 1\n8 3 1 1 8 2", Options{}, "scotch 3 0-1:7 1-2:8 [5 6 1]."},
 	{"0\n3 2\n0 101\n30 4 1 10\n20 5 0\n10 6 1 30\n", Options{}, "scotch 3 0-2 [6 5 4]."},
 	{"0\n2 1\n0 000\n1 1\n0\n", Options{}, "scotch 2 0-1 !: vertex 0 lists 1, which does not list it back"},

@@ -32,7 +32,7 @@ func (r *rowReader) readNumbered(s *splitter, vertices, promised uint64) error {
 	if r.weighted = r.weight >= 0; vertices == 0 && promised > 0 {
 		return r.fail(s.line+1, "the header names edges, but no vertices")
 	}
-	r.counts = [2]uint64{max(1, r.counts[0]), max(1, r.counts[1])}
+	r.bounded = true
 	if err := r.announce(r.vertices, 2*int64(promised), r.weighted); err != nil {
 		return err
 	} else if err := s.dropLine(); err != nil {

@@ -16,10 +16,11 @@ import (
 type rowReader struct {
 	*entries
 	*layout
-	// In a format that numbers its vertices from 1, counts has how many each end may be,
+	// bounded is set for a format that numbers its vertices from 1. Then counts has how many each end may be,
 	// and shift is added to the second.
-	counts [2]uint64
-	shift  uint64
+	bounded bool
+	counts  [2]uint64
+	shift   uint64
 	// tags, if set, has the letters that may start an edge's line.
 	tags string
 	// terminals is set if the lines with n give sources, sinks or supplies, and no weights.
@@ -84,7 +85,7 @@ func (r *rowReader) readRows(s *splitter) error {
 
 func (p *rowParser) parse(b *rowBlock) {
 	b.rows, b.widest, b.weighs = 0, 0, b.weighs[:0]
-	if p.tags == "" && p.layout.keys == nil && p.parseNumbers(b) {
+	if p.tags == "" && p.keys == nil && p.parseNumbers(b) {
 		return
 	}
 	p.reset()
@@ -96,7 +97,7 @@ func (p *rowParser) parse(b *rowBlock) {
 		text = rest
 		switch {
 		case !c.checkQuotes(&b.found, line, p.options.Quotes == HasQuotes):
-		case len(c.cells) == 0 && p.counts[0] == 0:
+		case len(c.cells) == 0 && !p.bounded:
 			p.remarkComment(&b.found, line, row)
 		case len(c.cells) == 0 || p.tags != "" && !p.takeTag(b, line, c.cells):
 		case p.source.checkText(&b.found, line, row):
@@ -130,7 +131,7 @@ func (p *rowParser) parseNumbers(b *rowBlock) bool {
 		buffer = p.spaced
 		blankOut(buffer[tokens.Margin:][:(b.length+7)&^7], p.separator)
 	}
-	if !p.lines.Scan(buffer, b.length) || p.counts[0] == 0 && hasLeadingZero(buffer[tokens.Margin-1:][:b.length+10]) {
+	if !p.lines.Scan(buffer, b.length) || !p.bounded && hasLeadingZero(buffer[tokens.Margin-1:][:b.length+10]) {
 		return false
 	}
 	ids, least, start := slices.Grow(p.ids[:0], 2*len(p.lines.Ends)), p.width(), uint32(0)
@@ -150,7 +151,7 @@ func (p *rowParser) parseNumbers(b *rowBlock) bool {
 	}
 	p.ids, b.rows = ids, len(ids)/2
 	for i := 0; p.fixed && i < len(ids); i += 2 {
-		if p.counts[0] > 0 {
+		if p.bounded {
 			ids[i], ids[i+1] = ids[i]-1, ids[i+1]-1
 			if ids[i] >= p.counts[0] || ids[i+1] >= p.counts[1] {
 				return false
@@ -230,9 +231,9 @@ func (p *rowParser) takeRow(found *findings, line int64, cells [][]byte) {
 		found.add(Fatal, line, "the edge has no weight; give every edge one, or read the file without weights")
 	case p.cells > 0 && len(p.cutter.cells) > p.cells:
 		found.add(Fatal, line, "the line has %d cells, but the others have %d; put quotes around a cell that holds the separator", len(p.cutter.cells), p.cells)
-	case len(p.heading) == len(cells) && p.layout.keys == nil && string(cells[p.ends[0]]) == p.heading[p.ends[0]] && string(cells[p.ends[1]]) == p.heading[p.ends[1]] && !userid.IsInteger(cells[p.ends[0]]):
+	case len(p.heading) == len(cells) && p.keys == nil && string(cells[p.ends[0]]) == p.heading[p.ends[0]] && string(cells[p.ends[1]]) == p.heading[p.ends[1]] && !userid.IsInteger(cells[p.ends[0]]):
 		found.add(Fatal, line, "the heading comes again; remove it, or give the parts one by one")
-	case p.counts[0] > 0:
+	case p.bounded:
 		u, first := p.position(found, line, cells[p.ends[0]], 0)
 		if v, second := p.position(found, line, cells[p.ends[1]], 1); first && second {
 			p.ids = append(p.ids, u, v)
