@@ -72,12 +72,9 @@ func extendArrowSchema(encoded string, added []parquet.Field, metadata [][2]stri
 		return "", false
 	}
 	old := data[ipcPrefix:]
-	slot := func(t flatbuffers.Table, n int) flatbuffers.UOffsetT {
-		return flatbuffers.UOffsetT(t.Offset(flatbuffers.VOffsetT(4 + 2*n)))
-	}
 	message := flatbuffers.Table{Bytes: old, Pos: flatbuffers.GetUOffsetT(old)}
 	var schema flatbuffers.Table
-	message.Union(&schema, slot(message, messageHeader))
+	message.Union(&schema, arrowSlot(message, messageHeader))
 
 	b := flatbuffers.NewBuilder(2 * len(old))
 	b.Prep(8, len(old))
@@ -86,7 +83,7 @@ func extendArrowSchema(encoded string, added []parquet.Field, metadata [][2]stri
 	}
 	start := b.Offset()
 	var fields []flatbuffers.UOffsetT
-	vector := slot(schema, schemaFields)
+	vector := arrowSlot(schema, schemaFields)
 	for i := range min(len(old), schema.VectorLen(vector)) {
 		fields = append(fields, start-schema.Indirect(schema.Vector(vector)+flatbuffers.UOffsetT(4*i)))
 	}
@@ -113,6 +110,11 @@ func extendArrowSchema(encoded string, added []parquet.Field, metadata [][2]stri
 	b.Finish(b.EndObject())
 	out := binary.LittleEndian.AppendUint32(data[:4:4], uint32(len(b.FinishedBytes())))
 	return base64.StdEncoding.EncodeToString(append(out, b.FinishedBytes()...)), true
+}
+
+// arrowSlot returns where a table has a slot, from the table's start.
+func arrowSlot(t flatbuffers.Table, slot int) flatbuffers.UOffsetT {
+	return flatbuffers.UOffsetT(t.Offset(flatbuffers.VOffsetT(4 + 2*slot)))
 }
 
 func addOffsets(b *flatbuffers.Builder, offsets []flatbuffers.UOffsetT) flatbuffers.UOffsetT {
