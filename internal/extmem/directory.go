@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
 	"sync"
+	"time"
 )
 
 // A Layout says which files in a directory belong to an output. Other files stay.
@@ -28,7 +30,7 @@ type Layout struct {
 //
 // Whenever a run is killed, the directory has files of one output only, and has the last file
 // only if it has all. While it lacks some, a hidden journal lists them, so that the next output
-// there knows what to remove.
+// there knows what to remove. Runs that finish at once commit one after the other.
 type Directory struct {
 	staging *Checkpoint
 	path    string
@@ -160,6 +162,16 @@ func (d *Directory) Discard() {
 // Commit gives the files their places, and removes the stale ones. If that fails, it puts the old files back.
 func (d *Directory) Commit() error {
 	defer d.Discard()
+	for _, name := range d.names {
+		if err := d.syncStaged(newPrefix + name); err != nil {
+			return err
+		}
+	}
+	release, err := d.awaitTurn()
+	if err != nil {
+		return d.staging.words.explain(err)
+	}
+	defer release()
 	// Another run may have finished here meanwhile.
 	if err := d.findStale(); err != nil {
 		return err
@@ -168,8 +180,8 @@ func (d *Directory) Commit() error {
 	if err := d.stage(stagedJournal, func(w io.Writer) error { return json.NewEncoder(w).Encode(all) }); err != nil {
 		return err
 	}
-	if err := d.syncStaged(); err != nil {
-		return d.staging.words.explain(err)
+	if err := d.syncStaged(stagedJournal); err != nil {
+		return err
 	}
 	// An interrupt waits for this lock before it removes the hidden directory.
 	d.staging.mu.Lock()
@@ -180,21 +192,27 @@ func (d *Directory) Commit() error {
 	return d.staging.words.explain(d.exchange(all))
 }
 
-func (d *Directory) syncStaged() error {
-	staged := []string{stagedJournal}
-	for _, name := range d.names {
-		staged = append(staged, newPrefix+name)
+func (d *Directory) syncStaged(name string) error {
+	f, err := d.staging.ws.fs.OpenFile(d.staging.path(name), os.O_WRONLY, 0)
+	if err == nil {
+		err = errors.Join(f.Sync(), f.Close())
 	}
-	for _, name := range staged {
-		f, err := d.staging.ws.fs.OpenFile(d.staging.path(name), os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		if err := errors.Join(f.Sync(), f.Close()); err != nil {
-			return err
+	return d.staging.words.explain(err)
+}
+
+// A commit asks for the lock once in turnPoll, and gives up after turnWait.
+const turnPoll, turnWait = 10 * time.Millisecond, time.Minute
+
+// awaitTurn waits until no other run is committing an output to the directory.
+func (d *Directory) awaitTurn() (release func(), err error) {
+	path := filepath.Join(d.path, stagingPrefix+d.layout.Last+".lock")
+	for start := time.Now(); ; time.Sleep(turnPoll + rand.N(turnPoll)) {
+		release, err = d.staging.ws.lockBriefly(path)
+		_, foreign := errors.AsType[*ClaimError](err)
+		if !errors.Is(err, ErrLocked) || foreign || time.Since(start) > turnWait {
+			return release, err
 		}
 	}
-	return nil
 }
 
 type rename struct{ from, to string }

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"github.com/kerfgraph/kerf/internal/process"
@@ -62,6 +63,28 @@ func (w *Workspace) Lock(path string, kind LockKind, perm fs.FileMode) (io.Close
 		return nil, errors.Join(err, mine.Close())
 	}
 	return mine, nil
+}
+
+// lockBriefly is Lock for a file that should be there only while it is held.
+func (w *Workspace) lockBriefly(path string) (release func(), err error) {
+	lock, err := w.Lock(path, FileLock, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	if f, ok := lock.(File); ok {
+		// The last holder may have removed the file after it was opened here.
+		held, err := f.Stat()
+		if now := w.stat(path); err != nil || now == nil || !os.SameFile(held, now) {
+			return nil, errors.Join(ErrLocked, f.Close())
+		}
+	}
+	return func() {
+		err := w.fs.Remove(path)
+		_ = lock.Close() // nothing was written
+		if err != nil && runtime.GOOS == "windows" {
+			_ = w.fs.Remove(path) // Windows removes only a file that nobody has open
+		}
+	}, nil
 }
 
 const claimSuffix = ".claim"

@@ -11,8 +11,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
@@ -189,5 +191,29 @@ func TestAKilledCommitMixesNoOutputsAndTheNextTidiesUp(t *testing.T) {
 	}
 	if len(killed) < 12 {
 		t.Errorf("there were only %d renames", len(killed))
+	}
+}
+
+func TestOutputsThatFinishAtOnceDoNotMix(t *testing.T) {
+	for _, lockless := range []bool{false, true} {
+		dir := t.TempDir()
+		out := filepath.Join(dir, "out")
+		var runs sync.WaitGroup
+		for _, count := range []int{7, 3, 5} {
+			ws := workspaceOn(t, dir, lockless, func(string, string) { time.Sleep(time.Millisecond) })
+			runs.Go(func() { writePieces(t, ws, out, count) })
+		}
+		runs.Wait()
+		list, err := os.ReadFile(filepath.Join(out, "list"))
+		fixture.Must(t, err)
+		listed := strings.Fields(string(list))
+		if left, _ := os.ReadDir(out); len(left) != len(listed)+1 {
+			t.Errorf("the list has %v, and the directory %v", listed, left)
+		}
+		for _, name := range listed {
+			if content, _ := os.ReadFile(filepath.Join(out, name)); string(content) != fmt.Sprint(len(listed)) {
+				t.Errorf("%s of the run of %d is from the run of %s", name, len(listed), content)
+			}
+		}
 	}
 }
