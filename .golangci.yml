@@ -17,8 +17,8 @@ linters:
       # Imports point downward. Each rule keeps a layer from all files but its own and those above.
       rules:
         fixture:
-          files: ["!$test"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/fixture, desc: it is for tests}]
+          files: ["!$test", "!**/kerneltest/*.go"]
+          deny: [{pkg: github.com/kerfgraph/kerf/internal/fixture, desc: it is for tests}, {pkg: github.com/kerfgraph/kerf/internal/algorithms/internal/kerneltest, desc: it is for tests}]
         cli:
           files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**"]
           deny: [{pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}, {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}]

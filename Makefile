@@ -14,7 +14,7 @@ FUZZ_TIME ?= 2m
 # The tests of parallel code that are quick enough for the race detector.
 RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints|Streamed)OnAnyThreads|TimeLimit
 
-.PHONY: build dist api check-api test test-browser test-install test-race test-cluster fuzz lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion bench-problems
+.PHONY: build dist api check-api test test-browser test-install test-invariants test-race test-cluster fuzz lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion bench-problems
 
 build:
 	go build -o kerf ./cmd/kerf
@@ -26,6 +26,10 @@ dist:
 test:
 	go test ./...
 	go test -tags purego ./internal/vbyte ./internal/tokens ./internal/lookup ./internal/diskgraph ./internal/diskgraph/formats
+
+# Each phase of refinement, and each contraction, checks its result.
+test-invariants:
+	go test -tags invariants ./internal/algorithms/partition ./internal/algorithms/internal/multilevel
 
 test-race: export CGO_ENABLED = 1
 test-race:

@@ -27,7 +27,7 @@ func (r run) refine(st stage, s *solution) error {
 			return err
 		}
 	}
-	if err := semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, r.jetOptions(st)); err != nil {
+	if err := r.checked(st, s, semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, r.jetOptions(st))); err != nil {
 		return err
 	}
 	if !ok || s.Cut == 0 {
@@ -35,12 +35,12 @@ func (r run) refine(st stage, s *solution) error {
 	}
 	r.begin("search", st, 0)
 	for _, step := range []func(stage, *diskgraph.CSR, *solution) error{r.searchUnconstrained, r.search, r.searchFlows, r.searchCycles} {
-		if err := step(st, g, s); err != nil {
+		if err := r.checked(st, s, step(st, g, s)); err != nil {
 			return err
 		}
 	}
 	if r.contiguous && !st.finest {
-		return r.connect(st, g, s)
+		return r.checked(st, s, r.connect(st, g, s))
 	}
 	return nil
 }
@@ -55,7 +55,7 @@ func (r run) jetOptions(st stage) semiext.RefineOptions {
 
 // rebalance brings the blocks within their bounds if single moves can, and sets the cut.
 func (r run) rebalance(st stage, s *solution) error {
-	return semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, semiext.RefineOptions{})
+	return r.checked(st, s, semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, semiext.RefineOptions{}))
 }
 
 // diffuse balances by moves along paths of blocks. If few blocks have room, the

@@ -7,6 +7,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/invariants"
 	"github.com/kerfgraph/kerf/internal/semiext"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -35,7 +36,16 @@ func Contract(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g disk
 		a.Free()
 		return nil, err
 	}
+	if invariants.Enabled {
+		checkContraction(g.Info(), l.Info(), c.Count)
+	}
 	return l, nil
+}
+
+func checkContraction(fine, coarse diskgraph.Info, clusters int) {
+	if coarse.Vertices != clusters || coarse.VertexWeight != fine.VertexWeight || coarse.ArcWeight > fine.ArcWeight || coarse.Arcs > fine.Arcs {
+		panic(fmt.Sprintf("invariant: %d clusters of %+v are contracted to %+v", clusters, fine, coarse))
+	}
 }
 
 // Spill moves the map to a scratch file.

@@ -55,6 +55,7 @@ func (s *Severer) Assess(g *diskgraph.CSR, sides []uint32) search.Score {
 }
 
 // Solve fills sides from a multilevel run. The graph's edge weights guide only the coarsening.
+// They must be positive, since contraction drops the others.
 func (s *Severer) Solve(g *diskgraph.CSR, sides []uint32) error {
 	if s.random.Below(2) == 0 || g.Len() <= coarsest || search.Hurried(s.ctx) {
 		return s.run(g, sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))

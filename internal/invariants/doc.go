@@ -1,0 +1,2 @@
+// Package invariants switches costly checks on for builds with the tag invariants.
+package invariants
