@@ -101,7 +101,8 @@ func (r *reader) pickFields(names []string) (ends [2]int, weight int, err error)
 	}
 	// Unlike the columns of a table, the fields of a record have no customary order.
 	_, named := namedEnds(names)
-	if fields := len(names) - bit(c.weight >= 0); err == nil && !named && fields > 2 && len(r.options.Columns) == 0 && !looksNumeric(names[0]) {
+	_, roles := hasRoles(names)
+	if fields := len(names) - bit(c.weight >= 0); err == nil && !named && !roles && fields > 2 && len(r.options.Columns) == 0 && !looksNumeric(names[0]) {
 		err = fmt.Errorf("none of the fields %s is named like source or target; pick the ends with --columns", strings.Join(names, ", "))
 	}
 	if err != nil {

@@ -80,6 +80,11 @@ func chooseColumns(names []string, count int, o Options) (c columns, err error) 
 		}
 		c.ends = [2]int(others(c.weight))
 	}
+	if !named && len(names) > 2 && c.ends[1] < len(names) {
+		if c.ends, err = settleEnds(names, c.ends, c.weight); err != nil {
+			return c, err
+		}
+	}
 	if c.weight < 0 && o.Weighted {
 		rest := others(c.ends[:]...)
 		c.weight = rest[slices.IndexFunc(rest, func(i int) bool { return i > max(c.ends[0], c.ends[1]) || i >= count })]

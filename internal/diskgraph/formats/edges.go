@@ -65,6 +65,9 @@ func (e *entries) readEdges() error {
 	} else if err := r.readRows(s); err != nil {
 		return err
 	}
+	if err := e.checkCounts(r.doubted, r.rows); err != nil {
+		return err
+	}
 	if !r.quiet {
 		e.remarkIgnored(r.heading, r.widest, r.columns)
 	}

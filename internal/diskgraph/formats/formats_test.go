@@ -26,6 +26,9 @@ func outcomeOf(t *testing.T, path string, o Options) string {
 		return strings.TrimPrefix(strings.TrimPrefix(err.Error(), "standard input"), path)
 	}
 	g, report, err := Read(t.Context(), ws, path, o)
+	if err == nil && report.Format == Kerf { // whose lists are checked only as they are read
+		_, err = diskgraph.Load(t.Context(), ws, g)
+	}
 	if _, tight := errors.AsType[*extmem.BudgetError](err); err != nil && !tight && bare(err) == err.Error() {
 		t.Errorf("the error does not name the file: %v", err)
 	}

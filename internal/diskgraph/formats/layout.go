@@ -24,6 +24,8 @@ type layout struct {
 	// keys are further cells of each row, after its first own ones.
 	keys []folderKey
 	own  int
+	// doubted, if set, is the first row, which may count the vertices and the edges.
+	doubted *row
 	// quiet is set if the file says that its further columns are no weights.
 	quiet bool
 }
@@ -46,7 +48,7 @@ func (r *reader) findLayout(text []byte, whole bool) (*layout, error) {
 	case headed:
 		l.heading = titles[first-1].cells
 		l.skip += int64(strings.Count(strings.Join(l.heading, ""), "\n"))
-		if len(l.heading) == width-1 && countsUp(rows) { // R leaves the row names without a heading
+		if len(l.heading) == width-1 && !looksNumeric(l.heading[0]) && countsUp(rows) { // R leaves the row names without a heading
 			l.heading = slices.Insert(l.heading, 0, "")
 		}
 	case len(rows) > 0:
@@ -68,6 +70,9 @@ func (r *reader) findLayout(text []byte, whole bool) (*layout, error) {
 		if err := r.checkIsEdgeList(l, rows, len(titles), whole); err != nil {
 			return nil, err
 		}
+	}
+	if err := r.checkEnds(l, rows); err != nil {
+		return nil, err
 	}
 	r.remarkLayout(l, text, titles, rows, headed)
 	return l, nil
@@ -122,7 +127,8 @@ func (r *reader) remarkLayout(l *layout, text []byte, titles, rows []row, headed
 		return
 	}
 	_, named := namedEnds(withKeyNames(l.heading, l.keys))
-	if headed && !named && l.weight < 0 && len(r.options.Columns) == 0 && l.heading[0] != "" {
+	_, roles := hasRoles(l.heading)
+	if headed && !named && !roles && l.weight < 0 && len(r.options.Columns) == 0 && l.heading[0] != "" {
 		r.note(1, Remark, l.skip, "the line is read as a heading; if it is an edge, pass --header=false")
 	}
 	if !headed && l.separator != 0 && len(rows) > 2 && !recurs(rows[0].cells[:min(2, len(rows[0].cells))], rows[1:]) && interlinked(rows[1:]) {

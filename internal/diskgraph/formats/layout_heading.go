@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+	"unicode"
 )
 
 // countsUp reports whether the rows start with their own numbers, from 1.
@@ -15,6 +17,31 @@ func countsUp(rows []row) bool {
 		}
 	}
 	return true
+}
+
+// isDate reports whether a cell starts as 2024-01-31 or 2024/01/31 do.
+func isDate(cell string) bool {
+	if len(cell) < len(time.DateOnly) {
+		return false
+	}
+	_, err := time.Parse(time.DateOnly, strings.ReplaceAll(cell[:len(time.DateOnly)], "/", "-"))
+	return err == nil
+}
+
+// datedColumn returns the first of so many columns that has a date in every row, or -1.
+func datedColumn(rows []row, width int) int {
+	for place := range width {
+		if !slices.ContainsFunc(rows, func(r row) bool { return place >= len(r.cells) || !isDate(r.cells[place]) }) {
+			return place
+		}
+	}
+	return -1
+}
+
+// headsDates reports whether a row has a word above a column of dates, and none of its cells comes again.
+func headsDates(candidate row, rows []row) bool {
+	place := datedColumn(rows, len(candidate.cells))
+	return place >= 0 && strings.IndexFunc(candidate.cells[place], unicode.IsLetter) == 0 && !recurs(candidate.cells, rows)
 }
 
 // recurs reports whether some of the cells are in some of the rows.
@@ -48,6 +75,9 @@ func (r *reader) findHeading(rows []row) (first int, headed bool) {
 			}
 		}
 		ends, named := namedEnds(candidate.cells)
+		if !named && i == 0 {
+			ends, named = hasRoles(candidate.cells)
+		}
 		if named { // unless they are ids too; a single letter is likely to be
 			others := slices.DeleteFunc(slices.Clone(rows[i+1:]), func(r row) bool { return slices.Equal(r.cells, candidate.cells) })
 			first, second := recurs(candidate.cells[ends[0]:][:1], others), recurs(candidate.cells[ends[1]:][:1], others)
@@ -58,7 +88,9 @@ func (r *reader) findHeading(rows []row) (first int, headed bool) {
 			width > 2 && len(candidate.cells) == width-1 && candidate.numbers(0, 1) == 0 && countsUp(rows[i+1:]))
 		picked := isPicked(candidate.cells, o)
 		weighs := len(candidate.cells) > 2 && findName(candidate.cells, weightName) >= 2
-		if (named || indexed || picked || weighs) && o.Header != NoHeader {
+		dates := i == 0 && len(rows) > 1 && len(candidate.cells) == width && candidate.numbers(0, 1) == 0 && headsDates(candidate, rows[1:])
+		entities := i == 0 && len(candidate.cells) == width && namesEntities(candidate, rows[1:])
+		if (named || indexed || picked || weighs || dates || entities) && o.Header != NoHeader {
 			return i + 1, true
 		} else if candidate.numbers(0, 1) == 2 {
 			break
@@ -67,12 +99,12 @@ func (r *reader) findHeading(rows []row) (first int, headed bool) {
 	// A title has one cell, or other than the rows have and no number where they have one.
 	numeric := func(place int) bool {
 		tail := rows[min(len(rows)-1, max(first+1, min(titleRows, len(rows)/2))):]
-		return !slices.ContainsFunc(tail, func(r row) bool { return r.numbers(place) == 0 })
+		return !slices.ContainsFunc(tail, func(r row) bool { return !r.measures(place) })
 	}
 	unlike := func(r row) (some bool) {
 		for place := range width {
 			if numeric(place) && place < len(r.cells) {
-				if some = true; r.numbers(place) > 0 && len(r.cells) == width {
+				if some = true; r.measures(place) && len(r.cells) == width {
 					return false
 				}
 			}

@@ -2,10 +2,12 @@ package formats
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"strings"
 	"testing"
 
+	"github.com/kerfgraph/kerf/internal/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
@@ -37,6 +39,61 @@ var layoutCases = []textCase{
 	{"graph {\na -> b }", Options{}, "error :2: the graph is undirected"},
 	{"p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 5\n", weighted, "dimacs 3 0-1:5 1-2:5."},
 	{"", Options{Format: MatrixMarket}, "error : the file is empty"},
+
+	// Rows that would pass for edges.
+	{"1 -- 2\n2 -- 3\n", Options{}, `error : "--" stands between`},
+	{"2020-01-01,a,b\n2020-01-02,b,c\n", Options{}, "error : column 1 holds dates"},
+	{"2020-01-01,2020-01-02,3\n", weighted, "edges 2 0-1:3 2020-01-01 2020-01-02."},
+	{"0,1,2,3,4\n1,2,3,4,5\n", Options{}, "error : its two lines may be the sources and the targets of 5 edges"},
+	{"| source | target |\n|---|---|\n| a | b |\n", Options{}, "error : it is a table with ruled lines"},
+	{" src | dst\n-----+-----\n   1 |   2\n", Options{}, "error : it is a table with ruled lines"},
+	{"Roads\n-----\n1 2\n2 3\n3 4\n", Options{}, "edges 4 0-1 1-2 2-3"},
+	{"[(1, 2), (2, 3)]\n", Options{}, "error : it is a Python list"},
+	{"INSERT INTO e VALUES (1,2);\n", Options{}, "error : it is an SQL script"},
+	{"H\tVN:Z:1.0\nS\t1\tACGT\n", Options{}, "error : it is an assembly graph"},
+	{"4 3\n1 2 1\n2 3 1\n3 4 1\n", Options{Separator: ' '}, "error :1: the line may count the vertices"},
+	{"4 3\n1 2 1\n2 3 1\n3 4 2\n", Options{Weighted: true, Header: HasHeader}, "edges 4 0-1:1 1-2:1 2-3:2."},
+	{"3 300\n" + strings.Repeat("0 1\n1 2\n", 150), Options{}, "error :1: the line may count the vertices"},
+	{"3 300\n" + strings.Repeat("0 1\n1 2\n", 150), Options{Format: Edges}, "edges 5 0-1 1-2 3-4"},
+	{"3 301\n" + strings.Repeat("0 1\n1 2\n", 150), Options{}, "edges 5 0-1 1-2 3-4"},
+	{"4 3\n1 2\n2 3\n3 1\n", Options{}, "edges 4 0-1 0-2 1-2 2-3."},
+
+	// Headings whose first columns may be no ends.
+	{"id,user_id,friend_id\n1,10,20\n", Options{}, "error :1: its first columns, id and user_id, do not look like the ends"},
+	{"id,manager_id,name\n1,2,Ann\n", Options{}, "edges 2 0-1 !"},
+	{"id,friend,since\n1,2,2020\n", Options{}, "edges 2 0-1 !"},
+	{"user,item,score1,score2\n1,2,3,4\n", Options{}, "edges 2 0-1 !"},
+	{"x,y,z\n1,2,3\n", Options{}, "edges 2 0-1 !"},
+	{"a,b,start_time,end_time\n1,2,3,4\n", Options{}, "edges 2 0-1 !"},
+	{"timestamp,sender,receiver\n2020-01-01,a,b\n", Options{}, "edges 2 0-1 a b."},
+	{"when,who,whom\n2020-01-01,a,b\n", Options{}, "error "},
+	{"creationDate|Person1Id|Person2Id\n2010-01-01T10:00:00|9|4\n", Options{}, "edges 2 0-1."},
+	{"src_ip,dst_ip,src_port,dst_port\n1.1.1.1,2.2.2.2,1,2\n", Options{}, "edges 2 0-1 1.1.1.1 2.2.2.2"},
+	{"caller,callee\nmain,run\n", Options{}, "edges 2 0-1 main run."},
+	{"hash,block,from_address,to_address\nff,7,a,b\n", Options{}, "error :1: its edges may join hash and block, or from_address and to_address; pass --columns 1,2 or --columns 3,4"},
+
+	{"row,col,data\n0,1,5\n1,2,5\n", Options{}, "edges 3 0-1 1-2 !"},
+	{"t,i,j\n20,1,2\n40,2,3\n", Options{}, "error :1: its edges may join t and i, or i and j"},
+	{"hero1,hero2\nThor,Loki\nLoki,Hela\n", Options{}, "edges 3 0-1 1-2 Hela Loki Thor"},
+	{"user,friend\nann,bob\nbob,cy\n", Options{}, "edges 3 0-1 1-2 ann bob cy"},
+	{"host1,host2\nhost3,host4\n", Options{}, "edges 4 0-1 2-3 host1 host2 host3 host4."},
+	{"user,group\npage,link\n", Options{}, "edges 4 0-3 1-2 group link page user."},
+	{"Von;Nach;Gewicht\nUlm;Jena;1,5\nJena;Kiel;2,5\n", weighted, "edges 3 0-1:2.5 0-2:1.5 Jena Kiel Ulm"},
+
+	{"Ulm;Jena;1,5\nJena;Kiel;2,5\n", Options{}, "edges 3 0-1 0-2 Jena Kiel Ulm !"},
+
+	// Cells that are no ids.
+	{"1,\"[2, 3]\"\n2,\"[1]\"\n3,\"[1]\"\n", Options{}, "error : column 2 holds lists of neighbours"},
+	{"1\t2,3,4\n2\t1,3\n3\t1\n", Options{}, "error "},
+	{"1\t2 3 4\n2\t1 3\n3\t1\n", Options{}, "error "},
+	{"node,friends\na,b;c\nb,a;c\nc,a\n", Options{}, "error : column 2 holds lists of neighbours"},
+	{"York,New York\nNew York,York\n", Options{}, "edges 2 0-1 New York York."},
+	{"{1: [2, 3], 2: [1]}\n", Options{}, "error : it is a Python dictionary"},
+	{"[0,0,[[1,1],[3,3]]]\n[1,0,[[0,1]]]\n", Options{}, "error : it is a graph in Giraph"},
+	{"0.5 1 2\n0.25 2 3\n", Options{}, "error : column 1 holds fractions"},
+	{"0.5 1.5 2\n1.5 2.5 3\n", Options{}, "edges 3 0-1 1-2 0.5 1.5 2.5 !"},
+	{"start,end,from_station,to_station\n2020-01-01,2020-01-02,a,b\n", Options{}, "error : columns 1 and 2 hold dates"},
+	{"1-2\n2-3\n", Options{}, "error : its lines have one cell each"},
 
 	// The formats of the package network.
 	{"0,1,0\n1,0,1\n0,1,0\n", Options{}, "error : it may be an adjacency matrix or an edge list; pass --format matrix or --format edges"},
@@ -118,6 +175,20 @@ func TestAPackedFileThatIsCutShortIsRefused(t *testing.T) {
 			if got := outcomeOf(t, "-", Options{Stdin: strings.NewReader(whole + whole[:length])}); !strings.HasPrefix(got, "error") {
 				t.Errorf("%s, with %d bytes of a second stream: %s", name, length, got)
 			}
+		}
+	}
+}
+
+func TestAHeaderOfBillionsIsRefusedBeforeItsVerticesAreMade(t *testing.T) {
+	ws := fixture.Workspace(t, 1, 0)
+	for _, text := range []string{"0 4000000000\n", "%%MatrixMarket matrix coordinate pattern general\n1 4000000000 0\n"} {
+		o := Options{Stdin: strings.NewReader(text)}
+		if text[0] == '0' {
+			o.Format = HMETIS
+		}
+		_, _, err := ReadHypergraph(t.Context(), ws, ws.NewArena(), "-", o, false)
+		if _, tight := errors.AsType[*extmem.BudgetError](err); !tight || !strings.Contains(err.Error(), "4,000,000,000 vertices") {
+			t.Errorf("%q: %v", text, err)
 		}
 	}
 }

@@ -7,11 +7,15 @@ import (
 
 	"github.com/kerfgraph/kerf/internal/diskgraph"
 	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/internal/userid"
 )
 
 // roster returns a graph without edges. ids, if set, appends those.
 func (r *reader) roster(schema diskgraph.Schema, n int, weights []int64, ids func(*diskgraph.Writer) error) (_ diskgraph.Graph, err error) {
+	if err := r.admitRoster(n); err != nil {
+		return nil, err
+	}
 	w, lists := diskgraph.NewWriter(r.ws, schema, diskgraph.Destination{Fits: r.options.Fits}), diskgraph.Chunk{Offsets: make([]int64, batchEntries+1)}
 	defer w.Close()
 	for done := 0; done < n && err == nil; done += batchEntries {
@@ -25,6 +29,20 @@ func (r *reader) roster(schema diskgraph.Schema, n int, weights []int64, ids fun
 		return nil, err
 	}
 	return w.Finish()
+}
+
+// admitRoster refuses more vertices than can have a label each. A header can name billions in a
+// few bytes, and writing those would take a minute.
+func (r *reader) admitRoster(n int) error {
+	if r.sided == nil {
+		return nil
+	}
+	if r.sided.admit != nil {
+		if err := r.sided.admit(diskgraph.Info{Vertices: n}); err != nil {
+			return err
+		}
+	}
+	return r.ws.Require(int64(n), "the "+units.Count(n)+" vertices of "+r.name)
 }
 
 // namedRoster sorts some vertices by their ids, and returns them as a graph without edges. weights,

@@ -39,6 +39,11 @@ func (r row) numbers(places ...int) (count int) {
 	return count
 }
 
+// measures reports whether a cell is a number, which after the two ends may have a decimal comma.
+func (r row) measures(place int) bool {
+	return r.numbers(place) > 0 || place >= 2 && place < len(r.cells) && hasDecimalComma(r.cells[place])
+}
+
 func looksNumeric(cell string) bool {
 	_, err := strconv.ParseFloat(cell, 64)
 	return err == nil && strings.ContainsAny(cell, "0123456789")
@@ -132,6 +137,9 @@ func rateRows(rows []row, separator byte) int {
 	for _, r := range rows {
 		if _, named := namedEnds(r.cells); named {
 			score += 3
+		}
+		if separator != 0 && len(r.cells) > 2 && slices.ContainsFunc(r.cells[2:], hasDecimalComma) {
+			score += 2 // more than its digits would give to the comma
 		}
 		// Blanks also part the words of names, so they win only with both ids as numbers.
 		switch numbers := r.numbers(0, 1); {

@@ -43,6 +43,10 @@ func sniffJSONLines(start []byte, whole bool) codec.Verdict {
 	if line[0] == '[' && len(rest) == 0 && (c.values[0].kind == tuple || c.values[0].kind == other) {
 		return codec.No
 	}
+	// Giraph has a vertex, its value and a list of its arcs.
+	if line[0] == '[' && c.values[0].kind == number && bytes.Contains(line, []byte("[[")) {
+		return codec.No
+	}
 	scalars := 0
 	for _, v := range c.values {
 		if v.kind == number || v.kind == quoted {
