@@ -6,10 +6,10 @@ APIDIFF := build/tools/$(APIDIFF_VERSION)/apidiff
 MODULE := github.com/kerfgraph/kerf
 SERVERS := build/tools/servers/bin
 # The packages that have files for some systems only.
-BY_SYSTEM := ./internal/extmem ./bench ./internal/lean ./internal/process ./internal/vbyte ./internal/tokens ./internal/lookup
+BY_SYSTEM := ./extmem ./bench ./internal/cli/lean ./internal/process ./internal/vbyte ./internal/tokens ./semiext/internal/lookup
 # PYTHON must have NetworKit for bench-generators and bench-communities.
 PYTHON ?= python3
-FUZZED := ./internal/diskgraph/formats ./internal/diskgraph/formats/network ./internal/diskgraph/formats/mesh
+FUZZED := ./diskgraph/formats ./diskgraph/formats/network ./diskgraph/formats/mesh
 FUZZ_TIME ?= 2m
 # The tests of parallel code that are quick enough for the race detector.
 RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints|Streamed)OnAnyThreads|TimeLimit
@@ -25,21 +25,21 @@ dist:
 # The second line tests the Go twins of the assembly.
 test:
 	go test ./...
-	go test -tags purego ./internal/vbyte ./internal/tokens ./internal/lookup ./internal/diskgraph ./internal/diskgraph/formats
+	go test -tags purego ./internal/vbyte ./internal/tokens ./semiext/internal/lookup ./diskgraph ./diskgraph/formats
 
 # Each phase of refinement, and each contraction, checks its result.
 test-invariants:
-	go test -tags invariants ./internal/algorithms/partition ./internal/algorithms/internal/multilevel
+	go test -tags invariants ./algorithms/partition ./algorithms/internal/multilevel
 
 test-race: export CGO_ENABLED = 1
 test-race:
-	go test -race ./internal/parallel ./internal/extmem ./internal/diskgraph
-	go test -race -run '$(RACE_TESTS)' ./internal/diskgraph/formats ./internal/semiext ./internal/algorithms/partition ./internal/algorithms/internal/...
-	go test -race -run 'OnAnyThreads|Threads$$|EveryWay|EveryEffort|BeyondMemory' $(addprefix ./internal/algorithms/,mis mincut hypergraph dag edgepart layout community separator ordering)
+	go test -race ./internal/parallel ./extmem ./diskgraph
+	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./semiext ./algorithms/partition ./algorithms/internal/...
+	go test -race -run 'OnAnyThreads|Threads$$|EveryWay|EveryEffort|BeyondMemory' $(addprefix ./algorithms/,mis mincut hypergraph dag edgepart layout community separator ordering)
 
 # It needs chromium on the path.
 test-browser:
-	go test -tags browser -run InABrowser ./internal/algorithms/report
+	go test -tags browser -run InABrowser ./algorithms/report
 
 # Each package's fuzz test logs the names of its parsers, and each of those gets FUZZ_TIME.
 fuzz:
@@ -54,7 +54,7 @@ test-install:
 	.ci/install
 
 test-cluster: $(SERVERS)
-	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./cluster ./internal/cluster
+	PATH="$(abspath $(SERVERS)):$$PATH" go test -tags cluster -timeout 15m ./cluster
 
 # Temporal's server and an S3 server, unless they are on the path.
 $(SERVERS):

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/community"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/community"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -39,8 +39,8 @@ type CommunitiesResult struct {
 // Communities finds groups of vertices with high modularity.
 func Communities(ctx context.Context, g *Graph, o CommunitiesOptions) (*CommunitiesResult, error) {
 	inner := community.Options{
-		Resolution: o.Resolution, MaxSize: o.MaxSize, Mode: partition.Mode(o.Mode),
-		Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
+		Resolution: o.Resolution, MaxSize: o.MaxSize, Mode: algorithms.Mode(o.Mode),
+		Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
 	}
 	if o.Propagation {
 		inner.Method = community.Propagation

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // A CSR is a graph in compressed sparse rows, as METIS's xadj and adjncy. It has no loops and no repeats.

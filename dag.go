@@ -5,11 +5,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/dag"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -104,7 +104,7 @@ func PartitionDAG(ctx context.Context, d *Digraph, o DAGOptions) (*DAGResult, er
 		}
 		r, err := dag.Run(ctx, t.WS, t.Arena, dag.Graph{Successors: d.successors, Weights: weights}, dag.Options{
 			K: o.K, Imbalance: o.Imbalance, Condense: o.Condense,
-			Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
+			Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
 		})
 		if err != nil {
 			return nil, err

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/layout"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/layout"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -50,7 +50,7 @@ func Draw(ctx context.Context, g *Graph, o DrawOptions) (*DrawResult, error) {
 	}
 	return solve(ctx, g, func(t handle.Turn) (*DrawResult, error) {
 		from, err := handle.Optional(t, "From", o.From)
-		inner := layout.Options{Lengths: o.Lengths, From: from, Preset: partition.Preset(o.Preset), Seed: o.Seed}
+		inner := layout.Options{Lengths: o.Lengths, From: from, Preset: algorithms.Preset(o.Preset), Seed: o.Seed}
 		if o.Labels != nil && err == nil {
 			inner.Labels, _, err = t.Blocks("Labels", o.Labels)
 		}

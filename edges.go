@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/edgepart"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/edgepart"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -43,8 +43,8 @@ type EdgesResult struct {
 func PartitionEdges(ctx context.Context, g *Graph, o EdgesOptions, place func(u, v, block uint32) error) (*EdgesResult, error) {
 	return solve(ctx, g, func(t handle.Turn) (*EdgesResult, error) {
 		r, err := edgepart.Run(ctx, t.WS, t.Graph, edgepart.Options{
-			K: o.K, Imbalance: o.Imbalance, Mode: partition.Mode(o.Mode),
-			Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
+			K: o.K, Imbalance: o.Imbalance, Mode: algorithms.Mode(o.Mode),
+			Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
 		})
 		if err != nil {
 			return nil, err

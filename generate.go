@@ -3,9 +3,9 @@ package kerf
 import (
 	"context"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/generate"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms/generate"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // GenerateOptions describe a random graph. Model and Vertices must be set.

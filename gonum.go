@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/graph"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/renumber"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms/renumber"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/hypergraph"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/hypergraph"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -134,8 +134,8 @@ func PartitionHypergraph(ctx context.Context, h *Hypergraph, o HypergraphOptions
 		}
 		input := hypergraph.Hypergraph{Incidence: h.nets.Incidence, Vertices: h.Vertices(), VertexWeights: weights, NetWeights: h.nets.NetWeights}
 		r, err := hypergraph.Run(ctx, t.WS, t.Arena, input, hypergraph.Options{
-			K: o.K, Imbalance: o.Imbalance, Fixed: fixed, Objective: hypergraph.Objective(o.Objective),
-			Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
+			K: o.K, Imbalance: o.Imbalance, Fixed: fixed, Objective: algorithms.Objective(o.Objective),
+			Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
 		})
 		if err != nil {
 			return nil, err

@@ -4,9 +4,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/mapping"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/mapping"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -41,7 +41,7 @@ func Map(ctx context.Context, g *Graph, o MapOptions) (*MapResult, error) {
 	return solve(ctx, g, func(t handle.Turn) (*MapResult, error) {
 		r, err := mapping.Run(ctx, t.WS, t.Arena, t.Graph, mapping.Options{
 			Hierarchy: o.Hierarchy, Distances: o.Distances, Imbalance: o.Imbalance,
-			Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
+			Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
 		})
 		if err != nil {
 			return nil, err

@@ -3,7 +3,7 @@ package kerf
 import (
 	"context"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/mincut"
+	"github.com/kerfgraph/kerf/algorithms/mincut"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 

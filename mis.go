@@ -4,9 +4,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/mis"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/mis"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -34,7 +34,7 @@ type IndependentSetResult struct {
 // IndependentSet finds vertices without edges between them, as heavy as possible by their first weights.
 func IndependentSet(ctx context.Context, g *Graph, o IndependentSetOptions) (*IndependentSetResult, error) {
 	return solve(ctx, g, func(t handle.Turn) (*IndependentSetResult, error) {
-		r, err := mis.Run(ctx, t.WS, t.Arena, t.Graph, mis.Options{Exact: o.Exact, Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop})
+		r, err := mis.Run(ctx, t.WS, t.Arena, t.Graph, mis.Options{Exact: o.Exact, Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop})
 		if err != nil {
 			return nil, err
 		}

@@ -1,8 +1,9 @@
 package kerf
 
 import (
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // A Preset trades time for quality. The zero value is Default.
@@ -50,21 +51,21 @@ const (
 // These stand in where 0 would mean a default.
 const (
 	// NoImbalance asks for an Imbalance of 0.
-	NoImbalance = partition.NoImbalance
+	NoImbalance = algorithms.NoImbalance
 	// NoMoves asks for a MaxMoved of 0.
 	NoMoves = partition.NoMoves
 	// None marks a vertex that has no block, group or class.
-	None = partition.None
+	None = algorithms.None
 )
 
 // The errors for what cannot be done wrap one of these.
 var (
 	// ErrImpossible means that no balanced partition keeps the constraints.
-	ErrImpossible = partition.ErrImpossible
+	ErrImpossible = algorithms.ErrImpossible
 	// ErrNotFound means that none was found, though one may exist.
-	ErrNotFound = partition.ErrNotFound
+	ErrNotFound = algorithms.ErrNotFound
 	// ErrLabels means that a slice by vertex does not fit the graph.
-	ErrLabels = partition.ErrLabel
+	ErrLabels = algorithms.ErrLabels
 )
 
 // A BudgetError says that OpenOptions.Memory, its field Budget, is too small for a Purpose.

@@ -3,9 +3,9 @@ package kerf
 import (
 	"context"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/ordering"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/ordering"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -29,7 +29,7 @@ type OrderResult struct {
 // Its graph must fit in memory.
 func Order(ctx context.Context, g *Graph, o OrderOptions) (*OrderResult, error) {
 	return solve(ctx, g, func(t handle.Turn) (*OrderResult, error) {
-		r, err := ordering.Run(ctx, t.WS, t.Arena, t.Graph, ordering.Options{Preset: partition.Preset(o.Preset), Seed: o.Seed})
+		r, err := ordering.Run(ctx, t.WS, t.Arena, t.Graph, ordering.Options{Preset: algorithms.Preset(o.Preset), Seed: o.Seed})
 		if err != nil {
 			return nil, err
 		}

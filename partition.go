@@ -6,8 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -97,8 +98,8 @@ type Options struct {
 
 func (o Options) inner(t handle.Turn) (partition.Options, error) {
 	inner := partition.Options{
-		K: o.K, Imbalance: o.Imbalance, Preset: partition.Preset(o.Preset), Mode: partition.Mode(o.Mode), Seed: o.Seed, Ranges: o.Ranges, Passes: o.Passes,
-		TimeLimit: o.TimeLimit, Stop: o.Stop, MaxMoved: o.MaxMoved, Objective: partition.Objective(o.Objective), Balance: partition.Balance(o.Balance),
+		K: o.K, Imbalance: o.Imbalance, Preset: algorithms.Preset(o.Preset), Mode: algorithms.Mode(o.Mode), Seed: o.Seed, Ranges: o.Ranges, Passes: o.Passes,
+		TimeLimit: o.TimeLimit, Stop: o.Stop, MaxMoved: o.MaxMoved, Objective: algorithms.Objective(o.Objective), Balance: partition.Balance(o.Balance),
 		MinConnections: o.MinConnections, Contiguous: o.Contiguous, Unrounded: o.Unrounded, BestEffort: o.BestEffort,
 		Imbalances: o.Imbalances, BlockWeights: o.BlockWeights, MinBlockWeight: o.MinBlockWeight, MaxBlockWeight: o.MaxBlockWeight,
 	}

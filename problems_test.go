@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"github.com/kerfgraph/kerf"
-	"github.com/kerfgraph/kerf/internal/algorithms/renumber"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms/renumber"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 

@@ -5,8 +5,8 @@ import (
 	"context"
 	"io"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/report"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/report"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 

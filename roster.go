@@ -5,8 +5,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // A roster is the vertices of something other than a Graph. Its own has no edges, and owns the workspace.

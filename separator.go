@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/separator"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/separator"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -40,7 +40,7 @@ type SeparatorResult struct {
 func Separator(ctx context.Context, g *Graph, o SeparatorOptions) (*SeparatorResult, error) {
 	return solve(ctx, g, func(t handle.Turn) (*SeparatorResult, error) {
 		r, err := separator.Run(ctx, t.WS, t.Arena, t.Graph, separator.Options{
-			K: cmp.Or(o.K, 2), Imbalance: o.Imbalance, Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
+			K: cmp.Or(o.K, 2), Imbalance: o.Imbalance, Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
 		})
 		if err != nil {
 			return nil, err

@@ -3,8 +3,8 @@ package kerf
 import (
 	"context"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/shard"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms/shard"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 

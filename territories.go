@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/territory"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/territory"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -56,7 +56,7 @@ func Territories(ctx context.Context, g *Graph, o TerritoriesOptions) (*Territor
 		}
 		r, err := territory.Run(ctx, t.WS, t.Arena, t.Graph, territory.Options{
 			K: o.K, Coordinates: points, Geographic: o.Geographic, Road: o.Road, Imbalance: o.Imbalance,
-			Preset: partition.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
+			Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
 		})
 		if err != nil {
 			return nil, err

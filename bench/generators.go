@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/generate"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms/generate"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 //go:embed networkit.py

@@ -5,12 +5,12 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/generate"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms/generate"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
-	"github.com/kerfgraph/kerf/internal/semiext"
+	"github.com/kerfgraph/kerf/semiext"
 )
 
 // onGraphs times a kernel on a graph with local ids and on one with shuffled ids.

@@ -11,7 +11,7 @@ import (
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
-	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 

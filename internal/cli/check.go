@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/dag"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 

@@ -11,10 +11,11 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/community"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/cluster"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/community"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/cluster"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 )
 
 // clusterFlags say how to reach a cluster.
@@ -161,7 +162,7 @@ func (s *submission) collect(result *cluster.Result, out *output) (summary, erro
 			written := newPartitionSummary(s.describe(result), in.Info(), p, partition.Options{}, &constraintFlags{})
 			written.Output, written.Job, written.Islands, sum = out.name, s.job.ID, result.Islands, written
 		} else {
-			written := newCommunitiesSummary(&community.Result{Communities: result.Communities, Modularity: result.Modularity, Mode: partition.External})
+			written := newCommunitiesSummary(&community.Result{Communities: result.Communities, Modularity: result.Modularity, Mode: algorithms.External})
 			written.graphSummary, written.Output, written.Islands, sum = s.describe(result), out.name, result.Islands, written
 		}
 		if err := out.write(func(w io.Writer) error {

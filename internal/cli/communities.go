@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/community"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/report"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/community"
+	"github.com/kerfgraph/kerf/algorithms/report"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -29,14 +29,14 @@ GRAPH.communities, has the community of each vertex, from 0.`,
 	f.Float64Var(&o.Resolution, "resolution", 1, "above 1 gives smaller communities, and below 1 larger")
 	f.StringVar((*string)(&o.Method), "method", string(community.Leiden), "leiden, or lp for label propagation alone")
 	f.IntVar(&o.MaxSize, "max-size", 0, "with --method lp, keep a community to `N` vertices")
-	f.StringVar((*string)(&o.Mode), "mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory, semi-external or external")
+	f.StringVar((*string)(&o.Mode), "mode", string(algorithms.Auto), "`WHERE` the edges stay: auto, memory, semi-external or external")
 	page := f.String("report", "", reportUsage)
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		if o.Preset, o.Seed, o.TimeLimit = partition.Preset(s.preset), uint64(common.seed), time.Duration(s.limit); o.Resolution == 0 {
+		if o.Preset, o.Seed, o.TimeLimit = algorithms.Preset(s.preset), uint64(common.seed), time.Duration(s.limit); o.Resolution == 0 {
 			return errors.New("the resolution must be above 0")
 		} else if s.reach.used() && *page != "" {
 			return errors.New("a cluster writes no report; run kerf report on the result")
-		} else if s.reach.used() && (s.limit == 0 || o.Mode == partition.External) {
+		} else if s.reach.used() && (s.limit == 0 || o.Mode == algorithms.External) {
 			return communitiesOnCluster(s, args[0], o)
 		} else if err := s.check(o.Check()); err != nil {
 			return err
@@ -68,9 +68,9 @@ const communitiesSuffix = ".communities"
 
 type communitiesSummary struct {
 	solvedSummary
-	Communities int            `json:"communities"`
-	Modularity  float64        `json:"modularity"`
-	Mode        partition.Mode `json:"mode"`
+	Communities int             `json:"communities"`
+	Modularity  float64         `json:"modularity"`
+	Mode        algorithms.Mode `json:"mode"`
 }
 
 func newCommunitiesSummary(r *community.Result) *communitiesSummary {
@@ -79,10 +79,10 @@ func newCommunitiesSummary(r *community.Result) *communitiesSummary {
 }
 
 func communitiesOnCluster(s *solving, path string, o community.Options) (err error) {
-	if o.Mode != partition.Auto && o.Mode != partition.External {
+	if o.Mode != algorithms.Auto && o.Mode != algorithms.External {
 		return errors.New("without --time-limit, a cluster runs in external mode")
 	}
-	o.Mode = partition.External
+	o.Mode = algorithms.External
 	s.reading, err = s.options()
 	if err := cmp.Or(err, s.reach.check(false), o.Check()); err != nil {
 		return err

@@ -10,10 +10,11 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -43,7 +44,7 @@ func newConstraintFlags(f *pflag.FlagSet) *constraintFlags {
 	f.StringVar(&c.fixed, "fixed", "", "pin the vertices in `FILE` to their blocks")
 	f.StringVar(&c.together, "together", "", "keep the vertices of each group in `FILE` in one block")
 	f.StringVar(&c.classes, "balance-classes", "", "spread the vertices of each class in `FILE` evenly")
-	f.StringVar(&c.objective, "objective", string(partition.Cut), "`WHAT` to keep small: cut, or volume (of communication)")
+	f.StringVar(&c.objective, "objective", string(algorithms.Cut), "`WHAT` to keep small: cut, or volume (of communication)")
 	f.BoolVar(&c.contiguous, "contiguous", false, "keep each block in one piece")
 	f.BoolVar(&c.minConnections, "min-connections", false, "keep the number of each block's neighbouring blocks small")
 	f.BoolVar(&c.bestEffort, "best-effort", false, "if the constraints cannot be kept, write the least bad partition and warn")
@@ -63,7 +64,7 @@ func (c *constraintFlags) files() []string {
 // parse sets those options that need no file. The lists that will come from files are
 // empty and not nil, so that a plan counts on them.
 func (c *constraintFlags) parse(o *partition.Options) error {
-	o.Balance, o.Objective = partition.Balance(strings.ReplaceAll(c.balance, " ", "")), partition.Objective(c.objective)
+	o.Balance, o.Objective = partition.Balance(strings.ReplaceAll(c.balance, " ", "")), algorithms.Objective(c.objective)
 	if o.Balance == "edges,vertices" {
 		o.Balance = partition.VerticesAndEdges
 	}
@@ -103,7 +104,7 @@ func (c *constraintFlags) parseImbalances(o *partition.Options) error {
 	}
 	if len(o.Imbalances) == 1 {
 		if o.Imbalance, o.Imbalances = o.Imbalances[0], nil; o.Imbalance == 0 {
-			o.Imbalance = partition.NoImbalance
+			o.Imbalance = algorithms.NoImbalance
 		}
 	}
 	return nil

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/dag"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -30,7 +30,7 @@ default ARCS.part.K, has the block of each vertex.`,
 	blocks, o := newBlocksFlags(c.Flags()), dag.Options{}
 	c.Flags().BoolVar(&o.Condense, "condense", false, "accept cycles, and keep each strong component in one block")
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		o.K, o.Preset, o.Seed = blocks.k, partition.Preset(s.preset), uint64(common.seed)
+		o.K, o.Preset, o.Seed = blocks.k, algorithms.Preset(s.preset), uint64(common.seed)
 		o.Imbalance, err = blocks.share()
 		var d *formats.Digraph
 		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
@@ -43,7 +43,7 @@ default ARCS.part.K, has the block of each vertex.`,
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".part.", o.K), partition.Auto, func(diskgraph.Graph) (answer, error) { return solveDAG(s, args[0], d, o) })
+		return s.solve(args[0], fmt.Sprint(".part.", o.K), algorithms.Auto, func(diskgraph.Graph) (answer, error) { return solveDAG(s, args[0], d, o) })
 	}
 	return c
 }

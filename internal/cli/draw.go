@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/layout"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/layout"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -44,7 +44,7 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 	markInputs(f, dataRole, "labels")
 	markInputs(f, startRole, "from")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		d.o.Preset, d.o.Seed, d.fits = partition.Preset(d.preset), uint64(common.seed), layout.Fits
+		d.o.Preset, d.o.Seed, d.fits = algorithms.Preset(d.preset), uint64(common.seed), layout.Fits
 		d.inputFlags.reading.Lengths = d.o.Lengths
 		kind := pictureKind(common.output, args[0])
 		if !slices.Contains([]string{".png", ".svg", ".xy"}, kind) {
@@ -54,7 +54,7 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 		} else if err := d.check(cmp.Or(d.maxVanished.parse(d.from), d.o.Check())); err != nil {
 			return err
 		}
-		return d.solve(args[0], ".png", partition.Auto, func(g diskgraph.Graph) (answer, error) { return d.work(args[0], kind, g) })
+		return d.solve(args[0], ".png", algorithms.Auto, func(g diskgraph.Graph) (answer, error) { return d.work(args[0], kind, g) })
 	}
 	return c
 }

@@ -11,14 +11,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/edgepart"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/shard"
-	"github.com/kerfgraph/kerf/internal/cluster"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
-	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/edgepart"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/shard"
+	"github.com/kerfgraph/kerf/cluster"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -39,7 +40,7 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 	}
 	e, f := &edgesCommand{solving: newSolving(common, c, true)}, c.Flags()
 	blocks := newBlocksFlags(f)
-	f.StringVar((*string)(&e.o.Mode), "mode", string(partition.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
+	f.StringVar((*string)(&e.o.Mode), "mode", string(algorithms.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
 	f.StringVar(&e.shardDir, "shard-dir", "", "also write the edges and the vertices of each block to `DIR`")
 	e.unlabelled = true
 	e.openOthers = func() (err error) {
@@ -49,14 +50,14 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 		return err
 	}
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		e.o.K, e.o.Preset, e.o.Seed, e.hasSteps = blocks.k, partition.Preset(e.preset), uint64(common.seed), true
+		e.o.K, e.o.Preset, e.o.Seed, e.hasSteps = blocks.k, algorithms.Preset(e.preset), uint64(common.seed), true
 		e.o.Imbalance, err = blocks.share()
 		if err := e.check(cmp.Or(err, e.o.Check())); err != nil {
 			return err
-		} else if e.reach.used() && e.o.Mode != partition.Auto && e.o.Mode != partition.External {
+		} else if e.reach.used() && e.o.Mode != algorithms.Auto && e.o.Mode != algorithms.External {
 			return errors.New("a cluster runs in external mode")
 		}
-		if e.o.Preset != partition.Fast {
+		if e.o.Preset != algorithms.Fast {
 			e.fits = diskgraph.Small
 		}
 		return e.solve(args[0], fmt.Sprint(".edgepart.", e.o.K), e.o.Mode, func(g diskgraph.Graph) (answer, error) { return e.work(args[0], g) })
@@ -118,7 +119,7 @@ func (e *edgesCommand) onCluster(path string, g diskgraph.Graph, o partition.Opt
 		return err
 	}
 	defer s.client.Close() //nolint:errcheck // all is committed
-	o.Mode = partition.External
+	o.Mode = algorithms.External
 	_, err = s.follow(func() error {
 		return s.job.Partition(e.ctx, fmt.Sprintf("partition-edges %s -k %d", filepath.Base(path), o.K), cluster.Input{Graph: g}, o)
 	})
@@ -134,8 +135,8 @@ func (e *edgesCommand) onCluster(path string, g diskgraph.Graph, o partition.Opt
 type edgesSummary struct {
 	solvedSummary
 	blocksSummary
-	Factor   float64        `json:"replication_factor"`
-	Replicas int64          `json:"replicas"`
-	Mode     partition.Mode `json:"mode"`
-	ShardDir string         `json:"shard_dir,omitempty"`
+	Factor   float64         `json:"replication_factor"`
+	Replicas int64           `json:"replicas"`
+	Mode     algorithms.Mode `json:"mode"`
+	ShardDir string          `json:"shard_dir,omitempty"`
 }

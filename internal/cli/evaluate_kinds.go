@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/dag"
-	"github.com/kerfgraph/kerf/internal/algorithms/hypergraph"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf/algorithms/hypergraph"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -25,7 +25,7 @@ type otherEvaluation struct {
 }
 
 func (s *otherEvaluation) weigh(info diskgraph.Info, weights []int64) {
-	even, most := partition.Limit(info.VertexWeight, s.K, 0), slices.Max(weights)
+	even, most := algorithms.Limit(info.VertexWeight, s.K, 0), slices.Max(weights)
 	s.Imbalance = ratio(max(0, most-even), even)
 	s.Most = units.Scaled{Value: most, Decimals: info.VertexDecimals}
 }

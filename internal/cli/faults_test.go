@@ -14,7 +14,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/shard"
+	"github.com/kerfgraph/kerf/algorithms/shard"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 

@@ -10,11 +10,12 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/report"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/report"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // handoutFlags name what partition writes besides the labels.
@@ -77,7 +78,7 @@ func (h *handoutFlags) write(v *invocation, path string, reading formats.Options
 		err = formats.WriteDGL(v.ctx, v.ws, h.dgl, g, s.report.Types, result.Runs, s.K)
 	}
 	if labels := result.Labels; h.shardDir != "" && err == nil {
-		if result.Mode == partition.External {
+		if result.Mode == algorithms.External {
 			labels, err = diskgraph.LabelRuns(result.Runs).Load(v.ws, v.ws.NewArena(), s.Vertices, s.K)
 		}
 		if err == nil {
@@ -120,7 +121,7 @@ func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph,
 	return t.Write(w, formats.ForPath(h.movesPath), columns, result.MovedVertices, func(add func([]int64) error) error {
 		return diskgraph.InOrderOfIDs(v.ctx, v.ws, g, func(pairs [][2]uint64) (err error) {
 			for _, p := range pairs {
-				if old, now := from[p[1]], result.Labels.At(uint32(p[1])); old != partition.None && old != now {
+				if old, now := from[p[1]], result.Labels.At(uint32(p[1])); old != algorithms.None && old != now {
 					row[0], row[1], row[2] = int64(p[1]), int64(old), int64(now)
 					err = cmp.Or(err, add(row))
 				}

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/hypergraph"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/hypergraph"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -49,12 +49,12 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 	s, f := newSolving(common, c, true), c.Flags()
 	c.Args = named("HYPERGRAPH")
 	blocks, o := newBlocksFlags(f), hypergraph.Options{}
-	f.StringVar((*string)(&o.Objective), "objective", string(hypergraph.Connectivity), "keep `WHAT` small: km1, the blocks of each net but one, or cut, the nets in several blocks")
+	f.StringVar((*string)(&o.Objective), "objective", string(algorithms.Connectivity), "keep `WHAT` small: km1, the blocks of each net but one, or cut, the nets in several blocks")
 	fixed := f.String("fixed", "", "pin the vertices in `FILE` to their blocks")
 	markInputs(f, dataRole, "fixed")
 	nets := f.String("nets", "rows", "`WHICH` lines of a matrix are the nets: rows or columns")
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		o.K, o.Preset, o.Seed = blocks.k, partition.Preset(s.preset), uint64(common.seed)
+		o.K, o.Preset, o.Seed = blocks.k, algorithms.Preset(s.preset), uint64(common.seed)
 		if o.Imbalance, err = blocks.share(); *nets != "rows" && *nets != "columns" {
 			return fmt.Errorf("unknown nets %q; choose rows or columns", *nets)
 		}
@@ -71,7 +71,7 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".part.", o.K), partition.Auto, func(diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], fmt.Sprint(".part.", o.K), algorithms.Auto, func(diskgraph.Graph) (answer, error) {
 			defer h.Incidence.Close()
 			return solveHypergraph(s, h, *fixed, o)
 		})
@@ -108,8 +108,8 @@ type hypergraphSummary struct {
 	blocksSummary
 	Nets         int                  `json:"nets"`
 	Pins         int64                `json:"pins"`
-	Objective    hypergraph.Objective `json:"objective"`
+	Objective    algorithms.Objective `json:"objective"`
 	Connectivity units.Scaled         `json:"km1"`
 	Cut          units.Scaled         `json:"cut"`
-	Mode         partition.Mode       `json:"mode"`
+	Mode         algorithms.Mode      `json:"mode"`
 }

@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/progress"
-	"github.com/kerfgraph/kerf/internal/semiext"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
+	"github.com/kerfgraph/kerf/semiext"
 )
 
 func newInfo(common *commonFlags) *cobra.Command {

@@ -3,8 +3,8 @@ package cli
 import (
 	"fmt"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/dag"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 

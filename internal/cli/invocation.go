@@ -11,10 +11,10 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/extmem"
-	"github.com/kerfgraph/kerf/internal/lean"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/cli/lean"
 	"github.com/kerfgraph/kerf/internal/parallel"
-	"github.com/kerfgraph/kerf/internal/progress"
 )
 
 // An invocation is one command at work.

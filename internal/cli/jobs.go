@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/cluster"
+	"github.com/kerfgraph/kerf/cluster"
 )
 
 func newJobs(common *commonFlags) *cobra.Command {

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/mapping"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/mapping"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -37,7 +37,7 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 		} else if *rankfile != "" && *rankfile == common.output {
 			return errors.New("--rankfile and --output name the same file")
 		}
-		o := mapping.Options{Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		o := mapping.Options{Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
 		var first, second, third error
 		o.Hierarchy, first = parseLevels[int]("--hierarchy", *hierarchy)
 		o.Distances, second = parseLevels[int64]("--distances", *distances)
@@ -50,7 +50,7 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 			ranks, err = s.createOptional(*rankfile)
 			return err
 		}
-		return s.solve(args[0], ".map", partition.Auto, func(g diskgraph.Graph) (answer, error) { return runMap(s, g, o, ranks) })
+		return s.solve(args[0], ".map", algorithms.Auto, func(g diskgraph.Graph) (answer, error) { return runMap(s, g, o, ranks) })
 	}
 	return c
 }

@@ -10,7 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
 )
 
 // A metisOption is one of a METIS program's.
@@ -158,19 +159,19 @@ const strongCuts = 17
 // options returns those that need no file, for a graph with so many weights per vertex.
 func (c *metisCall) options(weights int) (partition.Options, error) {
 	o := partition.Options{
-		K: c.k, Preset: partition.Preset(c.given["preset"]), Seed: uint64(c.number("seed", -1)),
+		K: c.k, Preset: algorithms.Preset(c.given["preset"]), Seed: uint64(c.number("seed", -1)),
 		Contiguous: c.has("contig"), MinConnections: c.has("minconn"), BestEffort: true, Unrounded: true,
 		Imbalances: slices.Repeat([]float64{float64(c.ufactor(weights)) / 1000}, weights),
 	}
 	switch cuts := c.number("ncuts", 1); {
 	case o.Preset != "":
 	case cuts <= 1:
-		o.Preset = partition.Fast
+		o.Preset = algorithms.Fast
 	case cuts >= strongCuts:
-		o.Preset = partition.Strong
+		o.Preset = algorithms.Strong
 	}
 	if c.word("objtype") == "vol" {
-		o.Objective = partition.Volume
+		o.Objective = algorithms.Volume
 	}
 	factors := strings.Fields(strings.ReplaceAll(c.given["ubvec"], ",", " "))
 	if c.has("ubvec") && len(factors) < weights {

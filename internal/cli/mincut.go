@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/mincut"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/mincut"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -30,7 +30,7 @@ has 1 for the smaller side and 0 for the other. With --core, it has 2 outside th
 		} else if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], ".mincut", partition.Auto, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], ".mincut", algorithms.Auto, func(g diskgraph.Graph) (answer, error) {
 			r, err := mincut.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {
 				return answer{}, err

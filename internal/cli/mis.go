@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/mis"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/mis"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -45,7 +45,7 @@ default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 		return err
 	}
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		m.o.Preset, m.o.Seed = partition.Preset(m.preset), uint64(common.seed)
+		m.o.Preset, m.o.Seed = algorithms.Preset(m.preset), uint64(common.seed)
 		if m.lift != "" && (m.o.Exact || m.limit > 0) {
 			return errors.New("--lift does not search; leave out --exact and --time-limit")
 		} else if m.kernel != "" && (m.kernel == common.output || m.kernel == m.lift) {
@@ -54,7 +54,7 @@ default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 			return err
 		}
 		m.fits = mis.Fits
-		return m.solve(args[0], ".mis", partition.Auto, m.work)
+		return m.solve(args[0], ".mis", algorithms.Auto, m.work)
 	}
 	return c
 }

@@ -8,10 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/ordering"
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/ordering"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -25,11 +26,11 @@ position of each vertex in the elimination order, from 0.`,
 	}
 	s := newSolving(common, c, false)
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		o := ordering.Options{Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		o := ordering.Options{Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
 		if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], ".iperm", partition.Auto, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], ".iperm", algorithms.Auto, func(g diskgraph.Graph) (answer, error) {
 			r, err := ordering.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {
 				return answer{}, err
@@ -78,9 +79,9 @@ func (s *standIn) ndmetis() (err error) {
 		return err
 	}
 	defer g.Close()
-	o := ordering.Options{Preset: partition.Preset(s.given["preset"]), Seed: uint64(s.number("seed", -1))}
+	o := ordering.Options{Preset: algorithms.Preset(s.given["preset"]), Seed: uint64(s.number("seed", -1))}
 	if o.Preset == "" && s.number("nseps", 1) >= strongSeparators {
-		o.Preset = partition.Strong
+		o.Preset = algorithms.Strong
 	}
 	s.marks[0] = time.Now()
 	result, err := ordering.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)

@@ -5,8 +5,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // An output is where a result will go. It is opened before the work starts, so

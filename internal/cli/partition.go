@@ -10,9 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 )
 
 func newPartition(common *commonFlags) *cobra.Command {
@@ -38,14 +39,14 @@ A run on disk that is interrupted or killed goes on when the same command is run
 	in, constraints, handout := newInputFlags(common, f).withKeep(), newConstraintFlags(f), newHandoutFlags(f)
 	reach := newClusterFlags(f)
 	k := f.IntP("blocks", "k", 0, "the number `K` of blocks")
-	preset := f.String("preset", string(partition.Default), "the effort `NAME`: fast, default or strong")
-	mode := f.String("mode", string(partition.Auto), "`WHERE` the edges stay: auto, memory, semi-external (on disk), external (the vertices too) or stream (read once)")
+	preset := f.String("preset", string(algorithms.Default), "the effort `NAME`: fast, default or strong")
+	mode := f.String("mode", string(algorithms.Auto), "`WHERE` the edges stay: auto, memory, semi-external (on disk), external (the vertices too) or stream (read once)")
 	ranges := f.Int("ranges", 0, "cut each level into `N` shards in external mode (default: as the memory asks)")
 	passes := f.Int("passes", 1, "read the graph `N` times in stream mode, for a smaller cut")
 	var limit timeFlag
 	f.Var(&limit, "time-limit", "search for a better partition until this time is up, such as 30s or 5m")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		o := partition.Options{K: *k, Preset: partition.Preset(*preset), Mode: partition.Mode(*mode), Seed: uint64(common.seed), TimeLimit: time.Duration(limit)}
+		o := partition.Options{K: *k, Preset: algorithms.Preset(*preset), Mode: algorithms.Mode(*mode), Seed: uint64(common.seed), TimeLimit: time.Duration(limit)}
 		if o.Ranges, o.Passes = *ranges, *passes; o.Passes < 1 || f.Changed("ranges") && o.Ranges < 1 {
 			return errors.New("--passes and --ranges must be 1 or more")
 		}
@@ -55,13 +56,13 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		if err := reach.check(true); err != nil {
 			return err
 		} else if reach.used() {
-			if o.Mode != partition.Auto && o.Mode != partition.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir+handout.reportPath != "" {
+			if o.Mode != algorithms.Auto && o.Mode != algorithms.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir+handout.reportPath != "" {
 				return errors.New("a cluster needs -k, runs in external mode, and takes none of --balance-classes, --shard-dir, --dgl and --report")
 			}
 			if isVTU(common.output) {
 				return errors.New("a cluster writes no .vtu file; write the labels to a file of another kind")
 			}
-			o.Mode = partition.External
+			o.Mode = algorithms.External
 		}
 		checked := o
 		switch derived := o.From != nil || o.MaxBlockWeight > 0 || constraints.sharesFile != ""; {
@@ -85,7 +86,7 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		return common.run(func(v *invocation) (summary, error) {
 			if reach.used() {
 				return partitionOnCluster(v, reach, args[0], reading, o, constraints)
-			} else if o.TimeLimit == 0 && o.Mode != partition.Stream && o.Mode != partition.Memory {
+			} else if o.TimeLimit == 0 && o.Mode != algorithms.Stream && o.Mode != algorithms.Memory {
 				v.resume(f)
 			}
 			return runPartition(v, args[0], reading, o, constraints, handout)
@@ -135,7 +136,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(v.ws, info, o) }
 	a := v.ws.NewArena()
 	var streamer *partition.Streamer
-	if o.Mode == partition.Stream && v.keep == "" && h.shardDir+h.reportPath == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
+	if o.Mode == algorithms.Stream && v.keep == "" && h.shardDir+h.reportPath == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
 		reading.Stream = func(info diskgraph.Info) (_ func(*diskgraph.Chunk) error, err error) {
 			if !partition.Streamable(info, o) {
 				return nil, nil
@@ -171,7 +172,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	} else {
 		result, err = partition.Run(v.ctx, v.ws, a, g, o)
 	}
-	if errors.Is(err, partition.ErrImpossible) || errors.Is(err, partition.ErrNotFound) || errors.Is(err, partition.ErrLabel) {
+	if errors.Is(err, algorithms.ErrImpossible) || errors.Is(err, algorithms.ErrNotFound) || errors.Is(err, algorithms.ErrLabels) {
 		return nil, refusal{errors.New(c.withClassNames(err.Error()))}
 	} else if err != nil {
 		return nil, err

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -75,12 +76,12 @@ func (l loadSummary) text() string {
 type partitionSummary struct {
 	graphSummary
 	cutSummary
-	Limit   units.Scaled   `json:"block_weight_limit"`
-	Volume  *int64         `json:"communication_volume,omitempty"`
-	Mode    partition.Mode `json:"mode"`
-	Output  string         `json:"output"`
-	Job     string         `json:"job,omitempty"`
-	Islands int            `json:"remote_islands,omitempty"`
+	Limit   units.Scaled    `json:"block_weight_limit"`
+	Volume  *int64          `json:"communication_volume,omitempty"`
+	Mode    algorithms.Mode `json:"mode"`
+	Output  string          `json:"output"`
+	Job     string          `json:"job,omitempty"`
+	Islands int             `json:"remote_islands,omitempty"`
 	*movesSummary
 	*piecesSummary
 }
@@ -96,7 +97,7 @@ type movesSummary struct {
 
 func newPartitionSummary(read graphSummary, info diskgraph.Info, result *partition.Result, o partition.Options, c *constraintFlags) *partitionSummary {
 	s := &partitionSummary{graphSummary: read, cutSummary: newCutSummary(info, result.Cut, result.Loads), Mode: result.Mode}
-	if s.Limit = *s.Balance[0].Limit; o.Objective == partition.Volume {
+	if s.Limit = *s.Balance[0].Limit; o.Objective == algorithms.Volume {
 		s.Volume = &result.Volume
 	}
 	if first := result.Loads[0]; o.From != nil {
@@ -112,13 +113,13 @@ func newPartitionSummary(read graphSummary, info diskgraph.Info, result *partiti
 	return s
 }
 
-func modeText(mode partition.Mode) string {
+func modeText(mode algorithms.Mode) string {
 	switch mode {
-	case partition.Memory:
+	case algorithms.Memory:
 		return "memory: the whole graph is in memory"
-	case partition.External:
+	case algorithms.External:
 		return "external: the vertices too stay on disk until the graph has shrunk enough"
-	case partition.Stream:
+	case algorithms.Stream:
 		return "stream: the vertices are placed in batches as they are read"
 	}
 	return "semi-external: the edges stay on disk until the graph has shrunk enough"

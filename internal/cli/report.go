@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/report"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/report"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -36,7 +36,7 @@ it describes the second, and what moves from the first.`,
 			return err
 		}
 		s.fits = diskgraph.Small
-		return s.solve(args[0], ".html", partition.Auto, func(g diskgraph.Graph) (_ answer, err error) {
+		return s.solve(args[0], ".html", algorithms.Auto, func(g diskgraph.Graph) (_ answer, err error) {
 			last := args[len(args)-1]
 			o := report.Options{Name: filepath.Base(last), Imbalance: share, BeforeName: filepath.Base(args[1])}
 			if o.Labels, o.K, err = s.readBlocks(last, g, 0); len(args) == 3 && err == nil {

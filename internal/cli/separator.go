@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/separator"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/separator"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -26,11 +26,11 @@ result, by default GRAPH.separator.K, has each vertex's block, or K for the sepa
 	imbalance := c.Flags().String("imbalance", "20%", "the `SHARE` by which a block may outweigh an even share of the graph")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		share, err := shareOf(*imbalance)
-		o := separator.Options{K: *k, Imbalance: share, Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		o := separator.Options{K: *k, Imbalance: share, Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".separator.", o.K), partition.Auto, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], fmt.Sprint(".separator.", o.K), algorithms.Auto, func(g diskgraph.Graph) (answer, error) {
 			o.TimeLimit, o.Stop = s.timeLeft(g)
 			r, err := separator.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
 			if err != nil {
@@ -61,7 +61,7 @@ type blocksSummary struct {
 }
 
 func newBlocksSummary(info diskgraph.Info, k int, most, limit int64) blocksSummary {
-	even := partition.Limit(info.VertexWeight, k, 0)
+	even := algorithms.Limit(info.VertexWeight, k, 0)
 	return blocksSummary{k, ratio(max(0, most-even), even), units.Scaled{Value: most, Decimals: info.VertexDecimals}, units.Scaled{Value: limit, Decimals: info.VertexDecimals}}
 }
 

@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/cluster"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
-	"github.com/kerfgraph/kerf/internal/island"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/cluster"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // A solving is a command that reads a graph, and gives each vertex a label.
@@ -53,7 +53,7 @@ func newReading(common *commonFlags, c *cobra.Command) *solving {
 
 func newSolving(common *commonFlags, c *cobra.Command, searches bool) *solving {
 	s, f := newReading(common, c), c.Flags()
-	if f.StringVar(&s.preset, "preset", string(partition.Default), "the effort `NAME`: fast, default or strong"); searches {
+	if f.StringVar(&s.preset, "preset", string(algorithms.Default), "the effort `NAME`: fast, default or strong"); searches {
 		f.Var(&s.limit, "time-limit", "search for a better result until this time is up, such as 30s or 5m")
 		s.reach = newClusterFlags(f)
 	}
@@ -144,13 +144,13 @@ func (s *solving) open(v *invocation, path, suffix string) (err error) {
 }
 
 // solve reads the graph, and writes what work makes of it.
-func (s *solving) solve(path, suffix string, mode partition.Mode, work func(g diskgraph.Graph) (answer, error)) error {
+func (s *solving) solve(path, suffix string, mode algorithms.Mode, work func(g diskgraph.Graph) (answer, error)) error {
 	return s.inputFlags.run(func(v *invocation) (summary, error) {
 		err := s.open(v, path, suffix)
 		if err == nil && s.reach != nil && s.reach.used() && s.limit > 0 {
 			if s.client, err = s.reach.dial(v); err == nil {
 				defer s.client.Close() //nolint:errcheck // all is committed
-				v.ctx = island.With(v.ctx, s.client)
+				v.ctx = algorithms.WithIslands(v.ctx, s.client)
 			}
 		}
 		if err != nil {
@@ -213,5 +213,5 @@ func (s *solving) input(path string) (diskgraph.Graph, graphSummary, error) {
 // shareOf reads an imbalance for options whose zero value means a default.
 func shareOf(text string) (float64, error) {
 	share, err := parseImbalance(text)
-	return cmp.Or(share, partition.NoImbalance), err
+	return cmp.Or(share, algorithms.NoImbalance), err
 }

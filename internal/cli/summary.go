@@ -10,8 +10,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/process"
 	"github.com/kerfgraph/kerf/internal/units"
 )

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/algorithms/territory"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/territory"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -35,7 +35,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 	distance := f.String("distance", "air", "measure by `WAY` of air or road")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		share, err := shareOf(*imbalance)
-		o := territory.Options{K: *k, Imbalance: share, Road: *distance == "road", Preset: partition.Preset(s.preset), Seed: uint64(common.seed)}
+		o := territory.Options{K: *k, Imbalance: share, Road: *distance == "road", Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
 		s.inputFlags.reading.Lengths = o.Road
 		if *path == "" || !f.Changed("blocks") {
 			return errors.New("give --coordinates FILE and the number of territories, such as -k 8")
@@ -44,7 +44,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 		} else if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".territory.", o.K), partition.Auto, func(g diskgraph.Graph) (answer, error) { return runTerritory(s, g, o, *path) })
+		return s.solve(args[0], fmt.Sprint(".territory.", o.K), algorithms.Auto, func(g diskgraph.Graph) (answer, error) { return runTerritory(s, g, o, *path) })
 	}
 	return c
 }

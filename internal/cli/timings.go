@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/kerfgraph/kerf/internal/progress"
+	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"io"
 
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
 )
 
 var errNoMeshLabels = errors.New("a .vtu file holds a label for each element or node of a mesh, which this command does not give; name another kind of output")

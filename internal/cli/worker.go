@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/internal/cluster"
+	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -44,7 +44,8 @@ and go at any time: what one leaves undone, another does.`,
 			if err != nil {
 				return nil, err
 			}
-			return nil, cluster.Serve(v.ctx, v.ws, options, o)
+			o.Workspace = v.ws
+			return nil, cluster.Serve(v.ctx, options, o)
 		})
 	}
 	return c

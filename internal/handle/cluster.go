@@ -1,8 +1,8 @@
 package handle
 
 import (
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
 )
 
 // A Partitioner stands in for partition.Run. The labels are valid only while take runs.

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/kerfgraph/kerf/internal/algorithms/partition"
-	"github.com/kerfgraph/kerf/internal/diskgraph"
-	"github.com/kerfgraph/kerf/internal/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/extmem"
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
 )
 
 // A Turn is one call's use of a Graph. Its arena is freed when it ends, so results must be copied.
@@ -51,7 +51,7 @@ func (t Turn) EachStored(visit func(v uint32, rank int)) error {
 func Stored[T extmem.Plain](t Turn, name string, values []T) ([]T, error) {
 	info := t.Graph.Info()
 	if len(values) != info.Vertices {
-		return nil, fmt.Errorf("%w: %s has %d values for %d vertices", partition.ErrLabel, name, len(values), info.Vertices)
+		return nil, fmt.Errorf("%w: %s has %d values for %d vertices", algorithms.ErrLabels, name, len(values), info.Vertices)
 	} else if !info.Reordered {
 		return values, nil
 	}
@@ -76,7 +76,7 @@ func (t Turn) Blocks(name string, labels []uint32) (_ diskgraph.Labels, k int, e
 		k = max(k, int(label)+1)
 	}
 	if k > len(labels)+1 {
-		err = fmt.Errorf("%w: %s has the block %d, but there are only %d vertices", partition.ErrLabel, name, k-1, len(labels))
+		err = fmt.Errorf("%w: %s has the block %d, but there are only %d vertices", algorithms.ErrLabels, name, k-1, len(labels))
 	}
 	return diskgraph.LabelsOf(labels), k, err
 }

@@ -1,0 +1,158 @@
+package community
+
+import (
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// Problem is the name under which Island is launched.
+const Problem = "communities"
+
+// Island is the algorithms.IslandFunc of the search that a time limit asks for.
+var Island = search.Island(instance.problem)
+
+type instance struct {
+	Volumes      []int64
+	Price, Total float64
+}
+
+// evolve searches on a level if it is in memory, and else on the first coarser one that is.
+func (f finder) evolve(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
+	if csr, loaded := g.(*diskgraph.CSR); loaded {
+		progress.From(f.ctx).Begin("evolve", "", 0, progress.Arcs)
+		return instance{volumes, f.price, f.total}.problem(csr).Evolve(f.ctx, f.ws, labels, limits)
+	}
+	a, o := f.ws.NewArena(), f.moveOptions(volumes)
+	defer a.Free()
+	of := extmem.Make[uint32](a, len(labels))
+	o.Within, o.Rounds = diskgraph.LabelsOf(labels), 1
+	if err := semiext.Move(f.ctx, f.ws, g, of, o); err != nil {
+		return err
+	}
+	clusters := semiext.Number(f.ws, of)
+	if clusters.Count == len(labels) || limits.Passed() {
+		return nil
+	}
+	return f.above(a, g, volumes, labels, clusters, func(coarse diskgraph.Graph, volumes []int64, labels []uint32) error {
+		return f.evolve(coarse, volumes, labels, limits)
+	})
+}
+
+// A breeder has the operators of VieClus (Biedermann, Henzinger, Schulz and Schuster, 2018).
+type breeder struct {
+	instance
+	graph *diskgraph.CSR
+}
+
+func (c instance) problem(g *diskgraph.CSR) *search.Problem {
+	b := breeder{c, g}
+	return &search.Problem{Name: Problem, Instance: c, Graph: g, Bytes: 2 * multilevel.Footprint(g.Info()), Create: b.create, Combine: b.combine, Mutate: b.mutate, Assess: b.assess}
+}
+
+func (b breeder) finder(t search.Turn) finder {
+	return finder{t.Context, t.Workspace, algorithms.Strong, b.Price, b.Total, t.Seed}
+}
+
+func (b breeder) assess(t search.Turn, labels []uint32) (search.Score, error) {
+	modularity, err := b.finder(t).modularity(b.graph, b.Volumes, labels)
+	return search.Score{Cost: -modularity}, err
+}
+
+func (b breeder) create(t search.Turn, labels []uint32) error {
+	separate(labels)
+	return b.finder(t).polish(b.graph, b.Volumes, labels, 2)
+}
+
+// coarseTries is how often the small graph of an overlay is solved.
+const coarseTries = 6
+
+// combine contracts what both parents agree on, and solves that: from the better parent, afresh,
+// and from the parent with some of the other's communities.
+func (b breeder) combine(t search.Turn, labels, other []uint32) error {
+	f, a := b.finder(t), t.Workspace.NewArena()
+	defer a.Free()
+	overlay := semiext.Overlay(f.ws, a, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(other))
+	scratch := f.ws.NewArena()
+	defer scratch.Free()
+	others := extmem.Make[uint32](scratch, overlay.Count)
+	for v, cluster := range overlay.Of {
+		others[cluster] = other[v]
+	}
+	err := f.above(a, b.graph, b.Volumes, labels, overlay, func(g diskgraph.Graph, volumes []int64, labels []uint32) error {
+		trial, random := extmem.Make[uint32](scratch, len(labels)), hashing.Stream(f.seed)
+		best, err := f.modularity(g, volumes, labels)
+		for i := 0; i < coarseTries && err == nil; i++ {
+			if copy(trial, labels); i%3 == 0 {
+				separate(trial)
+			} else {
+				transplant(f.ws, trial, others, random.Below(len(labels)))
+			}
+			var value float64
+			if err = f.with(uint64(i)).leiden(g, volumes, trial, 1); err == nil {
+				value, err = f.modularity(g, volumes, trial)
+			}
+			if value > best {
+				best = value
+				copy(labels, trial)
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return f.polish(b.graph, b.Volumes, labels, 1)
+}
+
+// transplant makes the community that a vertex has in others one of the labels.
+func transplant(ws *extmem.Workspace, labels, others []uint32, v int) {
+	if fresh := semiext.Number(ws, labels).Count; fresh < len(labels) {
+		for u := range labels {
+			if others[u] == others[v] {
+				labels[u] = uint32(fresh)
+			}
+		}
+	}
+}
+
+// maxSplit is the most communities that a mutation takes apart.
+const maxSplit = 4
+
+// mutate splits some neighbouring communities into their vertices, or recombines with the
+// communities of another resolution, which cut across.
+func (b breeder) mutate(t search.Turn, labels []uint32) error {
+	f, random, a := b.finder(t), hashing.Stream(t.Seed), t.Workspace.NewArena()
+	defer a.Free()
+	if random.Below(3) == 0 {
+		other, finer := extmem.Make[uint32](a, len(labels)), f
+		separate(other)
+		finer.price *= 0.7 + float64(random.Below(16))/10
+		if err := finer.polish(b.graph, b.Volumes, other, 1); err != nil {
+			return err
+		}
+		return b.combine(t, labels, other)
+	}
+	split, first := extmem.Make[uint8](a, len(labels)), extmem.Make[uint32](a, len(labels))
+	v := uint32(random.Below(len(labels)))
+	split[labels[v]] = 1
+	for i, left := 0, random.Below(maxSplit); i < len(labels) && left > 0; i, v = i+1, uint32(random.Below(len(labels))) {
+		if targets, _ := b.graph.Arcs(v); len(targets) > 0 && split[labels[v]] == 1 {
+			if u := targets[random.Below(len(targets))]; split[labels[u]] == 0 {
+				split[labels[u]], left = 1, left-1
+			}
+		}
+	}
+	for v, label := range labels {
+		if first[label] == 0 || split[label] == 1 {
+			first[label] = uint32(v + 1)
+		}
+		labels[v] = first[label] - 1
+	}
+	return f.polish(b.graph, b.Volumes, labels, 2)
+}

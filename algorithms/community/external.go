@@ -1,0 +1,119 @@
+package community
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/semiext"
+	"github.com/kerfgraph/kerf/semiext/sharded"
+)
+
+const (
+	// A cluster of a level in shards has at most clusterGrowth times the average volume.
+	clusterGrowth = 8
+	// It also has at most resolvedShare of the volume below which modularity merges any neighbours.
+	resolvedShare = 0.25
+	// Each of the shards' own steps takes communityBytes for each community.
+	// Refinement takes refineBytes, and is left out if they do not fit.
+	communityBytes, refineBytes = 160, 1024
+	// A level's refinement lets a community grow by the share refineGrowth, and ends once a pass
+	// gains less than refineTolerance of the cut.
+	refineGrowth, refineTolerance = 0.1, 0.005
+)
+
+// external shrinks a graph in shards by label propagation, with volumes for weights, until its
+// vertices fit in memory. It finds the communities of that level, and hands them down.
+func (f finder) external(g diskgraph.Graph, o Options, limits search.Limits) (*Result, error) {
+	volumes := &diskgraph.Degrees{Weighted: true}
+	defer volumes.Close()
+	if err := volumes.Count(f.ctx, f.ws, g); err != nil {
+		return nil, err
+	}
+	view, err := diskgraph.Reweigh(f.ws, g, 1, func(_ diskgraph.Reader, first int, out []int64) error {
+		return volumes.Each(first, len(out), func(i int, volume int64) { out[i] = volume })
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer view.Close()
+	executor := o.Executor
+	if executor == nil {
+		executor = sharded.Local(f.ws, f.ws.NewCheckpoint(), view)
+	}
+	margin := sharded.Margin(f.ws.Available())
+	f.ws.Reserve(margin)
+	defer f.ws.Reserve(-margin)
+	j, finest := sharded.NewJob(f.ctx, f.ws, executor, view, sharded.Options{})
+	p, err := f.shrink(j, view, finest, limits, 0)
+	if errors.Is(err, extmem.ErrDamaged) && sharded.Restart(executor) {
+		j, finest = sharded.NewJob(f.ctx, f.ws, executor, view, sharded.Options{})
+		p, err = f.shrink(j, view, finest, limits, 0)
+	}
+	if err != nil {
+		return nil, err
+	}
+	cut, err := p.Cut()
+	return &Result{Labels: p.Runs, Communities: len(p.Weights), Modularity: f.score(cut, p.Weights), Mode: algorithms.External}, err
+}
+
+func (f finder) shrink(j *sharded.Job, input diskgraph.Graph, level *sharded.Level, limits search.Limits, depth int) (p *sharded.Partition, err error) {
+	n := level.Info.Vertices
+	coarse, err := j.Coarsen(level, sharded.CoarsenOptions{
+		Seed: f.with(uint64(depth)).seed, Rounds: algorithms.Pick(f.preset, 2, 3, 5), Detail: multilevel.Describe(level.Info, depth),
+		MaxWeight: min(clusterGrowth*(level.Info.VertexWeight/int64(n)+1), int64(resolvedShare/math.Sqrt(f.price))+1),
+	})
+	if err != nil {
+		return nil, err
+	}
+	switch need := (vertexBytes + 8) * int64(coarse.Info.Vertices); {
+	case need <= f.ws.Available():
+		p, err = j.Solve(coarse, multilevel.Above(f.ws, input), func(a *extmem.Arena, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
+			defer g.Close()
+			return f.findHanded(a, g, limits)
+		})
+	case coarse.Info.Vertices > n-n/10:
+		err = f.ws.Require(need, "finding the communities of a graph that shrinks no further")
+	default:
+		p, err = f.shrink(j, input, coarse, limits, depth+1)
+	}
+	if err == nil {
+		err = f.ws.Require(communityBytes*int64(len(p.Weights)), "keeping count of the communities")
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := p.Project(coarse, level); err != nil || refineBytes*int64(len(p.Weights)) > f.ws.Available() {
+		return p, err
+	}
+	return p, f.with(uint64(depth)).refine(p)
+}
+
+// refine lowers the cut while no community grows much, which leaves the modularity's other term
+// about the same.
+func (f finder) refine(p *sharded.Partition) error {
+	p.Limits = slices.Clone(p.Weights)
+	for i, volume := range p.Limits {
+		p.Limits[i] += int64(refineGrowth*float64(volume)) + 1
+	}
+	band := semiext.RefineOptions{Seed: f.seed, Rounds: 4, Patience: 2, Tolerance: refineTolerance}
+	return p.Refine(sharded.RefineOptions{Rounds: algorithms.Pick(f.preset, 2, 4, 8), Tolerance: refineTolerance, Band: band})
+}
+
+func (f finder) findHanded(a *extmem.Arena, g diskgraph.Graph, limits search.Limits) (_ diskgraph.Labels, totals []int64, err error) {
+	labels := extmem.Make[uint32](a, g.Info().Vertices)
+	volumes, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
+	if err == nil {
+		err = f.find(g, volumes, labels, limits)
+	}
+	if err != nil {
+		return diskgraph.Labels{}, nil, err
+	}
+	count, err := f.connect(g, labels)
+	return diskgraph.LabelsOf(labels), slices.Clone(sumBy(a, labels, count, volumes)), err
+}

@@ -1,0 +1,143 @@
+package generate
+
+import (
+	"github.com/kerfgraph/kerf/algorithms/generate/internal/variate"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// scatter shares n points among equally likely places by binomial draws, and
+// returns the first point of each and the total.
+func scatter(a *extmem.Arena, n, places int, seed uint64) []uint32 {
+	firsts, random := extmem.Make[uint32](a, places+1), hashing.Stream(seed)
+	for i := range places {
+		firsts[i+1] = firsts[i] + uint32(variate.Binomial(&random, uint64(n)-uint64(firsts[i]), 1/float64(places-i)))
+	}
+	return firsts
+}
+
+// A space is uniform points in the unit square or cube. It is cut into cells, and
+// each cell into tiles; points are numbered cell by cell and tile by tile. Only the
+// counts of the cells are kept.
+type space struct {
+	dim          int
+	seed         uint64
+	cells, tiles int // along a side of the space, and of a cell
+	firsts       []uint32
+}
+
+// A spot is the coordinates of a tile, and a box the tiles from lo to just before hi.
+type (
+	spot = [3]int
+	box  struct{ lo, hi spot }
+)
+
+func (b box) all(yield func(spot) bool) {
+	for z := b.lo[2]; z < b.hi[2]; z++ {
+		for y := b.lo[1]; y < b.hi[1]; y++ {
+			for x := b.lo[0]; x < b.hi[0]; x++ {
+				if !yield(spot{x, y, z}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (b box) has(t spot) bool { return b.covers(box{t, spot{t[0] + 1, t[1] + 1, t[2] + 1}}) }
+
+func (b box) covers(o box) bool {
+	for axis := range b.lo {
+		if o.lo[axis] < b.lo[axis] || o.hi[axis] > b.hi[axis] {
+			return false
+		}
+	}
+	return true
+}
+
+// index numbers the tiles of a box in the order of all.
+func (b box) index(t spot) int {
+	return ((t[2]-b.lo[2])*(b.hi[1]-b.lo[1])+t[1]-b.lo[1])*(b.hi[0]-b.lo[0]) + t[0] - b.lo[0]
+}
+
+// newSpace returns a space with at most the given tiles along a side, and about the
+// given points in a cell.
+func newSpace(s setup, side, cellPoints int) (*space, error) {
+	cells := min(side, root(max(1, s.Vertices/cellPoints), s.Dimensions))
+	// Choose the tiles of a cell first, so that rounding loses few.
+	tiles := side / cells
+	cells = side / tiles
+	if err := s.ws.Require(4*int64(power(cells, s.Dimensions)), "placing the points"); err != nil {
+		return nil, err
+	}
+	return &space{s.Dimensions, s.Seed, cells, tiles, scatter(s.arena, s.Vertices, power(cells, s.Dimensions), s.Seed)}, nil
+}
+
+func (s *space) side() int { return s.cells * s.tiles }
+
+// around returns the tiles of a cell and those within some distance of it.
+func (s *space) around(cell, distance int) (b box) {
+	b.hi[2] = 1
+	for axis := range s.dim {
+		at := cell % s.cells * s.tiles
+		b.lo[axis], b.hi[axis], cell = max(0, at-distance), min(s.side(), at+s.tiles+distance), cell/s.cells
+	}
+	return b
+}
+
+// position returns the coordinates of a point of a tile.
+func (s *space) position(t spot, v uint32) (p [3]float64) {
+	random := hashing.Stream(hashing.Mix(s.seed ^ uint64(v)<<1))
+	for axis := range s.dim {
+		p[axis] = (float64(t[axis]) + variate.Uniform(&random)) / float64(s.side())
+	}
+	return p
+}
+
+// A surveyor finds the points of tiles, on one thread.
+type surveyor struct {
+	*space
+	known [knownCells]struct {
+		cell   int
+		firsts []uint32
+	}
+}
+
+// knownCells is a block of cells, three along each side.
+const knownCells = 27
+
+// points returns the numbers [lo, hi) of the points of a tile.
+func (s *surveyor) points(t spot) (lo, hi uint32) {
+	var cell, tile, slot int
+	for axis := s.dim - 1; axis >= 0; axis-- {
+		c := t[axis] / s.tiles
+		cell, tile, slot = cell*s.cells+c, tile*s.tiles+t[axis]-c*s.tiles, 3*slot+c%3
+	}
+	k := &s.known[slot]
+	if k.firsts == nil || k.cell != cell {
+		count := power(s.tiles, s.dim)
+		k.cell, k.firsts = cell, append(append(k.firsts[:0], s.firsts[cell]), make([]uint32, count)...)
+		random := hashing.Stream(hashing.At(s.seed, uint64(cell)))
+		for range s.firsts[cell+1] - s.firsts[cell] {
+			k.firsts[1+random.Below(count)]++
+		}
+		for i := range count {
+			k.firsts[i+1] += k.firsts[i]
+		}
+	}
+	return k.firsts[tile], k.firsts[tile+1]
+}
+
+func (s *space) positions(yield func(uint32, []float64) bool) {
+	survey := &surveyor{space: s}
+	var p [3]float64
+	for cell := range len(s.firsts) - 1 {
+		for t := range s.around(cell, 0).all {
+			for v, end := survey.points(t); v < end; v++ {
+				if p = s.position(t, v); !yield(v, p[:s.dim]) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,191 @@
+package hypergraph
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A level is a hypergraph whose incidence graph may be on disk.
+type level struct {
+	Hypergraph
+	fixed     []uint32
+	finerPins int64 // those of the level below
+}
+
+func (l level) nets() int { return l.Incidence.Info().Vertices - l.Vertices }
+
+// eachList passes visit the lists of the vertices or of the nets, in parallel. Those of a hub come in
+// pieces to one worker, and only the last is whole.
+func (l level) eachList(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, visit func(worker int, net uint32, pins []uint32, whole bool)) error {
+	s, only := diskgraph.NewScanner(ctx, ws, l.Incidence), bitset.Set(extmem.Make[uint64](a, bitset.Words(l.Vertices+l.nets())))
+	defer s.Close()
+	defer extmem.Release(a, only)
+	for word := l.Vertices / 64; word < len(only); word++ {
+		only[word] = math.MaxUint64
+	}
+	return s.Each(only, func(worker int, c *diskgraph.Chunk) {
+		for e := max(c.First, uint32(l.Vertices)); e < c.End(); e++ {
+			pins, _ := c.Arcs(e)
+			visit(worker, e-uint32(l.Vertices), pins, !c.More)
+		}
+	})
+}
+
+// weighed returns the incidence graph with the weights of the vertices, and those of the nets or else 0.
+func (l level) weighed(ws *extmem.Workspace, nets bool) (diskgraph.Graph, error) {
+	return diskgraph.Reweigh(ws, l.Incidence, 1, func(_ diskgraph.Reader, first int, out []int64) error {
+		for i := range out {
+			if out[i] = 0; first+i < l.Vertices {
+				out[i] = diskgraph.WeightAt(l.VertexWeights, first+i)
+			} else if nets {
+				out[i] = diskgraph.WeightAt(l.NetWeights, first+i-l.Vertices)
+			}
+		}
+		return nil
+	})
+}
+
+// numberNets extends a clustering of the vertices to the nets. The first coarse net takes all that are
+// dropped: those within a cluster, and some at random if more than so many pins would be left. Nets
+// whose clusters hash alike become one.
+func (l level) numberNets(ctx context.Context, ws *extmem.Workspace, c *semiext.Clustering, pins int64, seed uint64) error {
+	const exactPins = 1 << 8 // a larger net is merged with none
+	a, dropped := ws.NewArena(), uint32(c.Count)
+	defer a.Free()
+	workers := make([]struct {
+		clusters []uint32
+		pins     int64
+		long     bool
+		_        [64]byte
+	}, ws.Workers())
+	hashes := extmem.Make[uint64](a, l.nets())
+	err := l.eachList(ctx, ws, a, func(worker int, e uint32, pins []uint32, whole bool) {
+		w := &workers[worker]
+		if long := w.long || !whole || len(pins) > exactPins; long {
+			hashes[e], w.long, w.pins = hashing.At(seed, uint64(e))|1, !whole, w.pins+int64(min(len(pins), c.Count))
+			return
+		}
+		w.clusters = w.clusters[:0]
+		for _, v := range pins {
+			w.clusters = append(w.clusters, c.Of[v])
+		}
+		slices.Sort(w.clusters)
+		if w.clusters = slices.Compact(w.clusters); len(w.clusters) > 1 {
+			for _, cluster := range w.clusters {
+				hashes[e] = hashing.At(hashes[e]+seed, uint64(cluster)) | 1
+			}
+			w.pins += int64(len(w.clusters))
+		}
+	})
+	left, sorter := 1.0, extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
+	defer sorter.Close()
+	for _, w := range workers {
+		left += float64(w.pins)
+	}
+	of, batch := c.Of[l.Vertices:], make([][2]uint64, 0, 1<<10)
+	for e, hash := range hashes {
+		if of[e] = dropped; hash != 0 && float64(hashing.At(^seed, uint64(e))>>11)/(1<<53) < float64(pins)/left {
+			batch = append(batch, [2]uint64{hash, uint64(e)})
+		}
+		if len(batch) == cap(batch) || e == len(hashes)-1 {
+			err, batch = cmp.Or(err, sorter.Add(ctx, batch)), batch[:0]
+		}
+	}
+	last := uint64(0)
+	if c.Count++; err != nil {
+		return err
+	}
+	return sorter.Drain(ctx, func(records [][2]uint64) error {
+		for _, record := range records {
+			if record[0] != last {
+				last, c.Count = record[0], c.Count+1
+			}
+			of[record[1]] = uint32(c.Count - 1)
+		}
+		return nil
+	})
+}
+
+// A cluster on disk weighs at most one part in clusterShare of a block.
+const clusterShare = 64
+
+// If the pins do not shrink with the vertices, nets are dropped, down to half of densePins for each vertex.
+const densePins = 32
+
+// solveOnDisk coarsens a level that does not fit, solves the next, and refines.
+func (d *driver) solveOnDisk(l level, labels []uint32, depth int) error {
+	a, info, seed := d.ws.NewArena(), l.Incidence.Info(), hashing.At(d.Seed, uint64(depth))
+	defer a.Free()
+	if err := d.ws.Require(int64(17+13*max(0, 1-depth))*int64(info.Vertices), "coarsening the hypergraph on disk"); err != nil {
+		return err
+	}
+	progress.From(d.ctx).Begin("coarsen", multilevel.Describe(info, depth), 0, progress.Arcs)
+	c, err := l.clusterOnDisk(d.ctx, d.ws, a, d.limit/clusterShare+1, seed)
+	n, pins := c.Count, info.Edges()
+	if stalled := n > l.Vertices-l.Vertices/8; stalled && pins <= densePins*int64(n) {
+		err = cmp.Or(err, d.ws.Require(info.Bytes()+workBytes(l.Vertices, l.nets(), pins, d.K), "a hypergraph that no longer shrinks on disk"))
+	} else if stalled || depth > 0 && pins > l.finerPins-l.finerPins/4 {
+		pins = max(pins/2, densePins*int64(n)/2)
+	}
+	if err == nil {
+		err = l.numberNets(d.ctx, d.ws, &c, pins, seed)
+	}
+	if err != nil {
+		return err
+	}
+	coarse, err := l.contract(d.ctx, d.ws, a, c, n)
+	if err != nil {
+		return err
+	}
+	defer coarse.Incidence.Close()
+	blocks := extmem.Make[uint32](a, n)
+	copy(labels, c.Of) // it serves as the map meanwhile
+	extmem.Release(a, c.Of)
+	if err := d.solve(coarse, blocks, depth+1); err != nil {
+		return err
+	}
+	for v, cluster := range labels {
+		labels[v] = blocks[cluster]
+	}
+	a.Free()
+	return d.refineOnDisk(l, labels)
+}
+
+// contract returns the level of some clusters, of which the first are those of the vertices.
+func (l level) contract(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, c semiext.Clustering, vertices int) (coarse level, err error) {
+	g, err := l.weighed(ws, true)
+	if err != nil {
+		return coarse, err
+	}
+	defer g.Close()
+	whole, err := semiext.Contract(ctx, ws, g, c, diskgraph.Destination{})
+	if err != nil {
+		return coarse, err
+	}
+	defer whole.Close()
+	dropped := diskgraph.MakeLabels(a, c.Count, 2)
+	dropped.Set(uint32(vertices), 1)
+	if coarse.Incidence, err = semiext.Blocks(ctx, ws, whole, dropped, 0, 1, diskgraph.Destination{}); err != nil {
+		return coarse, err
+	}
+	weights, err := diskgraph.FirstValues(a, coarse.Incidence, diskgraph.VertexWeights)
+	if err != nil {
+		return coarse, errors.Join(err, coarse.Incidence.Close())
+	}
+	coarse.finerPins = l.Incidence.Info().Edges()
+	if coarse.Vertices, coarse.VertexWeights, coarse.NetWeights = vertices, weights[:vertices], weights[vertices:]; l.fixed != nil {
+		coarse.fixed = semiext.Clustering{Of: c.Of[:l.Vertices], Count: vertices}.Restrict(a, l.fixed)
+	}
+	return coarse, nil
+}

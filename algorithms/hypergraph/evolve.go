@@ -1,0 +1,245 @@
+package hypergraph
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/portable"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/heap"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// Problem is the name under which Island is launched.
+const Problem = "hypergraph"
+
+// Island is the algorithms.IslandFunc of the search that a time limit asks for.
+func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, migration algorithms.Migration) error {
+	b := &breeder{hyper: &hyper{arena: ws.NewArena()}}
+	defer func() { b.arena.Free() }()
+	return search.Island(func(c instance, g *diskgraph.CSR) *search.Problem {
+		weights := g.Column(diskgraph.VertexWeights)
+		b.instance, b.hyper = c, load(ws, g, c.Vertices, weights[:c.Vertices], weights[c.Vertices:], c.Fixed)
+		return b.problem(g)
+	})(ctx, ws, g, v, migration)
+}
+
+// An instance is what an island needs besides the incidence graph.
+type instance struct {
+	Effort      effort
+	Vertices, K int
+	Limit       int64
+	Fixed       []uint32
+}
+
+// A breeder has the operators on the partitions of a hyper.
+type breeder struct {
+	instance
+	*hyper
+
+	// often has for each net the share of the last good partitions that cut it, and best their least cost.
+	mu    sync.Mutex
+	often []float32
+	best  float64
+}
+
+func (b *breeder) solver(t search.Turn) solver {
+	return solver{b.Effort, t.Context, t.Workspace, t.Seed}
+}
+
+func (b *breeder) bytes() int64 { return workBytes(b.len(), len(b.costs), int64(len(b.pins)), b.K) }
+
+func (b *breeder) limits(k int) []int64 { return slices.Repeat([]int64{b.Limit}, k) }
+
+// problem has a label for each net too, that of its first pin, by which the search tells individuals apart.
+func (b *breeder) problem(incidence *diskgraph.CSR) *search.Problem {
+	n := b.len()
+	return &search.Problem{
+		Name: Problem, Instance: b.instance, Graph: incidence, Bytes: b.bytes(),
+		Create:  func(t search.Turn, labels []uint32) error { return b.create(t, labels[:n]) },
+		Combine: func(t search.Turn, labels, other []uint32) error { return b.combine(t, labels[:n], other[:n]) },
+		Mutate:  func(t search.Turn, labels []uint32) error { return b.mutate(t, labels[:n]) },
+		Assess: func(_ search.Turn, labels []uint32) (search.Score, error) {
+			score := b.assess(labels[:n])
+			if len(labels) > n {
+				b.record(labels, score)
+			}
+			return score, nil
+		},
+	}
+}
+
+func (b *breeder) create(t search.Turn, labels []uint32) error {
+	err := b.solver(t).divide(b.hyper, labels, b.limits(b.K), b.arity())
+	if err == nil && repair(t.Workspace, b.weights, b.fixed, labels, b.K, b.Limit) {
+		err = b.combine(t, labels, nil)
+	}
+	return err
+}
+
+// combine is a V-cycle that also keeps to any other labels. Many blocks take turns, in groups.
+func (b *breeder) combine(t search.Turn, labels, other []uint32) error {
+	if b.K <= b.arity() {
+		return b.solver(t).improve(b.hyper, labels, other, b.limits(b.K))
+	}
+	return b.inGroups(t, labels, b.arity(), func(s solver, sub *hyper, vertices, blocks []uint32, k int) error {
+		if other == nil {
+			return s.improve(sub, blocks, nil, b.limits(k))
+		}
+		return s.improve(sub, blocks, gather(sub.arena, other, vertices), b.limits(k))
+	})
+}
+
+// mutate runs a V-cycle, partitions a few blocks anew, or starts again from what good partitions agree on.
+func (b *breeder) mutate(t search.Turn, labels []uint32) error {
+	random, a := hashing.Stream(^t.Seed), t.Workspace.NewArena()
+	defer a.Free()
+	switch choice := random.Below(8); {
+	case choice == 0:
+		return b.combine(t, labels, nil)
+	case choice > 2 && b.K > 2 || b.K > b.arity():
+		return b.regroup(t, labels, 2+random.Below(min(b.K-1, 6)))
+	}
+	// Nets that are seldom cut are contracted first (Andre, Schlag and Schulz, 2018).
+	const shunning = 4
+	c, fresh := cycle{limits: b.limits(b.K), worth: extmem.Make[float32](a, len(b.costs))}, extmem.Make[uint32](a, len(labels))
+	b.mu.Lock()
+	copy(c.worth, b.often)
+	b.mu.Unlock()
+	for e, often := range c.worth {
+		c.worth[e] = float32(float64(b.costs[e]) * portable.Exp(-shunning*float64(often)))
+	}
+	if err := b.solver(t).run(b.hyper, fresh, c); err != nil {
+		return err
+	}
+	old := extmem.Clone(a, labels)
+	copy(labels, fresh)
+	repair(t.Workspace, b.weights, b.fixed, labels, b.K, b.Limit)
+	return b.combine(t, labels, old)
+}
+
+// regroup partitions groups of some blocks anew, and combines that with what they were.
+func (b *breeder) regroup(t search.Turn, labels []uint32, size int) error {
+	return b.inGroups(t, labels, size, func(s solver, sub *hyper, _, blocks []uint32, k int) error {
+		fresh, inner := extmem.Make[uint32](sub.arena, len(blocks)), &breeder{instance: b.instance, hyper: sub}
+		if inner.K = k; k < 2 {
+			return nil
+		} else if err := s.afresh(sub, fresh, b.limits(k)); err != nil {
+			return err
+		} else if inner.assess(fresh).Better(inner.assess(blocks)) {
+			for i := range fresh {
+				blocks[i], fresh[i] = fresh[i], blocks[i]
+			}
+		}
+		return s.with(1).improve(sub, blocks, fresh, b.limits(k))
+	})
+}
+
+// inGroups has change work on groups of blocks that share many nets, each as a hypergraph of its own.
+func (b *breeder) inGroups(t search.Turn, labels []uint32, size int, change func(s solver, sub *hyper, vertices, blocks []uint32, k int) error) error {
+	a := t.Workspace.NewArena()
+	defer a.Free()
+	groups := b.group(a, t.Seed, labels, size)
+	groupOf, places := make([]uint32, b.K), make([]uint32, b.K)
+	for g, blocks := range groups {
+		for i, block := range blocks {
+			groupOf[block], places[block] = uint32(g), uint32(i)
+		}
+	}
+	return b.solver(t).eachPart(b.hyper, gather(a, groupOf, labels), len(groups), func(s solver, g int, sub *hyper, vertices []uint32) error {
+		place := func(block uint32) uint32 { return places[block] }
+		blocks := relabel(gather(sub.arena, labels, vertices), place)
+		relabel(sub.fixed, place)
+		err := change(s, sub, vertices, blocks, len(groups[g]))
+		for i, v := range vertices {
+			labels[v] = groups[g][blocks[i]]
+		}
+		return err
+	})
+}
+
+// group grows groups from random blocks, each by the block that shares most with it.
+func (b *breeder) group(a *extmem.Arena, seed uint64, labels []uint32, size int) (groups [][]uint32) {
+	random, order := hashing.Stream(seed), make([]uint32, b.K)
+	members, starts := semiext.Members(a, diskgraph.LabelsOf(labels), b.K)
+	taken, pulls := make([]bool, b.K), heap.New(make([]uint32, b.K))
+	for i := range order {
+		order[i] = uint32(i)
+	}
+	hashing.Shuffle(&random, order)
+	for _, block := range order {
+		var group []uint32
+		for pulls.Set(block, 0); !taken[block] && len(group) == 0 || len(group) > 0 && len(group) < size && pulls.Len() > 0; {
+			next, _ := pulls.Top()
+			pulls.Pop()
+			group, taken[next] = append(group, next), true
+			for _, v := range members[starts[next]:starts[next+1]] {
+				for _, e := range b.netsOf(v) {
+					pins := b.pinsOf(e)
+					if other := labels[pins[random.Below(len(pins))]]; !taken[other] {
+						pull := int64(b.costs[e])
+						if pulls.Has(other) {
+							pull += pulls.Key(other)
+						}
+						pulls.Set(other, pull)
+					}
+				}
+			}
+		}
+		if pulls.Clear(); group != nil {
+			groups = append(groups, group)
+		}
+	}
+	return groups
+}
+
+// assess counts an empty block as a flaw too.
+func (b *breeder) assess(labels []uint32) (score search.Score) {
+	loads, seen := make([]int64, b.K), make([]uint32, b.K)
+	for v, label := range labels {
+		loads[label], seen[label] = loads[label]+b.weights[v], none
+	}
+	for block, load := range loads {
+		if score.Flaw += float64(max(0, load-b.Limit)); seen[block] != none {
+			score.Flaw++
+		}
+		seen[block] = none
+	}
+	for e, cost := range b.costs {
+		blocks := -1
+		for _, v := range b.pinsOf(uint32(e)) {
+			if seen[labels[v]] != uint32(e) {
+				seen[labels[v]], blocks = uint32(e), blocks+1
+			}
+		}
+		if b.Effort.CutNets {
+			blocks = min(blocks, 1)
+		}
+		score.Cost += float64(int64(cost) * int64(blocks))
+	}
+	return score
+}
+
+// record labels the nets, and notes which a good partition cuts.
+func (b *breeder) record(labels []uint32, score search.Score) {
+	const good, memory = 1.03, 0.8
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.often == nil {
+		b.often, b.best = extmem.Make[float32](b.arena, len(b.costs)), score.Cost
+	}
+	b.best = min(b.best, score.Cost)
+	for e := range b.costs {
+		pins := b.pinsOf(uint32(e))
+		if labels[b.len()+e] = labels[pins[0]]; score.Cost > good*b.best {
+			continue
+		} else if b.often[e] *= memory; slices.ContainsFunc(pins, func(v uint32) bool { return labels[v] != labels[pins[0]] }) {
+			b.often[e] += 1 - memory
+		}
+	}
+}

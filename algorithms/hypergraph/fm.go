@@ -1,0 +1,242 @@
+package hypergraph
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/cooling"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/heap"
+)
+
+// A refiner improves parts by moving single vertices.
+type refiner struct {
+	*parts
+	hurried func() bool
+	random  hashing.Stream
+	// A bisection has a heap for each block, so that a full one does not hide the other's moves.
+	heaps [2]heap.Max
+	sides uint32
+	// marks has the last round in which a vertex was moved, and the last in which a search reached it.
+	marks [][2]uint32
+	round uint32
+	trail [][2]uint32 // each moved vertex, and where it came from
+	seeds []uint32
+}
+
+func (s solver) newRefiner(h *hyper, labels []uint32, limits []int64) *refiner {
+	r := &refiner{parts: s.newParts(h, labels, limits), hurried: s.hurried, random: hashing.Stream(s.seed)}
+	places := extmem.Make[uint32](r.scratch, h.len())
+	r.heaps, r.marks, r.seeds = [2]heap.Max{heap.New(places), heap.New(places)}, extmem.Make[[2]uint32](r.scratch, h.len()), extmem.Make[uint32](r.scratch, h.len())
+	if r.k == 2 {
+		r.sides = 1
+	}
+	return r
+}
+
+// offer puts a vertex in its heap with the gain of its best move, unless it has none or may not move.
+func (r *refiner) offer(v uint32) {
+	if r.marks[v][0] == r.round || !r.free(v) {
+		return
+	} else if r.k == 2 {
+		if h := &r.heaps[r.labels[v]]; h.Has(v) || r.targets(v) != 0 || r.cutNets {
+			h.Set(v, r.gain(v, 1-r.labels[v]))
+		}
+	} else if to, gain := r.best(v, r.targets(v)); to != none {
+		r.heaps[0].Set(v, gain)
+	}
+}
+
+// next takes the best move off the heaps.
+func (r *refiner) next() (v, to uint32) {
+	for r.k == 2 && r.heaps[0].Len()+r.heaps[1].Len() > 0 {
+		side, most := -1, int64(math.MinInt64)
+		for from := range r.heaps {
+			if r.heaps[from].Len() == 0 {
+				continue
+			}
+			u, gain := r.heaps[from].Top()
+			if r.loads[1-from]+r.weights[u] <= r.limits[1-from] && (gain > most || gain == most && r.loads[1]-r.limits[1] > r.loads[0]-r.limits[0]) {
+				side, v, most = from, u, gain
+			}
+		}
+		if side >= 0 {
+			r.heaps[side].Pop()
+			return v, uint32(1 - side)
+		} else if side = 0; r.heaps[0].Len() == 0 || r.heaps[1].Len() > 0 && r.loads[1]-r.limits[1] > r.loads[0]-r.limits[0] {
+			side = 1
+		}
+		r.heaps[side].Pop()
+	}
+	for h := &r.heaps[0]; h.Len() > 0; {
+		v, key := h.Top()
+		if to, gain := r.best(v, r.targets(v)); to != none && gain < key {
+			h.Set(v, gain)
+		} else if h.Pop(); to != none {
+			return v, to
+		}
+	}
+	return none, none
+}
+
+// search makes the best moves around some vertices, whatever they gain, and takes back those after
+// the best state (Fiduccia and Mattheyses, 1982). It gives up after some moves without a gain, or
+// sooner if they lose steadily (Osipov and Sanders, 2010).
+func (r *refiner) search(seeds []uint32, patience int, limit int64) {
+	for _, v := range seeds {
+		r.offer(v)
+	}
+	best, kept, sum, squares := r.cost, 0, 0.0, 0.0
+	for r.trail = r.trail[:0]; len(r.trail)-kept < patience && r.work < limit; {
+		v, to := r.next()
+		if v == none {
+			break
+		}
+		from, gain := r.labels[v], float64(r.gain(v, to))
+		if r.loads[from] <= r.weights[v] {
+			continue
+		}
+		r.marks[v], r.trail, r.changed = [2]uint32{r.round, r.round}, append(r.trail, [2]uint32{v, from}), r.changed[:0]
+		r.move(v, to)
+		steps := float64(len(r.trail) - kept)
+		if sum, squares = sum+gain, squares+float64(gain*gain); r.cost < best || r.cost == best && r.limits[to]-r.loads[to] > r.limits[from]-r.loads[from]-r.weights[v] {
+			best, kept, sum, squares = r.cost, len(r.trail), 0, 0
+		} else if patience < steadyPatience && steps > leastSteps && float64(sum*sum) > steadiness*(squares-sum*sum/steps) {
+			break
+		}
+		for _, u := range r.changed {
+			r.offer(u)
+		}
+	}
+	for _, step := range slices.Backward(r.trail[kept:]) {
+		r.changed = r.changed[:0]
+		r.move(step[0], step[1])
+		r.marks[step[0]][0] = 0
+	}
+	r.heaps[0].Clear()
+	r.heaps[1].Clear()
+}
+
+const (
+	// A search of a bisection has from steadyPatience to twoPatience. Any other has less, starts from
+	// seedCount vertices, and after leastSteps judges whether it loses steadily.
+	steadyPatience, twoPatience, seedCount = 100, 200, 16
+	leastSteps, steadiness                 = 4, 0.5
+)
+
+// border returns the vertices that have a move, in random order.
+func (r *refiner) border() []uint32 {
+	seeds := r.seeds[:0]
+	for v := range uint32(r.len()) {
+		if r.targets(v) != 0 {
+			seeds = append(seeds, v)
+		}
+	}
+	for part := range slices.Chunk(seeds, shuffledVertices) {
+		hashing.Shuffle(&r.random, part)
+	}
+	return seeds
+}
+
+// A round of searches may read the hypergraph roundPasses times.
+const roundPasses = 40
+
+// refine runs rounds of searches while they gain: one from the whole border of a bisection, and
+// otherwise many from a few vertices each.
+func (r *refiner) refine(rounds int) {
+	const tolerance = 400 // a round must gain one part in this
+	for before := int64(math.MaxInt64); rounds > 0 && r.cost < before-r.cost/tolerance && !r.hurried(); rounds-- {
+		before, r.round = r.cost, r.round+1
+		seeds, limit := r.border(), r.work+roundPasses*r.size()
+		if r.k == 2 {
+			r.search(seeds, min(twoPatience, steadyPatience+r.len()/16), limit)
+			continue
+		}
+		for len(seeds) > 0 && r.work < limit && !r.hurried() {
+			batch := seeds[:0]
+			for ; len(seeds) > 0 && len(batch) < seedCount; seeds = seeds[1:] {
+				if r.marks[seeds[0]][1] != r.round {
+					batch = append(batch, seeds[0])
+				}
+			}
+			r.search(batch, steadyPatience-1, limit)
+		}
+	}
+}
+
+// rebalance moves vertices out of the blocks that are too heavy, those first that lose least for their weight.
+func (r *refiner) rebalance() {
+	if r.overload() == 0 {
+		return
+	}
+	h, all := &r.heaps[0], uint64(1)<<r.k-1
+	rate := func(v uint32) (to uint32, key int64) {
+		own := r.labels[v]
+		if r.loads[own] <= r.limits[own] || r.weights[v] == 0 || !r.free(v) {
+			return none, 0
+		}
+		to, gain := r.best(v, all&^(1<<own))
+		if gain >= 0 {
+			return to, gain
+		}
+		return to, -int64(math.Float64bits(float64(-gain) / float64(r.weights[v])))
+	}
+	offer := func(v uint32) {
+		if to, key := rate(v); to != none {
+			h.Set(v, key)
+		}
+	}
+	for v := range uint32(r.len()) {
+		offer(v)
+	}
+	for h.Len() > 0 {
+		v, was := h.Top()
+		if to, key := rate(v); to != none && key < was {
+			h.Set(v, key)
+		} else if h.Pop(); to != none {
+			r.changed = r.changed[:0]
+			r.move(v, to)
+			for _, u := range r.changed {
+				offer(u)
+			}
+		}
+	}
+}
+
+// Annealing cools from hot to cold, in typical costs. idle makes a move that loses nothing rarer.
+const hot, cold, idle = 0.6, 0.1, 0.1
+
+// anneal offers each vertex of the border a random move, for some sweeps. It gets off the plateaus
+// on which searches wander, and keeps the result only if that is no worse.
+func (r *refiner) anneal(sweeps int, unit float64) {
+	if sweeps == 0 {
+		return
+	}
+	before, labels, limit := r.cost, r.seeds, r.work+int64(sweeps)*4*r.size()
+	copy(labels, r.labels)
+	for sweep := 0; sweep < sweeps && r.work < limit && !r.hurried(); sweep++ {
+		temperature := float32(unit * cooling.At(sweep, sweeps, hot, cold))
+		if sweep >= sweeps-2 {
+			temperature = 1e-3
+		}
+		for lo := 0; lo < r.len(); lo += cooling.Stretch {
+			for i, noise := range cooling.Noise(&r.random, min(cooling.Stretch, r.len()-lo)) {
+				v := uint32(lo + i)
+				among := r.targets(v)
+				if among == 0 {
+					continue
+				}
+				to, gain := r.best(v, among)
+				if to != none && (gain > 0 || float32(-gain) < temperature*(noise-idle)) && r.loads[r.labels[v]] > r.weights[v] && r.free(v) {
+					r.changed = r.changed[:0]
+					r.move(v, to)
+				}
+			}
+		}
+	}
+	if r.cost > before {
+		copy(r.labels, labels)
+		r.reset()
+	}
+}

@@ -1,0 +1,210 @@
+package hypergraph
+
+import (
+	"math/bits"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// mostBlocks is the most that parts can have: one bit for each in a word.
+const mostBlocks = 64
+
+// parts are a partition of a hyper, with the gain of every move.
+type parts struct {
+	*hyper
+	scratch       *extmem.Arena
+	k             int
+	cutNets       bool // the objective is the cut, and not the connectivity
+	labels        []uint32
+	loads, limits []int64
+	// counts has the pins of each net in each block, and spans the blocks where it has any.
+	counts []uint32
+	spans  []uint64
+	// To move v to block b gains bonus[v*k+b] - penalty[v]. near has the blocks with a bonus.
+	bonus, penalty []int32
+	near           []uint64
+	cost           int64
+	// changed gains the vertices whose gains change. work counts the pins that were read.
+	changed []uint32
+	work    int64
+}
+
+// newParts works on labels in place, once it is reset. Its scratch must be freed.
+func (s solver) newParts(h *hyper, labels []uint32, limits []int64) *parts {
+	a, k := s.ws.NewArena(), len(limits)
+	return &parts{
+		hyper: h, scratch: a, k: k, cutNets: s.CutNets, labels: labels, loads: make([]int64, k), limits: limits,
+		counts: extmem.Make[uint32](a, k*len(h.costs)), spans: extmem.Make[uint64](a, len(h.costs)),
+		bonus: extmem.Make[int32](a, k*h.len()), penalty: extmem.Make[int32](a, h.len()), near: extmem.Make[uint64](a, h.len()),
+	}
+}
+
+// reset computes everything from the labels.
+func (p *parts) reset() {
+	clear(p.counts)
+	clear(p.loads)
+	p.cost = 0
+	for e, cost := range p.costs {
+		span := uint64(0)
+		for _, v := range p.pinsOf(uint32(e)) {
+			p.counts[e*p.k+int(p.labels[v])]++
+			span |= 1 << (p.labels[v] & 63)
+		}
+		p.spans[e], p.cost = span, p.cost+int64(cost)*p.price(span)
+	}
+	for v, label := range p.labels {
+		p.loads[label] += p.weights[v]
+		p.rate(uint32(v))
+	}
+}
+
+// price is how often a net with pins in some blocks counts.
+func (p *parts) price(span uint64) int64 {
+	if p.cutNets {
+		return int64(min(1, bits.OnesCount64(span)-1))
+	}
+	return int64(bits.OnesCount64(span) - 1)
+}
+
+// rate computes the gains of a vertex.
+func (p *parts) rate(v uint32) {
+	own, row, penalty, near := int(p.labels[v]), p.bonus[int(v)*p.k:][:p.k], int32(0), uint64(0)
+	for old := p.near[v]; old != 0; old &= old - 1 {
+		row[bits.TrailingZeros64(old)] = 0
+	}
+	for _, e := range p.netsOf(v) {
+		span, cost, shared := p.spans[e], p.costs[e], p.counts[int(e)*p.k+own] > 1
+		if p.cutNets {
+			if span &^= 1 << own; shared && span == 0 {
+				penalty += cost
+			}
+			if shared || span&(span-1) != 0 {
+				continue
+			}
+		} else if shared {
+			penalty += cost
+		}
+		for near |= span; span != 0; span &= span - 1 {
+			row[bits.TrailingZeros64(span)] += cost
+		}
+	}
+	p.penalty[v], p.near[v] = penalty, near
+}
+
+func (p *parts) gain(v, to uint32) int64 { return int64(p.bonus[int(v)*p.k+int(to)] - p.penalty[v]) }
+
+// targets returns the other blocks for which a vertex has a bonus.
+func (p *parts) targets(v uint32) uint64 { return p.near[v] &^ (1 << (p.labels[v] & 63)) }
+
+// best returns the block among some that has room for a vertex and gains most, or none.
+func (p *parts) best(v uint32, among uint64) (to uint32, gain int64) {
+	to, row, weight, most := uint32(none), p.bonus[int(v)*p.k:][:p.k], p.weights[v], int32(-1)
+	for ; among != 0; among &= among - 1 {
+		b := bits.TrailingZeros64(among)
+		if row[b] >= most && p.loads[b]+weight <= p.limits[b] && (row[b] > most || p.loads[b] < p.loads[to]) {
+			to, most = uint32(b), row[b]
+		}
+	}
+	return to, int64(most - p.penalty[v])
+}
+
+func (p *parts) overload() (sum int64) {
+	for b, load := range p.loads {
+		sum += max(0, load-p.limits[b])
+	}
+	return sum
+}
+
+func (p *parts) score() search.Score {
+	return search.Score{Flaw: float64(p.overload()), Cost: float64(p.cost)}
+}
+
+// move changes the block of a vertex, and adds the others whose gains change to changed.
+func (p *parts) move(v, to uint32) {
+	from, k := p.labels[v], p.k
+	p.cost -= p.gain(v, to)
+	p.labels[v], p.loads[from], p.loads[to] = to, p.loads[from]-p.weights[v], p.loads[to]+p.weights[v]
+	nets, penalty := p.netsOf(v), int32(0)
+	p.work += int64(len(nets)) + 1
+	for _, e := range nets {
+		counts := p.counts[int(e)*k:][:k]
+		left, joined := counts[from]-1, counts[to]+1
+		if counts[from], counts[to] = left, joined; left == 0 {
+			p.spans[e] &^= 1 << (from & 63)
+		}
+		if p.spans[e] |= 1 << (to & 63); p.cutNets {
+			p.tellCut(v, e, from, left, joined)
+			continue
+		} else if joined > 1 {
+			penalty += p.costs[e]
+		}
+		if left <= 1 || joined <= 2 {
+			p.tellConnectivity(e, from, to, left, joined, v)
+		}
+	}
+	if p.penalty[v] = penalty; p.cutNets {
+		p.rate(v)
+	}
+}
+
+func (p *parts) reward(v, block uint32, change int32) {
+	bonus := &p.bonus[int(v)*p.k+int(block)]
+	if *bonus += change; *bonus == 0 {
+		p.near[v] &^= 1 << (block & 63)
+	} else {
+		p.near[v] |= 1 << (block & 63)
+	}
+}
+
+// tellConnectivity updates the gains of a net's pins, of which some are left in one block and some have joined another.
+func (p *parts) tellConnectivity(e, from, to, left, joined, moved uint32) {
+	pins, cost := p.pinsOf(e), p.costs[e]
+	if p.work += int64(len(pins)); left == 0 {
+		for _, u := range pins {
+			p.reward(u, from, -cost)
+		}
+	}
+	if joined == 1 {
+		for _, u := range pins {
+			p.reward(u, to, cost)
+		}
+	}
+	if left == 0 || joined == 1 {
+		p.changed = append(p.changed, pins[:min(len(pins), ignoredPins)]...)
+	}
+	for i := 0; left == 1 || joined == 2; i++ {
+		switch u := pins[i]; {
+		case left == 1 && p.labels[u] == from:
+			p.penalty[u], left, p.changed = p.penalty[u]-cost, 0, append(p.changed, u)
+		case joined == 2 && p.labels[u] == to && u != moved:
+			p.penalty[u], joined, p.changed = p.penalty[u]+cost, 0, append(p.changed, u)
+		}
+	}
+}
+
+// tellCut is tellConnectivity for the cut, where a net counts only if at most one pin is astray.
+func (p *parts) tellCut(moved, e, from, left, joined uint32) {
+	pins, cost, to := p.pinsOf(e), p.costs[e], p.labels[moved]
+	size := uint32(len(pins))
+	if left+2 < size && joined+1 < size {
+		return
+	}
+	p.work += int64(size)
+	for _, u := range pins {
+		if u == moved {
+			continue
+		}
+		if left+1 == size {
+			p.penalty[u] -= cost
+		} else if left+2 == size && p.labels[u] != from {
+			p.reward(u, from, -cost)
+		}
+		if joined == size {
+			p.penalty[u] += cost
+		} else if joined+1 == size && p.labels[u] != to {
+			p.reward(u, to, cost)
+		}
+	}
+	p.changed = append(p.changed, pins[:min(len(pins), ignoredPins)]...)
+}

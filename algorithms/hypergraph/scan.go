@@ -1,0 +1,117 @@
+package hypergraph
+
+import (
+	"cmp"
+	"fmt"
+	"math/bits"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/worklist"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// refineOnDisk lowers the connectivity by label propagation, if there is room for two words for each net.
+// Those have a bit for each of 64 blocks: whether the net surely has a pin there, and surely just one.
+func (d *driver) refineOnDisk(l level, labels []uint32) (err error) {
+	const mostWindows = 8
+	a, loads := d.ws.NewArena(), make([]int64, d.K)
+	defer a.Free()
+	if d.ws.Require(17*int64(l.nets())+int64(l.Vertices), "") != nil || d.Objective == algorithms.Cut {
+		return nil
+	}
+	for v, label := range labels {
+		loads[label] += diskgraph.WeightAt(l.VertexWeights, v)
+	}
+	masks, s := extmem.Make[[2]uint64](a, l.nets()), worklist.New(d.ctx, a, l.Incidence)
+	defer s.Close()
+	windows := (d.K + mostBlocks - 1) / mostBlocks
+	for round := 0; round < min(mostWindows, windows)*algorithms.Pick(d.Preset, 2, 4, 8) && err == nil; round++ {
+		progress.From(d.ctx).Begin("refine", fmt.Sprint("round ", round+1), l.Incidence.Info().Arcs, progress.Arcs)
+		first := uint32(round % windows * mostBlocks)
+		clear(masks)
+		err = l.eachList(d.ctx, d.ws, a, func(_ int, e uint32, pins []uint32, _ bool) {
+			some, single := masks[e][0], masks[e][1]
+			for _, v := range pins {
+				bit := uint64(1) << (labels[v] - first)
+				some, single = some|bit, single&^bit|bit&^some
+			}
+			masks[e] = [2]uint64{some, single}
+		})
+		err = cmp.Or(err, s.Each(func(v uint32) {
+			if int(v) < l.Vertices && labels[v]-first < mostBlocks && (l.fixed == nil || l.fixed[v] == none) {
+				labels[v] = first + d.settle(l, s, masks, v, labels[v]-first, loads[first:], round)
+			}
+		}))
+	}
+	return err
+}
+
+// settle returns the best block for a vertex, and makes the masks and the loads agree.
+func (d *driver) settle(l level, s *worklist.Sweeper, masks [][2]uint64, v, from uint32, loads []int64, round int) uint32 {
+	var bonus [mostBlocks]int64
+	var penalty int64
+	near, weight := uint64(0), diskgraph.WeightAt(l.VertexWeights, v)
+	for t := range s.Neighbours(v) {
+		e := t - uint32(l.Vertices)
+		cost, others := diskgraph.WeightAt(l.NetWeights, e), masks[e][0]&^(1<<from)
+		penalty += cost * int64(^masks[e][1]>>from&1)
+		for near |= others; others != 0; others &= others - 1 {
+			bonus[bits.TrailingZeros64(others)] += cost
+		}
+	}
+	// Half of the moves that gain nothing are made, so that the next round finds others.
+	to, most := from, penalty-int64(hashing.At(uint64(round), uint64(v))&1)
+	for ; near != 0 && loads[from] > weight; near &= near - 1 {
+		if b := bits.TrailingZeros64(near); bonus[b] > most && loads[b]+weight <= d.limit {
+			to, most = uint32(b), bonus[b]
+		}
+	}
+	if to != from {
+		loads[from], loads[to] = loads[from]-weight, loads[to]+weight
+		for t := range s.Neighbours(v) {
+			mask := &masks[t-uint32(l.Vertices)]
+			mask[0], mask[1] = mask[0]&^(1<<from)|1<<to, mask[1]&^(1<<from|1<<to)
+		}
+	}
+	return to
+}
+
+// measure counts both objectives, by the true weights.
+func (d *driver) measure(l level, r *Result) error {
+	a := d.ws.NewArena()
+	defer a.Free()
+	workers := make([]struct {
+		seen              []uint32 // the last net of each block, from 1
+		blocks            int64
+		connectivity, cut int64
+		overflow          bool
+		_                 [64]byte
+	}, d.ws.Workers())
+	err := l.eachList(d.ctx, d.ws, a, func(worker int, e uint32, pins []uint32, whole bool) {
+		w := &workers[worker]
+		if w.seen == nil {
+			w.seen = extmem.Make[uint32](a, d.K)
+		}
+		for _, v := range pins {
+			if block := r.Labels[v]; w.seen[block] != e+1 {
+				w.seen[block], w.blocks = e+1, w.blocks+1
+			}
+		}
+		if cost := diskgraph.WeightAt(l.NetWeights, e); whole && w.blocks > 1 {
+			w.overflow = w.overflow || cost > (diskgraph.MaxWeight-w.connectivity)/(w.blocks-1)
+			w.connectivity, w.cut = w.connectivity+cost*(w.blocks-1), w.cut+cost
+		}
+		if whole {
+			w.blocks = 0
+		}
+	})
+	for _, w := range workers {
+		if r.Connectivity, r.Cut = r.Connectivity+w.connectivity, r.Cut+w.cut; w.overflow || r.Connectivity > diskgraph.MaxWeight {
+			return cmp.Or(err, diskgraph.ErrTooHeavy)
+		}
+	}
+	return err
+}

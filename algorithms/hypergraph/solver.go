@@ -1,0 +1,265 @@
+package hypergraph
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/portable"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// An effort says how hard one run tries.
+type effort struct {
+	CutNets bool
+	// Starts is the size of the portfolio, Rounds those of searches on a level, and FlowRounds those of flows.
+	Starts, Rounds, FlowRounds int
+	// Sweeps are those of annealing.
+	Sweeps int
+	// Unfold undoes the contractions one at a time.
+	Unfold bool
+}
+
+// A solver is one line of work.
+type solver struct {
+	effort
+	ctx  context.Context
+	ws   *extmem.Workspace
+	seed uint64
+}
+
+// hurried reports whether all that is not needed should be skipped.
+func (s solver) hurried() bool { return search.Hurried(s.ctx) }
+
+// with returns the solver for one of several steps.
+func (s solver) with(step int) solver {
+	s.seed = hashing.At(s.seed, uint64(step))
+	return s
+}
+
+// arity returns the most blocks that are refined at once. Their tables take 4 bytes for each vertex
+// and net and block.
+func arity(vertices, nets int) int {
+	const ample, least = 1 << 25, 16
+	return max(least, min(mostBlocks, ample/(vertices+nets+1)))
+}
+
+func (h *hyper) arity() int { return arity(h.len(), len(h.costs)) }
+
+// divide partitions into any number of blocks: at most arity at once, and then each of those further.
+// Each step takes its share of what the blocks have to spare.
+func (s solver) divide(h *hyper, labels []uint32, limits []int64, arity int) (err error) {
+	k := len(limits)
+	if k == 1 || h.len() == 0 {
+		clear(labels)
+		return nil
+	} else if k <= arity {
+		return s.afresh(h, labels, limits)
+	}
+	steps := int(math.Ceil(portable.Log(float64(k))/portable.Log(float64(arity)) - 1e-9))
+	groups := min(arity, int(math.Ceil(portable.Exp(portable.Log(float64(k))/float64(steps))-1e-9)))
+	first := func(group int) int { return group * k / groups }
+	sums, all, a := make([]int64, groups), 0.0, s.ws.NewArena()
+	defer a.Free()
+	for _, limit := range limits {
+		all += float64(limit)
+	}
+	spare := max(1, all/max(1, float64(h.total)))
+	for g := range sums {
+		sum := 0.0
+		for _, limit := range limits[first(g):first(g+1)] {
+			sum += float64(limit)
+		}
+		if sums[g] = limits[first(g)]; first(g+1)-first(g) > 1 {
+			sums[g] = int64(min(float64(h.total), math.Ceil(sum/spare*portable.Exp(portable.Log(spare)/float64(steps)))))
+		}
+	}
+	grouped := *h
+	if h.fixed != nil {
+		grouped.fixed = relabel(extmem.Clone(a, h.fixed), func(block uint32) uint32 { return uint32(((int(block)+1)*groups - 1) / k) })
+	}
+	if err := s.afresh(&grouped, labels, sums); err != nil {
+		return err
+	}
+	return s.eachPart(h, labels, groups, func(inner solver, g int, sub *hyper, vertices []uint32) error {
+		blocks, lo := extmem.Make[uint32](sub.arena, sub.len()), uint32(first(g))
+		relabel(sub.fixed, func(block uint32) uint32 { return block - lo })
+		err := inner.divide(sub, blocks, limits[lo:first(g+1)], arity)
+		for i, v := range vertices {
+			labels[v] = lo + blocks[i]
+		}
+		return err
+	})
+}
+
+// eachPart passes visit, in parallel, the hypergraph and the vertices of each of some labels, and a solver with one thread.
+func (s solver) eachPart(h *hyper, labels []uint32, parts int, visit func(inner solver, part int, sub *hyper, vertices []uint32) error) error {
+	a := s.ws.NewArena()
+	defer a.Free()
+	subs, vertices := h.split(s.ws, a, labels, parts, s.CutNets)
+	defer func() {
+		for _, sub := range subs {
+			sub.arena.Free()
+		}
+	}()
+	return s.ws.For(s.ctx, parts, func(_, part int) error {
+		defer subs[part].arena.Free()
+		inner := s.with(part)
+		inner.ws = s.ws.Limited(1)
+		return visit(inner, part, subs[part], vertices[part])
+	})
+}
+
+// relabel changes all labels but none, in place.
+func relabel(labels []uint32, change func(uint32) uint32) []uint32 {
+	for v, label := range labels {
+		if label != none {
+			labels[v] = change(label)
+		}
+	}
+	return labels
+}
+
+const (
+	// Coarsening ends at perBlock vertices for each block, at perSide for a bisection, and at perWarmBlock
+	// if there is a partition already. A level shrinks by the factor shrink at most.
+	perBlock, perSide, perWarmBlock, shrink = 40, 60, 20, 2.2
+	// Communities are found from communityVertices on.
+	communityVertices = 5000
+)
+
+// afresh is a multilevel run from nothing.
+func (s solver) afresh(h *hyper, labels []uint32, limits []int64) (err error) {
+	a, c := s.ws.NewArena(), cycle{limits: limits}
+	defer a.Free()
+	if h.len() > max(communityVertices, 2*perBlock*len(limits)) && len(h.costs) > 0 && !s.hurried() {
+		_, err = search.Attempt(s.ctx, func(ctx context.Context) (err error) {
+			c.within, err = s.communities(ctx, a, h)
+			return err
+		})
+	}
+	if err != nil {
+		return err
+	}
+	return s.run(h, labels, c)
+}
+
+// improve is a multilevel run that contracts nothing which the labels or any others cut, and starts
+// from the labels. So they get no worse.
+func (s solver) improve(h *hyper, labels, other []uint32, limits []int64) error {
+	a, c := s.ws.NewArena(), cycle{limits: limits, warm: true}
+	defer a.Free()
+	if other == nil {
+		c.within = extmem.Clone(a, labels)
+	} else {
+		c.within = semiext.Overlay(s.ws, a, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(other)).Of
+	}
+	return s.run(h, labels, c)
+}
+
+// A cycle is what a multilevel run passes to the next level.
+type cycle struct {
+	limits []int64
+	// within, if set, has labels that no cluster spans, and worth what to rate the nets by.
+	within []uint32
+	worth  []float32
+	// warm is set if the labels are a partition already.
+	warm  bool
+	depth int
+}
+
+// run coarsens a level, solves the next, and refines.
+func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	a, k := s.ws.NewArena(), len(c.limits)
+	defer a.Free()
+	wanted := perBlock * k
+	if k == 2 {
+		wanted = perSide * k
+	}
+	if c.warm {
+		wanted = perWarmBlock * k
+	}
+	var next step
+	if h.len() > wanted && (k > 2 && !c.warm || !s.hurried()) {
+		next = s.cluster(a, h, c.within, c.worth, h.total/int64(wanted)+1, max(wanted, int(float64(h.len())/shrink)))
+	}
+	switch {
+	case len(next.joins) > h.len()/stallShare:
+		err = s.above(a, h, labels, c, next)
+	case c.warm:
+	case c.within != nil && h.len() > 2*wanted && !s.hurried(): // the communities are too many
+		c.within = nil
+		return s.run(h, labels, c)
+	case k == 2:
+		s.bisect(h, labels, c.limits)
+	default:
+		initial := s.with(1)
+		initial.FlowRounds, initial.Sweeps, initial.Unfold = 0, 0, false
+		err = initial.divide(h, labels, c.limits, 2)
+	}
+	if a.Free(); err != nil {
+		return err
+	}
+	if !s.hurried() || c.depth == 0 && !c.warm {
+		s.refine(h, labels, c)
+	}
+	return s.ctx.Err()
+}
+
+// A level that loses under one vertex in stallShare is the last.
+const stallShare = 25
+
+func (s solver) above(a *extmem.Arena, h *hyper, labels []uint32, c cycle, next step) error {
+	coarse := h.contract(s.ws, next.Clustering)
+	defer coarse.arena.Free()
+	blocks := next.Restrict(a, labels)
+	if c.depth, c.worth = c.depth+1, nil; c.within != nil {
+		c.within = next.Restrict(a, c.within)
+	}
+	if err := s.with(0).run(coarse, blocks, c); err != nil {
+		return err
+	}
+	for v, cluster := range next.Of {
+		labels[v] = blocks[cluster]
+	}
+	if coarse.arena.Free(); s.Unfold && h.suitsUnfolding() {
+		s.unfold(h, next.joins, labels, c.limits)
+	}
+	return nil
+}
+
+// Flows run on the levels up to flowDepth. They gain little above.
+const flowDepth = 2
+
+func (s solver) refine(h *hyper, labels []uint32, c cycle) {
+	r := s.with(2).newRefiner(h, labels, c.limits)
+	defer r.scratch.Free()
+	r.reset()
+	r.rebalance()
+	if len(h.costs) > 0 {
+		r.anneal(s.Sweeps, h.typicalCost())
+	}
+	if r.refine(s.Rounds); s.FlowRounds > 0 && c.depth <= flowDepth {
+		before := r.cost
+		if r.refineByFlows(s.ctx, s.FlowRounds); r.cost < before {
+			r.refine(1)
+		}
+	}
+}
+
+// typicalCost returns the median of a sample of the nets.
+func (h *hyper) typicalCost() float64 {
+	var sample []int32
+	for e := 0; e < len(h.costs); e += len(h.costs)/101 + 1 {
+		sample = append(sample, h.costs[e])
+	}
+	slices.Sort(sample)
+	return float64(sample[len(sample)/2])
+}

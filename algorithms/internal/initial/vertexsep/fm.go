@@ -1,0 +1,174 @@
+package vertexsep
+
+import (
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/heap"
+)
+
+// A state is the sides of one level.
+type state struct {
+	graph   *diskgraph.CSR
+	weights []int64
+	sides   []uint32
+	loads   [3]int64
+	counts  [3]int
+	// members has at least the vertices of the separator.
+	members []uint32
+
+	queue  heap.Max
+	places []uint32 // the queue's, and 0 between searches
+	log    [][2]uint32
+}
+
+func (s *state) load(g *diskgraph.CSR, sides []uint32) {
+	s.graph, s.weights, s.sides, s.loads, s.counts, s.members = g, g.Column(diskgraph.VertexWeights), sides, [3]int64{}, [3]int{}, s.members[:0]
+	if len(s.places) < len(sides) {
+		s.places = make([]uint32, len(sides))
+		s.queue = heap.New(s.places)
+	}
+	for v, side := range sides {
+		if s.loads[side], s.counts[side] = s.loads[side]+diskgraph.WeightAt(s.weights, v), s.counts[side]+1; side == Between {
+			s.members = append(s.members, uint32(v))
+		}
+	}
+}
+
+func (s *state) set(v, side uint32) {
+	weight, old := diskgraph.WeightAt(s.weights, v), s.sides[v]
+	s.loads[old], s.counts[old] = s.loads[old]-weight, s.counts[old]-1
+	if s.sides[v], s.loads[side], s.counts[side] = side, s.loads[side]+weight, s.counts[side]+1; side == Between {
+		s.members = append(s.members, v)
+	}
+}
+
+// separator returns its vertices, each once.
+func (s *state) separator() []uint32 {
+	s.members = slices.DeleteFunc(s.members, func(v uint32) bool { return s.sides[v] != Between })
+	slices.Sort(s.members)
+	s.members = slices.Compact(s.members)
+	return s.members
+}
+
+func (s *Severer) score() (score search.Score) {
+	fullest := 0.0
+	for side, limit := range s.Limits {
+		if score.Flaw += float64(max(0, s.loads[side]-limit)); s.counts[side] == 0 {
+			score.Flaw += float64(s.loads[0]+s.loads[1]+s.loads[2]) + 1
+		}
+		fullest = max(fullest, float64(s.loads[side])/float64(limit+1))
+	}
+	score.Cost = float64(s.loads[Between]) + min(0.99, fullest)
+	return score
+}
+
+// maxPasses bounds the searches of a level. Each looks at the time every pollMoves.
+const maxPasses, pollMoves = 12, 1 << 10
+
+// improve searches towards each side in turn, until neither gains.
+func (s *Severer) improve() {
+	to := uint32(0)
+	if float64(s.loads[0])*float64(s.Limits[1]) > float64(s.loads[1])*float64(s.Limits[0]) {
+		to = 1
+	}
+	for pass, idle := 0, 0; pass < maxPasses && idle < 2 && !search.Hurried(s.ctx); pass, to = pass+1, 1-to {
+		before := s.score()
+		if idle++; s.search(to).Flaw < before.Flaw || s.loads[Between] < int64(before.Cost) {
+			idle = 0
+		}
+	}
+	s.balance()
+}
+
+// gain returns what the separator loses if one of its vertices goes to a side, and pulls in its
+// neighbours from the other.
+func (s *state) gain(v, to uint32) int64 {
+	gain := diskgraph.WeightAt(s.weights, v)
+	targets, _ := s.graph.Arcs(v)
+	for _, t := range targets {
+		if s.sides[t] == 1-to {
+			gain -= diskgraph.WeightAt(s.weights, t)
+		}
+	}
+	return gain
+}
+
+// search is one-sided FM: it moves vertices of the separator to one side, the best first, and goes
+// back to the best state that it has seen.
+func (s *Severer) search(to uint32) search.Score {
+	members := s.separator()
+	hashing.Shuffle(&s.random, members)
+	for _, v := range members {
+		s.queue.Set(v, s.gain(v, to))
+	}
+	best, kept, patience := s.score(), 0, min(s.Patience, 3*len(members)+8)
+	s.log = s.log[:0]
+	for fruitless, steps := 0, 0; s.queue.Len() > 0 && fruitless < patience; fruitless++ {
+		if steps++; steps%pollMoves == 0 && search.Hurried(s.ctx) {
+			break
+		}
+		v, _ := s.queue.Top()
+		if s.queue.Pop(); s.loads[to]+diskgraph.WeightAt(s.weights, v) > s.Limits[to] {
+			continue
+		}
+		s.set(v, to)
+		s.log = append(s.log, [2]uint32{v, Between})
+		targets, _ := s.graph.Arcs(v)
+		for _, u := range targets {
+			if s.sides[u] == 1-to {
+				s.pull(u, to)
+			}
+		}
+		if now := s.score(); now.Better(best) {
+			best, kept, fruitless = now, len(s.log), 0
+		}
+	}
+	s.queue.Clear()
+	for _, change := range slices.Backward(s.log[kept:]) {
+		s.set(change[0], change[1])
+	}
+	return best
+}
+
+// pull brings a vertex from the side that shrinks into the separator.
+func (s *state) pull(u, to uint32) {
+	s.set(u, Between)
+	s.log = append(s.log, [2]uint32{u, 1 - to})
+	weight := diskgraph.WeightAt(s.weights, u)
+	gain := weight
+	targets, _ := s.graph.Arcs(u)
+	for _, t := range targets {
+		if s.sides[t] == 1-to {
+			gain -= diskgraph.WeightAt(s.weights, t)
+		} else if s.queue.Has(t) {
+			s.queue.Set(t, s.queue.Key(t)+weight)
+		}
+	}
+	s.queue.Set(u, gain)
+}
+
+// balance sheds what searches could not: a vertex of a heavy side goes to the other if it has no
+// neighbour in its own, and else to the separator. Those of low degree go first.
+func (s *Severer) balance() {
+	for side := range uint32(2) {
+		for degree := 0; s.loads[side] > s.Limits[side] && degree/2 <= s.graph.Info().MaxDegree; degree = 2*degree + 1 {
+			for v := uint32(0); int(v) < len(s.sides) && s.loads[side] > s.Limits[side]; v++ {
+				if s.sides[v] != side || s.graph.Degree(v) > degree || diskgraph.WeightAt(s.weights, v) == 0 {
+					continue
+				}
+				weight := diskgraph.WeightAt(s.weights, v)
+				if s.set(v, Between); s.loads[1-side]+weight <= s.Limits[1-side] && !s.touches(v, side) {
+					s.set(v, 1-side)
+				}
+			}
+		}
+	}
+}
+
+func (s *state) touches(v, side uint32) bool {
+	targets, _ := s.graph.Arcs(v)
+	return slices.ContainsFunc(targets, func(t uint32) bool { return s.sides[t] == side })
+}

@@ -1,0 +1,208 @@
+package fm
+
+import (
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/heap"
+	"github.com/kerfgraph/kerf/internal/rating"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A result is the input and the output of one search.
+type result struct {
+	seed  uint32
+	moves []move
+	kept  int // the moves that are worth making
+	work  int64
+	_     [64]byte
+}
+
+// A searcher runs searches on one thread. Between them, its labels and loads
+// equal the shared ones.
+type searcher struct {
+	shared *refiner
+	labels diskgraph.Labels
+	rooms  []int64       // by the first weight
+	loads  semiext.Loads // kept only if they are not plain
+
+	queue  heap.Max
+	done   bitset.Set
+	undo   []uint32 // the members of done
+	sums   rating.Sums
+	buffer []uint32
+	_      [64]byte
+}
+
+func (s *searcher) init(a *extmem.Arena, r *refiner) {
+	n, k := r.graph.Len(), r.Blocks()+16
+	*s = searcher{shared: r, labels: r.Labels.Clone(a), rooms: extmem.Make[int64](a, k), queue: heap.New(extmem.Make[uint32](a, n))}
+	s.done, s.sums = extmem.Make[uint64](a, bitset.Words(n)), rating.NewSums(extmem.Make[int64](a, k), extmem.Make[uint32](a, k))
+	for block := range r.Blocks() {
+		s.rooms[block] = r.Limits[block*r.Width()] - r.Weights[block*r.Width()]
+	}
+	if !r.Plain() {
+		s.loads = r.Loads
+		s.loads.Weights = extmem.Clone(a, r.Weights)
+	}
+}
+
+func (s *searcher) apply(v, from, to uint32) {
+	weight := s.shared.weights.First(v)
+	if s.loads.Weights != nil {
+		s.loads.Shift(s.shared.weights.Of(v), from, to)
+	}
+	s.labels.Set(v, to)
+	s.rooms[from], s.rooms[to] = s.rooms[from]+weight, s.rooms[to]-weight
+}
+
+func (s *searcher) follow(moves []move) {
+	for _, m := range moves {
+		s.apply(m.vertex, m.from, m.to)
+	}
+}
+
+// connect fills the sums for a vertex, and the buffer with its neighbours' labels.
+func (s *searcher) connect(labels *diskgraph.Labels, v uint32) {
+	const step = 1 << 15 // bounds the buffer; only a hub has more arcs
+	targets, weights := s.shared.graph.Arcs(v)
+	for len(targets) > 0 {
+		n := min(step, len(targets))
+		s.buffer = slices.Grow(s.buffer[:0], n)[:n]
+		labels.Gather(s.buffer, targets[:n])
+		if s.sums.AddAll(s.buffer, weights); weights != nil {
+			weights = weights[n:]
+		}
+		targets = targets[n:]
+	}
+}
+
+// strongest returns a vertex's weight towards its own block and the best other.
+func (s *searcher) strongest(labels *diskgraph.Labels, v uint32) (own, best int64) {
+	s.connect(labels, v)
+	from := labels.At(v)
+	for _, block := range s.sums.Labels() {
+		if block != from {
+			best = max(best, s.sums.Of(block))
+		}
+	}
+	own = s.sums.Of(from)
+	s.sums.Clear()
+	return own, best
+}
+
+// rate returns the best move to a neighbouring block with room. If there is none,
+// the move goes nowhere.
+func (s *searcher) rate(v uint32) (m move, gain int64) {
+	s.connect(&s.labels, v)
+	r := s.shared
+	from, weight := s.labels.At(v), r.weights.First(v)
+	m = move{v, from, from}
+	for _, block := range s.sums.Labels() {
+		sum := s.sums.Of(block)
+		switch {
+		case block == from:
+			continue
+		case r.Tolls != nil:
+			sum -= r.toll(move{v, from, block}, weight, s.rooms[from], s.rooms[block])
+		case s.loads.Weights != nil:
+			if sum < gain || !s.loads.Admits(r.weights.Of(v), from, block) {
+				continue
+			}
+		case s.rooms[block] < weight:
+			continue
+		}
+		if sum > gain || sum == gain && s.rooms[block] > s.rooms[m.to] {
+			m.to, gain = block, sum
+		}
+	}
+	gain -= s.sums.Of(from)
+	s.sums.Clear()
+	return m, gain
+}
+
+// A walk is the gains since a search's best. It is hopeless once their drift is
+// large against their spread (Osipov and Sanders, 2010).
+type walk struct{ steps, sum, squares float64 }
+
+// A walk has at least minSteps. A higher spreadFactor lets it go on for longer.
+const minSteps, spreadFactor = 4, 3
+
+func (w *walk) hopeless(gain int64) bool {
+	g := float64(gain)
+	w.steps, w.sum, w.squares = w.steps+1, w.sum+g, w.squares+float64(g*g)
+	return w.steps >= minSteps && float64(w.sum*w.sum)*(1+spreadFactor/w.steps) > spreadFactor*w.squares
+}
+
+const (
+	// rateWork is the cost of turning to a vertex, in arcs.
+	rateWork = 8
+	// On a dense graph a search could rate every vertex after each move. It stops
+	// after 1 in searchShare arcs, or minSearchWork.
+	searchShare, minSearchWork = 128, 1 << 16
+)
+
+func (s *searcher) search(out *result) {
+	r := s.shared
+	s.queue.Set(out.seed, r.bound(out.seed))
+	out.moves, out.kept, out.work = out.moves[:0], 0, 0
+	var total, best int64
+	var since walk
+	for most := max(minSearchWork, int64(len(r.graph.Targets))/searchShare); s.queue.Len() > 0 && out.work < most; {
+		v, bound := s.queue.Top()
+		m, gain := s.rate(v)
+		out.work += int64(r.graph.Degree(v)) + rateWork
+		if m.to != m.from && gain < bound {
+			s.queue.Set(v, gain)
+			if top, _ := s.queue.Top(); top != v {
+				continue
+			}
+		}
+		s.queue.Pop()
+		s.done.Add(v)
+		if s.undo = append(s.undo, v); m.to == m.from {
+			if len(s.undo) > 2*len(out.moves)+r.Fruitless {
+				break
+			}
+			continue
+		}
+		s.apply(v, m.from, m.to)
+		out.moves, total = append(out.moves, m), total+gain
+		if total >= best {
+			out.kept = len(out.moves)
+		}
+		if total > best {
+			best, since = total, walk{}
+		} else if since.hopeless(gain) || int(since.steps) >= r.Fruitless {
+			break
+		}
+		s.spread(m)
+		out.work += 2 * int64(r.graph.Degree(v))
+	}
+	s.queue.Clear()
+	for _, v := range s.undo {
+		s.done.Remove(v)
+	}
+	for _, m := range out.moves {
+		s.apply(m.vertex, m.to, m.from)
+	}
+	s.undo = s.undo[:0]
+}
+
+// spread queues the neighbours of the vertex that was rated last, and has moved.
+func (s *searcher) spread(m move) {
+	r := s.shared
+	targets, weights := r.graph.Arcs(m.vertex)
+	for i, t := range targets[:min(len(targets), len(s.buffer))] {
+		change := m.effect(s.buffer[i]) * diskgraph.WeightAt(weights, i)
+		if s.queue.Has(t) {
+			s.queue.Set(t, s.queue.Key(t)+change)
+		} else if change > 0 && !s.done.Has(t) && r.mobile(t) {
+			if key := r.bound(t) + change; key >= r.floor {
+				s.queue.Set(t, key)
+			}
+		}
+	}
+}

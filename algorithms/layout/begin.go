@@ -1,0 +1,54 @@
+package layout
+
+import (
+	"math"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/portable"
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// begin places the coarsest level, all of whose distances are known, by stochastic gradient descent (Zheng,
+// Pawar and Goodman, 2019). Its first long steps undo most folds, and of several starts it keeps the
+// one with the least stress.
+func (p painter) begin(l *level, masses []float64) {
+	const sweeps, lastStep = 30, 0.1
+	type pair struct {
+		u, v           int
+		length, weight float64
+	}
+	n, random := l.Len(), hashing.Stream(p.seed)
+	pairs, trial := make([]pair, 0, n*n/2), make([]Point, n)
+	lightest, heaviest, longest, least := math.Inf(1), 0.0, 0.0, math.Inf(1)
+	for u := range n {
+		for v := range u {
+			length := max(1e-100, float64(l.far[u*n+v]+l.far[v*n+u])/2)
+			weight := masses[u] * masses[v] / (length * length)
+			pairs, lightest, heaviest, longest = append(pairs, pair{u, v, length, weight}), min(lightest, weight), max(heaviest, weight), max(longest, length)
+		}
+	}
+	for start := 0; start < min(1+n/8, algorithms.Pick(p.preset, 4, 12, 24)) && n > 1; start++ {
+		for v := range trial {
+			trial[v] = inDisc(Point{}, longest, random.Next())
+		}
+		for sweep := range sweeps {
+			step := portable.Exp(portable.Log(lastStep*lightest/heaviest)*float64(sweep)/(sweeps-1)) / lightest
+			hashing.Shuffle(&random, pairs)
+			for _, e := range pairs {
+				u, v := &trial[e.u], &trial[e.v]
+				share := min(1, e.weight*step) * (1 - e.length/(distance(*u, *v)+1e-200)) / 2
+				x, y := float64(share*(u[0]-v[0])), float64(share*(u[1]-v[1]))
+				*u, *v = Point{u[0] - x, u[1] - y}, Point{v[0] + x, v[1] + y}
+			}
+		}
+		stress := 0.0
+		for _, e := range pairs {
+			off := distance(trial[e.u], trial[e.v]) - e.length
+			stress += float64(e.weight * off * off)
+		}
+		if stress < least {
+			least = stress
+			copy(l.points, trial)
+		}
+	}
+}

@@ -1,0 +1,153 @@
+package mapping
+
+import (
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/portable"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// An annealer moves and swaps vertices under the true objective. It draws arcs between processors,
+// and keeps the cost by each change's gain.
+type annealer struct {
+	mapper
+	labels  []uint32
+	weights []int64
+	load    []int64
+	sizes   []int
+	random  hashing.Stream
+	// border has at least the vertices with a neighbour elsewhere, and listed marks them.
+	border []uint32
+	listed []bool
+	gained int64
+}
+
+const (
+	// The temperature falls from heat times the mean cost of an edge between processors, in stages.
+	heat, cooling, stages = 0.12, 0.85, 24
+	// hubDegree is the degree above which a vertex is drawn the less often.
+	hubDegree = 64
+)
+
+// anneal leaves labels that are no worse.
+func (m mapper) anneal(t search.Turn, labels []uint32) error {
+	if search.Hurried(t.Context) {
+		return t.Context.Err()
+	}
+	a := &annealer{mapper: m, labels: slices.Clone(labels), weights: m.graph.Column(diskgraph.VertexWeights), load: search.Loads(m.graph, labels, m.processors()), random: hashing.Stream(t.Seed)}
+	a.sizes, a.listed = make([]int, m.processors()), make([]bool, len(labels))
+	cut := 0
+	for v, label := range labels {
+		a.sizes[label]++
+		targets, _ := m.graph.Arcs(uint32(v))
+		for _, u := range targets {
+			if labels[u] != label {
+				cut++
+				a.list(uint32(v))
+			}
+		}
+	}
+	if cut == 0 {
+		return nil
+	}
+	temperature, best := heat*2*float64(m.cost(labels))/float64(cut), int64(0)
+	degree := float64(len(m.graph.Targets)) / float64(len(labels))
+	draws := int(min(float64(len(a.border))*algorithms.Pick(m.Preset, 4.0, 40, 400), algorithms.Pick(m.Preset, 2e5, 2e6, 2e7)/degree+2*float64(len(a.border))))
+	for stage := range stages {
+		if temperature *= cooling; stage >= stages-2 {
+			temperature = 0
+		}
+		for i := range draws {
+			if a.draw(temperature); i%(1<<16) == 0 && search.Hurried(t.Context) {
+				return t.Context.Err()
+			}
+		}
+		if a.gained > best {
+			best = a.gained
+			copy(labels, a.labels)
+		}
+	}
+	return nil
+}
+
+func (a *annealer) list(v uint32) {
+	if !a.listed[v] {
+		a.listed[v], a.border = true, append(a.border, v)
+	}
+}
+
+// gain returns what the cost loses if a vertex goes to a processor.
+func (a *annealer) gain(v, to uint32) (gain int64) {
+	from := a.labels[v]
+	targets, weights := a.graph.Arcs(v)
+	between, last, change := a.distance(from, to), from, int64(0)
+	change = -between
+	for i, t := range targets {
+		if at := a.labels[t]; at != last {
+			last, change = at, a.distance(from, at)-a.distance(to, at)
+		}
+		gain += change * diskgraph.WeightAt(weights, i)
+	}
+	return gain
+}
+
+func (a *annealer) move(v, to uint32) {
+	from, weight := a.labels[v], diskgraph.WeightAt(a.weights, v)
+	a.labels[v], a.load[from], a.load[to], a.sizes[from], a.sizes[to] = to, a.load[from]-weight, a.load[to]+weight, a.sizes[from]-1, a.sizes[to]+1
+}
+
+func (a *annealer) neighbour(v uint32) uint32 {
+	targets, _ := a.graph.Arcs(v)
+	return targets[a.random.Below(len(targets))]
+}
+
+// draw tries to move a vertex to a neighbour's processor or, if that is full, to swap it with
+// a vertex there or near there.
+func (a *annealer) draw(temperature float64) {
+	v := a.border[a.random.Below(len(a.border))]
+	u := a.neighbour(v)
+	if a.labels[u] == a.labels[v] || a.random.Below(a.graph.Degree(v)) >= hubDegree {
+		return
+	} else if a.Limit == 1 { // to take a neighbour's place brings it no nearer
+		u = a.neighbour(u)
+	}
+	from, to, weight := a.labels[v], a.labels[u], diskgraph.WeightAt(a.weights, v)
+	gain, least := a.gain(v, to), 0.0
+	if gain < 0 || a.load[to]+weight > a.Limit {
+		least = temperature * portable.Log(float64(a.random.Next()>>11+1)/(1<<53))
+	}
+	movers := []uint32{v, u}[:1]
+	if a.load[to]+weight <= a.Limit && a.sizes[from] > 1 {
+		if float64(gain) < least {
+			return
+		}
+		a.move(v, to)
+	} else {
+		for range 2 { // a walk along the border
+			if next := a.neighbour(u); a.labels[next] == to {
+				u = next
+			}
+		}
+		other := diskgraph.WeightAt(a.weights, u)
+		if from == to || a.load[to]+weight-other > a.Limit || a.load[from]-weight+other > a.Limit || a.random.Below(a.graph.Degree(u)) >= hubDegree {
+			return
+		}
+		a.move(v, to)
+		if gain += a.gain(u, from); float64(gain) < least {
+			a.move(v, from)
+			return
+		}
+		a.move(u, from)
+		movers = append(movers, u)
+	}
+	a.gained += gain
+	for _, mover := range movers {
+		targets, _ := a.graph.Arcs(mover)
+		for _, t := range targets {
+			a.list(t)
+		}
+	}
+}

@@ -1,0 +1,149 @@
+package mincut
+
+import (
+	"context"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/worklist"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/heap"
+	"github.com/kerfgraph/kerf/internal/unionfind"
+)
+
+// uniteByOrders visits the vertices in a maximum adjacency order (Nagamochi, Ono and Ibaraki, 1994).
+// An edge that brings a vertex's weight towards the visited ones up to the bound joins two that no
+// lighter cut parts, and the visited vertices are a cut themselves. That holds within any
+// subgraph, so threads take ranges of the vertices, as long as that unites many.
+func (s *solver) uniteByOrders(a *extmem.Arena, l *level, g *diskgraph.CSR, f unionfind.Forest, seed uint64) error {
+	n := g.Len()
+	attached, turns, links := extmem.Make[int64](a, n), extmem.Make[uint32](a, n), extmem.Make[[2]uint32](a, n)
+	for bounds := worklist.Ranges(g); ; bounds = []uint32{0, uint32(n)} {
+		orders, united := make([]order, len(bounds)-1), 0
+		err := s.ws.For(s.ctx, len(orders), func(_, i int) error {
+			lo, hi := bounds[i], bounds[i+1]
+			o := order{graph: g, lo: lo, attached: attached[lo:hi], turns: turns[lo:hi], bound: s.bound}
+			err := o.visit(s.ctx, f, newQueue(links[lo:hi], s.bound), uint32(hashing.At(seed, uint64(i))%uint64(hi-lo)))
+			orders[i] = o
+			return err
+		})
+		for _, o := range orders {
+			s.offer(l, o.bound, func(v uint32) bool { return v-o.lo < uint32(len(o.turns)) && o.turns[v-o.lo] <= o.prefix })
+			united += o.united
+		}
+		if err != nil || len(orders) == 1 || united > n/fewUnited {
+			return err
+		}
+		clear(attached)
+		clear(turns)
+		clear(links)
+	}
+}
+
+// A step that unites under one vertex in fewUnited gives way to a dearer one.
+const fewUnited = 8
+
+// An order is that of a range. Its vertices count from lo.
+type order struct {
+	graph    *diskgraph.CSR
+	lo       uint32
+	attached []int64  // the weight towards visited vertices
+	turns    []uint32 // from 1, or 0 if the vertex is not visited
+	// bound is the lightest cut, which the vertices up to the turn prefix make, unless that is 0.
+	bound  int64
+	prefix uint32
+	united int
+}
+
+func (o *order) visit(ctx context.Context, f unionfind.Forest, q *queue, start uint32) error {
+	const turnsPerCheck = 1 << 14
+	n, cut, attached, turns := uint32(len(o.turns)), int64(0), o.attached, o.turns
+	for turn := uint32(1); turn <= n; turn++ {
+		v, ok := q.pop()
+		for ; !ok; start = (start + 1) % n {
+			v, ok = start, turns[start] == 0
+		}
+		if turns[v] = turn; turn%turnsPerCheck == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if cut += o.graph.Volume(o.lo+v) - 2*attached[v]; cut < o.bound && int(turn) < o.graph.Len() {
+			o.bound, o.prefix = cut, turn
+		}
+		targets, weights := o.graph.Arcs(o.lo + v)
+		for i, t := range targets {
+			if t -= o.lo; t >= n || turns[t] != 0 {
+				continue
+			}
+			before := attached[t]
+			attached[t] += diskgraph.WeightAt(weights, i)
+			if q.raise(t, before, attached[t]); attached[t] >= o.bound {
+				if f.Unite(o.lo+v, o.lo+t); before < o.bound {
+					o.united++
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// A queue yields the vertex with the highest key, where all keys from its cap on are alike. It has
+// a list for each key, or else a heap if the cap is high.
+type queue struct {
+	cap, top int64
+	// links has the vertex before and the one after in a ring, and heads the first of each ring, from 1.
+	links [][2]uint32
+	heads []uint32
+	heap  heap.Max
+}
+
+const mostBuckets = 1 << 12
+
+func newQueue(links [][2]uint32, limit int64) *queue {
+	if limit > mostBuckets {
+		return &queue{cap: limit, heap: heap.New(extmem.Words(links))}
+	}
+	return &queue{cap: limit, links: links, heads: make([]uint32, limit+1)}
+}
+
+// raise changes a key. A vertex with the key 0 is not in the queue.
+func (q *queue) raise(v uint32, from, to int64) {
+	if to = min(to, q.cap); from >= to {
+		return
+	} else if q.heads == nil {
+		q.heap.Set(v, to)
+		return
+	} else if from > 0 {
+		q.unlink(v, from)
+	}
+	if q.top = max(q.top, to); q.heads[to] == 0 {
+		q.heads[to], q.links[v] = v+1, [2]uint32{v, v}
+		return
+	}
+	first := q.heads[to] - 1
+	last := q.links[first][0]
+	q.links[v], q.links[last][1], q.links[first][0] = [2]uint32{last, first}, v, v
+}
+
+func (q *queue) unlink(v uint32, key int64) {
+	before, after := q.links[v][0], q.links[v][1]
+	if q.links[before][1], q.links[after][0] = after, before; after == v {
+		q.heads[key] = 0
+	} else if q.heads[key] == v+1 {
+		q.heads[key] = after + 1
+	}
+}
+
+func (q *queue) pop() (v uint32, ok bool) {
+	if q.heap.Len() > 0 {
+		v, _ = q.heap.Top()
+		q.heap.Pop()
+		return v, true
+	}
+	for ; q.top > 0; q.top-- {
+		if head := q.heads[q.top]; head > 0 {
+			q.unlink(head-1, q.top)
+			return head - 1, true
+		}
+	}
+	return 0, false
+}

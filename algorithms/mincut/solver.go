@@ -1,0 +1,216 @@
+package mincut
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/unionfind"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A solver keeps the lightest cut so far.
+type solver struct {
+	ctx      context.Context
+	ws       *extmem.Workspace
+	seed     uint64
+	bound    int64
+	side     bitset.Set
+	patience int64 // of the last flows
+}
+
+// A level is a contraction of the graph.
+type level struct {
+	diskgraph.Graph
+	fine int
+	// of has the vertex of this level for each of the fine ones. It is nil if they are the same.
+	of []uint32
+	// arena is nil while the graph and the map are borrowed.
+	arena *extmem.Arena
+}
+
+func (l *level) close() {
+	if l.arena != nil {
+		_ = l.Close() // it was only read
+		l.arena.Free()
+	}
+}
+
+// offer takes a cut of a level if it is the lightest so far.
+func (s *solver) offer(l *level, cut int64, inside func(v uint32) bool) {
+	if cut >= s.bound {
+		return
+	}
+	s.bound = cut
+	clear(s.side)
+	for v := range uint32(l.fine) {
+		if l.of == nil && inside(v) || l.of != nil && inside(l.of[v]) {
+			s.side.Add(v)
+		}
+	}
+}
+
+// contract replaces a level by the next.
+func (s *solver) contract(l *level, c semiext.Clustering) (err error) {
+	next := level{fine: l.fine, arena: s.ws.NewArena()}
+	if next.Graph, err = semiext.Contract(s.ctx, s.ws, l.Graph, c, multilevel.Above(s.ws, l.Graph)); err != nil {
+		return err
+	}
+	if l.arena != nil {
+		_ = l.Close() // it was only read
+		next.of, next.arena = l.of, l.arena
+	}
+	if next.of == nil {
+		next.of = extmem.Make[uint32](next.arena, l.fine)
+	}
+	if l.of == nil {
+		copy(next.of, c.Of)
+	}
+	for v, old := range l.of {
+		next.of[v] = c.Of[old]
+	}
+	*l = next
+	return nil
+}
+
+// solve shrinks a level until its cuts are known, and closes it.
+func (s *solver) solve(l *level, heuristic bool) error {
+	defer l.close()
+	for guessed, round := heuristic, 0; l.Info().Vertices > 1 && s.bound > 0; round++ {
+		if err := s.load(l); err != nil {
+			return err
+		}
+		info := l.Info()
+		g, loaded := l.Graph.(*diskgraph.CSR)
+		if large := info.Vertices > guessedVertices; !guessed && loaded && large && s.ws.Available() >= multilevel.Footprint(info) {
+			if err := s.solve(&level{Graph: g, fine: l.fine, of: l.of}, true); err != nil {
+				return err
+			}
+			guessed = true
+		}
+		progress.From(s.ctx).Begin("contract", multilevel.Describe(info, round), 0, progress.Arcs)
+		if err := s.shrink(l, heuristic, round); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// load brings a level into memory if it fits.
+func (s *solver) load(l *level) error {
+	if _, loaded := l.Graph.(*diskgraph.CSR); loaded || !multilevel.Fits(s.ws)(l.Info()) {
+		return nil
+	}
+	g, err := diskgraph.Load(s.ctx, s.ws, l.Graph)
+	if err != nil {
+		return err
+	}
+	next := level{g, l.fine, nil, s.ws.NewArena()}
+	if l.of != nil {
+		next.of = extmem.Clone(next.arena, l.of)
+	}
+	l.close()
+	*l = next
+	return nil
+}
+
+const (
+	// A level of up to guessedVertices is solved exactly.
+	guessedVertices = 2000
+	// A guess clusters for guessRounds, and no cluster takes more than one of guessShares of the
+	// graph: one that floods it would hide every cut.
+	guessRounds, guessShares = 3, 16
+	// A step on disk that removes under one vertex in stallShare has stalled.
+	stallShare = 200
+	// A guess goes on despite that for up to stalledGuesses rounds, as its clusterings may yet shrink it.
+	stalledGuesses = 200
+)
+
+// shrink contracts a level once.
+func (s *solver) shrink(l *level, heuristic bool, round int) error {
+	a, info := s.ws.NewArena(), l.Info()
+	defer a.Free()
+	g, loaded := l.Graph.(*diskgraph.CSR)
+	if err := s.offerVertices(l); err != nil || s.bound == 0 {
+		return err
+	}
+	if heuristic && info.Vertices > guessedVertices && round%2 == 0 {
+		o := semiext.ClusterOptions{Seed: hashing.At(s.seed, uint64(round)), Rounds: guessRounds, MaxWeight: info.VertexWeight/guessShares + 1}
+		c, err := semiext.Cluster(s.ctx, s.ws, a, l.Graph, o)
+		if err != nil || c.Count == info.Vertices || c.Count == 1 {
+			return err
+		}
+		return s.contract(l, c)
+	}
+	var c semiext.Clustering
+	var err error
+	if loaded {
+		c, err = s.uniteInMemory(a, l, g, hashing.At(s.seed, uint64(round)))
+	} else if c, err = s.uniteOnDisk(a, l, heuristic); err == nil && s.bound > 0 && c.Count >= info.Vertices-info.Vertices/stallShare {
+		if heuristic && round < stalledGuesses {
+			return nil
+		}
+		err = s.ws.Require(max(multilevel.Footprint(info), s.ws.Available()+1), "a minimum cut of this graph, which no longer shrinks on disk,")
+	}
+	if err != nil || s.bound == 0 {
+		return err
+	}
+	return s.contract(l, c)
+}
+
+func (s *solver) uniteInMemory(a *extmem.Arena, l *level, g *diskgraph.CSR, seed uint64) (c semiext.Clustering, err error) {
+	if err := s.ws.Require(memoryBytes*int64(g.Len()), "finding a minimum cut"); err != nil {
+		return c, err
+	}
+	scratch := s.ws.NewArena()
+	defer scratch.Free()
+	f := unionfind.New(extmem.Make[uint32](a, g.Len()))
+	if err = s.uniteByOrders(scratch, l, g, f, seed); err == nil {
+		scratch.Free()
+		err = s.uniteLocally(scratch, g, f)
+	}
+	if scratch.Free(); err == nil && f.Sets() > g.Len()-g.Len()/fewUnited && flowBytes(g.Info()) <= s.ws.Available() {
+		s.patience = min(2*s.patience+firstPatience, math.MaxInt64/(g.Info().Arcs+1)/4)
+		err = s.uniteByFlows(scratch, l, g, f, s.patience*g.Info().Arcs)
+	}
+	c.Of, c.Count = f.Number()
+	return c, err
+}
+
+// The first flows may read the graph firstPatience times, and later ones twice as often.
+const firstPatience = 16
+
+// memoryBytes is what a step in memory takes for each vertex.
+const memoryBytes = 32
+
+// offerVertices offers the lightest cut around one vertex.
+func (s *solver) offerVertices(l *level) error {
+	type lightest struct {
+		cut, sum int64
+		vertex   uint32
+		_        [64]byte
+	}
+	all, scanner := slices.Repeat([]lightest{{cut: math.MaxInt64}}, s.ws.Workers()), diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
+	defer scanner.Close()
+	err := scanner.Each(nil, func(worker int, c *diskgraph.Chunk) {
+		w := &all[worker]
+		for v := c.First; v < c.End(); v++ {
+			if w.sum += c.Volume(v); c.More {
+				break
+			} else if w.sum < w.cut || w.sum == w.cut && v < w.vertex {
+				w.cut, w.vertex = w.sum, v
+			}
+			w.sum = 0
+		}
+	})
+	best := slices.MinFunc(all, func(a, b lightest) int { return cmp.Or(cmp.Compare(a.cut, b.cut), cmp.Compare(a.vertex, b.vertex)) })
+	s.offer(l, best.cut, func(v uint32) bool { return v == best.vertex })
+	return err
+}

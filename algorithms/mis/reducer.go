@@ -1,0 +1,181 @@
+package mis
+
+import (
+	"context"
+	"math"
+	"math/bits"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// A reducer applies the rules to a range of the vertices. A vertex whose neighbourhood has changed
+// waits in a queue for each kind of rule, and a dearer kind runs only when the cheaper have nothing to do.
+type reducer struct {
+	*dynamic
+	ctx       context.Context
+	steps     int
+	hurried   bool
+	arena     *extmem.Arena
+	lo, hi    uint32
+	free, end int64 // of its part of the pool
+	clock     uint32
+	queues    [queues]queue
+
+	// credit is the arcs that each rule may still read. work and removed only ever grow.
+	credit        [confinementRule + 1]int64
+	work, removed int64
+
+	log    undoLog
+	offset int64 // the weight that the set has gained
+
+	few, more []uint32 // scratch
+}
+
+// The queues are for vertices with up to two neighbours, for rules that look at the neighbours'
+// lists, and for those that look further.
+const (
+	lowQueue = iota
+	nearQueue
+	farQueue
+	queues
+)
+
+// The rules that cost credit.
+const (
+	heavyRule = iota
+	dominationRule
+	twinRule
+	confinementRule
+)
+
+var rules = [...]func(r *reducer, v uint32){heavyRule: (*reducer).outweigh, dominationRule: (*reducer).dominate, twinRule: (*reducer).mergeTwins, confinementRule: (*reducer).confine}
+
+// A rule starts with credit to read the graph startingCredit times, but with no more than once plus
+// ampleCredit arcs. It earns wage for each vertex that it removes. To turn to a list costs listCost.
+const startingCredit, ampleCredit, wage, listCost = 64, 1 << 24, 2048, 8
+
+// A queue holds each vertex once at most.
+type queue struct {
+	ring       []uint32
+	head, size int
+}
+
+func (q *queue) push(v uint32) {
+	at := q.head + q.size
+	if at >= len(q.ring) {
+		at -= len(q.ring)
+	}
+	q.ring[at], q.size = v, q.size+1
+}
+
+func (q *queue) pop() uint32 {
+	v := q.ring[q.head]
+	if q.head, q.size = q.head+1, q.size-1; q.head == len(q.ring) {
+		q.head = 0
+	}
+	return v
+}
+
+func (r *reducer) wake(v uint32) {
+	wanted := uint8(1<<nearQueue | 1<<farQueue)
+	if r.degree[v] <= 2 {
+		wanted |= 1 << lowQueue
+	}
+	if r.flags[v]&open != 0 {
+		return
+	}
+	for wanted &^= r.flags[v]; wanted != 0; wanted &= wanted - 1 {
+		r.queues[bits.TrailingZeros8(wanted)].push(v)
+		r.flags[v] |= wanted & -wanted
+	}
+}
+
+func (r *reducer) wakeAll() {
+	for v := r.lo; v < r.hi; v++ {
+		r.wake(v)
+	}
+}
+
+// exhaust applies the rules of the queues up to one, until those are empty or the context ends. Once that
+// is hurried, it keeps to the lowest.
+func (r *reducer) exhaust(last int) {
+	const stepsPerCheck = 1 << 12
+	for queue := lowQueue; queue <= last && (queue == lowQueue || !r.hurried); {
+		if r.steps++; r.steps%stepsPerCheck == 0 {
+			if r.hurried = search.Hurried(r.ctx); r.ctx.Err() != nil {
+				return
+			}
+		}
+		if r.queues[queue].size == 0 {
+			queue++
+			continue
+		}
+		v := r.queues[queue].pop()
+		r.flags[v] &^= 1 << queue
+		switch {
+		case r.flags[v]&gone != 0:
+			continue
+		case queue == lowQueue:
+			r.reduceLow(v)
+		case queue == nearQueue:
+			r.try(heavyRule, v)
+			r.try(dominationRule, v)
+			r.try(twinRule, v)
+		default:
+			r.try(confinementRule, v)
+		}
+		queue = lowQueue
+	}
+}
+
+// try applies a rule while it pays its way.
+func (r *reducer) try(rule int, v uint32) {
+	if r.credit[rule] > 0 && r.flags[v]&gone == 0 {
+		work, removed := r.work, r.removed
+		rules[rule](r, v)
+		r.credit[rule] += wage*(r.removed-removed) - (r.work - work)
+	}
+}
+
+// peel removes the vertex that stands most in the way, and reduces, until the graph is empty
+// (Chang, Li and Zhang, 2017). The result is no longer exact. A vertex is judged by its degree or, if
+// there are weights, by how far its neighbours outweigh it.
+func (r *reducer) peel(last int, stop func(v uint32) bool) {
+	// Keys are on a logarithmic scale with fineBits between powers of two.
+	const fineBits, powers = 6, 40
+	key := func(v uint32) int {
+		pressure := float64(r.degree[v])
+		if !r.uniform {
+			pressure = 0
+			for _, t := range r.list(v) {
+				pressure += float64(r.weight[t])
+			}
+			pressure /= float64(r.weight[v]) + 0.5
+		}
+		return int(min(powers<<fineBits-1, (math.Float64bits(1+pressure)-math.Float64bits(1))>>(52-fineBits)))
+	}
+	r.exhaust(last)
+	heads, next := make([]uint32, powers<<fineBits), extmem.Make[uint32](r.arena, len(r.flags)) // from 1
+	for v := range r.hi {
+		if r.flags[v]&gone == 0 {
+			head := &heads[key(v)]
+			next[v], *head = *head, v+1
+		}
+	}
+	for top := len(heads) - 1; top >= 0; top-- {
+		for heads[top] > 0 && (!r.hurried || r.ctx.Err() == nil) {
+			v := heads[top] - 1
+			if heads[top] = next[v]; r.flags[v]&gone != 0 {
+				continue
+			} else if now := key(v); now < top {
+				next[v], heads[now] = heads[now], v+1
+			} else if stop != nil && stop(v) {
+				return
+			} else {
+				r.remove(v)
+				r.exhaust(last)
+			}
+		}
+	}
+}

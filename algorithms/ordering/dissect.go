@@ -1,0 +1,149 @@
+package ordering
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/initial/vertexsep"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A dissector orders a kernel by dissecting the graph of its twins.
+type dissector struct {
+	Options
+	ctx    context.Context
+	ws     *extmem.Workspace
+	kernel *diskgraph.CSR
+	// The kernel's vertices of twin t are members[starts[t]:starts[t+1]].
+	members, starts []uint32
+	positions       []uint32
+}
+
+// A piece is a subgraph of some twins, which get the positions from first on.
+type piece struct {
+	*diskgraph.CSR
+	twins []uint32
+	first uint32
+}
+
+type worker struct {
+	*vertexsep.Severer
+	leaf
+}
+
+const (
+	// A piece of up to leafVertices is not dissected.
+	leafVertices = 100
+	// A side may have the share sideShare of a piece. Uneven sides allow smaller separators.
+	sideShare = 0.68
+	// Pieces are dissected a level at a time until there are parallelPieces, which threads then finish.
+	parallelPieces = 64
+	// A piece gets several tries if it has 1 in largeShare of the kernel.
+	largeShare = 24
+)
+
+// dissectAll takes over the graph.
+func (d *dissector) dissectAll(g *diskgraph.CSR) (err error) {
+	all := piece{CSR: g, twins: make([]uint32, g.Len())}
+	for t := range all.twins {
+		all.twins[t] = uint32(t)
+	}
+	ws := d.ws.Affording(g.Info().Bytes())
+	workers, effort := make([]worker, ws.Workers()), vertexsep.Effort{Starts: 4, Patience: 200, Reach: algorithms.Pick(d.Preset, 0, 0, 1.0)}
+	for i := range workers {
+		workers[i].Severer = vertexsep.New(d.ctx, d.ws, effort, 0)
+	}
+	for pieces := []piece{all}; len(pieces) > 0 && err == nil; {
+		next := make([][]piece, len(pieces))
+		err = ws.For(d.ctx, len(pieces), func(w, i int) (err error) {
+			if len(pieces) >= parallelPieces {
+				return d.finish(&workers[w], pieces[i])
+			}
+			next[i], err = d.dissect(&workers[w], pieces[i])
+			return err
+		})
+		if err != nil {
+			closeAll(append(pieces, slices.Concat(next...)...))
+		}
+		pieces = slices.Concat(next...)
+	}
+	return err
+}
+
+// finish orders all of a piece.
+func (d *dissector) finish(w *worker, p piece) (err error) {
+	stack := []piece{p}
+	for len(stack) > 0 && err == nil {
+		var sides []piece
+		sides, err = d.dissect(w, stack[len(stack)-1])
+		stack = append(stack[:len(stack)-1], sides...)
+	}
+	closeAll(stack)
+	return err
+}
+
+func closeAll(pieces []piece) {
+	for _, p := range pieces {
+		_ = p.Close() // it is in memory
+	}
+}
+
+func (d *dissector) verticesOf(twins []uint32) (vertices []uint32) {
+	for _, t := range twins {
+		vertices = append(vertices, d.members[d.starts[t]:d.starts[t+1]]...)
+	}
+	return vertices
+}
+
+func (d *dissector) place(vertices []uint32, first uint32) {
+	for i, v := range vertices {
+		d.positions[v] = first + uint32(i)
+	}
+}
+
+// dissect orders a piece's separator last and returns its sides, or orders all of it. It closes the piece.
+func (d *dissector) dissect(w *worker, p piece) (pieces []piece, err error) {
+	defer p.Close()
+	a, size := d.ws.NewArena(), p.Info().VertexWeight
+	defer a.Free()
+	sides, best := extmem.Make[uint32](a, p.Len()), search.Score{Flaw: 1}
+	if w.Seed(hashing.At(d.Seed, uint64(p.first)<<32|uint64(size))); size > leafVertices {
+		tries, trial := algorithms.Pick(d.Preset, 1, 1, 4), extmem.Make[uint32](a, p.Len())
+		if largeShare*int(size) >= d.kernel.Len() {
+			tries = algorithms.Pick(d.Preset, 1, 3, 16)
+		}
+		w.Limits[0], w.Limits[1] = int64(sideShare*float64(size)), int64(sideShare*float64(size))
+		for range tries {
+			if err := w.Solve(p.CSR, trial); err != nil {
+				return nil, err
+			} else if score := w.Assess(p.CSR, trial); score.Flaw == 0 && score.Better(best) {
+				best = score
+				copy(sides, trial)
+			}
+		}
+	}
+	if best.Flaw > 0 {
+		d.place(w.order(d.kernel, d.verticesOf(p.twins)), p.first)
+		return nil, nil
+	}
+	members, starts, places := semiext.Places(a, diskgraph.LabelsOf(sides), 3)
+	for side, first := 0, p.first; side < 3; side++ {
+		vertices := members[starts[side]:starts[side+1]]
+		twins := make([]uint32, len(vertices))
+		for i, v := range vertices {
+			twins[i] = p.twins[v]
+		}
+		if side == vertexsep.Between {
+			d.place(d.verticesOf(twins), first)
+			break
+		}
+		pieces = append(pieces, piece{semiext.Induce(d.ws, p.CSR, vertices, places, diskgraph.LabelsOf(sides)), twins, first})
+		first += uint32(pieces[side].Info().VertexWeight)
+	}
+	return pieces, nil
+}

@@ -1,0 +1,100 @@
+// Package ordering owns elimination orders that keep the Cholesky factor of a sparse matrix small.
+package ordering
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/initial/vertexsep"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// Options say how hard to try. The zero value works.
+type Options struct {
+	Preset algorithms.Preset
+	Seed   uint64
+}
+
+// Check returns an error for options that are wrong for any graph.
+func (o Options) Check() error { return algorithms.CheckEffort(o.Preset, 0) }
+
+// A Result is an elimination order.
+type Result struct {
+	// Positions has the place of each vertex in the order, from 0.
+	Positions []uint32
+	// NonZeros counts the factor's below its diagonal. Operations is the sum of c² - c over its
+	// columns, with c of them each, as METIS counts.
+	NonZeros   int64
+	Operations float64
+}
+
+// Run orders a graph that fits in memory, whatever its weights, by nested dissection after exact
+// reductions (Ost, Schulz and Strash, 2021). The result does not depend on the threads, and is
+// from the arena.
+func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskgraph.Graph, o Options) (*Result, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	g, free, err := search.Load(ctx, ws, input, vertexsep.Bytes(input.Info())+32*input.Info().Arcs, "ordering")
+	if err != nil {
+		return nil, err
+	}
+	defer free()
+	scratch := ws.NewArena()
+	defer scratch.Free()
+	progress.From(ctx).Begin("reduce", "", 0, progress.Arcs)
+	result := &Result{Positions: extmem.Make[uint32](a, g.Len())}
+	kernel, kept := reduce(scratch, g, result.Positions)
+	twins := findTwins(ws, scratch, kernel)
+	d := &dissector{Options: o, ctx: progress.With(ctx, nil), ws: ws, kernel: kernel, positions: extmem.Make[uint32](scratch, len(kept))}
+	d.members, d.starts = semiext.Members(scratch, diskgraph.LabelsOf(twins.Of), twins.Count)
+	progress.From(ctx).Begin("dissect", "", 0, progress.Arcs)
+	compressed, err := semiext.Contract(ctx, ws, kernel, twins, diskgraph.InMemory())
+	if err != nil {
+		return nil, err
+	} else if err := d.dissectAll(compressed.(*diskgraph.CSR)); err != nil {
+		return nil, err
+	}
+	for i, v := range kept {
+		result.Positions[v] = uint32(g.Len()-len(kept)) + d.positions[i]
+	}
+	progress.From(ctx).Begin("count", "", 0, progress.Arcs)
+	for _, count := range columnCounts(scratch, g, result.Positions) {
+		result.NonZeros, result.Operations = result.NonZeros+int64(count), result.Operations+float64(float64(count)*float64(count-1))
+	}
+	return result, nil
+}
+
+// findTwins groups the vertices that have the same neighbours, themselves included.
+func findTwins(ws *extmem.Workspace, a *extmem.Arena, g *diskgraph.CSR) semiext.Clustering {
+	of, hashes, marks := extmem.Make[uint32](a, g.Len()), extmem.Make[uint64](a, g.Len()), extmem.Make[uint32](a, g.Len())
+	for v := range uint32(g.Len()) {
+		targets, _ := g.Arcs(v)
+		of[v], hashes[v] = v, hashing.Mix(uint64(v)+1)
+		for _, t := range targets {
+			hashes[v] += hashing.Mix(uint64(t) + 1)
+		}
+	}
+	for v := range uint32(g.Len()) {
+		targets, _ := g.Arcs(v)
+		if of[v] != v || !slices.ContainsFunc(targets, func(t uint32) bool { return t > v && hashes[t] == hashes[v] }) {
+			continue
+		}
+		marks[v] = v + 1
+		for _, t := range targets {
+			marks[t] = v + 1
+		}
+		for _, t := range targets {
+			if others, _ := g.Arcs(t); t > v && hashes[t] == hashes[v] && len(others) == len(targets) && !slices.ContainsFunc(others, func(u uint32) bool { return marks[u] != v+1 }) {
+				of[t] = v
+			}
+		}
+	}
+	return semiext.Number(ws, of)
+}

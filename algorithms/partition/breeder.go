@@ -1,0 +1,105 @@
+package partition
+
+import (
+	"math/bits"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// A breeder has the operators of the memetic search.
+type breeder struct {
+	run
+	stage
+	graph *diskgraph.CSR
+}
+
+func (b breeder) begin(t memetic.Turn) (run, *hashing.Stream) {
+	r, random := b.run, hashing.Stream(t.Seed)
+	r.ctx, r.ws, r.seed = t.Context, t.Workspace, random.Next()
+	r.splitSpare = r.splitWork * float64(random.Below(2)) // poorer bisections differ more
+	return r.vary(b.stage, int(random.Next()>>1)), &random
+}
+
+// end makes an individual of a solution.
+func (b breeder) end(r run, s *solution, err error) (*solution, error) {
+	if b.finest && err == nil {
+		err = r.finish(b.stage, s)
+	}
+	if err != nil {
+		s.free()
+		return nil, err
+	}
+	b.sign(s)
+	return s, nil
+}
+
+func (b breeder) create(t memetic.Turn) (*solution, error) {
+	r, _ := b.begin(t)
+	s, err := r.solve(b.stage)
+	return b.end(r, s, err)
+}
+
+// combine's child is no worse than the better parent.
+func (b breeder) combine(t memetic.Turn, better, other *solution) (*solution, error) {
+	r, _ := b.begin(t)
+	child, err := r.offspring(b.stage, better, other.Labels)
+	if child, err = b.end(r, child, err); err == nil && better.better(child) {
+		child.free()
+		return r.clone(better), nil
+	}
+	return child, err
+}
+
+// The shares of the first two kinds of mutation.
+const regroupPercent, freshPercent = 60, 25
+
+// mutate solves groups of blocks afresh, or runs a cycle that also keeps to the blocks
+// of a fresh solution, or to none.
+func (b breeder) mutate(t memetic.Turn, parent *solution) (s *solution, err error) {
+	r, random := b.begin(t)
+	switch size, lot := 2+random.Below(min(r.k, maxGroup)), random.Below(100); {
+	case lot < regroupPercent && size < r.k:
+		s = r.clone(parent)
+		if err = r.regroup(b.stage, s, size); err == nil {
+			err = r.refine(b.stage, s)
+		}
+	case lot < regroupPercent+freshPercent:
+		var fresh *solution
+		if fresh, err = r.solve(b.stage); err == nil {
+			s, err = r.offspring(b.stage, parent, fresh.Labels)
+		}
+		fresh.free()
+	default:
+		s, err = r.offspring(b.stage, parent, diskgraph.Labels{})
+	}
+	return b.end(r, s, err)
+}
+
+// signatureArcs is the most arcs by which solutions are compared.
+const signatureArcs = 1 << 17
+
+func (b breeder) sign(s *solution) {
+	arcs := int64(len(b.graph.Targets))
+	step := arcs/signatureArcs + 1
+	signature := bitset.Set(extmem.Make[uint64](s.arena, bitset.Words(int(arcs/step)+1)))
+	for v := range s.border().All {
+		for at := (b.graph.Offsets[v] + step - 1) / step; at*step < b.graph.Offsets[v+1]; at++ {
+			if s.Labels.At(b.graph.Targets[at*step]) != s.Labels.At(v) {
+				signature.Add(uint32(at))
+			}
+		}
+	}
+	s.signature = signature
+}
+
+// distance counts the arcs of the sample that only one of two solutions cuts.
+func distance(a, b *solution) (count int64) {
+	for i, word := range a.signature {
+		count += int64(bits.OnesCount64(word ^ b.signature[i]))
+	}
+	return count
+}

@@ -1,0 +1,117 @@
+package partition
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// An Evaluation describes a partition.
+type Evaluation struct {
+	Cut int64
+	// Loads describes each of the vertices' weights or, if they have none, their number.
+	Loads []Load
+	// Volume is the communication volume: each vertex's size, which is 1 unless the
+	// graph has sizes, times the other blocks that it has neighbours in. MaxVolume
+	// is the largest share of one block.
+	Volume, MaxVolume int64
+	// Boundary counts the vertices with a neighbour in another block.
+	Boundary int64
+	// Empty and Disconnected count blocks, and Components their connected pieces.
+	Empty, Disconnected, Components int
+	// Pieces has those of each block.
+	Pieces []uint32
+	// MaxConnections and MinConnections are the most and the fewest other blocks that one
+	// has edges to, and Connections the number of such pairs.
+	MaxConnections, MinConnections, Connections int64
+	Modularity                                  float64
+}
+
+// Evaluate measures a partition into k blocks. If k is 0, the largest label tells it.
+func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (*Evaluation, error) {
+	n, largest := g.Info().Vertices, 0
+	for v := range uint32(labels.Len()) {
+		largest = max(largest, int(labels.At(v)))
+	}
+	switch {
+	case labels.Len() != n:
+		return nil, fmt.Errorf("%w: there are %d for %d vertices", algorithms.ErrLabels, labels.Len(), n)
+	case k > 0 && largest >= k:
+		return nil, fmt.Errorf("%w: one is %d, but the blocks are 0 to %d", algorithms.ErrLabels, largest, k-1)
+	case max(largest, k-1) > n:
+		return nil, fmt.Errorf("%w: they name %d blocks for %d vertices; number the blocks from 0", algorithms.ErrLabels, max(largest+1, k), n)
+	}
+	k = max(k, largest+1)
+	progress.From(ctx).Begin("measure", "", 3*g.Info().Arcs, progress.Arcs)
+	m, err := semiext.Measure(ctx, ws, g, labels, k)
+	if err != nil {
+		return nil, err
+	}
+	a := ws.NewArena()
+	defer a.Free()
+	pieces, err := semiext.Pieces(ctx, ws, a, g, labels, k)
+	if err != nil {
+		return nil, err
+	}
+	e := &Evaluation{Cut: m.Cut, Boundary: m.Boundary, Modularity: m.Modularity, Pieces: slices.Clone(pieces)}
+	for block, b := range m.Blocks {
+		e.Volume, e.MaxVolume, e.Components = e.Volume+b.Volume, max(e.MaxVolume, b.Volume), e.Components+int(pieces[block])
+		if b.Vertices == 0 {
+			e.Empty++
+		} else if pieces[block] > 1 {
+			e.Disconnected++
+		}
+	}
+	if e.Loads, err = loadsOf(g, labels, k); err != nil {
+		return nil, err
+	}
+	e.MaxConnections, e.MinConnections, e.Connections, err = connectionsOf(ctx, ws, g, labels, k)
+	e.Connections /= 2
+	return e, err
+}
+
+func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []Load, err error) {
+	width := max(1, g.Info().Constraints)
+	p := semiext.Partition{Labels: labels, Loads: semiext.Loads{Weights: make([]int64, k*width)}}
+	if err := p.Weigh(g); err != nil {
+		return nil, err
+	}
+	for c, name := range weightNames(g.Info(), width, 0, 0) {
+		l, total := Load{Name: name, Decimals: g.Info().VertexDecimals}, int64(0)
+		for at := c; at < len(p.Weights); at += width {
+			l.Weights, total = append(l.Weights, p.Weights[at]), total+p.Weights[at]
+		}
+		even := ceilDiv(total, int64(k))
+		l.Imbalance = float64(slices.Max(l.Weights)-even) / float64(max(1, even))
+		loads = append(loads, l)
+	}
+	return loads, nil
+}
+
+// connectionsOf returns the most and the fewest other blocks that one has edges to, and
+// the sum over all.
+func connectionsOf(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (most, least, all int64, err error) {
+	a := ws.NewArena()
+	defer a.Free()
+	if err := ws.Require(4*int64(labels.Len()), "counting the blocks' neighbours"); err != nil {
+		return 0, 0, 0, err
+	}
+	blocks := semiext.Clustering{Of: extmem.Make[uint32](a, labels.Len()), Count: k}
+	for v := range blocks.Of {
+		blocks.Of[v] = labels.At(uint32(v))
+	}
+	quotient, err := semiext.Contract(ctx, ws, g, blocks, multilevel.Above(ws, g))
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	defer quotient.Close()
+	shape, err := semiext.Describe(ctx, ws, quotient)
+	return int64(quotient.Info().MaxDegree), int64(shape.MinDegree), quotient.Info().Arcs, err
+}

@@ -1,0 +1,115 @@
+package partition
+
+import (
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+const (
+	// A search has islands if its time is enough for islandRuns plain runs.
+	islandRuns = 12
+	// mutationShare of the children have one parent.
+	mutationShare = 0.6
+	// A search on a coarse level has up to maxFinalists, and gives them at most
+	// finalShare of the time. Each takes about descentShare of a plain run.
+	maxFinalists, finalShare, descentShare = 4, 0.5, 0.75
+)
+
+// evolve improves a finished solution until the deadline, given how long it took.
+func (r run) evolve(st stage, s *solution, took time.Duration) error {
+	wanted := func() bool { return !r.late() && (s.Cut > 0 || !s.feasible()) }
+	if r.spare = 0; inMemory(st.Graph) && wanted() {
+		r.seed = hashing.Mix(r.seed + 1)
+		return r.evolveInMemory(st, s, took)
+	}
+	ctx, cancel := r.deadline.Context(r.ctx)
+	defer cancel()
+	outer := r.ctx
+	var err error
+	for r.ctx = ctx; err == nil && wanted(); {
+		r.seed = hashing.Mix(r.seed + 1)
+		err = r.evolveAbove(st, s, took)
+	}
+	if ctx.Err() != nil {
+		return outer.Err()
+	}
+	return err
+}
+
+func (r run) evolveInMemory(st stage, s *solution, took time.Duration) error {
+	survivors, err := r.breed(st, r.clone(s), r.deadline, took)
+	for _, survivor := range survivors {
+		_ = s.challenge(survivor, nil)
+	}
+	return err
+}
+
+// evolveAbove searches on the finest level that fits in memory, and carries the best
+// down to compare them on the graph itself, whose cut a thinned level misreports.
+func (r run) evolveAbove(st stage, s *solution, took time.Duration) error {
+	r.thinning = true
+	l, err := r.climb(st, s, r.coarsen)
+	defer l.close()
+	if err != nil {
+		return err
+	} else if len(l.levels) == 0 {
+		return r.attempt(s, func(s *solution) error { return r.refineAndFinish(st, s) })
+	}
+	top, descent := l.top(), time.Duration(descentShare*float64(took))
+	finalists := max(1, min(maxFinalists, int(finalShare*float64(r.deadline.Left()))/int(descent+1)))
+	survivors := []*solution{r.clone(top.start)}
+	survivors[0].border().Fill(top.Info().Vertices)
+	if err = r.refine(top, survivors[0]); err == nil && inMemory(top.Graph) {
+		top.start, top.within = nil, diskgraph.Labels{}
+		share := scanWork(top.Info()) / scanWork(st.Info())
+		survivors, err = r.breed(top, survivors[0], r.deadline.Earlier(time.Duration(finalists)*descent), time.Duration(share*float64(took)))
+	}
+	for _, survivor := range survivors[min(finalists, len(survivors)):] {
+		survivor.free()
+	}
+	for _, survivor := range survivors[:min(finalists, len(survivors))] {
+		if err == nil {
+			rival, failure := r.descend(l, survivor, r.refine)
+			if failure == nil {
+				failure = r.finish(st, rival)
+			}
+			err = s.challenge(rival, failure)
+		}
+		survivor.free()
+	}
+	return err
+}
+
+func (r run) refineAndFinish(st stage, s *solution) error {
+	if err := r.refine(st, s); err != nil {
+		return err
+	}
+	return r.finish(st, s)
+}
+
+// breed runs the memetic search on a level in memory. It takes over the founder.
+func (r run) breed(st stage, founder *solution, deadline algorithms.Deadline, took time.Duration) ([]*solution, error) {
+	r.begin("evolve", st, 0)
+	info := st.Info()
+	o := memetic.Options{Seed: r.seed, Deadline: deadline, Mutation: mutationShare}
+	need := tryBytes(info) + r.workBytes(info)
+	o.Islands = min(r.ws.Affording(2*need).Workers(), int(deadline.Left()/(islandRuns*took+1))+1)
+	o.Room = int((r.ws.Available() - int64(o.Islands)*need) / (int64((diskgraph.LabelBytes(r.k)+1)*info.Vertices+32*len(r.limits)) + signatureArcs/8))
+	b := breeder{run: r, stage: st, graph: st.Graph.(*diskgraph.CSR)}
+	b.effort, b.nested = effortOf(breeding), o.Islands > 1
+	stop, err := r.launch(&o, st)
+	if err != nil {
+		founder.free()
+		return nil, err
+	}
+	defer stop()
+	b.sign(founder)
+	return memetic.Evolve(r.ctx, r.ws, memetic.Problem[*solution]{
+		Create: b.create, Combine: b.combine, Mutate: b.mutate,
+		Better: (*solution).better, Distance: distance, Clone: r.clone, Free: (*solution).free, Encode: b.encode, Decode: b.decode,
+	}, []*solution{founder}, o)
+}

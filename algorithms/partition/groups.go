@@ -1,0 +1,144 @@
+package partition
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A grouping is the vertices that become one before a run starts.
+type grouping struct {
+	semiext.Clustering
+	// bridged is set if groups took in more vertices to be connected, which may have
+	// ruled out every solution.
+	bridged bool
+}
+
+// group returns the grouping that the options ask for, from the arena, or nil. If blocks
+// must be connected, so is each group, and the vertices fixed to a block are one.
+func group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o Options) (*grouping, error) {
+	if o.Together == nil && (o.Fixed == nil || !o.Contiguous) {
+		return nil, nil
+	}
+	n, scratch := g.Info().Vertices, ws.NewArena()
+	defer scratch.Free()
+	if err := ws.Require(12*int64(n), "grouping the vertices"); err != nil {
+		return nil, err
+	}
+	// A group is named after its first vertex.
+	firsts, names := extmem.Make[uint32](scratch, Count(o.Together)+o.K), extmem.Make[uint32](a, n)
+	pins := extmem.Make[uint32](scratch, Count(o.Together)) // 1 + a fixed vertex of each group
+	for v, group := range o.Together {
+		if group == algorithms.None || o.Fixed == nil || o.Fixed[v] == algorithms.None {
+			continue
+		} else if u := pins[group]; u > 0 && o.Fixed[u-1] != o.Fixed[v] {
+			return nil, impossible("%s and %s must be together, but are fixed to blocks %d and %d", vertexName(g, u-1), vertexName(g, uint32(v)), o.Fixed[u-1], o.Fixed[v])
+		}
+		pins[group] = uint32(v) + 1
+	}
+	for v := range uint32(n) {
+		group, pin := uint32(algorithms.None), v
+		if o.Together != nil && o.Together[v] != algorithms.None {
+			if group = o.Together[v]; pins[group] > 0 {
+				pin = pins[group] - 1
+			}
+		}
+		if o.Contiguous && o.Fixed != nil && o.Fixed[pin] != algorithms.None {
+			group = uint32(len(pins)) + o.Fixed[pin]
+		}
+		if names[v] = v; group != algorithms.None {
+			if firsts[group] == 0 {
+				firsts[group] = v + 1
+			}
+			names[v] = firsts[group] - 1
+		}
+	}
+	groups := &grouping{}
+	if o.Contiguous {
+		var err error
+		if groups.bridged, err = bridge(ctx, ws, g, names, o); err != nil {
+			return nil, err
+		}
+	}
+	if groups.Clustering = semiext.Number(ws, names); groups.Count == n {
+		return nil, nil
+	}
+	return groups, nil
+}
+
+// bridge makes each group connected, by adding shortest paths of vertices in no group.
+// It reports whether it had to.
+func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names []uint32, o Options) (bool, error) {
+	a, n := ws.NewArena(), len(names)
+	defer a.Free()
+	pieces, err := semiext.Components(ctx, ws, a, g, diskgraph.LabelsOf(names))
+	if err != nil {
+		return false, err
+	}
+	var split []uint32
+	for v, name := range names {
+		if pieces.Of[v] != pieces.Of[name] {
+			split = extmem.Append(a, split, uint32(v))
+		}
+	}
+	if len(split) == 0 {
+		return false, nil
+	}
+	csr, ok := g.(*diskgraph.CSR)
+	if !ok {
+		return false, fmt.Errorf("%s and %s must be in one connected block, and only memory mode can find a path between them; raise the memory, or group a path too",
+			vertexName(g, names[split[0]]), vertexName(g, split[0]))
+	}
+	taken := extmem.Make[uint8](a, n)
+	for v, name := range names {
+		if name != uint32(v) || o.Fixed != nil && o.Fixed[v] != algorithms.None {
+			taken[v], taken[name] = 1, 1
+		}
+	}
+	slices.SortStableFunc(split, func(u, v uint32) int { return int(names[u]) - int(names[v]) })
+	parents, queue := extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
+	for len(split) > 0 && ctx.Err() == nil {
+		name, members := names[split[0]], 0
+		for members < len(split) && names[split[members]] == name {
+			members++
+		}
+		queue, parents[name] = append(queue[:0], name), name+1
+		for at, missing := 0, members; at < len(queue) && missing > 0; at++ {
+			targets, _ := csr.Arcs(queue[at])
+			for _, t := range targets {
+				if parents[t] == 0 && (taken[t] == 0 || names[t] == name) {
+					if parents[t], queue = queue[at]+1, append(queue, t); taken[t] == 1 && pieces.Of[t] != pieces.Of[name] {
+						missing--
+					}
+				}
+			}
+		}
+		for _, v := range split[:members] {
+			if parents[v] == 0 && !o.BestEffort {
+				return true, fmt.Errorf("%w: %s and %s must be in one connected block, but no path between them is free", algorithms.ErrNotFound, vertexName(g, name), vertexName(g, v))
+			}
+			for u := parents[v]; u > 0 && taken[u-1] == 0; u = parents[u-1] {
+				names[u-1], taken[u-1] = name, 1
+			}
+		}
+		for _, v := range queue {
+			parents[v] = 0
+		}
+		split = split[members:]
+	}
+	return true, ctx.Err()
+}
+
+// name words the group that is a vertex of the contracted graph.
+func (gr *grouping) name(g diskgraph.Graph, group uint32) string {
+	first := slices.Index(gr.Of, group)
+	if slices.Contains(gr.Of[first+1:], group) {
+		return "the group of " + vertexName(g, uint32(first))
+	}
+	return vertexName(g, uint32(first))
+}

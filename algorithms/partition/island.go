@@ -1,0 +1,78 @@
+package partition
+
+import (
+	"bytes"
+	"context"
+	"encoding/gob"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// Problem is the name under which Island is launched.
+const Problem = "partition"
+
+// An instance tells an island all about a coarse level but its graph.
+type instance struct {
+	Names                         []string
+	Totals, Evens, Limits, Floors []int64
+	Scales, TargetsBefore         []float64
+	K, Depth                      int
+	Uniform, Regular              bool
+	Imbalance                     float64
+	Limit                         int64
+}
+
+// launch starts islands abroad, if there are any, on a level above shards. That has no pins.
+func (r run) launch(o *memetic.Options, st stage) (stop func(), err error) {
+	if o.Migration = r.migration; r.mode != algorithms.External {
+		return func() {}, nil
+	}
+	var data bytes.Buffer
+	c := instance{r.names, r.totals, r.evens, r.limits, r.floors, r.scales, r.targetsBefore, r.k, st.depth, r.uniform, r.regular, r.imbalance, r.limit}
+	if err := gob.NewEncoder(&data).Encode(c); err != nil {
+		return nil, err
+	}
+	return o.Launch(r.ctx, st.Graph.(*diskgraph.CSR), Problem, data.Bytes())
+}
+
+// Island is the algorithms.IslandFunc of the search that Run makes with a time limit in the mode External.
+func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, h algorithms.Migration) error {
+	var c instance
+	if err := gob.NewDecoder(bytes.NewReader(v.Options)).Decode(&c); err != nil {
+		return err
+	}
+	j := &job{mode: algorithms.Auto, objective: algorithms.Cut, deadline: algorithms.Deadline{At: v.Deadline}, migration: h, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}
+	j.bounds = &bounds{weighing{c.Names, c.Totals, c.Scales, 0}, c.K, c.Evens, c.Limits, c.Floors, c.TargetsBefore, c.Uniform, c.Imbalance, c.Limit}
+	r, st, began := newRun(ctx, ws, j, g.Info(), algorithms.Fast, v.Seed), stage{Graph: g, depth: c.Depth, blocks: c.K}, time.Now()
+	j.regular = c.Regular
+	founder, err := r.solve(st)
+	if err != nil {
+		return err
+	}
+	survivors, err := r.breed(st, founder, j.deadline, time.Since(began))
+	for _, s := range survivors {
+		s.free()
+	}
+	return err
+}
+
+func (breeder) encode(s *solution) []byte { return slices.Clone(s.Labels.Bytes()) }
+
+func (b breeder) decode(t memetic.Turn, data []byte) (*solution, error) {
+	r, _ := b.begin(t)
+	a := r.ws.NewArena()
+	defer a.Free()
+	labels := diskgraph.MakeLabels(a, b.Info().Vertices, r.k)
+	if copy(labels.Bytes(), data); len(data) != len(labels.Bytes()) {
+		return nil, fmt.Errorf("%w: an island has sent %d bytes of them", algorithms.ErrLabels, len(data))
+	}
+	s, err := r.adopt(b.stage, labels.At)
+	return b.end(r, s, err)
+}

@@ -1,0 +1,64 @@
+package partition
+
+import (
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// A ladder is coarser levels that all keep one solution. Unlike those of solve they
+// last, so that several solutions can be carried down.
+type ladder struct {
+	arena  *extmem.Arena
+	stages []stage // the start of each but the first is the ladder's
+	levels []*multilevel.Level
+}
+
+// climb coarsens a level on disk until one is in memory, or coarsen returns no more.
+// The ladder must be closed, even after an error.
+func (r run) climb(st stage, s *solution, coarsen func(stage) (*multilevel.Level, error)) (*ladder, error) {
+	l := &ladder{arena: r.ws.NewArena()}
+	st.start, st.within = s, r.apart(l.arena, st, s.Labels)
+	for l.stages = []stage{st}; !inMemory(st.Graph); {
+		level, err := coarsen(st)
+		if level == nil {
+			return l, err
+		}
+		st, err = r.restrict(l.arena, st, level)
+		if l.stages, l.levels = append(l.stages, st), append(l.levels, level); err != nil {
+			return l, err
+		}
+	}
+	return l, nil
+}
+
+func (l *ladder) top() stage { return l.stages[len(l.stages)-1] }
+
+// descend returns the solution of the first level that one of the top gives, with the
+// step applied on each level on the way. The ladder has at least one level.
+func (r run) descend(l *ladder, top *solution, step func(stage, *solution) error) (s *solution, err error) {
+	coarse := top
+	for i, level := range slices.Backward(l.levels) {
+		s, err = r.project(l.stages[i], level, coarse)
+		if coarse != top {
+			coarse.free()
+		}
+		if err == nil {
+			err = step(l.stages[i], s)
+		}
+		if coarse = s; err != nil {
+			s.free()
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (l *ladder) close() {
+	for i, level := range l.levels {
+		l.stages[i+1].start.free()
+		level.Close()
+	}
+	l.arena.Free()
+}

@@ -1,0 +1,155 @@
+package partition
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/semiext/sharded"
+)
+
+// A Balance says what the blocks share evenly. The zero value is Vertices.
+type Balance string
+
+// The kinds of balance.
+const (
+	// Vertices balances each of the vertices' weights or, if they have none, their number.
+	Vertices Balance = "vertices"
+	// Edges balances the sum of the vertices' degrees.
+	Edges            Balance = "edges"
+	VerticesAndEdges Balance = "vertices,edges"
+)
+
+// NoMoves asks for a MaxMoved of 0.
+const NoMoves = -1
+
+// Options describe the partition that is wanted. kerf.Options documents the fields.
+type Options struct {
+	K              int
+	Imbalance      float64
+	Preset         algorithms.Preset
+	Mode           algorithms.Mode
+	Seed           uint64
+	Ranges, Passes int
+	// Executor, if set, runs the supersteps of the mode External, and holds their objects.
+	Executor sharded.Executor
+
+	TimeLimit time.Duration
+	Stop      <-chan struct{}
+	MaxMoved  float64
+
+	Objective                                         algorithms.Objective
+	Balance                                           Balance
+	MinConnections, Contiguous, Unrounded, BestEffort bool
+	Imbalances, BlockWeights                          []float64
+	MinBlockWeight, MaxBlockWeight                    int64
+	// These are in the order of the stored vertices.
+	From, Fixed, Together, Classes []uint32
+}
+
+// Check returns an error for options that are wrong for any graph.
+func (o Options) Check() error {
+	negative := func(x float64) bool { return !(x >= 0) || math.IsInf(x, 0) }
+	switch {
+	case o.K < 0 || o.K == 0 && o.From == nil && o.MaxBlockWeight == 0:
+		return fmt.Errorf("k is %d, but a partition has at least 1 block", o.K)
+	case negative(o.Imbalance) && o.Imbalance != algorithms.NoImbalance:
+		return fmt.Errorf("the imbalance is %v, but must be 0 or more", o.Imbalance)
+	case slices.ContainsFunc(o.Imbalances, negative):
+		return fmt.Errorf("the imbalances are %v, but each must be 0 or more", o.Imbalances)
+	case slices.ContainsFunc(o.BlockWeights, negative) || slices.Contains(o.BlockWeights, 0):
+		return errors.New("every block weight must be a number above 0")
+	case o.BlockWeights != nil && (o.K == 0 || len(o.BlockWeights) == 0 || len(o.BlockWeights)%o.K != 0):
+		return fmt.Errorf("there are %d block weights, but k is %d", len(o.BlockWeights), o.K)
+	case o.MinBlockWeight < 0 || o.MaxBlockWeight < 0:
+		return errors.New("the bounds on a block's weight cannot be negative")
+	case o.MaxBlockWeight > 0 && o.MinBlockWeight > o.MaxBlockWeight:
+		return fmt.Errorf("a block cannot weigh at least %d and at most %d", o.MinBlockWeight, o.MaxBlockWeight)
+	case o.TimeLimit < 0:
+		return errors.New("the time limit cannot be negative")
+	case !slices.Contains([]algorithms.Preset{"", algorithms.Fast, algorithms.Default, algorithms.Strong}, o.Preset):
+		return fmt.Errorf("unknown preset %q; choose fast, default or strong", o.Preset)
+	case !slices.Contains([]algorithms.Mode{"", algorithms.Auto, algorithms.Memory, algorithms.SemiExternal, algorithms.External, algorithms.Stream}, o.Mode):
+		return fmt.Errorf("unknown mode %q; choose auto, memory, semi-external, external or stream", o.Mode)
+	case (negative(o.MaxMoved) || o.MaxMoved > 1) && o.MaxMoved != NoMoves:
+		return fmt.Errorf("the share that may move is %v, but must be from 0 to 1", o.MaxMoved)
+	case o.MaxMoved != 0 && o.From == nil:
+		return errors.New("a bound on what moves needs a partition to start from; give one with --from")
+	case o.MaxMoved != 0 && (o.Together != nil || o.Contiguous || o.MinConnections || o.Objective == algorithms.Volume):
+		return errors.New("a bound on what moves cannot be kept with groups, contiguous blocks, few connections or the volume as the objective")
+	case o.Ranges < 0 || o.Passes < 0:
+		return errors.New("the numbers of ranges and of passes cannot be negative")
+	case o.Passes > 1 && o.Mode != algorithms.Stream:
+		return errors.New("only the mode stream makes passes; choose it with --mode stream")
+	case o.Ranges > 0 && o.Mode != algorithms.External && o.Mode != algorithms.Auto && o.Mode != "":
+		return errors.New("only the mode external has ranges; choose it with --mode external")
+	case o.unsupported(o.Mode) != "":
+		return fmt.Errorf("the mode %s does not support %s; choose the mode semi-external or memory", o.Mode, o.unsupported(o.Mode))
+	case !slices.Contains([]Balance{"", Vertices, Edges, VerticesAndEdges}, o.Balance):
+		return fmt.Errorf("unknown balance %q; choose vertices, edges or vertices,edges", o.Balance)
+	case !slices.Contains([]algorithms.Objective{"", algorithms.Cut, algorithms.Volume}, o.Objective):
+		return fmt.Errorf("unknown objective %q; choose cut or volume", o.Objective)
+	}
+	return nil
+}
+
+// unsupported names an option that a mode cannot keep, if there is one.
+func (o Options) unsupported(mode algorithms.Mode) string {
+	for _, option := range []struct {
+		name string
+		set  bool
+	}{
+		{"a partition to start from", o.From != nil},
+		{"fixed vertices", o.Fixed != nil},
+		{"groups of vertices", o.Together != nil},
+		{"contiguous blocks", o.Contiguous},
+		{"few connections", o.MinConnections},
+		{"the volume as its objective", o.Objective == algorithms.Volume},
+		{"a least block weight", o.MinBlockWeight > 0 && mode == algorithms.Stream},
+		{"a time limit", o.TimeLimit > 0 && mode == algorithms.Stream},
+	} {
+		if option.set && (mode == algorithms.External || mode == algorithms.Stream) {
+			return option.name
+		}
+	}
+	return ""
+}
+
+// checkLists returns an error for slices by vertex that do not suit n vertices.
+func (o Options) checkLists(n int) error {
+	for _, list := range []struct {
+		name   string
+		values []uint32
+	}{{"From", o.From}, {"Fixed", o.Fixed}, {"Together", o.Together}, {"Classes", o.Classes}} {
+		if list.values != nil && len(list.values) != n {
+			return fmt.Errorf("%w: %s has %d for %d vertices", algorithms.ErrLabels, list.name, len(list.values), n)
+		}
+	}
+	if Count(o.Together) > n {
+		return fmt.Errorf("%w: the groups must be numbered below %d", algorithms.ErrLabels, n)
+	}
+	return nil
+}
+
+// Count returns one more than the largest value that is not None.
+func Count(values []uint32) int {
+	var most uint32
+	for _, value := range values {
+		most = max(most, value+1)
+	}
+	return int(most)
+}
+
+// imbalance returns that of a balanced weight, and false if it has none.
+func (o Options) imbalance(weight int) (float64, bool) {
+	switch {
+	case o.Imbalances != nil:
+		return o.Imbalances[weight], true
+	case o.Imbalance == 0:
+		return algorithms.DefaultImbalance, weight > 0 || o.MaxBlockWeight == 0
+	}
+	return max(0, o.Imbalance), true
+}

@@ -1,0 +1,153 @@
+package partition
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// Run partitions a graph. The result depends on the graph and the options and, unless
+// its Mode is Memory, on the budget; it never depends on the number of threads, unless
+// there is a time limit. Its labels are from the arena. If the workspace has a checkpoint, a run
+// on disk records its progress there, and skips what an earlier one has recorded.
+func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o Options) (*Result, error) {
+	start := time.Now()
+	if err := cmp.Or(o.Check(), o.checkLists(g.Info().Vertices)); err != nil {
+		return nil, err
+	}
+	if o.K = cmp.Or(o.K, Count(o.From)); o.K == 0 && o.MaxBlockWeight == 0 {
+		return nil, fmt.Errorf("%w: no vertex has a block to start from, so k must be given", algorithms.ErrLabels)
+	}
+	if err := checkBlocks(g, o); err != nil {
+		return nil, err
+	}
+	placed, err := place(ctx, ws, g, &o)
+	if err != nil {
+		return nil, err
+	} else if placed != g {
+		defer placed.Close()
+	}
+	scratch := ws.NewArena()
+	defer scratch.Free()
+	degrees := &diskgraph.Degrees{}
+	defer degrees.Close()
+	view, w, err := weigh(ctx, ws, degrees, placed, o)
+	if view != nil && view != placed {
+		defer view.Close()
+	}
+	if err != nil {
+		return nil, err
+	}
+	request := request{Options: o, weighing: w, graph: view, start: start}
+	if request.given = view; o.Objective == algorithms.Volume {
+		if request.graph, err = forVolume(ctx, ws, scratch, view); err != nil {
+			return nil, err
+		}
+		defer request.graph.Close()
+	}
+	if o.K > 0 {
+		return request.serve(ctx, ws, a)
+	}
+	// The fewest blocks that have room may be too few to pack the vertices, or to be connected.
+	request.searching = true
+	request.K = max(1, Count(o.Fixed), int(min(ceilDiv(w.totals[w.first()], o.MaxBlockWeight), int64(g.Info().Vertices))))
+	for step := 1; ; step += 1 + step/2 {
+		result, err := request.serve(ctx, ws, a)
+		if !errors.Is(err, algorithms.ErrImpossible) && !errors.Is(err, algorithms.ErrNotFound) || request.K == g.Info().Vertices || !request.moreBlocksHelp {
+			return result, err
+		}
+		request.K = min(g.Info().Vertices, request.K+step)
+	}
+}
+
+// checkBlocks refuses a k, if it is known, that does not suit the graph or the lists.
+func checkBlocks(g diskgraph.Graph, o Options) error {
+	if n := g.Info().Vertices; max(1, o.K, Count(o.Fixed)) > n {
+		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", max(1, o.K, Count(o.Fixed)), units.Plural(n, "vertex", "vertices"))
+	}
+	for v, block := range o.Fixed {
+		if o.K > 0 && block != algorithms.None && int(block) >= o.K {
+			return fmt.Errorf("%w: %s is fixed to block %d, but the blocks are 0 to %d", algorithms.ErrLabels, vertexName(g, uint32(v)), block, o.K-1)
+		}
+	}
+	return nil
+}
+
+// A job is what all parts of a run share.
+type job struct {
+	*bounds
+	mode                                   algorithms.Mode
+	objective                              algorithms.Objective
+	contiguous, minConnections, bestEffort bool
+	regular                                bool
+	deadline                               algorithms.Deadline
+	// pressed, if set, tells when another problem that this one is a step of runs out of time.
+	pressed func() bool
+	// constrained is set once the budget has shaped the result, proven once the
+	// constraints are known to contradict each other, and hurried once time has run short.
+	constrained, proven, hurried *atomic.Bool
+	// checkpoint, if set, keeps the levels on disk. marks counts the stages that it has named.
+	checkpoint *extmem.Checkpoint
+	marks      *atomic.Int64
+	// migration is set for an island of a search elsewhere.
+	migration algorithms.Migration
+}
+
+// late reports whether the time is up.
+func (j *job) late() bool {
+	return j.deadline.Timed() && j.deadline.Passed() || j.pressed != nil && j.pressed()
+}
+
+// hurry reports whether the time is up, for one who then leaves out some work.
+func (j *job) hurry() bool {
+	if !j.late() {
+		return false
+	}
+	j.hurried.Store(true)
+	return true
+}
+
+// newRun returns the main run of a job on a graph.
+func newRun(ctx context.Context, ws *extmem.Workspace, j *job, info diskgraph.Info, preset algorithms.Preset, seed uint64) run {
+	j.regular = multilevel.Regular(info)
+	r := run{job: j, effort: effortOf(preset), ctx: ctx, ws: ws, seed: seed}
+	r.spare, r.splitSpare = r.spareWork+float64(r.spareShare*r.work(info)), r.splitWork+float64(r.spareShare*scanWork(info))
+	return r
+}
+
+func inMemory(g diskgraph.Graph) bool {
+	_, ok := g.(*diskgraph.CSR)
+	return ok
+}
+
+// place returns the graph, or a copy of it where the mode and the budget want it. If that
+// is External, it sets the mode.
+func place(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o *Options) (diskgraph.Graph, error) {
+	info := g.Info()
+	plan, err := NewPlan(ws, info, inMemory(g), *o)
+	if err == nil && plan.Scratch > 0 && !inMemory(g) && o.Executor == nil {
+		err = ws.RequireScratch(plan.leastScratch(info), plan.Scratch)
+	}
+	if plan.Mode == algorithms.External || plan.Mode == algorithms.Stream {
+		o.Mode = plan.Mode
+		return g, err
+	}
+	if err != nil || inMemory(g) == (plan.Mode == algorithms.Memory) || inMemory(g) && o.Mode != algorithms.SemiExternal {
+		return g, err
+	}
+	progress.From(ctx).Begin("load", "", info.Arcs, progress.Arcs)
+	if plan.Mode == algorithms.Memory {
+		return diskgraph.Load(ctx, ws, g)
+	}
+	return diskgraph.Copy(ctx, ws, g, diskgraph.Destination{})
+}

@@ -1,0 +1,77 @@
+package partition
+
+import (
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/initial/bisect"
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/flow"
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/fm"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// An effort is everything that a preset decides.
+type effort struct {
+	clusterRounds int
+	// shardedRounds bounds the passes that refine a level in shards.
+	shardedRounds int
+	// blockVertices is how many vertices a level has for each of its blocks.
+	blockVertices int
+	bisect        bisect.Effort
+	jet, volume   semiext.RefineOptions
+	fm            fm.Options
+	flow          flow.Options
+	// These bound the work of FM, flows and exchanges, in scans of a level.
+	fmScans, flowScans, exchangeScans             float64
+	volumeScans                                   float64
+	unconstrainedRounds, exchangePatience, sweeps int
+
+	// Several tries are made from the finest level on which they cost no more than
+	// spareWork, plus the share spareShare of the graph's own work.
+	spareWork, spareShare float64
+	maxTries              int
+	// splitWork, plus that share, is the work for repeating the bisections of a level.
+	splitWork float64
+	// combine merges the tries by multilevel runs instead of picking the best.
+	combine bool
+	// thorough varies the tries more, and solves groups of blocks afresh between cycles.
+	thorough bool
+	// A fresh solution gets from cycles to maxCycles V-cycles, and a given one at least fromCycles.
+	cycles, maxCycles, fromCycles int
+}
+
+// breeding is the effort of one step of a memetic search.
+const breeding algorithms.Preset = "breeding"
+
+func effortOf(p algorithms.Preset) *effort {
+	e := &effort{
+		clusterRounds: 3,
+		shardedRounds: 4,
+		blockVertices: 128,
+		bisect:        bisect.Effort{Runs: 16, Starts: 4},
+		jet:           semiext.RefineOptions{Rounds: 24, Patience: 6, Tolerance: 0.001, Temperature: 0.75, FinalTemperature: 0.1},
+		volume:        semiext.RefineOptions{Rounds: 48, Patience: 12, Tolerance: 0.001, Temperature: 1},
+		fm:            fm.Options{Rounds: 5, Fruitless: 100, Tolerance: 0.001},
+		fmScans:       4, exchangeScans: 16, exchangePatience: 12,
+		volumeScans: 3, sweeps: 2000,
+		spareWork: 3e6, splitWork: 3e6, spareShare: 0.5, maxTries: 16, combine: true, fromCycles: 2,
+	}
+	switch p {
+	case algorithms.Fast:
+		e.clusterRounds, e.shardedRounds, e.bisect.Runs, e.splitWork = 2, 2, 8, 5e5
+		e.jet.Rounds, e.jet.Patience, e.jet.Tolerance = 12, 4, 0.002
+		e.volume.Rounds, e.volume.Patience = 16, 4
+		e.fm.Rounds, e.fm.Fruitless, e.fmScans, e.exchangeScans, e.exchangePatience = 3, 50, 2, 4, 4
+		e.spareWork, e.spareShare, e.maxTries, e.combine, e.fromCycles = 1e5, 0.03, 8, false, 1
+	case algorithms.Strong, breeding:
+		e.fm.Rounds, e.fm.Tolerance, e.fmScans, e.unconstrainedRounds = 10, 0.0002, 12, 3
+		e.flow, e.flowScans = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}, 64
+		e.exchangeScans, e.exchangePatience, e.volume.Rounds, e.volume.Patience = 64, 32, 128, 32
+		e.spareWork, e.splitWork, e.maxTries = 1.2e7, 2e7, 256
+		e.volumeScans, e.shardedRounds = 16, 8
+		e.thorough, e.cycles, e.maxCycles = true, 2, 64
+		if p == breeding {
+			e.splitWork, e.unconstrainedRounds, e.flow.Rounds, e.flow.Hops = 3e5, 1, 1, 3
+			e.jet.Rounds, e.jet.Patience, e.fm.Rounds, e.fmScans = 16, 4, 5, 4
+		}
+	}
+	return e
+}

@@ -1,0 +1,229 @@
+package partition
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A request is a call of Run, once the graph is in place and weighed and k is known.
+type request struct {
+	Options
+	weighing
+	// graph is what the run works on. It differs from given in the edges' weights, if at all.
+	graph, given diskgraph.Graph
+	start        time.Time
+	// searching is set if k is not given, so that several may be tried.
+	searching bool
+	// moreBlocksHelp is set if a failure might not happen with a larger k.
+	moreBlocksHelp bool
+	warnings       []string
+}
+
+// serve solves the graph in which each group is one vertex, and hands back the labels.
+func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.Arena) (*Result, error) {
+	a := ws.NewArena()
+	defer a.Free()
+	r, err := q.begin(ctx, ws, a)
+	switch {
+	case err != nil:
+		return nil, err
+	case q.Mode == algorithms.External:
+		return q.serveExternal(r)
+	case q.Mode == algorithms.Stream:
+		return q.serveStream(r, out)
+	}
+	groups, err := group(ctx, ws, a, q.graph, q.Options)
+	if err != nil {
+		return nil, err
+	}
+	st := stage{Graph: q.graph, finest: true, blocks: q.K}
+	var s *solution
+	if groups == nil {
+		r.pin(a, &st, restrict(a, q.Fixed, nil, q.K))
+		s, err = q.solve(r, st, restrict(a, q.From, nil, q.K), q.name)
+	} else {
+		s, err = q.solveGrouped(r, a, st, groups)
+	}
+	defer s.free()
+	if err == nil && !s.feasible() && !q.BestEffort {
+		err = r.failure(s)
+	}
+	if refused, ok := errors.AsType[refusal](err); ok && groups != nil && groups.bridged {
+		return nil, refusal{algorithms.ErrNotFound, "with the shortest paths that connect fixed or grouped vertices, " + refused.cause}
+	} else if err != nil {
+		return nil, err
+	}
+	if q.graph != q.given {
+		if err := s.Survey(ctx, ws, q.given); err != nil {
+			return nil, err
+		}
+	}
+	result := r.result(out, st, s)
+	return result, cmp.Or(q.countMoves(result), q.conclude(r, s, result))
+}
+
+// begin returns the main run. Its bounds are from the arena.
+func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena) (_ run, err error) {
+	q.moreBlocksHelp, q.warnings = false, nil
+	j := &job{
+		mode: q.Mode, objective: q.Objective, contiguous: q.Contiguous, minConnections: q.MinConnections, bestEffort: q.BestEffort,
+		constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}, marks: &atomic.Int64{},
+	}
+	preset := q.Preset
+	if q.TimeLimit == 0 {
+		j.checkpoint, j.pressed = ws.Checkpoint(), func() bool { return search.Pressed(ctx) }
+	} else {
+		j.deadline = algorithms.Deadline{At: q.start.Add(q.TimeLimit), Stop: q.Stop}
+	}
+	if j.deadline.Timed() && preset == algorithms.Strong {
+		preset = algorithms.Default // first, since a run that is cut short is poor
+	}
+	if j.bounds, err = newBounds(a, q.weighing, q.Options); err != nil {
+		return run{}, err
+	}
+	return newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), q.tolerate(j, j.checkTotals())
+}
+
+// conclude refuses a solution that breaks a constraint, unless a best effort will do, and
+// adds the warnings to its result.
+func (q *request) conclude(r run, s *solution, result *Result) error {
+	if !s.feasible() && !q.BestEffort {
+		return r.failure(s)
+	} else if !s.feasible() {
+		result.Warnings = []string{"this is a best effort: " + r.complaint(s)}
+	}
+	result.Warnings = append(result.Warnings, q.warnings...)
+	return nil
+}
+
+func (q *request) name(v uint32) string { return vertexName(q.graph, v) }
+
+// tolerate drops an error about the constraints if a best effort will do.
+func (q *request) tolerate(j *job, err error) error {
+	if q.BestEffort && errors.Is(err, algorithms.ErrImpossible) {
+		j.proven.Store(true)
+		return nil
+	}
+	return err
+}
+
+// restrict returns blocks by vertex, if there are any, as labels: by group if there are
+// groups, and with k for None and any other that is too large.
+func restrict(a *extmem.Arena, blocks []uint32, groups *grouping, k int) (labels diskgraph.Labels) {
+	n := len(blocks)
+	if groups != nil && n > 0 {
+		n = groups.Count
+	}
+	labels = diskgraph.MakeLabels(a, n, k+1)
+	for v := range uint32(n) {
+		labels.Set(v, uint32(k))
+	}
+	for v, block := range blocks {
+		if groups != nil {
+			v = int(groups.Of[v])
+		}
+		if int(block) < k {
+			labels.Set(uint32(v), block)
+		}
+	}
+	return labels
+}
+
+// solve returns the best finished solution that the effort and the time allow. It must
+// be freed, even after an error.
+func (q *request) solve(r run, st stage, from diskgraph.Labels, name func(uint32) string) (s *solution, err error) {
+	if err := q.tolerate(r.job, r.checkVertices(st, name)); err != nil {
+		return nil, err
+	}
+	q.moreBlocksHelp = true
+	began := time.Now()
+	if from.Len() > 0 {
+		return q.repartition(r, st, from, func(s *solution) error {
+			if err := r.improve(st, s); err != nil {
+				return err
+			}
+			return q.persist(r, st, s, began, name)
+		})
+	}
+	if s, err = r.solveAfresh(st, name); err != nil {
+		return nil, err
+	}
+	return s, q.persist(r, st, s, began, name)
+}
+
+// persist goes on from a first finished solution, while it breaks a constraint or there is time.
+func (q *request) persist(r run, st stage, s *solution, began time.Time, name func(uint32) string) error {
+	if err := r.retry(st, s, name); err != nil || q.TimeLimit == 0 || r.proven.Load() && !q.BestEffort {
+		return err
+	} else if r.hurried.Load() {
+		q.warnings = append(q.warnings, "the time was up before the first result was ready, so it is barely refined; allow more, or choose a quicker preset")
+	}
+	took := time.Since(began)
+	if q.Preset == algorithms.Strong && q.From == nil && r.deadline.Left() > strongRuns*took {
+		if err := s.challenge(newRun(r.ctx, r.ws, r.job, q.graph.Info(), algorithms.Strong, q.Seed).solveAfresh(st, name)); err != nil {
+			return err
+		}
+	}
+	return r.evolve(st, s, took)
+}
+
+// strongRuns is about how many default runs a strong one takes.
+const strongRuns = 16
+
+// solveGrouped solves the graph of the groups. Only the volume is not the same there, so
+// that is lowered afterwards, with the groups pinned.
+func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *grouping) (*solution, error) {
+	if groups.Count < q.K {
+		return nil, impossible("the groups leave %s for %d blocks; lower k", units.Plural(groups.Count, "part", "parts"), q.K)
+	}
+	r.begin("group", st, 1)
+	to := r.destination(st.Graph)
+	if inMemory(st.Graph) {
+		to = diskgraph.InMemory()
+	}
+	g, err := semiext.Contract(r.ctx, r.ws, st.Graph, groups.Clustering, to)
+	if err != nil {
+		return nil, err
+	}
+	defer g.Close()
+	base := stage{Graph: g, finest: true, blocks: q.K}
+	r.pin(a, &base, restrict(a, q.Fixed, groups, q.K))
+	r.objective = algorithms.Cut
+	coarse, err := q.solve(r, base, restrict(a, q.From, groups, q.K), func(v uint32) string { return groups.name(q.graph, v) })
+	defer coarse.free()
+	if r.objective = q.Objective; err != nil {
+		return nil, err
+	}
+	s, err := r.adopt(st, func(v uint32) uint32 { return coarse.Labels.At(groups.Of[v]) })
+	if err == nil {
+		err = r.assess(st, s)
+	}
+	if err != nil || q.Objective != algorithms.Volume {
+		return s, err
+	}
+	pins, sizes := diskgraph.MakeLabels(a, len(groups.Of), q.K+1), extmem.Make[uint32](a, groups.Count)
+	for _, group := range groups.Of {
+		sizes[group]++
+	}
+	for v, group := range groups.Of {
+		if pins.Set(uint32(v), s.Labels.At(uint32(v))); sizes[group] == 1 && coarse.Movable(group) {
+			pins.Set(uint32(v), uint32(q.K))
+		}
+	}
+	r.pin(a, &st, pins)
+	s.Pinned = st.pinned
+	return s, r.attempt(s, func(s *solution) error {
+		s.finished = false
+		return r.finish(st, s)
+	})
+}

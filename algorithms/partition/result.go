@@ -1,0 +1,80 @@
+package partition
+
+import (
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// A Result is a partition that keeps every constraint, unless its Warnings say
+// otherwise. No block is empty.
+type Result struct {
+	// Labels has the block of each vertex, from 0, unless the Mode is External; see Runs.
+	Labels diskgraph.Labels
+	// Cut is the total weight of the edges between blocks.
+	Cut int64
+	// Volume is the communication volume, if that was the objective.
+	Volume int64
+	// Loads describes each balanced weight, in the order of Options.
+	Loads []Load
+	// MovedVertices and MovedWeight count those that have left their block of From, by the
+	// first balanced weight.
+	MovedVertices int
+	MovedWeight   int64
+	// Mode says how the run began. It is Memory only if the budget had room for everything.
+	Mode algorithms.Mode
+	// Warnings say what a best effort did not keep, and what a time limit cut short.
+	Warnings []string
+
+	runs    diskgraph.LabelRuns
+	private *extmem.Checkpoint
+}
+
+// Runs are the labels as diskgraph.LabelRuns, in any mode.
+func (r *Result) Runs(yield func(labels []uint32) error) error {
+	if r.runs != nil {
+		return r.runs(yield)
+	}
+	return r.Labels.Runs(yield)
+}
+
+// Close frees the scratch space of labels that are on disk, as closing the workspace does.
+func (r *Result) Close() {
+	if r.private != nil {
+		r.private.Discard()
+	}
+}
+
+// A Load says how one weight is spread over the blocks.
+type Load struct {
+	// Name is "vertices", "weight", "weight 1" and so on, "edges", or "class 0" and so on.
+	Name string
+	// Weights has the weight of each block, and Limits, in a Result, the most that it may have.
+	Weights, Limits []int64
+	// Decimals says that those are the user's weights times ten to this.
+	Decimals int
+	// Imbalance is the largest share by which a block outweighs its even share, rounded up.
+	Imbalance float64
+}
+
+// loads describes the weights of the blocks, which are in the order of the bounds.
+func (b *bounds) loads(weights []int64) (loads []Load) {
+	for c := b.first(); c < b.width(); c++ {
+		l := Load{Name: b.names[c], Decimals: decimalsOf(b.names[c], b.decimals), Weights: make([]int64, b.k), Limits: make([]int64, b.k)}
+		for block := range b.k {
+			at := block*b.width() + c
+			l.Weights[block], l.Limits[block] = weights[at], b.limits[at]
+			l.Imbalance = max(l.Imbalance, float64(weights[at]-b.evens[at])/float64(max(1, b.evens[at])))
+		}
+		loads = append(loads, l)
+	}
+	return loads
+}
+
+func (r run) result(a *extmem.Arena, st stage, s *solution) *Result {
+	result := &Result{Labels: s.Labels.Clone(a), Cut: s.Cut, Volume: s.volume, Loads: r.loads(s.Weights), Mode: algorithms.Memory}
+	if r.constrained.Load() || !inMemory(st.Graph) {
+		result.Mode = algorithms.SemiExternal
+	}
+	return result
+}

@@ -1,0 +1,119 @@
+package partition
+
+import (
+	"cmp"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A stage on disk, and the first in memory above it, have a mark: the name of their solution
+// in the checkpoint. What leads to that solution has names that start with the mark and a dot.
+// A resumed run makes the same calls as the first did, and so gives the same marks.
+const (
+	unmarked             = "-"
+	levelMark, aboveMark = ".level", ".above"
+)
+
+// mark returns the mark of a stage that is about to be solved.
+func (r run) mark(st stage) string {
+	switch {
+	case st.mark != "":
+		return st.mark
+	case r.checkpoint == nil || r.nested || inMemory(st.Graph):
+		return unmarked
+	}
+	return fmt.Sprint("solution-", r.k, "-", r.marks.Add(1))
+}
+
+// resume returns the solution of a stage from the checkpoint, or else from solve, and saves it.
+func (r run) resume(st stage, solve func(stage) (*solution, error)) (*solution, error) {
+	mark := r.mark(st)
+	if st.mark = mark; inMemory(st.Graph) {
+		st.mark = unmarked
+	}
+	if mark == unmarked {
+		return solve(st)
+	}
+	s := r.newSolution(st, nil)
+	found, err := r.checkpoint.Load(mark, s.read)
+	if found && err == nil {
+		return s, nil
+	}
+	if s.free(); r.survive(err, "a level's partition") != nil {
+		return nil, err
+	}
+	if s, err = solve(st); err == nil {
+		err = r.checkpoint.Save(mark, s.write)
+	}
+	if err != nil {
+		s.free()
+		return nil, err
+	}
+	r.checkpoint.RemoveAll(mark + ".")
+	return s, nil
+}
+
+// survive drops an error about a damaged part of the checkpoint, once the user is told.
+func (r run) survive(err error, part string) error {
+	if !errors.Is(err, extmem.ErrDamaged) {
+		return err
+	}
+	r.checkpoint.Damaged(part)
+	return nil
+}
+
+// resumeCoarsening is coarsen, by way of the checkpoint.
+func (r run) resumeCoarsening(st stage) (*multilevel.Level, error) {
+	if st.mark == unmarked {
+		return r.coarsen(st)
+	}
+	level, err := multilevel.Restore(r.ctx, r.ws, r.checkpoint, st.mark+levelMark)
+	if err = r.survive(err, "a level"); level != nil || err != nil {
+		return level, err
+	}
+	if level, err = r.coarsen(st); level == nil {
+		return nil, err
+	}
+	r.begin("save", stage{Graph: level.Graph, depth: st.depth + 1}, 0)
+	if err := level.Save(r.ctx, r.ws, r.checkpoint, st.mark+levelMark); err != nil {
+		level.Close()
+		return nil, err
+	}
+	return level, nil
+}
+
+// A savedSolution precedes the border and the labels of one that is not finished.
+type savedSolution struct {
+	Loads semiext.Loads
+	Parts []int
+	Cut   int64
+}
+
+func (s *solution) write(w io.Writer) error {
+	if err := gob.NewEncoder(w).Encode(savedSolution{s.Loads, s.parts, s.Cut}); err != nil {
+		return err
+	}
+	return s.eachArray(func(data []byte) (int, error) { return w.Write(data) })
+}
+
+// read needs a reader that is buffered, from which gob takes no more than it needs.
+func (s *solution) read(r io.Reader) error {
+	var saved savedSolution
+	if err := gob.NewDecoder(r).Decode(&saved); err != nil {
+		return err
+	}
+	s.Loads, s.parts, s.Cut = saved.Loads, saved.Parts, saved.Cut
+	return s.eachArray(func(data []byte) (int, error) { return io.ReadFull(r, data) })
+}
+
+func (s *solution) eachArray(transfer func([]byte) (int, error)) error {
+	_, first := transfer(extmem.Bytes(s.Border))
+	_, second := transfer(s.Labels.Bytes())
+	return cmp.Or(first, second)
+}

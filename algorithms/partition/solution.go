@@ -1,0 +1,121 @@
+package partition
+
+import (
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A solution is a partition of one level, perhaps into fewer than k blocks so far.
+type solution struct {
+	semiext.Partition
+	arena *extmem.Arena
+	// parts says how many of the k blocks each block is to become.
+	parts []int
+	assessment
+	// signature, in a memetic search, marks which edges of a sample are cut.
+	signature []uint64
+}
+
+// An assessment is what counts besides the weights and the cut. It is known only of
+// finished solutions, which compare only with each other.
+type assessment struct {
+	finished bool
+	// flaws counts empty blocks and, if that matters, pieces beyond a block's first.
+	flaws, flawed int // and one block that has some
+	// If the objective is more than the cut, cost has it.
+	cost   float64
+	volume int64
+}
+
+// newSolution returns a solution of a stage, with all vertices in block 0, and with the
+// blocks of another or, if that is nil, with one block.
+func (r run) newSolution(st stage, like *solution) *solution {
+	s, n := &solution{arena: r.ws.NewArena(), parts: []int{r.k}}, st.Info().Vertices
+	s.Labels, s.Border, s.Pinned = diskgraph.MakeLabels(s.arena, n, r.k), extmem.Make[uint64](s.arena, bitset.Words(n)), st.pinned
+	if s.Loads = (semiext.Loads{Weights: r.totals, Limits: r.totals, Scales: r.scales}); like != nil {
+		s.parts, s.Loads, s.Cut = like.parts, like.Loads, like.Cut
+	}
+	s.Weights = slices.Clone(s.Weights)
+	return s
+}
+
+// adopt returns the solution into k blocks that has the given labels, but for the pins.
+func (r run) adopt(st stage, label func(v uint32) uint32) (*solution, error) {
+	s := r.labelled(st, label)
+	if err := r.recount(st, s); err != nil {
+		s.free()
+		return nil, err
+	}
+	return s, nil
+}
+
+// labelled is adopt, but counts nothing.
+func (r run) labelled(st stage, label func(v uint32) uint32) *solution {
+	s := r.newSolution(st, nil)
+	s.parts, s.Weights = slices.Repeat([]int{1}, r.k), make([]int64, r.k*r.width())
+	for v := range uint32(s.Labels.Len()) {
+		if s.Labels.Set(v, label(v)); !s.Movable(v) {
+			s.Labels.Set(v, st.pins.At(v))
+		}
+	}
+	r.bound(st, s.parts, &s.Loads)
+	return s
+}
+
+// recount sets the weights, the border and the cut from the labels.
+func (r run) recount(st stage, s *solution) error {
+	if err := s.Weigh(st.Graph); err != nil {
+		return err
+	}
+	return s.Survey(r.ctx, r.ws, st.Graph)
+}
+
+func (r run) clone(s *solution) *solution {
+	c := *s
+	c.arena = r.ws.NewArena()
+	c.Labels, c.Border, c.Weights = s.Labels.Clone(c.arena), extmem.Clone(c.arena, s.Border), slices.Clone(s.Weights)
+	c.signature = extmem.Clone(c.arena, s.signature)
+	return &c
+}
+
+func (s *solution) free() {
+	if s != nil {
+		s.arena.Free()
+	}
+}
+
+func (s *solution) better(than *solution) bool {
+	switch a, b := s.Overload(), than.Overload(); {
+	case s.flaws != than.flaws:
+		return s.flaws < than.flaws
+	case a != b:
+		return a < b
+	case s.cost != than.cost:
+		return s.cost < than.cost
+	}
+	return s.Cut < than.Cut
+}
+
+func (s *solution) feasible() bool { return s.flaws == 0 && s.Overload() == 0 }
+
+// challenge makes s the better of itself and a rival, or the rival if they are as good,
+// and frees the other. After an error, which it returns, s stays as it is.
+func (s *solution) challenge(rival *solution, err error) error {
+	if err == nil && !s.better(rival) {
+		*s, *rival = *rival, *s
+	}
+	rival.free()
+	return err
+}
+
+// attempt changes a copy of a solution, and keeps it unless it is worse.
+func (r run) attempt(s *solution, change func(*solution) error) error {
+	rival := r.clone(s)
+	return s.challenge(rival, change(rival))
+}
+
+func (s *solution) border() bitset.Set { return s.Border }

@@ -1,0 +1,167 @@
+package partition
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// A weighing is the weights that a run balances. If there are several, their blend
+// comes first, as semiext.Loads wants it.
+type weighing struct {
+	names  []string
+	totals []int64
+	scales []float64 // nil for one weight
+	// decimals is that of the graph's own weights.
+	decimals int
+}
+
+func (w *weighing) width() int { return len(w.totals) }
+
+// first returns the place of the first weight that is no blend.
+func (w *weighing) first() int { return min(1, len(w.scales)) }
+
+// balanced returns how many of the graph's own weights, degrees and classes are balanced.
+func (o Options) balanced(info diskgraph.Info) (own, degrees, classes int) {
+	if o.Balance != Edges {
+		own = max(1, info.Constraints)
+	}
+	if o.Balance == Edges || o.Balance == VerticesAndEdges {
+		degrees = 1
+	}
+	return own, degrees, Count(o.Classes)
+}
+
+// Weights returns the number of weights of a graph that the options balance.
+func (o Options) Weights(info diskgraph.Info) int {
+	own, degrees, classes := o.balanced(info)
+	return own + degrees + classes
+}
+
+// weighedInfo describes the graph that a run works on.
+func (o Options) weighedInfo(info diskgraph.Info) diskgraph.Info {
+	info.Weighted = info.Weighted || o.Objective == algorithms.Volume
+	if width := o.Weights(info); width > 1 {
+		info.Constraints = width + 1
+	} else if o.Balance == Edges {
+		info.Constraints = 1
+	}
+	return info
+}
+
+// blendUnit is the blend of an average vertex, which leaves rounding little effect.
+const blendUnit = 64
+
+// weigh returns the graph with the weights that a run balances. It needs the degrees,
+// and must be closed unless it is g.
+func weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees, g diskgraph.Graph, o Options) (diskgraph.Graph, weighing, error) {
+	info := g.Info()
+	own, edges, classes := o.balanced(info)
+	w := weighing{names: weightNames(info, own, edges, classes), totals: []int64{info.VertexWeight}, decimals: info.VertexDecimals}
+	if len(w.names) >= diskgraph.MaxConstraints {
+		return nil, w, fmt.Errorf("%d weights and classes are too many to balance; the most is %d", len(w.names), diskgraph.MaxConstraints-1)
+	} else if len(w.names) == own && own == 1 {
+		return g, w, nil
+	}
+	if edges > 0 {
+		if err := degrees.Count(ctx, ws, g); err != nil {
+			return nil, w, err
+		}
+	}
+	if len(w.names) > 1 {
+		w.names = append([]string{"blend"}, w.names...)
+		w.scales = make([]float64, len(w.names))
+	}
+	width, first := len(w.names), w.first()
+	fill := func(r diskgraph.Reader, start int, out []int64) error {
+		n := len(out) / width
+		given := make([]int64, n*own)
+		if own > 0 && info.Constraints > 0 {
+			if err := r.Values(diskgraph.VertexWeights, start*own, given); err != nil {
+				return err
+			}
+		}
+		if clear(out); edges > 0 {
+			if err := degrees.Each(start, n, func(i int, degree int64) { out[i*width+first+own] = degree }); err != nil {
+				return err
+			}
+		}
+		for i := range n {
+			row := out[i*width:][:width]
+			if copy(row[first:], given[i*own:][:own]); own > 0 && info.Constraints == 0 {
+				row[first] = 1
+			}
+			if classes > 0 && o.Classes[start+i] != algorithms.None {
+				row[first+own+edges+int(o.Classes[start+i])] = 1
+			}
+			w.blend(row)
+		}
+		return nil
+	}
+	// The scales come from the totals, and the blend from the scales.
+	for pass := 0; ; pass++ {
+		view, err := diskgraph.Reweigh(ws, g, width, fill)
+		if err == nil {
+			w.totals, err = totalsOf(view)
+		}
+		if err != nil || pass == first {
+			return view, w, err
+		}
+		_ = view.Close() // it holds only memory
+		for c := 1; c < width; c++ {
+			w.scales[c] = blendUnit * float64(info.Vertices) / float64(width-1) / float64(max(1, w.totals[c]))
+		}
+	}
+}
+
+// blend sets the first of several weights from the others.
+func (w *weighing) blend(row []int64) {
+	sum := 0.0
+	for c := 1; c < len(w.scales); c++ {
+		sum += float64(float64(row[c]) * w.scales[c])
+	}
+	if w.scales != nil {
+		row[0] = int64(math.Ceil(sum))
+	}
+}
+
+func weightNames(info diskgraph.Info, own, edges, classes int) (names []string) {
+	for c := range own {
+		switch info.Constraints {
+		case 0:
+			names = append(names, "vertices")
+		case 1:
+			names = append(names, "weight")
+		default:
+			names = append(names, fmt.Sprint("weight ", c+1))
+		}
+	}
+	if edges > 0 {
+		names = append(names, "edges")
+	}
+	for class := range min(classes, diskgraph.MaxConstraints) {
+		names = append(names, fmt.Sprint("class ", class))
+	}
+	return names
+}
+
+// totalsOf returns the total of each weight of a graph.
+func totalsOf(g diskgraph.Graph) ([]int64, error) {
+	info := g.Info()
+	if info.Constraints <= 1 {
+		return []int64{info.VertexWeight}, nil
+	}
+	totals := make([]int64, info.Constraints)
+	return totals, diskgraph.EachValues(g, diskgraph.VertexWeights, func(_ int, values []int64) error {
+		for i := 0; i < len(values); i += len(totals) {
+			for c := range totals {
+				totals[c] += values[i+c]
+			}
+		}
+		return nil
+	})
+}

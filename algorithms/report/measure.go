@@ -1,0 +1,134 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/unionfind"
+	"github.com/kerfgraph/kerf/internal/units"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// The table lists at most the listedBlocks heaviest, and the heat map has at most heatCells on a side.
+const listedBlocks, heatCells = 32000, 96
+
+func (p *page) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (*Summary, error) {
+	a, info := ws.NewArena(), g.Info()
+	defer a.Free()
+	progress.From(ctx).Begin("measure", "", 3*info.Arcs, progress.Arcs)
+	m, err := semiext.Measure(ctx, ws, g, p.Labels, p.K)
+	if err != nil {
+		return nil, err
+	}
+	pieces, err := semiext.Pieces(ctx, ws, a, g, p.Labels, p.K)
+	if err = cmp.Or(err, p.countTraffic(ctx, ws, g)); err != nil {
+		return nil, err
+	}
+	s := &Summary{K: p.K, Cut: m.Cut, Limit: algorithms.Limit(info.VertexWeight, p.K, cmp.Or(p.Imbalance, algorithms.DefaultImbalance))}
+	listed, over, split := unionfind.New(extmem.Make[uint32](a, p.K)), 0, 0
+	limit := func(block uint32) int64 {
+		if p.Limits != nil {
+			return p.Limits[block]
+		}
+		return s.Limit
+	}
+	for block, b := range m.Blocks {
+		if s.MaxBlockWeight, split = max(s.MaxBlockWeight, b.Weight), split+int(min(1, max(1, pieces[block])-1)); b.Weight > limit(uint32(block)) {
+			over++
+		}
+	}
+	if p.K > listedBlocks {
+		slices.SortStableFunc(listed, func(i, j uint32) int { return cmp.Compare(m.Blocks[j].Weight, m.Blocks[i].Weight) })
+		listed, p.Scope = listed[:listedBlocks], fmt.Sprintf("The %s heaviest of the %s blocks are shown.", units.Count(listedBlocks), units.Count(p.K))
+		slices.Sort(listed)
+	}
+	p.Data.Columns, p.Data.K = []string{"block", "vertices", "weight", "cut", "boundary", "halo", "pieces"}, p.K
+	for _, block := range listed {
+		b := m.Blocks[block]
+		p.Data.Rows = append(p.Data.Rows, []float64{float64(block), float64(b.Vertices), unscale(b.Weight, info.VertexDecimals), unscale(b.Cut, info.EdgeDecimals), float64(b.Boundary), float64(b.Halo), float64(pieces[block])})
+		if !p.Communities && (p.Limits != nil || p.Data.Limits == nil) {
+			p.Data.Limits = append(p.Data.Limits, unscale(limit(block), info.VertexDecimals))
+		}
+	}
+	p.judge(info, m, s, over, split)
+	if p.Before.Len() > 0 {
+		err = p.compare(ctx, ws, g, s)
+	}
+	return s, err
+}
+
+func unscale(weight int64, decimals int) float64 { return float64(weight) / math.Pow10(decimals) }
+
+// judge words the verdict. Hashing cuts an edge unless both ends fall in one block.
+func (p *page) judge(info diskgraph.Info, m semiext.Metrics, s *Summary, over, split int) {
+	total, cut := float64(info.ArcWeight/2), units.Scaled{Value: m.Cut, Decimals: info.EdgeDecimals}.Count()
+	hashed, even := total*(1-1/float64(p.K)), float64(algorithms.Limit(info.VertexWeight, p.K, 0))
+	nouns, edges := [2]string{"block", "blocks"}, units.Plural(info.Edges(), "edge", "edges")
+	if p.Communities {
+		nouns = [2]string{"community", "communities"}
+	}
+	if info.Weighted {
+		edges = "an edge weight of " + units.Scaled{Value: info.ArcWeight / 2, Decimals: info.EdgeDecimals}.Count()
+	}
+	versus := fmt.Sprintf("%.1f times less than hashing would", hashed/float64(m.Cut))
+	switch {
+	case m.Cut == 0:
+		versus = "where hashing would cut about " + percent(hashed, total)
+	case float64(m.Cut) > hashed/1.05:
+		versus = "which is no better than hashing"
+	}
+	above := percent(max(0, float64(s.MaxBlockWeight)-even), even)
+	balance := fmt.Sprintf("the heaviest is %s above an even share, within the limit", above)
+	switch {
+	case p.Communities:
+		balance = fmt.Sprintf("the modularity is %.4f", m.Modularity)
+	case over > 0:
+		balance = fmt.Sprintf("the heaviest is %s above an even share, and %s over the limit", above, units.Plural(over, "is", "are"))
+	}
+	p.Verdict = fmt.Sprintf("With %s the cut is %s of %s (%s), %s; %s.", units.Plural(p.K, nouns[0], nouns[1]), cut, edges, percent(float64(m.Cut), total), versus, balance)
+	p.Facts = [][2]string{
+		{"vertices", units.Count(info.Vertices)}, {"edges", units.Count(info.Edges())}, {nouns[1], units.Count(p.K)}, {"cut", cut},
+		{"boundary vertices", units.Count(m.Boundary)}, {nouns[1] + " in several pieces", units.Count(split)},
+	}
+}
+
+// countTraffic fills the heat map.
+func (p *page) countTraffic(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) error {
+	run := (p.K + heatCells - 1) / heatCells
+	cells, s, sums := (p.K+run-1)/run, diskgraph.NewScanner(ctx, ws, g), make([][]int64, ws.Workers())
+	defer s.Close()
+	for worker := range sums {
+		sums[worker] = make([]int64, cells*cells)
+	}
+	err := s.Each(nil, func(worker int, c *diskgraph.Chunk) {
+		for v := c.First; v < c.End(); v++ {
+			targets, weights := c.Arcs(v)
+			own := p.Labels.At(v)
+			for i, t := range targets {
+				if t < v && p.Labels.At(t) != own {
+					sums[worker][int(own)/run*cells+int(p.Labels.At(t))/run] += diskgraph.WeightAt(weights, i)
+				}
+			}
+		}
+	})
+	p.Data.Run, p.Data.Traffic = run, make([][]float64, cells)
+	for i := range cells {
+		for j := range cells {
+			sum := int64(0)
+			for _, part := range sums {
+				if sum += part[i*cells+j]; i != j {
+					sum += part[j*cells+i]
+				}
+			}
+			p.Data.Traffic[i] = append(p.Data.Traffic[i], unscale(sum, g.Info().EdgeDecimals))
+		}
+	}
+	return err
+}

@@ -1,0 +1,63 @@
+package separator
+
+import (
+	"errors"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/internal/fixture"
+)
+
+// separated finds a separator, and checks every promise of a Result.
+func separated(t *testing.T, threads int, p *fixture.Plain, o Options) *Result {
+	t.Helper()
+	ws := fixture.Workspace(t, threads, 0)
+	r, err := Run(t.Context(), ws, ws.NewArena(), p.Build(t, ws, o.Seed%2 == 0), o)
+	if err != nil {
+		t.Fatalf("%d vertices, %+v: %v", p.N, o, err)
+	}
+	for e := range p.Edges {
+		if a, b := r.Labels[e[0]], r.Labels[e[1]]; a != b && max(a, b) < uint32(o.K) {
+			t.Fatalf("%+v: the edge %v joins two blocks", o, e)
+		}
+	}
+	_, weights := p.Cut(r.Labels, o.K+1)
+	_, sizes := fixture.New(p.N).Cut(r.Labels, o.K+1)
+	if !slices.Equal(weights, r.Weights) || slices.Max(weights[:o.K]) > r.Limit || slices.Min(sizes[:o.K]) == 0 || sizes[o.K] != int64(r.Vertices) {
+		t.Fatalf("%+v: weights %v, said to be %v, within %d; sizes %v", o, weights, r.Weights, r.Limit, sizes)
+	}
+	return r
+}
+
+func TestAnyGraphOnAnyThreads(t *testing.T) {
+	for seed := range uint64(40) {
+		p := fixture.Random(seed, int(100+seed*seed), int(seed%6), seed%3 == 0)
+		o := Options{K: 2 + int(seed%7%4), Seed: seed, Preset: algorithms.Fast, Imbalance: []float64{0, 0.03, algorithms.NoImbalance, 0.5}[seed%4]}
+		if seed%8 == 5 {
+			o.Preset = algorithms.Default
+		}
+		if !slices.Equal(separated(t, 1, p, o).Labels, separated(t, 3, p, o).Labels) {
+			t.Fatalf("%+v: the threads matter", o)
+		}
+	}
+}
+
+func TestAStripIsCutAcross(t *testing.T) {
+	for _, o := range []Options{{K: 2}, {K: 2, Preset: algorithms.Strong}, {K: 4}, {K: 2, TimeLimit: time.Second / 4}, {K: 3, TimeLimit: time.Second / 4}} {
+		if r := separated(t, 2, fixture.Grid(120, 9), o); r.Vertices != 9*(o.K-1) {
+			t.Errorf("%+v: %d vertices", o, r.Vertices)
+		}
+	}
+}
+
+func TestACliqueHasNone(t *testing.T) {
+	ws, p := fixture.Workspace(t, 1, 0), fixture.New(6)
+	for i := range 36 {
+		p.Join(i/6, i%6, 1)
+	}
+	if _, err := Run(t.Context(), ws, ws.NewArena(), p.Build(t, ws, false), Options{K: 2}); !errors.Is(err, ErrNotFound) {
+		t.Error(err)
+	}
+}

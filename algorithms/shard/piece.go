@@ -1,0 +1,207 @@
+package shard
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem/progress"
+)
+
+// A piece is a block, the vertices [lo, hi), and its halo. Its local ids are the block's
+// vertices and then those of each ring, which are sorted by owner. It has every edge of the
+// vertices that are less than the halo's hops away or, with no halo, the edges within the block.
+type piece struct {
+	*splitter
+	Piece
+	lo, hi uint32
+	// outer counts the edges that the lists of the block do not give in full.
+	outer int64
+}
+
+func (s *splitter) writePiece(block int) (Piece, error) {
+	p := &piece{splitter: s, Piece: Piece{Block: block}, lo: s.firsts[block], hi: s.firsts[block+1]}
+	defer s.halo[0].clear()
+	defer s.halo[1].clear()
+	if err := p.survey(); err != nil {
+		return Piece{}, err
+	}
+	var err error
+	p.EdgeFile, err = s.writeFile(s.stem(block)+extensions[s.Format][0], func(w io.Writer) error {
+		fits := func(info diskgraph.Info) bool { return info.Bytes() <= s.memory/4 }
+		return formats.WriteNew(progress.With(s.ctx, nil), s.ws, w, s.Format, fits, p.build)
+	})
+	if err == nil {
+		p.VertexFile, err = p.writeVertices(s.stem(block) + ".vertices")
+		p.Bytes = p.EdgeFile.Bytes + p.VertexFile.Bytes
+	}
+	return p.Piece, err
+}
+
+func (p *piece) owns(v uint32) bool { return v-p.lo < p.hi-p.lo }
+
+// survey finds the halo, and counts.
+func (p *piece) survey() error {
+	near, far, arcs := &p.halo[0], &p.halo[1], int64(0)
+	err := p.eachInRange(p.lo, p.hi, func(_ uint32, targets []uint32, _ []int64) error {
+		arcs += int64(len(targets))
+		for _, t := range targets {
+			if !p.owns(t) {
+				if p.CutEdges++; p.Options.Halo > 0 {
+					near.add(t)
+				}
+			}
+		}
+		return nil
+	})
+	if progress.From(p.ctx).Advance(arcs); p.Options.Halo > 0 {
+		p.outer = p.CutEdges
+	}
+	if p.Options.Halo == 2 && err == nil {
+		err = p.eachInRing(near, func(v uint32, targets []uint32, _ []int64) error {
+			for _, t := range targets {
+				if p.isFarEdge(v, t) {
+					if p.outer++; !near.Has(t) {
+						far.add(t)
+					}
+				}
+			}
+			return nil
+		})
+	}
+	p.Vertices, p.Halo, p.Edges = int(p.hi-p.lo), near.count+far.count, (arcs-p.CutEdges)/2+p.outer
+	local := uint32(0)
+	p.eachVertex(func(v uint32, _ int) { p.locals[v], local = local, local+1 })
+	return err
+}
+
+// isFarEdge reports whether an arc from the first ring stands for an edge that has no end in the block.
+func (p *piece) isFarEdge(v, t uint32) bool { return !p.owns(t) && (t > v || !p.halo[0].Has(t)) }
+
+// eachVertex passes visit the vertices in the order of their local ids, with their hops from the block.
+func (p *piece) eachVertex(visit func(v uint32, hops int)) {
+	for v := p.lo; v < p.hi; v++ {
+		visit(v, 0)
+	}
+	for i := range p.halo {
+		for v := range p.halo[i].all {
+			visit(v, i+1)
+		}
+	}
+}
+
+// edgeBatch is how many edges or values are passed on at a time.
+const edgeBatch = 1 << 13
+
+// build makes the piece's graph. The block's lists are copied. Those of the halo are sorted
+// from the outer edges, in a graph of their own.
+func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
+	schema := p.info.Schema
+	schema.IDs, schema.Texts, schema.Reordered, schema.OneBased, schema.Named = false, false, false, false, true
+	schema.IDType = ""
+	w := diskgraph.NewWriter(p.ws, schema, to)
+	defer w.Close()
+	b := diskgraph.NewRangeBuilder(p.ws, p.memory/2, p.Vertices+p.Halo, uint32(p.Vertices), uint32(p.Vertices+p.Halo), p.outer, schema.Weighted)
+	defer b.Close()
+	var edges []diskgraph.Edge
+	add := func(v, t uint32, weight int64) (err error) {
+		if edges = append(edges, diskgraph.Edge{U: p.locals[v], V: p.locals[t], Weight: weight}); len(edges) == edgeBatch {
+			err, edges = b.Add(0, edges), edges[:0]
+		}
+		return err
+	}
+	err := p.copyLists(w, add)
+	if p.Options.Halo == 2 && err == nil {
+		err = p.eachInRing(&p.halo[0], func(v uint32, targets []uint32, weights []int64) (err error) {
+			for i := 0; i < len(targets) && err == nil; i++ {
+				if p.isFarEdge(v, targets[i]) {
+					err = add(v, targets[i], diskgraph.WeightAt(weights, i))
+				}
+			}
+			return err
+		})
+	}
+	if err = cmp.Or(err, b.Add(0, edges)); err == nil {
+		_, err = b.WriteLists(progress.With(p.ctx, nil), w)
+	}
+	for _, column := range []diskgraph.Column{diskgraph.VertexWeights, diskgraph.VertexSizes} {
+		if values := make([]int64, schema.Width(column)); len(values) > 0 {
+			p.eachVertex(func(v uint32, _ int) {
+				err = cmp.Or(err, p.reader.Values(column, int(v)*len(values), values), w.AppendValues(column, values))
+			})
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return w.Finish()
+}
+
+// copyLists appends the lists of the block's vertices, and passes their edges to the halo to outer.
+func (p *piece) copyLists(w *diskgraph.Writer, outer func(v, t uint32, weight int64) error) error {
+	var out diskgraph.Chunk
+	out.Reset(0)
+	last := p.lo
+	flush := func() error {
+		defer out.Reset(0)
+		return w.Append(&out)
+	}
+	err := p.eachInRange(p.lo, p.hi, func(v uint32, targets []uint32, weights []int64) (err error) {
+		if v == last && out.Len() > 0 { // a hub goes on
+			out.More = true
+			err = flush()
+		} else if len(out.Targets)+out.Len() >= edgeBatch {
+			err = flush()
+		}
+		// The targets ascend, and so do their local ids if those in the block come first.
+		from, _ := slices.BinarySearch(targets, p.lo)
+		to, _ := slices.BinarySearch(targets, p.hi)
+		for part, span := range [3][2]int{{from, to}, {0, from}, {to, len(targets)}} {
+			for i := span[0]; i < span[1] && (part == 0 || p.Options.Halo > 0); i++ {
+				if out.Targets = append(out.Targets, p.locals[targets[i]]); weights != nil {
+					out.Weights = append(out.Weights, weights[i])
+				}
+				if part > 0 && err == nil {
+					err = outer(v, targets[i], diskgraph.WeightAt(weights, i))
+				}
+			}
+		}
+		out.EndVertex()
+		last = v
+		return err
+	})
+	return cmp.Or(err, flush())
+}
+
+func (p *piece) writeVertices(stem string) (*File, error) {
+	columns := []formats.Column{{Name: "local"}, {Name: "id", Vertex: true}, {Name: "owner"}, {Name: "owner_local"}, {Name: "hops"}}
+	fixed, width := len(columns), p.info.Constraints
+	for c := range width {
+		columns = append(columns, formats.Column{Name: fmt.Sprint("weight_", c+1), Decimals: p.info.VertexDecimals})
+	}
+	if width == 1 {
+		columns[fixed].Name = "weight"
+	}
+	if p.info.Sizes {
+		columns = append(columns, formats.Column{Name: "size"})
+	}
+	return p.writeTable(stem, columns, p.Vertices+p.Halo, func(add func([]int64) error) (err error) {
+		row, r, owner := make([]int64, len(columns)), p.reader, p.Block
+		p.eachVertex(func(v uint32, hops int) {
+			if v < p.firsts[owner] || v >= p.firsts[owner+1] {
+				owner = p.owner(v)
+			}
+			row[0], row[1], row[2], row[3], row[4] = int64(p.locals[v]), int64(v), int64(owner), int64(v-p.firsts[owner]), int64(hops)
+			if len(row) > fixed && err == nil {
+				err = cmp.Or(r.Values(diskgraph.VertexWeights, int(v)*width, row[fixed:][:width]), r.Values(diskgraph.VertexSizes, int(v), row[fixed+width:]))
+			}
+			if err == nil {
+				err = add(row)
+			}
+		})
+		return err
+	})
+}

@@ -1,0 +1,224 @@
+// Package shard owns the pieces of a partitioned graph: one for each block, ready to be
+// loaded on a machine of its own.
+package shard
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// NoHalo asks for pieces without a halo. The edges between blocks then get a file of their own.
+const NoHalo = -1
+
+// Options say what the pieces hold. The zero value gives .kerf files with a halo of one hop.
+type Options struct {
+	// Format is that of the pieces' edges: Kerf, Edges, CSV, TSV, Parquet or NumPy.
+	Format formats.Format
+	// Halo is the hops from a block within which other vertices are copied: 1, 2 or NoHalo.
+	Halo int
+	// Rows, if set, are routed to the same blocks, and written with the pieces.
+	Rows *formats.Rows
+}
+
+// extensions has those of the edges and of the tables in each format.
+var extensions = map[formats.Format][2]string{
+	formats.Kerf: {".kerf", ".tsv"}, formats.Edges: {".edges", ".tsv"}, formats.CSV: {".csv", ".csv"}, formats.TSV: {".tsv", ".tsv"},
+	formats.Parquet: {".parquet", ".parquet"}, formats.NumPy: {".npy", ".npy"},
+}
+
+// Check returns an error for options that are wrong for any graph.
+func (o Options) Check() error {
+	if _, known := extensions[cmp.Or(o.Format, formats.Kerf)]; !known {
+		return fmt.Errorf("pieces cannot be written as %s; choose kerf, edges, csv, tsv, parquet or npy", o.Format)
+	} else if o.Halo < NoHalo || o.Halo > 2 {
+		return errors.New("a halo has 0, 1 or 2 hops")
+	}
+	return nil
+}
+
+// A splitter writes the pieces of a graph whose vertices are sorted by block.
+type splitter struct {
+	Options
+	ctx   context.Context
+	ws    *extmem.Workspace
+	dir   Sink
+	graph diskgraph.Graph
+	info  diskgraph.Info
+
+	tables *formats.Tabulator
+	// firsts has the first vertex of each block, and the total.
+	firsts []uint32
+	// A copy for one thread has these too.
+	reader diskgraph.Reader
+	memory int64
+	halo   halo
+	locals []uint32 // the local id of each vertex in the piece
+}
+
+// VertexBytes is about the memory that writing pieces takes for each vertex, besides the texts of ids.
+const VertexBytes = 16
+
+// Write writes a piece for each of k blocks and the manifest, and commits the directory. It
+// replaces the files of an earlier manifest there.
+func Write(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g diskgraph.Graph, labels diskgraph.Labels, k int, o Options) (*Manifest, error) {
+	part, err := WritePart(ctx, ws, dir, g, labels, k, o, 0, 1)
+	if err != nil {
+		return nil, err
+	}
+	m := Join([]*Manifest{part})
+	if err := dir.Write(ManifestName, m.Write); err != nil {
+		return nil, err
+	}
+	return m, dir.Commit()
+}
+
+// A Sink takes files, each of which is read back once. Calls may overlap.
+type Sink interface {
+	Write(name string, fill func(io.Writer) error) error
+	Read(name string, read func(io.Reader) error) error
+}
+
+// WritePart writes the pieces of one of some runs of blocks, and returns their manifest for Join.
+func WritePart(ctx context.Context, ws *extmem.Workspace, dir Sink, g diskgraph.Graph, labels diskgraph.Labels, k int, o Options, part, parts int) (_ *Manifest, err error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	o.Format, o.Halo = cmp.Or(o.Format, formats.Kerf), max(0, cmp.Or(o.Halo, 1))
+	s, a := &splitter{Options: o, ctx: ctx, ws: ws, dir: dir}, ws.NewArena()
+	defer a.Free()
+	if err := s.sort(g, labels, k); err != nil {
+		return nil, err
+	}
+	defer s.graph.Close()
+	s.info, s.reader = s.graph.Info(), s.graph.NewReader()
+	defer s.reader.Close()
+	if s.tables, err = formats.NewTabulator(ws, a, s.graph); err != nil {
+		return nil, err
+	} else if err := ws.Require(haloBytes(s.info.Vertices), "finding the halos"); err != nil {
+		return nil, err
+	}
+
+	m := &Manifest{Kind: manifestKind, Version: 1, Format: o.Format, Halo: o.Halo, K: k, Vertices: s.info.Vertices, Edges: s.info.Edges(), Weighted: s.info.Weighted}
+	progress.From(ctx).Begin("pieces", "", s.info.Arcs, progress.Arcs)
+	if m.Pieces, err = s.writePieces(k*part/parts, k*(part+1)/parts); o.Halo == 0 && part == 0 && err == nil {
+		m.Cut, err = s.writeCut()
+	}
+	return m, err
+}
+
+// pieceBytes is the least memory for a thread's piece, besides its halo.
+const pieceBytes = 24 << 20
+
+// writePieces writes a piece on each thread, and then the rows.
+func (s *splitter) writePieces(first, end int) ([]Piece, error) {
+	k := end - first
+	a, ws := s.ws.NewArena(), s.ws.Affording(haloBytes(s.info.Vertices)+pieceBytes)
+	defer a.Free()
+	ws = ws.Limited(k)
+	pieces, threads := make([]Piece, k), slices.Repeat([]splitter{*s}, ws.Workers())
+	for i := range threads {
+		t := &threads[i]
+		t.ws, t.reader, t.halo, t.locals = ws.Limited(1), s.graph.NewReader(), newHalo(a, s.info.Vertices), extmem.Make[uint32](a, s.info.Vertices)
+		defer t.reader.Close()
+	}
+	memory := ws.Available() / int64(len(threads))
+	err := ws.For(s.ctx, k, func(worker, block int) (err error) {
+		threads[worker].memory = memory
+		pieces[block], err = threads[worker].writePiece(first + block)
+		return err
+	})
+	a.Free()
+	for block := 0; block < k && s.Rows != nil && err == nil; block++ {
+		p := &pieces[block]
+		p.RowFile, err = s.writeFile(s.stem(p.Block)+".rows"+s.Rows.Extension, func(w io.Writer) (err error) {
+			p.Rows, err = s.Rows.Write(s.ctx, w, p.Block)
+			return err
+		})
+		p.Bytes += p.RowFile.Bytes
+	}
+	return pieces, err
+}
+
+// stem starts the names of a block's files, which sort as the blocks do.
+func (s *splitter) stem(block int) string {
+	return fmt.Sprintf("block-%0*d", len(fmt.Sprint(len(s.firsts)-2)), block)
+}
+
+// sort makes the graph in which each block is a range. Its ids are the user's.
+func (s *splitter) sort(g diskgraph.Graph, labels diskgraph.Labels, k int) (err error) {
+	a, info := s.ws.NewArena(), g.Info()
+	defer a.Free()
+	if labels.Len() != info.Vertices {
+		return fmt.Errorf("there are %d labels for %d vertices", labels.Len(), info.Vertices)
+	} else if err := s.ws.Require(9*int64(info.Vertices), "sorting the vertices by block"); err != nil {
+		return err
+	}
+	s.firsts = make([]uint32, k+1)
+	places := extmem.Make[uint32](a, info.Vertices)
+	for v := range places {
+		block := labels.At(uint32(v))
+		if int(block) >= k {
+			return fmt.Errorf("vertex %s has the label %d, but the blocks are 0 to %d", diskgraph.UserID(g, uint32(v)), block, k-1)
+		}
+		places[v] = s.firsts[block+1]
+		s.firsts[block+1]++
+	}
+	for block := range k {
+		s.firsts[block+1] += s.firsts[block]
+	}
+	for v := range places {
+		places[v] += s.firsts[labels.At(uint32(v))]
+	}
+	info.IDs, info.Reordered = true, true
+	s.graph, err = semiext.Permute(s.ctx, s.ws, g, places, info.Schema, diskgraph.Destination{})
+	return err
+}
+
+// owner returns the block of a vertex.
+func (s *splitter) owner(v uint32) int {
+	block, _ := slices.BinarySearch(s.firsts, v+1)
+	return block - 1
+}
+
+// writeCut writes the edges between blocks, with the user's ids.
+func (s *splitter) writeCut() (*File, error) {
+	columns := []formats.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}}
+	if s.info.Weighted {
+		columns = append(columns, formats.Column{Name: "weight", Decimals: s.info.EdgeDecimals})
+	}
+	each := func(add func([]int64) error) (err error) {
+		row := make([]int64, 3)
+		for block, end := range s.firsts[1:] {
+			err = cmp.Or(err, s.eachInRange(s.firsts[block], end, func(v uint32, targets []uint32, weights []int64) (err error) {
+				for i := 0; i < len(targets) && err == nil; i++ {
+					if targets[i] >= end {
+						row[0], row[1], row[2] = int64(v), int64(targets[i]), diskgraph.WeightAt(weights, i)
+						err = add(row)
+					}
+				}
+				return err
+			}))
+		}
+		return err
+	}
+	edges := 0
+	if err := each(func([]int64) error { edges++; return nil }); err != nil {
+		return nil, err
+	}
+	return s.writeTable("cut", columns, edges, each)
+}
+
+func (s *splitter) writeTable(stem string, columns []formats.Column, rows int, fill func(add func([]int64) error) error) (*File, error) {
+	name := stem + extensions[s.Format][1]
+	return s.writeFile(name, func(w io.Writer) error { return s.tables.Write(w, formats.ForPath(name), columns, rows, fill) })
+}

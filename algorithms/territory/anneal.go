@@ -1,0 +1,230 @@
+package territory
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/portable"
+	"github.com/kerfgraph/kerf/algorithms/internal/search"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+const (
+	// The coarsest level has about topVertices for each territory.
+	topVertices = 40
+	// A move takes along at most maxCarried vertices that it would cut off, and looks at no more
+	// than maxProbed to learn which.
+	maxCarried, maxProbed = 12, 200
+	// A pull is from at most about pullSample vertices.
+	pullSample = 512
+	// Each finer level starts at coolingShare of the heat above it.
+	coolingShare = 0.35
+)
+
+// improve coarsens within the territories and any other labels, and anneals each level on the way
+// back. With a heat of 1 it starts hot enough to forget the territories' shapes.
+func (d divider) improve(t search.Turn, labels, other []uint32, heat float64) error {
+	a, random := t.Workspace.NewArena(), hashing.Stream(t.Seed)
+	defer a.Free()
+	within := slices.Clone(labels)
+	if other != nil {
+		within = semiext.Overlay(t.Workspace, a, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(other)).Of
+	}
+	_, err := d.descend(t, &random, d.graph, d.Space, labels, within, heat, true)
+	return err
+}
+
+// descend returns the heat that is left for the level below.
+func (d divider) descend(t search.Turn, random *hashing.Stream, g *diskgraph.CSR, s space, labels, within []uint32, heat float64, finest bool) (_ float64, err error) {
+	a, n, sweeps := t.Workspace.NewArena(), g.Len(), d.Sweeps
+	defer a.Free()
+	pairs := semiext.Clustering{Count: n}
+	if top := topVertices * d.K; n > top { // a matching's clusters are connected
+		o := semiext.ClusterOptions{Seed: random.Next(), Match: true, Rounds: 2, Within: diskgraph.LabelsOf(within), MaxWeight: max(2, 3*g.Info().VertexWeight/int64(top))}
+		if pairs, err = semiext.Cluster(t.Context, t.Workspace, a, g, o); err != nil {
+			return 0, err
+		}
+	}
+	if pairs.Count < n-n/20 {
+		coarse, err := semiext.Contract(t.Context, t.Workspace, g, pairs, diskgraph.InMemory())
+		if err != nil {
+			return 0, err
+		}
+		defer coarse.Close()
+		above, apart := pairs.Restrict(a, labels), pairs.Restrict(a, within)
+		if heat, err = d.descend(t, random, coarse.(*diskgraph.CSR), s.merge(pairs.Of, pairs.Count), above, apart, heat, false); err != nil {
+			return 0, err
+		}
+		for v, pair := range pairs.Of {
+			labels[v] = above[pair]
+		}
+		sweeps = max(4, min(sweeps/2, sweeps*topVertices*d.K/n))
+	}
+	annealer := newAnnealer(d, g, s, labels, random)
+	return heat * coolingShare, annealer.run(t, heat, sweeps, finest)
+}
+
+// An annealer moves vertices between territories that stay connected. Weight above the limit
+// costs a price, which rises while there is any.
+type annealer struct {
+	divider
+	space
+	level   *diskgraph.CSR
+	weights []int64
+	labels  []uint32
+	random  *hashing.Stream
+
+	members [][]uint32
+	places  []uint32
+	load    []int64
+	prices  []float64
+
+	marks  []uint32
+	stamp  uint32
+	probed []uint32
+	group  []uint32
+}
+
+func newAnnealer(d divider, g *diskgraph.CSR, s space, labels []uint32, random *hashing.Stream) *annealer {
+	a := &annealer{divider: d, space: s, level: g, weights: g.Column(diskgraph.VertexWeights), labels: labels, random: random}
+	a.members, a.places, a.load, a.marks = make([][]uint32, d.K), make([]uint32, len(labels)), make([]int64, d.K), make([]uint32, len(labels))
+	for v, label := range labels {
+		a.enter(uint32(v), label)
+	}
+	return a
+}
+
+func (a *annealer) enter(v, to uint32) {
+	a.labels[v], a.places[v], a.members[to] = to, uint32(len(a.members[to])), append(a.members[to], v)
+	a.load[to] += diskgraph.WeightAt(a.weights, v)
+}
+
+func (a *annealer) move(v, to uint32) {
+	from := a.labels[v]
+	last := a.members[from][len(a.members[from])-1]
+	a.members[from][a.places[v]], a.places[last] = last, a.places[v]
+	a.members[from], a.load[from] = a.members[from][:len(a.members[from])-1], a.load[from]-diskgraph.WeightAt(a.weights, v)
+	a.enter(v, to)
+}
+
+func (a *annealer) pullOf(v, territory uint32) float64 {
+	return a.pull(v, a.members[territory], len(a.members[territory])/pullSample+1)
+}
+
+// extraSweeps is how many more the finest level gets while a territory is too heavy.
+const extraSweeps = 60
+
+func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) error {
+	const sample = 64
+	var scale float64 // the pull on an average vertex
+	for range sample {
+		v := uint32(a.random.Below(len(a.labels)))
+		scale += a.pullOf(v, a.labels[v]) / sample
+	}
+	average := float64(max(1, a.level.Info().VertexWeight)) / float64(len(a.labels))
+	least := max(scale, 1e-300) / average
+	a.prices = slices.Repeat([]float64{least}, a.K)
+	var border []uint32
+	for sweep := 0; sweep < sweeps || finest && sweep < sweeps+extraSweeps && slices.Max(a.load) > a.Limit; sweep++ {
+		border = border[:0]
+		for v, label := range a.labels {
+			targets, _ := a.level.Arcs(uint32(v))
+			if slices.ContainsFunc(targets, func(u uint32) bool { return a.labels[u] != label }) {
+				border = append(border, uint32(v))
+			}
+		}
+		cooled := max(0, 1-float64(sweep+2)/float64(sweeps))
+		temperature := heat * scale * cooled * cooled
+		for draw := 0; draw < 2*len(border) && (draw%(1<<12) != 0 || t.Context.Err() == nil); draw++ {
+			v := border[a.random.Below(len(border))]
+			targets, _ := a.level.Arcs(v)
+			if to := a.labels[targets[a.random.Below(len(targets))]]; to != a.labels[v] {
+				a.try(v, to, temperature)
+			}
+		}
+		for territory, load := range a.load {
+			if a.prices[territory] = max(least, a.prices[territory]*0.9); load > a.Limit {
+				a.prices[territory] = min(1e4*least, a.prices[territory]*1.4)
+			}
+		}
+		if err := t.Context.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *annealer) penalty(territory uint32) float64 {
+	return a.prices[territory] * float64(max(0, a.load[territory]-a.Limit))
+}
+
+func (a *annealer) try(v, to uint32, temperature float64) {
+	from := a.labels[v]
+	if len(a.members[from]) == 1 || !a.gather(v) {
+		return
+	}
+	change := -a.penalty(from) - a.penalty(to)
+	for _, u := range a.group {
+		change += a.pullOf(u, to) - a.pullOf(u, from)
+		a.move(u, to)
+	}
+	if change += a.penalty(from) + a.penalty(to); change > 0 && change > -temperature*portable.Log(float64(a.random.Next()>>11+1)/(1<<53)) {
+		for _, u := range a.group {
+			a.move(u, from)
+		}
+	}
+}
+
+// gather sets the group to a vertex and the small pieces that its territory would lose without it.
+// It reports false unless the rest is sure to stay in one piece.
+func (a *annealer) gather(v uint32) bool {
+	if a.stamp > math.MaxUint32/2 {
+		a.stamp = 0
+		clear(a.marks)
+	}
+	own, first, large := a.labels[v], a.stamp+1, false
+	a.group = append(a.group[:0], v)
+	around, _ := a.level.Arcs(v)
+	left := 0
+	for _, u := range around {
+		if a.labels[u] == own {
+			left++
+		}
+	}
+	for i := 0; i < len(around) && (left > 1 || large); i++ {
+		if u := around[i]; a.labels[u] == own && a.marks[u] < first {
+			joined, whole := a.probe(u, v, first)
+			if whole && len(a.group)+len(a.probed) <= maxCarried && len(a.group)+len(a.probed) < len(a.members[own]) && !joined {
+				a.group = append(a.group, a.probed...)
+			} else if large && !joined {
+				return false
+			}
+			large = large || !slices.Contains(a.group, u)
+		}
+	}
+	return true
+}
+
+// probe searches a territory from a vertex, without another. It reports whether it has met an
+// earlier probe since the stamp first, or else whether it has seen all that it can reach.
+func (a *annealer) probe(start, without, first uint32) (joined, whole bool) {
+	a.stamp++
+	a.probed, a.marks[start] = append(a.probed[:0], start), a.stamp
+	for i := 0; i < len(a.probed); i++ {
+		if len(a.probed) > maxProbed {
+			return false, false
+		}
+		targets, _ := a.level.Arcs(a.probed[i])
+		for _, t := range targets {
+			if t == without || a.labels[t] != a.labels[start] || a.marks[t] == a.stamp {
+				continue
+			} else if a.marks[t] >= first {
+				return true, false
+			}
+			a.probed, a.marks[t] = append(a.probed, t), a.stamp
+		}
+	}
+	return false, true
+}

@@ -1,0 +1,288 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/community"
+	"github.com/kerfgraph/kerf/algorithms/generate"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/shard"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
+	"github.com/kerfgraph/kerf/semiext/sharded"
+)
+
+// A Client starts and follows jobs.
+type Client struct {
+	// Notify, if set, is told why a job is waiting.
+	Notify func(message string)
+
+	ws       *extmem.Workspace
+	options  Options
+	bucket   *bucket
+	temporal client.Client
+	islands  int
+}
+
+// Dial returns a Client, which must be closed, once both the bucket and the server have
+// answered. The workspace's budget sizes the steps of its jobs.
+func Dial(ctx context.Context, ws *extmem.Workspace, o Options) (c *Client, err error) {
+	c = &Client{ws: ws, options: o}
+	if c.bucket, err = openBucket(ctx, o.Bucket); err != nil {
+		return nil, err
+	} else if c.temporal, err = o.dial(ctx, ""); err != nil {
+		return nil, errors.Join(err, c.bucket.Close())
+	}
+	ws.Reserve(Overhead)
+	return c, nil
+}
+
+// Close leaves the jobs running.
+func (c *Client) Close() error {
+	c.ws.Reserve(-Overhead)
+	c.temporal.Close()
+	return c.bucket.Close()
+}
+
+// An Input is a graph, and its name in the bucket unless it has yet to be uploaded.
+type Input struct {
+	diskgraph.Graph
+	Name string
+}
+
+// OpenGraph opens a sharded graph or a .kerf file in the bucket, where it lies.
+func (c *Client) OpenGraph(ctx context.Context, name string) (Input, error) {
+	g, err := c.bucket.openGraph(ctx, c.ws, name)
+	return Input{g, name}, err
+}
+
+// Stamp returns what tells a graph in the bucket from an earlier one of that name.
+func (c *Client) Stamp(ctx context.Context, name string) string {
+	for _, key := range []string{name + "/" + formats.PartsName, name} {
+		if a, err := c.bucket.Attributes(ctx, key); err == nil && checkName(key) == nil {
+			return fmt.Sprint(key, a.Size, a.ModTime.UnixNano(), a.ETag)
+		}
+	}
+	return ""
+}
+
+// A Job is work for a cluster, which may have started or not.
+type Job struct {
+	ID     string
+	client *Client
+}
+
+// Job returns the job with a key, which must tell apart all whose results may differ. With an
+// empty key it is one that nobody can ask for again.
+func (c *Client) Job(key string) *Job {
+	if key == "" {
+		key = rand.Text()
+	}
+	sum := sha256.Sum256(fmt.Append(nil, protocol, c.options.namespace(), " ", key))
+	return &Job{fmt.Sprintf("kerf-%x", sum[:8]), c}
+}
+
+// JobByID returns the job that List or an earlier Client has named.
+func (c *Client) JobByID(id string) *Job { return &Job{id, c} }
+
+func (j *Job) folder(ctx context.Context) (folder, error) {
+	return j.client.bucket.jobFolder(ctx, j.ID)
+}
+
+// Started reports whether the job is running, or has a result that nobody has collected.
+func (j *Job) Started(ctx context.Context) (bool, error) {
+	f, err := j.folder(ctx)
+	if err != nil {
+		return false, err
+	}
+	state, err := j.state(ctx)
+	if err != nil {
+		return false, err
+	}
+	if d, _ := getValue[description](f.loose(), descriptionName); d == nil && state.Running {
+		return false, fmt.Errorf("the job %s is running, but not in the bucket %s; give the --bucket that it was started with", j.ID, f.shown)
+	} else if d == nil || state.Running {
+		return state.Running, nil
+	}
+	result, _ := getResult(f)
+	return result != nil, nil
+}
+
+// Partition starts a job that gives the labels which partition.Run would give here in the mode External.
+func (j *Job) Partition(ctx context.Context, title string, in Input, o partition.Options) error {
+	ws := j.client.ws
+	o.Mode, o.Stop = algorithms.External, nil
+	if err := o.Check(); err != nil {
+		return err
+	} else if o.Classes != nil {
+		return errors.New("a cluster cannot balance classes, as no process has a value for every vertex; make them weights of the vertices")
+	}
+	if n := in.Info().Vertices; o.K > n {
+		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", o.K, units.Plural(n, "vertex", "vertices"))
+	}
+	ws.Reserve(-Overhead)
+	d := description{Partition: &o, Available: ws.Available(), Deadline: time.Now().Add(o.TimeLimit)}
+	p, err := partition.NewPlan(ws, in.Info(), false, o)
+	if ws.Reserve(Overhead); err != nil {
+		return err
+	}
+	d.Need = p.Driver
+	return j.start(ctx, title, d, in, nil)
+}
+
+// Communities starts a job that gives the labels which community.Run would give here in the mode External.
+func (j *Job) Communities(ctx context.Context, title string, in Input, o community.Options) error {
+	o.Mode, o.Stop = algorithms.External, nil
+	if err := o.Check(); err != nil {
+		return err
+	} else if in.Info().Vertices == 0 {
+		return errors.New("the graph has no vertices")
+	}
+	ws := j.client.ws
+	ws.Reserve(-Overhead)
+	d := description{Communities: &o, Available: ws.Available(), Deadline: time.Now().Add(o.TimeLimit)}
+	p, _ := partition.NewPlan(ws, in.Info(), false, partition.Options{Mode: algorithms.External}) // the job says if that is too little
+	ws.Reserve(Overhead)
+	d.Need = p.Driver
+	return j.start(ctx, title, d, in, nil)
+}
+
+// partEdges is about the edges of one task that generates, up to maxParts of them.
+const partEdges, minParts, maxParts = 1 << 25, 4, 4096
+
+// Generate starts a job that leaves a sharded graph in a new folder of the bucket.
+func (j *Job) Generate(ctx context.Context, title string, o generate.Options, output string) error {
+	g, err := generate.New(j.client.ws, o)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	if o.Directed {
+		return generate.ErrDirected
+	}
+	parts := min(maxParts, max(minParts, int(g.Edges()/partEdges)), max(1, o.Vertices))
+	return j.start(ctx, title, description{Generate: &o, Output: output, Parts: parts, Need: minRoom}, Input{}, nil)
+}
+
+// Shard starts a job that leaves the pieces of k blocks in a new folder of the bucket. Each worker
+// sorts the whole graph, and writes some of the pieces.
+func (j *Job) Shard(ctx context.Context, title string, in Input, labels diskgraph.LabelRuns, k int, o shard.Options, output string) error {
+	if err := o.Check(); err != nil {
+		return err
+	} else if o.Rows != nil {
+		return errors.New("rows cannot be routed on a cluster")
+	}
+	queue, err := j.client.temporal.DescribeTaskQueue(ctx, workQueue, enums.TASK_QUEUE_TYPE_ACTIVITY)
+	if err != nil {
+		return err
+	}
+	d := description{Shard: &sharding{string(o.Format), o.Halo, k}, Output: output, Parts: max(1, min(k, len(queue.GetPollers())))}
+	d.Need = minRoom + shard.VertexBytes*int64(in.Info().Vertices)
+	return j.start(ctx, title, d, in, labels)
+}
+
+// start describes the job, makes sure that a worker can take it, uploads, and starts its workflow.
+func (j *Job) start(ctx context.Context, title string, d description, in Input, labels diskgraph.LabelRuns) error {
+	c := j.client
+	f, err := j.folder(ctx)
+	if err == nil && d.Output != "" {
+		err = c.checkOutput(ctx, d.Output)
+	}
+	if err != nil {
+		return err
+	}
+	if d.Protocol, d.Title, d.Memory, d.Input = protocol, title, c.ws.Memory(), in.Name; in.Name == "" {
+		d.Input = f.prefix + inputName
+	}
+	if err = putValue(f.loose(), descriptionName, d); err == nil {
+		err = j.probe(ctx)
+	}
+	if in.Graph != nil && in.Name == "" && err == nil {
+		err = f.putGraph(c.ws, inputName, in.Graph)
+	}
+	if labels != nil && err == nil {
+		err = sharded.PutLabels(f, labelsName, labels)
+	}
+	if err == nil {
+		o := client.StartWorkflowOptions{ID: j.ID, TaskQueue: controlQueue, WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING, Memo: map[string]any{titleKey: title}}
+		_, err = c.temporal.ExecuteWorkflow(context.WithoutCancel(ctx), o, jobWorkflow, j.ID)
+		return err
+	}
+	if state, failure := j.state(context.WithoutCancel(ctx)); failure == nil && !state.Running { // as another client may have started it
+		_ = j.Remove(context.WithoutCancel(ctx)) // the first error says more
+	}
+	return err
+}
+
+const titleKey = "title"
+
+func (c *Client) checkOutput(ctx context.Context, name string) error {
+	f, err := c.bucket.folderOf(ctx, name)
+	if err != nil || name == "." || strings.HasPrefix(f.prefix, jobsPrefix) {
+		return fmt.Errorf("%q cannot be a folder in the bucket; give a plain name, such as web", name)
+	}
+	// What a failed job has left has no list, and is replaced.
+	for _, list := range []string{formats.PartsName, shard.ManifestName} {
+		if _, err := f.Open(list); err == nil {
+			return fmt.Errorf("the bucket %s has %s already; remove it, or choose another name", f.shown, name)
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *Job) probe(ctx context.Context) error {
+	c := j.client
+	o := client.StartWorkflowOptions{ID: j.ID + "/probe-" + rand.Text()[:6], TaskQueue: controlQueue, WorkflowExecutionTimeout: probeTime + 2*time.Second}
+	run, err := c.temporal.ExecuteWorkflow(ctx, o, probeWorkflow, j.ID)
+	if err == nil {
+		err = run.Get(ctx, nil)
+	}
+	if _, said := errors.AsType[*temporal.ApplicationError](err); !said && temporal.IsTimeoutError(err) {
+		return fmt.Errorf("no worker answers; start one with kerf worker --cluster %s --bucket URL", c.options.Address)
+	}
+	return incoming(err)
+}
+
+// Input opens the graph of a job that has started.
+func (j *Job) Input(ctx context.Context) (Input, error) {
+	f, err := j.folder(ctx)
+	if err != nil {
+		return Input{}, err
+	}
+	d, err := getValue[description](f, descriptionName)
+	if err != nil {
+		return Input{}, err
+	}
+	return j.client.OpenGraph(ctx, d.Input)
+}
+
+// Labels returns those of a partition that is done, until Remove.
+func (j *Job) Labels(ctx context.Context) diskgraph.LabelRuns {
+	f, _ := j.folder(ctx)
+	return sharded.GetLabels(ctx, f, labelsName)
+}
+
+// Remove removes what a job that has ended has left under its prefix.
+func (j *Job) Remove(ctx context.Context) error {
+	f, err := j.folder(ctx)
+	if err != nil {
+		return err
+	}
+	return f.clear(func(string) bool { return true })
+}

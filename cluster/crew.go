@@ -1,0 +1,71 @@
+package cluster
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/kerfgraph/kerf/semiext/sharded"
+)
+
+// A crew is what a driver knows of the workers: only who ran which shard last. It states
+// preferences, and Temporal does the rest.
+type crew struct {
+	// slots has those of each worker's queue.
+	slots map[string]int
+	// homes has the queue of the worker that last read each shard of each level.
+	homes map[[2]int]string
+}
+
+const (
+	// A batch has steps of at most batchBytes, which is some seconds' work for each thread.
+	batchBytes = 1 << 30
+	// The steps that any worker may take come in at least sharedBatches for each worker.
+	sharedBatches = 2
+)
+
+// deal cuts a superstep into batches. A worker is offered its shards, but a little less than its
+// share of all. The rest go to whoever is free, which is also how a new worker becomes known.
+func (c *crew) deal(s *sharded.Superstep) (batches []batch) {
+	total, lots := 0, map[string][]int{}
+	for _, slots := range c.slots {
+		total += slots
+	}
+	for _, shard := range s.Shards {
+		home := c.homes[[2]int{s.Level, shard}]
+		if share := len(s.Shards) * c.slots[home] / max(1, total); len(lots[home]) >= share-1-share/8 {
+			home = ""
+		}
+		lots[home] = append(lots[home], shard)
+	}
+	for _, queue := range slices.Backward(slices.Sorted(maps.Keys(lots))) {
+		size := max(1, int(batchBytes/s.Bytes)) * max(1, c.slots[queue])
+		if workers := len(c.slots); queue == "" && workers == 0 {
+			size = 1
+		} else if queue == "" {
+			size = max(total/workers, min(size, len(lots[queue])/(sharedBatches*workers)))
+		}
+		for tasks := range slices.Chunk(lots[queue], size) {
+			batches = append(batches, batch{Tasks: tasks, Queue: queue})
+		}
+	}
+	return batches
+}
+
+// note learns from who ran the batches. A worker that missed one of its own is forgotten.
+func (c *crew) note(s *sharded.Superstep, batches []batch, hands []hand) {
+	if c.slots == nil {
+		c.slots, c.homes = map[string]int{}, map[[2]int]string{}
+	}
+	for i, h := range hands {
+		if c.slots[h.Queue] = h.Slots; len(hands) != len(batches) {
+			continue // an earlier driver has dealt them
+		} else if asked := batches[i].Queue; asked != h.Queue {
+			delete(c.slots, asked)
+		}
+		for _, shard := range batches[i].Tasks {
+			if s.Arcs > 0 || s.Level == s.Tick {
+				c.homes[[2]int{s.Level, shard}] = h.Queue
+			}
+		}
+	}
+}

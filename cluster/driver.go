@@ -1,0 +1,182 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/client"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/community"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/semiext/sharded"
+)
+
+// A conductor starts the rounds of a job.
+type conductor struct {
+	folder
+	job      string
+	temporal client.Client
+}
+
+// A driver runs a job on a worker. It is the job's sharded.Executor, and its algorithms.IslandLauncher.
+type driver struct {
+	conductor
+	*description
+	server *server
+	// ws has the client's budget, so that the plan is the one that the client would make.
+	ws     *extmem.Workspace
+	result Result
+	crew   crew
+
+	removing sync.WaitGroup
+	removers chan struct{}
+}
+
+// drive puts a job's result in the bucket. It goes on from whatever an earlier try has left.
+func (s *server) drive(ctx context.Context, job string) error {
+	tracker := &progress.Tracker{}
+	return beating(ctx, func() any { return tracker.Current() }, func() (err error) {
+		ctx := progress.With(ctx, tracker)
+		d := &driver{conductor: conductor{job: job, temporal: s.temporal}, server: s, removers: make(chan struct{}, removals)}
+		defer d.removing.Wait()
+		if d.folder, d.description, err = s.describe(ctx, job); err != nil {
+			return err
+		} else if done, err := getResult(d.folder); done != nil || err != nil && !errors.Is(err, extmem.ErrDamaged) {
+			return err
+		} else if err := s.holds(job, d.Need); err != nil {
+			return err
+		} else if d.ws, err = extmem.NewWorkspace(ctx, extmem.Options{Memory: d.Memory, Threads: s.Slots, TempDir: s.ws.TempDir()}); err != nil {
+			return err
+		}
+		defer d.ws.Close()
+		s.log("%s: driving %s", job, d.Title)
+		switch d.result = (Result{Title: d.Title, Output: d.Output}); {
+		case d.Partition != nil:
+			err = d.partition(algorithms.WithIslands(ctx, d))
+		case d.Communities != nil:
+			err = d.communities(algorithms.WithIslands(ctx, d))
+		case d.Generate != nil:
+			err = d.generate(ctx)
+		default:
+			err = d.shard(ctx)
+		}
+		if err != nil {
+			s.log("%s: stopped: %v", job, err)
+			return err
+		}
+		s.log("%s: done", job)
+		return putResult(d.folder, d.result)
+	})
+}
+
+func (d *driver) openInput(ctx context.Context, ws *extmem.Workspace) (diskgraph.Graph, error) {
+	g, err := d.openGraph(ctx, ws, d.Input)
+	if err != nil {
+		return nil, errors.Join(d.anchored(), err)
+	}
+	d.result.Vertices, d.result.Edges = g.Info().Vertices, g.Info().Edges()
+	return g, nil
+}
+
+func (d *driver) partition(ctx context.Context) error {
+	g, err := d.openInput(ctx, d.ws)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	d.ws.Reserve(d.ws.Available() - d.Available)
+	o := *d.Partition
+	if o.Executor = d; o.TimeLimit > 0 {
+		o.TimeLimit = max(1, time.Until(d.Deadline))
+	}
+	if d.result.Partition, err = partition.Run(ctx, d.ws, d.ws.NewArena(), g, o); err != nil {
+		return err
+	}
+	progress.From(ctx).Begin("collect", "labels", 0, progress.Bytes)
+	return sharded.PutLabels(d.folder, labelsName, d.result.Partition.Runs)
+}
+
+func (d *driver) communities(ctx context.Context) error {
+	g, err := d.openInput(ctx, d.ws)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	d.ws.Reserve(d.ws.Available() - d.Available)
+	o := *d.Communities
+	if o.Executor = d; o.TimeLimit > 0 {
+		o.TimeLimit = max(1, time.Until(d.Deadline))
+	}
+	r, err := community.Run(ctx, d.ws, d.ws.NewArena(), g, o)
+	if err != nil {
+		return err
+	}
+	d.result.Communities, d.result.Modularity = r.Communities, r.Modularity
+	return sharded.PutLabels(d.folder, labelsName, r.Labels)
+}
+
+// runRound has workers run some batches, and returns who ran each. A driver that takes over
+// finds the workflow by its id.
+func (d *driver) runRound(ctx context.Context, name string, p plan, batches []batch) ([]hand, error) {
+	run, err := d.startRound(ctx, name, p, batches)
+	if err != nil {
+		return nil, err
+	}
+	var hands []hand
+	return hands, incoming(run.Get(ctx, &hands))
+}
+
+func (d conductor) startRound(ctx context.Context, name string, p plan, batches []batch) (client.WorkflowRun, error) {
+	id := d.job + "/" + name
+	if err := errors.Join(putValue(d.folder, name, p), putValue(d.folder, roundName, id)); err != nil {
+		return nil, err
+	}
+	o := client.StartWorkflowOptions{ID: id, TaskQueue: controlQueue, WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING}
+	run, err := d.temporal.ExecuteWorkflow(ctx, o, roundWorkflow, round{Job: d.job, Plan: name, Batches: batches})
+	return run, incoming(err)
+}
+
+// Run runs a superstep on the workers.
+func (d *driver) Run(ctx context.Context, s *sharded.Superstep) error {
+	encoded, err := s.Encode()
+	if err != nil {
+		return err
+	}
+	name, batches := fmt.Sprint("superstep-", s.Tick), d.crew.deal(s)
+	hands, err := d.runRound(ctx, name, plan{Superstep: encoded}, batches)
+	if err == nil {
+		d.crew.note(s, batches, hands)
+		progress.From(ctx).Advance(s.Arcs)
+	}
+	return err
+}
+
+// Remove removes an object in the background. What fails here goes when the job is tidied.
+func (d *driver) Remove(name string) {
+	d.removers <- struct{}{}
+	d.removing.Go(func() {
+		_ = d.remove(name)
+		<-d.removers
+	})
+}
+
+// Alone waits until the worker runs nothing else.
+func (d *driver) Alone(ctx context.Context, work func() error) error {
+	return d.server.alone(ctx, work)
+}
+
+// Restart starts the job afresh.
+func (d *driver) Restart(prefix string) bool {
+	d.removing.Wait()
+	d.result.Warnings = append(d.result.Warnings, "an object in the bucket "+d.shown+" was missing or failed its checksum, so the partition was computed again")
+	return d.clear(func(name string) bool { return strings.HasPrefix(name, prefix) }) == nil
+}

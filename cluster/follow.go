@@ -1,0 +1,194 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/api/workflow/v1"
+	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/converter"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/kerfgraph/kerf/extmem/progress"
+)
+
+// A State is what Temporal knows of a job.
+type State struct {
+	ID, Title string
+	// Status is running, done, failed or cancelled.
+	Status  string
+	Running bool
+	Started time.Time
+
+	phase progress.Phase
+	// stalled says why no worker is driving a running job.
+	stalled string
+}
+
+func stateOf(info *workflow.WorkflowExecutionInfo) State {
+	s := State{ID: info.GetExecution().GetWorkflowId(), Status: "failed", Started: info.GetStartTime().AsTime()}
+	if title := info.GetMemo().GetFields()[titleKey]; title != nil {
+		_ = converter.GetDefaultDataConverter().FromPayload(title, &s.Title) // it is only for people
+	}
+	switch info.GetStatus() {
+	case enums.WORKFLOW_EXECUTION_STATUS_RUNNING:
+		s.Status, s.Running = "running", true
+	case enums.WORKFLOW_EXECUTION_STATUS_COMPLETED:
+		s.Status = "done"
+	case enums.WORKFLOW_EXECUTION_STATUS_CANCELED, enums.WORKFLOW_EXECUTION_STATUS_TERMINATED:
+		s.Status = "cancelled"
+	}
+	return s
+}
+
+// state returns the zero State for a job that Temporal does not know.
+func (j *Job) state(ctx context.Context) (State, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	d, err := j.client.temporal.DescribeWorkflowExecution(ctx, j.ID, "") //nolint:staticcheck // its successor assumes search attributes
+	if _, unknown := errors.AsType[*serviceerror.NotFound](err); unknown {
+		return State{}, nil
+	} else if err != nil {
+		return State{}, fmt.Errorf("cannot reach Temporal at %s: %w", j.client.options.Address, err)
+	}
+	s := stateOf(d.GetWorkflowExecutionInfo())
+	s.stalled = "no worker has the job; it goes on when one does"
+	for _, a := range d.GetPendingActivities() {
+		if details := a.GetHeartbeatDetails(); details != nil {
+			_ = converter.GetDefaultDataConverter().FromPayloads(details, &s.phase) // it is only for people
+		}
+		if a.GetState() != enums.PENDING_ACTIVITY_STATE_SCHEDULED {
+			s.stalled = ""
+		} else if failure := a.GetLastFailure(); failure.GetApplicationFailureInfo() != nil {
+			s.stalled = failure.GetMessage()
+		}
+	}
+	return s, nil
+}
+
+// maxListed bounds the jobs that List returns.
+const maxListed = 200
+
+// List returns the jobs that Temporal remembers, those that are running first.
+func (c *Client) List(ctx context.Context) (states []State, err error) {
+	page, err := c.temporal.ListWorkflow(ctx, &workflowservice.ListWorkflowExecutionsRequest{PageSize: maxListed, Query: fmt.Sprintf("WorkflowType = '%s'", jobWorkflow)})
+	for _, info := range page.GetExecutions() {
+		states = append(states, stateOf(info))
+	}
+	return states, err
+}
+
+// ErrGone is wrapped by the error for a job that is not running and has no result.
+var ErrGone = errors.New("it is unknown, or its result has been collected; kerf jobs list shows the jobs")
+
+// Cancel ends a job, and removes its objects and any result.
+func (j *Job) Cancel(ctx context.Context) error {
+	started, err := j.Started(ctx)
+	if err != nil {
+		return err
+	} else if !started {
+		return fmt.Errorf("%s: %w", j.ID, ErrGone)
+	}
+	t := j.client.temporal
+	_ = t.CancelWorkflow(ctx, j.ID, "") // it may have ended
+	limited, cancel := context.WithTimeout(ctx, lost)
+	defer cancel()
+	if _ = t.GetWorkflow(limited, j.ID, "").Get(limited, nil); limited.Err() != nil && ctx.Err() == nil { // no worker is there to end it
+		f, _ := j.folder(ctx)
+		if id, _ := getValue[string](f.loose(), roundName); id != nil {
+			_ = t.TerminateWorkflow(ctx, *id, "", "cancelled") // it may have ended
+		}
+		if err := t.TerminateWorkflow(ctx, j.ID, "", "cancelled"); err != nil {
+			return err
+		}
+	}
+	return j.Remove(ctx)
+}
+
+// pollTime is how often a job's progress is fetched, and stallTime how long it may wait unsaid.
+const pollTime, stallTime = time.Second / 2, 4 * time.Second
+
+// Wait follows a job to its end, and reports its progress to the context. It outlasts outages
+// of the server and of the bucket.
+func (j *Job) Wait(ctx context.Context) (*Result, error) {
+	f, err := j.folder(ctx)
+	if err != nil {
+		return nil, err
+	}
+	ended := make(chan error, 1)
+	watch := func() { ended <- j.client.temporal.GetWorkflow(ctx, j.ID, "").Get(ctx, nil) }
+	go watch()
+	for m := (&mirror{tracker: progress.From(ctx), notify: j.client.Notify, moved: time.Now()}); ; {
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(pollTime):
+			m.show(j.state(ctx))
+		case err := <-ended:
+			result, err := j.outcome(f, err)
+			if _, passing := errors.AsType[outage](err); !passing {
+				return result, err
+			}
+			m.show(State{}, err)
+			time.AfterFunc(pollTime, watch)
+		}
+	}
+}
+
+func (j *Job) outcome(f folder, err error) (*Result, error) {
+	_, forgotten := errors.AsType[*serviceerror.NotFound](err)
+	_, failed := errors.AsType[*temporal.WorkflowExecutionError](err)
+	switch {
+	case failed && (temporal.IsCanceledError(err) || temporal.IsTerminatedError(err)):
+		return nil, fmt.Errorf("the job %s was cancelled", j.ID)
+	case failed:
+		if cause, said := incoming(err).(remoteError); said { //nolint:errorlint // it is not wrapped
+			return nil, cause
+		}
+		return nil, err
+	case err != nil && !forgotten:
+		return nil, incoming(err)
+	}
+	result, err := getResult(f.loose())
+	if result != nil || err != nil {
+		return result, err
+	} else if found, err := f.IsAccessible(f.ctx); !found {
+		return nil, f.failed(cmp.Or(err, fs.ErrNotExist))
+	}
+	return nil, fmt.Errorf("%s: %w", j.ID, ErrGone)
+}
+
+// A mirror shows a job's progress here.
+type mirror struct {
+	tracker *progress.Tracker
+	notify  func(string)
+	last    progress.Phase
+	moved   time.Time
+	said    string
+}
+
+func (m *mirror) show(s State, err error) {
+	if err != nil {
+		s.stalled = err.Error()
+	}
+	if s.stalled == "" {
+		m.moved, m.said = time.Now(), ""
+	} else if m.notify != nil && m.said == "" && time.Since(m.moved) > stallTime {
+		m.said = s.stalled
+		m.notify("waiting: " + s.stalled)
+	}
+	if p := s.phase; p.Name != "" && (p.Name != m.last.Name || p.Detail != m.last.Detail) {
+		m.tracker.Begin(p.Name, p.Detail, p.Total, p.Unit)
+		m.last = progress.Phase{Name: p.Name, Detail: p.Detail}
+	}
+	if s.phase.Done > m.last.Done {
+		m.tracker.Advance(s.phase.Done - m.last.Done)
+		m.last.Done = s.phase.Done
+	}
+}

@@ -1,0 +1,114 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/community"
+	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf/algorithms/hypergraph"
+	"github.com/kerfgraph/kerf/algorithms/mapping"
+	"github.com/kerfgraph/kerf/algorithms/mis"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/separator"
+	"github.com/kerfgraph/kerf/algorithms/territory"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext/sharded"
+)
+
+// problems has the search of each problem that can launch islands.
+var problems = map[string]algorithms.IslandFunc{
+	partition.Problem: partition.Island, community.Problem: community.Island, separator.Problem: separator.Island,
+	mapping.Problem: mapping.Island, territory.Problem: territory.Island, mis.Problem: mis.Island,
+	hypergraph.Problem: hypergraph.Island, dag.Problem: dag.Island,
+}
+
+// Launch starts an island on each other worker that has run a step.
+func (d *driver) Launch(_ context.Context, g *diskgraph.CSR, v algorithms.IslandTask) (algorithms.Migration, func(), error) {
+	var batches []batch
+	for _, queue := range slices.Sorted(maps.Keys(d.crew.slots)) {
+		if queue != d.server.Queue {
+			batches = append(batches, batch{Tasks: []int{len(batches) + 1}, Queue: queue, Optional: true})
+		}
+	}
+	if batches == nil {
+		return nil, func() {}, nil
+	}
+	h, stop, err := d.launch(d.ws, g, v, batches)
+	if err != nil {
+		return nil, nil, err
+	}
+	return h, func() {
+		stop()
+		d.result.Islands = max(d.result.Islands, len(h.heard))
+	}, nil
+}
+
+// launch starts an island for each batch, and returns the first island's migration and what ends the others.
+func (c conductor) launch(ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, batches []batch) (*migration, func(), error) {
+	h := &migration{folder: c.folder, search: "search-" + rand.Text()[:8], islands: len(batches) + 1}
+	if err := c.putGraph(ws, h.search+".kerf", g); err != nil {
+		return nil, nil, err
+	}
+	run, err := c.startRound(c.ctx, h.search, plan{Island: &v, Islands: h.islands}, batches)
+	return h, func() {
+		ctx, cancel := context.WithTimeout(c.ctx, 2*heartbeat)
+		defer cancel()
+		_ = c.temporal.CancelWorkflow(ctx, run.GetID(), "") // it may have ended
+		_ = run.Get(ctx, nil)                               // only its end matters
+	}, err
+}
+
+func (s *server) runIsland(f folder, search string, p *plan, number int) error {
+	run, v := problems[p.Island.Problem], *p.Island
+	if run == nil {
+		return fmt.Errorf("this worker does not know the problem %s", v.Problem)
+	} else if time.Now().After(v.Deadline) {
+		return nil
+	}
+	file, err := s.bucket.openGraph(f.ctx, s.ws, f.prefix+search+".kerf")
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	g, err := diskgraph.Load(f.ctx, s.ws, file)
+	if err != nil {
+		return err
+	}
+	defer g.Close()
+	v.Seed = hashing.At(v.Seed, uint64(number))
+	return run(f.ctx, s.ws, g, v, &migration{folder: f, search: search, islands: p.Islands, own: number})
+}
+
+// A migration has an object for each island, which that one replaces.
+type migration struct {
+	folder
+	search       string
+	islands, own int
+	heard        map[int]bool
+}
+
+func (h *migration) Peers() int { return h.islands - 1 }
+
+func (h *migration) Offer(individual []byte) {
+	_ = sharded.PutBytes(h.folder, fmt.Sprint(h.search, "-", h.own), individual) // the next offer may arrive
+}
+
+// Take gets nothing of an object that is replaced while it is read, as its checksum fails.
+func (h *migration) Take(peer int) []byte {
+	data, _ := sharded.GetBytes(h.ctx, h.folder, fmt.Sprint(h.search, "-", (h.own+1+peer)%h.islands))
+	if h.heard == nil {
+		h.heard = map[int]bool{}
+	}
+	if data != nil {
+		h.heard[peer] = true
+	}
+	return data
+}

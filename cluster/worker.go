@@ -1,0 +1,250 @@
+package cluster
+
+import (
+	"cmp"
+	"container/list"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/worker"
+	"go.temporal.io/sdk/workflow"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/parallel"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// WorkerOptions say what a worker may use.
+type WorkerOptions struct {
+	// Memory, Threads and TempDir are as in kerf.OpenOptions.
+	Memory  int64
+	Threads int
+	TempDir string
+	// Workspace, if set, replaces those three. It stays the caller's.
+	Workspace *extmem.Workspace
+	// Cache bounds the bytes of shards that it keeps in the scratch directory. The default is
+	// half the free space; see NoCache.
+	Cache int64
+	// Log, if set, is told what it starts, ends and declines.
+	Log func(message string)
+
+	protocol int
+}
+
+// NoCache asks for a Cache of 0.
+const NoCache = -1
+
+// Overhead is what the libraries of Temporal and of the bucket take of a budget, of which
+// HeapOverhead is on the Go heap. Serve and Dial reserve it.
+const (
+	Overhead     = 28 << 20
+	HeapOverhead = 12 << 20
+)
+
+// A server is a worker.
+type server struct {
+	WorkerOptions
+	hand
+	name     string
+	ws       *extmem.Workspace
+	bucket   *bucket
+	temporal client.Client
+	cache    *cache
+	// A task takes a slot, and its bytes of the room.
+	room          int64
+	slots, memory *semaphore.Weighted
+
+	mu    sync.Mutex
+	input *openInput
+}
+
+// Serve works for a cluster until the context ends, as kerf worker does.
+func Serve(ctx context.Context, o Options, wo WorkerOptions) (err error) {
+	ws := wo.Workspace
+	if ws == nil {
+		ws, err = extmem.NewWorkspace(ctx, extmem.Options{Memory: wo.Memory, Threads: wo.Threads, TempDir: wo.TempDir})
+		if err != nil {
+			return err
+		}
+		defer ws.Close()
+	}
+	if err := ws.Require(Overhead+minRoom, "a worker"); err != nil {
+		return err
+	}
+	ws.Reserve(Overhead)
+	defer ws.Reserve(-Overhead)
+	host, _ := os.Hostname()
+	s := &server{WorkerOptions: wo, name: fmt.Sprint(host, ":", os.Getpid()), ws: ws, room: ws.Available(), hand: hand{workQueue + "-" + rand.Text()[:10], ws.Workers()}}
+	s.slots, s.memory, s.protocol = semaphore.NewWeighted(int64(s.Slots)), semaphore.NewWeighted(s.room), cmp.Or(wo.protocol, protocol)
+	free, _ := ws.FreeScratch()
+	s.cache = &cache{files: ws.NewCheckpoint(), limit: max(0, cmp.Or(wo.Cache, free/2)), entries: map[string]*list.Element{}}
+	defer s.cache.files.Discard()
+	if s.bucket, err = openBucket(ctx, o.Bucket); err != nil {
+		return err
+	}
+	defer s.bucket.Close() //nolint:errcheck // all is committed
+	if s.temporal, err = o.dial(ctx, s.name); err != nil {
+		return err
+	}
+	defer s.temporal.Close()
+	return s.poll(ctx)
+}
+
+// minRoom is the least memory for a worker's tasks, and maxDriven the most jobs that it drives.
+const minRoom, maxDriven = 8 << 20, 16
+
+func (s *server) poll(ctx context.Context) error {
+	ctx, stop := context.WithCancelCause(progress.With(ctx, nil))
+	defer stop(nil)
+	for _, queue := range []string{controlQueue, workQueue, s.Queue} {
+		// What is taken from the shared queue may wait here, so little is.
+		o := worker.Options{
+			BackgroundActivityContext: ctx, MaxHeartbeatThrottleInterval: heartbeat, OnFatalError: stop, WorkerStopTimeout: time.Second / 4,
+			DisableEagerActivities: true, DisableWorkflowWorker: queue != controlQueue, MaxConcurrentActivityExecutionSize: s.Slots,
+		}
+		switch queue {
+		case controlQueue:
+			o.MaxConcurrentActivityExecutionSize = maxDriven
+		case s.Queue:
+			o.MaxConcurrentActivityExecutionSize = maxPending
+		}
+		w := worker.New(s.temporal, queue, o)
+		if queue == controlQueue {
+			registerWorkflows(w)
+		}
+		for name, f := range map[string]any{probeActivity: s.probe, driveActivity: s.drive, tidyActivity: s.tidy, workActivity: s.work} {
+			w.RegisterActivityWithOptions(f, activity.RegisterOptions{Name: name})
+		}
+		if err := w.Start(); err != nil {
+			return err
+		}
+		defer w.Stop()
+	}
+	s.log("ready, with %s and %s", units.Plural(s.Slots, "thread", "threads"), units.Size(s.ws.Memory()))
+	<-ctx.Done()
+	return context.Cause(ctx)
+}
+
+func registerWorkflows(r interface {
+	RegisterWorkflowWithOptions(any, workflow.RegisterOptions)
+},
+) {
+	for name, f := range map[string]any{jobWorkflow: runJob, probeWorkflow: probe, roundWorkflow: runRound} {
+		r.RegisterWorkflowWithOptions(f, workflow.RegisterOptions{Name: name})
+	}
+}
+
+func (s *server) log(format string, args ...any) {
+	if s.Log != nil {
+		s.Log(fmt.Sprintf(format, args...))
+	}
+}
+
+// beating runs an activity's work, and meanwhile tells Temporal that it lives, and its state.
+func beating(ctx context.Context, state func() any, work func() error) error {
+	done := make(chan struct{})
+	defer close(done)
+	go func() {
+		for {
+			select {
+			case <-done:
+				return
+			case <-time.After(heartbeat / 2):
+				activity.RecordHeartbeat(ctx, state())
+			}
+		}
+	}()
+	return outgoing(ctx, parallel.Guard(work))
+}
+
+func stateless() any { return nil }
+
+// describe returns a job's folder and its description, if this worker can work on it.
+func (s *server) describe(ctx context.Context, job string) (folder, *description, error) {
+	f, err := s.bucket.jobFolder(ctx, job)
+	if err != nil {
+		return f, nil, err
+	}
+	d, err := getValue[description](f.loose(), descriptionName)
+	switch {
+	case err != nil:
+		return f, nil, err
+	case d == nil:
+		return f, nil, s.decline(job, "does not find the job in its bucket %s; give every worker the same --bucket as the command", s.bucket.shown)
+	case d.Protocol != s.protocol:
+		return f, nil, s.decline(job, "speaks version %d of the protocol, and the job version %d; run the same build of kerf everywhere", s.protocol, d.Protocol)
+	}
+	return f, d, nil
+}
+
+func (s *server) decline(job, format string, args ...any) error {
+	reason := fmt.Sprintf(format, args...)
+	s.log("%s: declined, as this worker %s", job, reason)
+	return refusal{fmt.Errorf("the worker %s %s", s.name, reason)}
+}
+
+func (s *server) holds(job string, bytes int64) error {
+	if bytes <= s.room {
+		return nil
+	}
+	return s.decline(job, "has a budget of %s, but the job needs %d MiB; raise the workers' --memory, or lower the command's",
+		units.Size(s.ws.Memory()), extmem.BudgetFor(bytes+Overhead)>>20)
+}
+
+// take waits for some slots and bytes, and returns what gives them back.
+func (s *server) take(ctx context.Context, slots int, bytes int64) (func(), error) {
+	if err := s.slots.Acquire(ctx, int64(slots)); err != nil {
+		return nil, err
+	} else if err := s.memory.Acquire(ctx, bytes); err != nil {
+		s.slots.Release(int64(slots))
+		return nil, err
+	}
+	return func() {
+		s.memory.Release(bytes)
+		s.slots.Release(int64(slots))
+	}, nil
+}
+
+// alone runs work with all threads and all memory.
+func (s *server) alone(ctx context.Context, work func() error) error {
+	release, err := s.take(ctx, s.Slots, s.room)
+	if err != nil {
+		return err
+	}
+	defer release()
+	return work()
+}
+
+func (s *server) probe(ctx context.Context, job string) error {
+	_, d, err := s.describe(ctx, job)
+	if err == nil {
+		err = s.holds(job, d.Need)
+	}
+	return outgoing(ctx, err)
+}
+
+// tidy ends the job's last round, and removes its objects: all, or all but what a client collects.
+func (s *server) tidy(ctx context.Context, job string, all bool) error {
+	return beating(ctx, stateless, func() error {
+		f, err := s.bucket.jobFolder(ctx, job)
+		if err != nil {
+			return err
+		}
+		if id, _ := getValue[string](f.loose(), roundName); id != nil && all {
+			_ = s.temporal.CancelWorkflow(ctx, *id, "")            // it may have ended
+			_ = s.temporal.GetWorkflow(ctx, *id, "").Get(ctx, nil) // only its end matters
+		}
+		s.cache.forget(job)
+		return f.clear(func(name string) bool {
+			return all || name != descriptionName && name != inputName && name != labelsName && name != resultName
+		})
+	})
+}

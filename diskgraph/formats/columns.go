@@ -1,0 +1,159 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
+)
+
+// columns are the places of an edge's ends and, unless it is -1, of its weight.
+type columns struct {
+	ends   [2]int
+	weight int
+}
+
+// width returns the least cells that a row needs.
+func (c columns) width() int { return max(c.ends[0], c.ends[1], c.weight) + 1 }
+
+// The customary names of columns, in lower case and without punctuation.
+var (
+	endNames = [2]*regexp.Regexp{
+		regexp.MustCompile(`^(graphar)?(source|src|from|start|origin|head|parent|predecessor)(node|vertex)?(id|idx|index|name|key)?$`),
+		regexp.MustCompile(`^(graphar)?(target|tgt|dst|dest|destination|to|end|tail|child|successor)(node|vertex)?(id|idx|index|name|key)?$`),
+	}
+	// memberNames are those of a hypergraph's nets and of their pins.
+	memberNames = [2]*regexp.Regexp{regexp.MustCompile(`^(net|hyperedge|query)(id|name)?$`), regexp.MustCompile(`^(vertex|node|pin|cell|item)(id|name)?$`)}
+	tripleNames = [2]*regexp.Regexp{regexp.MustCompile(`^(subject|subj)(id|name)?$`), regexp.MustCompile(`^(object|obj)(id|name)?$`)}
+	pairName    = regexp.MustCompile(`^((node|vertex|id|user|protein|gene|v|col|column)(id)?[012ab]|[uv])$`)
+	weightName  = regexp.MustCompile(`^((edge)?weights?|wgt|w)$`)
+	indexName   = regexp.MustCompile(`^(|unnamed0|indexlevel0|edgeid|eid|rowid)$`)
+)
+
+func plainName(name string) string {
+	return strings.Map(func(c rune) rune {
+		if c < 0x80 && (c < '0' || c > '9') && (c < 'a' || c > 'z') {
+			return -1
+		}
+		return c
+	}, strings.ToLower(name))
+}
+
+func findName(names []string, pattern *regexp.Regexp) int {
+	return slices.IndexFunc(names, func(name string) bool { return pattern.MatchString(plainName(name)) })
+}
+
+// namedEnds returns the columns whose names say that they are the ends, if there are both.
+func namedEnds(names []string) (ends [2]int, ok bool) {
+	for _, kinds := range [...][2]*regexp.Regexp{endNames, tripleNames, memberNames} {
+		if ends = [2]int{findName(names, kinds[0]), findName(names, kinds[1])}; min(ends[0], ends[1]) >= 0 {
+			return ends, true
+		}
+	}
+	first := findName(names, pairName)
+	second := findName(names[first+1:], pairName)
+	return [2]int{first, first + 1 + second}, first >= 0 && second >= 0
+}
+
+// chooseColumns picks among so many columns, which may have names, as the options ask.
+func chooseColumns(names []string, count int, o Options) (c columns, err error) {
+	if len(o.Columns) > 0 {
+		return pickColumns(names, count, o)
+	}
+	var named bool
+	c.weight = findName(names, weightName)
+	others := func(except ...int) (places []int) {
+		for i := range max(count, 3) {
+			if !slices.Contains(except, i) && (i >= len(names) || count == 2 || !indexName.MatchString(plainName(names[i]))) {
+				places = append(places, i)
+			}
+		}
+		return append(places, max(count, 3), max(count, 3)+1)
+	}
+	if c.ends, named = namedEnds(names); !named {
+		if count <= 2 {
+			c.weight = -1
+		}
+		c.ends = [2]int(others(c.weight))
+	}
+	if !named && len(names) > 2 && c.ends[1] < len(names) {
+		if c.ends, err = settleEnds(names, c.ends, c.weight); err != nil {
+			return c, err
+		}
+	}
+	if c.weight < 0 && o.Weighted {
+		rest := others(c.ends[:]...)
+		c.weight = rest[slices.IndexFunc(rest, func(i int) bool { return i > max(c.ends[0], c.ends[1]) || i >= count })]
+	}
+	return c, nil
+}
+
+// chooseWithKeys is chooseColumns for a table with further columns that its file does not store
+// with the rows. Only its name picks one of those.
+func chooseWithKeys(names []string, count int, keys []string, o Options) (columns, error) {
+	if len(keys) == 0 {
+		return chooseColumns(names, count, o)
+	}
+	all := slices.Concat(names, make([]string, count-len(names)), keys)
+	ends, named := namedEnds(all)
+	_, own := namedEnds(names)
+	if isPicked(keys, o) || named && !own && max(ends[0], ends[1]) >= count || findName(all, weightName) >= count || count < 2 {
+		return chooseColumns(all, len(all), o)
+	}
+	c, err := chooseColumns(names, count, o)
+	if c.weight >= count && err == nil {
+		err = errors.New("it has no column of weights; name one with --columns")
+	}
+	return c, err
+}
+
+func pickColumns(names []string, count int, o Options) (c columns, err error) {
+	places := []int{-1, -1, -1}
+	for i, wanted := range o.Columns {
+		place := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) })
+		if exact := slices.Index(names, wanted); exact >= 0 {
+			place = exact
+		}
+		if number, err := strconv.Atoi(wanted); err == nil && (place < 0 || userid.IsInteger([]byte(names[len(names)-1]))) {
+			if place = number - 1; number < 1 || number > count {
+				return c, fmt.Errorf("there is no column %d; they count from 1 to %d", number, count)
+			}
+		} else if place < 0 && len(names) == 0 {
+			return c, fmt.Errorf("no heading names a column %q; pick the columns by number, from 1", wanted)
+		} else if place < 0 {
+			return c, fmt.Errorf("there is no column %q, only %s", wanted, strings.Join(names, ", "))
+		}
+		if slices.Contains(places, place) {
+			return c, fmt.Errorf("column %s is picked twice", wanted)
+		}
+		places[i] = place
+	}
+	if places[2] < 0 && o.Weighted {
+		return c, fmt.Errorf("--weighted needs a third of the --columns")
+	}
+	return columns{[2]int(places), places[2]}, nil
+}
+
+// remarkIgnored says that a column that might hold weights is not read.
+func (r *reader) remarkIgnored(names []string, count int, c columns) {
+	o := r.options
+	next := max(c.ends[0], c.ends[1]) + 1
+	switch {
+	case len(o.Columns) > 0 || next >= count || c.weight >= 0 && (names != nil || c.weight+1 >= count):
+	case c.weight >= 0:
+		r.note(1, Remark, 0, "the columns after the third are ignored")
+	case next == 2:
+		r.remarkUnweighed("the third column is ignored; if it holds weights, pass --weighted")
+	default:
+		r.remarkUnweighed("column %d is ignored; if it holds weights, pass --weighted", next+1)
+	}
+}
+
+func (r *reader) remarkUnweighed(pattern string, args ...any) {
+	r.report.Unweighed = true
+	r.note(1, Remark, 0, pattern, args...)
+}

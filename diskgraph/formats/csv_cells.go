@@ -1,0 +1,76 @@
+package formats
+
+import (
+	"bytes"
+	"regexp"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
+)
+
+// A CSV file is opened in spreadsheets, which run a cell that starts like a formula. Such a cell gets
+// an apostrophe, unless it is a signed number or a handle: those run nothing, and must join back.
+var harmless = regexp.MustCompile(`^([-+]([\d.,]*\d[\d.,]*)([eE][-+]?\d+)?|@[\pL\pM\pN_][\pL\pM\pN_.@-]*)$`)
+
+// isCSV reports whether a separator is that of a CSV file, and not a tab or a blank.
+func isCSV(separator byte) bool { return separator > ' ' }
+
+func startsLikeFormula(cell []byte) bool {
+	return len(cell) > 0 && bytes.IndexByte([]byte("=+-@\t\r"), cell[0]) >= 0 && !userid.IsInteger(cell)
+}
+
+// isFormula reports whether a spreadsheet would run a cell.
+func isFormula(cell []byte) bool { return startsLikeFormula(cell) && !harmless.Match(cell) }
+
+// isGuarded reports whether a cell has an apostrophe that the reader removes. So it does before a
+// handle, where the first release wrote one.
+func isGuarded(cell []byte) bool {
+	return len(cell) > 1 && cell[0] == '\'' && startsLikeFormula(bytes.TrimLeft(cell, "'"))
+}
+
+// needsGuard reports whether an id is written with an apostrophe.
+func needsGuard(id []byte) bool { return isFormula(id) || isGuarded(id) }
+
+// unguarded undoes the apostrophe of appendCell.
+func unguarded(cell []byte, separator byte) []byte {
+	if isCSV(separator) && isGuarded(cell) {
+		return cell[1:]
+	}
+	return cell
+}
+
+// GuardedIDs counts the ids that a CSV file has with an apostrophe, and returns the first.
+func GuardedIDs(g diskgraph.Graph) (count int, first string, err error) {
+	err = eachText(g, func(id []byte) {
+		if needsGuard(id) {
+			if count++; count == 1 {
+				first = spelled(id)
+			}
+		}
+	})
+	return count, first, err
+}
+
+// appendCell appends an id so that it reads back as it is, and is not run as a formula.
+func appendCell(out, id []byte, separator byte) []byte {
+	if isCSV(separator) && needsGuard(id) {
+		id = append([]byte("'"), id...)
+	}
+	return appendQuoted(out, id, separator, isSurelyMissing(id))
+}
+
+// appendQuoted appends a cell, in quotes if it must or always is set.
+func appendQuoted(out, cell []byte, separator byte, always bool) []byte {
+	plain := !always && len(cell) > 0 && len(trim(cell)) == len(cell) && cell[0] != '"'
+	plain = plain && !bytes.ContainsAny(cell, "\t\n\r") && bytes.IndexByte(cell, separator) < 0
+	// Only with tabs, as for labels, does a reader expect ids that start as comments do.
+	if plain && (cell[0] == '#' || cell[0] == '%') {
+		plain = separator == '\t' && !isPlainComment(cell)
+	}
+	if plain && (separator == '\t' || bytes.IndexByte(cell, '"') < 0) {
+		return append(out, cell...)
+	}
+	out = append(out, '"')
+	out = append(out, bytes.ReplaceAll(cell, []byte(`"`), []byte(`""`))...)
+	return append(out, '"')
+}

@@ -1,0 +1,94 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// The names in a store's directory: the file that marks it as one, the writer's lock, and the
+// folder of its database.
+const (
+	StoreName         = "KERF-STORE"
+	StoreLockName     = "WRITER"
+	StoreDatabaseName = "pebble"
+)
+
+// Inputs returns what reading a path reads, or would if it were there. Checkpoints and the
+// guard of the outputs rely on it, so a reader that opens another file must list it here.
+func Inputs(ws *extmem.Workspace, path string) (extmem.Input, error) {
+	in := extmem.Input{Name: path}
+	if !ws.IsDir(path) {
+		in.Files = withCompanions(ws, path)
+		return in, nil
+	}
+	names, err := ws.List(path)
+	if err != nil {
+		return in, err
+	}
+	if slices.Contains(names, StoreName) {
+		in.Files = []string{filepath.Join(path, StoreName), filepath.Join(path, StoreLockName)}
+		_ = addParts(ws, &in, filepath.Join(path, StoreDatabaseName), 0) // the store words its own damage
+		return in, nil
+	}
+	if list, err := readPartList(path, opener(ws, path)); err == nil {
+		for _, name := range append(list.Parts, PartsName) {
+			in.Files = append(in.Files, filepath.Join(path, name))
+		}
+		return in, nil
+	}
+	if slices.Contains(names, dglName) {
+		in.Files = withCompanions(ws, filepath.Join(path, dglName))
+		return in, nil
+	}
+	err = cmp.Or(checkIsInNoLoggedTable(ws, path), addParts(ws, &in, path, 0))
+	return in, err
+}
+
+func opener(ws *extmem.Workspace, dir string) func(name string) (extmem.File, error) {
+	return func(name string) (extmem.File, error) { return ws.Open(filepath.Join(dir, name)) }
+}
+
+// withCompanions returns a file, and the others that belong to its format.
+func withCompanions(ws *extmem.Workspace, path string) []string {
+	if extension(path) == propertiesExtension {
+		return []string{path, besides(path, ".graph")}
+	}
+	paths := []string{path, besides(path, propertiesExtension)}
+	for _, c := range new(peekDGL(ws, path)).chunks(filepath.Dir(path)) {
+		paths = append(paths, c.path)
+	}
+	return paths
+}
+
+// maxDepth bounds the nesting of a table's directories, and so any loop of links.
+const maxDepth = 16
+
+// listParts returns the files of a table below a directory, in the order of their names.
+func listParts(ws *extmem.Workspace, dir string) ([]string, error) {
+	var in extmem.Input
+	err := cmp.Or(checkIsInNoLoggedTable(ws, dir), addParts(ws, &in, dir, 0))
+	return in.Files, err
+}
+
+func addParts(ws *extmem.Workspace, in *extmem.Input, dir string, depth int) error {
+	in.Folders = append(in.Folders, dir)
+	names, err := ws.List(dir)
+	err = cmp.Or(err, checkHasNoLog(ws, dir))
+	for i := 0; i < len(names) && err == nil; i++ {
+		path := filepath.Join(dir, names[i])
+		switch {
+		case extmem.IsHidden(names[i]):
+		case !ws.IsDir(path):
+			in.Files = append(in.Files, path)
+		case depth == maxDepth:
+			err = fmt.Errorf("%s: the directories are nested too deeply", path)
+		default:
+			err = addParts(ws, in, path, depth+1)
+		}
+	}
+	return err
+}

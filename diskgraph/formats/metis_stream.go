@@ -1,0 +1,66 @@
+package formats
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+)
+
+// Outline returns a graph without columns of which only the counts are known. Labels can be
+// written for it, but it has no lists.
+func Outline(info diskgraph.Info) diskgraph.Graph { return outline(info) }
+
+type outline diskgraph.Info
+
+var errOutline = errors.New("the graph was streamed, and cannot be read again")
+
+func (o outline) Info() diskgraph.Info        { return diskgraph.Info(o) }
+func (o outline) NewReader() diskgraph.Reader { return outlineReader{} }
+func (outline) Close() error                  { return nil }
+
+func (o outline) Index() diskgraph.Index {
+	return diskgraph.Index{Vertex: []uint32{0, uint32(o.Vertices)}, Arc: []int64{0, o.Arcs}}
+}
+
+type outlineReader struct{}
+
+func (outlineReader) Read(int, int, int) (*diskgraph.Chunk, error) { return nil, errOutline }
+func (outlineReader) Values(diskgraph.Column, int, []int64) error  { return errOutline }
+func (outlineReader) Close()                                       {}
+
+func (m *metisReader) outline(arcs int64) diskgraph.Info {
+	return diskgraph.Info{Schema: m.Schema, Vertices: m.vertices, Arcs: arcs, ArcWeight: arcs, VertexWeight: int64(m.vertices), MaxVertexWeight: 1}
+}
+
+// startStream offers the lists of a file that may be as large as its header says.
+func (m *metisReader) startStream(least diskgraph.Info) (err error) {
+	if m.options.Stream != nil && m.prefix() == 0 && !m.Weighted && least.Vertices == m.vertices {
+		m.stream, err = m.options.Stream(m.outline(2 * m.edges))
+	}
+	return err
+}
+
+// streamLists passes on the lists of a block, without their repeats.
+func (m *metisReader) streamLists(b *metisBlock) error {
+	c := &b.lists
+	if b.repeats {
+		start, end := int64(0), 0
+		for i, stop := range c.Offsets[1:] {
+			end += copy(c.Targets[end:], slices.Compact(c.Targets[start:stop]))
+			start, c.Offsets[i+1] = stop, int64(end)
+		}
+		m.report.Merged += start - int64(end)
+		m.skew += c.Skew() - b.skew
+	}
+	m.streamed += c.Offsets[c.Len()]
+	return m.stream(c)
+}
+
+func (m *metisReader) finishStream() diskgraph.Graph {
+	m.note(m.report.Merged, Repaired, 0, "a vertex lists a neighbour more than once; the repeats are merged")
+	if m.skew != 0 {
+		m.note(1, Repaired, 0, "some edges are listed from one side only, so the counts of edges and of the cut are approximate; kerf check finds them, and kerf convert repairs them")
+	}
+	return Outline(m.outline(m.streamed))
+}

@@ -1,0 +1,121 @@
+package diskgraph
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// UserID words the id by which users know a vertex, for a message.
+func UserID(g Graph, v uint32) string {
+	info, id := g.Info(), []int64{int64(v)}
+	var err error
+	if info.IDs {
+		r := g.NewReader()
+		defer r.Close()
+		err = r.Values(VertexIDs, int(v), id)
+	}
+	if info.OneBased {
+		id[0]++
+	}
+	words := strconv.FormatUint(uint64(id[0]), 10)
+	if info.Texts && err == nil {
+		var text []byte
+		text, err = textOf(g, id[0])
+		words = strconv.Quote(string(text))
+	}
+	if err != nil {
+		return fmt.Sprintf("of unknown id (%v)", err)
+	}
+	return words
+}
+
+// idBatch is how many ids are read at a time.
+const idBatch = 1 << 12
+
+// InOrderOfIDs passes each id and its vertex to yield, a batch at a time.
+func InOrderOfIDs(ctx context.Context, ws *extmem.Workspace, g Graph, yield func([][2]uint64) error) error {
+	return LabelsByID(ctx, ws, g, func(yield func([]uint32) error) (err error) {
+		n, vertices := g.Info().Vertices, make([]uint32, idBatch)
+		for first := 0; first < n && err == nil; first += idBatch {
+			for i := range vertices {
+				vertices[i] = uint32(first + i)
+			}
+			err = yield(vertices[:min(idBatch, n-first)])
+		}
+		return err
+	}, yield)
+}
+
+// LabelsByID passes each id and its vertex's label to yield, in the order of the ids and a
+// batch at a time.
+func LabelsByID(ctx context.Context, ws *extmem.Workspace, g Graph, runs LabelRuns, yield func([][2]uint64) error) error {
+	info, take := g.Info(), yield
+	sorter := extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
+	defer sorter.Close()
+	if info.Reordered {
+		take = func(pairs [][2]uint64) error { return sorter.Add(ctx, pairs) }
+	}
+	r := g.NewReader()
+	defer r.Close()
+	ids, pairs, first := make([]int64, idBatch), make([][2]uint64, idBatch), 0
+	err := runs(func(run []uint32) error {
+		for labels := range slices.Chunk(run, idBatch) {
+			for i := range labels {
+				ids[i] = int64(first + i)
+			}
+			if info.IDs {
+				if err := r.Values(VertexIDs, first, ids[:len(labels)]); err != nil {
+					return err
+				}
+			}
+			for i, label := range labels {
+				pairs[i] = [2]uint64{uint64(ids[i]), uint64(label)}
+			}
+			if err := cmp.Or(ctx.Err(), take(pairs[:len(labels)])); err != nil {
+				return err
+			}
+			first += len(labels)
+		}
+		return nil
+	})
+	if err != nil || !info.Reordered {
+		return err
+	}
+	return sorter.Drain(ctx, yield)
+}
+
+// UserIDs returns the id of each vertex of a small graph, as users write it.
+func UserIDs(g Graph) ([]string, error) {
+	info, r, texts := g.Info(), g.NewReader(), NewTextReader(g)
+	defer r.Close()
+	defer texts.Close()
+	ids, names, sorted := make([]int64, info.Vertices), make([]string, info.Vertices), []string{}
+	for v := range ids {
+		if ids[v] = int64(v); info.Texts {
+			text, err := texts.Next()
+			if err != nil {
+				return nil, err
+			}
+			sorted = append(sorted, string(text))
+		}
+	}
+	if info.IDs {
+		if err := r.Values(VertexIDs, 0, ids); err != nil {
+			return nil, err
+		}
+	}
+	for v, id := range ids {
+		if info.OneBased {
+			id++
+		}
+		if names[v] = strconv.FormatUint(uint64(id), 10); info.Texts {
+			names[v] = sorted[ids[v]]
+		}
+	}
+	return names, nil
+}

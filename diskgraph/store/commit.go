@@ -1,0 +1,203 @@
+package store
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
+	"github.com/cockroachdb/pebble/v2/sstable"
+	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+)
+
+const (
+	// A layer of up to batchSize vertices plus arcs goes through the log, with one sync. A
+	// larger one is written as tables of tableBytes, which are ingested.
+	batchSize  = 1 << 17
+	tableBytes = 256 << 20
+	// The space of a layer above reclaimBytes is given back at once.
+	reclaimBytes = 16 << 20
+	// incomingName is the directory of tables that are not yet ingested.
+	incomingName = "incoming"
+)
+
+// A transaction takes keys in order, and applies all or none.
+type transaction interface {
+	deleteRange(start, end []byte) error
+	set(key, value []byte) error
+	// split says that the next key lies far from the last.
+	split() error
+	// commit follows a split.
+	commit(ctx context.Context) error
+	close()
+}
+
+// commit makes next the manifest. That has the layers that stay, and gets one more unless top is nil.
+func (d *database) commit(ctx context.Context, next manifest, top *layer, weight int64) error {
+	dropped := d.Layers[len(next.Layers):]
+	next.Last++
+	next.Layers = slices.Clone(next.Layers)
+	var t transaction = batch{d.NewBatch()}
+	if top != nil && top.size() > batchSize {
+		t = &ingestion{database: d, incoming: d.files.PathJoin(d.dir, incomingName)}
+	}
+	defer t.close()
+	if len(dropped) > 0 {
+		if err := errors.Join(t.deleteRange(pageKey(dropped[0].Number, 0), pageKey(next.Last, 0)), t.split()); err != nil {
+			return err
+		}
+	}
+	if top != nil {
+		if err := d.putLayer(ctx, t, &next, *top, weight); err != nil {
+			return err
+		}
+	}
+	text, err := json.Marshal(next)
+	if err = errors.Join(err, t.set([]byte(manifestKey), text), t.split(), ctx.Err()); err != nil {
+		return err
+	}
+	if err := d.acknowledge(context.WithoutCancel(ctx), t, next); err != nil {
+		return err
+	}
+	// A command is over before Pebble would give back the space by itself.
+	if len(dropped) > 0 && dropped[0].Bytes > reclaimBytes {
+		first, last := pageKey(dropped[0].Number, 0), pageKey(next.Last-1, math.MaxUint32)
+		_ = d.breaker.call(func() error { return d.Compact(ctx, first, last, false) }) // the change is stored
+	}
+	return nil
+}
+
+// putLayer writes the pages of a layer, and adds it to a manifest.
+func (d *database) putLayer(ctx context.Context, t transaction, m *manifest, l layer, weight int64) error {
+	pages := &pager{to: t, layer: m.Last}
+	w := bufio.NewWriterSize(pages, pageBytes)
+	if _, err := formats.Write(ctx, d.ws, w, l.Graph, formats.Kerf); err != nil {
+		return err
+	}
+	if err := errors.Join(w.Flush(), t.split()); err != nil {
+		return err
+	}
+	if len(m.Layers) == 0 {
+		m.OnlyNumbers = !l.Info().Texts
+	}
+	if len(m.Layers) == 0 && l.Info().Vertices == 0 {
+		m.Respelled = ""
+	}
+	m.Layers = append(m.Layers, entry{m.Last, l.op, l.weighted, pages.bytes, l.size(), weight})
+	return nil
+}
+
+// acknowledge commits a transaction, and then has the marker say so.
+func (d *database) acknowledge(ctx context.Context, t transaction, next manifest) error {
+	if d.version < version { // an earlier release would misread what is about to be stored
+		if err := writeMarker(d.files, d.dir, d.manifest); err != nil {
+			return err
+		}
+		d.version = version
+	}
+	if err := stageMarker(d.files, d.dir, next); err != nil {
+		return err
+	}
+	if err := d.breaker.call(func() error { return t.commit(ctx) }); err != nil {
+		return fmt.Errorf("%w; the change is stored whole or not at all, and kerf store info tells which: there were %d changes before it", err, d.Calls)
+	}
+	d.manifest = next
+	if err := publishMarker(d.files, d.dir); err != nil {
+		return fmt.Errorf("the change is stored, so do not repeat it, but %s could not record that: %w", markerName, err)
+	}
+	return nil
+}
+
+// A pager cuts what it is given into the pages of a layer.
+type pager struct {
+	to    transaction
+	layer uint64
+	pages uint32
+	bytes int64
+}
+
+func (p *pager) Write(data []byte) (int, error) {
+	for page := range slices.Chunk(data, pageBytes) {
+		if err := p.to.set(pageKey(p.layer, p.pages), page); err != nil {
+			return 0, err
+		}
+		p.pages, p.bytes = p.pages+1, p.bytes+int64(len(page))
+	}
+	return len(data), nil
+}
+
+type batch struct{ *pebble.Batch }
+
+func (b batch) deleteRange(start, end []byte) error { return b.DeleteRange(start, end, nil) }
+func (b batch) set(key, value []byte) error         { return b.Set(key, value, nil) }
+func (batch) split() error                          { return nil }
+func (b batch) commit(context.Context) error        { return b.Commit(pebble.Sync) }
+func (batch) close()                                {} // Pebble may still hold one whose commit has failed
+
+type ingestion struct {
+	*database
+	incoming string
+	paths    []string
+	table    *sstable.Writer
+	bytes    int
+}
+
+func (n *ingestion) start() error {
+	if n.table != nil {
+		return nil
+	}
+	if n.paths == nil { // a call that was killed may have left some
+		if err := errors.Join(n.files.RemoveAll(n.incoming), n.files.MkdirAll(n.incoming, 0o777)); err != nil {
+			return err
+		}
+	}
+	path := n.files.PathJoin(n.incoming, fmt.Sprint(len(n.paths), ".sst"))
+	f, err := n.files.Create(path, vfs.WriteCategoryUnspecified)
+	if err != nil {
+		return err
+	}
+	f = vfs.NewSyncingFile(f, vfs.SyncingFileOptions{BytesPerSync: 8 << 20})
+	n.table = sstable.NewWriter(objstorageprovider.NewFileWritable(f), n.options.MakeWriterOptions(0, n.TableFormat()))
+	n.paths, n.bytes = append(n.paths, path), 0
+	return nil
+}
+
+func (n *ingestion) deleteRange(start, end []byte) error {
+	if err := n.start(); err != nil {
+		return err
+	}
+	return n.table.DeleteRange(start, end)
+}
+
+func (n *ingestion) set(key, value []byte) error {
+	if err := n.start(); err != nil {
+		return err
+	} else if err := n.table.Set(key, value); err != nil {
+		return err
+	}
+	if n.bytes += len(value); n.bytes < tableBytes {
+		return nil
+	}
+	return n.split()
+}
+
+// split closes the table, which syncs it.
+func (n *ingestion) split() (err error) {
+	if n.table != nil {
+		err, n.table = n.table.Close(), nil
+	}
+	return err
+}
+
+func (n *ingestion) commit(ctx context.Context) error {
+	return n.Ingest(ctx, n.paths)
+}
+
+func (n *ingestion) close() { _, _ = n.split(), n.files.RemoveAll(n.incoming) } // the next call tries again

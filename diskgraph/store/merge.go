@@ -1,0 +1,218 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/parallel"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// absent stands for the vertex of an id that a layer lacks.
+const absent = math.MaxUint32
+
+// A merger makes one layer of a lower and an upper one, whose ids are in the same order:
+//
+//  1. number: each vertex gets its place among those of both.
+//  2. prune: if the result is the lowest layer, the vertices that go are found.
+//  3. write: the lists of each id are merged.
+type merger struct {
+	ctx    context.Context
+	ws     *extmem.Workspace
+	arena  *extmem.Arena
+	layers [2]layer
+	kind   idKind
+	lowest bool
+	schema diskgraph.Schema
+	// one is the weight 1 as the result stores it.
+	one int64
+
+	places [2][]uint32
+	// unmoved is set if each vertex of the lower layer has its own number as its place, as when new ids come last.
+	unmoved bool
+	// gone has the places of the vertices that go, and before their number below each word.
+	gone   bitset.Set
+	before []uint32
+	count  int
+	// positions is set if the ids are 0, 1, 2, ...
+	positions bool
+}
+
+func merge(ctx context.Context, ws *extmem.Workspace, layers [2]layer, kind idKind, lowest bool) (layer, error) {
+	m := &merger{ctx: ctx, ws: ws, arena: ws.NewArena(), layers: layers, kind: kind, lowest: lowest}
+	defer m.arena.Free()
+	lower, upper := layers[0].Info(), layers[1].Info()
+	if err := ws.Require(17*int64(lower.Vertices+upper.Vertices)/4, "merging the store's layers"); err != nil {
+		return layer{}, err
+	} else if lowest {
+		m.layers[0].op = setOp
+	}
+	progress.From(ctx).Begin("merge", "the store's layers", lower.Arcs+upper.Arcs, progress.Arcs)
+	result := layer{op: setOp, weighted: layers[0].weighted || layers[1].weighted}
+	m.schema = diskgraph.Schema{Named: true, Weighted: result.weighted, InlineLoops: lower.InlineLoops || upper.InlineLoops, IDType: commonIDType(m.layers)}
+	if result.weighted {
+		m.schema.EdgeDecimals, m.schema.Packed = commonScale(layers)
+	}
+	if !lowest {
+		result.op, m.schema.Weighted, m.schema.Constraints = mixedOp, true, 1
+	}
+	m.one = stored(units.Scaled{Value: 1}, m.schema)
+	m.places = [2][]uint32{extmem.Make[uint32](m.arena, lower.Vertices), extmem.Make[uint32](m.arena, upper.Vertices)}
+	err := m.number()
+	if err == nil && lowest && (layers[1].op == removeOp || layers[1].op == mixedOp) {
+		err = m.prune()
+	}
+	if err == nil {
+		result.Graph, err = m.write()
+	}
+	return result, err
+}
+
+// commonIDType returns the type on which the layers that bring ids agree, or none. A removal brings none.
+func commonIDType(layers [2]layer) string {
+	lower, upper := layers[0].Info(), layers[1].Info()
+	switch {
+	case layers[1].op == removeOp || upper.Vertices == 0:
+		return lower.IDType
+	case layers[0].op == removeOp || lower.Vertices == 0 || lower.IDType == upper.IDType:
+		return upper.IDType
+	}
+	return ""
+}
+
+// each passes visit every id of either layer, in order, with its vertex in each or absent.
+func (m *merger) each(visit func(x id, vertices [2]uint32) error) error {
+	lower, upper := newIDReader(m.layers[0], m.kind), newIDReader(m.layers[1], m.kind)
+	defer lower.close()
+	defer upper.close()
+	err := cmp.Or(lower.next(), upper.next())
+	for i := 0; err == nil && (!lower.done() || !upper.done()); i++ {
+		order := 1
+		if upper.done() {
+			order = -1
+		} else if !lower.done() {
+			order = m.kind.compare(lower.id, upper.id)
+		}
+		x, vertices := &lower.id, [2]uint32{uint32(lower.read - 1), uint32(upper.read - 1)}
+		if order < 0 {
+			vertices[1] = absent
+		} else if order > 0 {
+			x, vertices[0] = &upper.id, absent
+		}
+		if err = visit(*x, vertices); err == nil && order <= 0 {
+			err = lower.next()
+		}
+		if err == nil && order >= 0 {
+			err = upper.next()
+		}
+		if i%idBatch == 0 && err == nil {
+			err = m.ctx.Err()
+		}
+	}
+	return err
+}
+
+func (m *merger) number() error {
+	err := m.each(func(x id, vertices [2]uint32) error {
+		for side, v := range vertices {
+			if v != absent {
+				m.places[side][v] = uint32(m.count)
+			}
+		}
+		if m.count, m.positions = m.count+1, x.number == uint64(m.count); m.count > diskgraph.MaxVertices {
+			return fmt.Errorf("a graph can have at most %d vertices", diskgraph.MaxVertices)
+		}
+		return nil
+	})
+	last := len(m.places[0]) - 1
+	m.unmoved = last < 0 || int(m.places[0][last]) == last
+	return err
+}
+
+// pruneBatch is how many vertices of the upper layer a thread takes at a time. Its bounds are decoded twice.
+const pruneBatch = 1 << 14
+
+func (m *merger) prune() error {
+	lanes, done := m.newLanes()
+	defer done()
+	gone := bitset.Set(extmem.Make[uint64](m.arena, bitset.Words(m.count)))
+	err := m.ws.Limited(len(lanes)).For(m.ctx, (len(m.places[1])+pruneBatch-1)/pruneBatch, func(worker, batch int) error {
+		return lanes[worker].findGone(gone, batch*pruneBatch, min(len(m.places[1]), (batch+1)*pruneBatch))
+	})
+	if err != nil || gone.Count() == 0 {
+		return err
+	}
+	m.gone, m.before = gone, extmem.Make[uint32](m.arena, len(gone)+1)
+	for i, word := range gone {
+		m.before[i+1] = m.before[i] + uint32(bits.OnesCount64(word))
+	}
+	kept := uint64(0)
+	return m.eachKept(func(x id) error {
+		kept, m.positions = kept+1, x.number == kept
+		return nil
+	})
+}
+
+// eachKept passes visit the ids that stay, in order.
+func (m *merger) eachKept(visit func(id) error) error {
+	return m.each(func(x id, vertices [2]uint32) error {
+		if m.gone != nil && vertices[1] != absent && m.gone.Has(m.places[1][vertices[1]]) {
+			return nil
+		}
+		return visit(x)
+	})
+}
+
+func (m *merger) write() (diskgraph.Graph, error) {
+	w := newIDWriter(m.ws, withIDs(m.schema, m.kind, m.positions))
+	defer w.Close()
+	lanes, done := m.newLanes()
+	defer done()
+	var reached [2]int
+	err := parallel.Pipeline[slot]{
+		Next: func(s *slot) (bool, error) {
+			s.from, s.to = reached, m.advance(reached)
+			reached = s.to
+			return s.from != s.to, nil
+		},
+		Work: func(worker int, s *slot) error { return lanes[worker].fill(s) },
+		Commit: func(s *slot) error {
+			progress.From(m.ctx).Advance(int64(len(s.lists.Targets)))
+			return cmp.Or(w.Append(&s.lists), w.AppendValues(diskgraph.VertexWeights, s.ops))
+		},
+	}.Run(m.ctx, len(lanes))
+	if err == nil && (w.schema.IDs || w.schema.Texts) {
+		err = m.eachKept(w.add)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return w.finish()
+}
+
+// advance returns the vertices of each layer at which a slot ends, given those at which it starts.
+func (m *merger) advance(from [2]int) (to [2]int) {
+	end := uint32(absent) // as a place
+	for side, l := range m.layers {
+		index := l.Index()
+		chunk, _ := slices.BinarySearch(index.Vertex, uint32(from[side])+1)
+		for first := chunk - 1; chunk < index.Len(); chunk++ {
+			if index.Arc[chunk]-index.Arc[first]+int64(index.Vertex[chunk]-index.Vertex[first]) >= slotCost/2 {
+				end = min(end, m.places[side][index.Vertex[chunk]])
+				break
+			}
+		}
+	}
+	for side, places := range m.places {
+		to[side], _ = slices.BinarySearch(places, end)
+	}
+	return to
+}

@@ -1,0 +1,120 @@
+package semiext
+
+import (
+	"context"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/rating"
+)
+
+// Contract returns the graph that has a vertex for each cluster. Weights add up,
+// and edges within a cluster or of weight 0 vanish. The caller must close the graph.
+func Contract(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, c Clustering, to diskgraph.Destination) (diskgraph.Graph, error) {
+	if err := ws.Require(int64(c.Count*max(sumsBytes+4, 8*g.Info().Constraints)), "contraction"); err != nil {
+		return nil, err
+	}
+	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: true, Constraints: max(1, g.Info().Constraints)}, to)
+	defer w.Close()
+	err := appendClusterWeights(ws, w, g, c)
+	if csr, ok := g.(*diskgraph.CSR); ok && err == nil {
+		err = contractInMemory(ctx, ws, w, csr, c)
+	} else if err == nil {
+		err = contractByScan(ctx, ws, w, g, c)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return w.Finish()
+}
+
+func appendClusterWeights(ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, c Clustering) error {
+	a := ws.NewArena()
+	defer a.Free()
+	width := g.Info().Constraints
+	weights := extmem.Make[int64](a, c.Count*max(1, width))
+	if width == 0 {
+		for _, cluster := range c.Of {
+			weights[cluster]++
+		}
+	}
+	if err := addWeights(g, diskgraph.LabelsOf(c.Of), weights); err != nil {
+		return err
+	}
+	return w.AppendValues(diskgraph.VertexWeights, weights)
+}
+
+// A merger adds up the arcs of one cluster after another, on one thread.
+type merger struct {
+	sums    rating.Sums
+	labels  []uint32
+	weights []int64
+	_       padding
+}
+
+// newMergers returns a view of the workspace with as many threads as a quarter of
+// the memory has mergers for.
+func newMergers(ws *extmem.Workspace, a *extmem.Arena, clusters int) (*extmem.Workspace, []merger) {
+	ws = ws.Affording(4 * sumsBytes * int64(clusters))
+	mergers := make([]merger, ws.Workers())
+	for i := range mergers {
+		mergers[i].sums = newSums(a, clusters)
+	}
+	return ws, mergers
+}
+
+// mergeBatch is how many arcs are looked up before they are added.
+const mergeBatch = 1 << 10
+
+// add takes the arcs of a vertex, and looks up their targets' clusters.
+func (m *merger) add(clusters, targets []uint32, weights []int64) {
+	for len(targets) > 0 {
+		n := min(len(targets), mergeBatch)
+		m.labels = sized(m.labels, n)
+		for i, t := range targets[:n] {
+			m.labels[i] = clusters[t]
+		}
+		m.sums.AddAll(m.labels, weights)
+		if targets = targets[n:]; weights != nil {
+			weights = weights[n:]
+		}
+	}
+}
+
+// Members sorts vertices by their labels, which are below count. The vertices of
+// label l are members[starts[l]:starts[l+1]], in order. Both are from the arena.
+func Members(a *extmem.Arena, labels diskgraph.Labels, count int) (members, starts []uint32) {
+	n := uint32(labels.Len())
+	members, starts = extmem.Make[uint32](a, int(n)), extmem.Make[uint32](a, count+2)
+	for v := range n {
+		starts[labels.At(v)+2]++
+	}
+	for i := 2; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	for v := range n {
+		at := &starts[labels.At(v)+1]
+		members[*at] = v
+		*at++
+	}
+	return members, starts[:count+1]
+}
+
+func contractInMemory(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g *diskgraph.CSR, c Clustering) error {
+	a := ws.NewArena()
+	defer a.Free()
+	members, starts := Members(a, diskgraph.LabelsOf(c.Of), c.Count)
+	ws, mergers := newMergers(ws.Limited(g.Index().Len()/8+1), a, c.Count)
+	degree, tracker := int(g.Info().Arcs)/max(1, len(members))+1, progress.From(ctx)
+	defer tracker.Advance(g.Info().Arcs)
+	cost := func(v uint32) int { return degree * int(starts[v+1]-starts[v]) }
+	return assemble(ctx, ws, w, 0, uint32(c.Count), cost, func(worker int, out *lists) {
+		m, cluster := &mergers[worker], out.End()
+		for _, v := range members[starts[cluster]:starts[cluster+1]] {
+			targets, weights := g.Arcs(v)
+			m.add(c.Of, targets, weights)
+		}
+		out.drain(&m.sums)
+	})
+}

@@ -1,0 +1,89 @@
+package semiext
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/rating"
+)
+
+// A Partition assigns each vertex to a block.
+type Partition struct {
+	Labels diskgraph.Labels
+	Loads
+	// Border is a bit set that holds at least every vertex with an edge of positive
+	// weight to another block. Refinement starts there.
+	Border []uint64
+	// Pinned is nil, or the bit set of the vertices that may not move.
+	Pinned []uint64
+	// Cut is the weight of the edges between blocks. Refine sets it.
+	Cut int64
+}
+
+// Move gives a vertex with the given weights another block. It leaves the border and
+// the cut to the caller.
+func (p *Partition) Move(v, to uint32, weights []int64) {
+	p.Shift(weights, p.Labels.At(v), to)
+	p.Labels.Set(v, to)
+}
+
+// Movable reports whether a vertex is not pinned.
+func (p *Partition) Movable(v uint32) bool { return p.Pinned == nil || !bitset.Set(p.Pinned).Has(v) }
+
+// Weigh sets the weights of the blocks from the labels.
+func (p *Partition) Weigh(g diskgraph.Graph) error {
+	clear(p.Weights)
+	width := g.Info().Constraints
+	for v := 0; width == 0 && v < p.Labels.Len(); v++ {
+		p.Weights[p.Labels.At(uint32(v))]++
+	}
+	return addWeights(g, p.Labels, p.Weights)
+}
+
+// Survey sets the border and the cut from the labels.
+func (p *Partition) Survey(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) error {
+	return p.SurveyRestless(ctx, ws, g, nil)
+}
+
+// SurveyRestless is Survey, and also adds to a set, unless that is nil, the vertices on the border that have at
+// least as much weight to other blocks as to their own. No other gains by moving.
+func (p *Partition) SurveyRestless(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, restless bitset.Set) error {
+	views, s := make([]view, ws.Workers()), diskgraph.NewScanner(ctx, ws, g)
+	defer s.Close()
+	clear(p.Border)
+	var twice atomic.Int64
+	err := s.Each(nil, func(worker int, c *diskgraph.Chunk) {
+		w, cut := &views[worker], int64(0)
+		w.pick(c, nil)
+		w.gather(&p.Labels)
+		for _, v := range w.vertices {
+			labels, weights := w.arcs(v)
+			if own, total := rating.Split(labels, weights, p.Labels.At(v)); own < total {
+				cut += total - own
+				if bitset.Set(p.Border).AddShared(v); restless != nil && total-own >= own {
+					restless.AddShared(v)
+				}
+			}
+		}
+		twice.Add(cut)
+	})
+	p.Cut = twice.Load() / 2
+	return err
+}
+
+// addWeights adds the weights of each vertex, if it has any, to those of its label.
+func addWeights(g diskgraph.Graph, labels diskgraph.Labels, sums []int64) error {
+	width := g.Info().Constraints
+	return diskgraph.EachValues(g, diskgraph.VertexWeights, func(first int, values []int64) error {
+		for i := range len(values) / width {
+			at := int(labels.At(uint32(first+i))) * width
+			for c := range width {
+				sums[at+c] += values[i*width+c]
+			}
+		}
+		return nil
+	})
+}

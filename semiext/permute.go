@@ -1,0 +1,146 @@
+package semiext
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/semiext/internal/record"
+)
+
+// Permute returns the graph in which vertex v is vertex places[v]. Its schema may
+// differ from g's only as to the ids. The caller must close it.
+func Permute(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, places []uint32, schema diskgraph.Schema, to diskgraph.Destination) (diskgraph.Graph, error) {
+	if err := ws.Require(5*int64(len(places)), "renumbering"); err != nil {
+		return nil, err
+	}
+	progress.From(ctx).Begin("permute", "", g.Info().Arcs, progress.Arcs)
+	w := diskgraph.NewWriter(ws, schema, to)
+	defer w.Close()
+	err := permuteLists(ctx, ws, w, g, places)
+	for _, column := range []diskgraph.Column{diskgraph.VertexWeights, diskgraph.VertexSizes, diskgraph.VertexIDs} {
+		if width := schema.Width(column); width > 0 && err == nil {
+			err = permuteColumn(ctx, ws, w, g, places, column, width)
+		}
+	}
+	if err == nil && g.Info().Loops > 0 {
+		err = permuteLoops(ctx, ws, w, g, places)
+	}
+	if err == nil {
+		err = w.CopyColumns(g) // the texts, which are in the order of the ids
+	}
+	if err != nil {
+		return nil, err
+	}
+	return w.Finish()
+}
+
+func permuteLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32) error {
+	d := newDistributor(ws, g.Info(), Clustering{places, len(places)})
+	defer d.close()
+	views, labels, weighted := make([]view, ws.Workers()), diskgraph.LabelsOf(places), g.Info().Weighted
+	err := d.fill(ctx, g, func(worker int, records []uint32, p diskgraph.Piece) []uint32 {
+		view := &views[worker]
+		view.pick(p.Chunk, nil)
+		view.gather(&labels)
+		for _, v := range view.vertices {
+			targets, weights := view.arcs(v)
+			records = record.Append(records, places[v], targets, weights)
+		}
+		return records
+	})
+	if err != nil {
+		return err
+	}
+	type arc struct {
+		target uint32
+		weight int64
+	}
+	buffers := make([][]arc, ws.Workers())
+	// Each record is sorted by itself, so that a hub's list does not depend on the budget.
+	return d.drain(ctx, w, func(worker int, out *lists, records []uint32, last bool) {
+		for len(records) > 0 {
+			var plain, heavy []uint32
+			plain, heavy, records = record.Next(records)
+			targets, weights := out.grow(len(plain)+len(heavy)/record.HeavyWords, weighted)
+			if !weighted {
+				slices.Sort(targets[:copy(targets, plain)])
+				continue
+			}
+			arcs := buffers[worker][:0]
+			for _, t := range plain {
+				arcs = append(arcs, arc{t, 1})
+			}
+			for ; len(heavy) > 0; heavy = heavy[record.HeavyWords:] {
+				t, weight := record.Heavy(heavy)
+				arcs = append(arcs, arc{t, weight})
+			}
+			slices.SortFunc(arcs, func(a, b arc) int { return cmp.Compare(a.target, b.target) })
+			for i, a := range arcs {
+				targets[i], weights[i] = a.target, a.weight
+			}
+			buffers[worker] = arcs
+		}
+		if last {
+			out.EndVertex()
+		}
+	})
+}
+
+func permuteLoops(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32) error {
+	sorter := extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
+	defer sorter.Close()
+	err := diskgraph.EachLoop(g, func(v uint32, weight int64) error {
+		return sorter.Add(ctx, [][2]uint64{{uint64(places[v]), uint64(weight)}})
+	})
+	if err != nil {
+		return err
+	}
+	return sorter.Drain(ctx, func(loops [][2]uint64) error {
+		for _, loop := range loops {
+			if err := w.AppendLoop(uint32(loop[0]), int64(loop[1])); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func permuteColumn(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32, column diskgraph.Column, width int) error {
+	sorter, r := extmem.NewSorter[[2]uint64](ws, ws.Available()/2), g.NewReader()
+	defer sorter.Close()
+	defer r.Close()
+	const step = 1 << 9
+	values, records := make([]int64, step*width), make([][2]uint64, step*width)
+	for first := 0; first < len(places); first += step {
+		n := min(step, len(places)-first) * width
+		for i := range n {
+			values[i] = int64(first + i) // the ids of a graph that has none
+		}
+		if g.Info().Width(column) > 0 {
+			if err := r.Values(column, first*width, values[:n]); err != nil {
+				return err
+			}
+		}
+		for i, value := range values[:n] {
+			records[i] = [2]uint64{uint64(places[first+i/width])*uint64(width) + uint64(i%width), uint64(value)}
+		}
+		if err := sorter.Add(ctx, records[:n]); err != nil {
+			return err
+		}
+	}
+	return sorter.Drain(ctx, func(records [][2]uint64) error {
+		for batch := range slices.Chunk(records, len(values)) {
+			for i, pair := range batch {
+				values[i] = int64(pair[1])
+			}
+			if err := w.AppendValues(column, values[:len(batch)]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,248 @@
+package sharded
+
+import (
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/rating"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+const (
+	// A vertex is worth a try if another block has 1 in promiseShare of what its own has.
+	promiseShare = 2
+	// So are those within bandHops of it, by way of vertices of at most bandDegree.
+	bandHops, bandDegree = 2, 32
+	// A band takes at most 1 in bandShare of a step's memory; a larger one goes in batches.
+	bandShare = 5
+	// bandVertexBytes is what a band takes for a vertex, besides its weights.
+	bandVertexBytes = 40
+)
+
+// The summary of refine has these, then the change of each of the blocks' weights, and then
+// the vertices on each block's border.
+const (
+	twiceCutTotal = iota // before the moves
+	gainTotal
+	refineTotals
+)
+
+// A refiner runs the ordinary refinement on a band: the vertices of a shard that are worth
+// a try. All other vertices, ghosts among them, stand still, so one anchor for each block
+// stands for them. Anchors need no lists, since they are pinned.
+type refiner struct {
+	*step
+	*diskgraph.Chunk
+	labels  []uint32
+	weights []int64
+	loads   semiext.Loads
+	wanted  bitset.Set
+	places  []uint32 // 1 + the place of each vertex in the band
+	summary []int64
+}
+
+// refine moves vertices within the shard's quota of the blocks' room. With no quota, the shard
+// is alone and has all of it, and its one aim is the balance.
+func (s *step) refine() {
+	r := &refiner{step: s, labels: s.labels(), Chunk: s.lists(), weights: s.weights(), loads: s.Loads, places: s.words(s.n)}
+	k, values := s.Loads.Blocks(), len(s.Loads.Weights)
+	quota := load[int64](&s.reader, s.arena, nameOf(s.Quotas, 0), mailSection+s.shard)
+	r.loads.Weights, r.loads.Limits = extmem.Clone(s.arena, s.Loads.Weights), quota[k:][:values]
+	if s.Loads.Floors != nil {
+		r.loads.Floors = quota[k+values:]
+	}
+	r.summary, r.wanted = extmem.Make[int64](s.arena, refineTotals+values+k), extmem.Make[uint64](s.arena, bitset.Words(s.n))
+	r.survey(r.summary[refineTotals+values:])
+	r.widen()
+	r.keep(quota[:k])
+
+	var band []uint32
+	var arcs int64
+	for v := range r.wanted.All {
+		band, arcs = extmem.Append(s.arena, band, v), arcs+int64(r.Degree(v))
+		if r.bytes(len(band), arcs) >= s.Bytes/bandShare {
+			r.improve(band, arcs)
+			band, arcs = band[:0], 0
+		}
+	}
+	r.improve(band, arcs)
+	for at, weight := range r.loads.Weights {
+		r.summary[refineTotals+at] = weight - s.Loads.Weights[at]
+	}
+	s.summarize(r.summary...)
+	s.share(r.labels)
+}
+
+func (r *refiner) bytes(vertices int, arcs int64) int64 {
+	if r.Weights != nil {
+		arcs *= 3
+	}
+	return 4*arcs + int64(vertices*(bandVertexBytes+8*r.Info.Constraints))
+}
+
+// eachVertex passes visit each vertex, with the labels of up to maxVotes of its neighbours,
+// its weight to those in its own block, and its weight to all.
+func (s *step) eachVertex(c *diskgraph.Chunk, labels []uint32, visit func(v uint32, around []uint32, own, total int64)) {
+	all, buffer := diskgraph.LabelsOf(labels), make([]uint32, maxVotes)
+	for lo, hi := 0, 0; lo < s.n; lo = hi {
+		check(s.ctx.Err())
+		base := c.Offsets[lo]
+		for hi < s.n && c.Offsets[hi+1]-base <= runCost && hi-lo < runCost {
+			hi++
+		}
+		all.Gather(buffer, c.Targets[base:c.Offsets[hi]])
+		for v := uint32(lo); v < uint32(hi); v++ {
+			_, weights := c.Arcs(v)
+			around := buffer[c.Offsets[v]-base : c.Offsets[v+1]-base]
+			own, total := rating.Split(around, weights, labels[v])
+			visit(v, around, own, total)
+		}
+		if hi > lo {
+			continue
+		}
+		var own, total int64
+		targets, weights := c.Arcs(uint32(hi))
+		for i, t := range targets {
+			weight := diskgraph.WeightAt(weights, i)
+			own, total = own+weight*int64(1-differs(labels[t], labels[hi])), total+weight
+		}
+		targets = targets[:min(len(targets), maxVotes)]
+		all.Gather(buffer, targets)
+		visit(uint32(hi), buffer[:len(targets)], own, total)
+		hi++
+	}
+}
+
+// measure has twice the shard's share of the cut as its summary.
+func (s *step) measure() {
+	var cut int64
+	s.eachVertex(s.lists(), s.labels(), func(_ uint32, _ []uint32, own, total int64) { cut += total - own })
+	s.summarize(cut)
+}
+
+// survey counts the cut and the borders, and finds the vertices that are worth a try.
+func (r *refiner) survey(borders []int64) {
+	k, width := r.loads.Blocks(), r.loads.Width()
+	sums := rating.NewSums(extmem.Make[int64](r.arena, k), r.words(k+1))
+	// Any vertex on the border may have to restore the balance, and in the end any at all.
+	strained, insist := make([]bool, k), r.Refine.Rounds == 0
+	for at := range r.loads.Weights {
+		if at%width >= min(1, len(r.loads.Scales)) && r.loads.Excess(at, 0) > 0 {
+			strained[at/width] = true
+		}
+	}
+	everywhere := !r.loads.Plain() && slices.Contains(strained, true)
+	r.eachVertex(r.Chunk, r.labels, func(v uint32, around []uint32, own, total int64) {
+		block := r.labels[v]
+		if (own < total || insist) && (everywhere || strained[block]) {
+			r.wanted.Add(v)
+		}
+		if own == total {
+			return
+		}
+		r.summary[twiceCutTotal] += total - own
+		if borders[block]++; insist || total-own < own/promiseShare {
+			return
+		}
+		_, weights := r.Arcs(v)
+		sums.AddAll(around, weights)
+		for _, other := range sums.Labels() {
+			if other != block && sums.Of(other) >= (own+1)/promiseShare {
+				r.wanted.Add(v)
+			}
+		}
+		sums.Clear()
+	})
+}
+
+func (r *refiner) widen() {
+	done, front := bitset.Set(extmem.Make[uint64](r.arena, len(r.wanted))), bitset.Set(extmem.Make[uint64](r.arena, len(r.wanted)))
+	for range bandHops {
+		for i, word := range r.wanted {
+			front[i], done[i] = word&^done[i], word
+		}
+		for v := range front.All {
+			if targets, _ := r.Arcs(v); len(targets) <= bandDegree {
+				for _, t := range targets {
+					if int(t) < r.n {
+						r.wanted.Add(t)
+					}
+				}
+			}
+		}
+	}
+}
+
+// keep leaves a vertex out of the band in each block whose duty is set, so that none empties.
+func (r *refiner) keep(duties []int64) {
+	for _, inBand := range []bool{false, true} {
+		for v, block := range r.labels[:r.n] {
+			if duties[block] != 0 && r.wanted.Has(uint32(v)) == inBand {
+				duties[block] = 0
+				r.wanted.Remove(uint32(v))
+			}
+		}
+	}
+}
+
+// improve refines one batch of the band.
+func (r *refiner) improve(band []uint32, arcs int64) {
+	if len(band) == 0 {
+		return
+	}
+	a, k := r.ws.NewArena(), r.loads.Blocks()
+	defer a.Free()
+	n := len(band) + k
+	p := semiext.Partition{Labels: diskgraph.MakeLabels(a, n, k), Loads: r.loads}
+	p.Border, p.Pinned = extmem.Make[uint64](a, bitset.Words(n)), extmem.Make[uint64](a, bitset.Words(n))
+	for i, v := range band {
+		r.places[v] = uint32(i + 1)
+		p.Labels.Set(uint32(i), r.labels[v])
+	}
+	for block := range uint32(k) {
+		p.Labels.Set(uint32(len(band))+block, block)
+		bitset.Set(p.Pinned).Add(uint32(len(band)) + block)
+	}
+	g := r.model(a, band, arcs)
+	check(p.Survey(r.ctx, r.ws, g))
+	before, o := p.Cut, r.Refine
+	o.Seed = hashing.At(r.Seed, uint64(r.first+band[0]))
+	check(semiext.Refine(r.ctx, r.ws, g, &p, o))
+	r.summary[gainTotal] += before - p.Cut
+	for i, v := range band {
+		r.labels[v], r.places[v] = p.Labels.At(uint32(i)), 0
+	}
+}
+
+// model returns the graph of a band and the anchors.
+func (r *refiner) model(a *extmem.Arena, band []uint32, arcs int64) *diskgraph.CSR {
+	n, width := len(band)+r.loads.Blocks(), r.Info.Constraints
+	lists := diskgraph.Chunk{Offsets: extmem.Make[int64](a, n+1)[:1], Targets: extmem.Make[uint32](a, int(arcs))[:0]}
+	if r.Weights != nil {
+		lists.Weights = extmem.Make[int64](a, int(arcs))[:0]
+	}
+	var weights []int64
+	if width > 0 {
+		weights = extmem.Make[int64](a, n*width)
+	}
+	for i, v := range band {
+		targets, arcWeights := r.Arcs(v)
+		for _, t := range targets {
+			place := uint32(len(band)) + r.labels[t]
+			if int(t) < r.n && r.places[t] != 0 {
+				place = r.places[t] - 1
+			}
+			lists.Targets = append(lists.Targets, place)
+		}
+		lists.Weights = append(lists.Weights, arcWeights...)
+		lists.EndVertex()
+		copy(weights[i*width:], r.weights[int(v)*width:][:width])
+	}
+	for lists.Len() < n {
+		lists.EndVertex()
+	}
+	return diskgraph.NewCSR(a, lists, weights)
+}

@@ -1,0 +1,107 @@
+package sharded
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/rating"
+	"github.com/kerfgraph/kerf/semiext/internal/record"
+)
+
+const (
+	// A coarse vertex's weight c travels as an arc to weightTarget - c. No vertex has that
+	// number: see maxCoarse.
+	weightTarget = math.MaxUint32
+	maxCoarse    = weightTarget - diskgraph.MaxConstraints
+	// recordArcs bounds the arcs of a record, and so the table that merges them.
+	recordArcs = 1 << 12
+)
+
+// contract mails the arcs between coarse vertices, and their weights, to the sources' owners.
+// It merges those of one source as far as the shard has them.
+func (s *step) contract() {
+	labels, lists, weights := s.labels(), s.lists(), s.weights()
+	gathered := diskgraph.LabelsOf(labels)
+	gathered.Gather(lists.Targets, lists.Targets)
+	members := extmem.Make[[1]uint64](s.arena, s.n)
+	for v := range members {
+		members[v][0] = uint64(labels[v])<<32 | uint64(v)
+	}
+	s.release(labels)
+	check(extmem.Sort(s.ctx, s.ws, members, extmem.Make[[1]uint64](s.arena, s.n)))
+
+	c := &contraction{step: s, owner: -1}
+	for len(members) > 0 {
+		source, size, arcs := uint32(members[0][0]>>32), 0, 0
+		for ; size < len(members) && uint32(members[size][0]>>32) == source; size++ {
+			arcs += lists.Degree(uint32(members[size][0]))
+		}
+		if c.start(source); size == 1 && arcs < recordArcs && lists.Weights == nil && weights == nil {
+			targets, _ := lists.Arcs(uint32(members[0][0]))
+			c.sendPlain(source, targets)
+		} else {
+			c.sendMerged(source, members[:size], arcs, lists, weights)
+		}
+		members = members[size:]
+	}
+	s.out.putBlock(c.records, 0)
+}
+
+type contraction struct {
+	*step
+	owner   int
+	records []uint32
+	table   rating.Table
+	targets []uint32
+}
+
+// start readies the mail for a record of a source.
+func (c *contraction) start(source uint32) {
+	if len(c.records) >= blockWords || source >= c.Coarse[c.owner+1] {
+		c.out.putBlock(c.records, 0)
+		c.records = c.records[:0]
+		check(c.ctx.Err())
+	}
+	for source >= c.Coarse[c.owner+1] {
+		c.owner++
+		c.out.begin(mailSection + c.owner)
+	}
+}
+
+// sendPlain sends a vertex whose weights are all 1 as it is, since few arcs would merge.
+func (c *contraction) sendPlain(source uint32, targets []uint32) {
+	kept, n := slices.Grow(c.targets[:0], len(targets)+1)[:len(targets)+1], 0
+	for _, t := range targets {
+		kept[n] = t
+		n += int(differs(t, source))
+	}
+	kept[n], c.targets = weightTarget, kept
+	c.records = record.Append(c.records, source-c.Coarse[c.owner], kept[:n+1], nil)
+}
+
+func (c *contraction) sendMerged(source uint32, members [][1]uint64, arcs int, lists *diskgraph.Chunk, weights []int64) {
+	flush := func() {
+		c.start(source)
+		c.records = record.Append(c.records, source-c.Coarse[c.owner], c.table.Labels, c.table.Sums)
+	}
+	width := c.width()
+	c.table.Reset(min(recordArcs, arcs/2+width))
+	for _, member := range members {
+		v := uint32(member[0])
+		targets, arcWeights := lists.Arcs(v)
+		for i, t := range targets {
+			if weight := diskgraph.WeightAt(arcWeights, i); t != source && weight > 0 {
+				if c.table.Add(t, weight); len(c.table.Labels) >= recordArcs {
+					flush()
+					c.table.Reset(recordArcs)
+				}
+			}
+		}
+		for i := range width {
+			c.table.Add(weightTarget-uint32(i), diskgraph.WeightAt(weights, int(v)*width+i))
+		}
+	}
+	flush()
+}

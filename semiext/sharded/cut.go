@@ -1,0 +1,178 @@
+package sharded
+
+import (
+	"errors"
+	"math/bits"
+	"slices"
+
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
+)
+
+// cut makes a shard of a range's lists. Its summary is the number of arcs to ghosts.
+func (s *step) cut() {
+	var degrees, targets []uint32
+	if s.Pieces == nil {
+		degrees, targets = s.readInput()
+	} else {
+		degrees, targets = s.readPieces()
+	}
+	s.out.begin(degreeSection).put(degrees)
+
+	// Count, for each other shard, the arcs to it and the vertices that have some.
+	type tally struct{ arcs, exports, last uint32 }
+	tallies, n := make([]tally, s.ranges.len()), uint32(s.n)
+	rest := targets
+	for v, degree := range degrees {
+		for _, t := range rest[:degree] {
+			if t-s.first >= n {
+				to := &tallies[s.ranges.owner(t)]
+				*to = tally{to.arcs + 1, to.exports + differs(to.last, uint32(v+1)), uint32(v + 1)}
+			}
+		}
+		rest = rest[degree:]
+	}
+	var total tally
+	for i, t := range tallies {
+		tallies[i], total = total, tally{arcs: total.arcs + t.arcs, exports: total.exports + t.exports}
+	}
+
+	// Distribute both by shard. For now a target is n plus its place in foreign.
+	check(s.ctx.Err())
+	foreign, exports := s.words(int(total.arcs)), s.words(int(total.exports))
+	rest = targets
+	for v, degree := range degrees {
+		for i, t := range rest[:degree] {
+			if rest[i] = t - s.first; t-s.first >= n {
+				to := &tallies[s.ranges.owner(t)]
+				*to = tally{to.arcs + 1, to.exports + differs(to.last, uint32(v+1)), uint32(v + 1)}
+				foreign[to.arcs-1], exports[to.exports-1], rest[i] = t, uint32(v), n+to.arcs-1
+			}
+		}
+		rest = rest[degree:]
+	}
+	s.out.begin(exportSection).putGaps(exports)
+	s.release(exports)
+
+	s.out.begin(ghostSection)
+	var peers []uint32
+	var before tally
+	ranker := ranker{step: s, next: n}
+	for peer, end := range tallies {
+		if end.arcs > before.arcs {
+			peers = append(peers, uint32(peer), ranker.rank(peer, foreign[before.arcs:end.arcs]), end.exports-before.exports)
+		}
+		before = end
+	}
+	for i, t := range targets {
+		if t >= n {
+			targets[i] = foreign[t-n]
+		}
+	}
+	s.out.begin(peerSection).put(peers)
+	s.out.begin(targetSection).putGaps(targets)
+	s.summarize(int64(total.arcs))
+}
+
+// differs returns 0 for equal words, and 1 otherwise.
+func differs(a, b uint32) uint32 { return uint32(-uint64(a^b) >> 63) }
+
+// A ranker numbers the ghosts, and writes them in order.
+type ranker struct {
+	*step
+	next    uint32
+	members bitset.Set
+	before  []uint32
+	ghosts  []uint32
+}
+
+// sparseTargets is the vertices of a range for each target from which sorting the targets
+// is quicker than a pass over a bit set.
+const sparseTargets = 1024
+
+// rank replaces the targets in a peer's range by their numbers, and counts the distinct ones.
+func (r *ranker) rank(peer int, targets []uint32) uint32 {
+	first, size, start := r.Firsts[peer], int(r.Firsts[peer+1]-r.Firsts[peer]), r.next
+	if len(targets) < size/sparseTargets {
+		r.ghosts = append(r.ghosts[:0], targets...)
+		slices.Sort(r.ghosts)
+		r.ghosts = slices.Compact(r.ghosts)
+		for i, t := range targets {
+			at, _ := slices.BinarySearch(r.ghosts, t)
+			targets[i] = start + uint32(at)
+		}
+		r.next += uint32(len(r.ghosts))
+		r.out.putGaps(r.ghosts)
+		return r.next - start
+	}
+	r.members, r.before = extmem.Resize(r.arena, r.members[:0], bitset.Words(size)), extmem.Resize(r.arena, r.before[:0], bitset.Words(size))
+	clear(r.members)
+	for _, t := range targets {
+		r.members.Add(t - first)
+	}
+	ghosts := r.ghosts[:0]
+	for i, word := range r.members {
+		r.before[i], r.next = r.next, r.next+uint32(bits.OnesCount64(word))
+		for ; word != 0; word &= word - 1 {
+			ghosts = append(ghosts, first+uint32(i<<6+bits.TrailingZeros64(word)))
+		}
+		if len(ghosts) >= blockWords-64 || i == len(r.members)-1 {
+			r.out.putGaps(ghosts)
+			ghosts = ghosts[:0]
+		}
+	}
+	for i, t := range targets {
+		t -= first
+		targets[i] = r.before[t>>6] + uint32(bits.OnesCount64(r.members[t>>6]&(1<<(t&63)-1)))
+	}
+	r.ghosts = ghosts
+	return r.next - start
+}
+
+// readInput returns the range's lists, and writes their arcs' weights.
+func (s *step) readInput() (degrees, targets []uint32) {
+	x, r := s.input.Index(), s.input.NewReader()
+	defer r.Close()
+	lo, _ := slices.BinarySearch(x.Vertex, s.first)
+	hi, _ := slices.BinarySearch(x.Vertex, s.first+uint32(s.n))
+	degrees, targets = s.words(s.n), s.words(int(x.Arc[hi] - x.Arc[lo]))[:0]
+	s.out.begin(arcWeightSection)
+	for chunk := lo; chunk < hi; chunk++ {
+		for piece := range x.Pieces(chunk) {
+			c, err := r.Read(chunk, piece, hi)
+			check(errors.Join(err, s.ctx.Err()))
+			for v := c.First; v < c.End(); v++ {
+				degrees[v-s.first] += uint32(c.Degree(v))
+			}
+			from, to := c.Offsets[0], c.Offsets[c.Len()]
+			if targets = append(targets, c.Targets[from:to]...); s.Info.Weighted {
+				s.out.put(extmem.Words(c.Weights[from:to]))
+			}
+		}
+	}
+	return degrees, targets
+}
+
+// readPieces is readInput for a coarse level. It also writes the vertices' weights.
+func (s *step) readPieces() (degrees, targets []uint32) {
+	var mine []piece
+	var arcs int64
+	for _, p := range s.Pieces {
+		if p.First-s.first < uint32(s.n) {
+			mine, arcs = append(mine, p), arcs+p.Arcs
+		}
+	}
+	degrees, targets = s.words(s.n), s.words(int(arcs))
+	rest := targets
+	for _, p := range mine {
+		s.fill(degrees[p.First-s.first:], p.name(), p.section(degreeSection))
+		rest = s.fill(rest, p.name(), p.section(targetSection))
+	}
+	for _, section := range []int{arcWeightSection, weightSection} {
+		s.out.begin(section)
+		for _, p := range mine {
+			s.each(p.name(), p.section(section), s.out.put)
+		}
+	}
+	return degrees, targets
+}

@@ -1,0 +1,258 @@
+package sharded
+
+import (
+	"cmp"
+	"errors"
+	"math/bits"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/hashing"
+)
+
+// A Level is a graph in a Job's store.
+type Level struct {
+	Info diskgraph.Info
+	// index says where the level can be cut.
+	index  diskgraph.Index
+	pieces []piece
+
+	// base is what every superstep on it knows, once it is cut into shards.
+	base   superstep
+	shards []int
+	// local is set if most arcs stay in their shard.
+	local bool
+
+	// A coarse level has the first of its vertices that each shard of the finer one owns, and
+	// the ticks of the steps that numbered them and of the map.
+	owned             []uint32
+	numbered, renamed int
+}
+
+// localShare is the share of the arcs, one in so many, that may leave the shards of a local level.
+const localShare = 4
+
+// cut makes the shards of a level, unless it has them.
+func (j *Job) cut(l *Level, detail string) {
+	if l.shards != nil {
+		return
+	}
+	progress.From(j.ctx).Begin("shard", detail, 0, progress.Arcs)
+	firsts, largest := planRanges(l.Info, l.index, j.stepBytes, j.Ranges)
+	l.base = superstep{Info: l.Info, Firsts: firsts, Bytes: max(minStepBytes, largest), Pieces: l.pieces}
+	for shard := range len(firsts) - 1 {
+		l.shards = append(l.shards, shard)
+	}
+	tick, foreign := j.run(l.base, cutKind, l.shards)
+	l.base.Lists, l.base.Weights, l.base.Pieces, l.local = tick, tick, nil, sum(foreign) <= l.Info.Arcs/localShare
+	if j.dropPieces(l); l.pieces == nil && l.Info.Constraints > 0 {
+		l.base.Weights = remember(j, func(tick int, _ *reader) int { return j.writeWeights(l, tick) })
+	}
+}
+
+// writeWeights writes those of the input's vertices, which may be known only here.
+func (j *Job) writeWeights(l *Level, tick int) int {
+	const step = 1 << 12
+	r, width := j.input.NewReader(), l.Info.Constraints
+	defer r.Close()
+	weights := make([]int64, step*width)
+	for shard, end := range l.base.Firsts[1:] {
+		write(j.executor, nameOf(tick, shard), mailSection, func(w *writer) {
+			w.begin(weightSection)
+			for v := int(l.base.Firsts[shard]); v < int(end); v += step {
+				weights = weights[:min(step, int(end)-v)*width]
+				check(cmp.Or(j.ctx.Err(), r.Values(diskgraph.VertexWeights, v*width, weights)))
+				w.put(extmem.Words(weights))
+			}
+		})
+	}
+	return tick
+}
+
+func (j *Job) dropPieces(l *Level) {
+	for _, p := range l.pieces {
+		if p.Index == 0 {
+			j.drop(p.Tick, []int{p.Shard})
+		}
+	}
+}
+
+// wavesPerRound trades the freshness of the labels that steps see against the number of
+// steps that can run at once.
+const wavesPerRound = 4
+
+// waves deals the shards out at random.
+func (l *Level) waves(seed uint64) [][]int {
+	shards, random := slices.Clone(l.shards), hashing.Stream(seed)
+	hashing.Shuffle(&random, shards)
+	waves := make([][]int, min(len(shards), wavesPerRound))
+	for i := range waves {
+		waves[i] = shards[i*len(shards)/len(waves) : (i+1)*len(shards)/len(waves)]
+		slices.Sort(waves[i])
+	}
+	return waves
+}
+
+// CoarsenOptions say how to cluster a level.
+type CoarsenOptions struct {
+	Seed uint64
+	// MaxWeight bounds the weight of a cluster of several vertices. With 0 there are none.
+	MaxWeight int64
+	// Rounds is the passes over the edges. More follow, up to maxRounds, while each merges many clusters.
+	Rounds int
+	// Detail names the level in reports of progress.
+	Detail string
+}
+
+const (
+	maxRounds = 5
+	// Label propagation ends with a round that moves under 1 in settledShare vertices. It
+	// goes on after one that leaves under 2 in 3 clusters, until there is only one for every
+	// persistShrink vertices.
+	settledShare, persistShrink = 50, 20
+)
+
+// Coarsen clusters a level by size-constrained label propagation, and contracts the clusters.
+func (j *Job) Coarsen(l *Level, o CoarsenOptions) (_ *Level, err error) {
+	defer catch(&err)
+	j.cut(l, o.Detail)
+	s := l.base
+	s.State = make([]int, len(l.shards))
+	if l.Info.Constraints > 0 {
+		s.Shift = uint(max(0, bits.Len64(uint64(o.MaxWeight))-sizeBits))
+	}
+	s.Limit = uint32(min(o.MaxWeight>>s.Shift, 1<<sizeBits))
+	progress.From(j.ctx).Begin("cluster", o.Detail, int64(o.Rounds)*l.Info.Arcs, progress.Arcs)
+	s.Loners = j.cluster(l, &s, o) > l.Info.Vertices/2
+	progress.From(j.ctx).Begin("contract", o.Detail, l.Info.Arcs, progress.Arcs)
+	coarse := j.number(l, &s)
+	j.contract(l, s, coarse)
+	return coarse, nil
+}
+
+// cluster returns the number of clusters.
+func (j *Job) cluster(l *Level, s *superstep, o CoarsenOptions) int {
+	// If ghosts hardly matter, one round can do the sweeps of all.
+	if s.Sweeps = 1; l.local {
+		s.Sweeps, o.Rounds = o.Rounds, 1
+	}
+	n, paying := l.Info.Vertices, false
+	clusters := n
+	for round := 0; round < o.Rounds && s.Limit > 0 || paying && round < maxRounds; round++ {
+		before, moved := clusters, 0
+		s.Seed = hashing.At(o.Seed, uint64(round))
+		for _, wave := range l.waves(s.Seed) {
+			var moves, counts [][]int64
+			s.Asked, moves = j.run(*s, proposeKind, wave)
+			s.Askers = wave
+			s.Replied, counts = j.run(*s, admitKind, l.shards)
+			j.drop(s.Sizes, l.shards)
+			published, _ := j.run(*s, publishKind, wave)
+			j.drop(s.Asked, wave)
+			j.replace(s.State, wave, published)
+			s.Sizes, moved, clusters = s.Replied, moved+int(sum(moves)), int(sum(counts))
+		}
+		if moved <= n/settledShare {
+			break
+		}
+		paying = 3*clusters < 2*before && clusters > n/persistShrink
+	}
+	return clusters
+}
+
+func coarseInfo(fine diskgraph.Info) diskgraph.Info {
+	return diskgraph.Info{Schema: diskgraph.Schema{Weighted: true, Constraints: max(1, fine.Constraints)}, VertexWeight: fine.VertexWeight}
+}
+
+// number makes each vertex's coarse vertex its label.
+func (j *Job) number(l *Level, s *superstep) *Level {
+	var counts [][]int64
+	s.Asked, _ = j.run(*s, enrolKind, l.shards)
+	j.replace(s.State, l.shards, 0)
+	j.drop(s.Sizes, l.shards)
+	s.Replied, counts = j.run(*s, numberKind, l.shards)
+	coarse := &Level{Info: coarseInfo(l.Info), owned: []uint32{0}, numbered: s.Replied}
+	for _, count := range counts {
+		coarse.Info.Vertices += int(count[0])
+		coarse.owned = append(coarse.owned, uint32(coarse.Info.Vertices))
+	}
+	if s.Coarse = coarse.owned; coarse.Info.Vertices > maxCoarse {
+		check(errors.New("the graph has nearly 2^32 vertices, and does not shrink"))
+	}
+	coarse.renamed, _ = j.run(*s, renameKind, l.shards)
+	j.drop(s.Asked, l.shards)
+	j.replace(s.State, l.shards, coarse.renamed)
+	return coarse
+}
+
+func (j *Job) contract(l *Level, s superstep, coarse *Level) {
+	s.Asked, _ = j.run(s, contractKind, l.shards)
+	tick, summaries := j.run(s, mergeKind, l.shards)
+	j.drop(s.Asked, l.shards)
+	info, first := &coarse.Info, uint32(0)
+	coarse.index = diskgraph.Index{Vertex: []uint32{0}, Arc: []int64{0}}
+	for shard, summary := range summaries {
+		info.ArcWeight += summary[arcWeightTotal]
+		info.MaxDegree, info.MaxVertexWeight = max(info.MaxDegree, int(summary[maxDegreeTotal])), max(info.MaxVertexWeight, summary[maxWeightTotal])
+		for i, sizes := 0, summary[mergeTotals:]; len(sizes) > 0; i, sizes = i+1, sizes[2:] {
+			coarse.pieces = append(coarse.pieces, piece{tick, shard, i, first, int(sizes[0]), sizes[1]})
+			first, info.Arcs = first+uint32(sizes[0]), info.Arcs+sizes[1]
+			coarse.index.Vertex, coarse.index.Arc = append(coarse.index.Vertex, first), append(coarse.index.Arc, info.Arcs)
+		}
+	}
+}
+
+// Solve passes solve a coarse level as an ordinary graph, and makes a Partition of what it
+// returns: the labels, which are from the arena, and the blocks' weights.
+func (j *Job) Solve(l *Level, to diskgraph.Destination, solve func(*extmem.Arena, diskgraph.Graph) (diskgraph.Labels, []int64, error)) (_ *Partition, err error) {
+	defer catch(&err)
+	p := &Partition{job: j, labelling: labelling{Firsts: l.owned}}
+	p.Weights = remember(j, func(tick int, r *reader) []int64 {
+		a := j.ws.NewArena()
+		defer a.Free()
+		var labels diskgraph.Labels
+		var weights []int64
+		check(j.executor.Alone(j.ctx, func() (err error) {
+			labels, weights, err = solve(a, j.assemble(r, l, to))
+			return err
+		}))
+		words := make([]uint32, 0, blockWords)
+		for shard, end := range l.owned[1:] {
+			write(j.executor, nameOf(tick, shard), mailSection, func(w *writer) {
+				w.begin(labelSection)
+				for v := l.owned[shard]; v < end; w.put(words) {
+					for words = words[:0]; v < end && len(words) < blockWords; v++ {
+						words = append(words, labels.At(v))
+					}
+				}
+			})
+		}
+		return weights
+	})
+	p.Ticks = slices.Repeat([]int{j.tick}, len(l.owned)-1)
+	j.dropPieces(l)
+	return p, nil
+}
+
+func (j *Job) assemble(r *reader, l *Level, to diskgraph.Destination) diskgraph.Graph {
+	progress.From(j.ctx).Begin("assemble", "", l.Info.Arcs, progress.Arcs)
+	w, a := diskgraph.NewWriter(j.ws, l.Info.Schema, to), j.ws.NewArena()
+	defer w.Close()
+	defer a.Free()
+	check(w.Expect(l.Info.Vertices, l.Info.Arcs))
+	for _, p := range l.pieces {
+		c := diskgraph.Chunk{First: p.First, Offsets: extmem.Make[int64](a, p.Vertices+1)}
+		for v, degree := range load[uint32](r, a, p.name(), p.section(degreeSection)) {
+			c.Offsets[v+1] = c.Offsets[v] + int64(degree)
+		}
+		c.Targets, c.Weights = load[uint32](r, a, p.name(), p.section(targetSection)), load[int64](r, a, p.name(), p.section(arcWeightSection))
+		check(cmp.Or(w.Append(&c), w.AppendValues(diskgraph.VertexWeights, load[int64](r, a, p.name(), p.section(weightSection)))))
+		progress.From(j.ctx).Advance(p.Arcs)
+		a.Free()
+	}
+	g, err := w.Finish()
+	check(err)
+	return g
+}

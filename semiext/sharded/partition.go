@@ -1,0 +1,212 @@
+package sharded
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// A Partition assigns each vertex of a level to a block. Its labels are in a Job's store.
+type Partition struct {
+	// Loads has the blocks' weights. The caller sets the rest.
+	semiext.Loads
+	job   *Job
+	level *Level
+	labelling
+	// borders counts the vertices on each block's border, as each shard last saw them, or
+	// at first all its vertices. keepers has a shard that keeps a vertex in each block.
+	borders []int64
+	keepers []int
+}
+
+// Project moves the partition from a coarse level to the one that it was made from.
+func (p *Partition) Project(coarse, fine *Level) (err error) {
+	defer catch(&err)
+	j, s := p.job, fine.base
+	s.Coarse, s.Map, s.Replied, s.Above, s.Loads = coarse.owned, coarse.renamed, coarse.numbered, p.labelling, p.Loads
+	s.Replied, _ = j.run(s, answerKind, fine.shards)
+	for shard, tick := range p.Ticks {
+		j.drop(tick, []int{shard})
+	}
+	j.drop(coarse.numbered, fine.shards)
+	j.drop(coarse.base.Lists, coarse.shards)
+	type census struct {
+		Sizes   []int64
+		Keepers []int
+	}
+	c := remember(j, func(tick int, r *reader) census {
+		s.Kind, s.Shards, s.Tick = projectKind, fine.shards, tick
+		j.execute(&s)
+		c, most := census{make([]int64, p.Blocks()), make([]int, p.Blocks())}, make([]int64, p.Blocks())
+		j.summaries(r, fine.shards, func(int) int { return tick }, func(shard int, sizes []int64) {
+			for block, size := range sizes {
+				if c.Sizes[block] += size; size > most[block] {
+					most[block], c.Keepers[block] = size, shard
+				}
+			}
+		})
+		return c
+	})
+	p.level, p.borders, p.keepers = fine, c.Sizes, c.Keepers
+	p.labelling = labelling{s.Firsts, slices.Repeat([]int{j.tick}, len(fine.shards))}
+	j.drop(s.Replied, fine.shards)
+	j.drop(coarse.renamed, fine.shards)
+	return nil
+}
+
+// RefineOptions say how long to refine.
+type RefineOptions struct {
+	// There are at most Rounds passes over the edges, and none after one that lowers the
+	// cut by less than the share Tolerance.
+	Rounds    int
+	Tolerance float64
+	// Band is for each shard's refinement.
+	Band semiext.RefineOptions
+}
+
+// Refine lowers the cut of a projected partition, and spreads the work of balancing over all shards.
+func (p *Partition) Refine(o RefineOptions) (err error) {
+	defer catch(&err)
+	for round := range o.Rounds {
+		var twiceCut, gain int64
+		seed, overload := hashing.At(o.Band.Seed, uint64(round)), p.Overload()
+		left := slices.Clone(p.borders)
+		for _, wave := range p.level.waves(seed) {
+			outcome := p.refine(wave, seed, o.Band, left)
+			twiceCut, gain = twiceCut+outcome.TwiceCut, gain+outcome.Gain
+			for block, count := range outcome.Visited {
+				left[block] -= count
+			}
+		}
+		if float64(2*gain) <= o.Tolerance*float64(twiceCut) && overload == 0 {
+			break
+		}
+	}
+	return nil
+}
+
+// Balance brings the blocks within their bounds if single moves can. The shards take turns,
+// so that each has all the room.
+func (p *Partition) Balance() (err error) {
+	defer catch(&err)
+	shards := p.level.shards
+	for turn, idle := 0, 0; p.Overload() > 0 && idle < len(shards); turn++ {
+		before := p.Overload()
+		p.refine(shards[turn%len(shards):][:1], uint64(turn), semiext.RefineOptions{}, nil)
+		if idle++; p.Overload() < before {
+			idle = 0
+		}
+	}
+	return nil
+}
+
+// An outcome is what the Job keeps of a wave of refinement.
+type outcome struct {
+	Weights, Borders []int64
+	// Visited has the wave's part of the borders before it.
+	Visited        []int64
+	TwiceCut, Gain int64
+}
+
+// refine runs a wave. left has the borders in the shards that this round has yet to visit,
+// or is nil for a shard that has all the room.
+func (p *Partition) refine(wave []int, seed uint64, band semiext.RefineOptions, left []int64) outcome {
+	j, k := p.job, p.Blocks()
+	eachBorder := func(r *reader, yield func(shard int, borders []int64)) {
+		j.summaries(r, wave, func(shard int) int { return p.Ticks[shard] }, func(shard int, summary []int64) { yield(shard, summary[len(summary)-k:]) })
+	}
+	visited := remember(j, func(tick int, r *reader) []int64 {
+		all, before := make([]int64, k), make([]int64, k)
+		eachBorder(r, func(_ int, borders []int64) { addTo(all, borders) })
+		write(j.executor, nameOf(tick, 0), mailSection, func(w *writer) {
+			eachBorder(r, func(shard int, borders []int64) {
+				w.begin(mailSection + shard).put(extmem.Words(p.quota(shard, before, borders, all, left)))
+				addTo(before, borders)
+			})
+		})
+		return all
+	})
+	s := p.level.base
+	s.State, s.Loads, s.Quotas, s.Seed, s.Refine = p.Ticks, p.Loads, j.tick, seed, band
+	o := remember(j, func(tick int, r *reader) outcome {
+		s.Kind, s.Shards, s.Tick = refineKind, wave, tick
+		j.execute(&s)
+		o := outcome{Weights: slices.Clone(p.Weights), Borders: slices.Clone(p.borders)}
+		for block, count := range visited {
+			o.Borders[block] -= count
+		}
+		j.summaries(r, wave, func(int) int { return tick }, func(_ int, summary []int64) {
+			o.TwiceCut, o.Gain = o.TwiceCut+summary[twiceCutTotal], o.Gain+summary[gainTotal]
+			addTo(o.Weights, summary[refineTotals:])
+			addTo(o.Borders, summary[len(summary)-k:])
+		})
+		return o
+	})
+	j.drop(s.Quotas, []int{0})
+	j.replace(p.Ticks, wave, j.tick)
+	p.Weights, p.borders, o.Visited = o.Weights, o.Borders, visited
+	return o
+}
+
+func addTo(sums, values []int64) {
+	for i := range sums {
+		sums[i] += values[i]
+	}
+}
+
+// quota returns for a shard whether it keeps each block, then its limits, and then any floors.
+// The shards of a wave share a block's room by their parts of its border. They share an excess
+// with the waves to come, so that the block sheds its cheapest vertices everywhere.
+func (p *Partition) quota(shard int, before, own, wave, left []int64) []int64 {
+	quota, width := make([]int64, p.Blocks()), p.Width()
+	for block, keeper := range p.keepers {
+		if keeper == shard {
+			quota[block] = 1
+		}
+	}
+	for side, bounds := range [][]int64{p.Limits, p.Floors} {
+		sign := int64(1 - 2*side)
+		for at, bound := range bounds {
+			if block, room := at/width, sign*(bound-p.Weights[at]); left != nil && room >= 0 {
+				bound = p.Weights[at] + sign*portion(room, before[block], own[block], wave[block])
+			} else if left != nil {
+				bound = p.Weights[at] - sign*portion(-room, before[block], own[block], left[block])
+			}
+			quota = append(quota, bound)
+		}
+	}
+	return quota
+}
+
+// portion returns the share of an amount for own of all, such that consecutive shares add up.
+func portion(amount, before, own, all int64) int64 {
+	upTo := func(part int64) int64 {
+		hi, lo := bits.Mul64(uint64(amount), uint64(part))
+		share, _ := bits.Div64(hi, lo, uint64(max(1, all)))
+		return int64(share)
+	}
+	return upTo(before+own) - upTo(before)
+}
+
+// Cut returns the weight of the edges between blocks.
+func (p *Partition) Cut() (cut int64, err error) {
+	defer catch(&err)
+	s := p.level.base
+	s.State = p.Ticks
+	tick, summaries := p.job.run(s, measureKind, p.level.shards)
+	p.job.drop(tick, p.level.shards)
+	p.job.drop(s.Lists, p.level.shards)
+	return sum(summaries) / 2, nil
+}
+
+// Runs passes yield the labels in order, some at a time.
+func (p *Partition) Runs(yield func(labels []uint32) error) (err error) {
+	defer catch(&err)
+	r := &reader{store: p.job.executor, alive: p.job.ctx.Err}
+	defer r.close()
+	p.each(r, 0, p.Firsts[len(p.Firsts)-1], func(labels []uint32) { check(yield(labels)) })
+	return nil
+}

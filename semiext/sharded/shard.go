@@ -1,0 +1,115 @@
+package sharded
+
+import (
+	"errors"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+)
+
+// A peer is a shard that this one has arcs to.
+type peer struct {
+	shard int
+	// ghosts counts its vertices that are ghosts here, and exports those of this one there.
+	ghosts, exports int
+}
+
+func (s *step) peers() (peers []peer, ghosts int) {
+	words := s.own(s.Lists, peerSection)
+	defer s.release(words)
+	for i := 0; i < len(words); i += 3 {
+		peers, ghosts = append(peers, peer{int(words[i]), int(words[i+1]), int(words[i+2])}), ghosts+int(words[i+1])
+	}
+	return peers, ghosts
+}
+
+// lists returns the shard's lists. Its vertices count from 0.
+func (s *step) lists() *diskgraph.Chunk {
+	c := &diskgraph.Chunk{Offsets: extmem.Make[int64](s.arena, s.n+1)[:1], Targets: s.own(s.Lists, targetSection)}
+	s.each(nameOf(s.Lists, s.shard), degreeSection, func(degrees []uint32) {
+		end := c.Offsets[len(c.Offsets)-1]
+		for _, degree := range degrees {
+			end += int64(degree)
+			c.Offsets = append(c.Offsets, end)
+		}
+	})
+	if s.Info.Weighted {
+		c.Weights = load[int64](&s.reader, s.arena, nameOf(s.Lists, s.shard), arcWeightSection)
+	}
+	progress.From(s.ctx).Advance(int64(len(c.Targets)))
+	return c
+}
+
+func (s *step) releaseLists(c *diskgraph.Chunk) {
+	s.release(c.Targets, extmem.Words(c.Offsets), extmem.Words(c.Weights))
+}
+
+var errAsymmetric = errors.New("the graph's lists are not symmetric; run kerf check on it")
+
+// labels returns those of the shard's vertices, and then those of its ghosts.
+func (s *step) labels() []uint32 {
+	peers, ghosts := s.peers()
+	labels := s.words(s.n + ghosts)
+	s.ownLabels(labels[:s.n])
+	rest, named := labels[s.n:], false
+	for _, p := range peers {
+		if s.State[p.shard] == 0 && !named {
+			s.fill(labels[s.n:], nameOf(s.Lists, s.shard), ghostSection)
+			named = true
+		}
+	}
+	for _, p := range peers {
+		if tick := s.State[p.shard]; tick != 0 && len(rest)-len(s.fill(rest, nameOf(tick, p.shard), mailSection+s.shard)) != p.ghosts {
+			check(errAsymmetric)
+		}
+		rest = rest[p.ghosts:]
+	}
+	return labels
+}
+
+func (s *step) ownLabels(labels []uint32) []uint32 {
+	if tick := s.State[s.shard]; tick != 0 {
+		s.fill(labels, nameOf(tick, s.shard), labelSection)
+		return labels
+	}
+	for v := range labels {
+		labels[v] = s.first + uint32(v)
+	}
+	return labels
+}
+
+// share writes the labels of the shard's vertices, and mails each peer those of its ghosts.
+func (s *step) share(labels []uint32) {
+	s.out.begin(labelSection).put(labels[:s.n])
+	peers, _ := s.peers()
+	left := 0
+	s.each(nameOf(s.Lists, s.shard), exportSection, func(words []uint32) {
+		for i, v := range words {
+			words[i] = labels[v]
+		}
+		for len(words) > 0 {
+			if left == 0 {
+				s.out.begin(mailSection + peers[0].shard)
+				left, peers = peers[0].exports, peers[1:]
+			}
+			n := min(left, len(words))
+			s.out.put(words[:n])
+			words, left = words[n:], left-n
+		}
+	})
+}
+
+// each passes yield the labels of the vertices [lo, hi), a block at a time.
+func (l labelling) each(r *reader, lo, hi uint32, yield func(labels []uint32)) {
+	for shard, tick := range l.Ticks {
+		if at := l.Firsts[shard]; at < hi && l.Firsts[shard+1] > lo {
+			r.each(nameOf(tick, shard), labelSection, func(labels []uint32) {
+				if end := at + uint32(len(labels)); at < hi && end > lo {
+					yield(labels[max(at, lo)-at : min(end, hi)-at])
+				}
+				at += uint32(len(labels))
+			})
+		}
+	}
+}
