@@ -148,3 +148,6 @@ func (*csrReader) Close() {}
 
 // Column returns the values of a column, which must not be changed, or nil.
 func (g *CSR) Column(c Column) []int64 { return g.columns[c] }
+
+// RandomAccess returns the graph itself.
+func (g *CSR) RandomAccess() *CSR { return g }

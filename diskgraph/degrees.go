@@ -27,7 +27,7 @@ func (d *Degrees) of(c *Chunk, v uint32) int64 {
 
 // Count scans a graph, once.
 func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) error {
-	_, loaded := g.(*CSR)
+	loaded := g.RandomAccess() != nil
 	if d.spool = ws.NewSpool(0); loaded {
 		d.spool = ws.NewSpool(math.MaxInt64)
 	}

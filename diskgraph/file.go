@@ -202,3 +202,6 @@ func (g *File) CopyTo(ctx context.Context, w io.Writer) (err error) {
 	}
 	return err
 }
+
+// RandomAccess returns nil, since a file is only scanned.
+func (*File) RandomAccess() *CSR { return nil }

@@ -18,7 +18,10 @@ const (
 type Graph interface {
 	Info() Info
 	Index() Index
+	// NewReader offers sequential access, which every graph has.
 	NewReader() Reader
+	// RandomAccess returns the graph as a CSR if it is in memory, and otherwise nil.
+	RandomAccess() *CSR
 	// Close frees the graph's memory and files. Its readers must be closed first.
 	Close() error
 }
@@ -157,7 +160,7 @@ func (s Schema) Width(c Column) int {
 func FirstValues(a *extmem.Arena, g Graph, c Column) ([]int64, error) {
 	info := g.Info()
 	width := info.Width(c)
-	if csr, ok := g.(*CSR); ok && width == 1 {
+	if csr := g.RandomAccess(); csr != nil && width == 1 {
 		return csr.columns[c], nil
 	} else if width == 0 {
 		return nil, nil

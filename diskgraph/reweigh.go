@@ -15,8 +15,8 @@ import (
 func Reweigh(ws *extmem.Workspace, g Graph, width int, fill func(r Reader, first int, out []int64) error) (Graph, error) {
 	view := &reweighed{Graph: g, info: g.Info(), fill: fill}
 	view.info.Constraints, view.info.VertexWeight, view.info.MaxVertexWeight = width, 0, 0
-	csr, loaded := g.(*CSR)
-	if !loaded {
+	csr := g.RandomAccess()
+	if csr == nil {
 		return view, EachValues(view, VertexWeights, func(_ int, values []int64) error {
 			for i := 0; i < len(values); i += width {
 				view.info.VertexWeight, view.info.MaxVertexWeight = view.info.VertexWeight+values[i], max(view.info.MaxVertexWeight, values[i])
@@ -71,8 +71,8 @@ func ReweighEdges(ctx context.Context, ws *extmem.Workspace, g Graph, shares []u
 		total.Add(int64(sum))
 	})
 	view.info.Weighted, view.info.ArcWeight = true, total.Load()
-	csr, loaded := g.(*CSR)
-	if !loaded || err != nil {
+	csr := g.RandomAccess()
+	if csr == nil || err != nil {
 		return view, err
 	}
 	out := *csr

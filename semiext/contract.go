@@ -18,7 +18,7 @@ func Contract(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, c Cl
 	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: true, Constraints: max(1, g.Info().Constraints)}, to)
 	defer w.Close()
 	err := appendClusterWeights(ws, w, g, c)
-	if csr, ok := g.(*diskgraph.CSR); ok && err == nil {
+	if csr := g.RandomAccess(); csr != nil && err == nil {
 		err = contractInMemory(ctx, ws, w, csr, c)
 	} else if err == nil {
 		err = contractByScan(ctx, ws, w, g, c)

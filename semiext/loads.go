@@ -94,7 +94,7 @@ type VertexWeights struct {
 
 // LoadWeights returns the weights of a graph, from the graph itself or the arena.
 func LoadWeights(a *extmem.Arena, g diskgraph.Graph) (VertexWeights, error) {
-	if csr, ok := g.(*diskgraph.CSR); ok {
+	if csr := g.RandomAccess(); csr != nil {
 		return WeightsOf(csr), nil
 	}
 	info := g.Info()
@@ -124,7 +124,7 @@ func (w *VertexWeights) Of(v uint32) []int64 { return w.values[int(v)*w.stride:]
 
 // loadBytes returns the memory that LoadWeights takes.
 func loadBytes(g diskgraph.Graph) int64 {
-	if _, loaded := g.(*diskgraph.CSR); loaded {
+	if g.RandomAccess() != nil {
 		return 0
 	}
 	return 8 * int64(g.Info().Constraints*g.Info().Vertices)

@@ -69,7 +69,7 @@ func newSums(a *extmem.Arena, labels int) rating.Sums {
 
 // weightBytes returns the memory that the vertices' weights take once loaded.
 func weightBytes(g diskgraph.Graph) int64 {
-	if _, loaded := g.(*diskgraph.CSR); g.Info().Constraints == 0 || loaded && g.Info().Constraints == 1 {
+	if g.Info().Constraints == 0 || g.RandomAccess() != nil && g.Info().Constraints == 1 {
 		return 0
 	}
 	return 8 * int64(g.Info().Vertices)

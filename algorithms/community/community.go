@@ -88,7 +88,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	total := float64(max(1, info.Volume()))
 	f := finder{ctx: ctx, ws: ws, preset: o.Preset, price: cmp.Or(o.Resolution, 1) / total, total: total, seed: o.Seed}
 	auto := o.Mode == "" || o.Mode == algorithms.Auto
-	_, loaded := g.(*diskgraph.CSR)
+	loaded := g.RandomAccess() != nil
 	mode := algorithms.SemiExternal
 	switch {
 	case info.Vertices == 0:

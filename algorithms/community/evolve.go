@@ -24,7 +24,7 @@ type instance struct {
 
 // evolve searches on a level if it is in memory, and else on the first coarser one that is.
 func (f finder) evolve(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
-	if csr, loaded := g.(*diskgraph.CSR); loaded {
+	if csr := g.RandomAccess(); csr != nil {
 		progress.From(f.ctx).Begin("evolve", "", 0, progress.Arcs)
 		return instance{volumes, f.price, f.total}.problem(csr).Evolve(f.ctx, f.ws, labels, limits)
 	}

@@ -75,7 +75,7 @@ func (f finder) shrink(j *sharded.Job, input diskgraph.Graph, level *sharded.Lev
 	case need <= f.ws.Available():
 		p, err = j.Solve(coarse, multilevel.Above(f.ws, input), func(a *extmem.Arena, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
 			defer g.Close()
-			return f.findHanded(a, g, limits)
+			return f.findShrunk(a, g, limits)
 		})
 	case coarse.Info.Vertices > n-n/10:
 		err = f.ws.Require(need, "finding the communities of a graph that shrinks no further")
@@ -105,7 +105,7 @@ func (f finder) refine(p *sharded.Partition) error {
 	return p.Refine(sharded.RefineOptions{Rounds: algorithms.Pick(f.preset, 2, 4, 8), Tolerance: refineTolerance, Band: band})
 }
 
-func (f finder) findHanded(a *extmem.Arena, g diskgraph.Graph, limits search.Limits) (_ diskgraph.Labels, totals []int64, err error) {
+func (f finder) findShrunk(a *extmem.Arena, g diskgraph.Graph, limits search.Limits) (_ diskgraph.Labels, totals []int64, err error) {
 	labels := extmem.Make[uint32](a, g.Info().Vertices)
 	volumes, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
 	if err == nil {

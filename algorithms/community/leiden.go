@@ -114,7 +114,7 @@ func (f finder) above(a *extmem.Arena, g diskgraph.Graph, volumes []int64, label
 		return err
 	}
 	defer level.Close()
-	if _, loaded := g.(*diskgraph.CSR); !loaded {
+	if g.RandomAccess() == nil {
 		err = level.Spill(f.ctx, f.ws)
 	}
 	if err == nil {

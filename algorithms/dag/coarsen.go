@@ -91,7 +91,7 @@ func (s solver) above(a *extmem.Arena, g *diskgraph.CSR, labels, other []uint32,
 	if s.depth, s.spare = s.depth+1, s.spare-coarse.Info().Arcs; other != nil {
 		other = c.Restrict(a, other)
 	}
-	err = s.with(2).cycle(coarse.(*diskgraph.CSR), blocks, other, limits)
+	err = s.with(2).cycle(coarse.RandomAccess(), blocks, other, limits)
 	for v, cluster := range c.Of {
 		labels[v] = blocks[cluster]
 	}

@@ -231,7 +231,7 @@ func TestDegreeExponents(t *testing.T) {
 		const tail = 40
 		var count, sum float64
 		for v := range uint32(o.Vertices) {
-			if d := float64(g.(*diskgraph.CSR).Degree(v)); d >= tail {
+			if d := float64(g.RandomAccess().Degree(v)); d >= tail {
 				count, sum = count+1, sum+math.Log(d/(tail-0.5))
 			}
 		}

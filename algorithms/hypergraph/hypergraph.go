@@ -160,7 +160,8 @@ func (d *driver) solve(l level, labels []uint32, depth int) error {
 }
 
 func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) {
-	g, loaded := l.Incidence.(*diskgraph.CSR)
+	g := l.Incidence.RandomAccess()
+	loaded := g != nil
 	if !loaded {
 		if g, err = diskgraph.Load(d.ctx, d.ws, l.Incidence); err != nil {
 			return err

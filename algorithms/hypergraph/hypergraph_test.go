@@ -53,7 +53,7 @@ func (p *plain) build(t *testing.T, ws *extmem.Workspace, onDisk bool) Hypergrap
 }
 
 func (p *plain) load(t *testing.T, ws *extmem.Workspace) *hyper {
-	return load(ws, p.build(t, ws, false).Incidence.(*diskgraph.CSR), p.n, p.weights, p.netWeights, nil)
+	return load(ws, p.build(t, ws, false).Incidence.RandomAccess(), p.n, p.weights, p.netWeights, nil)
 }
 
 func (p *plain) cost(labels []uint32, cutNets bool) (cost int64) {

@@ -44,7 +44,7 @@ func (p painter) coarsen(a *extmem.Arena, g *diskgraph.CSR, vertices int) (level
 		if err != nil {
 			return levels, err
 		}
-		next := coarse.(*diskgraph.CSR)
+		next := coarse.RandomAccess()
 		l.up, levels = c.Of, append(levels, &level{CSR: next, masses: next.Column(diskgraph.VertexWeights)})
 	}
 	return levels, nil

@@ -17,7 +17,7 @@ import (
 // shrink sets the graph to the finest level that fits. Clusters keep to the labels for as long as that shrinks it.
 func (d *Drawing) shrink(ctx context.Context, o Options) (err error) {
 	g, within, room := d.input, o.Labels, d.ws.Available()
-	if _, loaded := g.(*diskgraph.CSR); loaded {
+	if g.RandomAccess() != nil {
 		room += g.Info().Bytes()
 	}
 	fits := func(info diskgraph.Info) bool {
@@ -39,11 +39,11 @@ func (d *Drawing) shrink(ctx context.Context, o Options) (err error) {
 	if err == nil && d.Of != nil && g.Info().Arcs > 2*keptEdges*int64(g.Info().Vertices) {
 		replace(strongest(ctx, d.ws, g))
 	}
-	if _, loaded := g.(*diskgraph.CSR); err == nil && !loaded {
+	if err == nil && g.RandomAccess() == nil {
 		replace(diskgraph.Load(ctx, d.ws, g))
 	}
 	if err == nil {
-		d.Graph = g.(*diskgraph.CSR)
+		d.Graph = g.RandomAccess()
 	}
 	return err
 }

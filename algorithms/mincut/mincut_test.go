@@ -93,13 +93,13 @@ func TestEachStepAloneKeepsTheMinimum(t *testing.T) {
 	for name, unite := range map[string]func(s *solver, l *level, f unionfind.Forest) error{
 		"leaners": func(s *solver, l *level, f unionfind.Forest) error { return s.uniteLeaners(l.Graph, f, nil) },
 		"triangles": func(s *solver, l *level, f unionfind.Forest) error {
-			return s.uniteLocally(s.ws.NewArena(), l.Graph.(*diskgraph.CSR), f)
+			return s.uniteLocally(s.ws.NewArena(), l.RandomAccess(), f)
 		},
 		"orders": func(s *solver, l *level, f unionfind.Forest) error {
-			return s.uniteByOrders(s.ws.NewArena(), l, l.Graph.(*diskgraph.CSR), f, 1)
+			return s.uniteByOrders(s.ws.NewArena(), l, l.RandomAccess(), f, 1)
 		},
 		"flows": func(s *solver, l *level, f unionfind.Forest) error {
-			return s.uniteByFlows(s.ws.NewArena(), l, l.Graph.(*diskgraph.CSR), f, s.bound%7*l.Info().Arcs)
+			return s.uniteByFlows(s.ws.NewArena(), l, l.RandomAccess(), f, s.bound%7*l.Info().Arcs)
 		},
 		"forests": forests,
 		"forests in passes": func(s *solver, l *level, f unionfind.Forest) error {

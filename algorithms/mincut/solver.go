@@ -88,7 +88,8 @@ func (s *solver) solve(l *level, heuristic bool) error {
 			return err
 		}
 		info := l.Info()
-		g, loaded := l.Graph.(*diskgraph.CSR)
+		g := l.RandomAccess()
+		loaded := g != nil
 		if large := info.Vertices > guessedVertices; !guessed && loaded && large && s.ws.Available() >= multilevel.Footprint(info) {
 			if err := s.solve(&level{Graph: g, fine: l.fine, of: l.of}, true); err != nil {
 				return err
@@ -105,7 +106,7 @@ func (s *solver) solve(l *level, heuristic bool) error {
 
 // load brings a level into memory if it fits.
 func (s *solver) load(l *level) error {
-	if _, loaded := l.Graph.(*diskgraph.CSR); loaded || !multilevel.Fits(s.ws)(l.Info()) {
+	if l.RandomAccess() != nil || !multilevel.Fits(s.ws)(l.Info()) {
 		return nil
 	}
 	g, err := diskgraph.Load(s.ctx, s.ws, l.Graph)
@@ -137,7 +138,8 @@ const (
 func (s *solver) shrink(l *level, heuristic bool, round int) error {
 	a, info := s.ws.NewArena(), l.Info()
 	defer a.Free()
-	g, loaded := l.Graph.(*diskgraph.CSR)
+	g := l.RandomAccess()
+	loaded := g != nil
 	if err := s.offerVertices(l); err != nil || s.bound == 0 {
 		return err
 	}

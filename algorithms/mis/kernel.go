@@ -40,7 +40,7 @@ func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, limit 
 	k = &Kernel{ws: ws, input: g, arena: ws.NewArena()}
 	progress.From(ctx).Begin("reduce", "", 0, progress.Arcs)
 	need := footprint(g.Info())
-	if _, loaded := g.(*diskgraph.CSR); loaded && g.Info().Loops == 0 {
+	if g.RandomAccess() != nil && g.Info().Loops == 0 {
 		need -= g.Info().Bytes()
 	}
 	switch {
@@ -61,7 +61,8 @@ func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, limit 
 }
 
 func reduceInMemory(ctx context.Context, ws *extmem.Workspace, input diskgraph.Graph) (_ *reduction, err error) {
-	g, loaded := input.(*diskgraph.CSR)
+	g := input.RandomAccess()
+	loaded := g != nil
 	if !loaded {
 		if g, err = diskgraph.Load(ctx, ws, input); err != nil {
 			return nil, err

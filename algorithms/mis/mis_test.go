@@ -87,7 +87,7 @@ func check(t *testing.T, p *fixture.Plain, r *Result, err error) *Result {
 
 // sorted returns a reduction that has changed nothing.
 func sorted(t *testing.T, ws *extmem.Workspace, p *fixture.Plain) *reduction {
-	x := newReduction(t.Context(), ws, p.Build(t, ws, false).(*diskgraph.CSR))
+	x := newReduction(t.Context(), ws, p.Build(t, ws, false).RandomAccess())
 	fixture.Must(t, x.apply(func(*reducer) {}))
 	return x
 }

@@ -32,7 +32,7 @@ type piece struct {
 }
 
 type worker struct {
-	*vertexsep.Severer
+	*vertexsep.Solver
 	leaf
 }
 
@@ -56,7 +56,7 @@ func (d *dissector) dissectAll(g *diskgraph.CSR) (err error) {
 	ws := d.ws.Affording(g.Info().Bytes())
 	workers, effort := make([]worker, ws.Workers()), vertexsep.Effort{Starts: 4, Patience: 200, Reach: algorithms.Pick(d.Preset, 0, 0, 1.0)}
 	for i := range workers {
-		workers[i].Severer = vertexsep.New(d.ctx, d.ws, effort, 0)
+		workers[i].Solver = vertexsep.New(d.ctx, d.ws, effort, 0)
 	}
 	for pieces := []piece{all}; len(pieces) > 0 && err == nil; {
 		next := make([][]piece, len(pieces))

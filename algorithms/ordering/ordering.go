@@ -58,7 +58,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	compressed, err := semiext.Contract(ctx, ws, kernel, twins, diskgraph.InMemory())
 	if err != nil {
 		return nil, err
-	} else if err := d.dissectAll(compressed.(*diskgraph.CSR)); err != nil {
+	} else if err := d.dissectAll(compressed.RandomAccess()); err != nil {
 		return nil, err
 	}
 	for i, v := range kept {

@@ -14,21 +14,21 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// bounds say what the k blocks should weigh in the end. Each slice has the weights of
+// Bounds say what the k blocks should weigh in the end. Each slice has the weights of
 // block 0, then those of block 1, and so on.
-type bounds struct {
-	weighing
-	k int
-	// evens has each block's share, rounded up. floors may be nil.
-	evens, limits, floors []int64
-	// targetsBefore has the sum of the exact shares of all blocks before each, and of all.
-	targetsBefore []float64
-	// uniform is set if all blocks have the same bounds.
-	uniform bool
-	// imbalance is the least share that a weight has to spare, and limit the least
+type Bounds struct {
+	Weighing
+	K int
+	// Evens has each block's share, rounded up. Floors may be nil.
+	Evens, Limits, Floors []int64
+	// TargetsBefore has the sum of the exact shares of all blocks before each, and of all.
+	TargetsBefore []float64
+	// Uniform is set if all blocks have the same bounds.
+	Uniform bool
+	// Imbalance is the least share that a weight has to spare, and limit the least
 	// that a block may weigh.
-	imbalance float64
-	limit     int64
+	Imbalance float64
+	Limit     int64
 }
 
 // decimal returns the shortest decimal that denotes a finite number.
@@ -39,18 +39,18 @@ func decimal(x float64) *big.Rat {
 
 func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
 
-func emptyBounds(a *extmem.Arena, w weighing, k int, floors bool) *bounds {
-	n := k * w.width()
-	b := &bounds{weighing: w, k: k, evens: extmem.Make[int64](a, n), limits: extmem.Make[int64](a, n), targetsBefore: extmem.Make[float64](a, n+w.width())}
+func emptyBounds(a *extmem.Arena, w Weighing, k int, floors bool) *Bounds {
+	n := k * w.Width()
+	b := &Bounds{Weighing: w, K: k, Evens: extmem.Make[int64](a, n), Limits: extmem.Make[int64](a, n), TargetsBefore: extmem.Make[float64](a, n+w.Width())}
 	if floors {
-		b.floors = extmem.Make[int64](a, n)
+		b.Floors = extmem.Make[int64](a, n)
 	}
 	return b
 }
 
-// newBounds returns the bounds of o.K blocks, from the arena.
-func newBounds(a *extmem.Arena, w weighing, o Options) (*bounds, error) {
-	width, weights := w.width(), w.width()-w.first()
+// NewBounds returns the bounds of o.K blocks, from the arena.
+func NewBounds(a *extmem.Arena, w Weighing, o Options) (*Bounds, error) {
+	width, weights := w.Width(), w.Width()-w.First()
 	if o.Imbalances != nil && len(o.Imbalances) != weights {
 		return nil, fmt.Errorf("there are %d imbalances for %d balanced weights", len(o.Imbalances), weights)
 	}
@@ -59,12 +59,12 @@ func newBounds(a *extmem.Arena, w weighing, o Options) (*bounds, error) {
 		return nil, fmt.Errorf("there are %d block weights; give %d, or that many for each of the %d balanced weights", len(o.BlockWeights), o.K, weights)
 	}
 	b := emptyBounds(a, w, o.K, o.MinBlockWeight > 0)
-	for c := w.first(); c < width; c++ {
+	for c := w.First(); c < width; c++ {
 		share := func(block int) float64 {
 			if stride == 0 {
 				return 1
 			}
-			return o.BlockWeights[block*stride+(c-w.first())%stride]
+			return o.BlockWeights[block*stride+(c-w.First())%stride]
 		}
 		sum := big.NewRat(int64(o.K), 1)
 		for block := 0; stride > 0 && block < o.K; block++ {
@@ -75,17 +75,17 @@ func newBounds(a *extmem.Arena, w weighing, o Options) (*bounds, error) {
 		for block := range o.K {
 			if block == 0 || share(block) != share(block-1) {
 				exact := decimal(share(block))
-				target, _ = exact.Mul(exact, big.NewRat(w.totals[c], 1)).Quo(exact, sum).Float64()
+				target, _ = exact.Mul(exact, big.NewRat(w.Totals[c], 1)).Quo(exact, sum).Float64()
 				even = -new(big.Int).Div(new(big.Int).Neg(exact.Num()), exact.Denom()).Int64()
 				if !o.Unrounded {
 					exact.SetInt64(even)
 				}
-				limit = o.limit(c-w.first(), exact, even, w.totals[c])
+				limit = o.limit(c-w.First(), exact, even, w.Totals[c])
 			}
 			at := block*width + c
-			b.evens[at], b.limits[at], b.targetsBefore[at+width] = even, limit, target
-			if b.floors != nil && c == w.first() {
-				b.floors[at] = o.MinBlockWeight
+			b.Evens[at], b.Limits[at], b.TargetsBefore[at+width] = even, limit, target
+			if b.Floors != nil && c == w.First() {
+				b.Floors[at] = o.MinBlockWeight
 			}
 		}
 	}
@@ -106,50 +106,50 @@ func (o Options) limit(weight int, share *big.Rat, even, total int64) int64 {
 
 // complete derives the rest from the limits, the floors and each block's targets,
 // which it finds in the place after theirs in targetsBefore.
-func (b *bounds) complete() {
-	width := b.width()
-	b.uniform, b.imbalance, b.limit = true, math.Inf(1), diskgraph.MaxWeight
-	for at := 0; at < len(b.limits); at += width {
-		b.blend(b.limits[at:][:width])
-		targets := b.targetsBefore[at+width:][:width]
-		if b.scales != nil {
+func (b *Bounds) complete() {
+	width := b.Width()
+	b.Uniform, b.Imbalance, b.Limit = true, math.Inf(1), diskgraph.MaxWeight
+	for at := 0; at < len(b.Limits); at += width {
+		b.blend(b.Limits[at:][:width])
+		targets := b.TargetsBefore[at+width:][:width]
+		if b.Scales != nil {
 			targets[0] = 0
 		}
-		for c := b.first(); c < width; c++ {
-			if b.floors != nil {
-				targets[c] = max(targets[c], float64(b.floors[at+c]))
+		for c := b.First(); c < width; c++ {
+			if b.Floors != nil {
+				targets[c] = max(targets[c], float64(b.Floors[at+c]))
 			}
-			if targets[c] = min(targets[c], float64(b.limits[at+c])); targets[c] > 0 {
-				b.imbalance = min(b.imbalance, float64(b.limits[at+c])/targets[c]-1)
+			if targets[c] = min(targets[c], float64(b.Limits[at+c])); targets[c] > 0 {
+				b.Imbalance = min(b.Imbalance, float64(b.Limits[at+c])/targets[c]-1)
 			}
-			if b.scales != nil {
-				targets[0] += float64(targets[c] * b.scales[c])
+			if b.Scales != nil {
+				targets[0] += float64(targets[c] * b.Scales[c])
 			}
 		}
 		for c := range width {
-			targets[c] += b.targetsBefore[at+c]
+			targets[c] += b.TargetsBefore[at+c]
 		}
-		b.uniform, b.limit = b.uniform && slices.Equal(b.limits[at:][:width], b.limits[:width]), min(b.limit, b.limits[at])
+		b.Uniform, b.Limit = b.Uniform && slices.Equal(b.Limits[at:][:width], b.Limits[:width]), min(b.Limit, b.Limits[at])
 	}
-	b.imbalance = min(b.imbalance, float64(b.k))
+	b.Imbalance = min(b.Imbalance, float64(b.K))
 }
 
-// subset returns the bounds of some blocks that share the given totals.
-func (b *bounds) subset(a *extmem.Arena, blocks []uint32, totals []int64) *bounds {
-	width := b.width()
-	sub := emptyBounds(a, weighing{b.names, totals, b.scales, b.decimals}, len(blocks), b.floors != nil)
+// Subset returns the bounds of some blocks that share the given totals.
+func (b *Bounds) Subset(a *extmem.Arena, blocks []uint32, totals []int64) *Bounds {
+	width := b.Width()
+	sub := emptyBounds(a, Weighing{b.Names, totals, b.Scales, b.Decimals}, len(blocks), b.Floors != nil)
 	for c := range width {
 		sum := 0.0
 		for _, block := range blocks {
-			sum += b.span(int(block), 1, c).target
+			sum += b.Span(int(block), 1, c).Target
 		}
 		for i, block := range blocks {
-			span := b.span(int(block), 1, c)
-			if sub.limits[i*width+c] = span.limit; sum > 0 {
-				sub.targetsBefore[(i+1)*width+c] = span.target / sum * float64(totals[c])
+			span := b.Span(int(block), 1, c)
+			if sub.Limits[i*width+c] = span.Limit; sum > 0 {
+				sub.TargetsBefore[(i+1)*width+c] = span.Target / sum * float64(totals[c])
 			}
-			if b.floors != nil {
-				sub.floors[i*width+c] = span.floor
+			if b.Floors != nil {
+				sub.Floors[i*width+c] = span.Floor
 			}
 		}
 	}
@@ -157,20 +157,20 @@ func (b *bounds) subset(a *extmem.Arena, blocks []uint32, totals []int64) *bound
 	return sub
 }
 
-// A span is the sum of one weight's bounds over consecutive blocks.
-type span struct {
-	floor, limit int64
-	target       float64
+// A Span is the sum of one weight's bounds over consecutive blocks.
+type Span struct {
+	Floor, Limit int64
+	Target       float64
 }
 
-func (b *bounds) span(first, blocks, c int) (s span) {
-	width := b.width()
+func (b *Bounds) Span(first, blocks, c int) (s Span) {
+	width := b.Width()
 	for at := first*width + c; at < (first+blocks)*width; at += width {
-		if s.limit = min(b.totals[c], s.limit+b.limits[at]); b.floors != nil {
-			s.floor = min(diskgraph.MaxWeight, s.floor+b.floors[at])
+		if s.Limit = min(b.Totals[c], s.Limit+b.Limits[at]); b.Floors != nil {
+			s.Floor = min(diskgraph.MaxWeight, s.Floor+b.Floors[at])
 		}
 	}
-	s.target = b.targetsBefore[(first+blocks)*width+c] - b.targetsBefore[first*width+c]
+	s.Target = b.TargetsBefore[(first+blocks)*width+c] - b.TargetsBefore[first*width+c]
 	return s
 }
 
@@ -180,30 +180,30 @@ const heavyVertex = 4
 // bound sets the bounds of a solution's blocks. One that is yet to be split leaves some
 // of its leeway for that. Coarse vertices are too heavy for tight bounds.
 func (r run) bound(st stage, parts []int, l *semiext.Loads) {
-	width, info := r.width(), st.Info()
+	width, info := r.Width(), st.Info()
 	l.Limits, l.Floors = make([]int64, len(parts)*width), nil
-	if r.floors != nil {
+	if r.Floors != nil {
 		l.Floors = make([]int64, len(l.Limits))
 	}
 	heavy := min(float64(info.MaxVertexWeight)/float64(max(1, info.VertexWeight)), heavyVertex/float64(info.Vertices))
 	for c := range width {
-		first, total := 0, float64(r.totals[c])
+		first, total := 0, float64(r.Totals[c])
 		for block, p := range parts {
-			s, splits := r.span(first, p, c), float64(bits.Len(uint(p-1)))/float64(bits.Len(uint(r.k)))
+			s, splits := r.Span(first, p, c), float64(bits.Len(uint(p-1)))/float64(bits.Len(uint(r.K)))
 			first += p
 			if p > 1 {
-				s.limit -= int64(splits * max(0, float64(s.limit)-s.target))
-				s.floor += int64(splits*max(0, s.target-float64(s.floor))) * min(1, s.floor)
+				s.Limit -= int64(splits * max(0, float64(s.Limit)-s.Target))
+				s.Floor += int64(splits*max(0, s.Target-float64(s.Floor))) * min(1, s.Floor)
 			}
 			if !st.finest {
 				leeway := float64(heavy * total)
 				if st.depth > r.slackDepth {
-					leeway = max(leeway, r.slack*s.target)
+					leeway = max(leeway, r.slack*s.Target)
 				}
-				s.limit, s.floor = max(s.limit, int64(min(total, s.target+leeway))), min(s.floor, int64(max(0, s.target-leeway)))
+				s.Limit, s.Floor = max(s.Limit, int64(min(total, s.Target+leeway))), min(s.Floor, int64(max(0, s.Target-leeway)))
 			}
-			if l.Limits[block*width+c] = s.limit; l.Floors != nil {
-				l.Floors[block*width+c] = s.floor
+			if l.Limits[block*width+c] = s.Limit; l.Floors != nil {
+				l.Floors[block*width+c] = s.Floor
 			}
 		}
 	}

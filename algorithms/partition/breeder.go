@@ -61,8 +61,8 @@ const regroupPercent, freshPercent = 60, 25
 // of a fresh solution, or to none.
 func (b breeder) mutate(t memetic.Turn, parent *solution) (s *solution, err error) {
 	r, random := b.begin(t)
-	switch size, lot := 2+random.Below(min(r.k, maxGroup)), random.Below(100); {
-	case lot < regroupPercent && size < r.k:
+	switch size, lot := 2+random.Below(min(r.K, maxGroup)), random.Below(100); {
+	case lot < regroupPercent && size < r.K:
 		s = r.clone(parent)
 		if err = r.regroup(b.stage, s, size); err == nil {
 			err = r.refine(b.stage, s)

@@ -28,15 +28,15 @@ const (
 )
 
 // coarsen returns the next level, or nil if this one is the last.
-func (r run) coarsen(st stage) (*multilevel.Level, error) {
+func (r run) coarsen(st stage) (*multilevel.Contraction, error) {
 	info := st.Info()
 	fewest := 2 * r.blockVertices
 	if st.start != nil {
 		fewest = max(cycleFewest, cycleVertices*st.blocks)
 	} else if st.pinned != nil || r.growing {
-		fewest = max(fewest, pinnedVertices*r.k)
+		fewest = max(fewest, pinnedVertices*r.K)
 	}
-	if info.Vertices <= fewest || r.k == 1 {
+	if info.Vertices <= fewest || r.K == 1 {
 		return nil, nil
 	}
 	r.begin("cluster", st, r.clusterRounds)
@@ -70,7 +70,7 @@ func (r run) cluster(a *extmem.Arena, st stage) (semiext.Clustering, error) {
 }
 
 // contract makes a level from a clustering in an arena, which it takes over.
-func (r run) contract(a *extmem.Arena, st stage, clusters semiext.Clustering) (*multilevel.Level, error) {
+func (r run) contract(a *extmem.Arena, st stage, clusters semiext.Clustering) (*multilevel.Contraction, error) {
 	r.begin("contract", st, 1)
 	level, err := multilevel.Contract(r.ctx, r.ws, a, st.Graph, clusters, r.destination(st.Graph))
 	if err != nil {
@@ -108,9 +108,9 @@ func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 	if r.hurry() {
 		o.Rounds = 1
 	}
-	blocks := min(r.k, max(2, n/r.blockVertices))
+	blocks := min(r.K, max(2, n/r.blockVertices))
 	if (st.pinned != nil || r.growing) && st.start == nil {
-		o.Within, blocks = st.pins, r.k
+		o.Within, blocks = st.pins, r.K
 	}
 	growth := irregularGrowth
 	if !inMemory(st.Graph) {
@@ -120,11 +120,11 @@ func (r run) clusterOptions(st stage) semiext.ClusterOptions {
 			o.Wanted = n * 3 / 4
 		}
 	}
-	average := max(1, float64(r.totals[0])/float64(n)) // a vertex of weight 0 counts as 1 in a cluster
-	slack := slackFactor * max(r.imbalance, minImbalance) * float64(r.totals[0]) / float64(blocks)
+	average := max(1, float64(r.Totals[0])/float64(n)) // a vertex of weight 0 counts as 1 in a cluster
+	slack := slackFactor * max(r.Imbalance, minImbalance) * float64(r.Totals[0]) / float64(blocks)
 	o.MaxWeight = int64(min(diskgraph.MaxWeight, max(minGrowth*average, min(slack, growth*average))))
 	if st.start != nil {
-		o.MaxWeight = min(o.MaxWeight, max(int64(2*average)+1, r.limit/cycleShare))
+		o.MaxWeight = min(o.MaxWeight, max(int64(2*average)+1, r.Limit/cycleShare))
 	}
 	if inMemory(st.Graph) {
 		o.GroupWeight = int64(min(diskgraph.MaxWeight, groupGrowth*average)) + 1
@@ -142,7 +142,7 @@ const (
 )
 
 // sparsify thins out a level whose edges have not shrunk with its vertices.
-func (r run) sparsify(st stage, level *multilevel.Level) error {
+func (r run) sparsify(st stage, level *multilevel.Contraction) error {
 	fine, coarse := st.Info(), level.Info()
 	degree := float64(fine.Arcs) / float64(fine.Vertices)
 	wanted := max(sparseArcs, min(sparseShare*float64(fine.Arcs), sparseDegree*degree*float64(coarse.Vertices)))

@@ -18,15 +18,15 @@ func (r run) solveByComponent(st stage, name func(uint32) string) (*solution, er
 	components, err := semiext.Components(r.ctx, r.ws, a, st.Graph, diskgraph.Labels{})
 	if err != nil || components.Count == 1 {
 		return nil, err
-	} else if components.Count > r.k {
-		return nil, impossible("%d connected blocks cannot cover %d components, such as that of %s; raise k, or drop the small components",
-			r.k, components.Count, name(uint32(slices.Index(components.Of, uint32(r.k)))))
+	} else if components.Count > r.K {
+		return nil, Impossible("%d connected blocks cannot cover %d components, such as that of %s; raise k, or drop the small components",
+			r.K, components.Count, name(uint32(slices.Index(components.Of, uint32(r.K)))))
 	}
 	shares, err := r.shareBlocks(st, components, name)
 	if err != nil {
 		return nil, err
 	}
-	labels := diskgraph.MakeLabels(a, len(components.Of), r.k)
+	labels := diskgraph.MakeLabels(a, len(components.Of), r.K)
 	members, starts := semiext.Members(a, diskgraph.LabelsOf(components.Of), components.Count)
 	for c, blocks := range shares {
 		if err := r.solveComponent(st, components, uint32(c), members[starts[c]:starts[c+1]], blocks, labels); err != nil {
@@ -51,7 +51,7 @@ func (r run) solveComponent(st stage, components semiext.Clustering, c uint32, v
 	}
 	defer sub.Close()
 	share := float64(len(vertices)) / float64(len(components.Of))
-	r.spare, r.splitSpare = r.spare*share, r.splitSpare*share
+	r.trySpare, r.splitSpare = r.trySpare*share, r.splitSpare*share
 	r, piece, err := r.part(a, st, sub, vertices, blocks)
 	if err != nil {
 		return err
@@ -67,15 +67,15 @@ func (r run) solveComponent(st stage, components semiext.Clustering, c uint32, v
 // shareBlocks gives each component the blocks of its pins, and then each other block,
 // largest first, to the component that is shortest of room.
 func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint32) string) ([][]uint32, error) {
-	width, shares := r.width(), make([][]uint32, components.Count)
+	width, shares := r.Width(), make([][]uint32, components.Count)
 	loads := semiext.Partition{Labels: diskgraph.LabelsOf(components.Of), Loads: semiext.Loads{Weights: make([]int64, components.Count*width)}}
 	if err := loads.Weigh(st.Graph); err != nil {
 		return nil, err
 	}
-	sizes, given := make([]int, components.Count), make([]bool, r.k)
+	sizes, given := make([]int, components.Count), make([]bool, r.K)
 	rooms, queue := make([]float64, len(loads.Weights)), heap.New(make([]uint32, components.Count))
 	shortage := func(component uint32) (fill float64) {
-		for at := int(component)*width + r.first(); at < int(component+1)*width; at++ {
+		for at := int(component)*width + r.First(); at < int(component+1)*width; at++ {
 			fill = max(fill, float64(loads.Weights[at])/max(rooms[at], 0.5))
 		}
 		return fill
@@ -83,7 +83,7 @@ func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint
 	give := func(component, block uint32) {
 		shares[component], given[block] = append(shares[component], block), true
 		for c := range width {
-			rooms[int(component)*width+c] += float64(r.limits[int(block)*width+c])
+			rooms[int(component)*width+c] += float64(r.Limits[int(block)*width+c])
 		}
 	}
 	for v, component := range components.Of {
@@ -100,7 +100,7 @@ func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint
 		}
 	}
 	var blocks []uint32
-	for block := range uint32(r.k) {
+	for block := range uint32(r.K) {
 		if int(block) < components.Count {
 			enqueue(block)
 		}
@@ -108,7 +108,7 @@ func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint
 			blocks = append(blocks, block)
 		}
 	}
-	slices.SortStableFunc(blocks, func(a, b uint32) int { return cmp.Compare(r.limits[int(b)*width], r.limits[int(a)*width]) })
+	slices.SortStableFunc(blocks, func(a, b uint32) int { return cmp.Compare(r.Limits[int(b)*width], r.Limits[int(a)*width]) })
 	for _, block := range blocks {
 		component, _ := queue.Top()
 		queue.Pop()
@@ -116,9 +116,9 @@ func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint
 		enqueue(component)
 	}
 	for component, blocks := range shares {
-		if slices.Sort(blocks); len(blocks) == 0 || shortage(uint32(component)) > 1 && r.uniform && !r.bestEffort {
-			return nil, impossible("%d connected blocks are too few for %d components: that of %s needs more than the %d that are left for it; raise k or the imbalance",
-				r.k, components.Count, name(uint32(slices.Index(components.Of, uint32(component)))), len(blocks))
+		if slices.Sort(blocks); len(blocks) == 0 || shortage(uint32(component)) > 1 && r.Uniform && !r.bestEffort {
+			return nil, Impossible("%d connected blocks are too few for %d components: that of %s needs more than the %d that are left for it; raise k or the imbalance",
+				r.K, components.Count, name(uint32(slices.Index(components.Of, uint32(component)))), len(blocks))
 		}
 	}
 	return shares, nil

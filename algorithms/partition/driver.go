@@ -17,10 +17,10 @@ import (
 type run struct {
 	*job
 	*effort
-	ctx   context.Context
-	ws    *extmem.Workspace
-	seed  uint64
-	spare float64 // the work that it may spend on several tries
+	ctx      context.Context
+	ws       *extmem.Workspace
+	seed     uint64
+	trySpare float64 // the work that it may spend on several tries
 	// splitSpare is the work that it may spend on repeating the bisections of a level.
 	splitSpare float64
 	matching   bool // a regular graph is coarsened by matchings
@@ -116,7 +116,7 @@ func (r run) solveCoarser(st stage) (*solution, error) {
 	case level == nil && st.start == nil && st.pinned != nil:
 		return r.startPinned(st)
 	case level == nil && st.start == nil && r.growing && inMemory(st.Graph):
-		return r.grow(st, st.Graph.(*diskgraph.CSR))
+		return r.grow(st, st.RandomAccess())
 	case level == nil:
 		s := r.newSolution(st, st.start)
 		if st.start != nil {
@@ -146,7 +146,7 @@ func (r run) solveCoarser(st stage) (*solution, error) {
 }
 
 // project returns the solution of a stage that one of the level above gives.
-func (r run) project(st stage, level *multilevel.Level, coarse *solution) (*solution, error) {
+func (r run) project(st stage, level *multilevel.Contraction, coarse *solution) (*solution, error) {
 	s := r.newSolution(st, coarse)
 	err := level.Project(r.ctx, r.ws, s.Labels, coarse.Labels, s.Border, coarse.Border)
 	if level.Sparse {
@@ -156,7 +156,7 @@ func (r run) project(st stage, level *multilevel.Level, coarse *solution) (*solu
 }
 
 // restrict returns the stage of a coarser level.
-func (r run) restrict(a *extmem.Arena, st stage, level *multilevel.Level) (next stage, err error) {
+func (r run) restrict(a *extmem.Arena, st stage, level *multilevel.Contraction) (next stage, err error) {
 	n := level.Info().Vertices
 	next = stage{Graph: level.Graph, depth: st.depth + 1, blocks: r.blocksFor(n, st)}
 	if st.within.Len() > 0 {
@@ -167,7 +167,7 @@ func (r run) restrict(a *extmem.Arena, st stage, level *multilevel.Level) (next 
 		next.blocks = st.blocks
 	}
 	if st.pinned != nil && err == nil {
-		pins := diskgraph.MakeLabels(a, n, r.k+1)
+		pins := diskgraph.MakeLabels(a, n, r.K+1)
 		err, next.blocks = level.Restrict(r.ctx, r.ws, pins, st.pins), st.blocks
 		r.pin(a, &next, pins)
 	}

@@ -83,7 +83,7 @@ func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []Load, e
 	if err := p.Weigh(g); err != nil {
 		return nil, err
 	}
-	for c, name := range weightNames(g.Info(), width, 0, 0) {
+	for c, name := range WeightNames(g.Info(), width, 0, 0) {
 		l, total := Load{Name: name, Decimals: g.Info().VertexDecimals}, int64(0)
 		for at := c; at < len(p.Weights); at += width {
 			l.Weights, total = append(l.Weights, p.Weights[at]), total+p.Weights[at]

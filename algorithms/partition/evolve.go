@@ -22,7 +22,7 @@ const (
 // evolve improves a finished solution until the deadline, given how long it took.
 func (r run) evolve(st stage, s *solution, took time.Duration) error {
 	wanted := func() bool { return !r.late() && (s.Cut > 0 || !s.feasible()) }
-	if r.spare = 0; inMemory(st.Graph) && wanted() {
+	if r.trySpare = 0; inMemory(st.Graph) && wanted() {
 		r.seed = hashing.Mix(r.seed + 1)
 		return r.evolveInMemory(st, s, took)
 	}
@@ -52,7 +52,7 @@ func (r run) evolveInMemory(st stage, s *solution, took time.Duration) error {
 // down to compare them on the graph itself, whose cut a thinned level misreports.
 func (r run) evolveAbove(st stage, s *solution, took time.Duration) error {
 	r.thinning = true
-	l, err := r.climb(st, s, r.coarsen)
+	l, err := r.buildHierarchy(st, s, r.coarsen)
 	defer l.close()
 	if err != nil {
 		return err
@@ -73,7 +73,7 @@ func (r run) evolveAbove(st stage, s *solution, took time.Duration) error {
 	}
 	for _, survivor := range survivors[:min(finalists, len(survivors))] {
 		if err == nil {
-			rival, failure := r.descend(l, survivor, r.refine)
+			rival, failure := r.uncoarsen(l, survivor, r.refine)
 			if failure == nil {
 				failure = r.finish(st, rival)
 			}
@@ -98,8 +98,8 @@ func (r run) breed(st stage, founder *solution, deadline algorithms.Deadline, to
 	o := memetic.Options{Seed: r.seed, Deadline: deadline, Mutation: mutationShare}
 	need := tryBytes(info) + r.workBytes(info)
 	o.Islands = min(r.ws.Affording(2*need).Workers(), int(deadline.Left()/(islandRuns*took+1))+1)
-	o.Room = int((r.ws.Available() - int64(o.Islands)*need) / (int64((diskgraph.LabelBytes(r.k)+1)*info.Vertices+32*len(r.limits)) + signatureArcs/8))
-	b := breeder{run: r, stage: st, graph: st.Graph.(*diskgraph.CSR)}
+	o.Room = int((r.ws.Available() - int64(o.Islands)*need) / (int64((diskgraph.LabelBytes(r.K)+1)*info.Vertices+32*len(r.Limits)) + signatureArcs/8))
+	b := breeder{run: r, stage: st, graph: st.RandomAccess()}
 	b.effort, b.nested = effortOf(breeding), o.Islands > 1
 	stop, err := r.launch(&o, st)
 	if err != nil {

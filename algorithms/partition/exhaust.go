@@ -39,7 +39,7 @@ func (r run) exhaust(st stage, s *solution) error {
 	}
 	defer g.Close()
 	e := exhauster{run: r, stage: st, graph: g, weights: semiext.WeightsOf(g), loads: s.Loads, least: math.MaxInt64, steps: maxExhaustSteps}
-	e.loads.Weights, e.members, e.neighbours, e.labels = make([]int64, len(s.Weights)), make([]uint64, r.k), make([]uint64, n), make([]uint32, n)
+	e.loads.Weights, e.members, e.neighbours, e.labels = make([]int64, len(s.Weights)), make([]uint64, r.K), make([]uint64, n), make([]uint32, n)
 	for v := range e.neighbours {
 		targets, _ := g.Arcs(uint32(v))
 		for _, t := range targets {
@@ -69,11 +69,11 @@ func (e *exhauster) place(v uint32, cut int64) {
 	}
 	weights := e.weights.Of(v)
 	targets, arcWeights := e.graph.Arcs(v)
-	for block := range uint32(e.k) {
+	for block := range uint32(e.K) {
 		loads, added, fits := e.loads.Weights[int(block)*len(weights):], int64(0), e.pinned == nil || !e.pinned.Has(v) || e.pins.At(v) == block
 		for c, weight := range weights {
 			loads[c] += weight
-			fits = fits && (c < e.first() || loads[c] <= e.loads.Limits[int(block)*len(weights)+c])
+			fits = fits && (c < e.First() || loads[c] <= e.loads.Limits[int(block)*len(weights)+c])
 		}
 		for i, t := range targets {
 			if t < v && e.labels[t] != block {
@@ -86,7 +86,7 @@ func (e *exhauster) place(v uint32, cut int64) {
 		for c, weight := range weights {
 			loads[c] -= weight
 		}
-		if e.members[block] &^= 1 << v; e.members[block] == 0 && e.uniform && e.pinned == nil {
+		if e.members[block] &^= 1 << v; e.members[block] == 0 && e.Uniform && e.pinned == nil {
 			return // the other empty blocks are just like this one
 		}
 	}
@@ -94,7 +94,7 @@ func (e *exhauster) place(v uint32, cut int64) {
 
 // promising reports whether each block can still be connected by the vertices from v on.
 func (e *exhauster) promising(v uint32) bool {
-	for block := 0; block < e.k && e.contiguous; block++ {
+	for block := 0; block < e.K && e.contiguous; block++ {
 		members := e.members[block]
 		reached := members & -members
 		for open := reached; open != 0; {

@@ -21,9 +21,9 @@ type outline struct {
 
 func (o outline) Info() diskgraph.Info { return o.info }
 
-// serveExternal partitions a graph whose vertices do not fit in memory.
-func (q *request) serveExternal(r run) (_ *Result, err error) {
-	if err := q.tolerate(r.job, r.checkVertices(stage{Graph: q.graph}, q.name)); err != nil {
+// runExternal partitions a graph whose vertices do not fit in memory.
+func (q *request) runExternal(r run) (_ *Result, err error) {
+	if err := q.tolerate(r.job, r.CheckVertices(stage{Graph: q.graph}, q.name)); err != nil {
 		return nil, err
 	}
 	q.moreBlocksHelp = true
@@ -46,7 +46,7 @@ func (q *request) serveExternal(r run) (_ *Result, err error) {
 	}
 	if err == nil {
 		s := &solution{Partition: semiext.Partition{Loads: p.Loads}}
-		result.runs, result.Loads = p.Runs, r.loads(p.Weights)
+		result.runs, result.Loads = p.Runs, r.Describe(p.Weights)
 		err = q.conclude(r, s, result)
 	}
 	if err != nil {
@@ -75,15 +75,15 @@ func (q *request) solveExternal(r run, executor sharded.Executor, result *Result
 // solveSharded is solve for a level in shards. The first coarser level whose vertices fit
 // in memory is solved for all k blocks.
 func (q *request) solveSharded(r run, j *sharded.Job, level *sharded.Level, depth int) (p *sharded.Partition, err error) {
-	st := stage{Graph: outline{info: level.Info}, depth: depth, finest: depth == 0, blocks: r.k}
+	st := stage{Graph: outline{info: level.Info}, depth: depth, finest: depth == 0, blocks: r.K}
 	coarse, err := r.coarsenSharded(j, level, st)
 	if err != nil {
 		return nil, err
 	}
-	switch need := (Options{K: r.k, Preset: q.Preset, TimeLimit: q.TimeLimit}).semiExternalBytes(coarse.Info, r.k); {
+	switch need := (Options{K: r.K, Preset: q.Preset, TimeLimit: q.TimeLimit}).semiExternalBytes(coarse.Info, r.K); {
 	case need <= r.ws.Available():
 		p, err = j.Solve(coarse, multilevel.Above(r.ws, q.graph), func(a *extmem.Arena, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
-			return q.solveHanded(r, a, st, g)
+			return q.solveShrunk(r, a, st, g)
 		})
 	case coarse.Info.Vertices > level.Info.Vertices-level.Info.Vertices/10:
 		err = r.ws.Require(need, "partitioning a graph that shrinks no further")
@@ -94,11 +94,11 @@ func (q *request) solveSharded(r run, j *sharded.Job, level *sharded.Level, dept
 		return nil, err
 	}
 	r.begin("refine", st, 0)
-	p.Scales = r.scales
+	p.Scales = r.Scales
 	if err := p.Project(coarse, level); err != nil {
 		return nil, err
 	}
-	r.bound(st, slices.Repeat([]int{1}, r.k), &p.Loads)
+	r.bound(st, slices.Repeat([]int{1}, r.K), &p.Loads)
 	o := sharded.RefineOptions{Rounds: r.shardedRounds, Tolerance: shardedTolerance, Band: r.jetOptions(st)}
 	if r.hurry() {
 		o.Rounds = 1
@@ -116,18 +116,18 @@ const (
 func (r run) coarsenSharded(j *sharded.Job, level *sharded.Level, st stage) (*sharded.Level, error) {
 	c := r.clusterOptions(st)
 	o := sharded.CoarsenOptions{Seed: c.Seed, Rounds: c.Rounds, Detail: multilevel.Describe(level.Info, st.depth)}
-	o.MaxWeight = min(c.MaxWeight, r.totals[0]/int64(blockClusters*r.k))
+	o.MaxWeight = min(c.MaxWeight, r.Totals[0]/int64(blockClusters*r.K))
 	coarse, err := j.Coarsen(level, o)
-	if err != nil || coarse.Info.Vertices >= r.k {
+	if err != nil || coarse.Info.Vertices >= r.K {
 		return coarse, err
 	}
 	o.MaxWeight = 0 // a few vertices have nearly all the weight
 	return j.Coarsen(level, o)
 }
 
-// solveHanded solves the graph that the sharded level below has shrunk to, and closes it.
-func (q *request) solveHanded(r run, a *extmem.Arena, below stage, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
-	level := &multilevel.Level{Graph: g}
+// solveShrunk solves the graph that the sharded level below has shrunk to, and closes it.
+func (q *request) solveShrunk(r run, a *extmem.Arena, below stage, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
+	level := &multilevel.Contraction{Graph: g}
 	defer level.DropGraph()
 	if err := r.sparsify(below, level); err != nil {
 		return diskgraph.Labels{}, nil, err
@@ -138,7 +138,7 @@ func (q *request) solveHanded(r run, a *extmem.Arena, below stage, g diskgraph.G
 		job := *r.job
 		job.deadline, r.job = r.deadline.Earlier(time.Duration(returnShare*float64(began.Sub(q.start)))), &job
 	}
-	st := stage{Graph: level.Graph, depth: below.depth + 1, blocks: r.k}
+	st := stage{Graph: level.Graph, depth: below.depth + 1, blocks: r.K}
 	s, err := r.solveWell(st)
 	defer s.free()
 	if err == nil {

@@ -11,22 +11,22 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// A refusal is one of those errors, and its cause.
-type refusal struct {
-	kind  error
-	cause string
+// A Refusal is one of those errors, and its cause.
+type Refusal struct {
+	Kind  error
+	Cause string
 }
 
-func (r refusal) Error() string { return r.kind.Error() + ": " + r.cause }
-func (r refusal) Unwrap() error { return r.kind }
+func (r Refusal) Error() string { return r.Kind.Error() + ": " + r.Cause }
+func (r Refusal) Unwrap() error { return r.Kind }
 
-func impossible(format string, args ...any) error {
-	return refusal{algorithms.ErrImpossible, fmt.Sprintf(format, args...)}
+func Impossible(format string, args ...any) error {
+	return Refusal{algorithms.ErrImpossible, fmt.Sprintf(format, args...)}
 }
 
-// show returns some of the weight at a place in a weighing, in the user's units.
-func (w *weighing) show(weight int64, c int) units.Scaled {
-	return units.Scaled{Value: weight, Decimals: decimalsOf(w.names[c], w.decimals)}
+// Show returns some of the weight at a place in a weighing, in the user's units.
+func (w *Weighing) Show(weight int64, c int) units.Scaled {
+	return units.Scaled{Value: weight, Decimals: decimalsOf(w.Names[c], w.Decimals)}
 }
 
 // decimalsOf returns those of the weight with a name, given those of the graph's own.
@@ -37,67 +37,67 @@ func decimalsOf(name string, decimals int) int {
 	return 0
 }
 
-// amount is show with the weight's name, where that is not plain.
-func (w *weighing) amount(weight int64, c int) string {
-	if name := w.names[c]; name != "weight" && (name != "vertices" || w.scales != nil) {
-		return fmt.Sprintf("%v in %s", w.show(weight, c), name)
+// Amount is show with the weight's name, where that is not plain.
+func (w *Weighing) Amount(weight int64, c int) string {
+	if name := w.Names[c]; name != "weight" && (name != "vertices" || w.Scales != nil) {
+		return fmt.Sprintf("%v in %s", w.Show(weight, c), name)
 	}
-	return w.show(weight, c).String()
+	return w.Show(weight, c).String()
 }
 
-// checkTotals refuses bounds that no graph with these totals can keep.
-func (b *bounds) checkTotals() error {
-	for c := b.first(); c < b.width(); c++ {
-		if all := b.span(0, b.k, c); all.limit < b.totals[c] {
-			return impossible("the graph weighs %s, but %d blocks may weigh only %v; raise k or the most that a block may weigh", b.amount(b.totals[c], c), b.k, b.show(all.limit, c))
-		} else if all.floor > b.totals[c] {
-			return impossible("the graph weighs %s, but %d blocks must weigh %v; lower k or the least that a block must weigh", b.amount(b.totals[c], c), b.k, b.show(all.floor, c))
+// CheckTotals refuses bounds that no graph with these totals can keep.
+func (b *Bounds) CheckTotals() error {
+	for c := b.First(); c < b.Width(); c++ {
+		if all := b.Span(0, b.K, c); all.Limit < b.Totals[c] {
+			return Impossible("the graph weighs %s, but %d blocks may weigh only %v; raise k or the most that a block may weigh", b.Amount(b.Totals[c], c), b.K, b.Show(all.Limit, c))
+		} else if all.Floor > b.Totals[c] {
+			return Impossible("the graph weighs %s, but %d blocks must weigh %v; lower k or the least that a block must weigh", b.Amount(b.Totals[c], c), b.K, b.Show(all.Floor, c))
 		}
 	}
-	for at, floor := range b.floors {
-		if floor > b.limits[at] {
-			return impossible("block %d must weigh %v, but may weigh only %v; raise the imbalance", at/b.width(), b.show(floor, b.first()), b.show(b.limits[at], b.first()))
+	for at, floor := range b.Floors {
+		if floor > b.Limits[at] {
+			return Impossible("block %d must weigh %v, but may weigh only %v; raise the imbalance", at/b.Width(), b.Show(floor, b.First()), b.Show(b.Limits[at], b.First()))
 		}
 	}
 	return nil
 }
 
-// checkVertices refuses a vertex that fits no block, and pins that overfill a block
+// CheckVertices refuses a vertex that fits no block, and pins that overfill a block
 // or leave too few vertices for the others. name words a vertex.
-func (b *bounds) checkVertices(st stage, name func(v uint32) string) error {
-	width, most := b.width(), slices.Clone(b.limits[:b.width()])
-	for at, limit := range b.limits {
+func (b *Bounds) CheckVertices(st stage, name func(v uint32) string) error {
+	width, most := b.Width(), slices.Clone(b.Limits[:b.Width()])
+	for at, limit := range b.Limits {
 		most[at%width] = max(most[at%width], limit)
 	}
 	pinned := st.pins.Len() > 0
 	if width == 1 && st.Info().MaxVertexWeight <= most[0] && !pinned {
 		return nil
 	}
-	loads, used, free := make([]int64, len(b.limits)), make([]bool, b.k), 0
+	loads, used, free := make([]int64, len(b.Limits)), make([]bool, b.K), 0
 	err := eachVertex(st.Graph, func(v uint32, weights []int64) error {
-		block := b.k
+		block := b.K
 		if pinned {
 			block = int(st.pins.At(v))
 		}
-		for c := b.first(); c < width; c++ {
+		for c := b.First(); c < width; c++ {
 			if weights[c] > most[c] {
-				return impossible("%s weighs %s, but a block may weigh only %v; lower k or raise the imbalance", name(v), b.amount(weights[c], c), b.show(most[c], c))
-			} else if block < b.k {
+				return Impossible("%s weighs %s, but a block may weigh only %v; lower k or raise the imbalance", name(v), b.Amount(weights[c], c), b.Show(most[c], c))
+			} else if block < b.K {
 				loads[block*width+c], used[block] = loads[block*width+c]+weights[c], true
 			}
 		}
-		free += block / b.k
+		free += block / b.K
 		return nil
 	})
 	for at := 0; at < len(loads) && err == nil; at++ {
-		if loads[at] > b.limits[at] {
-			err = impossible("the vertices fixed to block %d weigh %s, but it may weigh only %v; fix fewer or raise the imbalance", at/width, b.amount(loads[at], at%width), b.show(b.limits[at], at%width))
+		if loads[at] > b.Limits[at] {
+			err = Impossible("the vertices fixed to block %d weigh %s, but it may weigh only %v; fix fewer or raise the imbalance", at/width, b.Amount(loads[at], at%width), b.Show(b.Limits[at], at%width))
 		}
 	}
-	for block := 0; block < b.k && err == nil; block++ {
+	for block := 0; block < b.K && err == nil; block++ {
 		if !used[block] {
 			if free--; free < 0 {
-				err = impossible("the fixed vertices leave none for block %d; lower k", block)
+				err = Impossible("the fixed vertices leave none for block %d; lower k", block)
 			}
 		}
 	}
@@ -118,9 +118,9 @@ func eachVertex(g diskgraph.Graph, yield func(v uint32, weights []int64) error) 
 	}))
 }
 
-// weighRanges passes visit ranges that cover the vertices, and what tells their weight c. Unlike
+// WeighRanges passes visit ranges that cover the vertices, and what tells their weight c. Unlike
 // eachVertex, it costs no call for a vertex whose weight is not asked for.
-func weighRanges(g diskgraph.Graph, c int, visit func(lo, hi uint32, weigh func(v uint32) int64)) error {
+func WeighRanges(g diskgraph.Graph, c int, visit func(lo, hi uint32, weigh func(v uint32) int64)) error {
 	width := g.Info().Constraints
 	if width == 0 {
 		visit(0, uint32(g.Info().Vertices), func(uint32) int64 { return 1 })
@@ -131,16 +131,16 @@ func weighRanges(g diskgraph.Graph, c int, visit func(lo, hi uint32, weigh func(
 	})
 }
 
-// vertexName words a vertex as users know it.
-func vertexName(g diskgraph.Graph, v uint32) string { return "vertex " + diskgraph.UserID(g, v) }
+// VertexName words a vertex as users know it.
+func VertexName(g diskgraph.Graph, v uint32) string { return "vertex " + diskgraph.UserID(g, v) }
 
 // complaint words what is wrong with a solution, or is empty.
 func (r run) complaint(s *solution) string {
 	for at, weight := range s.Weights {
-		if block, c := at/r.width(), at%r.width(); c >= r.first() && weight > s.Limits[at] {
-			return fmt.Sprintf("block %d weighs %s, but may weigh only %v", block, r.amount(weight, c), r.show(s.Limits[at], c))
-		} else if c >= r.first() && s.Excess(at, 0) > 0 {
-			return fmt.Sprintf("block %d weighs %s, but must weigh %v", block, r.amount(weight, c), r.show(s.Floors[at], c))
+		if block, c := at/r.Width(), at%r.Width(); c >= r.First() && weight > s.Limits[at] {
+			return fmt.Sprintf("block %d weighs %s, but may weigh only %v", block, r.Amount(weight, c), r.Show(s.Limits[at], c))
+		} else if c >= r.First() && s.Excess(at, 0) > 0 {
+			return fmt.Sprintf("block %d weighs %s, but must weigh %v", block, r.Amount(weight, c), r.Show(s.Floors[at], c))
 		}
 	}
 	if s.flaws > 0 {
@@ -158,5 +158,5 @@ func (r run) failure(s *solution) error {
 	if r.contiguous {
 		what = "the graph does not split into %d connected blocks that are balanced"
 	}
-	return refusal{kind, fmt.Sprintf(what+"; in the best try %s; change k or raise the imbalance", r.k, r.complaint(s))}
+	return Refusal{kind, fmt.Sprintf(what+"; in the best try %s; change k or raise the imbalance", r.K, r.complaint(s))}
 }

@@ -27,7 +27,7 @@ type fennel struct {
 // weigh sets α to Fennel's, times the share of the rest of the graph that the batch has edges to.
 // So a batch with local ids fills a few blocks, and is not spread over all.
 func (f *fennel) weigh(info diskgraph.Info, entangled float64) {
-	f.slope = min(1, entangled) * 1.5 * float64(info.ArcWeight/2) / float64(max(1, f.totals[0]))
+	f.slope = min(1, entangled) * 1.5 * float64(info.ArcWeight/2) / float64(max(1, f.Totals[0]))
 }
 
 const (
@@ -48,7 +48,7 @@ func (f *fennel) solve(g diskgraph.Graph, labels diskgraph.Labels, depth int) er
 	defer a.Free()
 	if level != nil {
 		defer level.Close()
-		coarse := diskgraph.MakeLabels(a, level.Info().Vertices, f.k+1)
+		coarse := diskgraph.MakeLabels(a, level.Info().Vertices, f.K+1)
 		if err := level.Restrict(f.ctx, f.ws, coarse, labels); err != nil {
 			return err
 		} else if err := f.solve(level.Graph, coarse, depth+1); err != nil {
@@ -68,20 +68,20 @@ func (f *fennel) solve(g diskgraph.Graph, labels diskgraph.Labels, depth int) er
 	return f.polish(a, st, labels)
 }
 
-func (f *fennel) coarsen(st stage, labels diskgraph.Labels) (*multilevel.Level, error) {
+func (f *fennel) coarsen(st stage, labels diskgraph.Labels) (*multilevel.Contraction, error) {
 	info, a := st.Info(), f.ws.NewArena()
-	n := info.Vertices - f.k
-	apart := diskgraph.MakeLabels(a, info.Vertices, 2*f.k+1)
+	n := info.Vertices - f.K
+	apart := diskgraph.MakeLabels(a, info.Vertices, 2*f.K+1)
 	for v := range uint32(info.Vertices) {
 		if apart.Set(v, labels.At(v)); int(v) >= n {
-			apart.Set(v, uint32(f.k+1)+labels.At(v))
+			apart.Set(v, uint32(f.K+1)+labels.At(v))
 		}
 	}
 	average := float64(info.VertexWeight) / float64(max(1, n))
-	o := semiext.ClusterOptions{Seed: f.seedFor(st, clusterSeed), Rounds: f.clusterRounds, Within: apart, Wanted: n/2 + f.k, Persist: true}
-	o.MaxWeight = max(1, min(int64(irregularGrowth*average), min(f.limit, info.VertexWeight/batchParts)/fennelClusters))
+	o := semiext.ClusterOptions{Seed: f.seedFor(st, clusterSeed), Rounds: f.clusterRounds, Within: apart, Wanted: n/2 + f.K, Persist: true}
+	o.MaxWeight = max(1, min(int64(irregularGrowth*average), min(f.Limit, info.VertexWeight/batchParts)/fennelClusters))
 	clusters, err := semiext.Cluster(f.ctx, f.ws, a, st.Graph, o)
-	if err != nil || clusters.Count-f.k >= n-n/10 {
+	if err != nil || clusters.Count-f.K >= n-n/10 {
 		a.Free()
 		return nil, err
 	}
@@ -90,32 +90,32 @@ func (f *fennel) coarsen(st stage, labels diskgraph.Labels) (*multilevel.Level, 
 
 // fill returns how full a block would be with more of the first weight, from 0 to about 1.
 func (f *fennel) fill(block uint32, more int64) float64 {
-	at := int(block) * f.width()
+	at := int(block) * f.Width()
 	return float64(f.Weights[at]+more) / float64(max(1, f.Limits[at]))
 }
 
 // sweep moves each vertex to the block with room that is best for the objective, among its
 // neighbours' and the emptiest. One that fits nowhere goes to the emptiest.
 func (f *fennel) sweep(g diskgraph.Graph, labels diskgraph.Labels) (moved int, err error) {
-	a, k := f.ws.NewArena(), uint32(f.k)
+	a, k := f.ws.NewArena(), uint32(f.K)
 	defer a.Free()
 	weights, err := semiext.LoadWeights(a, g)
 	if err != nil {
 		return 0, err
 	}
-	sums, emptiest := rating.NewSums(extmem.Make[int64](a, f.k+1), extmem.Make[uint32](a, f.k+2)), heap.New(extmem.Make[uint32](a, f.k))
+	sums, emptiest := rating.NewSums(extmem.Make[int64](a, f.K+1), extmem.Make[uint32](a, f.K+2)), heap.New(extmem.Make[uint32](a, f.K))
 	load := func(block uint32, weights []int64, sign int64) {
 		fullest := 0.0
 		for c, weight := range weights {
 			at := int(block)*len(weights) + c
-			if f.Weights[at] += sign * weight; c >= f.first() {
+			if f.Weights[at] += sign * weight; c >= f.First() {
 				fullest = max(fullest, float64(f.Weights[at])/float64(max(1, f.Limits[at])))
 			}
 		}
 		emptiest.Set(block, -int64(math.Float64bits(fullest)))
 	}
 	for block := range k {
-		load(block, make([]int64, f.width()), 0)
+		load(block, make([]int64, f.Width()), 0)
 	}
 	var around []uint32
 	visit := func(c *diskgraph.Chunk) {
@@ -154,11 +154,11 @@ func (f *fennel) choose(sums *rating.Sums, weights []int64, from, emptiest uint3
 		return float64(sums.Of(block)) - float64(price*math.Sqrt(f.fill(block, more)))
 	}
 	to, best := emptiest, math.Inf(-1)
-	if int(from) < f.k {
+	if int(from) < f.K {
 		to, best = from, value(from, -weights[0]/2)
 	}
 	try := func(block uint32) {
-		if int(block) < f.k && block != from && float64(sums.Of(block)) > best {
+		if int(block) < f.K && block != from && float64(sums.Of(block)) > best {
 			if x := value(block, weights[0]/2); x > best && f.Admits(weights, block, block) {
 				to, best = block, x
 			}
@@ -179,12 +179,12 @@ func (f *fennel) polish(a *extmem.Arena, st stage, labels diskgraph.Labels) erro
 	n := labels.Len()
 	p := semiext.Partition{Labels: labels, Loads: f.Loads, Border: extmem.Make[uint64](a, bitset.Words(n)), Pinned: extmem.Make[uint64](a, bitset.Words(n))}
 	bitset.Set(p.Border).Fill(n)
-	for v := n - f.k; v < n; v++ {
+	for v := n - f.K; v < n; v++ {
 		bitset.Set(p.Pinned).Add(uint32(v))
 	}
 	if !f.again && f.Overload() == 0 {
 		p.Limits = extmem.Clone(a, f.Limits)
-		share := polishSlack * float64(st.Info().VertexWeight) / float64(max(1, f.totals[0]))
+		share := polishSlack * float64(st.Info().VertexWeight) / float64(max(1, f.Totals[0]))
 		for at, limit := range p.Limits {
 			p.Limits[at] = min(limit, f.Weights[at]+1+int64(share*float64(limit)))
 		}

@@ -2,7 +2,6 @@ package partition
 
 import (
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -13,7 +12,7 @@ func (r run) finish(st stage, s *solution) (err error) {
 		return nil
 	}
 	if s.Overload() > 0 {
-		err = r.insist(st, s)
+		err = r.balanceHard(st, s)
 	}
 	if r.objective == algorithms.Volume && err == nil && !r.hurry() {
 		err = r.lowerVolume(st, s)
@@ -41,12 +40,12 @@ func (r run) finish(st stage, s *solution) (err error) {
 // partingShares are what successive attempts to part blocks may add to the cut.
 var partingShares = [...]float64{0.02, 0.06, 0.15}
 
-// insist balances what the rebalancer cannot, as far as it can.
-func (r run) insist(st stage, s *solution) error {
-	g, ok := st.Graph.(*diskgraph.CSR)
+// balanceHard balances what the rebalancer cannot, as far as it can.
+func (r run) balanceHard(st stage, s *solution) error {
+	g := st.RandomAccess()
 	if r.packable(st) {
 		return r.repack(st, s)
-	} else if !ok {
+	} else if g == nil {
 		return nil
 	}
 	return r.attempt(s, func(s *solution) error {
@@ -65,7 +64,7 @@ func (r run) assess(st stage, s *solution) error {
 	var pieces []uint32
 	if r.contiguous {
 		var err error
-		if pieces, err = semiext.Pieces(r.ctx, r.ws, a, st.Graph, s.Labels, r.k); err != nil {
+		if pieces, err = semiext.Pieces(r.ctx, r.ws, a, st.Graph, s.Labels, r.K); err != nil {
 			return err
 		}
 	} else {
@@ -80,7 +79,7 @@ func (r run) assess(st stage, s *solution) error {
 		}
 	}
 	if r.objective == algorithms.Volume {
-		m, err := semiext.Measure(r.ctx, r.ws, st.Graph, s.Labels, r.k)
+		m, err := semiext.Measure(r.ctx, r.ws, st.Graph, s.Labels, r.K)
 		if err != nil {
 			return err
 		}
@@ -93,7 +92,7 @@ func (r run) assess(st stage, s *solution) error {
 		return nil
 	}
 	// One neighbour in ten is worth a tenth of the cut.
-	most, _, all, err := connectionsOf(r.ctx, r.ws, st.Graph, s.Labels, r.k)
-	s.cost *= float64(most) + float64(all)/float64(r.k)
+	most, _, all, err := connectionsOf(r.ctx, r.ws, st.Graph, s.Labels, r.K)
+	s.cost *= float64(most) + float64(all)/float64(r.K)
 	return err
 }

@@ -37,7 +37,7 @@ func group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 		if group == algorithms.None || o.Fixed == nil || o.Fixed[v] == algorithms.None {
 			continue
 		} else if u := pins[group]; u > 0 && o.Fixed[u-1] != o.Fixed[v] {
-			return nil, impossible("%s and %s must be together, but are fixed to blocks %d and %d", vertexName(g, u-1), vertexName(g, uint32(v)), o.Fixed[u-1], o.Fixed[v])
+			return nil, Impossible("%s and %s must be together, but are fixed to blocks %d and %d", VertexName(g, u-1), VertexName(g, uint32(v)), o.Fixed[u-1], o.Fixed[v])
 		}
 		pins[group] = uint32(v) + 1
 	}
@@ -89,10 +89,10 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 	if len(split) == 0 {
 		return false, nil
 	}
-	csr, ok := g.(*diskgraph.CSR)
-	if !ok {
+	csr := g.RandomAccess()
+	if csr == nil {
 		return false, fmt.Errorf("%s and %s must be in one connected block, and only memory mode can find a path between them; raise the memory, or group a path too",
-			vertexName(g, names[split[0]]), vertexName(g, split[0]))
+			VertexName(g, names[split[0]]), VertexName(g, split[0]))
 	}
 	taken := extmem.Make[uint8](a, n)
 	for v, name := range names {
@@ -120,7 +120,7 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 		}
 		for _, v := range split[:members] {
 			if parents[v] == 0 && !o.BestEffort {
-				return true, fmt.Errorf("%w: %s and %s must be in one connected block, but no path between them is free", algorithms.ErrNotFound, vertexName(g, name), vertexName(g, v))
+				return true, fmt.Errorf("%w: %s and %s must be in one connected block, but no path between them is free", algorithms.ErrNotFound, VertexName(g, name), VertexName(g, v))
 			}
 			for u := parents[v]; u > 0 && taken[u-1] == 0; u = parents[u-1] {
 				names[u-1], taken[u-1] = name, 1
@@ -138,7 +138,7 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 func (gr *grouping) name(g diskgraph.Graph, group uint32) string {
 	first := slices.Index(gr.Of, group)
 	if slices.Contains(gr.Of[first+1:], group) {
-		return "the group of " + vertexName(g, uint32(first))
+		return "the group of " + VertexName(g, uint32(first))
 	}
-	return vertexName(g, uint32(first))
+	return VertexName(g, uint32(first))
 }

@@ -16,16 +16,16 @@ import (
 // grow grows all blocks at once from their pins, or from random vertices. The block
 // that is least full takes the free neighbour that is tied most to those that are taken.
 func (r run) grow(st stage, g *diskgraph.CSR) (*solution, error) {
-	a, n, free := r.ws.NewArena(), g.Len(), uint32(r.k)
+	a, n, free := r.ws.NewArena(), g.Len(), uint32(r.K)
 	defer a.Free()
-	labels, weights, random := diskgraph.MakeLabels(a, n, r.k+1), semiext.WeightsOf(g), hashing.Stream(r.seedFor(st, splitSeed))
-	places, owners, loads := extmem.Make[uint32](a, n), extmem.Make[uint32](a, n), extmem.Make[int64](a, r.k)
-	fronts, turns := slices.Repeat([]heap.Max{heap.New(places)}, r.k), heap.New(extmem.Make[uint32](a, r.k))
-	ties, sums := extmem.Make[int64](a, n), rating.NewSums(extmem.Make[int64](a, r.k+1), extmem.Make[uint32](a, r.k+2))
+	labels, weights, random := diskgraph.MakeLabels(a, n, r.K+1), semiext.WeightsOf(g), hashing.Stream(r.seedFor(st, splitSeed))
+	places, owners, loads := extmem.Make[uint32](a, n), extmem.Make[uint32](a, n), extmem.Make[int64](a, r.K)
+	fronts, turns := slices.Repeat([]heap.Max{heap.New(places)}, r.K), heap.New(extmem.Make[uint32](a, r.K))
+	ties, sums := extmem.Make[int64](a, n), rating.NewSums(extmem.Make[int64](a, r.K+1), extmem.Make[uint32](a, r.K+2))
 	take := func(v, block uint32) {
 		labels.Set(v, block)
 		loads[block] += weights.First(v)
-		turns.Set(block, -int64(math.Float64bits(float64(loads[block])/(r.span(int(block), 1, 0).target+1))))
+		turns.Set(block, -int64(math.Float64bits(float64(loads[block])/(r.Span(int(block), 1, 0).Target+1))))
 		targets, arcWeights := g.Arcs(v)
 		for i, t := range targets {
 			if labels.At(t) == free {
@@ -72,7 +72,7 @@ func (r run) grow(st stage, g *diskgraph.CSR) (*solution, error) {
 		fronts[block].Pop()
 		quotient.Connect(&sums, g, &labels, v)
 		for _, other := range sums.Labels() {
-			if other != free && sums.Of(other) > sums.Of(block) && loads[other]+weights.First(v) <= r.limits[int(other)*r.width()] {
+			if other != free && sums.Of(other) > sums.Of(block) && loads[other]+weights.First(v) <= r.Limits[int(other)*r.Width()] {
 				block = other
 			}
 		}

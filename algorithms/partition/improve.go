@@ -25,7 +25,7 @@ func (r run) solveWell(st stage) (*solution, error) {
 	}
 	// Small blocks are split on the finest levels, and have had no coarse moves yet.
 	cycles := r.cycles
-	if r.combine && st.Info().Vertices < maxShrink*r.k*r.blockVertices && inMemory(st.Graph) && r.tries(st) == 1 {
+	if r.combine && st.Info().Vertices < maxShrink*r.K*r.blockVertices && inMemory(st.Graph) && r.tries(st) == 1 {
 		cycles = max(1, cycles)
 	}
 	return s, r.cycle(st, s, cycles)
@@ -35,15 +35,15 @@ func (r run) solveWell(st stage) (*solution, error) {
 // A thorough one solves groups of blocks afresh before each.
 func (r run) cycle(st stage, s *solution, cycles int) (err error) {
 	if r.thorough && inMemory(st.Graph) {
-		cycles = max(cycles, min(r.maxCycles, st.Info().Vertices/2, int(cycleSpare*r.spare/r.work(st.Info()))))
+		cycles = max(cycles, min(r.maxCycles, st.Info().Vertices/2, int(cycleSpare*r.trySpare/r.work(st.Info()))))
 	}
-	for i := 0; i < cycles && r.k > 1 && (s.Cut > 0 || s.Overload() > 0) && !r.hurry() && err == nil; i++ {
+	for i := 0; i < cycles && r.K > 1 && (s.Cut > 0 || s.Overload() > 0) && !r.hurry() && err == nil; i++ {
 		r.seed = hashing.Mix(r.seed + 1)
 		turn := r.vary(st, i)
 		if r.thorough {
 			turn.splitSpare /= float64(cycles)
 			err = turn.attempt(s, func(s *solution) error {
-				if err := turn.regroup(st, s, 2+i%min(maxGroup, max(1, r.k-2))); err != nil {
+				if err := turn.regroup(st, s, 2+i%min(maxGroup, max(1, r.K-2))); err != nil {
 					return err
 				}
 				return turn.judge(st, s)
@@ -104,7 +104,7 @@ const maxRetries, retryWork = 8, 1e7
 // retry replaces a solution that breaks a constraint, if it can.
 func (r run) retry(st stage, s *solution, name func(uint32) string) error {
 	retries := min(maxRetries, 1+int(retryWork/r.work(st.Info())))
-	r.spare /= float64(retries)
+	r.trySpare /= float64(retries)
 	for i := 0; i < retries && !s.feasible() && !r.proven.Load() && !r.hurry(); i++ {
 		r.seed = hashing.Mix(r.seed + 1)
 		if err := s.challenge(r.solveAfresh(st, name)); err != nil {

@@ -35,11 +35,11 @@ func (r run) launch(o *memetic.Options, st stage) (stop func(), err error) {
 		return func() {}, nil
 	}
 	var data bytes.Buffer
-	c := instance{r.names, r.totals, r.evens, r.limits, r.floors, r.scales, r.targetsBefore, r.k, st.depth, r.uniform, r.regular, r.imbalance, r.limit}
+	c := instance{r.Names, r.Totals, r.Evens, r.Limits, r.Floors, r.Scales, r.TargetsBefore, r.K, st.depth, r.Uniform, r.regular, r.Imbalance, r.Limit}
 	if err := gob.NewEncoder(&data).Encode(c); err != nil {
 		return nil, err
 	}
-	return o.Launch(r.ctx, st.Graph.(*diskgraph.CSR), Problem, data.Bytes())
+	return o.Launch(r.ctx, st.RandomAccess(), Problem, data.Bytes())
 }
 
 // Island is the algorithms.IslandFunc of the search that Run makes with a time limit in the mode External.
@@ -49,7 +49,7 @@ func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algor
 		return err
 	}
 	j := &job{mode: algorithms.Auto, objective: algorithms.Cut, deadline: algorithms.Deadline{At: v.Deadline}, migration: h, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}
-	j.bounds = &bounds{weighing{c.Names, c.Totals, c.Scales, 0}, c.K, c.Evens, c.Limits, c.Floors, c.TargetsBefore, c.Uniform, c.Imbalance, c.Limit}
+	j.Bounds = &Bounds{Weighing{c.Names, c.Totals, c.Scales, 0}, c.K, c.Evens, c.Limits, c.Floors, c.TargetsBefore, c.Uniform, c.Imbalance, c.Limit}
 	r, st, began := newRun(ctx, ws, j, g.Info(), algorithms.Fast, v.Seed), stage{Graph: g, depth: c.Depth, blocks: c.K}, time.Now()
 	j.regular = c.Regular
 	founder, err := r.solve(st)
@@ -69,7 +69,7 @@ func (b breeder) decode(t memetic.Turn, data []byte) (*solution, error) {
 	r, _ := b.begin(t)
 	a := r.ws.NewArena()
 	defer a.Free()
-	labels := diskgraph.MakeLabels(a, b.Info().Vertices, r.k)
+	labels := diskgraph.MakeLabels(a, b.Info().Vertices, r.K)
 	if copy(labels.Bytes(), data); len(data) != len(labels.Bytes()) {
 		return nil, fmt.Errorf("%w: an island has sent %d bytes of them", algorithms.ErrLabels, len(data))
 	}

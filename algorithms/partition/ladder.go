@@ -7,18 +7,18 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A ladder is coarser levels that all keep one solution. Unlike those of solve they
+// A hierarchy is coarser levels that all keep one solution. Unlike those of solve they
 // last, so that several solutions can be carried down.
-type ladder struct {
+type hierarchy struct {
 	arena  *extmem.Arena
 	stages []stage // the start of each but the first is the ladder's
-	levels []*multilevel.Level
+	levels []*multilevel.Contraction
 }
 
-// climb coarsens a level on disk until one is in memory, or coarsen returns no more.
+// buildHierarchy coarsens a level on disk until one is in memory, or coarsen returns no more.
 // The ladder must be closed, even after an error.
-func (r run) climb(st stage, s *solution, coarsen func(stage) (*multilevel.Level, error)) (*ladder, error) {
-	l := &ladder{arena: r.ws.NewArena()}
+func (r run) buildHierarchy(st stage, s *solution, coarsen func(stage) (*multilevel.Contraction, error)) (*hierarchy, error) {
+	l := &hierarchy{arena: r.ws.NewArena()}
 	st.start, st.within = s, r.apart(l.arena, st, s.Labels)
 	for l.stages = []stage{st}; !inMemory(st.Graph); {
 		level, err := coarsen(st)
@@ -33,11 +33,11 @@ func (r run) climb(st stage, s *solution, coarsen func(stage) (*multilevel.Level
 	return l, nil
 }
 
-func (l *ladder) top() stage { return l.stages[len(l.stages)-1] }
+func (l *hierarchy) top() stage { return l.stages[len(l.stages)-1] }
 
-// descend returns the solution of the first level that one of the top gives, with the
+// uncoarsen returns the solution of the first level that one of the top gives, with the
 // step applied on each level on the way. The ladder has at least one level.
-func (r run) descend(l *ladder, top *solution, step func(stage, *solution) error) (s *solution, err error) {
+func (r run) uncoarsen(l *hierarchy, top *solution, step func(stage, *solution) error) (s *solution, err error) {
 	coarse := top
 	for i, level := range slices.Backward(l.levels) {
 		s, err = r.project(l.stages[i], level, coarse)
@@ -55,7 +55,7 @@ func (r run) descend(l *ladder, top *solution, step func(stage, *solution) error
 	return s, nil
 }
 
-func (l *ladder) close() {
+func (l *hierarchy) close() {
 	for i, level := range l.levels {
 		l.stages[i+1].start.free()
 		level.Close()

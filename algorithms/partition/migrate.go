@@ -12,9 +12,9 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// A migration is a run that starts from old labels, and minds the weight that leaves its
+// A repartitioner is a run that starts from old labels, and minds the weight that leaves its
 // old block.
-type migration struct {
+type repartitioner struct {
 	run
 	stage
 	// home has the old block of each vertex, or k if it has none that still exists.
@@ -26,10 +26,10 @@ type migration struct {
 }
 
 // away returns the weight that has left home.
-func (m *migration) away(s *solution) (weight int64, err error) {
-	err = weighRanges(m.Graph, m.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+func (m *repartitioner) away(s *solution) (weight int64, err error) {
+	err = WeighRanges(m.Graph, m.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
-			if home := m.home.At(v); home != s.Labels.At(v) && int(home) < m.k {
+			if home := m.home.At(v); home != s.Labels.At(v) && int(home) < m.K {
 				weight += weigh(v)
 			}
 		}
@@ -42,10 +42,10 @@ const settlingPasses = 4
 
 // settle returns the solution in which all are at home. The others join the block with room
 // that they have most edges to, or else the one with most room.
-func (m *migration) settle() (*solution, error) {
-	a, n, k := m.ws.NewArena(), m.home.Len(), uint32(m.k)
+func (m *repartitioner) settle() (*solution, error) {
+	a, n, k := m.ws.NewArena(), m.home.Len(), uint32(m.K)
 	defer a.Free()
-	p := semiext.Partition{Labels: m.home.Clone(a), Loads: semiext.Loads{Weights: make([]int64, (m.k+1)*m.width()), Scales: m.scales}}
+	p := semiext.Partition{Labels: m.home.Clone(a), Loads: semiext.Loads{Weights: make([]int64, (m.K+1)*m.Width()), Scales: m.Scales}}
 	homeless := bitset.Set(extmem.Make[uint64](a, bitset.Words(n)))
 	for v := range uint32(n) {
 		if m.pinned != nil && m.pinned.Has(v) {
@@ -57,7 +57,7 @@ func (m *migration) settle() (*solution, error) {
 	if homeless.Count() == 0 {
 		return m.arrive(p.Labels)
 	}
-	p.Limits = append(slices.Clone(m.limits), make([]int64, m.width())...)
+	p.Limits = append(slices.Clone(m.Limits), make([]int64, m.Width())...)
 	err := p.Weigh(m.Graph)
 	roomiest := uint32(0)
 	for pass := 0; pass <= settlingPasses && err == nil; pass++ {
@@ -87,7 +87,7 @@ func (m *migration) settle() (*solution, error) {
 }
 
 // arrive returns the solution with the first labels, and notes who is restless under them.
-func (m *migration) arrive(labels diskgraph.Labels) (*solution, error) {
+func (m *repartitioner) arrive(labels diskgraph.Labels) (*solution, error) {
 	s := m.labelled(m.stage, labels.At)
 	if err := s.Weigh(m.Graph); err != nil {
 		return s, err
@@ -95,9 +95,9 @@ func (m *migration) arrive(labels diskgraph.Labels) (*solution, error) {
 	return s, s.SurveyRestless(m.ctx, m.ws, m.Graph, m.restless)
 }
 
-func (m *migration) roomiest(l *semiext.Loads) (best uint32) {
-	room := func(block uint32) int64 { return l.Limits[int(block)*m.width()] - l.Weights[int(block)*m.width()] }
-	for block := range uint32(m.k) {
+func (m *repartitioner) roomiest(l *semiext.Loads) (best uint32) {
+	room := func(block uint32) int64 { return l.Limits[int(block)*m.Width()] - l.Weights[int(block)*m.Width()] }
+	for block := range uint32(m.K) {
 		if room(block) > room(best) {
 			best = block
 		}
@@ -107,7 +107,7 @@ func (m *migration) roomiest(l *semiext.Loads) (best uint32) {
 
 // sweep passes visit the vertices of a set, one after another, each with some of its
 // neighbours, its edges' weight to each label, and its own weights.
-func (m *migration) sweep(labels diskgraph.Labels, set bitset.Set, visit func(v uint32, targets []uint32, sums *rating.Sums, weights []int64)) error {
+func (m *repartitioner) sweep(labels diskgraph.Labels, set bitset.Set, visit func(v uint32, targets []uint32, sums *rating.Sums, weights []int64)) error {
 	a, s := m.ws.NewArena(), diskgraph.NewScanner(m.ctx, m.ws, m.Graph)
 	defer a.Free()
 	defer s.Close()
@@ -115,7 +115,7 @@ func (m *migration) sweep(labels diskgraph.Labels, set bitset.Set, visit func(v 
 	if err != nil {
 		return err
 	}
-	sums := rating.NewSums(extmem.Make[int64](a, m.k+1), extmem.Make[uint32](a, m.k+2))
+	sums := rating.NewSums(extmem.Make[int64](a, m.K+1), extmem.Make[uint32](a, m.K+2))
 	var vertices, around []uint32
 	return m.ws.Limited(1).For(m.ctx, s.Spans(), func(_, span int) error {
 		lo, hi := s.Span(span)
@@ -140,13 +140,13 @@ const walkPasses = 3
 // walk makes the single moves, from the given vertices on, that lower the cut plus a price for
 // each unit of weight that is away, and keep the bounds and the budget. A vertex also goes home
 // for nothing. It stops returning vertices once only enough is away, and returns what is.
-func (m *migration) walk(s *solution, active bitset.Set, price float64, away, enough int64) (_ int64, err error) {
+func (m *repartitioner) walk(s *solution, active bitset.Set, price float64, away, enough int64) (_ int64, err error) {
 	a := m.ws.NewArena()
 	defer a.Free()
 	active, next := extmem.Clone(a, active), bitset.Set(extmem.Make[uint64](a, len(active)))
 	for pass := 0; pass < walkPasses && err == nil; pass++ {
 		err = m.sweep(s.Labels, active, func(v uint32, targets []uint32, sums *rating.Sums, weights []int64) {
-			from, home, weight := s.Labels.At(v), m.home.At(v), weights[m.first()]
+			from, home, weight := s.Labels.At(v), m.home.At(v), weights[m.First()]
 			to, change, best := from, int64(0), 0.0
 			try := func(block uint32) {
 				var more int64
@@ -163,13 +163,13 @@ func (m *migration) walk(s *solution, active bitset.Set, price float64, away, en
 					to, change, best = block, more, gain
 				}
 			}
-			if int(home) < m.k {
+			if int(home) < m.K {
 				try(home)
 			}
 			for _, block := range sums.Labels() {
 				try(block)
 			}
-			if to == from || !s.Movable(v) || s.Weights[int(from)*m.width()] <= weights[0] {
+			if to == from || !s.Movable(v) || s.Weights[int(from)*m.Width()] <= weights[0] {
 				return
 			}
 			s.Move(v, to, weights)
@@ -191,13 +191,13 @@ func (m *migration) walk(s *solution, active bitset.Set, price float64, away, en
 const priceSteps = 8
 
 // topPrice is a price at which few moves pay: an average vertex's edges for its weight.
-func (m *migration) topPrice() float64 {
-	return float64(m.Info().ArcWeight) / float64(max(1, m.totals[m.first()]))
+func (m *repartitioner) topPrice() float64 {
+	return float64(m.Info().ArcWeight) / float64(max(1, m.Totals[m.First()]))
 }
 
 // mend balances a solution that has the settled labels, and then makes the single moves that pay, the best first if the
 // budget may run out. It moves little, and reads the graph about once.
-func (m *migration) mend(s *solution, settled diskgraph.Labels) error {
+func (m *repartitioner) mend(s *solution, settled diskgraph.Labels) error {
 	if s.Overload() > 0 {
 		if err := m.rebalance(m.stage, s); err != nil {
 			return err
@@ -223,14 +223,14 @@ func (m *migration) mend(s *solution, settled diskgraph.Labels) error {
 
 // trim sends vertices home: those that gain nothing elsewhere and then, while too much is away,
 // those that lose least. It reports whether the budget is kept.
-func (m *migration) trim(s *solution) (bool, error) {
+func (m *repartitioner) trim(s *solution) (bool, error) {
 	a := m.ws.NewArena()
 	defer a.Free()
 	guests := bitset.Set(extmem.Make[uint64](a, len(s.Border)))
 	away, err := m.away(s)
 	for step := -1; step < priceSteps+2 && (step < 0 || away > m.budget) && err == nil; step++ {
 		for v := range uint32(m.home.Len()) {
-			if home := m.home.At(v); int(home) < m.k && home != s.Labels.At(v) {
+			if home := m.home.At(v); int(home) < m.K && home != s.Labels.At(v) {
 				guests.Add(v)
 			}
 		}

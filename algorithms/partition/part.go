@@ -11,10 +11,10 @@ import (
 // part returns the run and the stage for a subgraph that is to be shared among some
 // blocks, in ascending order. Its vertices are the given ones of a stage.
 func (r run) part(a *extmem.Arena, st stage, sub diskgraph.Graph, vertices, blocks []uint32) (run, stage, error) {
-	totals, err := totalsOf(sub)
+	totals, err := TotalsOf(sub)
 	j := *r.job
-	j.bounds = r.subset(a, blocks, totals)
-	whole := r.k
+	j.Bounds = r.Subset(a, blocks, totals)
+	whole := r.K
 	r.job, r.ctx, r.slackDepth = &j, progress.With(r.ctx, nil), 0
 	piece := stage{Graph: sub, finest: st.finest, blocks: len(blocks)}
 	if st.pinned != nil {

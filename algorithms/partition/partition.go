@@ -41,14 +41,14 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	defer scratch.Free()
 	degrees := &diskgraph.Degrees{}
 	defer degrees.Close()
-	view, w, err := weigh(ctx, ws, degrees, placed, o)
+	view, w, err := Weigh(ctx, ws, degrees, placed, o)
 	if view != nil && view != placed {
 		defer view.Close()
 	}
 	if err != nil {
 		return nil, err
 	}
-	request := request{Options: o, weighing: w, graph: view, start: start}
+	request := request{Options: o, Weighing: w, graph: view, start: start}
 	if request.given = view; o.Objective == algorithms.Volume {
 		if request.graph, err = forVolume(ctx, ws, scratch, view); err != nil {
 			return nil, err
@@ -56,13 +56,13 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 		defer request.graph.Close()
 	}
 	if o.K > 0 {
-		return request.serve(ctx, ws, a)
+		return request.run(ctx, ws, a)
 	}
 	// The fewest blocks that have room may be too few to pack the vertices, or to be connected.
 	request.searching = true
-	request.K = max(1, Count(o.Fixed), int(min(ceilDiv(w.totals[w.first()], o.MaxBlockWeight), int64(g.Info().Vertices))))
+	request.K = max(1, Count(o.Fixed), int(min(ceilDiv(w.Totals[w.First()], o.MaxBlockWeight), int64(g.Info().Vertices))))
 	for step := 1; ; step += 1 + step/2 {
-		result, err := request.serve(ctx, ws, a)
+		result, err := request.run(ctx, ws, a)
 		if !errors.Is(err, algorithms.ErrImpossible) && !errors.Is(err, algorithms.ErrNotFound) || request.K == g.Info().Vertices || !request.moreBlocksHelp {
 			return result, err
 		}
@@ -77,7 +77,7 @@ func checkBlocks(g diskgraph.Graph, o Options) error {
 	}
 	for v, block := range o.Fixed {
 		if o.K > 0 && block != algorithms.None && int(block) >= o.K {
-			return fmt.Errorf("%w: %s is fixed to block %d, but the blocks are 0 to %d", algorithms.ErrLabels, vertexName(g, uint32(v)), block, o.K-1)
+			return fmt.Errorf("%w: %s is fixed to block %d, but the blocks are 0 to %d", algorithms.ErrLabels, VertexName(g, uint32(v)), block, o.K-1)
 		}
 	}
 	return nil
@@ -85,7 +85,7 @@ func checkBlocks(g diskgraph.Graph, o Options) error {
 
 // A job is what all parts of a run share.
 type job struct {
-	*bounds
+	*Bounds
 	mode                                   algorithms.Mode
 	objective                              algorithms.Objective
 	contiguous, minConnections, bestEffort bool
@@ -121,12 +121,12 @@ func (j *job) hurry() bool {
 func newRun(ctx context.Context, ws *extmem.Workspace, j *job, info diskgraph.Info, preset algorithms.Preset, seed uint64) run {
 	j.regular = multilevel.Regular(info)
 	r := run{job: j, effort: effortOf(preset), ctx: ctx, ws: ws, seed: seed}
-	r.spare, r.splitSpare = r.spareWork+float64(r.spareShare*r.work(info)), r.splitWork+float64(r.spareShare*scanWork(info))
+	r.trySpare, r.splitSpare = r.spareWork+float64(r.spareShare*r.work(info)), r.splitWork+float64(r.spareShare*scanWork(info))
 	return r
 }
 
 func inMemory(g diskgraph.Graph) bool {
-	_, ok := g.(*diskgraph.CSR)
+	ok := g.RandomAccess() != nil
 	return ok
 }
 

@@ -19,7 +19,7 @@ const pinnedVertices = 40
 func (r run) pin(a *extmem.Arena, st *stage, pins diskgraph.Labels) {
 	pinned := bitset.Set(extmem.Make[uint64](a, bitset.Words(pins.Len())))
 	for v := range uint32(pins.Len()) {
-		if int(pins.At(v)) < r.k {
+		if int(pins.At(v)) < r.K {
 			pinned.Add(v)
 		}
 	}
@@ -35,7 +35,7 @@ func (r run) startPinned(st stage) (*solution, error) {
 	if err == nil {
 		err = r.refine(st, s)
 	}
-	if g, ok := st.Graph.(*diskgraph.CSR); ok && err == nil {
+	if g := st.RandomAccess(); g != nil && err == nil {
 		grown, failure := r.grow(st, g)
 		if failure == nil {
 			failure = r.refine(st, grown)
@@ -49,7 +49,7 @@ func (r run) startPinned(st stage) (*solution, error) {
 // pins that have most edges into it.
 func (r run) renameFree(st stage) (*solution, error) {
 	r.growing = false
-	free, err := r.solve(stage{Graph: st.Graph, depth: st.depth, finest: st.finest, blocks: r.k, mark: unmarked})
+	free, err := r.solve(stage{Graph: st.Graph, depth: st.depth, finest: st.finest, blocks: r.K, mark: unmarked})
 	if err != nil {
 		return nil, err
 	}
@@ -69,11 +69,11 @@ func (r run) renameFree(st stage) (*solution, error) {
 		return nil, err
 	}
 	// Names are swapped, and only between blocks with the same bounds.
-	names, holders, settled := make([]uint32, r.k), make([]uint32, r.k), make([]bool, r.k)
+	names, holders, settled := make([]uint32, r.K), make([]uint32, r.K), make([]bool, r.K)
 	for block := range names {
 		names[block], holders[block] = uint32(block), uint32(block)
 	}
-	limitsOf := func(block uint32) []int64 { return r.limits[int(block)*r.width():][:r.width()] }
+	limitsOf := func(block uint32) []int64 { return r.Limits[int(block)*r.Width():][:r.Width()] }
 	for _, tie := range slices.SortedFunc(maps.Keys(ties), func(a, b [2]uint32) int { return cmp.Or(cmp.Compare(ties[b], ties[a]), slices.Compare(a[:], b[:])) }) {
 		if block, name := tie[0], tie[1]; !settled[name] && !settled[names[block]] && slices.Equal(limitsOf(block), limitsOf(name)) {
 			other, old := holders[name], names[block]

@@ -11,7 +11,6 @@ import (
 
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
@@ -45,10 +44,10 @@ func TestPerfectBalanceOfAGrid(t *testing.T) {
 func testRun(t *testing.T, p *fixture.Plain, threads int, o Options) (run, stage) {
 	ws := fixture.Workspace(t, threads, 0)
 	g := p.Build(t, ws, false)
-	b, err := newBounds(ws.NewArena(), weighing{names: []string{"weight"}, totals: []int64{g.Info().VertexWeight}}, o)
+	b, err := NewBounds(ws.NewArena(), Weighing{Names: []string{"weight"}, Totals: []int64{g.Info().VertexWeight}}, o)
 	fixture.Must(t, err)
-	r := newRun(t.Context(), ws, &job{bounds: b, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}, g.Info(), o.Preset, o.Seed)
-	r.spare, r.splitSpare = 0, 0
+	r := newRun(t.Context(), ws, &job{Bounds: b, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}, g.Info(), o.Preset, o.Seed)
+	r.trySpare, r.splitSpare = 0, 0
 	return r, stage{Graph: g, finest: true, blocks: o.K}
 }
 
@@ -57,7 +56,7 @@ func TestStrongOnAnyThreads(t *testing.T) {
 		var first []uint32
 		for _, threads := range []int{1, 2, 7} {
 			r, st := testRun(t, p, threads, Options{K: 11, Preset: algorithms.Strong, Imbalance: 0.005})
-			r.spare = 4.5 * r.work(st.Info())
+			r.trySpare = 4.5 * r.work(st.Info())
 			s, err := r.solveAfresh(st, nil)
 			fixture.Must(t, err)
 			labels := fixture.Slice(s.Labels)
@@ -74,10 +73,10 @@ func TestChildIsNeverWorseThanItsBetterParent(t *testing.T) {
 	for seed := range uint64(24) {
 		p := fixture.Random(seed, 400+100*int(seed), 6, seed%3 == 0)
 		r, st := testRun(t, p, 1, Options{K: 2 + int(seed%9), Preset: breeding})
-		b := breeder{run: r, stage: st, graph: st.Graph.(*diskgraph.CSR)}
+		b := breeder{run: r, stage: st, graph: st.RandomAccess()}
 		made := func(s *solution, err error) *solution {
 			fixture.Must(t, err)
-			if cut, weights := p.Cut(fixture.Slice(s.Labels), r.k); cut != s.Cut || !slices.Equal(weights, s.Weights) {
+			if cut, weights := p.Cut(fixture.Slice(s.Labels), r.K); cut != s.Cut || !slices.Equal(weights, s.Weights) {
 				t.Fatalf("seed %d: the cut is %d, said to be %d", seed, cut, s.Cut)
 			}
 			return s

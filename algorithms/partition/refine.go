@@ -21,8 +21,8 @@ func (r run) refine(st stage, s *solution) error {
 	if r.hurry() {
 		return r.rebalance(st, s)
 	}
-	g, ok := st.Graph.(*diskgraph.CSR)
-	if ok && r.regular && r.tight(g.Info()) && s.Overload() > 0 {
+	g := st.RandomAccess()
+	if g != nil && r.regular && r.tight(g.Info()) && s.Overload() > 0 {
 		if err := r.diffuse(st, g, s); err != nil {
 			return err
 		}
@@ -30,7 +30,7 @@ func (r run) refine(st stage, s *solution) error {
 	if err := r.checked(st, s, semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, r.jetOptions(st))); err != nil {
 		return err
 	}
-	if !ok || s.Cut == 0 {
+	if g == nil || s.Cut == 0 {
 		return nil
 	}
 	r.begin("search", st, 0)
@@ -131,7 +131,7 @@ const (
 )
 
 func (r run) tight(info diskgraph.Info) bool {
-	return r.imbalance < max(tightImbalance, tightVertices*float64(r.k)/float64(info.Vertices))
+	return r.Imbalance < max(tightImbalance, tightVertices*float64(r.K)/float64(info.Vertices))
 }
 
 func (r run) searchCycles(st stage, g *diskgraph.CSR, s *solution) error {

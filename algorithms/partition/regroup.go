@@ -15,8 +15,8 @@ import (
 // each group afresh. The more blocks there are, the likelier it is that this improves
 // some, where a whole new solution would be worse in others.
 func (r run) regroup(st stage, s *solution, size int) error {
-	g, ok := st.Graph.(*diskgraph.CSR)
-	if !ok || r.k <= size {
+	g := st.RandomAccess()
+	if g == nil || r.K <= size {
 		return nil
 	} else if ok, err := r.room(tryBytes(g.Info()) + quotient.Bytes(g.Info(), &s.Partition)); !ok {
 		return err
@@ -81,8 +81,8 @@ func (r run) resolve(st stage, sub diskgraph.Graph, vertices, blocks []uint32, l
 
 // dealBlocks grows groups of up to size blocks along fronts, the heavier the likelier.
 func (r run) dealBlocks(a *extmem.Arena, q *quotient.Graph, size int) (groupOf []uint32, groups [][]uint32) {
-	random, order := hashing.Stream(r.seed), extmem.Make[uint32](a, r.k)
-	groupOf = extmem.Make[uint32](a, r.k)
+	random, order := hashing.Stream(r.seed), extmem.Make[uint32](a, r.K)
+	groupOf = extmem.Make[uint32](a, r.K)
 	for block := range order {
 		order[block], groupOf[block] = uint32(block), algorithms.None
 	}

@@ -12,7 +12,7 @@ import (
 
 // packable reports whether balancing a stage is the packing of equal bins.
 func (r run) packable(st stage) bool {
-	return r.uniform && r.width() == 1 && r.floors == nil && st.pinned == nil
+	return r.Uniform && r.Width() == 1 && r.Floors == nil && st.pinned == nil
 }
 
 // repack balances a solution that single moves cannot. A vertex is light if the
@@ -26,14 +26,14 @@ func (r run) repack(st stage, s *solution) error {
 	if err != nil {
 		return err
 	}
-	light := r.limit - ceilDiv(r.totals[0], int64(r.k)) + 1
+	light := r.Limit - ceilDiv(r.Totals[0], int64(r.K)) + 1
 	var heavy []uint32
 	for v, weight := range weights {
 		if weight > light {
 			heavy = extmem.Append(a, heavy, uint32(v))
 		}
 	}
-	if err := r.ws.Require(binpack.Bytes(len(heavy), r.k), "packing the heavy vertices"); err != nil || len(heavy) == 0 {
+	if err := r.ws.Require(binpack.Bytes(len(heavy), r.K), "packing the heavy vertices"); err != nil || len(heavy) == 0 {
 		return err
 	}
 	slices.SortStableFunc(heavy, func(u, v uint32) int { return cmp.Compare(weights[v], weights[u]) })
@@ -42,13 +42,13 @@ func (r run) repack(st stage, s *solution) error {
 		for i, v := range heavy {
 			sizes[i], blocks[i] = min(weights[v], limit), s.Labels.At(v)
 		}
-		outcome := binpack.Pack(r.ctx, sizes, blocks, r.k, limit, hashing.Stream(r.seed))
+		outcome := binpack.Pack(r.ctx, sizes, blocks, r.K, limit, hashing.Stream(r.seed))
 		for i := 0; i < len(heavy) && outcome == binpack.Packed; i++ {
 			s.Move(heavy[i], blocks[i], weights[heavy[i]:][:1])
 		}
 		return outcome
 	}
-	outcome := pack(r.limit)
+	outcome := pack(r.Limit)
 	if outcome == binpack.Impossible {
 		r.proven.Store(true)
 	}
@@ -56,7 +56,7 @@ func (r run) repack(st stage, s *solution) error {
 		return r.ctx.Err()
 	}
 	const precision = 1 << 10 // of the least limit
-	for low, high := r.limit, slices.Max(s.Weights); outcome != binpack.Packed && high-low > 1+low/precision; {
+	for low, high := r.Limit, slices.Max(s.Weights); outcome != binpack.Packed && high-low > 1+low/precision; {
 		if middle := low + (high-low)/2; pack(middle) == binpack.Packed {
 			high = middle
 		} else {

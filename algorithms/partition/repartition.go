@@ -21,29 +21,29 @@ const (
 	worthShare = 0.5
 )
 
-// newMigration returns the migration from q.From, which home has for the stage.
-func (q *request) newMigration(r run, st stage, home diskgraph.Labels) (*migration, error) {
-	m := &migration{run: r, stage: st, home: home, budget: math.MaxInt64}
+// newRepartitioner returns the migration from q.From, which home has for the stage.
+func (q *request) newRepartitioner(r run, st stage, home diskgraph.Labels) (*repartitioner, error) {
+	m := &repartitioner{run: r, stage: st, home: home, budget: math.MaxInt64}
 	if q.MaxMoved == 0 {
 		return m, nil
 	}
 	var forced int64 // the weight of the blocks that are gone
-	loads := make([]int64, r.k+1)
-	err := weighRanges(st.Graph, r.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+	loads := make([]int64, r.K+1)
+	err := WeighRanges(st.Graph, r.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			weight := weigh(v)
-			if loads[home.At(v)] += weight; q.From[v] != algorithms.None && int(q.From[v]) >= r.k {
+			if loads[home.At(v)] += weight; q.From[v] != algorithms.None && int(q.From[v]) >= r.K {
 				forced += weight
 			}
 		}
 	})
-	allowed, least := algorithms.LimitOfShare(max(0, q.MaxMoved), big.NewRat(r.totals[r.first()], 1), math.MaxInt64)-r.totals[r.first()], forced
-	for block, load := range loads[:r.k] {
-		least += max(0, load-r.limits[block*r.width()+r.first()])
+	allowed, least := algorithms.LimitOfShare(max(0, q.MaxMoved), big.NewRat(r.Totals[r.First()], 1), math.MaxInt64)-r.Totals[r.First()], forced
+	for block, load := range loads[:r.K] {
+		least += max(0, load-r.Limits[block*r.Width()+r.First()])
 	}
 	if m.budget = allowed - forced; least > allowed && err == nil {
-		err = impossible("at least %.2f%% of the weight must move to balance %d blocks; raise the most that may move, or the imbalance",
-			math.Ceil(1e4*float64(least)/float64(r.totals[r.first()]))/100, r.k)
+		err = Impossible("at least %.2f%% of the weight must move to balance %d blocks; raise the most that may move, or the imbalance",
+			math.Ceil(1e4*float64(least)/float64(r.Totals[r.First()]))/100, r.K)
 	}
 	return m, err
 }
@@ -51,7 +51,7 @@ func (q *request) newMigration(r run, st stage, home diskgraph.Labels) (*migrati
 // repartition returns a finished solution that is no worse than the old labels, if those keep
 // every constraint. search improves one on all levels.
 func (q *request) repartition(r run, st stage, home diskgraph.Labels, search func(*solution) error) (*solution, error) {
-	m, err := q.newMigration(r, st, home)
+	m, err := q.newRepartitioner(r, st, home)
 	if err != nil {
 		return nil, err
 	}
@@ -73,9 +73,9 @@ func (q *request) repartition(r run, st stage, home diskgraph.Labels, search fun
 		return s, err
 	}
 	away, err := m.away(s)
-	total := float64(r.totals[r.first()])
+	total := float64(r.Totals[r.First()])
 	thorough := r.thorough || q.TimeLimit > 0
-	rough := !s.feasible() || math.Abs(float64(s.Cut-before)) > roughShare*float64(before) || float64(away) > roughShare*total || slices.ContainsFunc(q.From, func(block uint32) bool { return block != algorithms.None && int(block) >= r.k })
+	rough := !s.feasible() || math.Abs(float64(s.Cut-before)) > roughShare*float64(before) || float64(away) > roughShare*total || slices.ContainsFunc(q.From, func(block uint32) bool { return block != algorithms.None && int(block) >= r.K })
 	if err != nil || !thorough && !rough && r.work(st.Info()) > r.spareWork {
 		return s, m.check(away, err)
 	}
@@ -96,11 +96,11 @@ func (q *request) repartition(r run, st stage, home diskgraph.Labels, search fun
 }
 
 // check refuses a solution that has moved too much.
-func (m *migration) check(away int64, err error) error {
+func (m *repartitioner) check(away int64, err error) error {
 	if err != nil || away <= m.budget {
 		return err
 	}
-	return refusal{algorithms.ErrNotFound, fmt.Sprintf("balancing moves %s more than may move; allow more, or raise the imbalance", m.amount(away-m.budget, m.first()))}
+	return Refusal{algorithms.ErrNotFound, fmt.Sprintf("balancing moves %s more than may move; allow more, or raise the imbalance", m.Amount(away-m.budget, m.First()))}
 }
 
 // countMoves sets how much of a result has left the blocks of From.
@@ -108,7 +108,7 @@ func (q *request) countMoves(result *Result) error {
 	if q.From == nil {
 		return nil
 	}
-	return weighRanges(q.graph, q.first(), func(lo, hi uint32, weigh func(v uint32) int64) {
+	return WeighRanges(q.graph, q.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			if q.From[v] != result.Labels.At(v) && q.From[v] != algorithms.None {
 				result.MovedVertices, result.MovedWeight = result.MovedVertices+1, result.MovedWeight+weigh(v)

@@ -18,7 +18,7 @@ import (
 // A request is a call of Run, once the graph is in place and weighed and k is known.
 type request struct {
 	Options
-	weighing
+	Weighing
 	// graph is what the run works on. It differs from given in the edges' weights, if at all.
 	graph, given diskgraph.Graph
 	start        time.Time
@@ -29,8 +29,8 @@ type request struct {
 	warnings       []string
 }
 
-// serve solves the graph in which each group is one vertex, and hands back the labels.
-func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.Arena) (*Result, error) {
+// run solves the graph in which each group is one vertex, and hands back the labels.
+func (q *request) run(ctx context.Context, ws *extmem.Workspace, out *extmem.Arena) (*Result, error) {
 	a := ws.NewArena()
 	defer a.Free()
 	r, err := q.begin(ctx, ws, a)
@@ -38,9 +38,9 @@ func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.A
 	case err != nil:
 		return nil, err
 	case q.Mode == algorithms.External:
-		return q.serveExternal(r)
+		return q.runExternal(r)
 	case q.Mode == algorithms.Stream:
-		return q.serveStream(r, out)
+		return q.runStream(r, out)
 	}
 	groups, err := group(ctx, ws, a, q.graph, q.Options)
 	if err != nil {
@@ -58,8 +58,8 @@ func (q *request) serve(ctx context.Context, ws *extmem.Workspace, out *extmem.A
 	if err == nil && !s.feasible() && !q.BestEffort {
 		err = r.failure(s)
 	}
-	if refused, ok := errors.AsType[refusal](err); ok && groups != nil && groups.bridged {
-		return nil, refusal{algorithms.ErrNotFound, "with the shortest paths that connect fixed or grouped vertices, " + refused.cause}
+	if refused, ok := errors.AsType[Refusal](err); ok && groups != nil && groups.bridged {
+		return nil, Refusal{algorithms.ErrNotFound, "with the shortest paths that connect fixed or grouped vertices, " + refused.Cause}
 	} else if err != nil {
 		return nil, err
 	}
@@ -88,10 +88,10 @@ func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 	if j.deadline.Timed() && preset == algorithms.Strong {
 		preset = algorithms.Default // first, since a run that is cut short is poor
 	}
-	if j.bounds, err = newBounds(a, q.weighing, q.Options); err != nil {
+	if j.Bounds, err = NewBounds(a, q.Weighing, q.Options); err != nil {
 		return run{}, err
 	}
-	return newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), q.tolerate(j, j.checkTotals())
+	return newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), q.tolerate(j, j.CheckTotals())
 }
 
 // conclude refuses a solution that breaks a constraint, unless a best effort will do, and
@@ -106,7 +106,7 @@ func (q *request) conclude(r run, s *solution, result *Result) error {
 	return nil
 }
 
-func (q *request) name(v uint32) string { return vertexName(q.graph, v) }
+func (q *request) name(v uint32) string { return VertexName(q.graph, v) }
 
 // tolerate drops an error about the constraints if a best effort will do.
 func (q *request) tolerate(j *job, err error) error {
@@ -142,7 +142,7 @@ func restrict(a *extmem.Arena, blocks []uint32, groups *grouping, k int) (labels
 // solve returns the best finished solution that the effort and the time allow. It must
 // be freed, even after an error.
 func (q *request) solve(r run, st stage, from diskgraph.Labels, name func(uint32) string) (s *solution, err error) {
-	if err := q.tolerate(r.job, r.checkVertices(st, name)); err != nil {
+	if err := q.tolerate(r.job, r.CheckVertices(st, name)); err != nil {
 		return nil, err
 	}
 	q.moreBlocksHelp = true
@@ -152,17 +152,17 @@ func (q *request) solve(r run, st stage, from diskgraph.Labels, name func(uint32
 			if err := r.improve(st, s); err != nil {
 				return err
 			}
-			return q.persist(r, st, s, began, name)
+			return q.continueSearch(r, st, s, began, name)
 		})
 	}
 	if s, err = r.solveAfresh(st, name); err != nil {
 		return nil, err
 	}
-	return s, q.persist(r, st, s, began, name)
+	return s, q.continueSearch(r, st, s, began, name)
 }
 
-// persist goes on from a first finished solution, while it breaks a constraint or there is time.
-func (q *request) persist(r run, st stage, s *solution, began time.Time, name func(uint32) string) error {
+// continueSearch goes on from a first finished solution, while it breaks a constraint or there is time.
+func (q *request) continueSearch(r run, st stage, s *solution, began time.Time, name func(uint32) string) error {
 	if err := r.retry(st, s, name); err != nil || q.TimeLimit == 0 || r.proven.Load() && !q.BestEffort {
 		return err
 	} else if r.hurried.Load() {
@@ -184,7 +184,7 @@ const strongRuns = 16
 // that is lowered afterwards, with the groups pinned.
 func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *grouping) (*solution, error) {
 	if groups.Count < q.K {
-		return nil, impossible("the groups leave %s for %d blocks; lower k", units.Plural(groups.Count, "part", "parts"), q.K)
+		return nil, Impossible("the groups leave %s for %d blocks; lower k", units.Plural(groups.Count, "part", "parts"), q.K)
 	}
 	r.begin("group", st, 1)
 	to := r.destination(st.Graph)

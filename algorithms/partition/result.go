@@ -57,22 +57,22 @@ type Load struct {
 	Imbalance float64
 }
 
-// loads describes the weights of the blocks, which are in the order of the bounds.
-func (b *bounds) loads(weights []int64) (loads []Load) {
-	for c := b.first(); c < b.width(); c++ {
-		l := Load{Name: b.names[c], Decimals: decimalsOf(b.names[c], b.decimals), Weights: make([]int64, b.k), Limits: make([]int64, b.k)}
-		for block := range b.k {
-			at := block*b.width() + c
-			l.Weights[block], l.Limits[block] = weights[at], b.limits[at]
-			l.Imbalance = max(l.Imbalance, float64(weights[at]-b.evens[at])/float64(max(1, b.evens[at])))
+// Describe describes the weights of the blocks, which are in the order of the bounds.
+func (b *Bounds) Describe(weights []int64) (Describe []Load) {
+	for c := b.First(); c < b.Width(); c++ {
+		l := Load{Name: b.Names[c], Decimals: decimalsOf(b.Names[c], b.Decimals), Weights: make([]int64, b.K), Limits: make([]int64, b.K)}
+		for block := range b.K {
+			at := block*b.Width() + c
+			l.Weights[block], l.Limits[block] = weights[at], b.Limits[at]
+			l.Imbalance = max(l.Imbalance, float64(weights[at]-b.Evens[at])/float64(max(1, b.Evens[at])))
 		}
-		loads = append(loads, l)
+		Describe = append(Describe, l)
 	}
-	return loads
+	return Describe
 }
 
 func (r run) result(a *extmem.Arena, st stage, s *solution) *Result {
-	result := &Result{Labels: s.Labels.Clone(a), Cut: s.Cut, Volume: s.volume, Loads: r.loads(s.Weights), Mode: algorithms.Memory}
+	result := &Result{Labels: s.Labels.Clone(a), Cut: s.Cut, Volume: s.volume, Loads: r.Describe(s.Weights), Mode: algorithms.Memory}
 	if r.constrained.Load() || !inMemory(st.Graph) {
 		result.Mode = algorithms.SemiExternal
 	}

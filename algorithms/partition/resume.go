@@ -28,7 +28,7 @@ func (r run) mark(st stage) string {
 	case r.checkpoint == nil || r.nested || inMemory(st.Graph):
 		return unmarked
 	}
-	return fmt.Sprint("solution-", r.k, "-", r.marks.Add(1))
+	return fmt.Sprint("solution-", r.K, "-", r.marks.Add(1))
 }
 
 // resume returns the solution of a stage from the checkpoint, or else from solve, and saves it.
@@ -69,7 +69,7 @@ func (r run) survive(err error, part string) error {
 }
 
 // resumeCoarsening is coarsen, by way of the checkpoint.
-func (r run) resumeCoarsening(st stage) (*multilevel.Level, error) {
+func (r run) resumeCoarsening(st stage) (*multilevel.Contraction, error) {
 	if st.mark == unmarked {
 		return r.coarsen(st)
 	}

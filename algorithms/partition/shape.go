@@ -14,7 +14,7 @@ import (
 // That needs random access, so a level on disk is contracted until it is in memory.
 // Its clusters are connected and lie in one block, so what holds above holds below.
 func (r run) reshape(st stage, s *solution, parting float64) error {
-	if g, ok := st.Graph.(*diskgraph.CSR); ok {
+	if g := st.RandomAccess(); g != nil {
 		return r.reshapeInMemory(st, g, s, parting)
 	}
 	if parting == 0 {
@@ -22,7 +22,7 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 			return err
 		}
 	}
-	l, err := r.climb(st, s, r.coarsenConnected)
+	l, err := r.buildHierarchy(st, s, r.coarsenConnected)
 	defer l.close()
 	top := l.top()
 	if err != nil {
@@ -31,10 +31,10 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 		return r.ws.Require(max(2*multilevel.CoarseFootprint(top.Info()), r.ws.Available()+1), "shaping the blocks of a graph that shrinks so little")
 	}
 	top.start.border().Fill(top.Info().Vertices)
-	if err := r.reshapeInMemory(top, top.Graph.(*diskgraph.CSR), top.start, parting); err != nil {
+	if err := r.reshapeInMemory(top, top.Graph.RandomAccess(), top.start, parting); err != nil {
 		return err
 	}
-	shaped, err := r.descend(l, top.start, func(stage, *solution) error { return nil })
+	shaped, err := r.uncoarsen(l, top.start, func(stage, *solution) error { return nil })
 	if err == nil {
 		*s, *shaped = *shaped, *s
 		shaped.free()
@@ -86,13 +86,13 @@ const (
 )
 
 // coarsenConnected is coarsen with connected clusters that are as small as they can be.
-func (r run) coarsenConnected(st stage) (*multilevel.Level, error) {
+func (r run) coarsenConnected(st stage) (*multilevel.Contraction, error) {
 	info, a, scratch := st.Info(), r.ws.NewArena(), r.ws.NewArena()
 	defer scratch.Free()
 	r.begin("cluster", st, r.clusterRounds)
 	average := max(1, float64(info.VertexWeight)/float64(info.Vertices))
 	growth := shrinkMargin * float64(multilevel.Footprint(info)) / float64(r.ws.Available()+1)
-	most := max(minGrowth*average, min(growth*average, r.imbalance*float64(r.limit)/connectedShare))
+	most := max(minGrowth*average, min(growth*average, r.Imbalance*float64(r.Limit)/connectedShare))
 	o := semiext.ClusterOptions{Seed: r.seedFor(st, clusterSeed), MaxWeight: int64(min(diskgraph.MaxWeight, most)), Rounds: r.clusterRounds, Within: st.within}
 	clusters, err := semiext.Cluster(r.ctx, r.ws, scratch, st.Graph, o)
 	if err == nil {

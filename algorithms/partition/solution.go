@@ -34,9 +34,9 @@ type assessment struct {
 // newSolution returns a solution of a stage, with all vertices in block 0, and with the
 // blocks of another or, if that is nil, with one block.
 func (r run) newSolution(st stage, like *solution) *solution {
-	s, n := &solution{arena: r.ws.NewArena(), parts: []int{r.k}}, st.Info().Vertices
-	s.Labels, s.Border, s.Pinned = diskgraph.MakeLabels(s.arena, n, r.k), extmem.Make[uint64](s.arena, bitset.Words(n)), st.pinned
-	if s.Loads = (semiext.Loads{Weights: r.totals, Limits: r.totals, Scales: r.scales}); like != nil {
+	s, n := &solution{arena: r.ws.NewArena(), parts: []int{r.K}}, st.Info().Vertices
+	s.Labels, s.Border, s.Pinned = diskgraph.MakeLabels(s.arena, n, r.K), extmem.Make[uint64](s.arena, bitset.Words(n)), st.pinned
+	if s.Loads = (semiext.Loads{Weights: r.Totals, Limits: r.Totals, Scales: r.Scales}); like != nil {
 		s.parts, s.Loads, s.Cut = like.parts, like.Loads, like.Cut
 	}
 	s.Weights = slices.Clone(s.Weights)
@@ -56,7 +56,7 @@ func (r run) adopt(st stage, label func(v uint32) uint32) (*solution, error) {
 // labelled is adopt, but counts nothing.
 func (r run) labelled(st stage, label func(v uint32) uint32) *solution {
 	s := r.newSolution(st, nil)
-	s.parts, s.Weights = slices.Repeat([]int{1}, r.k), make([]int64, r.k*r.width())
+	s.parts, s.Weights = slices.Repeat([]int{1}, r.K), make([]int64, r.K*r.Width())
 	for v := range uint32(s.Labels.Len()) {
 		if s.Labels.Set(v, label(v)); !s.Movable(v) {
 			s.Labels.Set(v, st.pins.At(v))

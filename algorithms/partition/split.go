@@ -53,7 +53,7 @@ func (r run) split(st stage, s *solution) error {
 		d.finals, final = append(d.finals, final), final+parts
 	}
 	var err error
-	if csr, ok := st.Graph.(*diskgraph.CSR); ok {
+	if csr := st.RandomAccess(); csr != nil {
 		err = d.divide(csr, s.Labels, 0, len(s.parts))
 	} else {
 		err = d.divideInBatches(st.Graph, s.Labels)
@@ -61,7 +61,7 @@ func (r run) split(st stage, s *solution) error {
 	if err != nil {
 		return err
 	}
-	s.parts, s.Weights = d.parts, make([]int64, len(d.parts)*r.width())
+	s.parts, s.Weights = d.parts, make([]int64, len(d.parts)*r.Width())
 	s.border().Fill(st.Info().Vertices)
 	return s.Weigh(st.Graph)
 }
@@ -150,15 +150,15 @@ const (
 
 // goal shares each weight of a piece as its final blocks do.
 func (d *division) goal(p piece) (goal bisect.Goal) {
-	totals, _ := totalsOf(p.CSR) // a graph in memory cannot fail
-	several := &bisect.Several{Scales: d.scales}
+	totals, _ := TotalsOf(p.CSR) // a graph in memory cannot fail
+	several := &bisect.Several{Scales: d.Scales}
 	for c, total := range totals {
 		target, limits := d.share(p, c, total)
 		if c == 0 {
 			goal.Target, goal.Limits = target, limits
 		}
 		for side, ideal := range [2]int64{target, total - target} {
-			if d.scales != nil {
+			if d.Scales != nil {
 				several.Targets[side], several.Limits[side], goal.Several = append(several.Targets[side], ideal), append(several.Limits[side], limits[side]), several
 			}
 		}
@@ -170,16 +170,16 @@ func (d *division) goal(p piece) (goal bisect.Goal) {
 // have to spare is shared with the bisections that are left.
 func (d *division) share(p piece, c int, total int64) (target int64, limits [2]int64) {
 	parts := halves(p.parts)
-	spans := [2]span{d.span(p.final, parts[0], c), d.span(p.final+parts[0], parts[1], c)}
+	spans := [2]Span{d.Span(p.final, parts[0], c), d.Span(p.final+parts[0], parts[1], c)}
 	later, first := 1+float64(thrift*float64(bits.Len(uint(p.parts-1))-1)), float64(parts[0])/float64(p.parts)
-	if !d.uniform && spans[0].target > 0 {
-		first = spans[0].target / (spans[0].target + spans[1].target)
+	if !d.Uniform && spans[0].Target > 0 {
+		first = spans[0].Target / (spans[0].Target + spans[1].Target)
 	}
 	ideals := [2]float64{first * float64(total), (1 - first) * float64(total)}
 	for side, ideal := range ideals {
-		spare := float64(spans[side].limit) - ideal
-		if d.floors != nil {
-			spare = min(spare, ideals[1-side]-float64(spans[1-side].floor))
+		spare := float64(spans[side].Limit) - ideal
+		if d.Floors != nil {
+			spare = min(spare, ideals[1-side]-float64(spans[1-side].Floor))
 		}
 		limits[side] = int64(min(float64(total), ideal+max(spare, max(minSpare, d.slack)*ideal)/later))
 	}

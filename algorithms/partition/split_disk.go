@@ -44,7 +44,7 @@ func (d *division) divideBatch(g diskgraph.Graph, labels, old diskgraph.Labels, 
 			blocks = append(blocks, block-lo)
 		}
 	}
-	if err := d.divide(batch.(*diskgraph.CSR), diskgraph.LabelsOf(blocks), int(lo), int(hi-lo)); err != nil {
+	if err := d.divide(batch.RandomAccess(), diskgraph.LabelsOf(blocks), int(lo), int(hi-lo)); err != nil {
 		return err
 	}
 	for v := range uint32(old.Len()) {

@@ -62,7 +62,7 @@ func newStreamer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, inf
 		return nil, err
 	}
 	q := &request{Options: o, graph: outline{info: info}}
-	q.weighing = weighing{names: weightNames(info, 1, 0, 0), totals: []int64{int64(info.Vertices)}}
+	q.Weighing = Weighing{Names: WeightNames(info, 1, 0, 0), Totals: []int64{int64(info.Vertices)}}
 	r, err := q.begin(ctx, ws, a)
 	if err != nil {
 		return nil, err
@@ -72,12 +72,12 @@ func newStreamer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, inf
 
 func (q *request) newStreamer(r run, a *extmem.Arena) *streamer {
 	info := q.graph.Info()
-	s := &streamer{run: r, request: q, info: info, scratch: r.ws.NewArena(), sizes: make([]int, r.k), left: info.Vertices}
-	s.Labels, s.Loads = diskgraph.MakeLabels(a, info.Vertices, r.k+1), semiext.Loads{Weights: make([]int64, r.k*r.width()), Scales: r.scales}
+	s := &streamer{run: r, request: q, info: info, scratch: r.ws.NewArena(), sizes: make([]int, r.K), left: info.Vertices}
+	s.Labels, s.Loads = diskgraph.MakeLabels(a, info.Vertices, r.K+1), semiext.Loads{Weights: make([]int64, r.K*r.Width()), Scales: r.Scales}
 	for v := range uint32(info.Vertices) {
-		s.Labels.Set(v, uint32(r.k))
+		s.Labels.Set(v, uint32(r.K))
 	}
-	r.bound(stage{Graph: q.graph, finest: true}, slices.Repeat([]int{1}, r.k), &s.Loads)
+	r.bound(stage{Graph: q.graph, finest: true}, slices.Repeat([]int{1}, r.K), &s.Loads)
 	s.members = extmem.Make[uint64](s.scratch, bitset.Words(info.Vertices))
 	s.ranks, s.batch = extmem.Make[uint32](s.scratch, len(s.members)), newBatch(r.ws, info)
 	s.room = min(maxBatchBytes, max(minBatchBytes, r.ws.Available()/100*batchPercent))
@@ -131,7 +131,7 @@ func (s *streamer) Finish() (*Result, error) {
 }
 
 func (s *streamer) result() (*Result, error) {
-	result := &Result{Labels: s.Labels, Cut: s.Cut, Loads: s.loads(s.Weights), Mode: algorithms.Stream}
+	result := &Result{Labels: s.Labels, Cut: s.Cut, Loads: s.Describe(s.Weights), Mode: algorithms.Stream}
 	if err := s.request.conclude(s.run, &solution{Partition: s.Partition}, result); err != nil {
 		return nil, err
 	}
@@ -144,10 +144,10 @@ func (s *streamer) Close() {
 	s.batch.arena.Free()
 }
 
-// serveStream streams a graph that is at hand, as often as asked.
-func (q *request) serveStream(r run, out *extmem.Arena) (*Result, error) {
-	st := stage{Graph: q.graph, finest: true, blocks: r.k}
-	if err := q.tolerate(r.job, r.checkVertices(st, q.name)); err != nil {
+// runStream streams a graph that is at hand, as often as asked.
+func (q *request) runStream(r run, out *extmem.Arena) (*Result, error) {
+	st := stage{Graph: q.graph, finest: true, blocks: r.K}
+	if err := q.tolerate(r.job, r.CheckVertices(st, q.name)); err != nil {
 		return nil, err
 	}
 	q.moreBlocksHelp = true

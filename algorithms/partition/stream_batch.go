@@ -111,7 +111,7 @@ func (b *batch) holdBack(next *batch, seen uint32, ahead float64) {
 // block, which stands for all that are in it. Anchors need no lists, as they never move. Arcs to
 // vertices without a block are dropped; unseen is their share.
 func (s *streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
-	n, k := uint32(b.Len()), uint32(s.k)
+	n, k := uint32(b.Len()), uint32(s.K)
 	for i, v := range b.vertices {
 		if s.members[v>>6] == 0 {
 			s.ranks[v>>6] = uint32(i)
@@ -143,7 +143,7 @@ func (s *streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
 		b.Weights = extmem.Trim(b.arena, b.Weights[:end])
 	}
 	if b.width > 0 {
-		b.weights = extmem.Append(b.arena, b.weights, make([]int64, s.k*b.width)...)
+		b.weights = extmem.Append(b.arena, b.weights, make([]int64, s.K*b.width)...)
 	}
 	return diskgraph.NewCSR(b.arena, b.Chunk, b.weights), 1 - float64(end)/float64(max(1, arcs))
 }
@@ -152,8 +152,8 @@ func (s *streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
 func (s *streamer) place(b *batch) error {
 	n, again := b.Len(), s.left == 0
 	g, unseen := s.model(b)
-	labels := diskgraph.MakeLabels(b.arena, n+s.k, s.k+1)
-	for i := range n + s.k {
+	labels := diskgraph.MakeLabels(b.arena, n+s.K, s.K+1)
+	for i := range n + s.K {
 		if labels.Set(uint32(i), uint32(i-n)); i < n {
 			labels.Set(uint32(i), s.Labels.At(b.vertices[i]))
 		}

@@ -26,16 +26,16 @@ func scanWork(info diskgraph.Info) float64 {
 
 // work estimates the cost of solving a level, in arcs.
 func (r run) work(info diskgraph.Info) float64 {
-	split := min(1, float64(r.k*r.blockVertices)/float64(info.Vertices))
+	split := min(1, float64(r.K*r.blockVertices)/float64(info.Vertices))
 	return scanWork(info) * (1 + float64(bisectionWork*split))
 }
 
 // tries returns how many times to solve a level: 1, or an even number.
 func (r run) tries(st stage) int {
-	if r.nested || st.start != nil || r.k == 1 || !inMemory(st.Graph) || r.hurry() {
+	if r.nested || st.start != nil || r.K == 1 || !inMemory(st.Graph) || r.hurry() {
 		return 1
 	}
-	return max(1, min(r.maxTries, max(minTries, 2*st.Info().Vertices), int(r.spare/r.work(st.Info()))&^1))
+	return max(1, min(r.maxTries, max(minTries, 2*st.Info().Vertices), int(r.trySpare/r.work(st.Info()))&^1))
 }
 
 // tryBytes is the memory of one try. Its levels stay in memory however little
@@ -109,8 +109,8 @@ func (r run) vary(st stage, nth int) run {
 	r.matching = nth%matchEvery == matchEvery-1
 	r.ensemble = r.thorough && nth%matchEvery == matchEvery-1
 	if r.thorough {
-		r.growing, r.slackDepth = nth%growEvery == 1 && st.blocks == r.k, st.depth
-		r.slack = max(r.imbalance, tightImbalance) * float64(nth/matchEvery%3)
+		r.growing, r.slackDepth = nth%growEvery == 1 && st.blocks == r.K, st.depth
+		r.slack = max(r.Imbalance, tightImbalance) * float64(nth/matchEvery%3)
 	}
 	return r
 }

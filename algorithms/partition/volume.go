@@ -44,12 +44,12 @@ const annealHeat, briefShare, annealSpare = 0.7, 16, 20
 // lowerVolume refines the volume itself: by annealing if there is memory for that.
 func (r run) lowerVolume(st stage, s *solution) error {
 	r.begin("volume", st, 0)
-	if g, ok := st.Graph.(*diskgraph.CSR); ok {
+	if g := st.RandomAccess(); g != nil {
 		o := anneal.Options{Seed: r.seedFor(st, volumeSeed), Sweeps: r.sweeps, Temperature: annealHeat}
 		if o.Work = int64(float64(annealSpare*r.spareWork) + float64(r.volumeScans*scanWork(g.Info()))); r.nested {
 			o.Sweeps, o.Work = o.Sweeps/briefShare, o.Work/briefShare
 		}
-		if ok, err := r.room(anneal.Bytes(g.Info(), r.k)); err != nil {
+		if ok, err := r.room(anneal.Bytes(g.Info(), r.K)); err != nil {
 			return err
 		} else if ok {
 			return anneal.Refine(r.ctx, r.ws, g, &s.Partition, o)

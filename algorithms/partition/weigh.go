@@ -10,20 +10,20 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A weighing is the weights that a run balances. If there are several, their blend
+// A Weighing is the weights that a run balances. If there are several, their blend
 // comes first, as semiext.Loads wants it.
-type weighing struct {
-	names  []string
-	totals []int64
-	scales []float64 // nil for one weight
-	// decimals is that of the graph's own weights.
-	decimals int
+type Weighing struct {
+	Names  []string
+	Totals []int64
+	Scales []float64 // nil for one weight
+	// Decimals is that of the graph's own weights.
+	Decimals int
 }
 
-func (w *weighing) width() int { return len(w.totals) }
+func (w *Weighing) Width() int { return len(w.Totals) }
 
-// first returns the place of the first weight that is no blend.
-func (w *weighing) first() int { return min(1, len(w.scales)) }
+// First returns the place of the first weight that is no blend.
+func (w *Weighing) First() int { return min(1, len(w.Scales)) }
 
 // balanced returns how many of the graph's own weights, degrees and classes are balanced.
 func (o Options) balanced(info diskgraph.Info) (own, degrees, classes int) {
@@ -56,15 +56,15 @@ func (o Options) weighedInfo(info diskgraph.Info) diskgraph.Info {
 // blendUnit is the blend of an average vertex, which leaves rounding little effect.
 const blendUnit = 64
 
-// weigh returns the graph with the weights that a run balances. It needs the degrees,
+// Weigh returns the graph with the weights that a run balances. It needs the degrees,
 // and must be closed unless it is g.
-func weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees, g diskgraph.Graph, o Options) (diskgraph.Graph, weighing, error) {
+func Weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees, g diskgraph.Graph, o Options) (diskgraph.Graph, Weighing, error) {
 	info := g.Info()
 	own, edges, classes := o.balanced(info)
-	w := weighing{names: weightNames(info, own, edges, classes), totals: []int64{info.VertexWeight}, decimals: info.VertexDecimals}
-	if len(w.names) >= diskgraph.MaxConstraints {
-		return nil, w, fmt.Errorf("%d weights and classes are too many to balance; the most is %d", len(w.names), diskgraph.MaxConstraints-1)
-	} else if len(w.names) == own && own == 1 {
+	w := Weighing{Names: WeightNames(info, own, edges, classes), Totals: []int64{info.VertexWeight}, Decimals: info.VertexDecimals}
+	if len(w.Names) >= diskgraph.MaxConstraints {
+		return nil, w, fmt.Errorf("%d weights and classes are too many to balance; the most is %d", len(w.Names), diskgraph.MaxConstraints-1)
+	} else if len(w.Names) == own && own == 1 {
 		return g, w, nil
 	}
 	if edges > 0 {
@@ -72,11 +72,11 @@ func weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees
 			return nil, w, err
 		}
 	}
-	if len(w.names) > 1 {
-		w.names = append([]string{"blend"}, w.names...)
-		w.scales = make([]float64, len(w.names))
+	if len(w.Names) > 1 {
+		w.Names = append([]string{"blend"}, w.Names...)
+		w.Scales = make([]float64, len(w.Names))
 	}
-	width, first := len(w.names), w.first()
+	width, first := len(w.Names), w.First()
 	fill := func(r diskgraph.Reader, start int, out []int64) error {
 		n := len(out) / width
 		given := make([]int64, n*own)
@@ -106,30 +106,30 @@ func weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees
 	for pass := 0; ; pass++ {
 		view, err := diskgraph.Reweigh(ws, g, width, fill)
 		if err == nil {
-			w.totals, err = totalsOf(view)
+			w.Totals, err = TotalsOf(view)
 		}
 		if err != nil || pass == first {
 			return view, w, err
 		}
 		_ = view.Close() // it holds only memory
 		for c := 1; c < width; c++ {
-			w.scales[c] = blendUnit * float64(info.Vertices) / float64(width-1) / float64(max(1, w.totals[c]))
+			w.Scales[c] = blendUnit * float64(info.Vertices) / float64(width-1) / float64(max(1, w.Totals[c]))
 		}
 	}
 }
 
 // blend sets the first of several weights from the others.
-func (w *weighing) blend(row []int64) {
+func (w *Weighing) blend(row []int64) {
 	sum := 0.0
-	for c := 1; c < len(w.scales); c++ {
-		sum += float64(float64(row[c]) * w.scales[c])
+	for c := 1; c < len(w.Scales); c++ {
+		sum += float64(float64(row[c]) * w.Scales[c])
 	}
-	if w.scales != nil {
+	if w.Scales != nil {
 		row[0] = int64(math.Ceil(sum))
 	}
 }
 
-func weightNames(info diskgraph.Info, own, edges, classes int) (names []string) {
+func WeightNames(info diskgraph.Info, own, edges, classes int) (names []string) {
 	for c := range own {
 		switch info.Constraints {
 		case 0:
@@ -149,8 +149,8 @@ func weightNames(info diskgraph.Info, own, edges, classes int) (names []string) 
 	return names
 }
 
-// totalsOf returns the total of each weight of a graph.
-func totalsOf(g diskgraph.Graph) ([]int64, error) {
+// TotalsOf returns the total of each weight of a graph.
+func TotalsOf(g diskgraph.Graph) ([]int64, error) {
 	info := g.Info()
 	if info.Constraints <= 1 {
 		return []int64{info.VertexWeight}, nil

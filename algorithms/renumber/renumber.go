@@ -84,7 +84,7 @@ func order(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 }
 
 // placeClusters returns the place of each fine vertex's cluster, from the arena.
-func placeClusters(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, level *multilevel.Level, seed uint64, depth int) ([]uint32, error) {
+func placeClusters(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, level *multilevel.Contraction, seed uint64, depth int) ([]uint32, error) {
 	err := level.Spill(ctx, ws)
 	if wanted := sparseDegree * int64(level.Info().Vertices); err == nil && level.Info().Arcs > 2*wanted {
 		err = level.Sparsify(ctx, ws, wanted, seed, multilevel.Above(ws, level.Graph))

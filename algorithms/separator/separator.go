@@ -160,7 +160,7 @@ func (s solver) create(t search.Turn, labels []uint32) error {
 }
 
 // dissect severs a subgraph, which has some vertices of the graph, into some blocks from first on.
-func (s solver) dissect(t search.Turn, severer *vertexsep.Severer, g *diskgraph.CSR, vertices []uint32, first, blocks int, labels []uint32) error {
+func (s solver) dissect(t search.Turn, severer *vertexsep.Solver, g *diskgraph.CSR, vertices []uint32, first, blocks int, labels []uint32) error {
 	a := t.Workspace.NewArena()
 	defer a.Free()
 	sides, parts := extmem.Make[uint32](a, g.Len()), [2]int{(blocks + 1) / 2, blocks / 2}

@@ -54,7 +54,7 @@ func (d divider) descend(t search.Turn, random *hashing.Stream, g *diskgraph.CSR
 		}
 		defer coarse.Close()
 		above, apart := pairs.Restrict(a, labels), pairs.Restrict(a, within)
-		if heat, err = d.descend(t, random, coarse.(*diskgraph.CSR), s.merge(pairs.Of, pairs.Count), above, apart, heat, false); err != nil {
+		if heat, err = d.descend(t, random, coarse.RandomAccess(), s.merge(pairs.Of, pairs.Count), above, apart, heat, false); err != nil {
 			return 0, err
 		}
 		for v, pair := range pairs.Of {

@@ -59,6 +59,9 @@ func (g *arcGraph) Info() diskgraph.Info {
 	return info
 }
 
+// RandomAccess returns nil, since no kernel takes such lists.
+func (*arcGraph) RandomAccess() *diskgraph.CSR { return nil }
+
 // symmetric reports whether each edge was given in both directions alike, as lists of undirected graphs are.
 func (g *arcGraph) symmetric() bool {
 	return g.tally.OneSided.Count+g.tally.Differing.Count == 0

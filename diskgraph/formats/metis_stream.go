@@ -17,6 +17,7 @@ var errOutline = errors.New("the graph was streamed, and cannot be read again")
 
 func (o outline) Info() diskgraph.Info        { return diskgraph.Info(o) }
 func (o outline) NewReader() diskgraph.Reader { return outlineReader{} }
+func (outline) RandomAccess() *diskgraph.CSR  { return nil }
 func (outline) Close() error                  { return nil }
 
 func (o outline) Index() diskgraph.Index {

@@ -57,7 +57,7 @@ func ReadDigraph(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, pat
 		return nil, report, err
 	}
 	defer s.lists.Close()
-	both, n := s.lists.(*diskgraph.CSR), vertices.Info().Vertices
+	both, n := s.lists.RandomAccess(), vertices.Info().Vertices
 	d := &Digraph{Vertices: vertices, Decimals: s.decimals}
 	d.Successors.Offsets, d.Successors.Targets = extmem.Clone(a, both.Offsets[:n+1]), extmem.Clone(a, both.Targets[:both.Offsets[n]])
 	for i := range d.Successors.Targets {

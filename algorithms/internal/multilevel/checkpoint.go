@@ -23,14 +23,14 @@ const graphSuffix, mapSuffix = ".kerf", ".map"
 
 // Pack makes a level in memory take just the memory that it would if it were restored, so
 // that later decisions are the same either way.
-func (l *Level) Pack(ctx context.Context, ws *extmem.Workspace) error {
-	_, loaded := l.Graph.(*diskgraph.CSR)
+func (l *Contraction) Pack(ctx context.Context, ws *extmem.Workspace) error {
+	loaded := l.RandomAccess() != nil
 	return l.adopt(ctx, ws, l.Graph, loaded)
 }
 
 // Save writes a level to a checkpoint. One on disk is read from there afterwards.
-func (l *Level) Save(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkpoint, name string) error {
-	_, loaded := l.Graph.(*diskgraph.CSR)
+func (l *Contraction) Save(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkpoint, name string) error {
+	loaded := l.RandomAccess() != nil
 	file, err := diskgraph.Save(ctx, ws, c, name+graphSuffix, l.Graph)
 	if err != nil {
 		return err
@@ -54,7 +54,7 @@ func (l *Level) Save(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkp
 }
 
 // adopt takes over a graph as the level's graph, or loads and closes it.
-func (l *Level) adopt(ctx context.Context, ws *extmem.Workspace, file diskgraph.Graph, load bool) error {
+func (l *Contraction) adopt(ctx context.Context, ws *extmem.Workspace, file diskgraph.Graph, load bool) error {
 	if l.Graph = file; !load {
 		return nil
 	}
@@ -67,8 +67,8 @@ func (l *Level) adopt(ctx context.Context, ws *extmem.Workspace, file diskgraph.
 
 // Restore returns the level that Save wrote, with its map spilled, or nil if there is none.
 // If it is not intact, the error is extmem.ErrDamaged.
-func Restore(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkpoint, name string) (*Level, error) {
-	l := &Level{arena: ws.NewArena(), spool: ws.NewSpool(0)}
+func Restore(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkpoint, name string) (*Contraction, error) {
+	l := &Contraction{arena: ws.NewArena(), spool: ws.NewSpool(0)}
 	var saved savedLevel
 	found, err := c.Load(name+mapSuffix, func(r io.Reader) error {
 		d := gob.NewDecoder(r)
@@ -91,7 +91,7 @@ func Restore(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkpoint, na
 	return l, nil
 }
 
-func (l *Level) restoreMap(ctx context.Context, d *gob.Decoder) error {
+func (l *Contraction) restoreMap(ctx context.Context, d *gob.Decoder) error {
 	var coder extmem.Coder
 	var stream []byte
 	clusters := make([]uint32, mapBlock+vbyte.Slack)

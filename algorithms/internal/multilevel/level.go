@@ -12,8 +12,8 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// A Level is a coarse graph, and the map to it from the graph below.
-type Level struct {
+// A Contraction is a coarse graph, and the map to it from the graph below.
+type Contraction struct {
 	diskgraph.Graph
 	// Sparse is set if the graph lacks edges, and so misreports cuts and borders.
 	Sparse bool
@@ -30,8 +30,8 @@ type Level struct {
 const mapBlock = 1 << 15
 
 // Contract makes a level from a clustering in an arena, which it takes over.
-func Contract(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, c semiext.Clustering, to diskgraph.Destination) (_ *Level, err error) {
-	l := &Level{fine: len(c.Of), arena: a, clusters: c.Of}
+func Contract(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, c semiext.Clustering, to diskgraph.Destination) (_ *Contraction, err error) {
+	l := &Contraction{fine: len(c.Of), arena: a, clusters: c.Of}
 	if l.Graph, err = semiext.Contract(ctx, ws, g, c, to); err != nil {
 		a.Free()
 		return nil, err
@@ -49,7 +49,7 @@ func checkContraction(fine, coarse diskgraph.Info, clusters int) {
 }
 
 // Spill moves the map to a scratch file.
-func (l *Level) Spill(ctx context.Context, ws *extmem.Workspace) error {
+func (l *Contraction) Spill(ctx context.Context, ws *extmem.Workspace) error {
 	l.spool, l.blocks = ws.NewSpool(0), make([]extmem.Block, (l.fine+mapBlock-1)/mapBlock)
 	coders := make([]extmem.Coder, ws.Workers())
 	err := l.each(ctx, ws, func(worker, first int, clusters []uint32) (err error) {
@@ -61,7 +61,7 @@ func (l *Level) Spill(ctx context.Context, ws *extmem.Workspace) error {
 	return err
 }
 
-func (l *Level) each(ctx context.Context, ws *extmem.Workspace, visit func(worker, first int, clusters []uint32) error) error {
+func (l *Contraction) each(ctx context.Context, ws *extmem.Workspace, visit func(worker, first int, clusters []uint32) error) error {
 	coders := make([]extmem.Coder, ws.Workers())
 	return ws.For(ctx, (l.fine+mapBlock-1)/mapBlock, func(worker, i int) error {
 		if l.clusters != nil {
@@ -77,7 +77,7 @@ func (l *Level) each(ctx context.Context, ws *extmem.Workspace, visit func(worke
 
 // Project gives each fine vertex the label of its cluster and, unless the bit sets
 // are nil, its cluster's membership.
-func (l *Level) Project(ctx context.Context, ws *extmem.Workspace, fine, coarse diskgraph.Labels, fineSet, coarseSet bitset.Set) error {
+func (l *Contraction) Project(ctx context.Context, ws *extmem.Workspace, fine, coarse diskgraph.Labels, fineSet, coarseSet bitset.Set) error {
 	return l.each(ctx, ws, func(_, first int, clusters []uint32) error {
 		for i, cluster := range clusters {
 			v := uint32(first + i)
@@ -90,7 +90,7 @@ func (l *Level) Project(ctx context.Context, ws *extmem.Workspace, fine, coarse 
 }
 
 // Restrict gives each cluster the label of its vertices, which must agree.
-func (l *Level) Restrict(ctx context.Context, ws *extmem.Workspace, coarse, fine diskgraph.Labels) error {
+func (l *Contraction) Restrict(ctx context.Context, ws *extmem.Workspace, coarse, fine diskgraph.Labels) error {
 	return l.each(ctx, ws.Limited(1), func(_, first int, clusters []uint32) error {
 		for i, cluster := range clusters {
 			coarse.Set(cluster, fine.At(uint32(first+i)))
@@ -100,7 +100,7 @@ func (l *Level) Restrict(ctx context.Context, ws *extmem.Workspace, coarse, fine
 }
 
 // DropGraph frees the coarse graph and keeps the map.
-func (l *Level) DropGraph() {
+func (l *Contraction) DropGraph() {
 	if l.Graph != nil {
 		_ = l.Graph.Close() // it is scratch
 		l.Graph = nil
@@ -108,7 +108,7 @@ func (l *Level) DropGraph() {
 }
 
 // Close frees the level.
-func (l *Level) Close() {
+func (l *Contraction) Close() {
 	l.DropGraph()
 	l.arena.Free()
 	if l.spool != nil {
@@ -117,7 +117,7 @@ func (l *Level) Close() {
 }
 
 // Sparsify replaces the coarse graph by one with about the given number of arcs.
-func (l *Level) Sparsify(ctx context.Context, ws *extmem.Workspace, arcs int64, seed uint64, to diskgraph.Destination) error {
+func (l *Contraction) Sparsify(ctx context.Context, ws *extmem.Workspace, arcs int64, seed uint64, to diskgraph.Destination) error {
 	sparse, err := semiext.Sparsify(ctx, ws, l.Graph, arcs, seed, to)
 	if err != nil {
 		return err
@@ -128,7 +128,7 @@ func (l *Level) Sparsify(ctx context.Context, ws *extmem.Workspace, arcs int64, 
 }
 
 // Fine returns the number of vertices of the graph below.
-func (l *Level) Fine() int { return l.fine }
+func (l *Contraction) Fine() int { return l.fine }
 
 // Describe names a level for people.
 func Describe(info diskgraph.Info, depth int) string {

@@ -12,7 +12,7 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-func contracted(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph, to diskgraph.Destination) (level *Level, clusters []uint32) {
+func contracted(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph, to diskgraph.Destination) (level *Contraction, clusters []uint32) {
 	t.Helper()
 	a := ws.NewArena()
 	c, err := semiext.Cluster(t.Context(), ws, a, g, semiext.ClusterOptions{MaxWeight: 12})
@@ -24,7 +24,7 @@ func contracted(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph, to diskgr
 }
 
 // checkLevel carries labels down and up again. They must cut and weigh the same on both levels.
-func checkLevel(t *testing.T, ws *extmem.Workspace, plain *fixture.Plain, level *Level, clusters []uint32) {
+func checkLevel(t *testing.T, ws *extmem.Workspace, plain *fixture.Plain, level *Contraction, clusters []uint32) {
 	t.Helper()
 	const k = 5
 	above := fixture.Read(t, ws, level.Graph)

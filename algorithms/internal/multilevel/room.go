@@ -28,7 +28,7 @@ func Fits(ws *extmem.Workspace) func(diskgraph.Info) bool {
 // the levels above it can only be smaller, and it needs less room than the input.
 func Above(ws *extmem.Workspace, g diskgraph.Graph) diskgraph.Destination {
 	room := ws.Available()
-	if _, loaded := g.(*diskgraph.CSR); !loaded {
+	if g.RandomAccess() == nil {
 		room /= 2 // the rest is for the buckets of the contraction
 	}
 	return diskgraph.Destination{Fits: func(info diskgraph.Info) bool { return CoarseFootprint(info) <= room }}

@@ -13,7 +13,7 @@ import (
 // Load returns a graph in memory, with room for some bytes of work, and what frees it.
 func Load(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, work int64, purpose string) (*diskgraph.CSR, func(), error) {
 	need := g.Info().Bytes() + work
-	if csr, loaded := g.(*diskgraph.CSR); loaded {
+	if csr := g.RandomAccess(); csr != nil {
 		return csr, func() {}, ws.Require(need-g.Info().Bytes(), purpose)
 	} else if err := ws.Require(need, purpose); err != nil {
 		return nil, nil, err

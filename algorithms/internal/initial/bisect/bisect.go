@@ -118,7 +118,7 @@ func (b *Bisector) solveCoarser(ctx context.Context, g *diskgraph.CSR, goal Goal
 		return false, err
 	}
 	defer level.Close()
-	coarse, coarseSides := level.Graph.(*diskgraph.CSR), extmem.Make[uint32](a, c.Count)
+	coarse, coarseSides := level.RandomAccess(), extmem.Make[uint32](a, c.Count)
 	if _, err := b.run(ctx, coarse, goal, min(heaviest, coarse.Info().MaxVertexWeight), e, coarseSides); err != nil {
 		return false, err
 	}

@@ -14,7 +14,7 @@ const (
 
 // flows replaces the separator by the lightest one in a corridor around it, while that pays. A
 // wide corridor may give sides that are too heavy, and is then halved. It reports any gain.
-func (s *Severer) flows() (gained bool) {
+func (s *Solver) flows() (gained bool) {
 	for reach, i := s.Reach, 0; i < maxFlows && s.counts[Between] > 0 && !search.Hurried(s.ctx); i++ {
 		before, vertices := s.score(), s.widen(reach)
 		if s.cutter.Cut(s.ctx, &s.corridor, s.loads[Between]) > s.loads[Between] {
@@ -44,7 +44,7 @@ func (s *Severer) flows() (gained bool) {
 
 // widen builds the corridor, and returns its vertices. Each side gives the share reach of what
 // the other has room for.
-func (s *Severer) widen(reach float64) []uint32 {
+func (s *Solver) widen(reach float64) []uint32 {
 	vertices, c := slices.Clone(s.separator()), &s.corridor
 	var rooms [2]int64
 	var counts [2]int

@@ -53,7 +53,7 @@ func (s *state) separator() []uint32 {
 	return s.members
 }
 
-func (s *Severer) score() (score search.Score) {
+func (s *Solver) score() (score search.Score) {
 	fullest := 0.0
 	for side, limit := range s.Limits {
 		if score.Flaw += float64(max(0, s.loads[side]-limit)); s.counts[side] == 0 {
@@ -69,7 +69,7 @@ func (s *Severer) score() (score search.Score) {
 const maxPasses, pollMoves = 12, 1 << 10
 
 // improve searches towards each side in turn, until neither gains.
-func (s *Severer) improve() {
+func (s *Solver) improve() {
 	to := uint32(0)
 	if float64(s.loads[0])*float64(s.Limits[1]) > float64(s.loads[1])*float64(s.Limits[0]) {
 		to = 1
@@ -98,7 +98,7 @@ func (s *state) gain(v, to uint32) int64 {
 
 // search is one-sided FM: it moves vertices of the separator to one side, the best first, and goes
 // back to the best state that it has seen.
-func (s *Severer) search(to uint32) search.Score {
+func (s *Solver) search(to uint32) search.Score {
 	members := s.separator()
 	hashing.Shuffle(&s.random, members)
 	for _, v := range members {
@@ -152,7 +152,7 @@ func (s *state) pull(u, to uint32) {
 
 // balance sheds what searches could not: a vertex of a heavy side goes to the other if it has no
 // neighbour in its own, and else to the separator. Those of low degree go first.
-func (s *Severer) balance() {
+func (s *Solver) balance() {
 	for side := range uint32(2) {
 		for degree := 0; s.loads[side] > s.Limits[side] && degree/2 <= s.graph.Info().MaxDegree; degree = 2*degree + 1 {
 			for v := uint32(0); int(v) < len(s.sides) && s.loads[side] > s.Limits[side]; v++ {

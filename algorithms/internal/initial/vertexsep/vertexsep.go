@@ -26,8 +26,8 @@ type Effort struct {
 	Reach float64
 }
 
-// A Severer works on one thread, and keeps its buffers from one graph to the next.
-type Severer struct {
+// A Solver works on one thread, and keeps its buffers from one graph to the next.
+type Solver struct {
 	Effort
 	// Limits has the most that each side may weigh.
 	Limits [2]int64
@@ -40,23 +40,23 @@ type Severer struct {
 }
 
 // New returns a Severer.
-func New(ctx context.Context, ws *extmem.Workspace, e Effort, seed uint64) *Severer {
-	return &Severer{Effort: e, ctx: ctx, ws: ws.Limited(1), random: hashing.Stream(seed)}
+func New(ctx context.Context, ws *extmem.Workspace, e Effort, seed uint64) *Solver {
+	return &Solver{Effort: e, ctx: ctx, ws: ws.Limited(1), random: hashing.Stream(seed)}
 }
 
 // Seed starts the random choices afresh.
-func (s *Severer) Seed(seed uint64) { s.random = hashing.Stream(seed) }
+func (s *Solver) Seed(seed uint64) { s.random = hashing.Stream(seed) }
 
 // Assess returns the score of some sides: how far they are from two that have vertices and keep
 // their limits, and the separator's weight, with less than 1 more for uneven sides.
-func (s *Severer) Assess(g *diskgraph.CSR, sides []uint32) search.Score {
+func (s *Solver) Assess(g *diskgraph.CSR, sides []uint32) search.Score {
 	s.load(g, sides)
 	return s.score()
 }
 
 // Solve fills sides from a multilevel run. The graph's edge weights guide only the coarsening.
 // They must be positive, since contraction drops the others.
-func (s *Severer) Solve(g *diskgraph.CSR, sides []uint32) error {
+func (s *Solver) Solve(g *diskgraph.CSR, sides []uint32) error {
 	if s.random.Below(2) == 0 || g.Len() <= coarsest || search.Hurried(s.ctx) {
 		return s.run(g, sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
 	}
@@ -72,12 +72,12 @@ func (s *Severer) Solve(g *diskgraph.CSR, sides []uint32) error {
 		return err
 	}
 	defer rated.Close()
-	return s.run(rated.(*diskgraph.CSR), sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
+	return s.run(rated.RandomAccess(), sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
 }
 
 // Cycle improves sides by a run that contracts no edge which they or the other labels, if there
 // are any, cut.
-func (s *Severer) Cycle(g *diskgraph.CSR, sides, other []uint32) error {
+func (s *Solver) Cycle(g *diskgraph.CSR, sides, other []uint32) error {
 	a, within := s.ws.NewArena(), diskgraph.LabelsOf(sides)
 	defer a.Free()
 	if other != nil {
@@ -105,7 +105,7 @@ func Bytes(info diskgraph.Info) int64 {
 }
 
 // run starts from sides if within has labels. Its coarse levels may have so many arcs.
-func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
+func (s *Solver) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
 	n, total, a := g.Len(), g.Info().VertexWeight, s.ws.NewArena()
 	defer a.Free()
 	clusters, err := semiext.Clustering{Count: n}, s.ctx.Err()
@@ -130,7 +130,7 @@ func (s *Severer) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels,
 	return s.ctx.Err()
 }
 
-func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.Clustering, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
+func (s *Solver) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.Clustering, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
 	level, err := multilevel.Contract(s.ctx, s.ws, a, g, clusters, diskgraph.InMemory())
 	if err != nil {
 		return err
@@ -140,7 +140,7 @@ func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.C
 	for v := range within.Len() {
 		coarse[clusters.Of[v]], apart[clusters.Of[v]] = sides[v], within.At(uint32(v))
 	}
-	if err := s.run(level.Graph.(*diskgraph.CSR), coarse, diskgraph.LabelsOf(apart), match, spare-level.Info().Arcs); err != nil {
+	if err := s.run(level.RandomAccess(), coarse, diskgraph.LabelsOf(apart), match, spare-level.Info().Arcs); err != nil {
 		return err
 	}
 	for v, cluster := range clusters.Of {
@@ -150,7 +150,7 @@ func (s *Severer) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.C
 }
 
 // begin keeps the best of some separators that grow from a random vertex.
-func (s *Severer) begin(g *diskgraph.CSR, sides []uint32) {
+func (s *Solver) begin(g *diskgraph.CSR, sides []uint32) {
 	trial, best := make([]uint32, len(sides)), search.Score{}
 	for i := 0; i < s.Starts && len(sides) > 0 && (i == 0 || !search.Hurried(s.ctx)); i++ {
 		for v := range trial {

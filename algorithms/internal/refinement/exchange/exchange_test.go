@@ -30,7 +30,7 @@ func TestCyclesAndPaths(t *testing.T) {
 		s.Cut, s.Weights = c.p.Cut(c.labels, k)
 		s.Limits = slices.Repeat([]int64{size}, k)
 		bitset.Set(s.Border).Fill(c.p.N)
-		fixture.Must(t, Refine(t.Context(), ws, c.p.Build(t, ws, false).(*diskgraph.CSR), s, Options{Patience: 30, Work: 1 << 30}))
+		fixture.Must(t, Refine(t.Context(), ws, c.p.Build(t, ws, false).RandomAccess(), s, Options{Patience: 30, Work: 1 << 30}))
 		if cut, weights := c.p.Cut(c.labels, k); cut != c.want || cut != s.Cut || !slices.Equal(weights, s.Limits) {
 			t.Errorf("%s: the cut is %d, said to be %d; weights %v", name, cut, s.Cut, weights)
 		}

@@ -21,7 +21,7 @@ func TestFlowEqualsTheMinimumCut(t *testing.T) {
 		for range 3 * p.N {
 			p.Join(r.IntN(p.N), r.IntN(p.N), r.Int64N(9))
 		}
-		g, labels, least := p.Build(t, ws, false).(*diskgraph.CSR), make([]uint32, p.N), int64(1<<62)
+		g, labels, least := p.Build(t, ws, false).RandomAccess(), make([]uint32, p.N), int64(1<<62)
 		for set := 2; set < 1<<p.N; set += 4 {
 			for v := range labels {
 				labels[v] = uint32(set >> v & 1)
@@ -51,7 +51,7 @@ func TestRefineStraightensABorderAndCountsItsCut(t *testing.T) {
 	s.Cut, s.Weights = p.Cut(labels, k)
 	s.Limits = slices.Repeat([]int64{int64(p.N/k + 2*width)}, k)
 	bitset.Set(s.Border).Fill(p.N)
-	fixture.Must(t, Refine(t.Context(), ws, p.Build(t, ws, false).(*diskgraph.CSR), s, Options{Rounds: 4, Reach: 0.4, Hops: 8, Work: 1 << 40}))
+	fixture.Must(t, Refine(t.Context(), ws, p.Build(t, ws, false).RandomAccess(), s, Options{Rounds: 4, Reach: 0.4, Hops: 8, Work: 1 << 40}))
 	if cut, weights := p.Cut(labels, k); cut != s.Cut || cut != (k-1)*width || !slices.Equal(weights, s.Weights) || s.Overload() > 0 {
 		t.Errorf("the cut is %d, said to be %d; weights %v", cut, s.Cut, weights)
 	}
