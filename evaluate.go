@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
@@ -36,7 +36,7 @@ func Evaluate(ctx context.Context, g *Graph, labels []uint32) (*Evaluation, erro
 		if err != nil {
 			return nil, err
 		}
-		e, err := partition.Evaluate(ctx, t.WS, t.Graph, diskgraph.LabelsOf(stored), 0)
+		e, err := evaluate.Run(ctx, t.WS, t.Graph, diskgraph.LabelsOf(stored), 0)
 		if err != nil {
 			return nil, err
 		}

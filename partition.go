@@ -123,7 +123,7 @@ type Load struct {
 	Imbalance float64
 }
 
-func loadsOf(inner []partition.Load) (loads []Load) {
+func loadsOf(inner []algorithms.Load) (loads []Load) {
 	for _, l := range inner {
 		loads = append(loads, Load{l.Name, slices.Clone(l.Weights), slices.Clone(l.Limits), l.Decimals, l.Imbalance})
 	}

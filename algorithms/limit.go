@@ -24,3 +24,12 @@ func LimitOfShare(imbalance float64, share *big.Rat, total int64) int64 {
 	}
 	return total
 }
+
+// Count returns one more than the largest of some blocks, groups or classes that is not None.
+func Count(values []uint32) int {
+	var most uint32
+	for _, value := range values {
+		most = max(most, value+1)
+	}
+	return int(most)
+}

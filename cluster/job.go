@@ -95,7 +95,7 @@ type Result struct {
 type savedResult struct {
 	Result
 	Cut   int64
-	Loads []partition.Load
+	Loads []algorithms.Load
 }
 
 func putResult(f folder, r Result) error {

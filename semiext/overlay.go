@@ -60,8 +60,12 @@ func numberByAppearance(labels, numbers []uint32) Clustering {
 	return Clustering{labels, int(count)}
 }
 
-// Restrict gives each cluster the label of its vertices, which agree. The result is from the arena.
+// Restrict gives each cluster the label of its vertices, which agree. The result is from the arena,
+// or nil if the labels are.
 func (c Clustering) Restrict(a *extmem.Arena, labels []uint32) []uint32 {
+	if labels == nil {
+		return nil
+	}
 	coarse := extmem.Make[uint32](a, c.Count)
 	for v, cluster := range c.Of {
 		coarse[cluster] = labels[v]

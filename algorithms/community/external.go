@@ -1,7 +1,6 @@
 package community
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -42,66 +41,60 @@ func (f finder) external(g diskgraph.Graph, o Options, limits search.Limits) (*R
 		return nil, err
 	}
 	defer view.Close()
-	executor := o.Executor
-	if executor == nil {
-		executor = sharded.Local(f.ws, f.ws.NewCheckpoint(), view)
-	}
-	margin := sharded.Margin(f.ws.Available())
-	f.ws.Reserve(margin)
-	defer f.ws.Reserve(-margin)
-	j, finest := sharded.NewJob(f.ctx, f.ws, executor, view, sharded.Options{})
-	p, err := f.shrink(j, view, finest, limits, 0)
-	if errors.Is(err, extmem.ErrDamaged) && sharded.Restart(executor) {
-		j, finest = sharded.NewJob(f.ctx, f.ws, executor, view, sharded.Options{})
-		p, err = f.shrink(j, view, finest, limits, 0)
-	}
-	if err != nil {
-		return nil, err
-	}
-	cut, err := p.Cut()
-	return &Result{Labels: p.Runs, Communities: len(p.Weights), Modularity: f.score(cut, p.Weights), Mode: algorithms.External}, err
-}
-
-func (f finder) shrink(j *sharded.Job, input diskgraph.Graph, level *sharded.Level, limits search.Limits, depth int) (p *sharded.Partition, err error) {
-	n := level.Info.Vertices
-	coarse, err := j.Coarsen(level, sharded.CoarsenOptions{
-		Seed: f.with(uint64(depth)).seed, Rounds: algorithms.Pick(f.preset, 2, 3, 5), Detail: multilevel.Describe(level.Info, depth),
-		MaxWeight: min(clusterGrowth*(level.Info.VertexWeight/int64(n)+1), int64(resolvedShare/math.Sqrt(f.price))+1),
-	})
-	if err != nil {
-		return nil, err
-	}
-	switch need := (vertexBytes + 8) * int64(coarse.Info.Vertices); {
-	case need <= f.ws.Available():
-		p, err = j.Solve(coarse, multilevel.Above(f.ws, input), func(a *extmem.Arena, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
+	result := &Result{Mode: algorithms.External}
+	problem := multilevel.ShardedProblem{
+		Graph:    view,
+		Executor: o.Executor,
+		Coarsen:  f.coarsenSharded,
+		Bytes:    func(info diskgraph.Info) int64 { return (vertexBytes + 8) * int64(info.Vertices) },
+		Purpose:  "finding the communities of",
+		Solve: func(a *extmem.Arena, g diskgraph.Graph, _ *multilevel.ShardedLevel) (diskgraph.Labels, []int64, error) {
 			defer g.Close()
 			return f.findShrunk(a, g, limits)
-		})
-	case coarse.Info.Vertices > n-n/10:
-		err = f.ws.Require(need, "finding the communities of a graph that shrinks no further")
-	default:
-		p, err = f.shrink(j, input, coarse, limits, depth+1)
+		},
+		Project: func(p *sharded.Partition) error {
+			return f.ws.Require(communityBytes*int64(len(p.Weights)), "keeping count of the communities")
+		},
+		Refine: f.refineSharded,
+		Finish: func(p *sharded.Partition) error {
+			cut, err := p.Cut()
+			result.Labels = p.Runs
+			result.Communities = len(p.Weights)
+			result.Modularity = f.score(cut, p.Weights)
+			return err
+		},
 	}
-	if err == nil {
-		err = f.ws.Require(communityBytes*int64(len(p.Weights)), "keeping count of the communities")
+	if o.Executor == nil {
+		problem.Executor = sharded.Local(f.ws, f.ws.NewCheckpoint(), view)
 	}
-	if err != nil {
+	if _, err := problem.Run(f.ctx, f.ws); err != nil {
 		return nil, err
 	}
-	if err := p.Project(coarse, level); err != nil || refineBytes*int64(len(p.Weights)) > f.ws.Available() {
-		return p, err
-	}
-	return p, f.with(uint64(depth)).refine(p)
+	return result, nil
 }
 
-// refine lowers the cut while no community grows much, which leaves the modularity's other term
+func (f finder) coarsenSharded(l *multilevel.ShardedLevel) (*sharded.Level, error) {
+	info := l.Shards.Info
+	return l.Job.Coarsen(l.Shards, sharded.CoarsenOptions{
+		Seed:      f.with(uint64(l.Depth)).seed,
+		Rounds:    algorithms.Pick(f.preset, 2, 3, 5),
+		Detail:    multilevel.Describe(info, l.Depth),
+		MaxWeight: min(clusterGrowth*(info.VertexWeight/int64(info.Vertices)+1), int64(resolvedShare/math.Sqrt(f.price))+1),
+	})
+}
+
+// refineSharded lowers the cut while no community grows much, which leaves the modularity's other term
 // about the same.
-func (f finder) refine(p *sharded.Partition) error {
+func (f finder) refineSharded(l *multilevel.ShardedLevel) error {
+	p := l.Partition
+	if refineBytes*int64(len(p.Weights)) > f.ws.Available() {
+		return nil
+	}
 	p.Limits = slices.Clone(p.Weights)
 	for i, volume := range p.Limits {
 		p.Limits[i] += int64(refineGrowth*float64(volume)) + 1
 	}
-	band := semiext.RefineOptions{Seed: f.seed, Rounds: 4, Patience: 2, Tolerance: refineTolerance}
+	band := semiext.RefineOptions{Seed: f.with(uint64(l.Depth)).seed, Rounds: 4, Patience: 2, Tolerance: refineTolerance}
 	return p.Refine(sharded.RefineOptions{Rounds: algorithms.Pick(f.preset, 2, 4, 8), Tolerance: refineTolerance, Band: band})
 }
 

@@ -8,12 +8,11 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// A finder is one line of work.
+// A finder runs the Leiden method with one seed. Its copies with other seeds run the steps.
 type finder struct {
 	ctx    context.Context
 	ws     *extmem.Workspace
@@ -67,61 +66,86 @@ func (f finder) moveOptions(volumes []int64) semiext.MoveOptions {
 //  3. The graph of the clusters is solved in the same way, from the communities.
 //  4. Vertices move again (Rotta and Noack, 2011).
 func (f finder) leiden(g diskgraph.Graph, volumes []int64, labels []uint32, depth int) error {
-	detail, tracker := multilevel.Describe(g.Info(), depth), progress.From(f.ctx)
-	tracker.Begin("move", detail, 0, progress.Arcs)
-	o := f.moveOptions(volumes)
-	if err := semiext.Move(f.ctx, f.ws, g, labels, o); err != nil {
-		return err
+	driver := multilevel.Driver[*level]{
+		Initial:  func(*level) error { return multilevel.SkipRefiners }, // its vertices have just moved
+		Refiners: []multilevel.Refiner[*level]{{Needs: multilevel.Scans, Refine: (*level).refine}},
 	}
-	a := f.ws.NewArena()
-	defer a.Free()
-	of := extmem.Make[uint32](a, len(labels))
-	if o.Within, o.Rounds = diskgraph.LabelsOf(labels), 1; f.preset == algorithms.Fast && depth == 0 {
-		copy(of, labels) // the first communities are small, and seldom worth refining
-	} else if err := semiext.Move(f.ctx, f.ws, g, of, o); err != nil {
-		return err
-	}
-	clusters := semiext.Number(f.ws, of)
-	if clusters.Count > len(labels)-len(labels)/20 { // the communities themselves may shrink it
-		copy(of, labels)
-		clusters = semiext.Number(f.ws, of)
-	}
-	if clusters.Count == len(labels) {
-		return nil
-	}
-	tracker.Begin("contract", detail, g.Info().Arcs, progress.Arcs)
-	err := f.above(a, g, volumes, labels, clusters, func(coarse diskgraph.Graph, volumes []int64, labels []uint32) error {
-		return f.with(1).leiden(coarse, volumes, labels, depth+1)
-	})
-	if o = f.with(2).moveOptions(volumes); err != nil {
-		return err
-	} else if f.preset == algorithms.Fast {
-		o.Rounds = 3
-	}
-	tracker.Begin("refine", detail, 0, progress.Arcs)
-	return semiext.Move(f.ctx, f.ws, g, labels, o)
+	return driver.Solve(f.newLevel(g, volumes, labels, depth))
 }
 
-// above has solve change the labels on the graph of some clusters, within which they agree. It
-// takes over the clusters' arena.
+// A level is one of the Leiden method. Its labels are the communities.
+type level struct {
+	multilevel.GraphLevel
+	finder
+	volumes []int64
+}
+
+func (f finder) newLevel(g diskgraph.Graph, volumes []int64, labels []uint32, depth int) *level {
+	return &level{multilevel.GraphLevel{Ctx: f.ctx, WS: f.ws, Graph: g, Labels: labels, Depth: depth}, f, volumes}
+}
+
+// Coarsen takes the first two steps.
+func (l *level) Coarsen() (*level, error) {
+	multilevel.Begin(l.ctx, "move", l.Graph.Info(), l.Depth, 0)
+	o := l.moveOptions(l.volumes)
+	if err := semiext.Move(l.ctx, l.ws, l.Graph, l.Labels, o); err != nil {
+		return nil, err
+	}
+	a := l.ws.NewArena()
+	clusters, err := l.cluster(a, o)
+	if err != nil || clusters.Count == len(l.Labels) {
+		a.Free()
+		return nil, err
+	}
+	multilevel.Begin(l.ctx, "contract", l.Graph.Info(), l.Depth, 1)
+	return l.contract(a, clusters)
+}
+
+// cluster returns, from the arena, connected clusters within the communities.
+func (l *level) cluster(a *extmem.Arena, o semiext.MoveOptions) (semiext.Clustering, error) {
+	n := len(l.Labels)
+	of := extmem.Make[uint32](a, n)
+	o.Within, o.Rounds = diskgraph.LabelsOf(l.Labels), 1
+	if l.preset == algorithms.Fast && l.Depth == 0 {
+		copy(of, l.Labels) // the first communities are small, and seldom worth refining
+	} else if err := semiext.Move(l.ctx, l.ws, l.Graph, of, o); err != nil {
+		return semiext.Clustering{}, err
+	}
+	clusters := semiext.Number(l.ws, of)
+	if clusters.Count > n-n/20 { // the communities themselves may shrink it
+		copy(of, l.Labels)
+		clusters = semiext.Number(l.ws, of)
+	}
+	return clusters, nil
+}
+
+// contract returns the level of some clusters, within which the labels agree. It takes over their arena.
+func (l *level) contract(a *extmem.Arena, clusters semiext.Clustering) (*level, error) {
+	semiext.Number(l.ws, l.Labels)
+	coarse := &level{GraphLevel: l.Coarser(clusters), finder: l.with(1)}
+	coarse.volumes = sumBy(coarse.Arena, clusters.Of, clusters.Count, l.volumes)
+	return coarse, coarse.Contract(a, multilevel.Above(l.ws, l.Graph))
+}
+
+func (l *level) refine() error {
+	o := l.with(2).moveOptions(l.volumes)
+	if l.preset == algorithms.Fast {
+		o.Rounds = 3
+	}
+	multilevel.Begin(l.ctx, "refine", l.Graph.Info(), l.Depth, 0)
+	return semiext.Move(l.ctx, l.ws, l.Graph, l.Labels, o)
+}
+
+// above has solve change the labels on the graph of some clusters, as the memetic search does. It
+// takes over their arena.
 func (f finder) above(a *extmem.Arena, g diskgraph.Graph, volumes []int64, labels []uint32, clusters semiext.Clustering, solve func(diskgraph.Graph, []int64, []uint32) error) error {
-	scratch := f.ws.NewArena()
-	defer scratch.Free()
-	semiext.Number(f.ws, labels)
-	coarse, sums := clusters.Restrict(scratch, labels), sumBy(scratch, clusters.Of, clusters.Count, volumes)
-	level, err := multilevel.Contract(f.ctx, f.ws, a, g, clusters, multilevel.Above(f.ws, g))
+	coarse, err := f.newLevel(g, volumes, labels, 0).contract(a, clusters)
+	defer coarse.Close()
 	if err != nil {
 		return err
 	}
-	defer level.Close()
-	if g.RandomAccess() == nil {
-		err = level.Spill(f.ctx, f.ws)
-	}
-	if err == nil {
-		err = solve(level.Graph, sums, coarse)
-	}
-	if err != nil {
+	if err := solve(coarse.Graph, coarse.volumes, coarse.Labels); err != nil {
 		return err
 	}
-	return level.Project(f.ctx, f.ws, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(coarse), nil, nil)
+	return coarse.Project()
 }

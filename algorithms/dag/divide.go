@@ -19,14 +19,12 @@ type effort struct {
 	Reach          float64
 }
 
-// A solver is one line of work.
+// A solver partitions with one effort and one seed. Its copies with other seeds run the steps.
 type solver struct {
 	effort
-	ctx   context.Context
-	ws    *extmem.Workspace
-	seed  uint64
-	depth int
-	spare int64 // the arcs that coarser levels may yet have
+	ctx  context.Context
+	ws   *extmem.Workspace
+	seed uint64
 }
 
 // with returns the solver for one of several steps.

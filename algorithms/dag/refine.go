@@ -240,18 +240,3 @@ func (r *refiner) anneal(sweeps int) {
 		r.reset()
 	}
 }
-
-// A search gives up after patience moves for each block without a gain.
-const patience = 50
-
-func (s solver) refine(g *diskgraph.CSR, labels []uint32, limits []int64) {
-	r := s.newRefiner(g, labels, limits)
-	defer r.arena.Free()
-	r.anneal(s.Sweeps)
-	for round := 0; round < s.Rounds && r.search(patience*len(limits)); round++ {
-		continue
-	}
-	if s.Reach > 0 && s.depth == 0 {
-		r.refineByFlows(s.Reach)
-	}
-}

@@ -7,10 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/semiext"
@@ -115,51 +113,6 @@ func (l level) numberNets(ctx context.Context, ws *extmem.Workspace, c *semiext.
 		}
 		return nil
 	})
-}
-
-// A cluster on disk weighs at most one part in clusterShare of a block.
-const clusterShare = 64
-
-// If the pins do not shrink with the vertices, nets are dropped, down to half of densePins for each vertex.
-const densePins = 32
-
-// solveOnDisk coarsens a level that does not fit, solves the next, and refines.
-func (d *driver) solveOnDisk(l level, labels []uint32, depth int) error {
-	a, info, seed := d.ws.NewArena(), l.Incidence.Info(), hashing.At(d.Seed, uint64(depth))
-	defer a.Free()
-	if err := d.ws.Require(int64(17+13*max(0, 1-depth))*int64(info.Vertices), "coarsening the hypergraph on disk"); err != nil {
-		return err
-	}
-	progress.From(d.ctx).Begin("coarsen", multilevel.Describe(info, depth), 0, progress.Arcs)
-	c, err := l.clusterOnDisk(d.ctx, d.ws, a, d.limit/clusterShare+1, seed)
-	n, pins := c.Count, info.Edges()
-	if stalled := n > l.Vertices-l.Vertices/8; stalled && pins <= densePins*int64(n) {
-		err = cmp.Or(err, d.ws.Require(info.Bytes()+workBytes(l.Vertices, l.nets(), pins, d.K), "a hypergraph that no longer shrinks on disk"))
-	} else if stalled || depth > 0 && pins > l.finerPins-l.finerPins/4 {
-		pins = max(pins/2, densePins*int64(n)/2)
-	}
-	if err == nil {
-		err = l.numberNets(d.ctx, d.ws, &c, pins, seed)
-	}
-	if err != nil {
-		return err
-	}
-	coarse, err := l.contract(d.ctx, d.ws, a, c, n)
-	if err != nil {
-		return err
-	}
-	defer coarse.Incidence.Close()
-	blocks := extmem.Make[uint32](a, n)
-	copy(labels, c.Of) // it serves as the map meanwhile
-	extmem.Release(a, c.Of)
-	if err := d.solve(coarse, blocks, depth+1); err != nil {
-		return err
-	}
-	for v, cluster := range labels {
-		labels[v] = blocks[cluster]
-	}
-	a.Free()
-	return d.refineOnDisk(l, labels)
 }
 
 // contract returns the level of some clusters, of which the first are those of the vertices.

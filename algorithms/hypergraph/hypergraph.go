@@ -92,7 +92,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, h Hypergrap
 	if copy(r.Labels, o.From); d.fits(l) {
 		r.Mode = algorithms.Memory
 	}
-	if err := d.solve(l, r.Labels, 0); err != nil {
+	if err := d.solve(l, r.Labels); err != nil {
 		return nil, err
 	}
 	repair(ws, h.VertexWeights, o.Fixed, r.Labels, o.K, d.limit)
@@ -145,18 +145,6 @@ func workBytes(vertices, nets int, pins int64, k int) int64 {
 func (d *driver) fits(l level) bool {
 	info := l.Incidence.Info()
 	return info.Edges() < 1<<31 && info.Bytes()+workBytes(l.Vertices, l.nets(), info.Edges(), d.K) <= d.ws.Available()
-}
-
-func (d *driver) solve(l level, labels []uint32, depth int) error {
-	switch {
-	case d.K == 1:
-		return nil
-	case d.fits(l):
-		return d.solveInMemory(l, labels, depth)
-	case d.From != nil:
-		return d.refineOnDisk(l, labels)
-	}
-	return d.solveOnDisk(l, labels, depth)
 }
 
 func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) {

@@ -3,8 +3,8 @@ package hypergraph
 import (
 	"context"
 	"math"
-	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/portable"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -24,7 +24,7 @@ type effort struct {
 	Unfold bool
 }
 
-// A solver is one line of work.
+// A solver partitions with one effort and one seed. Its copies with other seeds run the steps.
 type solver struct {
 	effort
 	ctx  context.Context
@@ -168,98 +168,14 @@ type cycle struct {
 	within []uint32
 	worth  []float32
 	// warm is set if the labels are a partition already.
-	warm  bool
-	depth int
+	warm bool
 }
 
-// run coarsens a level, solves the next, and refines.
-func (s solver) run(h *hyper, labels []uint32, c cycle) (err error) {
-	if err := s.ctx.Err(); err != nil {
-		return err
+// run is one multilevel run.
+func (s solver) run(h *hyper, labels []uint32, c cycle) error {
+	d := multilevel.Driver[*memoryLevel]{
+		Initial:  (*memoryLevel).partition,
+		Refiners: []multilevel.Refiner[*memoryLevel]{{Needs: multilevel.RandomAccess, Refine: (*memoryLevel).refine}},
 	}
-	a, k := s.ws.NewArena(), len(c.limits)
-	defer a.Free()
-	wanted := perBlock * k
-	if k == 2 {
-		wanted = perSide * k
-	}
-	if c.warm {
-		wanted = perWarmBlock * k
-	}
-	var next step
-	if h.len() > wanted && (k > 2 && !c.warm || !s.hurried()) {
-		next = s.cluster(a, h, c.within, c.worth, h.total/int64(wanted)+1, max(wanted, int(float64(h.len())/shrink)))
-	}
-	switch {
-	case len(next.joins) > h.len()/stallShare:
-		err = s.above(a, h, labels, c, next)
-	case c.warm:
-	case c.within != nil && h.len() > 2*wanted && !s.hurried(): // the communities are too many
-		c.within = nil
-		return s.run(h, labels, c)
-	case k == 2:
-		s.bisect(h, labels, c.limits)
-	default:
-		initial := s.with(1)
-		initial.FlowRounds, initial.Sweeps, initial.Unfold = 0, 0, false
-		err = initial.divide(h, labels, c.limits, 2)
-	}
-	if a.Free(); err != nil {
-		return err
-	}
-	if !s.hurried() || c.depth == 0 && !c.warm {
-		s.refine(h, labels, c)
-	}
-	return s.ctx.Err()
-}
-
-// A level that loses under one vertex in stallShare is the last.
-const stallShare = 25
-
-func (s solver) above(a *extmem.Arena, h *hyper, labels []uint32, c cycle, next step) error {
-	coarse := h.contract(s.ws, next.Clustering)
-	defer coarse.arena.Free()
-	blocks := next.Restrict(a, labels)
-	if c.depth, c.worth = c.depth+1, nil; c.within != nil {
-		c.within = next.Restrict(a, c.within)
-	}
-	if err := s.with(0).run(coarse, blocks, c); err != nil {
-		return err
-	}
-	for v, cluster := range next.Of {
-		labels[v] = blocks[cluster]
-	}
-	if coarse.arena.Free(); s.Unfold && h.suitsUnfolding() {
-		s.unfold(h, next.joins, labels, c.limits)
-	}
-	return nil
-}
-
-// Flows run on the levels up to flowDepth. They gain little above.
-const flowDepth = 2
-
-func (s solver) refine(h *hyper, labels []uint32, c cycle) {
-	r := s.with(2).newRefiner(h, labels, c.limits)
-	defer r.scratch.Free()
-	r.reset()
-	r.rebalance()
-	if len(h.costs) > 0 {
-		r.anneal(s.Sweeps, h.typicalCost())
-	}
-	if r.refine(s.Rounds); s.FlowRounds > 0 && c.depth <= flowDepth {
-		before := r.cost
-		if r.refineByFlows(s.ctx, s.FlowRounds); r.cost < before {
-			r.refine(1)
-		}
-	}
-}
-
-// typicalCost returns the median of a sample of the nets.
-func (h *hyper) typicalCost() float64 {
-	var sample []int32
-	for e := 0; e < len(h.costs); e += len(h.costs)/101 + 1 {
-		sample = append(sample, h.costs[e])
-	}
-	slices.Sort(sample)
-	return float64(sample[len(sample)/2])
+	return d.Solve(&memoryLevel{solver: s, cycle: c, hyper: h, labels: labels})
 }

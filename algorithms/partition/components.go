@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/heap"
@@ -19,7 +20,7 @@ func (r run) solveByComponent(st stage, name func(uint32) string) (*solution, er
 	if err != nil || components.Count == 1 {
 		return nil, err
 	} else if components.Count > r.K {
-		return nil, Impossible("%d connected blocks cannot cover %d components, such as that of %s; raise k, or drop the small components",
+		return nil, balance.Impossible("%d connected blocks cannot cover %d components, such as that of %s; raise k, or drop the small components",
 			r.K, components.Count, name(uint32(slices.Index(components.Of, uint32(r.K)))))
 	}
 	shares, err := r.shareBlocks(st, components, name)
@@ -117,7 +118,7 @@ func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint
 	}
 	for component, blocks := range shares {
 		if slices.Sort(blocks); len(blocks) == 0 || shortage(uint32(component)) > 1 && r.Uniform && !r.bestEffort {
-			return nil, Impossible("%d connected blocks are too few for %d components: that of %s needs more than the %d that are left for it; raise k or the imbalance",
+			return nil, balance.Impossible("%d connected blocks are too few for %d components: that of %s needs more than the %d that are left for it; raise k or the imbalance",
 				r.K, components.Count, name(uint32(slices.Index(components.Of, uint32(component)))), len(blocks))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
@@ -156,11 +157,11 @@ func TestEachObjectiveLowersItsOwnMeasure(t *testing.T) {
 	p, ws := mesh(rand.New(rand.NewPCG(5, 5)), 80, 80), fixture.Workspace(t, 2, 0)
 	g := p.Build(t, ws, false)
 	for _, mode := range []algorithms.Mode{algorithms.Memory, algorithms.SemiExternal} {
-		measure := func(o Options) *Evaluation {
+		measure := func(o Options) *evaluate.Result {
 			o.K, o.Mode, o.Preset = 24, mode, algorithms.Fast
 			_, labels, err := newReferee(p, o).kept(t, ws, g, string(mode))
 			fixture.Must(t, err)
-			e, err := Evaluate(t.Context(), ws, g, diskgraph.LabelsOf(labels), o.K)
+			e, err := evaluate.Run(t.Context(), ws, g, diskgraph.LabelsOf(labels), o.K)
 			fixture.Must(t, err)
 			return e
 		}

@@ -7,12 +7,14 @@
 // more of them, and every level is refined. So thousands of blocks cost little
 // more than two.
 //
-// A run goes through these steps, each in the file of its name:
+// [Run] goes through these steps:
 //
-//  1. weigh, volume: the graph gets the weights that the options balance and cut.
-//  2. request, groups: the bounds are checked, and each group becomes one vertex.
-//  3. driver: coarsen, tries, split and refine solve level after level.
-//  4. improve, regroup: V-cycles, and fresh solutions for a few blocks at a time.
-//  5. finish: the last of the balance, the volume, empty blocks, and shape.
-//  6. evolve: a memetic search uses what time is left.
+//  1. The graph gets the weights that the options balance and cut (package balance, volume.go).
+//  2. The bounds are checked, and each group becomes one vertex (request.go).
+//  3. The multilevel driver solves level after level (level.go). It takes the levels from the
+//     package coarsening, the first blocks from initial.go, and the refiners from the preset
+//     (presets.go). Checkpoints (resume.go) and several tries (tries.go) wrap each level.
+//  4. V-cycles, and fresh solutions for a few blocks at a time, improve the result (improve.go).
+//  5. The last of the balance, the volume, empty blocks and contiguity are seen to (finish.go).
+//  6. A memetic search uses what time is left (evolve.go).
 package partition

@@ -4,7 +4,9 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/coarsening"
 	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
@@ -51,8 +53,10 @@ func (r run) evolveInMemory(st stage, s *solution, took time.Duration) error {
 // evolveAbove searches on the finest level that fits in memory, and carries the best
 // down to compare them on the graph itself, whose cut a thinned level misreports.
 func (r run) evolveAbove(st stage, s *solution, took time.Duration) error {
-	r.thinning = true
-	l, err := r.buildHierarchy(st, s, r.coarsen)
+	l, err := r.buildHierarchy(st, s, func(c *coarsening.Coarsener) (*multilevel.Contraction, error) {
+		c.KeepEdges = false
+		return c.Coarsen()
+	})
 	defer l.close()
 	if err != nil {
 		return err
@@ -100,7 +104,7 @@ func (r run) breed(st stage, founder *solution, deadline algorithms.Deadline, to
 	o.Islands = min(r.ws.Affording(2*need).Workers(), int(deadline.Left()/(islandRuns*took+1))+1)
 	o.Room = int((r.ws.Available() - int64(o.Islands)*need) / (int64((diskgraph.LabelBytes(r.K)+1)*info.Vertices+32*len(r.Limits)) + signatureArcs/8))
 	b := breeder{run: r, stage: st, graph: st.RandomAccess()}
-	b.effort, b.nested = effortOf(breeding), o.Islands > 1
+	b.effort, b.nested = breedingEffort(), o.Islands > 1
 	stop, err := r.launch(&o, st)
 	if err != nil {
 		founder.free()

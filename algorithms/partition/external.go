@@ -13,17 +13,9 @@ import (
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
-// An outline stands for a level of which only the counts are at hand.
-type outline struct {
-	diskgraph.Graph
-	info diskgraph.Info
-}
-
-func (o outline) Info() diskgraph.Info { return o.info }
-
 // runExternal partitions a graph whose vertices do not fit in memory.
 func (q *request) runExternal(r run) (_ *Result, err error) {
-	if err := q.tolerate(r.job, r.CheckVertices(stage{Graph: q.graph}, q.name)); err != nil {
+	if err := q.tolerate(r.job, r.CheckVertices(q.graph, diskgraph.Labels{}, q.name)); err != nil {
 		return nil, err
 	}
 	q.moreBlocksHelp = true
@@ -37,13 +29,7 @@ func (q *request) runExternal(r run) (_ *Result, err error) {
 	} else if q.searching {
 		return nil, errors.New("k must be given for a run on a cluster")
 	}
-	margin := sharded.Margin(r.ws.Available())
-	r.ws.Reserve(margin)
-	defer r.ws.Reserve(-margin)
-	p, err := q.solveExternal(r, executor, result)
-	if errors.Is(err, extmem.ErrDamaged) && sharded.Restart(executor) {
-		p, err = q.solveExternal(r, executor, result)
-	}
+	p, err := q.shardedProblem(r, executor, result).Run(r.ctx, r.ws)
 	if err == nil {
 		s := &solution{Partition: semiext.Partition{Loads: p.Loads}}
 		result.runs, result.Loads = p.Runs, r.Describe(p.Weights)
@@ -56,54 +42,52 @@ func (q *request) runExternal(r run) (_ *Result, err error) {
 	return result, nil
 }
 
-func (q *request) solveExternal(r run, executor sharded.Executor, result *Result) (*sharded.Partition, error) {
-	j, finest := sharded.NewJob(r.ctx, r.ws, executor, q.graph, q.shardedOptions(q.graph.Info()))
-	p, err := q.solveSharded(r, j, finest, 0)
-	if err == nil {
-		err = p.Balance()
+// shardedProblem returns the run as a problem in shards, which sets the cut of the result. The first
+// coarser level whose vertices fit in memory is solved for all k blocks.
+func (q *request) shardedProblem(r run, executor sharded.Executor, result *Result) *multilevel.ShardedProblem {
+	shrunk := Options{K: r.K, Preset: q.Preset, TimeLimit: q.TimeLimit}
+	return &multilevel.ShardedProblem{
+		Graph:    q.graph,
+		Executor: executor,
+		Options:  q.shardedOptions(q.graph.Info()),
+		Coarsen:  r.coarsenSharded,
+		Bytes:    func(info diskgraph.Info) int64 { return shrunk.semiExternalBytes(info, r.K) },
+		Purpose:  "partitioning",
+		Solve: func(a *extmem.Arena, g diskgraph.Graph, finer *multilevel.ShardedLevel) (diskgraph.Labels, []int64, error) {
+			return q.solveShrunk(r, a, r.stageOf(finer), g)
+		},
+		Project: func(p *sharded.Partition) error {
+			p.Scales = r.Scales
+			return nil
+		},
+		Refine: r.refineSharded,
+		Finish: func(p *sharded.Partition) (err error) {
+			if err := p.Balance(); err != nil {
+				return err
+			}
+			r.begin("measure", stage{Graph: q.graph}, 1)
+			if result.Cut, err = p.Cut(); err != nil {
+				return err
+			}
+			return p.Runs(func([]uint32) error { return nil }) // so that no damage is found only when they are written
+		},
 	}
-	if err == nil {
-		r.begin("measure", stage{Graph: q.graph}, 1)
-		result.Cut, err = p.Cut()
-	}
-	if err == nil { // so that no damage is found only when they are written
-		err = p.Runs(func([]uint32) error { return nil })
-	}
-	return p, err
 }
 
-// solveSharded is solve for a level in shards. The first coarser level whose vertices fit
-// in memory is solved for all k blocks.
-func (q *request) solveSharded(r run, j *sharded.Job, level *sharded.Level, depth int) (p *sharded.Partition, err error) {
-	st := stage{Graph: outline{info: level.Info}, depth: depth, finest: depth == 0, blocks: r.K}
-	coarse, err := r.coarsenSharded(j, level, st)
-	if err != nil {
-		return nil, err
-	}
-	switch need := (Options{K: r.K, Preset: q.Preset, TimeLimit: q.TimeLimit}).semiExternalBytes(coarse.Info, r.K); {
-	case need <= r.ws.Available():
-		p, err = j.Solve(coarse, multilevel.Above(r.ws, q.graph), func(a *extmem.Arena, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
-			return q.solveShrunk(r, a, st, g)
-		})
-	case coarse.Info.Vertices > level.Info.Vertices-level.Info.Vertices/10:
-		err = r.ws.Require(need, "partitioning a graph that shrinks no further")
-	default:
-		p, err = q.solveSharded(r, j, coarse, depth+1)
-	}
-	if err != nil {
-		return nil, err
-	}
+// stageOf returns a stage with the counts of a level in shards.
+func (r run) stageOf(l *multilevel.ShardedLevel) stage {
+	return stage{Graph: diskgraph.Outline(l.Shards.Info), depth: l.Depth, finest: l.Depth == 0, blocks: r.K}
+}
+
+func (r run) refineSharded(l *multilevel.ShardedLevel) error {
+	st := r.stageOf(l)
 	r.begin("refine", st, 0)
-	p.Scales = r.Scales
-	if err := p.Project(coarse, level); err != nil {
-		return nil, err
-	}
-	r.bound(st, slices.Repeat([]int{1}, r.K), &p.Loads)
+	r.Apply(&l.Partition.Loads, slices.Repeat([]int{1}, r.K), st.Info(), st.finest, 0)
 	o := sharded.RefineOptions{Rounds: r.shardedRounds, Tolerance: shardedTolerance, Band: r.jetOptions(st)}
 	if r.hurry() {
 		o.Rounds = 1
 	}
-	return p, p.Refine(o)
+	return l.Partition.Refine(o)
 }
 
 const (
@@ -113,23 +97,23 @@ const (
 	blockClusters = 4
 )
 
-func (r run) coarsenSharded(j *sharded.Job, level *sharded.Level, st stage) (*sharded.Level, error) {
-	c := r.clusterOptions(st)
-	o := sharded.CoarsenOptions{Seed: c.Seed, Rounds: c.Rounds, Detail: multilevel.Describe(level.Info, st.depth)}
+func (r run) coarsenSharded(l *multilevel.ShardedLevel) (*sharded.Level, error) {
+	c := r.coarsener(r.stageOf(l)).ClusterOptions()
+	o := sharded.CoarsenOptions{Seed: c.Seed, Rounds: c.Rounds, Detail: multilevel.Describe(l.Shards.Info, l.Depth)}
 	o.MaxWeight = min(c.MaxWeight, r.Totals[0]/int64(blockClusters*r.K))
-	coarse, err := j.Coarsen(level, o)
+	coarse, err := l.Job.Coarsen(l.Shards, o)
 	if err != nil || coarse.Info.Vertices >= r.K {
 		return coarse, err
 	}
 	o.MaxWeight = 0 // a few vertices have nearly all the weight
-	return j.Coarsen(level, o)
+	return l.Job.Coarsen(l.Shards, o)
 }
 
 // solveShrunk solves the graph that the sharded level below has shrunk to, and closes it.
 func (q *request) solveShrunk(r run, a *extmem.Arena, below stage, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
 	level := &multilevel.Contraction{Graph: g}
 	defer level.DropGraph()
-	if err := r.sparsify(below, level); err != nil {
+	if err := r.coarsener(below).Sparsify(level); err != nil {
 		return diskgraph.Labels{}, nil, err
 	}
 	// The way back through the shards takes about as long as the way here.

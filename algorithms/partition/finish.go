@@ -2,6 +2,7 @@ package partition
 
 import (
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -92,7 +93,7 @@ func (r run) assess(st stage, s *solution) error {
 		return nil
 	}
 	// One neighbour in ten is worth a tenth of the cut.
-	most, _, all, err := connectionsOf(r.ctx, r.ws, st.Graph, s.Labels, r.K)
+	most, _, all, err := evaluate.Connections(r.ctx, r.ws, st.Graph, s.Labels, r.K)
 	s.cost *= float64(most) + float64(all)/float64(r.K)
 	return err
 }

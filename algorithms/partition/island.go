@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -20,22 +21,18 @@ const Problem = "partition"
 
 // An instance tells an island all about a coarse level but its graph.
 type instance struct {
-	Names                         []string
-	Totals, Evens, Limits, Floors []int64
-	Scales, TargetsBefore         []float64
-	K, Depth                      int
-	Uniform, Regular              bool
-	Imbalance                     float64
-	Limit                         int64
+	Bounds  balance.Bounds
+	Depth   int
+	Regular bool
 }
 
-// launch starts islands abroad, if there are any, on a level above shards. That has no pins.
+// launch starts islands on other machines, if there are any, on a level above shards. That has no pins.
 func (r run) launch(o *memetic.Options, st stage) (stop func(), err error) {
 	if o.Migration = r.migration; r.mode != algorithms.External {
 		return func() {}, nil
 	}
 	var data bytes.Buffer
-	c := instance{r.Names, r.Totals, r.Evens, r.Limits, r.Floors, r.Scales, r.TargetsBefore, r.K, st.depth, r.Uniform, r.regular, r.Imbalance, r.Limit}
+	c := instance{Bounds: *r.Bounds, Depth: st.depth, Regular: r.regular}
 	if err := gob.NewEncoder(&data).Encode(c); err != nil {
 		return nil, err
 	}
@@ -49,8 +46,8 @@ func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algor
 		return err
 	}
 	j := &job{mode: algorithms.Auto, objective: algorithms.Cut, deadline: algorithms.Deadline{At: v.Deadline}, migration: h, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}
-	j.Bounds = &Bounds{Weighing{c.Names, c.Totals, c.Scales, 0}, c.K, c.Evens, c.Limits, c.Floors, c.TargetsBefore, c.Uniform, c.Imbalance, c.Limit}
-	r, st, began := newRun(ctx, ws, j, g.Info(), algorithms.Fast, v.Seed), stage{Graph: g, depth: c.Depth, blocks: c.K}, time.Now()
+	j.Bounds = &c.Bounds
+	r, st, began := newRun(ctx, ws, j, g.Info(), algorithms.Fast, v.Seed), stage{Graph: g, depth: c.Depth, blocks: j.K}, time.Now()
 	j.regular = c.Regular
 	founder, err := r.solve(st)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
@@ -27,7 +28,7 @@ type repartitioner struct {
 
 // away returns the weight that has left home.
 func (m *repartitioner) away(s *solution) (weight int64, err error) {
-	err = WeighRanges(m.Graph, m.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
+	err = balance.WeighRanges(m.Graph, m.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			if home := m.home.At(v); home != s.Labels.At(v) && int(home) < m.K {
 				weight += weigh(v)

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
@@ -128,28 +130,38 @@ func (o Options) checkLists(n int) error {
 			return fmt.Errorf("%w: %s has %d for %d vertices", algorithms.ErrLabels, list.name, len(list.values), n)
 		}
 	}
-	if Count(o.Together) > n {
+	if algorithms.Count(o.Together) > n {
 		return fmt.Errorf("%w: the groups must be numbered below %d", algorithms.ErrLabels, n)
 	}
 	return nil
 }
 
-// Count returns one more than the largest value that is not None.
-func Count(values []uint32) int {
-	var most uint32
-	for _, value := range values {
-		most = max(most, value+1)
+// balance returns the options that bound the blocks.
+func (o Options) balance() balance.Options {
+	return balance.Options{
+		K:              o.K,
+		Vertices:       o.Balance != Edges,
+		Edges:          o.Balance == Edges || o.Balance == VerticesAndEdges,
+		Classes:        o.Classes,
+		Imbalance:      o.Imbalance,
+		Imbalances:     o.Imbalances,
+		BlockWeights:   o.BlockWeights,
+		Unrounded:      o.Unrounded,
+		MinBlockWeight: o.MinBlockWeight,
+		MaxBlockWeight: o.MaxBlockWeight,
 	}
-	return int(most)
 }
 
-// imbalance returns that of a balanced weight, and false if it has none.
-func (o Options) imbalance(weight int) (float64, bool) {
-	switch {
-	case o.Imbalances != nil:
-		return o.Imbalances[weight], true
-	case o.Imbalance == 0:
-		return algorithms.DefaultImbalance, weight > 0 || o.MaxBlockWeight == 0
+// Weights returns the number of weights of a graph that the options balance.
+func (o Options) Weights(info diskgraph.Info) int { return o.balance().Weights(info) }
+
+// weighedInfo describes the graph that a run works on.
+func (o Options) weighedInfo(info diskgraph.Info) diskgraph.Info {
+	info.Weighted = info.Weighted || o.Objective == algorithms.Volume
+	if width := o.Weights(info); width > 1 {
+		info.Constraints = width + 1
+	} else if o.Balance == Edges {
+		info.Constraints = 1
 	}
-	return max(0, o.Imbalance), true
+	return info
 }

@@ -3,6 +3,7 @@ package partition
 import (
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
@@ -11,7 +12,7 @@ import (
 // part returns the run and the stage for a subgraph that is to be shared among some
 // blocks, in ascending order. Its vertices are the given ones of a stage.
 func (r run) part(a *extmem.Arena, st stage, sub diskgraph.Graph, vertices, blocks []uint32) (run, stage, error) {
-	totals, err := TotalsOf(sub)
+	totals, err := balance.TotalsOf(sub)
 	j := *r.job
 	j.Bounds = r.Subset(a, blocks, totals)
 	whole := r.K

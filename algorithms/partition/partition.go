@@ -5,11 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
@@ -25,7 +24,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err := cmp.Or(o.Check(), o.checkLists(g.Info().Vertices)); err != nil {
 		return nil, err
 	}
-	if o.K = cmp.Or(o.K, Count(o.From)); o.K == 0 && o.MaxBlockWeight == 0 {
+	if o.K = cmp.Or(o.K, algorithms.Count(o.From)); o.K == 0 && o.MaxBlockWeight == 0 {
 		return nil, fmt.Errorf("%w: no vertex has a block to start from, so k must be given", algorithms.ErrLabels)
 	}
 	if err := checkBlocks(g, o); err != nil {
@@ -41,7 +40,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	defer scratch.Free()
 	degrees := &diskgraph.Degrees{}
 	defer degrees.Close()
-	view, w, err := Weigh(ctx, ws, degrees, placed, o)
+	view, w, err := balance.Weigh(ctx, ws, degrees, placed, o.balance())
 	if view != nil && view != placed {
 		defer view.Close()
 	}
@@ -60,7 +59,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	}
 	// The fewest blocks that have room may be too few to pack the vertices, or to be connected.
 	request.searching = true
-	request.K = max(1, Count(o.Fixed), int(min(ceilDiv(w.Totals[w.First()], o.MaxBlockWeight), int64(g.Info().Vertices))))
+	request.K = max(1, algorithms.Count(o.Fixed), int(min(balance.EvenShare(w.Totals[w.First()], o.MaxBlockWeight), int64(g.Info().Vertices))))
 	for step := 1; ; step += 1 + step/2 {
 		result, err := request.run(ctx, ws, a)
 		if !errors.Is(err, algorithms.ErrImpossible) && !errors.Is(err, algorithms.ErrNotFound) || request.K == g.Info().Vertices || !request.moreBlocksHelp {
@@ -72,63 +71,18 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 
 // checkBlocks refuses a k, if it is known, that does not suit the graph or the lists.
 func checkBlocks(g diskgraph.Graph, o Options) error {
-	if n := g.Info().Vertices; max(1, o.K, Count(o.Fixed)) > n {
-		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", max(1, o.K, Count(o.Fixed)), units.Plural(n, "vertex", "vertices"))
+	if n := g.Info().Vertices; max(1, o.K, algorithms.Count(o.Fixed)) > n {
+		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", max(1, o.K, algorithms.Count(o.Fixed)), units.Plural(n, "vertex", "vertices"))
 	}
 	for v, block := range o.Fixed {
 		if o.K > 0 && block != algorithms.None && int(block) >= o.K {
-			return fmt.Errorf("%w: %s is fixed to block %d, but the blocks are 0 to %d", algorithms.ErrLabels, VertexName(g, uint32(v)), block, o.K-1)
+			return fmt.Errorf("%w: %s is fixed to block %d, but the blocks are 0 to %d", algorithms.ErrLabels, balance.VertexName(g, uint32(v)), block, o.K-1)
 		}
 	}
 	return nil
 }
 
-// A job is what all parts of a run share.
-type job struct {
-	*Bounds
-	mode                                   algorithms.Mode
-	objective                              algorithms.Objective
-	contiguous, minConnections, bestEffort bool
-	regular                                bool
-	deadline                               algorithms.Deadline
-	// pressed, if set, tells when another problem that this one is a step of runs out of time.
-	pressed func() bool
-	// constrained is set once the budget has shaped the result, proven once the
-	// constraints are known to contradict each other, and hurried once time has run short.
-	constrained, proven, hurried *atomic.Bool
-	// checkpoint, if set, keeps the levels on disk. marks counts the stages that it has named.
-	checkpoint *extmem.Checkpoint
-	marks      *atomic.Int64
-	// migration is set for an island of a search elsewhere.
-	migration algorithms.Migration
-}
-
-// late reports whether the time is up.
-func (j *job) late() bool {
-	return j.deadline.Timed() && j.deadline.Passed() || j.pressed != nil && j.pressed()
-}
-
-// hurry reports whether the time is up, for one who then leaves out some work.
-func (j *job) hurry() bool {
-	if !j.late() {
-		return false
-	}
-	j.hurried.Store(true)
-	return true
-}
-
-// newRun returns the main run of a job on a graph.
-func newRun(ctx context.Context, ws *extmem.Workspace, j *job, info diskgraph.Info, preset algorithms.Preset, seed uint64) run {
-	j.regular = multilevel.Regular(info)
-	r := run{job: j, effort: effortOf(preset), ctx: ctx, ws: ws, seed: seed}
-	r.trySpare, r.splitSpare = r.spareWork+float64(r.spareShare*r.work(info)), r.splitWork+float64(r.spareShare*scanWork(info))
-	return r
-}
-
-func inMemory(g diskgraph.Graph) bool {
-	ok := g.RandomAccess() != nil
-	return ok
-}
+func inMemory(g diskgraph.Graph) bool { return g.RandomAccess() != nil }
 
 // place returns the graph, or a copy of it where the mode and the budget want it. If that
 // is External, it sets the mode.

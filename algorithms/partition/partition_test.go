@@ -1,9 +1,9 @@
 package partition
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -16,8 +16,7 @@ import (
 )
 
 func limit(o Options, total int64) int64 {
-	even := ceilDiv(total, int64(o.K))
-	return o.limit(0, big.NewRat(even, 1), even, total)
+	return algorithms.Limit(total, o.K, cmp.Or(o.Imbalance, algorithms.DefaultImbalance))
 }
 
 // solved partitions a graph, and checks every promise of a Result.

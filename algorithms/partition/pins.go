@@ -10,11 +10,6 @@ import (
 	"github.com/kerfgraph/kerf/internal/bitset"
 )
 
-// pinnedVertices is how many vertices the coarsest level has for each block if some are
-// pinned. All k blocks are made there, since a bisection cannot know which pins should
-// share a side.
-const pinnedVertices = 40
-
 // pin gives a stage pins: a block for each vertex, or k for one that is free.
 func (r run) pin(a *extmem.Arena, st *stage, pins diskgraph.Labels) {
 	pinned := bitset.Set(extmem.Make[uint64](a, bitset.Words(pins.Len())))
@@ -28,7 +23,8 @@ func (r run) pin(a *extmem.Arena, st *stage, pins diskgraph.Labels) {
 	}
 }
 
-// startPinned solves a coarsest level that has pins, by the better of two ways. Few pins
+// startPinned solves a coarsest level that has pins. All k blocks are made there, since a bisection
+// cannot know which pins should share a side. It takes the better of two ways: few pins
 // suit a free partition with its blocks renamed, and many a growth from the pins.
 func (r run) startPinned(st stage) (*solution, error) {
 	s, err := r.renameFree(st)
@@ -48,7 +44,7 @@ func (r run) startPinned(st stage) (*solution, error) {
 // renameFree solves a level without its pins, and then gives each block the name of the
 // pins that have most edges into it.
 func (r run) renameFree(st stage) (*solution, error) {
-	r.growing = false
+	r.initial = byBisection
 	free, err := r.solve(stage{Graph: st.Graph, depth: st.depth, finest: st.finest, blocks: r.K, mark: unmarked})
 	if err != nil {
 		return nil, err

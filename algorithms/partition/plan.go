@@ -2,7 +2,9 @@ package partition
 
 import (
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/algorithms/internal/streaming"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/semiext"
@@ -24,8 +26,6 @@ type Plan struct {
 const (
 	// indexArcs is the arcs of a graph on disk for each byte of its indexes in memory.
 	indexArcs = 128
-	// blockBytes is what a run keeps for each block and weight.
-	blockBytes = 96
 	// scratchArcBytes is the scratch space for each arc if all survive the first
 	// contraction, and so are stored twice on the way.
 	scratchArcBytes = 7
@@ -39,7 +39,7 @@ func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) 
 	stored := info.Bytes()
 	info = o.weighedInfo(info)
 	k, index := max(1, o.K), info.Arcs/indexArcs
-	whole := multilevel.Footprint(info) + blockBytes*int64(k*max(1, info.Constraints))
+	whole := multilevel.Footprint(info) + balance.BlockBytes*int64(k*max(1, info.Constraints))
 	vertices, shards := o.semiExternalBytes(info, k), sharded.Bytes(info, o.shardedOptions(info))+minHandedBytes
 	shards = sharded.WithMargin(shards)
 	p := Plan{Mode: o.Mode, MemoryBudget: extmem.BudgetFor(whole), SemiExternalBudget: extmem.BudgetFor(vertices + index), ExternalBudget: extmem.BudgetFor(shards + index)}
@@ -59,7 +59,7 @@ func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) 
 	case algorithms.Memory:
 		return p, ws.Require(whole, "partitioning this graph in memory")
 	case algorithms.Stream:
-		return p, ws.Require(streamBytes(info, k)+minBatchBytes*100/batchPercent, "streaming this graph")
+		return p, ws.Require(streaming.Bytes(info, k), "streaming this graph")
 	case algorithms.External:
 		p.Scratch = shardedArcBytes * (info.Arcs + int64(info.Vertices))
 		p.Driver = min(ws.Available()-sharded.Margin(ws.Available()), 2*whole+shards+smallRunBytes)
@@ -75,7 +75,7 @@ func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) 
 // semiExternalBytes returns the memory for a level on disk, which has the weights to balance.
 func (o Options) semiExternalBytes(info diskgraph.Info, k int) int64 {
 	n := int64(info.Vertices)
-	labels := n*int64(8*diskgraph.LabelBytes(k)+1)/8 + blockBytes*int64(k*max(1, info.Constraints))
+	labels := n*int64(8*diskgraph.LabelBytes(k)+1)/8 + balance.BlockBytes*int64(k*max(1, info.Constraints))
 	refining := semiext.RefineBytes(info, k)
 	if o.Objective == algorithms.Volume {
 		refining = max(refining, semiext.VolumeBytes(info, k))
@@ -91,7 +91,7 @@ const minHandedBytes = 2 << 20
 
 func (o Options) shardedOptions(info diskgraph.Info) sharded.Options {
 	k := max(1, o.K)
-	return sharded.Options{Ranges: o.Ranges, Reserve: semiext.RefineBytes(diskgraph.Info{Vertices: k}, k) + 2*blockBytes*int64(k*max(1, info.Constraints))}
+	return sharded.Options{Ranges: o.Ranges, Reserve: semiext.RefineBytes(diskgraph.Info{Vertices: k}, k) + 2*balance.BlockBytes*int64(k*max(1, info.Constraints))}
 }
 
 // extraBytes returns what the options add for each vertex of a graph on disk.

@@ -10,6 +10,9 @@ import (
 
 // An effort is everything that a preset decides.
 type effort struct {
+	// refiners run in order on each level that can serve them.
+	refiners []refiner
+
 	clusterRounds int
 	// shardedRounds bounds the passes that refine a level in shards.
 	shardedRounds int
@@ -38,40 +41,80 @@ type effort struct {
 	cycles, maxCycles, fromCycles int
 }
 
-// breeding is the effort of one step of a memetic search.
-const breeding algorithms.Preset = "breeding"
-
 func effortOf(p algorithms.Preset) *effort {
-	e := &effort{
-		clusterRounds: 3,
-		shardedRounds: 4,
-		blockVertices: 128,
-		bisect:        bisect.Effort{Runs: 16, Starts: 4},
-		jet:           semiext.RefineOptions{Rounds: 24, Patience: 6, Tolerance: 0.001, Temperature: 0.75, FinalTemperature: 0.1},
-		volume:        semiext.RefineOptions{Rounds: 48, Patience: 12, Tolerance: 0.001, Temperature: 1},
-		fm:            fm.Options{Rounds: 5, Fruitless: 100, Tolerance: 0.001},
-		fmScans:       4, exchangeScans: 16, exchangePatience: 12,
-		volumeScans: 3, sweeps: 2000,
-		spareWork: 3e6, splitWork: 3e6, spareShare: 0.5, maxTries: 16, combine: true, fromCycles: 2,
+	return algorithms.Pick(p, fastEffort, defaultEffort, strongEffort)()
+}
+
+func defaultEffort() *effort {
+	return &effort{
+		refiners: []refiner{
+			scanning(run.tighten),
+			scanning(run.refineByJet),
+			searching(run.refineByFM),
+			searching(run.refineByExchanges),
+			searching(run.connect),
+		},
+		clusterRounds:    3,
+		shardedRounds:    4,
+		blockVertices:    128,
+		bisect:           bisect.Effort{Runs: 16, Starts: 4},
+		jet:              semiext.RefineOptions{Rounds: 24, Patience: 6, Tolerance: 0.001, Temperature: 0.75, FinalTemperature: 0.1},
+		volume:           semiext.RefineOptions{Rounds: 48, Patience: 12, Tolerance: 0.001, Temperature: 1},
+		fm:               fm.Options{Rounds: 5, Fruitless: 100, Tolerance: 0.001},
+		fmScans:          4,
+		exchangeScans:    16,
+		exchangePatience: 12,
+		volumeScans:      3,
+		sweeps:           2000,
+		spareWork:        3e6,
+		splitWork:        3e6,
+		spareShare:       0.5,
+		maxTries:         16,
+		combine:          true,
+		fromCycles:       2,
 	}
-	switch p {
-	case algorithms.Fast:
-		e.clusterRounds, e.shardedRounds, e.bisect.Runs, e.splitWork = 2, 2, 8, 5e5
-		e.jet.Rounds, e.jet.Patience, e.jet.Tolerance = 12, 4, 0.002
-		e.volume.Rounds, e.volume.Patience = 16, 4
-		e.fm.Rounds, e.fm.Fruitless, e.fmScans, e.exchangeScans, e.exchangePatience = 3, 50, 2, 4, 4
-		e.spareWork, e.spareShare, e.maxTries, e.combine, e.fromCycles = 1e5, 0.03, 8, false, 1
-	case algorithms.Strong, breeding:
-		e.fm.Rounds, e.fm.Tolerance, e.fmScans, e.unconstrainedRounds = 10, 0.0002, 12, 3
-		e.flow, e.flowScans = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}, 64
-		e.exchangeScans, e.exchangePatience, e.volume.Rounds, e.volume.Patience = 64, 32, 128, 32
-		e.spareWork, e.splitWork, e.maxTries = 1.2e7, 2e7, 256
-		e.volumeScans, e.shardedRounds = 16, 8
-		e.thorough, e.cycles, e.maxCycles = true, 2, 64
-		if p == breeding {
-			e.splitWork, e.unconstrainedRounds, e.flow.Rounds, e.flow.Hops = 3e5, 1, 1, 3
-			e.jet.Rounds, e.jet.Patience, e.fm.Rounds, e.fmScans = 16, 4, 5, 4
-		}
+}
+
+func fastEffort() *effort {
+	e := defaultEffort()
+	e.clusterRounds, e.shardedRounds = 2, 2
+	e.bisect.Runs, e.splitWork = 8, 5e5
+	e.jet.Rounds, e.jet.Patience, e.jet.Tolerance = 12, 4, 0.002
+	e.volume.Rounds, e.volume.Patience = 16, 4
+	e.fm.Rounds, e.fm.Fruitless, e.fmScans = 3, 50, 2
+	e.exchangeScans, e.exchangePatience = 4, 4
+	e.spareWork, e.spareShare, e.maxTries = 1e5, 0.03, 8
+	e.combine, e.fromCycles = false, 1
+	return e
+}
+
+func strongEffort() *effort {
+	e := defaultEffort()
+	e.refiners = []refiner{
+		scanning(run.tighten),
+		scanning(run.refineByJet),
+		searching(run.refineByUnconstrainedFM),
+		searching(run.refineByFM),
+		searching(run.refineByFlows),
+		searching(run.refineByExchanges),
+		searching(run.connect),
 	}
+	e.shardedRounds, e.unconstrainedRounds = 8, 3
+	e.fm.Rounds, e.fm.Tolerance, e.fmScans = 10, 0.0002, 12
+	e.flow, e.flowScans = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}, 64
+	e.exchangeScans, e.exchangePatience = 64, 32
+	e.volume.Rounds, e.volume.Patience, e.volumeScans = 128, 32, 16
+	e.spareWork, e.splitWork, e.maxTries = 1.2e7, 2e7, 256
+	e.thorough, e.cycles, e.maxCycles = true, 2, 64
+	return e
+}
+
+// breedingEffort is that of one step of a memetic search.
+func breedingEffort() *effort {
+	e := strongEffort()
+	e.splitWork, e.unconstrainedRounds = 3e5, 1
+	e.flow.Rounds, e.flow.Hops = 1, 3
+	e.jet.Rounds, e.jet.Patience = 16, 4
+	e.fm.Rounds, e.fmScans = 5, 4
 	return e
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/memetic"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
@@ -44,7 +45,7 @@ func TestPerfectBalanceOfAGrid(t *testing.T) {
 func testRun(t *testing.T, p *fixture.Plain, threads int, o Options) (run, stage) {
 	ws := fixture.Workspace(t, threads, 0)
 	g := p.Build(t, ws, false)
-	b, err := NewBounds(ws.NewArena(), Weighing{Names: []string{"weight"}, Totals: []int64{g.Info().VertexWeight}}, o)
+	b, err := balance.NewBounds(ws.NewArena(), balance.Weighing{Names: []string{"weight"}, Totals: []int64{g.Info().VertexWeight}}, o.balance())
 	fixture.Must(t, err)
 	r := newRun(t.Context(), ws, &job{Bounds: b, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}, g.Info(), o.Preset, o.Seed)
 	r.trySpare, r.splitSpare = 0, 0
@@ -72,7 +73,8 @@ func TestChildIsNeverWorseThanItsBetterParent(t *testing.T) {
 	improved := 0
 	for seed := range uint64(24) {
 		p := fixture.Random(seed, 400+100*int(seed), 6, seed%3 == 0)
-		r, st := testRun(t, p, 1, Options{K: 2 + int(seed%9), Preset: breeding})
+		r, st := testRun(t, p, 1, Options{K: 2 + int(seed%9)})
+		r.effort = breedingEffort()
 		b := breeder{run: r, stage: st, graph: st.RandomAccess()}
 		made := func(s *solution, err error) *solution {
 			fixture.Must(t, err)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
@@ -47,7 +48,7 @@ func newReferee(p *fixture.Plain, o Options) *referee {
 			if o.Imbalance == 0 {
 				percent = 3
 			}
-			limits[block] = ceilDiv(total*share(block), shares) * (100 + percent) / 100
+			limits[block] = balance.EvenShare(total*share(block), shares) * (100 + percent) / 100
 		}
 		r.columns, r.limits = append(r.columns, column), append(r.limits, limits)
 	}
@@ -57,7 +58,7 @@ func newReferee(p *fixture.Plain, o Options) *referee {
 	if strings.Contains(string(o.Balance), "edges") {
 		add(func(v int) int64 { return int64(len(r.lists[v])) })
 	}
-	for class := range uint32(Count(o.Classes)) {
+	for class := range uint32(algorithms.Count(o.Classes)) {
 		add(func(v int) int64 {
 			return int64(len(slices.DeleteFunc([]uint32{class}, func(c uint32) bool { return c != o.Classes[v] })))
 		})

@@ -1,6 +1,9 @@
 package partition
 
 import (
+	"cmp"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/contiguity"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/exchange"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/flow"
@@ -13,41 +16,49 @@ import (
 // regularHeat scales the temperature on a regular graph, whose borders fray if it is high.
 const regularHeat = 0.6
 
-// refine improves the solution of a level: by Jet and, in memory, by local searches.
-func (r run) refine(st stage, s *solution) error {
+// A refiner improves the solution of a level. The presets are lists of them.
+type refiner = multilevel.Refiner[*level]
+
+// scanning and searching make refiners of steps that need scans, or random access too.
+func scanning(step func(r run, st stage, s *solution) error) refiner {
+	return refiner{Needs: multilevel.Scans, Refine: func(l *level) error { return step(l.run, l.stage, l.solution) }}
+}
+
+func searching(step func(r run, st stage, g *diskgraph.CSR, s *solution) error) refiner {
+	return refiner{Needs: multilevel.RandomAccess, Refine: func(l *level) error {
+		return l.checked(l.stage, l.solution, step(l.run, l.stage, l.RandomAccess(), l.solution))
+	}}
+}
+
+// tighten gives a solution the bounds of its level. In a hurry, it is only rebalanced.
+func (r run) tighten(st stage, s *solution) error {
 	r.begin("refine", st, 0)
-	r.bound(st, s.parts, &s.Loads)
+	r.bound(st, s)
 	s.assessment = assessment{}
 	if r.hurry() {
-		return r.rebalance(st, s)
+		return cmp.Or(r.rebalance(st, s), multilevel.SkipRefiners)
 	}
-	g := st.RandomAccess()
-	if g != nil && r.regular && r.tight(g.Info()) && s.Overload() > 0 {
-		if err := r.diffuse(st, g, s); err != nil {
-			return err
-		}
-	}
-	if err := r.checked(st, s, semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, r.jetOptions(st))); err != nil {
-		return err
-	}
-	if g == nil || s.Cut == 0 {
-		return nil
-	}
-	r.begin("search", st, 0)
-	for _, step := range []func(stage, *diskgraph.CSR, *solution) error{r.searchUnconstrained, r.search, r.searchFlows, r.searchCycles} {
-		if err := r.checked(st, s, step(st, g, s)); err != nil {
-			return err
-		}
-	}
-	if r.contiguous && !st.finest {
-		return r.checked(st, s, r.connect(st, g, s))
+	if g := st.RandomAccess(); g != nil && r.regular && r.tight(g.Info()) && s.Overload() > 0 {
+		return r.diffuse(st, g, s)
 	}
 	return nil
 }
 
+// refineByJet leaves nothing to the searches if it cuts no edge.
+func (r run) refineByJet(st stage, s *solution) error {
+	err := r.checked(st, s, semiext.Refine(r.ctx, r.ws, st.Graph, &s.Partition, r.jetOptions(st)))
+	if err == nil && s.Cut == 0 {
+		return multilevel.SkipRefiners
+	}
+	if inMemory(st.Graph) {
+		r.begin("search", st, 0)
+	}
+	return err
+}
+
 func (r run) jetOptions(st stage) semiext.RefineOptions {
 	o := r.jet
-	if o.Seed = r.seedFor(st, jetSeed); r.regular {
+	if o.Seed = r.seedFor(st, multilevel.JetSeed); r.regular {
 		o.Temperature *= regularHeat
 	}
 	return o
@@ -66,30 +77,22 @@ func (r run) diffuse(st stage, g *diskgraph.CSR, s *solution) error {
 	if err := s.Survey(r.ctx, r.ws, g); err != nil {
 		return err
 	}
-	_, err := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, shapeSeed)).Balance()
+	_, err := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, multilevel.ContiguitySeed)).Balance()
 	return err
-}
-
-// room reports whether there is memory for a step that can be left out.
-func (r run) room(bytes int64) (bool, error) {
-	if r.nested || bytes <= r.ws.Available() {
-		return true, nil
-	}
-	return false, r.lack(bytes)
 }
 
 func (r run) searchOptions(st stage) fm.Options {
 	o := r.fm
-	o.Seed, o.Work = r.seedFor(st, fmSeed), int64(r.fmScans*float64(st.Info().Arcs))
+	o.Seed, o.Work = r.seedFor(st, multilevel.FMSeed), int64(r.fmScans*float64(st.Info().Arcs))
 	return o
 }
 
-func (r run) search(st stage, g *diskgraph.CSR, s *solution) error {
+func (r run) refineByFM(st stage, g *diskgraph.CSR, s *solution) error {
 	return fm.Refine(r.ctx, r.ws, g, &s.Partition, r.searchOptions(st))
 }
 
-// searchUnconstrained lets FM overload blocks at rising tolls, and rebalances after each round.
-func (r run) searchUnconstrained(st stage, g *diskgraph.CSR, s *solution) (err error) {
+// refineByUnconstrainedFM lets FM overload blocks at rising tolls, and rebalances after each round.
+func (r run) refineByUnconstrainedFM(st stage, g *diskgraph.CSR, s *solution) (err error) {
 	for round := 0; round < r.unconstrainedRounds && s.Plain() && !r.regular && err == nil; round++ {
 		o := r.searchOptions(st)
 		o.Seed, o.Rounds = hashing.At(o.Seed, uint64(round)), 1
@@ -104,21 +107,19 @@ func (r run) searchUnconstrained(st stage, g *diskgraph.CSR, s *solution) (err e
 	return err
 }
 
-func (r run) searchFlows(st stage, g *diskgraph.CSR, s *solution) error {
+func (r run) refineByFlows(st stage, g *diskgraph.CSR, s *solution) error {
 	o, cut := r.flow, s.Cut
-	if o.Rounds == 0 {
-		return nil
-	} else if ok, err := r.room(flow.Bytes(g.Info(), &s.Partition)); !ok {
+	if ok, err := r.room(flow.Bytes(g.Info(), &s.Partition)); !ok {
 		return err
 	}
 	r.begin("flow", st, 0)
-	if o.Seed, o.Work = r.seedFor(st, flowSeed), int64(r.flowScans*scanWork(g.Info())); !r.regular {
+	if o.Seed, o.Work = r.seedFor(st, multilevel.FlowSeed), int64(r.flowScans*scanWork(g.Info())); !r.regular {
 		o.Work /= irregularFlowShare
 	}
 	if err := flow.Refine(r.ctx, r.ws, g, &s.Partition, o); err != nil || s.Cut == cut {
 		return err
 	}
-	return r.search(st, g, s)
+	return r.refineByFM(st, g, s)
 }
 
 const (
@@ -134,13 +135,13 @@ func (r run) tight(info diskgraph.Info) bool {
 	return r.Imbalance < max(tightImbalance, tightVertices*float64(r.K)/float64(info.Vertices))
 }
 
-func (r run) searchCycles(st stage, g *diskgraph.CSR, s *solution) error {
+func (r run) refineByExchanges(st stage, g *diskgraph.CSR, s *solution) error {
 	if !st.finest || !r.tight(g.Info()) {
 		return nil
 	} else if ok, err := r.room(exchange.Bytes(g.Info(), &s.Partition)); !ok {
 		return err
 	}
 	r.begin("exchange", st, 0)
-	o := exchange.Options{Seed: r.seedFor(st, exchangeSeed), Patience: r.exchangePatience, Work: int64(r.exchangeScans * scanWork(g.Info()))}
+	o := exchange.Options{Seed: r.seedFor(st, multilevel.ExchangeSeed), Patience: r.exchangePatience, Work: int64(r.exchangeScans * scanWork(g.Info()))}
 	return exchange.Refine(r.ctx, r.ws, g, &s.Partition, o)
 }

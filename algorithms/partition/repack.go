@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/binpack"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -26,7 +27,7 @@ func (r run) repack(st stage, s *solution) error {
 	if err != nil {
 		return err
 	}
-	light := r.Limit - ceilDiv(r.Totals[0], int64(r.K)) + 1
+	light := r.Limit - balance.EvenShare(r.Totals[0], int64(r.K)) + 1
 	var heavy []uint32
 	for v, weight := range weights {
 		if weight > light {

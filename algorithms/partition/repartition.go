@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
@@ -29,7 +30,7 @@ func (q *request) newRepartitioner(r run, st stage, home diskgraph.Labels) (*rep
 	}
 	var forced int64 // the weight of the blocks that are gone
 	loads := make([]int64, r.K+1)
-	err := WeighRanges(st.Graph, r.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
+	err := balance.WeighRanges(st.Graph, r.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			weight := weigh(v)
 			if loads[home.At(v)] += weight; q.From[v] != algorithms.None && int(q.From[v]) >= r.K {
@@ -42,7 +43,7 @@ func (q *request) newRepartitioner(r run, st stage, home diskgraph.Labels) (*rep
 		least += max(0, load-r.Limits[block*r.Width()+r.First()])
 	}
 	if m.budget = allowed - forced; least > allowed && err == nil {
-		err = Impossible("at least %.2f%% of the weight must move to balance %d blocks; raise the most that may move, or the imbalance",
+		err = balance.Impossible("at least %.2f%% of the weight must move to balance %d blocks; raise the most that may move, or the imbalance",
 			math.Ceil(1e4*float64(least)/float64(r.Totals[r.First()]))/100, r.K)
 	}
 	return m, err
@@ -100,7 +101,7 @@ func (m *repartitioner) check(away int64, err error) error {
 	if err != nil || away <= m.budget {
 		return err
 	}
-	return Refusal{algorithms.ErrNotFound, fmt.Sprintf("balancing moves %s more than may move; allow more, or raise the imbalance", m.Amount(away-m.budget, m.First()))}
+	return balance.Refusal{Kind: algorithms.ErrNotFound, Cause: fmt.Sprintf("balancing moves %s more than may move; allow more, or raise the imbalance", m.Amount(away-m.budget, m.First()))}
 }
 
 // countMoves sets how much of a result has left the blocks of From.
@@ -108,7 +109,7 @@ func (q *request) countMoves(result *Result) error {
 	if q.From == nil {
 		return nil
 	}
-	return WeighRanges(q.graph, q.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
+	return balance.WeighRanges(q.graph, q.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			if q.From[v] != result.Labels.At(v) && q.From[v] != algorithms.None {
 				result.MovedVertices, result.MovedWeight = result.MovedVertices+1, result.MovedWeight+weigh(v)

@@ -8,6 +8,9 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
+	"github.com/kerfgraph/kerf/algorithms/internal/coarsening"
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -18,7 +21,7 @@ import (
 // A request is a call of Run, once the graph is in place and weighed and k is known.
 type request struct {
 	Options
-	Weighing
+	balance.Weighing
 	// graph is what the run works on. It differs from given in the edges' weights, if at all.
 	graph, given diskgraph.Graph
 	start        time.Time
@@ -42,7 +45,9 @@ func (q *request) run(ctx context.Context, ws *extmem.Workspace, out *extmem.Are
 	case q.Mode == algorithms.Stream:
 		return q.runStream(r, out)
 	}
-	groups, err := group(ctx, ws, a, q.graph, q.Options)
+	groups, err := coarsening.Group(ctx, ws, a, q.graph, coarsening.GroupOptions{
+		K: q.K, Fixed: q.Fixed, Together: q.Together, Contiguous: q.Contiguous, BestEffort: q.BestEffort,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -58,8 +63,8 @@ func (q *request) run(ctx context.Context, ws *extmem.Workspace, out *extmem.Are
 	if err == nil && !s.feasible() && !q.BestEffort {
 		err = r.failure(s)
 	}
-	if refused, ok := errors.AsType[Refusal](err); ok && groups != nil && groups.bridged {
-		return nil, Refusal{algorithms.ErrNotFound, "with the shortest paths that connect fixed or grouped vertices, " + refused.Cause}
+	if refused, ok := errors.AsType[balance.Refusal](err); ok && groups != nil && groups.Bridged {
+		return nil, balance.Refusal{Kind: algorithms.ErrNotFound, Cause: "with the shortest paths that connect fixed or grouped vertices, " + refused.Cause}
 	} else if err != nil {
 		return nil, err
 	}
@@ -88,7 +93,7 @@ func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 	if j.deadline.Timed() && preset == algorithms.Strong {
 		preset = algorithms.Default // first, since a run that is cut short is poor
 	}
-	if j.Bounds, err = NewBounds(a, q.Weighing, q.Options); err != nil {
+	if j.Bounds, err = balance.NewBounds(a, q.Weighing, q.balance()); err != nil {
 		return run{}, err
 	}
 	return newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), q.tolerate(j, j.CheckTotals())
@@ -106,7 +111,7 @@ func (q *request) conclude(r run, s *solution, result *Result) error {
 	return nil
 }
 
-func (q *request) name(v uint32) string { return VertexName(q.graph, v) }
+func (q *request) name(v uint32) string { return balance.VertexName(q.graph, v) }
 
 // tolerate drops an error about the constraints if a best effort will do.
 func (q *request) tolerate(j *job, err error) error {
@@ -119,7 +124,7 @@ func (q *request) tolerate(j *job, err error) error {
 
 // restrict returns blocks by vertex, if there are any, as labels: by group if there are
 // groups, and with k for None and any other that is too large.
-func restrict(a *extmem.Arena, blocks []uint32, groups *grouping, k int) (labels diskgraph.Labels) {
+func restrict(a *extmem.Arena, blocks []uint32, groups *coarsening.Grouping, k int) (labels diskgraph.Labels) {
 	n := len(blocks)
 	if groups != nil && n > 0 {
 		n = groups.Count
@@ -142,7 +147,7 @@ func restrict(a *extmem.Arena, blocks []uint32, groups *grouping, k int) (labels
 // solve returns the best finished solution that the effort and the time allow. It must
 // be freed, even after an error.
 func (q *request) solve(r run, st stage, from diskgraph.Labels, name func(uint32) string) (s *solution, err error) {
-	if err := q.tolerate(r.job, r.CheckVertices(st, name)); err != nil {
+	if err := q.tolerate(r.job, r.CheckVertices(st.Graph, st.pins, name)); err != nil {
 		return nil, err
 	}
 	q.moreBlocksHelp = true
@@ -182,12 +187,12 @@ const strongRuns = 16
 
 // solveGrouped solves the graph of the groups. Only the volume is not the same there, so
 // that is lowered afterwards, with the groups pinned.
-func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *grouping) (*solution, error) {
+func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *coarsening.Grouping) (*solution, error) {
 	if groups.Count < q.K {
-		return nil, Impossible("the groups leave %s for %d blocks; lower k", units.Plural(groups.Count, "part", "parts"), q.K)
+		return nil, balance.Impossible("the groups leave %s for %d blocks; lower k", units.Plural(groups.Count, "part", "parts"), q.K)
 	}
 	r.begin("group", st, 1)
-	to := r.destination(st.Graph)
+	to := multilevel.Above(r.ws, st.Graph)
 	if inMemory(st.Graph) {
 		to = diskgraph.InMemory()
 	}
@@ -199,7 +204,7 @@ func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *groupin
 	base := stage{Graph: g, finest: true, blocks: q.K}
 	r.pin(a, &base, restrict(a, q.Fixed, groups, q.K))
 	r.objective = algorithms.Cut
-	coarse, err := q.solve(r, base, restrict(a, q.From, groups, q.K), func(v uint32) string { return groups.name(q.graph, v) })
+	coarse, err := q.solve(r, base, restrict(a, q.From, groups, q.K), func(v uint32) string { return groups.Name(q.graph, v) })
 	defer coarse.free()
 	if r.objective = q.Objective; err != nil {
 		return nil, err

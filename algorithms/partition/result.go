@@ -16,7 +16,7 @@ type Result struct {
 	// Volume is the communication volume, if that was the objective.
 	Volume int64
 	// Loads describes each balanced weight, in the order of Options.
-	Loads []Load
+	Loads []algorithms.Load
 	// MovedVertices and MovedWeight count those that have left their block of From, by the
 	// first balanced weight.
 	MovedVertices int
@@ -43,32 +43,6 @@ func (r *Result) Close() {
 	if r.private != nil {
 		r.private.Discard()
 	}
-}
-
-// A Load says how one weight is spread over the blocks.
-type Load struct {
-	// Name is "vertices", "weight", "weight 1" and so on, "edges", or "class 0" and so on.
-	Name string
-	// Weights has the weight of each block, and Limits, in a Result, the most that it may have.
-	Weights, Limits []int64
-	// Decimals says that those are the user's weights times ten to this.
-	Decimals int
-	// Imbalance is the largest share by which a block outweighs its even share, rounded up.
-	Imbalance float64
-}
-
-// Describe describes the weights of the blocks, which are in the order of the bounds.
-func (b *Bounds) Describe(weights []int64) (Describe []Load) {
-	for c := b.First(); c < b.Width(); c++ {
-		l := Load{Name: b.Names[c], Decimals: decimalsOf(b.Names[c], b.Decimals), Weights: make([]int64, b.K), Limits: make([]int64, b.K)}
-		for block := range b.K {
-			at := block*b.Width() + c
-			l.Weights[block], l.Limits[block] = weights[at], b.Limits[at]
-			l.Imbalance = max(l.Imbalance, float64(weights[at]-b.Evens[at])/float64(max(1, b.Evens[at])))
-		}
-		Describe = append(Describe, l)
-	}
-	return Describe
 }
 
 func (r run) result(a *extmem.Arena, st stage, s *solution) *Result {

@@ -20,8 +20,16 @@ const (
 	levelMark, aboveMark = ".level", ".above"
 )
 
-// mark returns the mark of a stage that is about to be solved.
-func (r run) mark(st stage) string {
+// markAbove returns the mark of the level above one.
+func markAbove(mark string) string {
+	if mark == unmarked {
+		return unmarked
+	}
+	return mark + aboveMark
+}
+
+// markOf returns the mark of a stage that is about to be solved.
+func (r run) markOf(st stage) string {
 	switch {
 	case st.mark != "":
 		return st.mark
@@ -31,32 +39,34 @@ func (r run) mark(st stage) string {
 	return fmt.Sprint("solution-", r.K, "-", r.marks.Add(1))
 }
 
-// resume returns the solution of a stage from the checkpoint, or else from solve, and saves it.
-func (r run) resume(st stage, solve func(stage) (*solution, error)) (*solution, error) {
-	mark := r.mark(st)
-	if st.mark = mark; inMemory(st.Graph) {
-		st.mark = unmarked
+// withCheckpoint takes the solution of a level from the checkpoint, or else solves and saves it.
+func withCheckpoint(l *level, solve func(*level) error) error {
+	mark := l.markOf(l.stage)
+	l.mark = mark
+	if inMemory(l.Graph) { // the levels above it are quick to make again
+		l.mark = unmarked
 	}
 	if mark == unmarked {
-		return solve(st)
+		return solve(l)
 	}
-	s := r.newSolution(st, nil)
-	found, err := r.checkpoint.Load(mark, s.read)
+	saved := l.newSolution(l.stage, nil)
+	found, err := l.checkpoint.Load(mark, saved.read)
 	if found && err == nil {
-		return s, nil
+		l.solution = saved
+		return nil
 	}
-	if s.free(); r.survive(err, "a level's partition") != nil {
-		return nil, err
+	saved.free()
+	if err := l.survive(err, "a level's partition"); err != nil {
+		return err
 	}
-	if s, err = solve(st); err == nil {
-		err = r.checkpoint.Save(mark, s.write)
+	if err := solve(l); err != nil {
+		return err
 	}
-	if err != nil {
-		s.free()
-		return nil, err
+	if err := l.checkpoint.Save(mark, l.solution.write); err != nil {
+		return err
 	}
-	r.checkpoint.RemoveAll(mark + ".")
-	return s, nil
+	l.checkpoint.RemoveAll(mark + ".")
+	return nil
 }
 
 // survive drops an error about a damaged part of the checkpoint, once the user is told.
@@ -68,16 +78,16 @@ func (r run) survive(err error, part string) error {
 	return nil
 }
 
-// resumeCoarsening is coarsen, by way of the checkpoint.
+// resumeCoarsening coarsens by way of the checkpoint.
 func (r run) resumeCoarsening(st stage) (*multilevel.Contraction, error) {
 	if st.mark == unmarked {
-		return r.coarsen(st)
+		return r.coarsener(st).Coarsen()
 	}
 	level, err := multilevel.Restore(r.ctx, r.ws, r.checkpoint, st.mark+levelMark)
 	if err = r.survive(err, "a level"); level != nil || err != nil {
 		return level, err
 	}
-	if level, err = r.coarsen(st); level == nil {
+	if level, err = r.coarsener(st).Coarsen(); level == nil {
 		return nil, err
 	}
 	r.begin("save", stage{Graph: level.Graph, depth: st.depth + 1}, 0)

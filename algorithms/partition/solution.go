@@ -1,8 +1,11 @@
 package partition
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
@@ -62,7 +65,7 @@ func (r run) labelled(st stage, label func(v uint32) uint32) *solution {
 			s.Labels.Set(v, st.pins.At(v))
 		}
 	}
-	r.bound(st, s.parts, &s.Loads)
+	r.bound(st, s)
 	return s
 }
 
@@ -119,3 +122,39 @@ func (r run) attempt(s *solution, change func(*solution) error) error {
 }
 
 func (s *solution) border() bitset.Set { return s.Border }
+
+// bound sets the bounds of a solution's blocks.
+func (r run) bound(st stage, s *solution) {
+	slack := 0.0
+	if st.depth > r.slackDepth {
+		slack = r.slack
+	}
+	r.Apply(&s.Loads, s.parts, st.Info(), st.finest, slack)
+}
+
+// complaint words what is wrong with a solution, or is empty.
+func (r run) complaint(s *solution) string {
+	for at, weight := range s.Weights {
+		if block, c := at/r.Width(), at%r.Width(); c >= r.First() && weight > s.Limits[at] {
+			return fmt.Sprintf("block %d weighs %s, but may weigh only %v", block, r.Amount(weight, c), r.Show(s.Limits[at], c))
+		} else if c >= r.First() && s.Excess(at, 0) > 0 {
+			return fmt.Sprintf("block %d weighs %s, but must weigh %v", block, r.Amount(weight, c), r.Show(s.Floors[at], c))
+		}
+	}
+	if s.flaws > 0 {
+		return fmt.Sprintf("block %d is empty or not connected", s.flawed)
+	}
+	return ""
+}
+
+// failure returns the error for a solution that breaks a constraint.
+func (r run) failure(s *solution) error {
+	kind, what := algorithms.ErrNotFound, "the vertex weights do not pack into %d blocks"
+	if r.proven.Load() {
+		kind = algorithms.ErrImpossible
+	}
+	if r.contiguous {
+		what = "the graph does not split into %d connected blocks that are balanced"
+	}
+	return balance.Refusal{Kind: kind, Cause: fmt.Sprintf(what+"; in the best try %s; change k or raise the imbalance", r.K, r.complaint(s))}
+}

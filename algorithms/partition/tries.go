@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/coarsening"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem/progress"
@@ -28,6 +29,24 @@ func scanWork(info diskgraph.Info) float64 {
 func (r run) work(info diskgraph.Info) float64 {
 	split := min(1, float64(r.K*r.blockVertices)/float64(info.Vertices))
 	return scanWork(info) * (1 + float64(bisectionWork*split))
+}
+
+// withTries solves a level several times, if that is cheap and there is memory for it.
+func withTries(l *level, solve func(*level) error) (err error) {
+	tries := l.tries(l.stage)
+	if tries == 1 {
+		return solve(l)
+	}
+	info := l.Info()
+	need := tryBytes(info) + l.workBytes(info) + int64(5*tries*info.Vertices) // and the solutions
+	if need <= l.ws.Available() {
+		l.solution, err = l.solveSeveral(l.stage, tries)
+		return err
+	}
+	if err := l.lack(need); err != nil {
+		return err
+	}
+	return solve(l)
 }
 
 // tries returns how many times to solve a level: 1, or an even number.
@@ -55,7 +74,7 @@ func (r run) workBytes(info diskgraph.Info) int64 {
 
 // branch returns the nth of several runs that each take one thread.
 func (r run) branch(st stage, nth int) run {
-	r.ctx, r.ws, r.seed, r.nested = progress.With(r.ctx, nil), r.ws.Limited(1), hashing.At(r.seedFor(st, trySeed), uint64(nth)), true
+	r.ctx, r.ws, r.seed, r.nested = progress.With(r.ctx, nil), r.ws.Limited(1), hashing.At(r.seedFor(st, multilevel.TrySeed), uint64(nth)), true
 	return r
 }
 
@@ -106,10 +125,22 @@ const matchEvery, growEvery = 4, 8
 
 // vary returns the run for the nth of several tries on a stage.
 func (r run) vary(st stage, nth int) run {
-	r.matching = nth%matchEvery == matchEvery-1
-	r.ensemble = r.thorough && nth%matchEvery == matchEvery-1
+	switch {
+	case nth%matchEvery != matchEvery-1:
+		r.clustering = coarsening.LabelPropagation
+	case r.regular:
+		r.clustering = coarsening.Matching
+	case r.thorough:
+		r.clustering = coarsening.Ensemble
+	default:
+		r.clustering = coarsening.LabelPropagation
+	}
 	if r.thorough {
-		r.growing, r.slackDepth = nth%growEvery == 1 && st.blocks == r.K, st.depth
+		r.initial = byBisection
+		if nth%growEvery == 1 && st.blocks == r.K {
+			r.initial = byGrowing
+		}
+		r.slackDepth = st.depth
 		r.slack = max(r.Imbalance, tightImbalance) * float64(nth/matchEvery%3)
 	}
 	return r

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/anneal"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -45,7 +46,7 @@ const annealHeat, briefShare, annealSpare = 0.7, 16, 20
 func (r run) lowerVolume(st stage, s *solution) error {
 	r.begin("volume", st, 0)
 	if g := st.RandomAccess(); g != nil {
-		o := anneal.Options{Seed: r.seedFor(st, volumeSeed), Sweeps: r.sweeps, Temperature: annealHeat}
+		o := anneal.Options{Seed: r.seedFor(st, multilevel.VolumeSeed), Sweeps: r.sweeps, Temperature: annealHeat}
 		if o.Work = int64(float64(annealSpare*r.spareWork) + float64(r.volumeScans*scanWork(g.Info()))); r.nested {
 			o.Sweeps, o.Work = o.Sweeps/briefShare, o.Work/briefShare
 		}
@@ -56,7 +57,7 @@ func (r run) lowerVolume(st stage, s *solution) error {
 		}
 	}
 	o := r.volume
-	o.Seed = r.seedFor(st, volumeSeed)
+	o.Seed = r.seedFor(st, multilevel.VolumeSeed)
 	return semiext.RefineVolume(r.ctx, r.ws, st.Graph, &s.Partition, o)
 }
 

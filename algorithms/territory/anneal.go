@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/portable"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -32,38 +33,56 @@ func (d divider) improve(t search.Turn, labels, other []uint32, heat float64) er
 	if other != nil {
 		within = semiext.Overlay(t.Workspace, a, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(other)).Of
 	}
-	_, err := d.descend(t, &random, d.graph, d.Space, labels, within, heat, true)
-	return err
+	finest := &level{divider: d, turn: t, random: &random, space: d.Space, within: within, heat: &heat, sweeps: d.Sweeps}
+	finest.GraphLevel = multilevel.GraphLevel{Ctx: t.Context, WS: t.Workspace, Graph: d.graph, Labels: labels}
+	driver := multilevel.Driver[*level]{
+		Initial:  func(*level) error { return nil }, // it has the restricted labels
+		Refiners: []multilevel.Refiner[*level]{{Needs: multilevel.RandomAccess, Refine: (*level).anneal}},
+	}
+	return driver.Solve(finest)
 }
 
-// descend returns the heat that is left for the level below.
-func (d divider) descend(t search.Turn, random *hashing.Stream, g *diskgraph.CSR, s space, labels, within []uint32, heat float64, finest bool) (_ float64, err error) {
-	a, n, sweeps := t.Workspace.NewArena(), g.Len(), d.Sweeps
-	defer a.Free()
-	pairs := semiext.Clustering{Count: n}
-	if top := topVertices * d.K; n > top { // a matching's clusters are connected
-		o := semiext.ClusterOptions{Seed: random.Next(), Match: true, Rounds: 2, Within: diskgraph.LabelsOf(within), MaxWeight: max(2, 3*g.Info().VertexWeight/int64(top))}
-		if pairs, err = semiext.Cluster(t.Context, t.Workspace, a, g, o); err != nil {
-			return 0, err
-		}
+// A level is one of a V-cycle. Its labels are the territories.
+type level struct {
+	multilevel.GraphLevel
+	divider divider
+	turn    search.Turn
+	random  *hashing.Stream
+	space   space
+	// within has labels that no cluster spans.
+	within []uint32
+	// heat is shared by all levels, each of which leaves less to the next.
+	heat   *float64
+	sweeps int
+}
+
+// Coarsen contracts a matching, whose clusters are connected.
+func (l *level) Coarsen() (*level, error) {
+	n, top := len(l.Labels), topVertices*l.divider.K
+	if n <= top {
+		return nil, nil
 	}
-	if pairs.Count < n-n/20 {
-		coarse, err := semiext.Contract(t.Context, t.Workspace, g, pairs, diskgraph.InMemory())
-		if err != nil {
-			return 0, err
-		}
-		defer coarse.Close()
-		above, apart := pairs.Restrict(a, labels), pairs.Restrict(a, within)
-		if heat, err = d.descend(t, random, coarse.RandomAccess(), s.merge(pairs.Of, pairs.Count), above, apart, heat, false); err != nil {
-			return 0, err
-		}
-		for v, pair := range pairs.Of {
-			labels[v] = above[pair]
-		}
-		sweeps = max(4, min(sweeps/2, sweeps*topVertices*d.K/n))
+	a := l.WS.NewArena()
+	o := semiext.ClusterOptions{Seed: l.random.Next(), Match: true, Rounds: 2, Within: diskgraph.LabelsOf(l.within)}
+	o.MaxWeight = max(2, 3*l.Graph.Info().VertexWeight/int64(top))
+	pairs, err := semiext.Cluster(l.Ctx, l.WS, a, l.Graph, o)
+	if err != nil || pairs.Count >= n-n/20 {
+		a.Free()
+		return nil, err
 	}
-	annealer := newAnnealer(d, g, s, labels, random)
-	return heat * coolingShare, annealer.run(t, heat, sweeps, finest)
+	coarse := *l
+	coarse.GraphLevel = l.Coarser(pairs)
+	coarse.within = pairs.Restrict(coarse.Arena, l.within)
+	coarse.space = l.space.merge(pairs.Of, pairs.Count)
+	l.sweeps = max(4, min(l.sweeps/2, l.sweeps*top/n)) // the coarser level does most of the work
+	return &coarse, coarse.Contract(a, diskgraph.InMemory())
+}
+
+func (l *level) anneal() error {
+	annealer := newAnnealer(l.divider, l.Graph.RandomAccess(), l.space, l.Labels, l.random)
+	err := annealer.run(l.turn, *l.heat, l.sweeps, l.Depth == 0)
+	*l.heat *= coolingShare
+	return err
 }
 
 // An annealer moves vertices between territories that stay connected. Weight above the limit

@@ -1,34 +1,10 @@
 package formats
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 )
-
-// Outline returns a graph without columns of which only the counts are known. Labels can be
-// written for it, but it has no lists.
-func Outline(info diskgraph.Info) diskgraph.Graph { return outline(info) }
-
-type outline diskgraph.Info
-
-var errOutline = errors.New("the graph was streamed, and cannot be read again")
-
-func (o outline) Info() diskgraph.Info        { return diskgraph.Info(o) }
-func (o outline) NewReader() diskgraph.Reader { return outlineReader{} }
-func (outline) RandomAccess() *diskgraph.CSR  { return nil }
-func (outline) Close() error                  { return nil }
-
-func (o outline) Index() diskgraph.Index {
-	return diskgraph.Index{Vertex: []uint32{0, uint32(o.Vertices)}, Arc: []int64{0, o.Arcs}}
-}
-
-type outlineReader struct{}
-
-func (outlineReader) Read(int, int, int) (*diskgraph.Chunk, error) { return nil, errOutline }
-func (outlineReader) Values(diskgraph.Column, int, []int64) error  { return errOutline }
-func (outlineReader) Close()                                       {}
 
 func (m *metisReader) outline(arcs int64) diskgraph.Info {
 	return diskgraph.Info{Schema: m.Schema, Vertices: m.vertices, Arcs: arcs, ArcWeight: arcs, VertexWeight: int64(m.vertices), MaxVertexWeight: 1}
@@ -63,5 +39,5 @@ func (m *metisReader) finishStream() diskgraph.Graph {
 	if m.skew != 0 {
 		m.note(1, Repaired, 0, "some edges are listed from one side only, so the counts of edges and of the cut are approximate; kerf check finds them, and kerf convert repairs them")
 	}
-	return Outline(m.outline(m.streamed))
+	return diskgraph.Outline(m.outline(m.streamed))
 }

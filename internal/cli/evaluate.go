@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -60,7 +60,7 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 	if err != nil {
 		return nil, err
 	}
-	e, err := partition.Evaluate(v.ctx, v.ws, g, diskgraph.LabelsOf(labels.Of), k)
+	e, err := evaluate.Run(v.ctx, v.ws, g, diskgraph.LabelsOf(labels.Of), k)
 	if errors.Is(err, algorithms.ErrLabels) {
 		return nil, fmt.Errorf("%s: %w", labelPath, err)
 	} else if err != nil {

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
@@ -78,7 +80,7 @@ func (s *standIn) end(work string) {
 
 func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) error {
 	r, info := &s.report, g.Info()
-	e, err := partition.Evaluate(s.ctx, s.ws, g, labels, min(s.k, info.Vertices))
+	e, err := evaluate.Run(s.ctx, s.ws, g, labels, min(s.k, info.Vertices))
 	if err != nil {
 		return err
 	}
@@ -117,7 +119,7 @@ func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) erro
 	return err
 }
 
-func (s *standIn) describeBalance(g diskgraph.Graph, loads []partition.Load) error {
+func (s *standIn) describeBalance(g diskgraph.Graph, loads []algorithms.Load) error {
 	r, heaviest := &s.report, slices.Repeat([]int64{int64(1 - min(1, g.Info().Constraints))}, len(loads))
 	err := diskgraph.EachValues(g, diskgraph.VertexWeights, func(_ int, values []int64) error {
 		for i, value := range values {

@@ -140,7 +140,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		reading.Stream = func(info diskgraph.Info) (_ func(*diskgraph.Chunk) error, err error) {
 			if !partition.Streamable(info, o) {
 				return nil, nil
-			} else if err := c.read(v, a, formats.Outline(info), &o); err != nil {
+			} else if err := c.read(v, a, diskgraph.Outline(info), &o); err != nil {
 				return nil, err
 			}
 			streamer, err = partition.NewStreamer(v.ctx, v.ws, a, info, o)
@@ -157,7 +157,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	} else if err := c.read(v, a, g, &o); err != nil {
 		return nil, err
 	}
-	if err := rename(cmp.Or(o.K, partition.Count(o.From))); err != nil {
+	if err := rename(cmp.Or(o.K, algorithms.Count(o.From))); err != nil {
 		return nil, err
 	}
 	if err := c.checkVanished(o.From, out); err != nil {

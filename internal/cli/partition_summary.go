@@ -30,7 +30,7 @@ type loadSummary struct {
 	Limit     *units.Scaled `json:"block_weight_limit,omitempty"`
 }
 
-func newCutSummary(info diskgraph.Info, cut int64, loads []partition.Load) cutSummary {
+func newCutSummary(info diskgraph.Info, cut int64, loads []algorithms.Load) cutSummary {
 	s := cutSummary{K: len(loads[0].Weights), Cut: units.Scaled{Value: cut, Decimals: info.EdgeDecimals}, info: info}
 	for _, l := range loads {
 		scaled := func(weight int64) units.Scaled { return units.Scaled{Value: weight, Decimals: l.Decimals} }

@@ -58,69 +58,90 @@ func (b *Bisector) Bisect(ctx context.Context, g *diskgraph.CSR, goal Goal, e Ef
 	var best quality
 	trial := extmem.Make[uint32](a, g.Len())
 	for run := range e.Runs {
-		q, err := b.run(ctx, g, goal, 0, Effort{Starts: e.Starts, Match: e.Match && run%2 == 1}, trial)
-		if err != nil {
+		l := &level{Bisector: b, goal: goal, starts: e.Starts, match: e.Match && run%2 == 1}
+		l.GraphLevel = multilevel.GraphLevel{Ctx: ctx, WS: b.ws, Graph: g, Labels: trial}
+		if err := driver.Solve(l); err != nil {
 			return err
 		}
-		if run == 0 || q.better(best) {
-			best = q
+		if run == 0 || l.quality.better(best) {
+			best = l.quality
 			copy(sides, trial)
 		}
 	}
 	return nil
 }
 
-// run is one multilevel run. On coarse levels a side may exceed its target by slack.
-func (b *Bisector) run(ctx context.Context, g *diskgraph.CSR, goal Goal, slack int64, e Effort, sides []uint32) (quality, error) {
-	a, info := b.ws.NewArena(), g.Info()
-	defer a.Free()
-	projected, err := b.solveCoarser(ctx, g, goal, e, sides)
-	if err != nil {
-		return quality{}, err
-	}
-	goal.Limits = [2]int64{max(goal.Limits[0], goal.Target+slack), max(goal.Limits[1], info.VertexWeight-goal.Target+slack)}
-	if goal.Several != nil {
-		goal.Several = goal.Several.loosened(slack)
-	}
-	b.load(b.arena, g, goal)
-	if projected {
-		b.sides = sides
-		b.measure()
-		return b.improve(), nil
-	}
-	var best quality
-	b.sides = extmem.Make[uint32](a, len(sides))
-	for nth := range e.Starts {
-		b.start(nth)
-		if q := b.improve(); nth == 0 || q.better(best) {
-			best = q
-			copy(sides, b.sides)
-		}
-	}
-	return best, nil
+var driver = multilevel.Driver[*level]{
+	Initial:  (*level).bisect,
+	Refiners: []multilevel.Refiner[*level]{{Needs: multilevel.RandomAccess, Refine: (*level).refine}},
 }
 
-// solveCoarser takes the sides from a coarser level, or reports that there is none.
-func (b *Bisector) solveCoarser(ctx context.Context, g *diskgraph.CSR, goal Goal, e Effort, sides []uint32) (bool, error) {
-	n, total := g.Len(), g.Info().VertexWeight
+// A level is one of a multilevel run. Its labels are the sides.
+type level struct {
+	multilevel.GraphLevel
+	*Bisector
+	goal   Goal
+	starts int
+	match  bool
+	// slack is by how much a side may exceed its target, since coarse vertices are heavy.
+	slack   int64
+	quality quality
+}
+
+func (l *level) Coarsen() (*level, error) {
+	info := l.Graph.Info()
+	n := info.Vertices
 	if n <= coarsest {
-		return false, nil
+		return nil, nil
 	}
-	a := b.ws.NewArena()
+	a := l.ws.NewArena()
+	heaviest := max(1, min(info.VertexWeight/heaviestShare, growth*(info.VertexWeight/int64(n)+1)))
+	o := semiext.ClusterOptions{Seed: l.random.Next(), MaxWeight: heaviest, Rounds: 1, Match: l.match, Wanted: n * 3 / 4}
+	clusters, err := semiext.Cluster(l.Ctx, l.ws, a, l.Graph, o)
+	if err != nil || clusters.Count > n*9/10 {
+		a.Free()
+		return nil, err
+	}
+	coarse := *l
+	coarse.GraphLevel = l.Coarser(clusters)
+	if err := coarse.Contract(a, diskgraph.InMemory()); err != nil {
+		return &coarse, err
+	}
+	coarse.slack = min(heaviest, coarse.Graph.Info().MaxVertexWeight)
+	return &coarse, nil
+}
+
+// prepare points the search at this level.
+func (l *level) prepare() {
+	g, goal := l.Graph.RandomAccess(), l.goal
+	goal.Limits[0] = max(goal.Limits[0], goal.Target+l.slack)
+	goal.Limits[1] = max(goal.Limits[1], g.Info().VertexWeight-goal.Target+l.slack)
+	if goal.Several != nil {
+		goal.Several = goal.Several.loosened(l.slack)
+	}
+	l.load(l.arena, g, goal)
+}
+
+// bisect keeps the best of several starts, each of which is refined.
+func (l *level) bisect() error {
+	a := l.ws.NewArena()
 	defer a.Free()
-	heaviest := max(1, min(total/heaviestShare, growth*(total/int64(n)+1)))
-	c, err := semiext.Cluster(ctx, b.ws, a, g, semiext.ClusterOptions{Seed: b.random.Next(), MaxWeight: heaviest, Rounds: 1, Match: e.Match, Wanted: n * 3 / 4})
-	if err != nil || c.Count > n*9/10 {
-		return false, err
+	l.prepare()
+	l.sides = extmem.Make[uint32](a, len(l.Labels))
+	for nth := range l.starts {
+		l.start(nth)
+		if q := l.improve(); nth == 0 || q.better(l.quality) {
+			l.quality = q
+			copy(l.Labels, l.sides)
+		}
 	}
-	level, err := multilevel.Contract(ctx, b.ws, a, g, c, diskgraph.InMemory())
-	if err != nil {
-		return false, err
-	}
-	defer level.Close()
-	coarse, coarseSides := level.RandomAccess(), extmem.Make[uint32](a, c.Count)
-	if _, err := b.run(ctx, coarse, goal, min(heaviest, coarse.Info().MaxVertexWeight), e, coarseSides); err != nil {
-		return false, err
-	}
-	return true, level.Project(ctx, b.ws, diskgraph.LabelsOf(sides), diskgraph.LabelsOf(coarseSides), nil, nil)
+	return multilevel.SkipRefiners
+}
+
+func (l *level) refine() error {
+	l.prepare()
+	l.sides = l.Labels
+	l.measure()
+	l.quality = l.improve()
+	return nil
 }

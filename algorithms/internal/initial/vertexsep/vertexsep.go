@@ -39,7 +39,7 @@ type Solver struct {
 	corridor flow.Corridor
 }
 
-// New returns a Severer.
+// New returns a Solver.
 func New(ctx context.Context, ws *extmem.Workspace, e Effort, seed uint64) *Solver {
 	return &Solver{Effort: e, ctx: ctx, ws: ws.Limited(1), random: hashing.Stream(seed)}
 }
@@ -58,7 +58,7 @@ func (s *Solver) Assess(g *diskgraph.CSR, sides []uint32) search.Score {
 // They must be positive, since contraction drops the others.
 func (s *Solver) Solve(g *diskgraph.CSR, sides []uint32) error {
 	if s.random.Below(2) == 0 || g.Len() <= coarsest || search.Hurried(s.ctx) {
-		return s.run(g, sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
+		return s.run(g, sides, nil, spareArcs(g))
 	}
 	// An edge between vertices of low degree is the less likely to be in a small separator.
 	a := s.ws.NewArena()
@@ -72,22 +72,22 @@ func (s *Solver) Solve(g *diskgraph.CSR, sides []uint32) error {
 		return err
 	}
 	defer rated.Close()
-	return s.run(rated.RandomAccess(), sides, diskgraph.Labels{}, s.random.Below(2) == 0, spareArcs(g))
+	return s.run(rated.RandomAccess(), sides, nil, spareArcs(g))
 }
 
 // Cycle improves sides by a run that contracts no edge which they or the other labels, if there
 // are any, cut.
 func (s *Solver) Cycle(g *diskgraph.CSR, sides, other []uint32) error {
-	a, within := s.ws.NewArena(), diskgraph.LabelsOf(sides)
+	a, within := s.ws.NewArena(), sides
 	defer a.Free()
 	if other != nil {
-		within = diskgraph.LabelsOf(semiext.Overlay(s.ws, a, within, diskgraph.LabelsOf(other)).Of)
+		within = semiext.Overlay(s.ws, a, diskgraph.LabelsOf(sides), diskgraph.LabelsOf(other)).Of
 	}
-	return s.run(g, sides, within, s.random.Below(2) == 0, spareArcs(g))
+	return s.run(g, sides, within, spareArcs(g))
 }
 
 const (
-	// coarsest is the size from which a graph is severed directly.
+	// coarsest is the size from which a graph is separated directly.
 	coarsest = 100
 	// A cluster may weigh growth times the average vertex, and 1 in heaviestShare of all.
 	growth, heaviestShare = 4, 24
@@ -99,54 +99,74 @@ const levelsFactor, ampleArcs = 4, 1 << 19
 
 func spareArcs(g *diskgraph.CSR) int64 { return levelsFactor*g.Info().Arcs + ampleArcs }
 
-// Bytes returns the memory that it takes to sever a graph, besides that.
+// Bytes returns the memory that it takes to separate a graph, besides that.
 func Bytes(info diskgraph.Info) int64 {
 	return 12*((levelsFactor+1)*info.Arcs+min(ampleArcs, 20*info.Arcs)) + 160*int64(info.Vertices)
 }
 
-// run starts from sides if within has labels. Its coarse levels may have so many arcs.
-func (s *Solver) run(g *diskgraph.CSR, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
-	n, total, a := g.Len(), g.Info().VertexWeight, s.ws.NewArena()
-	defer a.Free()
-	clusters, err := semiext.Clustering{Count: n}, s.ctx.Err()
-	if n > coarsest && spare >= g.Info().Arcs && !search.Hurried(s.ctx) {
-		heaviest := max(1, min(total/heaviestShare, growth*(total/int64(n)+1)))
-		clusters, err = semiext.Cluster(s.ctx, s.ws, a, g, semiext.ClusterOptions{Seed: s.random.Next(), MaxWeight: heaviest, Rounds: 1, Match: match, Within: within, Wanted: n * 3 / 4})
-	}
-	switch {
-	case err != nil:
-		return err
-	case clusters.Count < n-n/10:
-		if err := s.runAbove(a, g, clusters, sides, within, match, spare); err != nil {
-			return err
-		}
-	case within.Len() == 0:
-		s.begin(g, sides)
-	}
-	s.load(g, sides)
-	if s.improve(); s.Reach > 0 && s.flows() {
-		s.improve()
-	}
-	return s.ctx.Err()
+// run is one multilevel run. It starts from the sides if within is set.
+func (s *Solver) run(g *diskgraph.CSR, sides, within []uint32, spare int64) error {
+	l := &level{solver: s, within: within, match: s.random.Below(2) == 0, spare: spare}
+	l.GraphLevel = multilevel.GraphLevel{Ctx: s.ctx, WS: s.ws, Graph: g, Labels: sides}
+	return driver.Solve(l)
 }
 
-func (s *Solver) runAbove(a *extmem.Arena, g *diskgraph.CSR, clusters semiext.Clustering, sides []uint32, within diskgraph.Labels, match bool, spare int64) error {
-	level, err := multilevel.Contract(s.ctx, s.ws, a, g, clusters, diskgraph.InMemory())
-	if err != nil {
-		return err
+var driver = multilevel.Driver[*level]{
+	Initial:  (*level).separate,
+	Refiners: []multilevel.Refiner[*level]{{Needs: multilevel.RandomAccess, Refine: (*level).refine}},
+}
+
+// A level is one of a multilevel run. Its labels are the sides.
+type level struct {
+	multilevel.GraphLevel
+	solver *Solver
+	// within, if set, has labels that no cluster spans.
+	within []uint32
+	match  bool
+	// spare is the arcs that coarser levels may yet have.
+	spare int64
+}
+
+func (l *level) Coarsen() (*level, error) {
+	info := l.Graph.Info()
+	n := info.Vertices
+	if n <= coarsest || l.spare < info.Arcs || search.Hurried(l.Ctx) {
+		return nil, l.Ctx.Err()
 	}
-	defer level.Close()
-	coarse, apart := extmem.Make[uint32](a, clusters.Count), extmem.Make[uint32](a, min(clusters.Count, within.Len()))
-	for v := range within.Len() {
-		coarse[clusters.Of[v]], apart[clusters.Of[v]] = sides[v], within.At(uint32(v))
+	a := l.WS.NewArena()
+	o := semiext.ClusterOptions{Seed: l.solver.random.Next(), Rounds: 1, Match: l.match, Within: diskgraph.LabelsOf(l.within), Wanted: n * 3 / 4}
+	o.MaxWeight = max(1, min(info.VertexWeight/heaviestShare, growth*(info.VertexWeight/int64(n)+1)))
+	clusters, err := semiext.Cluster(l.Ctx, l.WS, a, l.Graph, o)
+	if err != nil || clusters.Count >= n-n/10 {
+		a.Free()
+		return nil, err
 	}
-	if err := s.run(level.RandomAccess(), coarse, diskgraph.LabelsOf(apart), match, spare-level.Info().Arcs); err != nil {
-		return err
+	coarse := *l
+	coarse.GraphLevel = l.Coarser(clusters)
+	coarse.within = clusters.Restrict(coarse.Arena, l.within)
+	if err := coarse.Contract(a, diskgraph.InMemory()); err != nil {
+		return &coarse, err
 	}
-	for v, cluster := range clusters.Of {
-		sides[v] = coarse[cluster]
+	coarse.spare -= coarse.Graph.Info().Arcs
+	return &coarse, nil
+}
+
+func (l *level) separate() error {
+	if l.within == nil {
+		l.solver.begin(l.Graph.RandomAccess(), l.Labels)
 	}
 	return nil
+}
+
+// refine runs FM, and again if a minimum vertex cut has found more.
+func (l *level) refine() error {
+	s := l.solver
+	s.load(l.Graph.RandomAccess(), l.Labels)
+	s.improve()
+	if s.Reach > 0 && s.flows() {
+		s.improve()
+	}
+	return l.Ctx.Err()
 }
 
 // begin keeps the best of some separators that grow from a random vertex.

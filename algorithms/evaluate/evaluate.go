@@ -1,4 +1,5 @@
-package partition
+// Package evaluate measures a partition of a graph, whichever program made it.
+package evaluate
 
 import (
 	"context"
@@ -6,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -13,11 +15,11 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// An Evaluation describes a partition.
-type Evaluation struct {
+// A Result describes a partition.
+type Result struct {
 	Cut int64
 	// Loads describes each of the vertices' weights or, if they have none, their number.
-	Loads []Load
+	Loads []algorithms.Load
 	// Volume is the communication volume: each vertex's size, which is 1 unless the
 	// graph has sizes, times the other blocks that it has neighbours in. MaxVolume
 	// is the largest share of one block.
@@ -34,8 +36,8 @@ type Evaluation struct {
 	Modularity                                  float64
 }
 
-// Evaluate measures a partition into k blocks. If k is 0, the largest label tells it.
-func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (*Evaluation, error) {
+// Run measures a partition into k blocks. If k is 0, the largest label tells it.
+func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (*Result, error) {
 	n, largest := g.Info().Vertices, 0
 	for v := range uint32(labels.Len()) {
 		largest = max(largest, int(labels.At(v)))
@@ -60,7 +62,7 @@ func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labe
 	if err != nil {
 		return nil, err
 	}
-	e := &Evaluation{Cut: m.Cut, Boundary: m.Boundary, Modularity: m.Modularity, Pieces: slices.Clone(pieces)}
+	e := &Result{Cut: m.Cut, Boundary: m.Boundary, Modularity: m.Modularity, Pieces: slices.Clone(pieces)}
 	for block, b := range m.Blocks {
 		e.Volume, e.MaxVolume, e.Components = e.Volume+b.Volume, max(e.MaxVolume, b.Volume), e.Components+int(pieces[block])
 		if b.Vertices == 0 {
@@ -72,32 +74,32 @@ func Evaluate(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labe
 	if e.Loads, err = loadsOf(g, labels, k); err != nil {
 		return nil, err
 	}
-	e.MaxConnections, e.MinConnections, e.Connections, err = connectionsOf(ctx, ws, g, labels, k)
+	e.MaxConnections, e.MinConnections, e.Connections, err = Connections(ctx, ws, g, labels, k)
 	e.Connections /= 2
 	return e, err
 }
 
-func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []Load, err error) {
+func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []algorithms.Load, err error) {
 	width := max(1, g.Info().Constraints)
 	p := semiext.Partition{Labels: labels, Loads: semiext.Loads{Weights: make([]int64, k*width)}}
 	if err := p.Weigh(g); err != nil {
 		return nil, err
 	}
-	for c, name := range WeightNames(g.Info(), width, 0, 0) {
-		l, total := Load{Name: name, Decimals: g.Info().VertexDecimals}, int64(0)
+	for c, name := range balance.WeightNames(g.Info(), width, 0, 0) {
+		l, total := algorithms.Load{Name: name, Decimals: g.Info().VertexDecimals}, int64(0)
 		for at := c; at < len(p.Weights); at += width {
 			l.Weights, total = append(l.Weights, p.Weights[at]), total+p.Weights[at]
 		}
-		even := ceilDiv(total, int64(k))
+		even := balance.EvenShare(total, int64(k))
 		l.Imbalance = float64(slices.Max(l.Weights)-even) / float64(max(1, even))
 		loads = append(loads, l)
 	}
 	return loads, nil
 }
 
-// connectionsOf returns the most and the fewest other blocks that one has edges to, and
+// Connections returns the most and the fewest other blocks that one has edges to, and
 // the sum over all.
-func connectionsOf(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (most, least, all int64, err error) {
+func Connections(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (most, least, all int64, err error) {
 	a := ws.NewArena()
 	defer a.Free()
 	if err := ws.Require(4*int64(labels.Len()), "counting the blocks' neighbours"); err != nil {

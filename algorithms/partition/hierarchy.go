@@ -3,25 +3,26 @@ package partition
 import (
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/coarsening"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A hierarchy is coarser levels that all keep one solution. Unlike those of solve they
+// A hierarchy is coarser levels that all keep one solution. Unlike those of the driver, they
 // last, so that several solutions can be carried down.
 type hierarchy struct {
 	arena  *extmem.Arena
-	stages []stage // the start of each but the first is the ladder's
+	stages []stage // the start of each but the first is the hierarchy's
 	levels []*multilevel.Contraction
 }
 
 // buildHierarchy coarsens a level on disk until one is in memory, or coarsen returns no more.
-// The ladder must be closed, even after an error.
-func (r run) buildHierarchy(st stage, s *solution, coarsen func(stage) (*multilevel.Contraction, error)) (*hierarchy, error) {
+// The hierarchy must be closed, even after an error.
+func (r run) buildHierarchy(st stage, s *solution, coarsen func(*coarsening.Coarsener) (*multilevel.Contraction, error)) (*hierarchy, error) {
 	l := &hierarchy{arena: r.ws.NewArena()}
 	st.start, st.within = s, r.apart(l.arena, st, s.Labels)
 	for l.stages = []stage{st}; !inMemory(st.Graph); {
-		level, err := coarsen(st)
+		level, err := coarsen(r.coarsener(st))
 		if level == nil {
 			return l, err
 		}
@@ -36,7 +37,7 @@ func (r run) buildHierarchy(st stage, s *solution, coarsen func(stage) (*multile
 func (l *hierarchy) top() stage { return l.stages[len(l.stages)-1] }
 
 // uncoarsen returns the solution of the first level that one of the top gives, with the
-// step applied on each level on the way. The ladder has at least one level.
+// step applied on each level on the way. The hierarchy has at least one level.
 func (r run) uncoarsen(l *hierarchy, top *solution, step func(stage, *solution) error) (s *solution, err error) {
 	coarse := top
 	for i, level := range slices.Backward(l.levels) {

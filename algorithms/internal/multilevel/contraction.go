@@ -6,6 +6,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/invariants"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -125,6 +126,16 @@ func (l *Contraction) Sparsify(ctx context.Context, ws *extmem.Workspace, arcs i
 	l.DropGraph()
 	l.Graph, l.Sparse = sparse, true
 	return nil
+}
+
+// Stalled reports whether so many clusters of some vertices are too many to be worth a level.
+func Stalled(vertices, clusters int) bool { return clusters > vertices-vertices/10 }
+
+// Begin reports a phase that makes some scans of a level.
+func Begin(ctx context.Context, phase string, info diskgraph.Info, depth, scans int) {
+	if t := progress.From(ctx); t != nil {
+		t.Begin(phase, Describe(info, depth), int64(scans)*info.Arcs, progress.Arcs)
+	}
 }
 
 // Fine returns the number of vertices of the graph below.

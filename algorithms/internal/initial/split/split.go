@@ -1,8 +1,12 @@
-package partition
+// Package split bisects the blocks of a level again and again, which is how deep multilevel
+// partitioning gets from two blocks to k.
+package split
 
 import (
+	"context"
 	"math/bits"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/initial/bisect"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -10,18 +14,28 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
+// Options say how to split.
+type Options struct {
+	*balance.Bounds
+	// Times is how often each block is bisected over.
+	Times     int
+	Bisection bisect.Effort
+	// Slack is a share by which a bisection may always be off.
+	Slack float64
+	Seed  uint64
+}
+
 // A division bisects the blocks of one level, each some times over.
 type division struct {
-	run
-	seed  uint64
-	times int
+	Options
+	ctx context.Context
+	ws  *extmem.Workspace
 	// The old block b is to become the oldParts[b] blocks from finals[b] on in the end,
 	// and now becomes the new blocks from firsts[b] on.
-	finals    []int
-	oldParts  []int
-	firsts    []uint32
-	parts     []int
-	bisection bisect.Effort
+	finals   []int
+	oldParts []int
+	firsts   []uint32
+	parts    []int
 }
 
 // halves returns how a block's parts are shared between its halves.
@@ -38,32 +52,21 @@ func appendParts(out []int, parts, times int) []int {
 	return appendParts(appendParts(out, h[0], times-1), h[1], times-1)
 }
 
-// split bisects the blocks of a solution until there are as many as the stage asks for.
-func (r run) split(st stage, s *solution) error {
-	r.begin("split", st, 0)
-	d := &division{run: r, seed: r.seedFor(st, splitSeed), oldParts: s.parts, bisection: r.bisect}
-	d.times = bits.Len(uint(st.blocks-1)) - bits.Len(uint(len(s.parts)-1))
-	d.bisection.Runs = max(1, min(d.bisection.Runs, int(r.splitSpare/(scanWork(st.Info())*float64(d.times)))))
-	if d.bisection.Match = r.regular; r.hurry() {
-		d.bisection.Runs = 1
-	}
+// Blocks replaces the labels of a graph by those of the new blocks. The old blocks are to become
+// so many parts each in the end, and it returns the same of the new ones.
+func Blocks(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, parts []int, o Options) ([]int, error) {
+	d := &division{Options: o, ctx: ctx, ws: ws, oldParts: parts}
 	final := 0
-	for _, parts := range s.parts {
-		d.firsts, d.parts = append(d.firsts, uint32(len(d.parts))), appendParts(d.parts, parts, d.times)
-		d.finals, final = append(d.finals, final), final+parts
+	for _, p := range parts {
+		d.firsts = append(d.firsts, uint32(len(d.parts)))
+		d.parts = appendParts(d.parts, p, o.Times)
+		d.finals = append(d.finals, final)
+		final += p
 	}
-	var err error
-	if csr := st.RandomAccess(); csr != nil {
-		err = d.divide(csr, s.Labels, 0, len(s.parts))
-	} else {
-		err = d.divideInBatches(st.Graph, s.Labels)
+	if csr := g.RandomAccess(); csr != nil {
+		return d.parts, d.divide(csr, labels, 0, len(parts))
 	}
-	if err != nil {
-		return err
-	}
-	s.parts, s.Weights = d.parts, make([]int64, len(d.parts)*r.Width())
-	s.border().Fill(st.Info().Vertices)
-	return s.Weigh(st.Graph)
+	return d.parts, d.divideInBatches(g, labels)
 }
 
 // divide replaces labels, which count from the old block first, by the new blocks.
@@ -87,7 +90,7 @@ func (d *division) divide(g *diskgraph.CSR, labels diskgraph.Labels, first, bloc
 			bisectors[worker] = bisect.New(d.ws, a)
 		}
 		vertices := members[starts[b]:starts[b+1]]
-		return d.bisectAll(bisectors[worker], piece{nil, vertices, d.firsts[first+b], d.finals[first+b], d.oldParts[first+b], d.times}, labels, func() *diskgraph.CSR {
+		return d.bisectAll(bisectors[worker], piece{nil, vertices, d.firsts[first+b], d.finals[first+b], d.oldParts[first+b], d.Times}, labels, func() *diskgraph.CSR {
 			return semiext.Induce(d.ws, g, vertices, places, old)
 		})
 	})
@@ -118,8 +121,8 @@ func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Label
 	p.CSR = induce()
 	defer p.Close()
 	sides := extmem.Make[uint32](a, p.Len())
-	seed := hashing.At(d.seed, uint64(p.first)<<8|uint64(p.times))
-	if err := b.Bisect(d.ctx, p.CSR, d.goal(p), d.bisection, seed, sides); err != nil {
+	seed := hashing.At(d.Seed, uint64(p.first)<<8|uint64(p.times))
+	if err := b.Bisect(d.ctx, p.CSR, d.goal(p), d.Bisection, seed, sides); err != nil {
 		return err
 	}
 	members, starts, places := semiext.Places(a, diskgraph.LabelsOf(sides), 2)
@@ -150,7 +153,7 @@ const (
 
 // goal shares each weight of a piece as its final blocks do.
 func (d *division) goal(p piece) (goal bisect.Goal) {
-	totals, _ := TotalsOf(p.CSR) // a graph in memory cannot fail
+	totals, _ := balance.TotalsOf(p.CSR) // a graph in memory cannot fail
 	several := &bisect.Several{Scales: d.Scales}
 	for c, total := range totals {
 		target, limits := d.share(p, c, total)
@@ -170,7 +173,7 @@ func (d *division) goal(p piece) (goal bisect.Goal) {
 // have to spare is shared with the bisections that are left.
 func (d *division) share(p piece, c int, total int64) (target int64, limits [2]int64) {
 	parts := halves(p.parts)
-	spans := [2]Span{d.Span(p.final, parts[0], c), d.Span(p.final+parts[0], parts[1], c)}
+	spans := [2]balance.Span{d.Span(p.final, parts[0], c), d.Span(p.final+parts[0], parts[1], c)}
 	later, first := 1+float64(thrift*float64(bits.Len(uint(p.parts-1))-1)), float64(parts[0])/float64(p.parts)
 	if !d.Uniform && spans[0].Target > 0 {
 		first = spans[0].Target / (spans[0].Target + spans[1].Target)
@@ -181,7 +184,7 @@ func (d *division) share(p piece, c int, total int64) (target int64, limits [2]i
 		if d.Floors != nil {
 			spare = min(spare, ideals[1-side]-float64(spans[1-side].Floor))
 		}
-		limits[side] = int64(min(float64(total), ideal+max(spare, max(minSpare, d.slack)*ideal)/later))
+		limits[side] = int64(min(float64(total), ideal+max(spare, max(minSpare, d.Slack)*ideal)/later))
 	}
 	target = min(total, int64(ideals[0]))
 	return target, [2]int64{max(limits[0], target), max(limits[1], total-target)}

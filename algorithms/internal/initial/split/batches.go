@@ -1,4 +1,4 @@
-package partition
+package split
 
 import (
 	"github.com/kerfgraph/kerf/diskgraph"

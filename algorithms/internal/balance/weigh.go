@@ -1,4 +1,4 @@
-package partition
+package balance
 
 import (
 	"context"
@@ -20,6 +20,7 @@ type Weighing struct {
 	Decimals int
 }
 
+// Width returns the number of weights, the blend included.
 func (w *Weighing) Width() int { return len(w.Totals) }
 
 // First returns the place of the first weight that is no blend.
@@ -27,30 +28,19 @@ func (w *Weighing) First() int { return min(1, len(w.Scales)) }
 
 // balanced returns how many of the graph's own weights, degrees and classes are balanced.
 func (o Options) balanced(info diskgraph.Info) (own, degrees, classes int) {
-	if o.Balance != Edges {
+	if o.Vertices {
 		own = max(1, info.Constraints)
 	}
-	if o.Balance == Edges || o.Balance == VerticesAndEdges {
+	if o.Edges {
 		degrees = 1
 	}
-	return own, degrees, Count(o.Classes)
+	return own, degrees, algorithms.Count(o.Classes)
 }
 
 // Weights returns the number of weights of a graph that the options balance.
 func (o Options) Weights(info diskgraph.Info) int {
 	own, degrees, classes := o.balanced(info)
 	return own + degrees + classes
-}
-
-// weighedInfo describes the graph that a run works on.
-func (o Options) weighedInfo(info diskgraph.Info) diskgraph.Info {
-	info.Weighted = info.Weighted || o.Objective == algorithms.Volume
-	if width := o.Weights(info); width > 1 {
-		info.Constraints = width + 1
-	} else if o.Balance == Edges {
-		info.Constraints = 1
-	}
-	return info
 }
 
 // blendUnit is the blend of an average vertex, which leaves rounding little effect.
@@ -129,6 +119,7 @@ func (w *Weighing) blend(row []int64) {
 	}
 }
 
+// WeightNames names so many own weights of a graph, its edges and its classes.
 func WeightNames(info diskgraph.Info, own, edges, classes int) (names []string) {
 	for c := range own {
 		switch info.Constraints {

@@ -2,11 +2,11 @@ package partition
 
 import (
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/coarsening"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/contiguity"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/fm"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // reshape makes the blocks connected if the job asks for that, and parts them from
@@ -22,7 +22,7 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 			return err
 		}
 	}
-	l, err := r.buildHierarchy(st, s, r.coarsenConnected)
+	l, err := r.buildHierarchy(st, s, (*coarsening.Coarsener).CoarsenConnected)
 	defer l.close()
 	top := l.top()
 	if err != nil {
@@ -52,7 +52,7 @@ func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution, parting fl
 	if err != nil {
 		return err
 	}
-	keeper := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, shapeSeed))
+	keeper := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, multilevel.ContiguitySeed))
 	search := r.searchOptions(st)
 	search.Allow, search.Moved = keeper.Allow, keeper.Moved
 	if r.contiguous {
@@ -71,36 +71,11 @@ func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution, parting fl
 
 // connect makes the blocks of a coarse level connected, where they can still move far.
 func (r run) connect(st stage, g *diskgraph.CSR, s *solution) error {
+	if !r.contiguous || st.finest {
+		return nil
+	}
 	if ok, err := r.room(contiguity.Bytes(g.Info(), &s.Partition)); !ok {
 		return err
 	}
 	return r.reshapeInMemory(st, g, s, 0)
-}
-
-const (
-	// A connected cluster may weigh 1 in connectedShare of what a block has to spare,
-	// so that the blocks can still be balanced.
-	connectedShare = 4
-	// And only shrinkMargin times what it takes for the level to fit in memory.
-	shrinkMargin = 8
-)
-
-// coarsenConnected is coarsen with connected clusters that are as small as they can be.
-func (r run) coarsenConnected(st stage) (*multilevel.Contraction, error) {
-	info, a, scratch := st.Info(), r.ws.NewArena(), r.ws.NewArena()
-	defer scratch.Free()
-	r.begin("cluster", st, r.clusterRounds)
-	average := max(1, float64(info.VertexWeight)/float64(info.Vertices))
-	growth := shrinkMargin * float64(multilevel.Footprint(info)) / float64(r.ws.Available()+1)
-	most := max(minGrowth*average, min(growth*average, r.Imbalance*float64(r.Limit)/connectedShare))
-	o := semiext.ClusterOptions{Seed: r.seedFor(st, clusterSeed), MaxWeight: int64(min(diskgraph.MaxWeight, most)), Rounds: r.clusterRounds, Within: st.within}
-	clusters, err := semiext.Cluster(r.ctx, r.ws, scratch, st.Graph, o)
-	if err == nil {
-		clusters, err = semiext.Components(r.ctx, r.ws, a, st.Graph, diskgraph.LabelsOf(clusters.Of))
-	}
-	if scratch.Free(); err != nil || clusters.Count > info.Vertices-info.Vertices/10 && growth > 1 {
-		a.Free()
-		return nil, err
-	}
-	return r.contract(a, st, clusters)
 }

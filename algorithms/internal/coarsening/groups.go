@@ -1,4 +1,4 @@
-package partition
+package coarsening
 
 import (
 	"context"
@@ -6,22 +6,30 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// A grouping is the vertices that become one before a run starts.
-type grouping struct {
-	semiext.Clustering
-	// bridged is set if groups took in more vertices to be connected, which may have
-	// ruled out every solution.
-	bridged bool
+// GroupOptions are those of partition.Options that tie vertices together, and mean what they do there.
+type GroupOptions struct {
+	K                      int
+	Fixed, Together        []uint32
+	Contiguous, BestEffort bool
 }
 
-// group returns the grouping that the options ask for, from the arena, or nil. If blocks
+// A Grouping is the vertices that become one before a run starts.
+type Grouping struct {
+	semiext.Clustering
+	// Bridged is set if groups took in more vertices to be connected, which may have
+	// ruled out every solution.
+	Bridged bool
+}
+
+// Group returns the grouping that the options ask for, from the arena, or nil. If blocks
 // must be connected, so is each group, and the vertices fixed to a block are one.
-func group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o Options) (*grouping, error) {
+func Group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, o GroupOptions) (*Grouping, error) {
 	if o.Together == nil && (o.Fixed == nil || !o.Contiguous) {
 		return nil, nil
 	}
@@ -31,13 +39,13 @@ func group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 		return nil, err
 	}
 	// A group is named after its first vertex.
-	firsts, names := extmem.Make[uint32](scratch, Count(o.Together)+o.K), extmem.Make[uint32](a, n)
-	pins := extmem.Make[uint32](scratch, Count(o.Together)) // 1 + a fixed vertex of each group
+	firsts, names := extmem.Make[uint32](scratch, algorithms.Count(o.Together)+o.K), extmem.Make[uint32](a, n)
+	pins := extmem.Make[uint32](scratch, algorithms.Count(o.Together)) // 1 + a fixed vertex of each group
 	for v, group := range o.Together {
 		if group == algorithms.None || o.Fixed == nil || o.Fixed[v] == algorithms.None {
 			continue
 		} else if u := pins[group]; u > 0 && o.Fixed[u-1] != o.Fixed[v] {
-			return nil, Impossible("%s and %s must be together, but are fixed to blocks %d and %d", VertexName(g, u-1), VertexName(g, uint32(v)), o.Fixed[u-1], o.Fixed[v])
+			return nil, balance.Impossible("%s and %s must be together, but are fixed to blocks %d and %d", balance.VertexName(g, u-1), balance.VertexName(g, uint32(v)), o.Fixed[u-1], o.Fixed[v])
 		}
 		pins[group] = uint32(v) + 1
 	}
@@ -58,10 +66,10 @@ func group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 			names[v] = firsts[group] - 1
 		}
 	}
-	groups := &grouping{}
+	groups := &Grouping{}
 	if o.Contiguous {
 		var err error
-		if groups.bridged, err = bridge(ctx, ws, g, names, o); err != nil {
+		if groups.Bridged, err = bridge(ctx, ws, g, names, o); err != nil {
 			return nil, err
 		}
 	}
@@ -73,7 +81,7 @@ func group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 
 // bridge makes each group connected, by adding shortest paths of vertices in no group.
 // It reports whether it had to.
-func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names []uint32, o Options) (bool, error) {
+func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names []uint32, o GroupOptions) (bool, error) {
 	a, n := ws.NewArena(), len(names)
 	defer a.Free()
 	pieces, err := semiext.Components(ctx, ws, a, g, diskgraph.LabelsOf(names))
@@ -92,7 +100,7 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 	csr := g.RandomAccess()
 	if csr == nil {
 		return false, fmt.Errorf("%s and %s must be in one connected block, and only memory mode can find a path between them; raise the memory, or group a path too",
-			VertexName(g, names[split[0]]), VertexName(g, split[0]))
+			balance.VertexName(g, names[split[0]]), balance.VertexName(g, split[0]))
 	}
 	taken := extmem.Make[uint8](a, n)
 	for v, name := range names {
@@ -120,7 +128,7 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 		}
 		for _, v := range split[:members] {
 			if parents[v] == 0 && !o.BestEffort {
-				return true, fmt.Errorf("%w: %s and %s must be in one connected block, but no path between them is free", algorithms.ErrNotFound, VertexName(g, name), VertexName(g, v))
+				return true, fmt.Errorf("%w: %s and %s must be in one connected block, but no path between them is free", algorithms.ErrNotFound, balance.VertexName(g, name), balance.VertexName(g, v))
 			}
 			for u := parents[v]; u > 0 && taken[u-1] == 0; u = parents[u-1] {
 				names[u-1], taken[u-1] = name, 1
@@ -134,11 +142,11 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 	return true, ctx.Err()
 }
 
-// name words the group that is a vertex of the contracted graph.
-func (gr *grouping) name(g diskgraph.Graph, group uint32) string {
+// Name words the group that is a vertex of the contracted graph.
+func (gr *Grouping) Name(g diskgraph.Graph, group uint32) string {
 	first := slices.Index(gr.Of, group)
 	if slices.Contains(gr.Of[first+1:], group) {
-		return "the group of " + VertexName(g, uint32(first))
+		return "the group of " + balance.VertexName(g, uint32(first))
 	}
-	return VertexName(g, uint32(first))
+	return balance.VertexName(g, uint32(first))
 }

@@ -1,6 +1,7 @@
-package partition
+package streaming
 
 import (
+	"context"
 	"math"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
@@ -16,7 +17,10 @@ import (
 // each are the anchors. It lowers the objective of Fennel (Tsourakakis and others, 2014): the
 // cut, plus α times the sum of the blocks' weights to the power 3/2.
 type fennel struct {
-	run
+	Options
+	k   int
+	ctx context.Context
+	ws  *extmem.Workspace
 	semiext.Loads
 	// again is set if the vertices have blocks already.
 	again bool
@@ -27,95 +31,122 @@ type fennel struct {
 // weigh sets α to Fennel's, times the share of the rest of the graph that the batch has edges to.
 // So a batch with local ids fills a few blocks, and is not spread over all.
 func (f *fennel) weigh(info diskgraph.Info, entangled float64) {
-	f.slope = min(1, entangled) * 1.5 * float64(info.ArcWeight/2) / float64(max(1, f.Totals[0]))
+	f.slope = min(1, entangled) * 1.5 * float64(info.ArcWeight/2) / float64(max(1, f.Bounds.Totals[0]))
 }
 
 const (
 	// A cluster weighs at most 1 in fennelClusters of a block, and of 1 in batchParts of the batch.
 	fennelClusters, batchParts = 8, 4
+	// And at most clusterGrowth average vertices.
+	clusterGrowth = 32.0
 	// Each level gets up to so many sweeps, and then rounds of Jet.
 	fennelRounds, polishRounds, polishPatience = 3, 6, 2
 )
 
-// solve gives labels to the vertices of a level that have the label k, and improves all.
-func (f *fennel) solve(g diskgraph.Graph, labels diskgraph.Labels, depth int) error {
-	st := stage{Graph: g, depth: depth}
-	level, err := f.coarsen(st, labels)
-	if err != nil {
-		return err
+// solve gives labels to the vertices that have the label k, and improves all.
+func (f *fennel) solve(g diskgraph.Graph, labels diskgraph.Labels) error {
+	d := multilevel.Driver[*level]{
+		Initial: func(*level) error { return nil }, // the first sweep places the vertices
+		Refiners: []multilevel.Refiner[*level]{
+			{Needs: multilevel.Scans, Refine: (*level).sweepAll},
+			{Needs: multilevel.Scans, Refine: (*level).polish},
+		},
 	}
-	a := f.ws.NewArena()
-	defer a.Free()
-	if level != nil {
-		defer level.Close()
-		coarse := diskgraph.MakeLabels(a, level.Info().Vertices, f.K+1)
-		if err := level.Restrict(f.ctx, f.ws, coarse, labels); err != nil {
-			return err
-		} else if err := f.solve(level.Graph, coarse, depth+1); err != nil {
-			return err
-		} else if err := level.Project(f.ctx, f.ws, labels, coarse, nil, nil); err != nil {
-			return err
-		}
-		level.Close()
-	}
-	for round := 0; round < fennelRounds && !f.again; round++ {
-		if moved, err := f.sweep(g, labels); err != nil {
-			return err
-		} else if moved <= labels.Len()/100 {
-			break
-		}
-	}
-	return f.polish(a, st, labels)
+	return d.Solve(&level{fennel: f, graph: g, labels: labels})
 }
 
-func (f *fennel) coarsen(st stage, labels diskgraph.Labels) (*multilevel.Contraction, error) {
-	info, a := st.Info(), f.ws.NewArena()
-	n := info.Vertices - f.K
-	apart := diskgraph.MakeLabels(a, info.Vertices, 2*f.K+1)
+// A level is one of a model graph. Its labels take as few bytes as k allows, unlike those of a
+// multilevel.GraphLevel, since the batch gets all the memory that is left.
+type level struct {
+	*fennel
+	graph  diskgraph.Graph
+	labels diskgraph.Labels
+	depth  int
+
+	finer       *level
+	contraction *multilevel.Contraction
+	arena       *extmem.Arena
+}
+
+func (l *level) Offers() multilevel.Access { return multilevel.AccessTo(l.graph) }
+
+// Coarsen keeps each anchor, and the vertices of each block, apart from all others.
+func (l *level) Coarsen() (*level, error) {
+	info, a := l.graph.Info(), l.ws.NewArena()
+	n := info.Vertices - l.k
+	apart := diskgraph.MakeLabels(a, info.Vertices, 2*l.k+1)
 	for v := range uint32(info.Vertices) {
-		if apart.Set(v, labels.At(v)); int(v) >= n {
-			apart.Set(v, uint32(f.K+1)+labels.At(v))
+		label := l.labels.At(v)
+		if int(v) >= n {
+			label += uint32(l.k + 1)
 		}
+		apart.Set(v, label)
 	}
 	average := float64(info.VertexWeight) / float64(max(1, n))
-	o := semiext.ClusterOptions{Seed: f.seedFor(st, clusterSeed), Rounds: f.clusterRounds, Within: apart, Wanted: n/2 + f.K, Persist: true}
-	o.MaxWeight = max(1, min(int64(irregularGrowth*average), min(f.Limit, info.VertexWeight/batchParts)/fennelClusters))
-	clusters, err := semiext.Cluster(f.ctx, f.ws, a, st.Graph, o)
-	if err != nil || clusters.Count-f.K >= n-n/10 {
+	o := semiext.ClusterOptions{Seed: multilevel.Seed(l.Seed, l.depth, multilevel.ClusterSeed), Rounds: l.ClusterRounds, Within: apart, Wanted: n/2 + l.k, Persist: true}
+	o.MaxWeight = max(1, min(int64(clusterGrowth*average), min(l.Bounds.Limit, info.VertexWeight/batchParts)/fennelClusters))
+	clusters, err := semiext.Cluster(l.ctx, l.ws, a, l.graph, o)
+	if err != nil || clusters.Count-l.k >= n-n/10 {
 		a.Free()
 		return nil, err
 	}
-	return multilevel.Contract(f.ctx, f.ws, a, st.Graph, clusters, multilevel.Above(f.ws, st.Graph))
+	c, err := multilevel.Contract(l.ctx, l.ws, a, l.graph, clusters, multilevel.Above(l.ws, l.graph))
+	if err != nil {
+		return nil, err
+	}
+	coarse := &level{fennel: l.fennel, graph: c.Graph, depth: l.depth + 1, finer: l, contraction: c, arena: l.ws.NewArena()}
+	coarse.labels = diskgraph.MakeLabels(coarse.arena, clusters.Count, l.k+1)
+	return coarse, c.Restrict(l.ctx, l.ws, coarse.labels, l.labels)
+}
+
+func (l *level) Project() error {
+	return l.contraction.Project(l.ctx, l.ws, l.finer.labels, l.labels, nil, nil)
+}
+
+func (l *level) Close() {
+	l.contraction.Close()
+	l.arena.Free()
+}
+
+// sweepAll sweeps until hardly a vertex moves. Vertices that have blocks already are only polished.
+func (l *level) sweepAll() error {
+	for round := 0; round < fennelRounds && !l.again; round++ {
+		moved, err := l.sweep(l.graph, l.labels)
+		if err != nil || moved <= l.labels.Len()/100 {
+			return err
+		}
+	}
+	return nil
 }
 
 // fill returns how full a block would be with more of the first weight, from 0 to about 1.
 func (f *fennel) fill(block uint32, more int64) float64 {
-	at := int(block) * f.Width()
+	at := int(block) * f.Bounds.Width()
 	return float64(f.Weights[at]+more) / float64(max(1, f.Limits[at]))
 }
 
 // sweep moves each vertex to the block with room that is best for the objective, among its
 // neighbours' and the emptiest. One that fits nowhere goes to the emptiest.
 func (f *fennel) sweep(g diskgraph.Graph, labels diskgraph.Labels) (moved int, err error) {
-	a, k := f.ws.NewArena(), uint32(f.K)
+	a, k := f.ws.NewArena(), uint32(f.k)
 	defer a.Free()
 	weights, err := semiext.LoadWeights(a, g)
 	if err != nil {
 		return 0, err
 	}
-	sums, emptiest := rating.NewSums(extmem.Make[int64](a, f.K+1), extmem.Make[uint32](a, f.K+2)), heap.New(extmem.Make[uint32](a, f.K))
+	sums, emptiest := rating.NewSums(extmem.Make[int64](a, f.k+1), extmem.Make[uint32](a, f.k+2)), heap.New(extmem.Make[uint32](a, f.k))
 	load := func(block uint32, weights []int64, sign int64) {
 		fullest := 0.0
 		for c, weight := range weights {
 			at := int(block)*len(weights) + c
-			if f.Weights[at] += sign * weight; c >= f.First() {
+			if f.Weights[at] += sign * weight; c >= f.Bounds.First() {
 				fullest = max(fullest, float64(f.Weights[at])/float64(max(1, f.Limits[at])))
 			}
 		}
 		emptiest.Set(block, -int64(math.Float64bits(fullest)))
 	}
 	for block := range k {
-		load(block, make([]int64, f.Width()), 0)
+		load(block, make([]int64, f.Bounds.Width()), 0)
 	}
 	var around []uint32
 	visit := func(c *diskgraph.Chunk) {
@@ -154,11 +185,11 @@ func (f *fennel) choose(sums *rating.Sums, weights []int64, from, emptiest uint3
 		return float64(sums.Of(block)) - float64(price*math.Sqrt(f.fill(block, more)))
 	}
 	to, best := emptiest, math.Inf(-1)
-	if int(from) < f.K {
+	if int(from) < f.k {
 		to, best = from, value(from, -weights[0]/2)
 	}
 	try := func(block uint32) {
-		if int(block) < f.K && block != from && float64(sums.Of(block)) > best {
+		if int(block) < f.k && block != from && float64(sums.Of(block)) > best {
 			if x := value(block, weights[0]/2); x > best && f.Admits(weights, block, block) {
 				to, best = block, x
 			}
@@ -175,21 +206,24 @@ func (f *fennel) choose(sums *rating.Sums, weights []int64, from, emptiest uint3
 const polishSlack = 0.05
 
 // polish refines the cut alone, with the blocks about as heavy as Fennel has made them.
-func (f *fennel) polish(a *extmem.Arena, st stage, labels diskgraph.Labels) error {
+func (l *level) polish() error {
+	a, labels := l.ws.NewArena(), l.labels
+	defer a.Free()
 	n := labels.Len()
-	p := semiext.Partition{Labels: labels, Loads: f.Loads, Border: extmem.Make[uint64](a, bitset.Words(n)), Pinned: extmem.Make[uint64](a, bitset.Words(n))}
+	p := semiext.Partition{Labels: labels, Loads: l.Loads, Border: extmem.Make[uint64](a, bitset.Words(n)), Pinned: extmem.Make[uint64](a, bitset.Words(n))}
 	bitset.Set(p.Border).Fill(n)
-	for v := n - f.K; v < n; v++ {
+	for v := n - l.k; v < n; v++ {
 		bitset.Set(p.Pinned).Add(uint32(v))
 	}
-	if !f.again && f.Overload() == 0 {
-		p.Limits = extmem.Clone(a, f.Limits)
-		share := polishSlack * float64(st.Info().VertexWeight) / float64(max(1, f.Totals[0]))
+	if !l.again && l.Overload() == 0 {
+		p.Limits = extmem.Clone(a, l.Limits)
+		share := polishSlack * float64(l.graph.Info().VertexWeight) / float64(max(1, l.Bounds.Totals[0]))
 		for at, limit := range p.Limits {
-			p.Limits[at] = min(limit, f.Weights[at]+1+int64(share*float64(limit)))
+			p.Limits[at] = min(limit, l.Weights[at]+1+int64(share*float64(limit)))
 		}
 	}
-	o := f.jetOptions(st)
+	o := l.Jet
+	o.Seed = multilevel.Seed(l.Seed, l.depth, multilevel.JetSeed)
 	o.Rounds, o.Patience = polishRounds, polishPatience
-	return semiext.Refine(f.ctx, f.ws, st.Graph, &p, o)
+	return semiext.Refine(l.ctx, l.ws, l.graph, &p, o)
 }

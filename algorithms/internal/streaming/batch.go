@@ -1,4 +1,4 @@
-package partition
+package streaming
 
 import (
 	"math/bits"
@@ -110,8 +110,8 @@ func (b *batch) holdBack(next *batch, seen uint32, ahead float64) {
 // model turns a batch into its model graph, in place: its vertices, and an anchor for each
 // block, which stands for all that are in it. Anchors need no lists, as they never move. Arcs to
 // vertices without a block are dropped; unseen is their share.
-func (s *streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
-	n, k := uint32(b.Len()), uint32(s.K)
+func (s *Streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
+	n, k := uint32(b.Len()), uint32(s.k)
 	for i, v := range b.vertices {
 		if s.members[v>>6] == 0 {
 			s.ranks[v>>6] = uint32(i)
@@ -143,23 +143,24 @@ func (s *streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
 		b.Weights = extmem.Trim(b.arena, b.Weights[:end])
 	}
 	if b.width > 0 {
-		b.weights = extmem.Append(b.arena, b.weights, make([]int64, s.K*b.width)...)
+		b.weights = extmem.Append(b.arena, b.weights, make([]int64, s.k*b.width)...)
 	}
 	return diskgraph.NewCSR(b.arena, b.Chunk, b.weights), 1 - float64(end)/float64(max(1, arcs))
 }
 
 // place gives the vertices of a batch their blocks, or better ones if they have some.
-func (s *streamer) place(b *batch) error {
+func (s *Streamer) place(b *batch) error {
 	n, again := b.Len(), s.left == 0
 	g, unseen := s.model(b)
-	labels := diskgraph.MakeLabels(b.arena, n+s.K, s.K+1)
-	for i := range n + s.K {
+	labels := diskgraph.MakeLabels(b.arena, n+s.k, s.k+1)
+	for i := range n + s.k {
 		if labels.Set(uint32(i), uint32(i-n)); i < n {
 			labels.Set(uint32(i), s.Labels.At(b.vertices[i]))
 		}
 	}
-	f := fennel{run: s.run, Loads: s.Loads, again: again}
-	f.ctx, f.seed = progress.With(s.ctx, nil), hashing.At(s.seed, uint64(s.batches))
+	f := fennel{Options: s.options, k: s.k, ws: s.ws, Loads: s.Loads, again: again}
+	f.ctx = progress.With(s.ctx, nil)
+	f.Seed = hashing.At(f.Seed, uint64(s.batches))
 	if again {
 		s.Cut -= modelCut(g, n, labels)
 	} else {
@@ -167,7 +168,7 @@ func (s *streamer) place(b *batch) error {
 		// Room is worth keeping only for the edges that are still to come.
 		f.weigh(s.info, unseen*float64(s.info.Vertices)/float64(max(1, s.left)))
 	}
-	if err := f.solve(g, labels, 0); err != nil {
+	if err := f.solve(g, labels); err != nil {
 		return err
 	}
 	for i, v := range b.vertices {
@@ -199,7 +200,7 @@ func modelCut(g *diskgraph.CSR, n int, labels diskgraph.Labels) (cut int64) {
 
 // fillBlocks gives vertices of a batch, those of low degree first, to as many empty blocks
 // as the rest of the stream has no vertices for.
-func (s *streamer) fillBlocks(g *diskgraph.CSR, n int, labels diskgraph.Labels) {
+func (s *Streamer) fillBlocks(g *diskgraph.CSR, n int, labels diskgraph.Labels) {
 	var empty []uint32
 	for block, size := range s.sizes {
 		if size == 0 {

@@ -1,4 +1,4 @@
-package partition
+package balance
 
 import (
 	"fmt"
@@ -37,7 +37,8 @@ func decimal(x float64) *big.Rat {
 	return exact
 }
 
-func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
+// EvenShare returns a total over k, rounded up.
+func EvenShare(total, k int64) int64 { return (total + k - 1) / k }
 
 func emptyBounds(a *extmem.Arena, w Weighing, k int, floors bool) *Bounds {
 	n := k * w.Width()
@@ -163,6 +164,7 @@ type Span struct {
 	Target       float64
 }
 
+// Span returns that of weight c over some blocks, from the first on.
 func (b *Bounds) Span(first, blocks, c int) (s Span) {
 	width := b.Width()
 	for at := first*width + c; at < (first+blocks)*width; at += width {
@@ -177,29 +179,27 @@ func (b *Bounds) Span(first, blocks, c int) (s Span) {
 // heavyVertex is how many average vertices a coarse block may always exceed its share by.
 const heavyVertex = 4
 
-// bound sets the bounds of a solution's blocks. One that is yet to be split leaves some
-// of its leeway for that. Coarse vertices are too heavy for tight bounds.
-func (r run) bound(st stage, parts []int, l *semiext.Loads) {
-	width, info := r.Width(), st.Info()
+// Apply sets the bounds of the blocks of a level, which are to become so many parts each.
+// One that is yet to be split leaves some
+// of its leeway for that. Coarse vertices are too heavy for tight bounds, and slack is a share by which a coarse block may always be off.
+func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, finest bool, slack float64) {
+	width := b.Width()
 	l.Limits, l.Floors = make([]int64, len(parts)*width), nil
-	if r.Floors != nil {
+	if b.Floors != nil {
 		l.Floors = make([]int64, len(l.Limits))
 	}
 	heavy := min(float64(info.MaxVertexWeight)/float64(max(1, info.VertexWeight)), heavyVertex/float64(info.Vertices))
 	for c := range width {
-		first, total := 0, float64(r.Totals[c])
+		first, total := 0, float64(b.Totals[c])
 		for block, p := range parts {
-			s, splits := r.Span(first, p, c), float64(bits.Len(uint(p-1)))/float64(bits.Len(uint(r.K)))
+			s, splits := b.Span(first, p, c), float64(bits.Len(uint(p-1)))/float64(bits.Len(uint(b.K)))
 			first += p
 			if p > 1 {
 				s.Limit -= int64(splits * max(0, float64(s.Limit)-s.Target))
 				s.Floor += int64(splits*max(0, s.Target-float64(s.Floor))) * min(1, s.Floor)
 			}
-			if !st.finest {
-				leeway := float64(heavy * total)
-				if st.depth > r.slackDepth {
-					leeway = max(leeway, r.slack*s.Target)
-				}
+			if !finest {
+				leeway := max(float64(heavy*total), slack*s.Target)
 				s.Limit, s.Floor = max(s.Limit, int64(min(total, s.Target+leeway))), min(s.Floor, int64(max(0, s.Target-leeway)))
 			}
 			if l.Limits[block*width+c] = s.Limit; l.Floors != nil {
@@ -207,4 +207,18 @@ func (r run) bound(st stage, parts []int, l *semiext.Loads) {
 			}
 		}
 	}
+}
+
+// Describe lists the weights of the blocks, which are in the order of the bounds.
+func (b *Bounds) Describe(weights []int64) (Describe []algorithms.Load) {
+	for c := b.First(); c < b.Width(); c++ {
+		l := algorithms.Load{Name: b.Names[c], Decimals: decimalsOf(b.Names[c], b.Decimals), Weights: make([]int64, b.K), Limits: make([]int64, b.K)}
+		for block := range b.K {
+			at := block*b.Width() + c
+			l.Weights[block], l.Limits[block] = weights[at], b.Limits[at]
+			l.Imbalance = max(l.Imbalance, float64(weights[at]-b.Evens[at])/float64(max(1, b.Evens[at])))
+		}
+		Describe = append(Describe, l)
+	}
+	return Describe
 }

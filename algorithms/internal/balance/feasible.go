@@ -1,4 +1,4 @@
-package partition
+package balance
 
 import (
 	"errors"
@@ -11,7 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// A Refusal is one of those errors, and its cause.
+// A Refusal is algorithms.ErrImpossible or ErrNotFound, and its cause.
 type Refusal struct {
 	Kind  error
 	Cause string
@@ -20,6 +20,7 @@ type Refusal struct {
 func (r Refusal) Error() string { return r.Kind.Error() + ": " + r.Cause }
 func (r Refusal) Unwrap() error { return r.Kind }
 
+// Impossible returns a Refusal of that kind.
 func Impossible(format string, args ...any) error {
 	return Refusal{algorithms.ErrImpossible, fmt.Sprintf(format, args...)}
 }
@@ -64,20 +65,20 @@ func (b *Bounds) CheckTotals() error {
 
 // CheckVertices refuses a vertex that fits no block, and pins that overfill a block
 // or leave too few vertices for the others. name words a vertex.
-func (b *Bounds) CheckVertices(st stage, name func(v uint32) string) error {
+func (b *Bounds) CheckVertices(g diskgraph.Graph, pins diskgraph.Labels, name func(v uint32) string) error {
 	width, most := b.Width(), slices.Clone(b.Limits[:b.Width()])
 	for at, limit := range b.Limits {
 		most[at%width] = max(most[at%width], limit)
 	}
-	pinned := st.pins.Len() > 0
-	if width == 1 && st.Info().MaxVertexWeight <= most[0] && !pinned {
+	pinned := pins.Len() > 0
+	if width == 1 && g.Info().MaxVertexWeight <= most[0] && !pinned {
 		return nil
 	}
 	loads, used, free := make([]int64, len(b.Limits)), make([]bool, b.K), 0
-	err := eachVertex(st.Graph, func(v uint32, weights []int64) error {
+	err := eachVertex(g, func(v uint32, weights []int64) error {
 		block := b.K
 		if pinned {
-			block = int(st.pins.At(v))
+			block = int(pins.At(v))
 		}
 		for c := b.First(); c < width; c++ {
 			if weights[c] > most[c] {
@@ -133,30 +134,3 @@ func WeighRanges(g diskgraph.Graph, c int, visit func(lo, hi uint32, weigh func(
 
 // VertexName words a vertex as users know it.
 func VertexName(g diskgraph.Graph, v uint32) string { return "vertex " + diskgraph.UserID(g, v) }
-
-// complaint words what is wrong with a solution, or is empty.
-func (r run) complaint(s *solution) string {
-	for at, weight := range s.Weights {
-		if block, c := at/r.Width(), at%r.Width(); c >= r.First() && weight > s.Limits[at] {
-			return fmt.Sprintf("block %d weighs %s, but may weigh only %v", block, r.Amount(weight, c), r.Show(s.Limits[at], c))
-		} else if c >= r.First() && s.Excess(at, 0) > 0 {
-			return fmt.Sprintf("block %d weighs %s, but must weigh %v", block, r.Amount(weight, c), r.Show(s.Floors[at], c))
-		}
-	}
-	if s.flaws > 0 {
-		return fmt.Sprintf("block %d is empty or not connected", s.flawed)
-	}
-	return ""
-}
-
-// failure returns the error for a solution that breaks a constraint.
-func (r run) failure(s *solution) error {
-	kind, what := algorithms.ErrNotFound, "the vertex weights do not pack into %d blocks"
-	if r.proven.Load() {
-		kind = algorithms.ErrImpossible
-	}
-	if r.contiguous {
-		what = "the graph does not split into %d connected blocks that are balanced"
-	}
-	return Refusal{kind, fmt.Sprintf(what+"; in the best try %s; change k or raise the imbalance", r.K, r.complaint(s))}
-}

@@ -1,0 +1,34 @@
+// Package balance says what the blocks of a partition may weigh. It gives a graph the weights that
+// are to be balanced, derives each block's bounds, and refuses bounds that cannot be kept.
+package balance
+
+import (
+	"github.com/kerfgraph/kerf/algorithms"
+)
+
+// Options are those of partition.Options that bound the blocks, and mean what they do there.
+type Options struct {
+	K int
+	// Vertices balances the vertices' own weights or their number, and Edges their degrees.
+	Vertices, Edges bool
+	Classes         []uint32
+
+	Imbalance                      float64
+	Imbalances, BlockWeights       []float64
+	Unrounded                      bool
+	MinBlockWeight, MaxBlockWeight int64
+}
+
+// imbalance returns that of a balanced weight, and false if it has none.
+func (o Options) imbalance(weight int) (float64, bool) {
+	switch {
+	case o.Imbalances != nil:
+		return o.Imbalances[weight], true
+	case o.Imbalance == 0:
+		return algorithms.DefaultImbalance, weight > 0 || o.MaxBlockWeight == 0
+	}
+	return max(0, o.Imbalance), true
+}
+
+// BlockBytes is what a run keeps for each block and weight.
+const BlockBytes = 96

@@ -1,0 +1,110 @@
+// Package exhaustive partitions a tiny graph by branch and bound, under any constraints.
+package exhaustive
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/semiext"
+)
+
+// MaxVertices bounds the graph, so that a set of vertices is one word.
+const MaxVertices = 64
+
+// maxSteps bounds the search.
+const maxSteps = 1 << 22
+
+// A Problem is a graph and its constraints.
+type Problem struct {
+	*balance.Bounds
+	Graph *diskgraph.CSR
+	// Loads has the bounds of the blocks.
+	Loads semiext.Loads
+	// Pinned, unless it is nil, has the vertices that must be in their blocks of Pins.
+	Pins       diskgraph.Labels
+	Pinned     bitset.Set
+	Contiguous bool
+}
+
+type search struct {
+	Problem
+	weights semiext.VertexWeights
+	// members and neighbours are sets of vertices: of each block, and of each vertex.
+	members, neighbours []uint64
+	labels, best        []uint32
+	least               int64
+	steps               int
+}
+
+// Solve returns the labels with the least cut that it finds, or nil. If it has tried all, it reports so.
+func Solve(p Problem) (labels []uint32, complete bool) {
+	n := p.Graph.Len()
+	e := search{Problem: p, weights: semiext.WeightsOf(p.Graph), least: math.MaxInt64, steps: maxSteps}
+	e.Loads.Weights = make([]int64, len(p.Loads.Weights))
+	e.members = make([]uint64, p.K)
+	e.neighbours = make([]uint64, n)
+	e.labels = make([]uint32, n)
+	for v := range e.neighbours {
+		targets, _ := p.Graph.Arcs(uint32(v))
+		for _, t := range targets {
+			e.neighbours[v] |= 1 << t
+		}
+	}
+	e.place(0, 0)
+	return e.best, e.steps > 0
+}
+
+// place tries each block for the vertices from v on, given the cut of those before.
+func (e *search) place(v uint32, cut int64) {
+	if e.steps--; e.steps <= 0 || cut >= e.least || !e.promising(v) {
+		return
+	} else if int(v) == len(e.labels) {
+		if e.Loads.Overload() == 0 && !slices.Contains(e.members, 0) {
+			e.best, e.least = slices.Clone(e.labels), cut
+		}
+		return
+	}
+	weights := e.weights.Of(v)
+	targets, arcWeights := e.Graph.Arcs(v)
+	for block := range uint32(e.K) {
+		loads, added, fits := e.Loads.Weights[int(block)*len(weights):], int64(0), e.Pinned == nil || !e.Pinned.Has(v) || e.Pins.At(v) == block
+		for c, weight := range weights {
+			loads[c] += weight
+			fits = fits && (c < e.First() || loads[c] <= e.Loads.Limits[int(block)*len(weights)+c])
+		}
+		for i, t := range targets {
+			if t < v && e.labels[t] != block {
+				added += diskgraph.WeightAt(arcWeights, i)
+			}
+		}
+		if e.labels[v], e.members[block] = block, e.members[block]|1<<v; fits {
+			e.place(v+1, cut+added)
+		}
+		for c, weight := range weights {
+			loads[c] -= weight
+		}
+		if e.members[block] &^= 1 << v; e.members[block] == 0 && e.Uniform && e.Pinned == nil {
+			return // the other empty blocks are just like this one
+		}
+	}
+}
+
+// promising reports whether each block can still be connected by the vertices from v on.
+func (e *search) promising(v uint32) bool {
+	for block := 0; block < e.K && e.Contiguous; block++ {
+		members := e.members[block]
+		reached := members & -members
+		for open := reached; open != 0; {
+			fresh := e.neighbours[bits.TrailingZeros64(open)] & (members | ^uint64(0)<<v) &^ reached
+			open, reached = open&(open-1)|fresh, reached|fresh
+		}
+		if members&^reached != 0 {
+			return false
+		}
+	}
+	return true
+}
