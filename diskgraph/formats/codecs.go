@@ -5,35 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats/codec"
-	"github.com/kerfgraph/kerf/diskgraph/formats/network"
 )
-
-// codecs returns the formats whose parsers are packages of their own.
-func codecs() []codec.Format {
-	all := slices.Clone(meshFormats)
-	for _, n := range network.Formats {
-		all = append(all, n.Format)
-	}
-	return all
-}
-
-func (f Format) codec() (codec.Format, bool) {
-	all := codecs()
-	at := slices.IndexFunc(all, func(c codec.Format) bool { return c.Name == string(f) })
-	if at < 0 {
-		return codec.Format{}, false
-	}
-	return all[at], true
-}
-
-// IsMesh reports whether a format has elements and nodes.
-func (f Format) IsMesh() bool {
-	return f == Mesh || slices.ContainsFunc(meshFormats, func(c codec.Format) bool { return c.Name == string(f) })
-}
 
 // sniff returns the first of the codecs for texts, or of the others, that gives a verdict on a file's start.
 func sniff(start []byte, whole, text bool, wanted codec.Verdict) Format {
@@ -110,23 +85,4 @@ func (r *reader) pickFields(names []string) (ends [2]int, weight int, err error)
 	}
 	r.remarkIgnored(names, len(names), c)
 	return c.ends, c.weight, nil
-}
-
-// pickWeight returns which of an edge's numeric attributes is its weight, or -1.
-func (r *reader) pickWeight(names []string) (int, error) {
-	o, named := r.options, findName(names, weightName)
-	switch {
-	case len(o.Columns) == 3:
-		return slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, o.Columns[2]) }), nil
-	case len(o.Columns) == 2 || len(names) == 0:
-		return -1, nil
-	case named >= 0:
-		return named, nil
-	case !o.Weighted:
-		r.remarkUnweighed("the attribute %s is ignored; if it holds weights, pass --weighted", names[0])
-		return -1, nil
-	case len(names) > 1:
-		return -1, r.fail(0, "its edges have the numbers %s; pick the weight like --columns 1,2,%s", strings.Join(names, ", "), names[0])
-	}
-	return 0, nil
 }

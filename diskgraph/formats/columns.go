@@ -157,3 +157,34 @@ func (r *reader) remarkUnweighed(pattern string, args ...any) {
 	r.report.Unweighed = true
 	r.note(1, Remark, 0, pattern, args...)
 }
+
+// pickWeight returns which of an edge's numeric attributes is its weight, or -1.
+func (r *reader) pickWeight(names []string) (int, error) {
+	o, named := r.options, findName(names, weightName)
+	switch {
+	case len(o.Columns) == 3:
+		return slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, o.Columns[2]) }), nil
+	case len(o.Columns) == 2 || len(names) == 0:
+		return -1, nil
+	case named >= 0:
+		return named, nil
+	case !o.Weighted:
+		r.remarkUnweighed("the attribute %s is ignored; if it holds weights, pass --weighted", names[0])
+		return -1, nil
+	case len(names) > 1:
+		return -1, r.fail(0, "its edges have the numbers %s; pick the weight like --columns 1,2,%s", strings.Join(names, ", "), names[0])
+	}
+	return 0, nil
+}
+
+func without(places []int, others ...int) []int {
+	return slices.DeleteFunc(slices.Clone(places), func(place int) bool { return slices.Contains(others, place) })
+}
+
+func placesUpTo(count int) []int {
+	places := make([]int, count)
+	for i := range places {
+		places[i] = i
+	}
+	return places
+}

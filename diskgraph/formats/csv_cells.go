@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"regexp"
 
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
 )
 
@@ -37,18 +36,6 @@ func unguarded(cell []byte, separator byte) []byte {
 		return cell[1:]
 	}
 	return cell
-}
-
-// GuardedIDs counts the ids that a CSV file has with an apostrophe, and returns the first.
-func GuardedIDs(g diskgraph.Graph) (count int, first string, err error) {
-	err = eachText(g, func(id []byte) {
-		if needsGuard(id) {
-			if count++; count == 1 {
-				first = spelled(id)
-			}
-		}
-	})
-	return count, first, err
 }
 
 // appendCell appends an id so that it reads back as it is, and is not run as a formula.

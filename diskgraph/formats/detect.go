@@ -128,11 +128,6 @@ func (r *reader) binaryFormat(path string, text []byte) Format {
 	return ""
 }
 
-// isText reports whether a file's start has no control characters but those of text.
-func isText(text []byte) bool {
-	return !bytes.ContainsFunc(text, func(c rune) bool { return c < '\t' || c > '\r' && c < 0x1a })
-}
-
 // pairWidth guesses the width of binary pairs: with 64 bits, every other word is 0.
 func (r *reader) pairWidth(text []byte) Format {
 	format := Pairs64

@@ -20,13 +20,6 @@ import (
 // dglName is the file that describes a graph in DGL's chunked format.
 const dglName = "metadata.json"
 
-// A VertexType is a run of vertices that have their own ids, from 0, in a DGL graph. The types
-// follow each other in the graph.
-type VertexType struct {
-	Name     string
-	Vertices int
-}
-
 // dglMetadata has the counts by type or, in the older form, by type and chunk.
 type dglMetadata struct {
 	Types         []string  `json:"node_type"`

@@ -31,14 +31,6 @@ func (r *reader) noteDirections() error {
 	return err
 }
 
-// KeepsDirections reports whether a format takes a graph that was read with Options.Directed.
-func (f Format) KeepsDirections() bool {
-	return f.tabular() && f != KONECT
-}
-
-// marks reports whether the file is to say that its edges have no directions.
-func (w *writer) marks() bool { return !w.arcs && !w.plain }
-
 // keepsDirections reports whether the entries are to become an arcGraph. The weights of parts add up
 // in whatever direction, which rows with directions cannot say.
 func (e *entries) keepsDirections() bool {

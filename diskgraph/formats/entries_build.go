@@ -163,24 +163,6 @@ func (e *entries) vertexWeights(schema *diskgraph.Schema, set *idSet) ([]int64, 
 	return weights, nil
 }
 
-// scaleAll scales the weights of vertices in place, and returns their decimals.
-func (l *ledger) scaleAll(weights []int64) int {
-	var s scale
-	values := make([]uint64, 0, batchEntries)
-	for part := range slices.Chunk(weights, batchEntries) {
-		values = values[:0]
-		for _, weight := range part {
-			values = append(values, uint64(weight))
-		}
-		s.add(values)
-	}
-	decimals := l.settle(&s, "vertices")
-	for i, weight := range weights {
-		weights[i] = scaled(uint64(weight), decimals)
-	}
-	return decimals
-}
-
 // eachRanked passes all entries to take as edges, which it may change.
 func (e *entries) eachRanked(ws *extmem.Workspace, schema diskgraph.Schema, set *idSet, take func(worker int, edges []diskgraph.Edge) error) error {
 	if !schema.Texts {

@@ -15,17 +15,6 @@ import (
 	"github.com/kerfgraph/kerf/internal/tokens"
 )
 
-// An Estimate is what the header or a sample of a file tells about its graph.
-type Estimate struct {
-	// Info has the schema and the counts.
-	diskgraph.Info
-	Format Format
-	Bytes  int64
-	// Sampled is set if the counts are guesses. They err towards too many: an edge
-	// that is listed in both directions counts twice.
-	Sampled bool
-}
-
 // ImportScratch returns about the most scratch space that reading a graph takes,
 // and how much of it the graph goes on to use.
 func ImportScratch(format Format, info diskgraph.Info) (peak, kept int64) {

@@ -84,7 +84,7 @@ func (j *joiner) join(paths []string) (diskgraph.Graph, Report, error) {
 	g, err := j.build()
 	j.report.Listed, j.report.Format = listed, format
 	j.report.Loops = j.loops
-	return j.conclude(g, err)
+	return j.finish(g, err)
 }
 
 // settleVertices adds those of the parts whose ids are 0, 1, 2, ...

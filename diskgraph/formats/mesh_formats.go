@@ -9,14 +9,6 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// meshFormats lists the formats that readMesh takes besides METIS's, in the order in which a file's start is tried.
-var meshFormats = func() (all []codec.Format) {
-	for _, f := range mesh.Formats {
-		all = append(all, f.Format)
-	}
-	return all
-}()
-
 func (r *reader) readMesh() (diskgraph.Graph, error) {
 	a := r.ws.NewArena()
 	defer a.Free()

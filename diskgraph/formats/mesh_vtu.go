@@ -10,9 +10,6 @@ import (
 	"github.com/kerfgraph/kerf/extmem/progress"
 )
 
-// VTU is VTK's XML format for meshes, which can hold their labels too.
-const VTU Format = "vtu"
-
 // openForVTU opens a mesh that has coordinates. The caller must close the reader's source.
 func openForVTU(ctx context.Context, ws *extmem.Workspace, path string, o Options) (*reader, error) {
 	const advice = "write the labels to a file of another kind"

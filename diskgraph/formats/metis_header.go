@@ -29,10 +29,6 @@ func (h *header) stride() int {
 
 var errNoHeader = errors.New(`the header should be "VERTICES EDGES [FMT [NCON]]"; if this is an edge list, pass --format edges`)
 
-func tooManyVertices(vertices uint64) error {
-	return fmt.Errorf("the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
-}
-
 func parseHeader(row []uint64) (h header, err error) {
 	if len(row) < 2 || len(row) > 4 {
 		return h, errNoHeader
@@ -81,19 +77,4 @@ func readHeader(s *splitter) (header, error) {
 		return h, s.ledger.fail(s.line+1, "%v", err)
 	}
 	return h, s.dropLine()
-}
-
-func appendHeader(dst []byte, info diskgraph.Info) []byte {
-	dst = fmt.Appendf(dst, "%d %d", info.Vertices, info.Edges())
-	code := 100*info.Width(diskgraph.VertexSizes) + 10*min(1, info.Constraints)
-	if info.Weighted {
-		code++
-	}
-	if code > 0 {
-		dst = fmt.Appendf(dst, " %d", code)
-	}
-	if info.Constraints > 1 {
-		dst = fmt.Appendf(dst, " %d", info.Constraints)
-	}
-	return append(dst, '\n')
 }

@@ -103,16 +103,6 @@ func (p *metisParser) weight(found *findings, line int64, value uint64) int64 {
 	return checkWeight(found, line, value)
 }
 
-func checkWeight(found *findings, line int64, value uint64) int64 {
-	if value <= diskgraph.MaxWeight {
-		return int64(value)
-	}
-	if value != noNumber || len(*found) == 0 {
-		found.add(Fatal, line, "weight %d is too large; the weights may add up to 2^62", value)
-	}
-	return 0
-}
-
 func (p *metisParser) appendAny(b *metisBlock, row int, values []uint64) {
 	lists, v, line, stride := &b.lists, uint64(b.first)+uint64(row), p.line(row), p.stride()
 	if len(values)%stride != 0 {

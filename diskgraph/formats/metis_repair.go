@@ -92,8 +92,3 @@ func (m *metisReader) allWeights(g diskgraph.Graph) ([]int64, error) {
 	extmem.Release(m.arena, m.lateWeights)
 	return weights, err
 }
-
-func (r *reader) fitsTwice(info diskgraph.Info) bool {
-	info.Arcs *= 2
-	return r.options.Fits != nil && r.options.Fits(info)
-}

@@ -12,17 +12,6 @@ import (
 // Matrix Market, DIMACS and PACE files have a header with counts, and then an edge on
 // each line whose ends count from 1.
 
-// readCounts reads the whole numbers of a header.
-func (l *ledger) readCounts(line int64, fields []string, example string) (counts []uint64, err error) {
-	for _, field := range fields {
-		count, ok := wholeNumber([]byte(field))
-		if counts = append(counts, count); !ok || count > diskgraph.MaxWeight/2 {
-			return nil, l.fail(line, "the header should be like %q", example)
-		}
-	}
-	return counts, nil
-}
-
 // readNumbered takes the edges after a header, which is the next line.
 func (r *rowReader) readNumbered(s *splitter, vertices, promised uint64) error {
 	if vertices > diskgraph.MaxVertices {
@@ -150,7 +139,15 @@ func (e *entries) readDIMACS() error {
 	return nil
 }
 
-// dimacsWeights is the comment by which kerf marks the weights that it wrote.
-const dimacsWeights = "c source target weight\n"
-
 var dimacsWeightsPattern = regexp.MustCompile(`(?m)^c\W+source\W+target\W+weight\b`)
+
+// readCounts reads the whole numbers of a header.
+func (l *ledger) readCounts(line int64, fields []string, example string) (counts []uint64, err error) {
+	for _, field := range fields {
+		count, ok := wholeNumber([]byte(field))
+		if counts = append(counts, count); !ok || count > diskgraph.MaxWeight/2 {
+			return nil, l.fail(line, "the header should be like %q", example)
+		}
+	}
+	return counts, nil
+}

@@ -9,29 +9,6 @@ import (
 	"github.com/kerfgraph/kerf/extmem/progress"
 )
 
-// A ParHIP file is three 64-bit words: flags, vertices and arcs. Then come the offset in
-// bytes of each vertex's list and of their end, the lists, and any weights of the vertices
-// and of the arcs. ParHIP's own files have the flags 3; KaMinPar and KaGen use the rest.
-const (
-	parhipHeader = 24
-
-	parhipNoEdgeWeights   = 1 << 0
-	parhipNoVertexWeights = 1 << 1
-	// The next four flags make these 32 bits wide.
-	parhipOffsets, parhipTargets, parhipVertexWeights, parhipEdgeWeights = 2, 3, 4, 5
-)
-
-// BGF is a ParHIP file as KaHIP names and reads it: without weights. It is only for writing.
-const BGF Format = "bgf"
-
-// ForOutput is ForPath for a graph that is to be written.
-func ForOutput(path string) Format {
-	if extension(plainPath(path)) == "."+string(BGF) {
-		return BGF
-	}
-	return ForPath(path)
-}
-
 func parhipSize(flags uint64, part int) int64 { return 8 >> (flags >> part & 1) }
 
 // isParHIP reports whether a file's first offset is where its header puts it.

@@ -11,9 +11,6 @@ import (
 	"github.com/kerfgraph/kerf/extmem/progress"
 )
 
-// parquetWorkerBytes is about the memory of the pages and dictionaries of three columns.
-const parquetWorkerBytes = 24 << 20
-
 // readParquet takes a row group on each thread. Errors name a row, from 1, where they would a line.
 func (e *entries) readParquet() error {
 	if err := e.source.seekable(e.ws); err != nil {

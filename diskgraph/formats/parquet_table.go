@@ -58,28 +58,6 @@ func (t *parquetTable) unreadable(work func() error) (err error) {
 	return work()
 }
 
-// openParquet opens a file that lies in the folders of some keys.
-func (l *ledger) openParquet(s *source, keys []folderKey) (*parquetTable, error) {
-	t := &parquetTable{ledger: l, firsts: []int64{0}}
-	return t, t.unreadable(func() (err error) {
-		if t.File, err = parquet.OpenFile(s.file, s.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
-			return l.fail(0, "it is no sound Parquet file (%v); is it cut short, or damaged?", err)
-		}
-		for _, path := range t.Schema().Columns() {
-			t.names = append(t.names, strings.Join(path, "."))
-		}
-		for i, group := range t.RowGroups() {
-			t.firsts = append(t.firsts, t.firsts[i]+group.NumRows())
-		}
-		t.stored = len(t.names)
-		t.addIndexes()
-		for _, k := range newKeys(keys, t.names) {
-			t.names, t.implied = append(t.names, k.name), append(t.implied, impliedColumn{value: k.value})
-		}
-		return nil
-	})
-}
-
 // addIndexes reads pandas' metadata, which is all that there is of an index that is a range.
 func (t *parquetTable) addIndexes() {
 	var metadata struct {
@@ -310,5 +288,27 @@ func (t *parquetTable) eachRow(group int, places []int, yield func(columns []*pa
 			err = yield(columns, values)
 		}
 		return err
+	})
+}
+
+// openParquet opens a file that lies in the folders of some keys.
+func (l *ledger) openParquet(s *source, keys []folderKey) (*parquetTable, error) {
+	t := &parquetTable{ledger: l, firsts: []int64{0}}
+	return t, t.unreadable(func() (err error) {
+		if t.File, err = parquet.OpenFile(s.file, s.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
+			return l.fail(0, "it is no sound Parquet file (%v); is it cut short, or damaged?", err)
+		}
+		for _, path := range t.Schema().Columns() {
+			t.names = append(t.names, strings.Join(path, "."))
+		}
+		for i, group := range t.RowGroups() {
+			t.firsts = append(t.firsts, t.firsts[i]+group.NumRows())
+		}
+		t.stored = len(t.names)
+		t.addIndexes()
+		for _, k := range newKeys(keys, t.names) {
+			t.names, t.implied = append(t.names, k.name), append(t.implied, impliedColumn{value: k.value})
+		}
+		return nil
 	})
 }

@@ -2,7 +2,6 @@ package formats
 
 import (
 	"context"
-	"errors"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -13,26 +12,6 @@ import (
 // contents is a Finding.
 func Read(ctx context.Context, ws *extmem.Workspace, path string, o Options) (diskgraph.Graph, Report, error) {
 	return (&reader{ctx: ctx, ws: ws, options: o}).readAll(path)
-}
-
-// A reader holds what the readers of all formats share.
-type reader struct {
-	ctx     context.Context
-	ws      *extmem.Workspace
-	options Options
-	source  *source
-	ledger
-	report Report
-	// estimate, if set, takes the first word on the graph's size, which ends the reading.
-	estimate *Estimate
-	// sided is set for a hypergraph or a directed graph.
-	sided *sided
-	// idType is the Schema's, if the file has types.
-	idType string
-	// keys are the columns that the folders of the open part give it.
-	keys []folderKey
-	// hasWeights is set once a parser has found an edge with one.
-	hasWeights bool
 }
 
 func (r *reader) readAll(path string) (diskgraph.Graph, Report, error) {
@@ -46,24 +25,7 @@ func (r *reader) readAll(path string) (diskgraph.Graph, Report, error) {
 		info := g.Info()
 		r.report.Listed = r.report.Listed || info.Named && (info.Texts || info.IDs && !info.Reordered)
 	}
-	return r.conclude(g, err)
-}
-
-// conclude adds any weights of the vertices, and completes the report.
-func (r *reader) conclude(g diskgraph.Graph, err error) (diskgraph.Graph, Report, error) {
-	if err == nil && r.report.Format != Kerf && r.report.Format != Store {
-		err = r.remarkSpellings(g)
-	}
-	if err == nil && r.options.VertexWeights != "" {
-		g, err = r.withVertexWeights(g)
-	}
-	if errors.Is(err, diskgraph.ErrTooHeavy) {
-		err = r.fail(0, "%v", err)
-	}
-	if r.report.Findings = r.all; err != nil && g != nil {
-		return nil, r.report, errors.Join(err, g.Close())
-	}
-	return g, r.report, err
+	return r.finish(g, err)
 }
 
 // open turns to a file, and finds its format.
@@ -146,13 +108,6 @@ func (e *entries) readFile(path string) error {
 	return e.readEdges()
 }
 
-func (r *reader) admit(least diskgraph.Info) error {
-	if r.options.Admit == nil {
-		return nil
-	}
-	return r.options.Admit(least)
-}
-
 // checkOptions compares the options for tables with a file that says those things itself.
 func (r *reader) checkOptions(info diskgraph.Info) error {
 	switch o, format := r.options, r.report.Format; {
@@ -172,10 +127,6 @@ func (r *reader) checkOptions(info diskgraph.Info) error {
 	return nil
 }
 
-func (r *reader) newWriter(schema diskgraph.Schema) *diskgraph.Writer {
-	return diskgraph.NewWriter(r.ws, schema, diskgraph.Destination{Fits: r.options.Fits})
-}
-
 // readKerf opens a .kerf file, or a copy if it is a stream.
 func (r *reader) readKerf() (diskgraph.Graph, error) {
 	s := r.source
@@ -188,4 +139,19 @@ func (r *reader) readKerf() (diskgraph.Graph, error) {
 	}
 	s.file = nil
 	return g, nil
+}
+
+// finish adds any weights of the vertices, and concludes.
+func (r *reader) finish(g diskgraph.Graph, err error) (diskgraph.Graph, Report, error) {
+	if err == nil && r.options.VertexWeights != "" {
+		g, err = r.withVertexWeights(g)
+	}
+	return r.conclude(g, err)
+}
+
+// WithVertexWeights gives a graph that is from no file the weights in Options.VertexWeights. It takes
+// over the graph.
+func WithVertexWeights(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options) (diskgraph.Graph, Report, error) {
+	r := &reader{ctx: ctx, ws: ws, options: o}
+	return r.finish(g, nil)
 }

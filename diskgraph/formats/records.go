@@ -1,7 +1,6 @@
 package formats
 
 import (
-	"bytes"
 	"strconv"
 
 	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
@@ -63,14 +62,4 @@ func (r *records) textAt(i int) []byte {
 		return r.text[:r.stops[0]]
 	}
 	return r.text[r.stops[i-1]:r.stops[i]]
-}
-
-// respelled reads an id that is a whole number in any spelling, such as 7.0 or 1e+05,
-// unless it has a leading zero.
-func respelled(id []byte) (uint64, bool) {
-	digits := bytes.TrimPrefix(id, []byte("+"))
-	if len(digits) == 0 || digits[0]-'0' > 9 || len(digits) > 1 && digits[0] == '0' && digits[1]-'0' <= 9 {
-		return 0, false
-	}
-	return wholeNumber(id)
 }

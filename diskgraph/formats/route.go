@@ -67,9 +67,6 @@ func RouteRows(ctx context.Context, ws *extmem.Workspace, path string, o Options
 	return rows, nil
 }
 
-// HasRows reports whether RouteRows takes a format.
-func (f Format) HasRows() bool { return f.delimited() || f == Parquet }
-
 func (rows *Rows) read(r *reader, path string) error {
 	if err := r.open(path); err != nil {
 		return err

@@ -165,8 +165,6 @@ func (p *rowParser) parseNumbers(b *rowBlock) bool {
 	return beyond == 0 && (p.cells == 0 || b.widest <= p.cells) && (separators < 0 || separators == len(p.lines.Values)-b.rows)
 }
 
-const eachByte = 0x0101010101010101
-
 // zeroBytes has bit 7 set in each byte of x that is 0.
 func zeroBytes(x uint64) uint64 { return ^(x&(0x7f*eachByte) + 0x7f*eachByte | x) & (0x80 * eachByte) }
 
@@ -176,17 +174,6 @@ func blankOut(text []byte, separator byte) {
 		x := binary.LittleEndian.Uint64(text)
 		binary.LittleEndian.PutUint64(text, x^zeroBytes(x^uint64(separator)*eachByte)>>7*uint64(separator^' '))
 	}
-}
-
-// hasLeadingZero reports whether a text of digits and blanks, of which only the digits
-// have bit 4 set, has a 0 between a blank and a digit.
-func hasLeadingZero(text []byte) bool {
-	var found uint64
-	for ; len(text) >= 10; text = text[8:] {
-		before, at, after := binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[1:]), binary.LittleEndian.Uint64(text[2:])
-		found |= at & after &^ before &^ (at&(0x0f*eachByte) + 0x0f*eachByte)
-	}
-	return found&(0x10*eachByte) != 0
 }
 
 // takeTag reports whether a DIMACS line is an edge's, and takes that of a vertex's weight.

@@ -252,3 +252,10 @@ func (s *sheet) skip(line int64, id []byte) {
 	}
 	s.note(1, Remark, line, "the graph has no vertex %s; the line is skipped", s.firstStranger.id)
 }
+
+func isNone(field []byte) bool {
+	return len(field) == 0 || string(field) == "-1" || string(field) == "-"
+}
+
+// nameBytes is about the memory of a tag's name, besides its text.
+const nameBytes = 96

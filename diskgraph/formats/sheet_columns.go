@@ -62,18 +62,6 @@ func (h *sheetHead) list(places []int) string {
 	return strings.Join(names, ", ")
 }
 
-func without(places []int, others ...int) []int {
-	return slices.DeleteFunc(slices.Clone(places), func(place int) bool { return slices.Contains(others, place) })
-}
-
-func placesUpTo(count int) []int {
-	places := make([]int, count)
-	for i := range places {
-		places[i] = i
-	}
-	return places
-}
-
 func (s *sheet) hasVertex(cell string) bool {
 	_, known := s.findInAnySpelling([]byte(cell))
 	return known

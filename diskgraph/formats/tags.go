@@ -131,13 +131,6 @@ func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 	return true
 }
 
-func isNone(field []byte) bool {
-	return len(field) == 0 || string(field) == "-1" || string(field) == "-"
-}
-
-// nameBytes is about the memory of a tag's name, besides its text.
-const nameBytes = 96
-
 func (t *tagReader) number(line int64, field []byte) (uint32, error) {
 	if isNone(field) {
 		return Untagged, nil

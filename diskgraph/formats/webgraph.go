@@ -52,38 +52,6 @@ type bvReader struct {
 // maxWindow lies far above the window of any published graph.
 const maxWindow = 1 << 16
 
-func (l *ledger) newBVReader(properties map[string]string) (*bvReader, error) {
-	r, k := &bvReader{}, uint64(3)
-	name := besides(l.name, propertiesExtension)
-	if class := properties["graphclass"]; class != "" && !strings.HasSuffix(class, "BVGraph") || strings.Trim(properties["version"], "0") != "" || properties["endianness"] == "little" {
-		return nil, l.fail(0, "%s describes no big-endian BVGraph of version 0; convert it to one with WebGraph", name)
-	}
-	numbers := map[string]*uint64{"nodes": &r.vertices, "arcs": &r.arcs, "windowsize": &r.window, "minintervallength": &r.minInterval, "zetak": &k}
-	for _, key := range slices.Sorted(maps.Keys(numbers)) {
-		if value, err := strconv.ParseUint(properties[key], 10, 61); err == nil {
-			*numbers[key] = value
-		} else if key != "zetak" {
-			return nil, l.fail(0, "%s does not give %s as a number", name, key)
-		}
-	}
-	if r.vertices > diskgraph.MaxVertices || r.window > maxWindow || k < 1 || k > 16 {
-		return nil, l.fail(0, "%s names more than %d vertices, or an impossible window or code", name, diskgraph.MaxVertices)
-	}
-	zeta := func() uint64 { return r.zeta(k) }
-	r.degree, r.reference, r.blocks, r.block, r.residual = r.gamma, r.unary, r.gamma, r.gamma, zeta
-	parts := map[string]*func() uint64{"OUTDEGREES": &r.degree, "REFERENCES": &r.reference, "BLOCK_COUNT": &r.blocks, "BLOCKS": &r.block, "RESIDUALS": &r.residual}
-	codes := map[string]func() uint64{"UNARY": r.unary, "GAMMA": r.gamma, "DELTA": r.delta, "ZETA": zeta, "NIBBLE": r.nibbles}
-	for _, flag := range strings.FieldsFunc(properties["compressionflags"], func(c rune) bool { return c == '|' || c == ' ' }) {
-		at := strings.LastIndexByte(flag, '_')
-		if part, code := parts[flag[:max(0, at)]], codes[flag[at+1:]]; part != nil && code != nil {
-			*part = code
-		} else if !strings.HasPrefix(flag, "OFFSETS_") {
-			return nil, l.fail(0, "kerf does not know the compression flag %s; recompress the graph with WebGraph's defaults", flag)
-		}
-	}
-	return r, nil
-}
-
 func (e *entries) readWebGraph(path string) error {
 	properties, err := readProperties(e.ws, path)
 	if err != nil {
@@ -197,4 +165,36 @@ func (r *bvReader) addIntervals(list []uint32, v, degree uint64) ([]uint32, bool
 		}
 	}
 	return list, true
+}
+
+func (l *ledger) newBVReader(properties map[string]string) (*bvReader, error) {
+	r, k := &bvReader{}, uint64(3)
+	name := besides(l.name, propertiesExtension)
+	if class := properties["graphclass"]; class != "" && !strings.HasSuffix(class, "BVGraph") || strings.Trim(properties["version"], "0") != "" || properties["endianness"] == "little" {
+		return nil, l.fail(0, "%s describes no big-endian BVGraph of version 0; convert it to one with WebGraph", name)
+	}
+	numbers := map[string]*uint64{"nodes": &r.vertices, "arcs": &r.arcs, "windowsize": &r.window, "minintervallength": &r.minInterval, "zetak": &k}
+	for _, key := range slices.Sorted(maps.Keys(numbers)) {
+		if value, err := strconv.ParseUint(properties[key], 10, 61); err == nil {
+			*numbers[key] = value
+		} else if key != "zetak" {
+			return nil, l.fail(0, "%s does not give %s as a number", name, key)
+		}
+	}
+	if r.vertices > diskgraph.MaxVertices || r.window > maxWindow || k < 1 || k > 16 {
+		return nil, l.fail(0, "%s names more than %d vertices, or an impossible window or code", name, diskgraph.MaxVertices)
+	}
+	zeta := func() uint64 { return r.zeta(k) }
+	r.degree, r.reference, r.blocks, r.block, r.residual = r.gamma, r.unary, r.gamma, r.gamma, zeta
+	parts := map[string]*func() uint64{"OUTDEGREES": &r.degree, "REFERENCES": &r.reference, "BLOCK_COUNT": &r.blocks, "BLOCKS": &r.block, "RESIDUALS": &r.residual}
+	codes := map[string]func() uint64{"UNARY": r.unary, "GAMMA": r.gamma, "DELTA": r.delta, "ZETA": zeta, "NIBBLE": r.nibbles}
+	for _, flag := range strings.FieldsFunc(properties["compressionflags"], func(c rune) bool { return c == '|' || c == ' ' }) {
+		at := strings.LastIndexByte(flag, '_')
+		if part, code := parts[flag[:max(0, at)]], codes[flag[at+1:]]; part != nil && code != nil {
+			*part = code
+		} else if !strings.HasPrefix(flag, "OFFSETS_") {
+			return nil, l.fail(0, "kerf does not know the compression flag %s; recompress the graph with WebGraph's defaults", flag)
+		}
+	}
+	return r, nil
 }

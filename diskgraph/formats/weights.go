@@ -1,102 +1,10 @@
 package formats
 
 import (
-	"bytes"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"sync"
-
-	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
 )
-
-// While a file is read, a weight is a whole number up to diskgraph.MaxWeight, or has the
-// top bit set and is otherwise a float64. In the end all are multiplied by a power of ten.
-const fractionBit = 1 << 63
-
-// weightOf returns the weight of a number that is finite and not negative.
-func weightOf(x float64) uint64 {
-	if x < 1<<53 && x == math.Trunc(x) {
-		return uint64(x)
-	}
-	return math.Float64bits(x) | fractionBit
-}
-
-func valueOf(weight uint64) float64 {
-	if weight < fractionBit {
-		return float64(weight)
-	}
-	return math.Float64frombits(weight &^ fractionBit)
-}
-
-// The weights that are not 0 lie between these, so that a power of ten can scale them.
-// A smaller one becomes tinyWeight, which will do as long as larger ones set a scale that rounds it anyway.
-const (
-	leastWeight, mostWeight = 1e-200, 1e200
-	tinyWeight              = 1e-201
-	leastDecimals           = 200
-)
-
-// checkFloat returns the weight of a number, or reports that it has none.
-func checkFloat(found *findings, line int64, x float64) uint64 {
-	switch {
-	case math.IsNaN(x):
-		found.add(Fatal, line, "the weight is NaN; give it a number, or drop the edge")
-	case x < 0:
-		found.add(Fatal, line, "weight %v is negative; it must be 0 or more", x)
-	case x > mostWeight:
-		found.add(Fatal, line, "weight %v is too large", x)
-	case x >= leastWeight:
-		return weightOf(x)
-	case x > 0:
-		return weightOf(tinyWeight)
-	}
-	return 0
-}
-
-var (
-	// thousands is what a comma or a point may equally part thousands or decimals in.
-	thousands = regexp.MustCompile(`^\+?[1-9]\d{0,2}[,.]\d{3}$`)
-	// grouped has thousands beyond doubt, as its decimals follow another mark.
-	grouped = regexp.MustCompile(`^(\d{1,3}(?:,\d{3})+)\.(\d+)$|^(\d{1,3}(?:\.\d{3})+),(\d+)$|^(\d{1,3}(?:[ '\x{a0}\x{202f}]\d{3})+)(?:[.,](\d+))?$`)
-	// underflow matches a number that is positive, though it may parse as 0.
-	underflow = regexp.MustCompile(`^\+?[0.]*[1-9]`)
-	// attribute is the weight among the attributes that NetworkX writes.
-	attribute = regexp.MustCompile(`['"]weight['"]: *(?:np\.\w+\()?([^,})]+)`)
-)
-
-// parseWeight reads a weight. If commas is set, the file is known to have decimal commas.
-func parseWeight(found *findings, line int64, field []byte, commas bool) uint64 {
-	if value, ok := userid.Canonical(field); ok {
-		return uint64(checkWeight(found, line, value))
-	} else if len(field) > 0 && field[0] == '{' {
-		if m := attribute.FindSubmatch(field); m != nil {
-			return parseWeight(found, line, m[1], false)
-		}
-		return 1
-	}
-	text, comma := field, bytes.IndexByte(field, ',') >= 0
-	if comma != commas && len(field) < 9 && thousands.Match(field) {
-		found.add(Fatal, line, "weight %s may have thousands or decimals; write the weights without a thousands separator, and with a decimal point", field)
-		return 0
-	} else if comma {
-		text = bytes.Replace(field, []byte(","), []byte("."), 1)
-	}
-	x, err := strconv.ParseFloat(string(text), 64)
-	if err != nil && grouped.Match(field) {
-		digits := slices.DeleteFunc(grouped.ReplaceAll(field, []byte("$1$3$5")), func(c byte) bool { return c-'0' > 9 })
-		x, err = strconv.ParseFloat(string(digits)+string(grouped.ReplaceAll(field, []byte(".$2$4${6}0"))), 64)
-	}
-	if err != nil && !math.IsInf(x, 0) || bytes.ContainsAny(field, "xX_") {
-		found.add(Fatal, line, "weight %q is not a number; write it like 12 or 0.5", field[:min(len(field), 40)])
-		return 0
-	}
-	if x == 0 && underflow.Match(text) {
-		x = tinyWeight
-	}
-	return checkFloat(found, line, x)
-}
 
 // A scale finds the power of ten for some weights. It is safe for concurrent use, and
 // does not depend on their order.
@@ -196,6 +104,24 @@ func (l *ledger) settle(s *scale, of string) int {
 	}
 	if rounds {
 		l.note(1, Remark, 0, "the weights of the "+of+" are rounded to multiples of 1e%d, and a positive one never to 0", -decimals)
+	}
+	return decimals
+}
+
+// scaleAll scales the weights of vertices in place, and returns their decimals.
+func (l *ledger) scaleAll(weights []int64) int {
+	var s scale
+	values := make([]uint64, 0, batchEntries)
+	for part := range slices.Chunk(weights, batchEntries) {
+		values = values[:0]
+		for _, weight := range part {
+			values = append(values, uint64(weight))
+		}
+		s.add(values)
+	}
+	decimals := l.settle(&s, "vertices")
+	for i, weight := range weights {
+		weights[i] = scaled(uint64(weight), decimals)
 	}
 	return decimals
 }

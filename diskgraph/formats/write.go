@@ -199,3 +199,18 @@ func (w *writer) print(format string, args ...any) error {
 	_, err := fmt.Fprintf(w.out, format, args...)
 	return err
 }
+
+// marks reports whether the file is to say that its edges have no directions.
+func (w *writer) marks() bool { return !w.arcs && !w.plain }
+
+// GuardedIDs counts the ids that a CSV file has with an apostrophe, and returns the first.
+func GuardedIDs(g diskgraph.Graph) (count int, first string, err error) {
+	err = eachText(g, func(id []byte) {
+		if needsGuard(id) {
+			if count++; count == 1 {
+				first = spelled(id)
+			}
+		}
+	})
+	return count, first, err
+}

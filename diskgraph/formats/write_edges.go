@@ -3,7 +3,6 @@ package formats
 import (
 	"encoding/binary"
 	"fmt"
-	"io"
 	"math"
 	"strings"
 
@@ -11,9 +10,6 @@ import (
 	"github.com/kerfgraph/kerf/internal/tokens"
 	"github.com/kerfgraph/kerf/internal/units"
 )
-
-// holdsLoops reports whether a format has a row for a loop. A matrix's diagonal is none.
-func (f Format) holdsLoops() bool { return f.tabular() || f == DIMACS || f == PACE }
 
 // writeEdges writes a format that has a row for each edge.
 func (w *writer) writeEdges() (err error) {
@@ -143,33 +139,6 @@ func (w *writer) writeVertexLines() error {
 		_, err := w.out.Write(data)
 		return err
 	})
-}
-
-// largestID returns the largest id that is a number.
-func largestID(g diskgraph.Graph) (largest uint64, err error) {
-	err = diskgraph.EachValues(g, diskgraph.VertexIDs, func(_ int, values []int64) error {
-		for _, id := range values {
-			largest = max(largest, uint64(id))
-		}
-		return nil
-	})
-	return largest, err
-}
-
-// npyID returns NumPy's type for ids up to the largest.
-func npyID(largest uint64) string { return [2]string{"'<i8'", "'<u8'"}[largest>>63] }
-
-func writeNPYHeader(w io.Writer, kind, shape string) error {
-	return writeNPYHeaderWith(w, kind, shape, "")
-}
-
-// writeNPYHeaderWith puts a remark after the header's dictionary.
-func writeNPYHeaderWith(w io.Writer, kind, shape, remark string) error {
-	const alignment, start = 64, len(npyMagic) + 4
-	header := fmt.Sprintf("{'descr': %s, 'fortran_order': False, 'shape': (%s), }%s", kind, shape, remark)
-	header += strings.Repeat(" ", alignment-1-(start+len(header))%alignment) + "\n"
-	_, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(header))), header...))
-	return err
 }
 
 func (w *writer) writeArray(ids *idTable) error {

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"encoding/binary"
+	"fmt"
 	"sort"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -55,13 +56,6 @@ func (w *writer) degree(p diskgraph.Piece, v uint32) uint64 {
 	x := w.graph.Index()
 	chunk := sort.Search(x.Len(), func(i int) bool { return x.Vertex[i] >= v })
 	return uint64(x.Arc[chunk+1] - x.Arc[chunk])
-}
-
-func bit(set bool) int {
-	if set {
-		return 1
-	}
-	return 0
 }
 
 func (w *writer) writeScotch() error {
@@ -132,4 +126,19 @@ func (w *writer) writeParHIP() error {
 		return nil
 	})
 	return err
+}
+
+func appendHeader(dst []byte, info diskgraph.Info) []byte {
+	dst = fmt.Appendf(dst, "%d %d", info.Vertices, info.Edges())
+	code := 100*info.Width(diskgraph.VertexSizes) + 10*min(1, info.Constraints)
+	if info.Weighted {
+		code++
+	}
+	if code > 0 {
+		dst = fmt.Appendf(dst, " %d", code)
+	}
+	if info.Constraints > 1 {
+		dst = fmt.Appendf(dst, " %d", info.Constraints)
+	}
+	return append(dst, '\n')
 }

@@ -58,9 +58,6 @@ func NewTabulator(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (t *
 
 func (t *Tabulator) id(v int64) (number uint64, text []byte) { return t.ids.id(uint32(v)) }
 
-// Headless is a format only for Tabulator.Write: tabs, and no heading.
-const Headless Format = "headless"
-
 // Write writes the rows that fill passes to add: as CSV, Parquet or a NumPy array with named
 // fields, and for any other format with tabs. Only NumPy needs their number.
 func (t *Tabulator) Write(w io.Writer, format Format, columns []Column, rows int, fill func(add func(row []int64) error) error) error {
@@ -142,14 +139,6 @@ func (t *Tabulator) writeParquet(out io.Writer, columns []Column, fill func(func
 	})
 	return cmp.Or(err, w.Close())
 }
-
-// An orderedGroup keeps its fields in their order, where a parquet.Group sorts them by name.
-type orderedGroup struct {
-	parquet.Node
-	fields []parquet.Field
-}
-
-func (g orderedGroup) Fields() []parquet.Field { return g.fields }
 
 func (t *Tabulator) writeArray(out *bufio.Writer, columns []Column, rows int, fill func(func([]int64) error) error) error {
 	var fields []string

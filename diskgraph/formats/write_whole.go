@@ -9,9 +9,6 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// whole reports whether a format has weights, but only whole ones.
-func (f Format) whole() bool { return f == METIS || f == Scotch || f == ParHIP }
-
 const (
 	// METIS, Scotch and KaMinPar are usually built to add up weights in 32 bits. A scale that kerf
 	// chooses keeps the total to scaledTotal, which leaves them a bit to spare.
