@@ -9,6 +9,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
@@ -30,7 +31,7 @@ func OpenDigraph(ctx context.Context, path string, o OpenOptions) (_ *Digraph, e
 			return nil, formats.Report{}, err
 		}
 		reading.Admit = dag.Admit(ws)
-		arcs, report, err := formats.ReadDigraph(ctx, ws, ws.NewArena(), path, reading)
+		arcs, report, err := graphread.ReadDigraph(ctx, ws, ws.NewArena(), path, reading)
 		if err != nil {
 			return nil, report, err
 		}

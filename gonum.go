@@ -11,6 +11,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/ingest"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
@@ -31,11 +32,11 @@ func FromGonum(ctx context.Context, source graph.Graph, o OpenOptions) (*Graph, 
 		if err := handle.Protect(ws, "", reading); err != nil {
 			return nil, formats.Report{}, err
 		}
-		return formats.Collect(ctx, ws, "the gonum graph", reading, func(c *formats.Collector) error { return collectGonum(c, source, weighted) })
+		return ingest.Collect(ctx, ws, "the gonum graph", reading, func(c *ingest.Collector) error { return collectGonum(c, source, weighted) })
 	})
 }
 
-func collectGonum(c *formats.Collector, source graph.Graph, weighted graph.Weighted) error {
+func collectGonum(c *ingest.Collector, source graph.Graph, weighted graph.Weighted) error {
 	var from, to []byte
 	for nodes := source.Nodes(); nodes.Next(); {
 		u := nodes.Node().ID()

@@ -10,6 +10,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/renumber"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
 
@@ -105,7 +106,7 @@ func (g *Graph) SaveLabels(ctx context.Context, path string, labels []uint32) er
 			return err
 		}
 		return t.Write(path, func(w io.Writer) error {
-			return formats.WriteLabels(ctx, t.WS, w, t.Graph, diskgraph.RunsOf(stored), formats.ForPath(path))
+			return vertexfiles.WriteLabels(ctx, t.WS, w, t.Graph, diskgraph.RunsOf(stored), formats.ForPath(path))
 		})
 	})
 }
@@ -114,7 +115,7 @@ func (g *Graph) SaveLabels(ctx context.Context, path string, labels []uint32) er
 // earlier version of the graph. A vertex that the file lacks gets None.
 func (g *Graph) ReadLabels(ctx context.Context, path string) ([]uint32, error) {
 	return solve(ctx, g, func(t handle.Turn) ([]uint32, error) {
-		tags, err := formats.ReadTags(ctx, t.WS, t.Arena, path, t.Graph, formats.TagOptions{Noun: "label", Numeric: true, Outdated: true})
+		tags, err := vertexfiles.ReadTags(ctx, t.WS, t.Arena, path, t.Graph, vertexfiles.TagOptions{Noun: "label", Numeric: true, Outdated: true})
 		if err != nil {
 			return nil, err
 		}

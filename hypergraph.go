@@ -11,6 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/hypergraph"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/handle"
 )
@@ -19,7 +20,7 @@ import (
 // on disk, and safe for concurrent use.
 type Hypergraph struct {
 	roster
-	nets formats.Hypergraph
+	nets graphread.Hypergraph
 }
 
 // OpenHypergraph reads an hMETIS file, a Matrix Market file, or a table with a net and a vertex in
@@ -32,7 +33,7 @@ func OpenHypergraph(ctx context.Context, path string, o OpenOptions) (_ *Hypergr
 			return nil, formats.Report{}, err
 		}
 		reading.Fits = diskgraph.Small(ws)
-		nets, report, err := formats.ReadHypergraph(ctx, ws, ws.NewArena(), path, reading, o.ColumnNets)
+		nets, report, err := graphread.ReadHypergraph(ctx, ws, ws.NewArena(), path, reading, o.ColumnNets)
 		if err != nil {
 			return nil, report, err
 		}
@@ -71,7 +72,7 @@ func FromNets(ctx context.Context, n Nets, o OpenOptions) (_ *Hypergraph, err er
 	if err := n.check(); err != nil {
 		return nil, err
 	}
-	h := &Hypergraph{nets: formats.Hypergraph{NetWeights: slices.Clone(n.NetWeights)}}
+	h := &Hypergraph{nets: graphread.Hypergraph{NetWeights: slices.Clone(n.NetWeights)}}
 	if h.vertices, err = o.build(ctx, func(ws *extmem.Workspace) (_ diskgraph.Graph, err error) {
 		if h.nets.Vertices, err = edgeless(ws, n.Vertices, slices.Clone(n.VertexWeights)); err != nil {
 			return nil, err

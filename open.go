@@ -130,7 +130,7 @@ func FromEdges(ctx context.Context, edges []Edge, o OpenOptions) (*Graph, error)
 	rules := diskgraph.Rules{KeepLoops: true, Least: o.Lengths}
 	return o.buildReporting(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
 		g, tally, err := assemble(ctx, ws, vertices, len(edges), o.Weighted, rules, func(i int) diskgraph.Edge { return diskgraph.Edge(edges[i]) })
-		return g, formats.Report{Summed: formats.Sums(rules, tally)}, err
+		return g, formats.Report{Summed: tally.Summed(rules)}, err
 	})
 }
 

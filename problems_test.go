@@ -14,6 +14,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/renumber"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
@@ -57,7 +58,7 @@ func (g *grid) saveReordered(t *testing.T) string {
 	fixture.Must(t, err)
 	f, err := os.Create(path)
 	fixture.Must(t, err)
-	_, err = formats.Write(t.Context(), ws, f, reordered, formats.Kerf)
+	_, err = graphwrite.Write(t.Context(), ws, f, reordered, formats.Kerf)
 	if fixture.Must(t, errors.Join(err, f.Close())); !reordered.Info().Reordered {
 		t.Fatal("the graph is in order")
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/generate"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
 	"github.com/kerfgraph/kerf/semiext"
@@ -45,11 +47,11 @@ func benchmarkReading(b *testing.B, format formats.Format) {
 	b.Helper()
 	onGraphs(b, 0, diskgraph.InMemory(), func(b *testing.B, ws *extmem.Workspace, g diskgraph.Graph) func() error {
 		var text bytes.Buffer
-		_, err := formats.Write(b.Context(), ws, &text, g, format)
+		_, err := graphwrite.Write(b.Context(), ws, &text, g, format)
 		fixture.Must(b, err)
 		b.SetBytes(int64(text.Len()))
 		return func() error {
-			g, _, err := formats.Read(b.Context(), ws, "-", formats.Options{Stdin: bytes.NewReader(text.Bytes()), Fits: diskgraph.InMemory().Fits})
+			g, _, err := graphread.Read(b.Context(), ws, "-", formats.Options{Stdin: bytes.NewReader(text.Bytes()), Fits: diskgraph.InMemory().Fits})
 			if err != nil {
 				return err
 			}

@@ -12,6 +12,8 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -36,7 +38,7 @@ func (l *lab) withGraph(path string, use func(ws *extmem.Workspace, g diskgraph.
 		return
 	}
 	defer ws.Close()
-	g, _, err := formats.Read(l.ctx, ws, path, formats.Options{})
+	g, _, err := graphread.Read(l.ctx, ws, path, formats.Options{})
 	if l.err = err; err == nil {
 		l.err = errors.Join(use(ws, g), g.Close())
 	}
@@ -58,7 +60,7 @@ func (l *lab) billionMIS() {
 
 // checkMaximal wants each vertex to be in the set, or else next to it.
 func (l *lab) checkMaximal(ws *extmem.Workspace, g diskgraph.Graph) error {
-	in, err := formats.ReadTags(l.ctx, ws, ws.NewArena(), l.path("labels"), g, formats.TagOptions{Numeric: true, Most: 2, Complete: true})
+	in, err := vertexfiles.ReadTags(l.ctx, ws, ws.NewArena(), l.path("labels"), g, vertexfiles.TagOptions{Numeric: true, Most: 2, Complete: true})
 	if err != nil {
 		return err
 	}

@@ -20,7 +20,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/algorithms/shard"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext/sharded"
@@ -72,7 +72,7 @@ func (c *Client) OpenGraph(ctx context.Context, name string) (Input, error) {
 
 // Stamp returns what tells a graph in the bucket from an earlier one of that name.
 func (c *Client) Stamp(ctx context.Context, name string) string {
-	for _, key := range []string{name + "/" + formats.PartsName, name} {
+	for _, key := range []string{name + "/" + graphread.PartsName, name} {
 		if a, err := c.bucket.Attributes(ctx, key); err == nil && checkName(key) == nil {
 			return fmt.Sprint(key, a.Size, a.ModTime.UnixNano(), a.ETag)
 		}
@@ -236,7 +236,7 @@ func (c *Client) checkOutput(ctx context.Context, name string) error {
 		return fmt.Errorf("%q cannot be a folder in the bucket; give a plain name, such as web", name)
 	}
 	// What a failed job has left has no list, and is replaced.
-	for _, list := range []string{formats.PartsName, shard.ManifestName} {
+	for _, list := range []string{graphread.PartsName, shard.ManifestName} {
 		if _, err := f.Open(list); err == nil {
 			return fmt.Errorf("the bucket %s has %s already; remove it, or choose another name", f.shown, name)
 		} else if !errors.Is(err, fs.ErrNotExist) {

@@ -31,7 +31,7 @@ import (
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
 
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
 	"github.com/kerfgraph/kerf/semiext/sharded"
@@ -129,7 +129,7 @@ func TestNamesStayInTheirFolder(t *testing.T) {
 		t.Error("a path is taken for a job")
 	}
 	graph, _ := f.folderOf(t.Context(), "graph")
-	fixture.Must(t, graph.put(formats.PartsName, func(w io.Writer) error { return formats.WriteParts(w, []string{"../" + f.prefix + descriptionName}) }))
+	fixture.Must(t, graph.put(graphread.PartsName, func(w io.Writer) error { return graphread.WriteParts(w, []string{"../" + f.prefix + descriptionName}) }))
 	if _, err := f.openGraph(t.Context(), fixture.Workspace(t, 1, 0), "graph"); !strings.Contains(fmt.Sprint(err), "outside its folder") {
 		t.Errorf("a part in another folder gives %v", err)
 	}

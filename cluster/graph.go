@@ -10,6 +10,8 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
@@ -27,8 +29,8 @@ func (b *bucket) openGraph(ctx context.Context, ws *extmem.Workspace, name strin
 	if err != nil {
 		return nil, err
 	}
-	g, err := formats.ReadParts(ws, b.shown+"/"+name, parts.openFile)
-	if !errors.Is(err, formats.ErrNoParts) {
+	g, err := graphread.ReadParts(ws, b.shown+"/"+name, parts.openFile)
+	if !errors.Is(err, graphread.ErrNoParts) {
 		return g, err
 	}
 	parent, _ := b.folderOf(ctx, path.Dir(name))
@@ -48,7 +50,7 @@ func (f folder) openFile(name string) (extmem.File, error) {
 
 func (f folder) putGraph(ws *extmem.Workspace, name string, g diskgraph.Graph) error {
 	return f.put(name, func(w io.Writer) error {
-		_, err := formats.Write(f.ctx, ws, w, g, formats.Kerf)
+		_, err := graphwrite.Write(f.ctx, ws, w, g, formats.Kerf)
 		return err
 	})
 }

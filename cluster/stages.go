@@ -11,6 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/shard"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/semiext/sharded"
@@ -60,7 +61,7 @@ func (d *driver) generate(ctx context.Context) error {
 	for part := range names {
 		names[part] = partName(part)
 	}
-	if err := out.put(formats.PartsName, func(w io.Writer) error { return formats.WriteParts(w, names) }); err != nil {
+	if err := out.put(graphread.PartsName, func(w io.Writer) error { return graphread.WriteParts(w, names) }); err != nil {
 		return err
 	}
 	d.Input = d.Output

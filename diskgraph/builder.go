@@ -127,3 +127,8 @@ func (b *Builder) Close() {
 		b.valued.close()
 	}
 }
+
+// Summed reports whether a Builder of a weighted graph may have given an edge more than its least weight.
+func (t Tally) Summed(rules Rules) bool {
+	return !rules.Least && t.Repeated.Count+t.Differing.Count > 0
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/tokens"
@@ -163,6 +164,6 @@ func (g *Generator) writeMerged(ctx context.Context, w io.Writer) (int64, error)
 		return 0, err
 	}
 	defer graph.Close()
-	_, err = formats.Write(ctx, ws, w, graph, formats.Edges)
+	_, err = graphwrite.Write(ctx, ws, w, graph, formats.Edges)
 	return graph.Info().Edges(), err
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -134,7 +135,7 @@ func TestBeyondMemoryDrawsACoarseLevel(t *testing.T) {
 func TestPictures(t *testing.T) {
 	const odd = `<script>"&`
 	ws := fixture.Workspace(t, 1, 0)
-	g, _, err := formats.Read(t.Context(), ws, "-", formats.Options{Stdin: strings.NewReader("source\ttarget\n" + odd + "\tb\nb\tc\nc\td\nd\t" + odd + "\n")})
+	g, _, err := graphread.Read(t.Context(), ws, "-", formats.Options{Stdin: strings.NewReader("source\ttarget\n" + odd + "\tb\nb\tc\nc\td\nd\t" + odd + "\n")})
 	fixture.Must(t, err)
 	d, out := draw(t, ws, g, Options{Labels: diskgraph.LabelsOf([]uint32{0, 0, 1, 1})}), &bytes.Buffer{}
 	fixture.Must(t, d.WriteSVG(t.Context(), out, odd, 200))

@@ -9,6 +9,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -131,5 +132,5 @@ func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.G
 		}
 		defer g.Close()
 	}
-	return formats.Write(ctx, ws, w, g, format)
+	return graphwrite.Write(ctx, ws, w, g, format)
 }

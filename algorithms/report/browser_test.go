@@ -26,6 +26,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
@@ -42,7 +43,7 @@ func TestInABrowser(t *testing.T) {
 	for v := range 40 {
 		rows += fmt.Sprintf("%s%02d\t%[1]s%02[3]d\n", odd, v, (v+1)%40)
 	}
-	g, _, err := formats.Read(t.Context(), ws, "-", formats.Options{Stdin: strings.NewReader(rows), Format: formats.TSV})
+	g, _, err := graphread.Read(t.Context(), ws, "-", formats.Options{Stdin: strings.NewReader(rows), Format: formats.TSV})
 	fixture.Must(t, err)
 	defer g.Close()
 	labels, html := slices.Concat(slices.Repeat([]uint32{0}, 10), slices.Repeat([]uint32{1}, 25), slices.Repeat([]uint32{2}, 5)), &bytes.Buffer{}

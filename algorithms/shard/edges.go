@@ -8,6 +8,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
 )
@@ -26,7 +27,7 @@ func WriteEdges(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory
 		return nil, err
 	}
 	s := &splitter{ctx: ctx, ws: ws, dir: dir, firsts: make([]uint32, k+1)}
-	if s.tables, err = formats.NewTabulator(ws, a, g); err != nil {
+	if s.tables, err = vertexfiles.NewTabulator(ws, a, g); err != nil {
 		return nil, err
 	}
 	// Both count from 1: the owner of each vertex, and the last piece that has listed it.
@@ -57,7 +58,7 @@ func (s *splitter) writeEdgePiece(piles *extmem.Piles, block int, marks [][2]uin
 	row, ends := make([]int64, 2), make([]uint32, 2)
 	p.Block = block
 	p.EdgeFile, err = s.writeFile(s.stem(block)+".edges", func(w io.Writer) error {
-		return s.tables.Write(w, formats.Headless, []formats.Column{{Vertex: true}, {Vertex: true}}, 0, func(add func([]int64) error) error {
+		return s.tables.Write(w, formats.Headless, []vertexfiles.Column{{Vertex: true}, {Vertex: true}}, 0, func(add func([]int64) error) error {
 			return piles.Each(s.ctx, block, func(record []byte) error {
 				copy(extmem.Bytes(ends), record)
 				for i, v := range ends {
@@ -74,7 +75,7 @@ func (s *splitter) writeEdgePiece(piles *extmem.Piles, block int, marks [][2]uin
 		return p, err
 	}
 	p.VertexFile, err = s.writeFile(s.stem(block)+".vertices.tsv", func(w io.Writer) error {
-		return s.tables.Write(w, formats.TSV, []formats.Column{{Name: "id", Vertex: true}, {Name: "owner"}}, 0, func(add func([]int64) error) (err error) {
+		return s.tables.Write(w, formats.TSV, []vertexfiles.Column{{Name: "id", Vertex: true}, {Name: "owner"}}, 0, func(add func([]int64) error) (err error) {
 			for i := 0; i < len(vertices) && err == nil; i++ {
 				if row[0], row[1] = int64(vertices[i]), int64(marks[vertices[i]][0]-1); int(row[1]) == block {
 					p.Vertices++

@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem/progress"
 )
 
@@ -32,7 +33,7 @@ func (s *splitter) writePiece(block int) (Piece, error) {
 	var err error
 	p.EdgeFile, err = s.writeFile(s.stem(block)+extensions[s.Format][0], func(w io.Writer) error {
 		fits := func(info diskgraph.Info) bool { return info.Bytes() <= s.memory/4 }
-		return formats.WriteNew(progress.With(s.ctx, nil), s.ws, w, s.Format, fits, p.build)
+		return graphwrite.WriteNew(progress.With(s.ctx, nil), s.ws, w, s.Format, fits, p.build)
 	})
 	if err == nil {
 		p.VertexFile, err = p.writeVertices(s.stem(block) + ".vertices")
@@ -177,16 +178,16 @@ func (p *piece) copyLists(w *diskgraph.Writer, outer func(v, t uint32, weight in
 }
 
 func (p *piece) writeVertices(stem string) (*File, error) {
-	columns := []formats.Column{{Name: "local"}, {Name: "id", Vertex: true}, {Name: "owner"}, {Name: "owner_local"}, {Name: "hops"}}
+	columns := []vertexfiles.Column{{Name: "local"}, {Name: "id", Vertex: true}, {Name: "owner"}, {Name: "owner_local"}, {Name: "hops"}}
 	fixed, width := len(columns), p.info.Constraints
 	for c := range width {
-		columns = append(columns, formats.Column{Name: fmt.Sprint("weight_", c+1), Decimals: p.info.VertexDecimals})
+		columns = append(columns, vertexfiles.Column{Name: fmt.Sprint("weight_", c+1), Decimals: p.info.VertexDecimals})
 	}
 	if width == 1 {
 		columns[fixed].Name = "weight"
 	}
 	if p.info.Sizes {
-		columns = append(columns, formats.Column{Name: "size"})
+		columns = append(columns, vertexfiles.Column{Name: "size"})
 	}
 	return p.writeTable(stem, columns, p.Vertices+p.Halo, func(add func([]int64) error) (err error) {
 		row, r, owner := make([]int64, len(columns)), p.reader, p.Block

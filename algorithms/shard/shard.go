@@ -12,6 +12,8 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/semiext"
@@ -27,7 +29,7 @@ type Options struct {
 	// Halo is the hops from a block within which other vertices are copied: 1, 2 or NoHalo.
 	Halo int
 	// Rows, if set, are routed to the same blocks, and written with the pieces.
-	Rows *formats.Rows
+	Rows *graphread.Rows
 }
 
 // extensions has those of the edges and of the tables in each format.
@@ -55,7 +57,7 @@ type splitter struct {
 	graph diskgraph.Graph
 	info  diskgraph.Info
 
-	tables *formats.Tabulator
+	tables *vertexfiles.Tabulator
 	// firsts has the first vertex of each block, and the total.
 	firsts []uint32
 	// A copy for one thread has these too.
@@ -102,7 +104,7 @@ func WritePart(ctx context.Context, ws *extmem.Workspace, dir Sink, g diskgraph.
 	defer s.graph.Close()
 	s.info, s.reader = s.graph.Info(), s.graph.NewReader()
 	defer s.reader.Close()
-	if s.tables, err = formats.NewTabulator(ws, a, s.graph); err != nil {
+	if s.tables, err = vertexfiles.NewTabulator(ws, a, s.graph); err != nil {
 		return nil, err
 	} else if err := ws.Require(haloBytes(s.info.Vertices), "finding the halos"); err != nil {
 		return nil, err
@@ -192,9 +194,9 @@ func (s *splitter) owner(v uint32) int {
 
 // writeCut writes the edges between blocks, with the user's ids.
 func (s *splitter) writeCut() (*File, error) {
-	columns := []formats.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}}
+	columns := []vertexfiles.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}}
 	if s.info.Weighted {
-		columns = append(columns, formats.Column{Name: "weight", Decimals: s.info.EdgeDecimals})
+		columns = append(columns, vertexfiles.Column{Name: "weight", Decimals: s.info.EdgeDecimals})
 	}
 	each := func(add func([]int64) error) (err error) {
 		row := make([]int64, 3)
@@ -218,7 +220,7 @@ func (s *splitter) writeCut() (*File, error) {
 	return s.writeTable("cut", columns, edges, each)
 }
 
-func (s *splitter) writeTable(stem string, columns []formats.Column, rows int, fill func(add func([]int64) error) error) (*File, error) {
+func (s *splitter) writeTable(stem string, columns []vertexfiles.Column, rows int, fill func(add func([]int64) error) error) (*File, error) {
 	name := stem + extensions[s.Format][1]
 	return s.writeFile(name, func(w io.Writer) error { return s.tables.Write(w, formats.ForPath(name), columns, rows, fill) })
 }

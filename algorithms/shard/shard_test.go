@@ -16,6 +16,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
@@ -50,7 +51,7 @@ func withTexts(t *testing.T, ws *extmem.Workspace, p *fixture.Plain) (diskgraph.
 		text = fmt.Appendf(text, "v%06d,v%06d,%d\n", e[1], e[0], weight)
 	}
 	fixture.Must(t, os.WriteFile(path, text, 0o600))
-	g, _, err := formats.Read(t.Context(), ws, path, formats.Options{})
+	g, _, err := graphread.Read(t.Context(), ws, path, formats.Options{})
 	fixture.Must(t, err)
 	return g, path
 }
@@ -110,7 +111,7 @@ func TestJoinedPiecesAreTheGraph(t *testing.T) {
 					t.Fatalf("seed %d: block %d has the row %v", seed, block, row)
 				}
 			}
-			pieceGraph, _, err := formats.Read(t.Context(), ws, filepath.Join(dir, piece.EdgeFile.Name), formats.Options{Vertices: len(rows), AllowEmpty: true})
+			pieceGraph, _, err := graphread.Read(t.Context(), ws, filepath.Join(dir, piece.EdgeFile.Name), formats.Options{Vertices: len(rows), AllowEmpty: true})
 			fixture.Must(t, err)
 			got, want := fixture.Read(t, ws, pieceGraph), 0
 			for e, weight := range got.Edges {
@@ -148,7 +149,7 @@ func TestRowsGoToTheirEnds(t *testing.T) {
 		labels[v] = uint32(v * v % k)
 	}
 	fixture.Squeeze(ws, 1<<20) // so that blocks share buffers
-	rows, err := formats.RouteRows(t.Context(), ws, path, formats.Options{}, g, diskgraph.LabelsOf(labels), k, true)
+	rows, err := graphread.RouteRows(t.Context(), ws, path, formats.Options{}, g, diskgraph.LabelsOf(labels), k, true)
 	fixture.Must(t, err)
 	defer rows.Close()
 	out, err := ws.CreateDirectory(dir, Options{}.Layout(true))

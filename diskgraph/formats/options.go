@@ -85,8 +85,6 @@ type Options struct {
 	// Directed keeps the direction in which each edge is given, if the file has directions. The graph
 	// is then fit only for Write, in a format that KeepsDirections.
 	Directed bool
-	// joining is set for a join and its parts.
-	joining bool
 }
 
 // AlwaysTexts is the TextIDs that never lets an id be respelled.
@@ -108,6 +106,6 @@ func (o Options) Check() (err error) {
 	case o.Format != "":
 		_, err = Parse(string(o.Format))
 	}
-	_, unknown := decoderOf(o.Encoding)
+	_, unknown := DecoderOf(o.Encoding)
 	return cmp.Or(err, unknown)
 }

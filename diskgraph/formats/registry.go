@@ -13,8 +13,8 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// codecs returns the formats whose parsers are packages of their own.
-func codecs() []codec.Format {
+// Codecs returns the formats whose parsers are packages of their own.
+func Codecs() []codec.Format {
 	all := slices.Clone(meshFormats)
 	for _, n := range network.Formats {
 		all = append(all, n.Format)
@@ -22,8 +22,8 @@ func codecs() []codec.Format {
 	return all
 }
 
-func (f Format) codec() (codec.Format, bool) {
-	all := codecs()
+func (f Format) Codec() (codec.Format, bool) {
+	all := Codecs()
 	at := slices.IndexFunc(all, func(c codec.Format) bool { return c.Name == string(f) })
 	if at < 0 {
 		return codec.Format{}, false
@@ -49,7 +49,7 @@ const BGF Format = "bgf"
 
 // ForOutput is ForPath for a graph that is to be written.
 func ForOutput(path string) Format {
-	if extension(plainPath(path)) == "."+string(BGF) {
+	if Extension(PlainPath(path)) == "."+string(BGF) {
 		return BGF
 	}
 	return ForPath(path)
@@ -63,21 +63,21 @@ const Headless Format = "headless"
 
 // KeepsDirections reports whether a format takes a graph that was read with Options.Directed.
 func (f Format) KeepsDirections() bool {
-	return f.tabular() && f != KONECT
+	return f.Tabular() && f != KONECT
 }
 
 // HasRows reports whether RouteRows takes a format.
-func (f Format) HasRows() bool { return f.delimited() || f == Parquet }
+func (f Format) HasRows() bool { return f.Delimited() || f == Parquet }
 
-// holdsLoops reports whether a format has a row for a loop. A matrix's diagonal is none.
-func (f Format) holdsLoops() bool { return f.tabular() || f == DIMACS || f == PACE }
+// HoldsLoops reports whether a format has a row for a loop. A matrix's diagonal is none.
+func (f Format) HoldsLoops() bool { return f.Tabular() || f == DIMACS || f == PACE }
 
-// whole reports whether a format has weights, but only whole ones.
-func (f Format) whole() bool { return f == METIS || f == Scotch || f == ParHIP }
+// Whole reports whether a format has weights, but only whole ones.
+func (f Format) Whole() bool { return f == METIS || f == Scotch || f == ParHIP }
 
-// decoderOf returns the decoder of an IANA name. UTF-8 needs none, and so keeps an invalid byte for
+// DecoderOf returns the decoder of an IANA name. UTF-8 needs none, and so keeps an invalid byte for
 // the reader to find.
-func decoderOf(name string) (transform.Transformer, error) {
+func DecoderOf(name string) (transform.Transformer, error) {
 	code, err := ianaindex.IANA.Encoding(cmp.Or(name, "utf-8"))
 	switch {
 	case err != nil || code == nil:

@@ -3,6 +3,7 @@ package formats
 import (
 	"fmt"
 
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -24,7 +25,7 @@ type Finding struct {
 	Message  string
 	Count    int64
 
-	kind string
+	Kind string
 }
 
 func (f Finding) Error() string {
@@ -58,4 +59,15 @@ type Report struct {
 	Summed bool
 	// Undirected is set if the file says that the order of an edge's ends means nothing.
 	Undirected bool
+}
+
+// An Estimate is what the header or a sample of a file tells about its graph.
+type Estimate struct {
+	// Info has the schema and the counts.
+	diskgraph.Info
+	Format Format
+	Bytes  int64
+	// Sampled is set if the counts are guesses. They err towards too many: an edge
+	// that is listed in both directions counts twice.
+	Sampled bool
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 )
 
 const (
@@ -78,7 +79,7 @@ func (d *database) commit(ctx context.Context, next manifest, top *layer, weight
 func (d *database) putLayer(ctx context.Context, t transaction, m *manifest, l layer, weight int64) error {
 	pages := &pager{to: t, layer: m.Last}
 	w := bufio.NewWriterSize(pages, pageBytes)
-	if _, err := formats.Write(ctx, d.ws, w, l.Graph, formats.Kerf); err != nil {
+	if _, err := graphwrite.Write(ctx, d.ws, w, l.Graph, formats.Kerf); err != nil {
 		return err
 	}
 	if err := errors.Join(w.Flush(), t.split()); err != nil {

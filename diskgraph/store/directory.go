@@ -10,16 +10,16 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
 // A store's directory has these.
 const (
-	markerName   = formats.StoreName
-	databaseName = formats.StoreDatabaseName
-	writerName   = formats.StoreLockName // locked by the one Store that may write
-	lockName     = "LOCK"                // in the database, locked by the one who has that open
+	markerName   = graphread.StoreName
+	databaseName = graphread.StoreDatabaseName
+	writerName   = graphread.StoreLockName // locked by the one Store that may write
+	lockName     = "LOCK"                  // in the database, locked by the one who has that open
 )
 
 // about names the store in an error.

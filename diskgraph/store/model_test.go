@@ -17,6 +17,9 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
@@ -100,12 +103,12 @@ func table(t *testing.T, write func(*bytes.Buffer) error) [][]string {
 func (m *exactModel) differs(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph, tolerance *big.Rat) string {
 	ids := map[string]bool{}
 	for _, r := range table(t, func(w *bytes.Buffer) error {
-		return formats.WriteLabels(t.Context(), ws, w, g, diskgraph.RunsOf(make([]uint32, g.Info().Vertices)), formats.CSV)
+		return vertexfiles.WriteLabels(t.Context(), ws, w, g, diskgraph.RunsOf(make([]uint32, g.Info().Vertices)), formats.CSV)
 	}) {
 		ids[r[0]] = true
 	}
 	edges := table(t, func(w *bytes.Buffer) error {
-		_, err := formats.Write(t.Context(), ws, w, g, formats.CSV)
+		_, err := graphwrite.Write(t.Context(), ws, w, g, formats.CSV)
 		return err
 	})
 	if !maps.Equal(ids, m.vertices) || len(edges) != len(m.edges) {
@@ -151,7 +154,7 @@ func readRows(t *testing.T, s *Store, rows []row) Change {
 		fmt.Fprintln(&text, strings.TrimSuffix(r.u+","+r.v+","+r.weight, ","))
 		o.Weighted = r.weight != ""
 	}
-	g, report, err := formats.Read(t.Context(), s.ws, "-", o)
+	g, report, err := graphread.Read(t.Context(), s.ws, "-", o)
 	fixture.Must(t, err)
 	return Change{Graph: g, Report: report}
 }

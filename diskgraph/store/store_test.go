@@ -17,6 +17,10 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
+	"github.com/kerfgraph/kerf/diskgraph/ingest"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/fixture"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -77,7 +81,7 @@ func (m model) apply(c call) {
 }
 
 func (m model) graph(t *testing.T, ws *extmem.Workspace, weighted bool) diskgraph.Graph {
-	g, _, err := formats.Collect(t.Context(), ws, "the model", formats.Options{Weighted: weighted, AllowEmpty: true}, func(c *formats.Collector) (err error) {
+	g, _, err := ingest.Collect(t.Context(), ws, "the model", formats.Options{Weighted: weighted, AllowEmpty: true}, func(c *ingest.Collector) (err error) {
 		for v := range m.vertices {
 			err = errors.Join(err, c.Vertex([]byte(v)))
 		}
@@ -101,7 +105,7 @@ func spell(t *testing.T, ws *extmem.Workspace, g diskgraph.Graph) string {
 	var text bytes.Buffer
 	info := g.Info()
 	if info.Vertices > 0 {
-		fixture.Must(t, formats.WriteLabels(t.Context(), ws, &text, g, diskgraph.RunsOf(make([]uint32, info.Vertices)), formats.CSV))
+		fixture.Must(t, vertexfiles.WriteLabels(t.Context(), ws, &text, g, diskgraph.RunsOf(make([]uint32, info.Vertices)), formats.CSV))
 		fmt.Fprintln(&text, info.Texts, info.IDs)
 	}
 	s := diskgraph.NewScanner(t.Context(), ws.Limited(1), g)
@@ -281,7 +285,7 @@ func asCSV(t *testing.T, ws *extmem.Workspace, dir string) (string, Status) {
 	g, status, err := Snapshot(t.Context(), ws, dir, true)
 	fixture.Must(t, err)
 	var text bytes.Buffer
-	_, err = formats.WriteExact(t.Context(), ws, &text, g, formats.CSV)
+	_, err = graphwrite.WriteExact(t.Context(), ws, &text, g, formats.CSV)
 	fixture.Must(t, errors.Join(err, g.Close()))
 	return text.String(), status
 }
@@ -295,7 +299,7 @@ func TestEveryVersionOpensAndTakesChanges(t *testing.T) {
 			t.Errorf("%s has %+v:\n%s", name, status, got)
 		}
 		for range 2 {
-			g, report, err := formats.Read(t.Context(), ws, "-", formats.Options{Format: formats.METIS, Stdin: strings.NewReader("902 1" + strings.Repeat("\n", 901) + "902\n901\n")})
+			g, report, err := graphread.Read(t.Context(), ws, "-", formats.Options{Format: formats.METIS, Stdin: strings.NewReader("902 1" + strings.Repeat("\n", 901) + "902\n901\n")})
 			fixture.Must(t, err)
 			s, err := Open(ws, dir)
 			fixture.Must(t, err)

@@ -10,6 +10,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -44,7 +45,7 @@ func runCheck(v *invocation, path string, reading formats.Options) (summary, err
 		return nil, err
 	}
 	reading.Fits = diskgraph.Small(v.ws)
-	info, report, err := formats.Check(v.ctx, v.ws, path, reading)
+	info, report, err := graphread.Check(v.ctx, v.ws, path, reading)
 	if err != nil {
 		return nil, err
 	}

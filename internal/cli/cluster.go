@@ -16,6 +16,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 )
 
 // clusterFlags say how to reach a cluster.
@@ -166,7 +167,7 @@ func (s *submission) collect(result *cluster.Result, out *output) (summary, erro
 			written.graphSummary, written.Output, written.Islands, sum = s.describe(result), out.name, result.Islands, written
 		}
 		if err := out.write(func(w io.Writer) error {
-			return formats.WriteLabels(s.ctx, s.ws, w, in, s.job.Labels(s.ctx), formats.ForPath(out.name))
+			return vertexfiles.WriteLabels(s.ctx, s.ws, w, in, s.job.Labels(s.ctx), formats.ForPath(out.name))
 		}); err != nil {
 			return nil, err
 		}

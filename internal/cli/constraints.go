@@ -13,7 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -118,7 +118,7 @@ func (c *constraintFlags) parseShares(o *partition.Options) error {
 		return nil
 	}
 	for text := range strings.SplitSeq(c.blockWeights, ",") {
-		share, ok := formats.ParseShare(text)
+		share, ok := vertexfiles.ParseShare(text)
 		if o.BlockWeights = append(o.BlockWeights, share); !ok {
 			return fmt.Errorf("--block-weights: %q is not a number above 0; write the list like 1,1,2", text)
 		}
@@ -141,23 +141,23 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 		}
 	}
 	encoding := c.set.Lookup("encoding").Value.String()
-	tags := func(path string, how formats.TagOptions) (t formats.Tags) {
+	tags := func(path string, how vertexfiles.TagOptions) (t vertexfiles.Tags) {
 		if how.Stdin = os.Stdin; path != "" && err == nil {
-			t, err = formats.ReadTags(v.ctx, v.ws, a, path, g, how)
+			t, err = vertexfiles.ReadTags(v.ctx, v.ws, a, path, g, how)
 		}
 		return t
 	}
-	classes := tags(c.classes, formats.TagOptions{Noun: "class", Most: diskgraph.MaxConstraints - 2, Encoding: encoding})
+	classes := tags(c.classes, vertexfiles.TagOptions{Noun: "class", Most: diskgraph.MaxConstraints - 2, Encoding: encoding})
 	if o.Classes, c.classNames = classes.Of, classes.Names; c.sharesFile != "" && err == nil {
-		o.BlockWeights, err = formats.ReadShares(v.ctx, v.ws, c.sharesFile, o.K, o.Weights(g.Info()))
+		o.BlockWeights, err = vertexfiles.ReadShares(v.ctx, v.ws, c.sharesFile, o.K, o.Weights(g.Info()))
 		if o.K == 0 {
 			o.K = len(o.BlockWeights)
 		}
 	}
-	groups := tags(c.together, formats.TagOptions{Noun: "group", Encoding: encoding})
+	groups := tags(c.together, vertexfiles.TagOptions{Noun: "group", Encoding: encoding})
 	o.Together = groups.Of
-	o.Fixed = tags(c.fixed, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K, Encoding: encoding}).Of
-	old := tags(c.from, formats.TagOptions{Noun: "block", Numeric: true, Outdated: true, AnyStrangers: c.maxVanished.given()})
+	o.Fixed = tags(c.fixed, vertexfiles.TagOptions{Noun: "block", Numeric: true, Most: o.K, Encoding: encoding}).Of
+	old := tags(c.from, vertexfiles.TagOptions{Noun: "block", Numeric: true, Outdated: true, AnyStrangers: c.maxVanished.given()})
 	if o.From, c.vanished = old.Of, old.Strangers; err != nil {
 		return err
 	}
@@ -177,7 +177,7 @@ func (c *constraintFlags) checkVanished(from []uint32, out *output) error {
 
 func untagged(tags []uint32) (count int) {
 	for _, tag := range tags {
-		if tag == formats.Untagged {
+		if tag == vertexfiles.Untagged {
 			count++
 		}
 	}

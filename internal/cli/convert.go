@@ -14,6 +14,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/renumber"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 )
 
 func newConvert(common *commonFlags) *cobra.Command {
@@ -105,7 +106,7 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 	defer g.Close()
 	err = out.write(func(w io.Writer) error {
 		if reorder {
-			return formats.WriteNew(v.ctx, v.ws, w, format, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
+			return graphwrite.WriteNew(v.ctx, v.ws, w, format, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
 				return renumber.ByClusters(v.ctx, v.ws, g, uint64(v.seed), to)
 			})
 		}

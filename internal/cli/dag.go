@@ -13,6 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -32,10 +33,10 @@ default ARCS.part.K, has the block of each vertex.`,
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
 		o.K, o.Preset, o.Seed = blocks.k, algorithms.Preset(s.preset), uint64(common.seed)
 		o.Imbalance, err = blocks.share()
-		var d *formats.Digraph
+		var d *graphread.Digraph
 		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
 			s.reading.Admit = dag.Admit(s.ws)
-			if d, report, err = formats.ReadDigraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading); err != nil {
+			if d, report, err = graphread.ReadDigraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading); err != nil {
 				return nil, report, err
 			}
 			return d.Vertices, report, nil
@@ -48,7 +49,7 @@ default ARCS.part.K, has the block of each vertex.`,
 	return c
 }
 
-func solveDAG(s *solving, path string, d *formats.Digraph, o dag.Options) (answer, error) {
+func solveDAG(s *solving, path string, d *graphread.Digraph, o dag.Options) (answer, error) {
 	a, info := s.ws.NewArena(), d.Vertices.Info()
 	weights, err := diskgraph.FirstValues(a, d.Vertices, diskgraph.VertexWeights)
 	if err != nil {

@@ -14,7 +14,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/layout"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -102,12 +102,12 @@ func (d *drawCommand) work(path, kind string, g diskgraph.Graph) (_ answer, err 
 		case ".png":
 			return drawing.WritePNG(d.ctx, w, d.side)
 		}
-		return formats.WriteDrawing(d.ctx, d.ws, w, g, drawing.At)
+		return vertexfiles.WriteDrawing(d.ctx, d.ws, w, g, drawing.At)
 	}}, nil
 }
 
 func (d *drawCommand) readStart(g diskgraph.Graph) error {
-	old, err := formats.ReadDrawing(d.ctx, d.ws, d.ws.NewArena(), d.from, os.Stdin, g)
+	old, err := vertexfiles.ReadDrawing(d.ctx, d.ws, d.ws.NewArena(), d.from, os.Stdin, g)
 	if err != nil {
 		return err
 	}

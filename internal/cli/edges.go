@@ -18,6 +18,7 @@ import (
 	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -95,7 +96,7 @@ func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error
 
 func (e *edgesCommand) writeBlocks(w io.Writer, g diskgraph.Graph, r *edgepart.Result) error {
 	e.tracker.Begin("write", "edges", g.Info().Arcs, progress.Arcs)
-	tables, err := formats.NewTabulator(e.ws, e.ws.NewArena(), g)
+	tables, err := vertexfiles.NewTabulator(e.ws, e.ws.NewArena(), g)
 	if err != nil {
 		return err
 	}
@@ -103,7 +104,7 @@ func (e *edgesCommand) writeBlocks(w io.Writer, g diskgraph.Graph, r *edgepart.R
 	if format != formats.CSV && format != formats.Parquet && format != formats.NumPy {
 		format = formats.Headless
 	}
-	columns := []formats.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}, {Name: "block"}}
+	columns := []vertexfiles.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}, {Name: "block"}}
 	return tables.Write(w, format, columns, int(g.Info().Edges()), func(add func([]int64) error) error {
 		return r.Each(e.ctx, func(u, v, block uint32) error {
 			row[0], row[1], row[2] = int64(u), int64(v), int64(block)

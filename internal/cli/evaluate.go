@@ -11,6 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -56,7 +57,7 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 		return nil, err
 	}
 	defer g.Close()
-	labels, err := formats.ReadTags(v.ctx, v.ws, v.ws.NewArena(), labelPath, g, formats.TagOptions{Noun: "label", Numeric: true, Complete: true, Stdin: reading.Stdin})
+	labels, err := vertexfiles.ReadTags(v.ctx, v.ws, v.ws.NewArena(), labelPath, g, vertexfiles.TagOptions{Noun: "label", Numeric: true, Complete: true, Stdin: reading.Stdin})
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/hypergraph"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -80,7 +81,7 @@ func runOtherEvaluate(v *invocation, kind *kindFlags, path, labelPath string, re
 	if info.Vertices == 0 || k > info.Vertices+1 {
 		return nil, fmt.Errorf("%s has only %s, too few for the blocks", path, units.Plural(info.Vertices, "vertex", "vertices"))
 	}
-	labels, err := formats.ReadTags(v.ctx, v.ws, a, labelPath, in.vertices, formats.TagOptions{Noun: "label", Numeric: true, Complete: true, Most: cmp.Or(k, info.Vertices+1), Stdin: reading.Stdin})
+	labels, err := vertexfiles.ReadTags(v.ctx, v.ws, a, labelPath, in.vertices, vertexfiles.TagOptions{Noun: "label", Numeric: true, Complete: true, Most: cmp.Or(k, info.Vertices+1), Stdin: reading.Stdin})
 	if err != nil {
 		return nil, err
 	}

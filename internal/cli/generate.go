@@ -15,6 +15,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/generate"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 )
 
 type generateFlags struct {
@@ -186,7 +187,7 @@ func writeGenerated(v *invocation, g *generate.Generator, w io.Writer, format fo
 	if format == formats.Edges {
 		return g.WriteEdges(v.ctx, w)
 	}
-	err = formats.WriteNew(v.ctx, v.ws, w, format, diskgraph.Small(v.ws), func(to diskgraph.Destination) (diskgraph.Graph, error) {
+	err = graphwrite.WriteNew(v.ctx, v.ws, w, format, diskgraph.Small(v.ws), func(to diskgraph.Destination) (diskgraph.Graph, error) {
 		graph, err := g.Graph(v.ctx, to, !format.KeepsIDs()) // a table counts from 0, as an edge list does
 		if err == nil {
 			edges = graph.Info().Edges()

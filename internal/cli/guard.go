@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
@@ -68,7 +68,7 @@ func (v *invocation) protectInputs() error {
 		if named.path == "-" {
 			in.Open, _ = os.Stdin.Stat() // one that is closed needs no protection
 		} else {
-			in, err = formats.Inputs(v.ws, named.path)
+			in, err = graphread.Inputs(v.ws, named.path)
 		}
 		if err != nil {
 			return err

@@ -15,6 +15,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/report"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
@@ -53,7 +55,7 @@ func (h *handoutFlags) open(v *invocation, graph string) (err error) {
 		err = h.pieces.open(v, h.shardDir)
 	}
 	if h.dglDir != "" && err == nil {
-		h.dgl, err = v.ws.CreateDirectory(h.dglDir, formats.DGLLayout(v.ws, graph))
+		h.dgl, err = v.ws.CreateDirectory(h.dglDir, graphread.DGLLayout(v.ws, graph))
 	}
 	if err == nil {
 		h.report, err = v.createOptional(h.reportPath)
@@ -75,7 +77,7 @@ func (h *handoutFlags) admit(read graphSummary) error {
 // write writes the directories, and then the labels and the moves.
 func (h *handoutFlags) write(v *invocation, path string, reading formats.Options, g diskgraph.Graph, from []uint32, result *partition.Result, s *partitionSummary, out *output) (err error) {
 	if h.dgl != nil {
-		err = formats.WriteDGL(v.ctx, v.ws, h.dgl, g, s.report.Types, result.Runs, s.K)
+		err = graphread.WriteDGL(v.ctx, v.ws, h.dgl, g, s.report.Types, result.Runs, s.K)
 	}
 	if labels := result.Labels; h.shardDir != "" && err == nil {
 		if result.Mode == algorithms.External {
@@ -113,11 +115,11 @@ func (h *handoutFlags) write(v *invocation, path string, reading formats.Options
 func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph, from []uint32, result *partition.Result) error {
 	a := v.ws.NewArena()
 	defer a.Free()
-	t, err := formats.NewTabulator(v.ws, a, g)
+	t, err := vertexfiles.NewTabulator(v.ws, a, g)
 	if err != nil {
 		return err
 	}
-	columns, row := []formats.Column{{Name: "id", Vertex: true}, {Name: "from"}, {Name: "to"}}, make([]int64, 3)
+	columns, row := []vertexfiles.Column{{Name: "id", Vertex: true}, {Name: "from"}, {Name: "to"}}, make([]int64, 3)
 	return t.Write(w, formats.ForPath(h.movesPath), columns, result.MovedVertices, func(add func([]int64) error) error {
 		return diskgraph.InOrderOfIDs(v.ctx, v.ws, g, func(pairs [][2]uint64) (err error) {
 			for _, p := range pairs {

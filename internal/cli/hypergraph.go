@@ -14,6 +14,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/hypergraph"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -58,10 +60,10 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 		if o.Imbalance, err = blocks.share(); *nets != "rows" && *nets != "columns" {
 			return fmt.Errorf("unknown nets %q; choose rows or columns", *nets)
 		}
-		var h *formats.Hypergraph
+		var h *graphread.Hypergraph
 		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
 			s.reading.Fits = diskgraph.Small(s.ws)
-			if h, report, err = formats.ReadHypergraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading, *nets == "columns"); err != nil {
+			if h, report, err = graphread.ReadHypergraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading, *nets == "columns"); err != nil {
 				return nil, report, err
 			} else if f.Changed("nets") && report.Format != formats.MatrixMarket {
 				s.warn("--nets is for Matrix Market files; --columns picks the net and the vertex of a table")
@@ -79,12 +81,12 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 	return c
 }
 
-func solveHypergraph(s *solving, h *formats.Hypergraph, fixed string, o hypergraph.Options) (answer, error) {
+func solveHypergraph(s *solving, h *graphread.Hypergraph, fixed string, o hypergraph.Options) (answer, error) {
 	a, info := s.ws.NewArena(), h.Vertices.Info()
 	weights, err := diskgraph.FirstValues(a, h.Vertices, diskgraph.VertexWeights)
 	if fixed != "" && err == nil {
-		var tags formats.Tags
-		tags, err = formats.ReadTags(s.ctx, s.ws, a, fixed, h.Vertices, formats.TagOptions{Noun: "block", Numeric: true, Most: o.K, Encoding: s.reading.Encoding, Stdin: os.Stdin})
+		var tags vertexfiles.Tags
+		tags, err = vertexfiles.ReadTags(s.ctx, s.ws, a, fixed, h.Vertices, vertexfiles.TagOptions{Noun: "block", Numeric: true, Most: o.K, Encoding: s.reading.Encoding, Stdin: os.Stdin})
 		o.Fixed = tags.Of
 	}
 	if err != nil {

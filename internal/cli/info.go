@@ -11,6 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext"
@@ -53,7 +54,7 @@ func runInfo(v *invocation, path string, reading formats.Options, k int, scan bo
 		return nil, err
 	}
 	if stat, err := os.Stat(path); err == nil && stat.Size() > quickBytes && v.memory != "" && !scan && v.keep == "" {
-		e, err := formats.Peek(v.ctx, v.ws, path, reading)
+		e, err := graphread.Peek(v.ctx, v.ws, path, reading)
 		if err != nil {
 			return nil, err
 		}

@@ -14,6 +14,8 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/diskgraph/store"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -117,7 +119,7 @@ func (v *invocation) read(o formats.Options, paths ...string) (_ diskgraph.Graph
 	}
 	if took := time.Since(start); kept != nil {
 		err = kept.write(func(w io.Writer) error {
-			_, err := formats.Write(v.ctx, v.ws, w, g, formats.Kerf)
+			_, err := graphwrite.Write(v.ctx, v.ws, w, g, formats.Kerf)
 			return err
 		})
 	} else if v.mayKeep && took > longImport && report.Format != formats.Kerf && report.Format != formats.Store && !v.quiet {
@@ -138,7 +140,7 @@ func (v *invocation) warnOfFormulas(g diskgraph.Graph) error {
 	if !v.writesCSV {
 		return nil
 	}
-	count, first, err := formats.GuardedIDs(g)
+	count, first, err := graphwrite.GuardedIDs(g)
 	if count > 0 {
 		v.warn(fmt.Sprintf("in CSV, an apostrophe stands before %s like %s, which a spreadsheet would run; TSV and Parquet keep every id as it is", units.Plural(count, "id", "ids"), first))
 	}
@@ -149,7 +151,7 @@ func (v *invocation) warnOfFormulas(g diskgraph.Graph) error {
 func (v *invocation) readBlocks(path string, g diskgraph.Graph, k int) (labels diskgraph.Labels, _ int, err error) {
 	a, n := v.ws.NewArena(), g.Info().Vertices
 	defer a.Free()
-	tags, err := formats.ReadTags(v.ctx, v.ws, a, path, g, formats.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, n+1), Stdin: os.Stdin})
+	tags, err := vertexfiles.ReadTags(v.ctx, v.ws, a, path, g, vertexfiles.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, n+1), Stdin: os.Stdin})
 	if err != nil || n == 0 {
 		return labels, k, err
 	}

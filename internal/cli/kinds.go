@@ -8,6 +8,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -49,8 +50,8 @@ func (k *kindFlags) other() bool { return k.hypergraph || k.dag }
 
 // An otherInput is a hypergraph or a directed graph, with the start of its summary.
 type otherInput struct {
-	hyper    *formats.Hypergraph
-	directed *formats.Digraph
+	hyper    *graphread.Hypergraph
+	directed *graphread.Digraph
 	vertices diskgraph.Graph
 	summary  graphSummary
 }
@@ -60,9 +61,9 @@ func (k *kindFlags) read(v *invocation, path string, o formats.Options) (in othe
 	var report formats.Report
 	o.Fits = diskgraph.Small(v.ws)
 	if k.hypergraph {
-		in.hyper, report, err = formats.ReadHypergraph(v.ctx, v.ws, v.ws.NewArena(), path, o, k.nets == "columns")
+		in.hyper, report, err = graphread.ReadHypergraph(v.ctx, v.ws, v.ws.NewArena(), path, o, k.nets == "columns")
 	} else {
-		in.directed, report, err = formats.ReadDigraph(v.ctx, v.ws, v.ws.NewArena(), path, o)
+		in.directed, report, err = graphread.ReadDigraph(v.ctx, v.ws, v.ws.NewArena(), path, o)
 	}
 	if err != nil {
 		in.summary = describe(path, diskgraph.Info{}, report)
@@ -92,13 +93,13 @@ func (in otherInput) close() {
 	_ = in.vertices.Close() // and so was this
 }
 
-func countNets(h *formats.Hypergraph) *edgeCount {
+func countNets(h *graphread.Hypergraph) *edgeCount {
 	pins := h.Incidence.Info()
 	nets := pins.Vertices - h.Vertices.Info().Vertices
 	return &edgeCount{int64(nets), units.Plural(nets, "net", "nets") + ", " + units.Plural(pins.Edges(), "pin", "pins")}
 }
 
-func countArcs(d *formats.Digraph) *edgeCount {
+func countArcs(d *graphread.Digraph) *edgeCount {
 	arcs := int64(len(d.Successors.Targets))
 	return &edgeCount{arcs, units.Plural(arcs, "arc", "arcs")}
 }

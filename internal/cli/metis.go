@@ -13,6 +13,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -99,7 +101,7 @@ func (s *standIn) partition(g diskgraph.Graph) (*partition.Result, error) {
 	weights := max(1, info.Constraints)
 	o, err := s.options(weights)
 	if s.has("tpwgts") && err == nil {
-		s.shares, err = formats.ReadShares(s.ctx, s.ws, s.given["tpwgts"], s.k, weights)
+		s.shares, err = vertexfiles.ReadShares(s.ctx, s.ws, s.given["tpwgts"], s.k, weights)
 	}
 	if o.BlockWeights = s.shares; o.Contiguous && err == nil {
 		var components int
@@ -150,7 +152,7 @@ func (s *standIn) gpmetis() error {
 	if err != nil {
 		return err
 	}
-	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return formats.WriteLabels(s.ctx, s.ws, w, g, result.Runs, "") }})
+	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return vertexfiles.WriteLabels(s.ctx, s.ws, w, g, result.Runs, "") }})
 }
 
 func (s *standIn) mpmetis() error {
@@ -159,7 +161,7 @@ func (s *standIn) mpmetis() error {
 		return err
 	}
 	a, nodal := s.ws.NewArena(), s.word("gtype") == "nodal"
-	mesh, err := formats.ReadElements(s.ctx, s.ws, a, s.path, os.Stdin)
+	mesh, err := graphread.ReadElements(s.ctx, s.ws, a, s.path, os.Stdin)
 	if err != nil {
 		return err
 	}
@@ -175,7 +177,7 @@ func (s *standIn) mpmetis() error {
 	induced := mesh.Induce(a, nodal, result.Labels, len(result.Loads[0].Weights))
 	s.describeMesh(mesh, g.Info(), result)
 	lines := func(labels diskgraph.Labels) func(io.Writer) error {
-		return func(w io.Writer) error { return formats.WriteLabelLines(w, labels) }
+		return func(w io.Writer) error { return vertexfiles.WriteLabelLines(w, labels) }
 	}
 	if nodal { // here METIS gives a block to an unused node too
 		return writeAll(outputs, []func(io.Writer) error{lines(induced), lines(result.Labels)})

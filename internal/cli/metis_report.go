@@ -11,7 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/process"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -159,7 +159,7 @@ func (s *standIn) describeBalance(g diskgraph.Graph, loads []algorithms.Load) er
 	return err
 }
 
-func (s *standIn) describeMesh(mesh *formats.Elements, info diskgraph.Info, result *partition.Result) {
+func (s *standIn) describeMesh(mesh *graphread.Elements, info diskgraph.Info, result *partition.Result) {
 	r := &s.report
 	elements, nodes := mesh.Counts()
 	s.begin("Mesh")

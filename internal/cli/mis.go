@@ -14,6 +14,8 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/mis"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -73,7 +75,7 @@ func (m *misCommand) work(g diskgraph.Graph) (answer, error) {
 		err = m.saved.write(func(w io.Writer) error {
 			kernel, err := k.Graph(m.ctx)
 			if err == nil {
-				_, err = formats.WriteExact(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForOutput(m.kernel), formats.METIS))
+				_, err = graphwrite.WriteExact(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForOutput(m.kernel), formats.METIS))
 			}
 			return err
 		})
@@ -101,7 +103,7 @@ func (m *misCommand) liftFile(k *mis.Kernel) (*mis.Result, error) {
 	defer a.Free()
 	set := extmem.Make[uint8](a, kernel.Info().Vertices)
 	if len(set) > 0 {
-		tags, err := formats.ReadTags(m.ctx, m.ws, a, m.lift, kernel, formats.TagOptions{Noun: "label", Numeric: true, Most: 2, Complete: true, Stdin: os.Stdin})
+		tags, err := vertexfiles.ReadTags(m.ctx, m.ws, a, m.lift, kernel, vertexfiles.TagOptions{Noun: "label", Numeric: true, Most: 2, Complete: true, Stdin: os.Stdin})
 		if err != nil {
 			return nil, fmt.Errorf("%w; the kernel has %s", err, units.Plural(len(set), "vertex", "vertices"))
 		}

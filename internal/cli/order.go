@@ -13,6 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -99,5 +100,5 @@ func (s *standIn) ndmetis() (err error) {
 	r.section("Node-based Nested Dissection")
 	r.line("  Nonzeros: %6.3e \tOperation Count: %6.3e", float64(result.NonZeros), result.Operations)
 	s.end("Ordering")
-	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return formats.WriteLabelLines(w, diskgraph.LabelsOf(result.Positions)) }})
+	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return vertexfiles.WriteLabelLines(w, diskgraph.LabelsOf(result.Positions)) }})
 }

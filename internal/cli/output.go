@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
@@ -72,7 +73,7 @@ func writeAll(outputs []*output, fills []func(io.Writer) error) (err error) {
 			err = fills[i](os.Stdout)
 		} else {
 			files = append(files, o.file)
-			err = formats.Compress(o.file, o.name, fills[i])
+			err = graphwrite.Compress(o.file, o.name, fills[i])
 		}
 		if err != nil {
 			return err

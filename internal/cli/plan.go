@@ -7,6 +7,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -36,7 +37,7 @@ func newPlanSummary(v *invocation, read graphSummary, e formats.Estimate, k int)
 		Mode: plan.Mode, Fits: err == nil, Budget: v.ws.Memory(), MemoryBytes: plan.MemoryBudget, SemiExternalBytes: plan.SemiExternalBudget, ExternalBytes: plan.ExternalBudget,
 	}
 	if plan.Mode != algorithms.Memory {
-		peak, kept := formats.ImportScratch(e.Format, e.Info)
+		peak, kept := graphread.ImportScratch(e.Format, e.Info)
 		s.ScratchBytes, s.scratchRoom = max(peak, kept+plan.Scratch), " in "+v.ws.TempDir()
 		if free, known := v.ws.FreeScratch(); known {
 			s.scratchRoom += ", which has " + units.Size(free) + " free"

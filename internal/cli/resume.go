@@ -16,6 +16,7 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/process"
@@ -118,7 +119,7 @@ const importedGraph, importedReport = "input.kerf", "input.report"
 func (v *invocation) join(paths []string, o formats.Options) (diskgraph.Graph, formats.Report, error) {
 	c := v.ws.Checkpoint()
 	if c == nil {
-		return formats.Join(v.ctx, v.ws, paths, o)
+		return graphread.Join(v.ctx, v.ws, paths, o)
 	}
 	var saved formats.Report
 	found, err := c.Load(importedReport, func(r io.Reader) error { return gob.NewDecoder(r).Decode(&saved) })
@@ -134,7 +135,7 @@ func (v *invocation) join(paths []string, o formats.Options) (diskgraph.Graph, f
 	} else if err != nil {
 		return nil, saved, err
 	}
-	g, report, err := formats.Join(v.ctx, v.ws, paths, o)
+	g, report, err := graphread.Join(v.ctx, v.ws, paths, o)
 	if _, onDisk := g.(*diskgraph.File); err != nil || !onDisk || report.Format == formats.Kerf {
 		return g, report, err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/shard"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -78,7 +79,7 @@ const unevenShare = 1.2
 func (p *pieceFlags) write(v *invocation, path string, reading formats.Options, g diskgraph.Graph, labels diskgraph.Labels, k int) (_ *piecesSummary, err error) {
 	o := p.options
 	if p.rows != "" {
-		if o.Rows, err = formats.RouteRows(v.ctx, v.ws, path, reading, g, labels, k, p.rows == "both"); err != nil {
+		if o.Rows, err = graphread.RouteRows(v.ctx, v.ws, path, reading, g, labels, k, p.rows == "both"); err != nil {
 			return nil, err
 		}
 		defer o.Rows.Close()

@@ -14,7 +14,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/territory"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -50,7 +50,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 }
 
 func runTerritory(s *solving, g diskgraph.Graph, o territory.Options, path string) (answer, error) {
-	places, err := formats.ReadCoordinates(s.ctx, s.ws, path, os.Stdin, s.reading.Encoding, g)
+	places, err := vertexfiles.ReadCoordinates(s.ctx, s.ws, path, os.Stdin, s.reading.Encoding, g)
 	if err != nil {
 		return answer{}, err
 	}
@@ -68,7 +68,7 @@ func runTerritory(s *solving, g diskgraph.Graph, o territory.Options, path strin
 		for i, weight := range r.Weights {
 			weights[i] = units.Scaled{Value: weight, Decimals: g.Info().VertexDecimals}
 		}
-		a.write = func(w io.Writer) error { return formats.WriteGeoJSON(w, places.Points, r.Labels, weights) }
+		a.write = func(w io.Writer) error { return vertexfiles.WriteGeoJSON(w, places.Points, r.Labels, weights) }
 	}
 	return a, nil
 }

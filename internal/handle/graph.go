@@ -9,6 +9,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/parallel"
 )
@@ -49,7 +50,7 @@ func Reading(ctx context.Context, path string, o formats.Options) Loader {
 			return nil, formats.Report{}, err
 		}
 		o.Fits = partition.Fits(ws, partition.Options{})
-		return formats.Read(ctx, ws, path, o)
+		return graphread.Read(ctx, ws, path, o)
 	}
 }
 
@@ -60,7 +61,7 @@ func Protect(ws *extmem.Workspace, path string, o formats.Options) error {
 		if name == "" || name == "-" && o.Stdin != nil {
 			continue
 		}
-		in, err := formats.Inputs(ws, name)
+		in, err := graphread.Inputs(ws, name)
 		if err != nil {
 			return err
 		}

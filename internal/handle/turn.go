@@ -8,7 +8,7 @@ import (
 
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
@@ -96,7 +96,7 @@ func write(create func(string) (*extmem.Output, error), path string, fill func(i
 	if err != nil {
 		return err
 	}
-	if err := formats.Compress(out, path, fill); err != nil {
+	if err := graphwrite.Compress(out, path, fill); err != nil {
 		return errors.Join(err, out.Close())
 	}
 	return out.Commit()

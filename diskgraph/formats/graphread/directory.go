@@ -1,0 +1,60 @@
+package graphread
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+)
+
+// readDirectory reads the parts of a table as if they were one file.
+func readDirectory(r *importer.Import, dir string) (diskgraph.Graph, error) {
+	if r.Name = dir; r.Options.Directory != nil {
+		g, report, err := r.Options.Directory(r.Ctx, r.WS, dir, r.Options.Unrounded)
+		if g != nil || err != nil {
+			r.Report, r.All = report, report.Findings
+			return g, err
+		}
+	}
+	names, _ := r.WS.List(dir)
+	if slices.Contains(names, StoreName) {
+		return nil, r.Fail(0, "it is a store; write its graph to a file with kerf store snapshot, or open it with store.Snapshot")
+	} else if slices.Contains(names, PartsName) {
+		g, err := ReadParts(r.WS, dir, opener(r.WS, dir))
+		if r.Report.Format = formats.Kerf; !errors.Is(err, ErrNoParts) {
+			return g, err
+		}
+	}
+	if slices.Contains(names, dglName) {
+		return read(r, filepath.Join(dir, dglName))
+	}
+	paths, err := textio.ListParts(r.WS, dir)
+	if err != nil {
+		return nil, err
+	} else if len(paths) == 0 {
+		return nil, r.Fail(0, "it is a directory without the parts of a table; name a file")
+	}
+	e := importer.NewSink(r)
+	defer e.Close()
+	for _, path := range paths {
+		r.Keys = textio.FolderKeys(dir, path)
+		if err := open(r, path); err != nil {
+			return nil, err
+		}
+		if formats.ForPath(path) != formats.ForPath(paths[0]) || !r.Report.Format.Tabular() && r.Report.Format != formats.JSONLines {
+			err = fmt.Errorf("%s: it is a directory, but %s is no part of one table of edges with the others; name a file", dir, filepath.Base(path))
+		} else {
+			err = readFile(e, path)
+		}
+		if r.Source.Close(); err != nil {
+			return nil, err
+		}
+	}
+	r.Name = dir
+	return e.Build()
+}

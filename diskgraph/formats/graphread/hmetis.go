@@ -1,0 +1,224 @@
+package graphread
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
+	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// An hMETIS file has a header with the nets, the vertices and perhaps a code: 1 if the nets have weights,
+// 10 if the vertices have, and 11 for both. Then each net has a line with any weight and its pins,
+// from 1, and each vertex a line with any weight. A net without a weight or pins is a blank line,
+// but such lines count as nets only where the header's count needs them.
+
+func isHMETISHeader(row []uint64) bool {
+	return len(row) == 2 || len(row) == 3 && slices.Contains([]uint64{0, 1, 10, 11}, row[2])
+}
+
+// looksLikeHMETIS tells such a file from a table by lines of different lengths, or else by their number.
+func looksLikeHMETIS(text []byte, whole bool) bool {
+	s := sample(text, whole)
+	s.rows = slices.DeleteFunc(s.rows, func(row []uint64) bool { return len(row) == 0 })
+	if s.foreign || len(s.rows) == 0 || !isHMETISHeader(s.rows[0]) {
+		return false
+	}
+	return !s.uniform() || whole && uint64(len(s.rows)-1) == s.rows[0][0] && !slices.ContainsFunc(s.rows[1:], func(row []uint64) bool {
+		return row[len(row)-1]-1 >= s.rows[0][1]
+	})
+}
+
+// A fieldReader takes the fields of lines of any length, and passes over comments and blank lines.
+type fieldReader struct {
+	*textio.Source
+	line int64
+	// blanks counts the lines so far with neither a field nor a comment.
+	blanks    int
+	commented bool
+	field     []byte
+	ended     bool // the last field was the last of its line
+	err       error
+}
+
+// next returns the next field of the line, or nil at its end.
+func (f *fieldReader) next() []byte {
+	const longest = 400
+	for f.field = f.field[:0]; !f.ended; {
+		c, err := f.ReadByte()
+		if c > ' ' && c != '%' {
+			f.field = append(f.field[:min(len(f.field), longest)], c)
+			continue
+		}
+		f.commented = f.commented || c == '%'
+		for comment := c == '%'; comment && err == nil && c != '\n'; {
+			c, err = f.ReadByte()
+		}
+		if f.ended, f.err = err != nil || c == '\n', err; len(f.field) > 0 {
+			return f.field
+		}
+	}
+	return nil
+}
+
+// first returns the first field of the next line that has any, or nil at the end of the file.
+func (f *fieldReader) first() []byte {
+	for f.err == nil {
+		f.line, f.ended, f.commented = f.line+1, false, false
+		if field := f.next(); field != nil {
+			return field
+		}
+		f.blanks += textio.Bit(f.err == nil && !f.commented)
+	}
+	return nil
+}
+
+func readHMETIS(e *importer.Sink) error {
+	const example = "NETS VERTICES [1, 10 or 11]"
+	f, s := &fieldReader{Source: e.Source}, e.Sided
+	var fields []string
+	for field := f.first(); field != nil && len(fields) < 4; field = f.next() {
+		fields = append(fields, string(field))
+	}
+	header, err := readCounts(&e.Import.Ledger, f.line, fields, example)
+	if err != nil || !isHMETISHeader(header) {
+		return f.explain(e.Fail(max(1, f.line), "the header should be like %q", example))
+	} else if header = append(header, 0); header[0]+header[1] > diskgraph.MaxVertices {
+		return e.Fail(f.line, "%v", textio.TooManyVertices(header[0]+header[1]))
+	}
+	nets, n, schema := int(header[0]), int(header[1]), diskgraph.Schema{OneBased: true}
+	e.Number(n+nets, true)
+	e.Weighted = false
+	f.blanks = 0
+	weights, err := readNets(e, f, nets, n, header[2])
+	if err != nil {
+		return err
+	}
+	for v := len(weights); v < n && header[2] >= 10; v++ {
+		field := f.first()
+		if field == nil {
+			return f.explain(e.Fail(f.line, "the file ends after the weights of %d of the %d vertices; is it cut short?", v, n))
+		} else if weights, err = appendWeight(e, e.Arena, weights, f); err != nil {
+			return err
+		} else if f.next() != nil {
+			return e.Fail(f.line, "the line should have just the weight of vertex %d; does the header count too few nets?", v+1)
+		}
+	}
+	if f.first() != nil {
+		return e.Fail(f.line, "the file goes on after the %d nets that its header promises; if vertex weights follow, the header needs the code 10 or 11", nets)
+	} else if err := f.explain(nil); err != nil {
+		return err
+	} else if len(weights) > 0 {
+		schema.Constraints, schema.VertexDecimals = 1, importer.ScaleAll(&e.Import.Ledger, weights)
+	}
+	s.Decimals = importer.ScaleAll(&e.Import.Ledger, s.NetWeights)
+	s.Vertices, err = e.Roster(schema, n, weights, nil)
+	return err
+}
+
+// explain prefers an error of reading to the one that it has caused.
+func (f *fieldReader) explain(err error) error {
+	if f.err != nil && !errors.Is(f.err, io.EOF) {
+		return f.err
+	}
+	return err
+}
+
+func appendWeight(e *importer.Sink, a *extmem.Arena, weights []int64, f *fieldReader) ([]int64, error) {
+	var found defects.Findings
+	weights = extmem.Append(a, weights, int64(textio.ParseWeight(&found, f.line, f.field, false)))
+	if len(weights)%importer.BatchEntries == 0 {
+		return weights, cmp.Or(e.Record(found), e.WS.Require(int64(4*len(weights)), "reading the weights"))
+	}
+	return weights, e.Record(found)
+}
+
+// readNets reads up to so many nets of n vertices. If blank lines stand for some, it may have read on
+// into the weights of the vertices, and then returns those.
+func readNets(e *importer.Sink, f *fieldReader, nets, n int, code uint64) (weights []int64, err error) {
+	var r vertexids.Records
+	weighted, net := code%10 == 1, 0
+	// While blank lines leave it open, a line with one number waits among the weights. A longer
+	// line, or one too many, shows that those before were nets.
+	asNets := func(count int) (err error) {
+		for _, pin := range weights[:count] {
+			err = cmp.Or(err, addPin(e, &r, f, uint64(pin), net, n))
+			net++
+		}
+		weights = weights[:copy(weights, weights[count:])]
+		return err
+	}
+	for net < nets && err == nil {
+		field := f.first()
+		doubtful := !weighted && net+f.blanks >= nets
+		switch {
+		case field == nil && doubtful:
+			err = asNets(max(0, len(weights)-n))
+			return weights, cmp.Or(err, e.Put(&r))
+		case field == nil:
+			return nil, f.explain(e.Fail(f.line, "the file ends after %d of the %d nets that its header promises; is it cut short?", net, nets))
+		case doubtful && code >= 10 && f.atLineEnd():
+			weights, err = appendWeight(e, e.Arena, weights, f)
+			if err == nil && len(weights)-n >= nets-net { // no blank line was a net
+				err = asNets(nets - net)
+			}
+			f.skipLine()
+			continue
+		case weighted:
+			e.Sided.NetWeights, err = appendWeight(e, e.Sided.Arena, e.Sided.NetWeights, f)
+			field = f.next()
+		case net+len(weights) >= nets:
+			return nil, e.Fail(f.line, "the line should have just the weight of a vertex; does the header count too few nets?")
+		default:
+			err = asNets(len(weights))
+		}
+		for ; field != nil && err == nil; field = f.next() {
+			pin, ok := textio.WholeNumber(field)
+			if !ok {
+				return nil, e.Fail(f.line, "vertex %q is not a whole number from 1", field[:min(len(field), 40)])
+			}
+			err = addPin(e, &r, f, pin, net, n)
+		}
+		net++
+	}
+	return weights, cmp.Or(err, e.Put(&r))
+}
+
+func addPin(e *importer.Sink, r *vertexids.Records, f *fieldReader, pin uint64, net, n int) error {
+	switch {
+	case pin == 0:
+		return e.Fail(f.line, "vertex 0, but hMETIS files count from 1; is this file 0-based?")
+	case pin > uint64(n):
+		return e.Fail(f.line, "vertex %d, but the header says that there are %d; it names the nets first, and then the vertices", pin, n)
+	}
+	r.IDs = append(r.IDs, pin-1, uint64(net))
+	return e.PutFull(r)
+}
+
+// skipLine passes the rest of a line.
+func (f *fieldReader) skipLine() {
+	for !f.ended {
+		f.next()
+	}
+}
+
+// atLineEnd reports whether the last field was the last of its line.
+func (f *fieldReader) atLineEnd() bool {
+	for !f.ended {
+		ahead, err := f.Peek(1)
+		if err != nil || ahead[0] == '\n' || ahead[0] == '%' {
+			break
+		}
+		if ahead[0] > ' ' {
+			return false
+		}
+		_, _ = f.Discard(1) // it is buffered
+	}
+	return true
+}

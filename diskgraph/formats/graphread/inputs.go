@@ -1,0 +1,66 @@
+package graphread
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// The names in a store's directory: the file that marks it as one, the writer's lock, and the
+// folder of its database.
+const (
+	StoreName         = "KERF-STORE"
+	StoreLockName     = "WRITER"
+	StoreDatabaseName = "pebble"
+)
+
+// Inputs returns what reading a path reads, or would if it were there. Checkpoints and the
+// guard of the outputs rely on it, so a reader that opens another file must list it here.
+func Inputs(ws *extmem.Workspace, path string) (extmem.Input, error) {
+	in := extmem.Input{Name: path}
+	if !ws.IsDir(path) {
+		in.Files = withCompanions(ws, path)
+		return in, nil
+	}
+	names, err := ws.List(path)
+	if err != nil {
+		return in, err
+	}
+	if slices.Contains(names, StoreName) {
+		in.Files = []string{filepath.Join(path, StoreName), filepath.Join(path, StoreLockName)}
+		_ = textio.AddParts(ws, &in, filepath.Join(path, StoreDatabaseName), 0) // the store words its own damage
+		return in, nil
+	}
+	if list, err := readPartList(path, opener(ws, path)); err == nil {
+		for _, name := range append(list.Parts, PartsName) {
+			in.Files = append(in.Files, filepath.Join(path, name))
+		}
+		return in, nil
+	}
+	if slices.Contains(names, dglName) {
+		in.Files = withCompanions(ws, filepath.Join(path, dglName))
+		return in, nil
+	}
+	err = cmp.Or(textio.CheckIsInNoLoggedTable(ws, path), textio.AddParts(ws, &in, path, 0))
+	return in, err
+}
+
+func opener(ws *extmem.Workspace, dir string) func(name string) (extmem.File, error) {
+	return func(name string) (extmem.File, error) { return ws.Open(filepath.Join(dir, name)) }
+}
+
+// withCompanions returns a file, and the others that belong to its format.
+func withCompanions(ws *extmem.Workspace, path string) []string {
+	if formats.Extension(path) == propertiesExtension {
+		return []string{path, besides(path, ".graph")}
+	}
+	paths := []string{path, besides(path, propertiesExtension)}
+	for _, c := range new(peekDGL(ws, path)).chunks(filepath.Dir(path)) {
+		paths = append(paths, c.path)
+	}
+	return paths
+}

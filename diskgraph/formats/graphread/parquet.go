@@ -1,0 +1,120 @@
+package graphread
+
+import (
+	"errors"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
+	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
+	"github.com/kerfgraph/kerf/diskgraph/internal/parquetio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/tabular"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
+	"github.com/kerfgraph/kerf/extmem/progress"
+)
+
+// readParquet takes a row group on each thread. Errors name a row, from 1, where they would a line.
+func readParquet(e *importer.Sink) error {
+	if err := e.Source.Seekable(e.WS); err != nil {
+		return err
+	}
+	t, err := parquetio.Open(&e.Import.Ledger, e.Source, e.Keys)
+	if err != nil {
+		return err
+	}
+	if _, marked := t.Lookup(importer.UndirectedKey); marked {
+		e.Report.Undirected = true
+	}
+	c, err := t.EdgeColumns(e.Options)
+	if err != nil {
+		return e.Fail(0, "%v", err)
+	} else if t.NumRows() == 0 {
+		return nil
+	} else if err := errors.Join(expectWeights(e, c.Weight >= 0), guess(e, t.NumRows())); err != nil {
+		return err
+	}
+	if err := takeIDType(e, t, c); err != nil {
+		return err
+	}
+	tabular.RemarkIgnored(e.Import, t.Names, t.Stored, c)
+	groups := t.RowGroups()
+	ws := e.WS.Limited(max(1, int(e.WS.HeapLimit()/parquetio.WorkerBytes)))
+	all := make([]vertexids.Records, ws.Workers())
+	return ws.For(e.Ctx, len(groups), func(worker, i int) error {
+		r, row := &all[worker], t.Firsts[i]+1
+		var found defects.Findings
+		err := t.EachRow(i, []int{c.Ends[0], c.Ends[1], c.Weight}[:2+min(1, c.Weight+1)], func(columns []*parquetio.Column, values []*parquet.Value) error {
+			takeValues(e, r, &found, row, columns, values)
+			if row++; len(found) > 0 && !e.KeepGoing {
+				return putChecked(e, r, found)
+			}
+			return e.PutFull(r)
+		})
+		if progress.From(e.Ctx).Advance(int64(float64(e.Source.Size) * float64(groups[i].NumRows()) / float64(t.NumRows()))); err != nil {
+			return err
+		}
+		return putChecked(e, r, found)
+	})
+}
+
+// takeIDType notes the type that the ends have in this part and in those before.
+func takeIDType(e *importer.Sink, t *parquetio.Table, c tabular.Columns) error {
+	var types []string
+	for _, place := range c.Ends {
+		if place >= len(t.Names) {
+			return e.Fail(0, "it has only the columns %s", strings.Join(t.Names, ", "))
+		} else if place < t.Stored && t.TypeOf(place) == "" {
+			return e.Fail(0, "column %s holds neither numbers nor texts; pick others with --columns", t.Names[place])
+		}
+		types = append(types, t.TypeOf(place))
+	}
+	// A folder's key has no type, and may not fit that of the other end.
+	name := vertexids.CommonType(types[0], types[1])
+	if e.Count > 0 {
+		name = vertexids.CommonType(name, e.IDType)
+	}
+	if !e.Fixed { // or else some ids are in no column
+		e.IDType = name
+	}
+	if vertexids.IsTextType(name) {
+		e.Options.TextIDs = formats.AlwaysTexts
+	}
+	return nil
+}
+
+func takeValues(e *importer.Sink, r *vertexids.Records, found *defects.Findings, row int64, columns []*parquetio.Column, values []*parquet.Value) {
+	for i, c := range columns {
+		value, whole := c.Whole(values[i])
+		var cell []byte
+		if !whole {
+			cell = c.Cell(values[i])
+		}
+		switch {
+		case i == 2 && whole:
+			r.Weights = append(r.Weights, uint64(textio.CheckWeight(found, row, value)))
+		case i == 2 && len(cell) == 0:
+			found.Add(formats.Fatal, row, "the edge has no weight; give every edge one, or pick only the ends with --columns")
+			r.Weights = append(r.Weights, 0)
+		case i == 2:
+			r.Weights = append(r.Weights, textio.ParseWeight(found, row, cell, false))
+		case whole && e.Fixed && value >= uint64(e.Vertices):
+			refuseID(e, found, row, value, 0, true)
+			r.AddNumber(0)
+		case whole:
+			r.AddNumber(value)
+		case len(cell) == 0 || len(cell) > diskgraph.MaxText:
+			found.Add(formats.Fatal, row, "an id is missing, or has more than %d bytes", diskgraph.MaxText)
+			r.AddNumber(0)
+		case !utf8.Valid(cell):
+			found.Add(formats.Fatal, row, "an id is a string, but not UTF-8; is the file damaged?")
+			r.AddNumber(0)
+		default:
+			r.AddText(cell)
+		}
+	}
+}

@@ -1,0 +1,161 @@
+package graphread
+
+import (
+	"context"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
+	"github.com/kerfgraph/kerf/diskgraph/internal/sheets"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// Read opens a graph, which the caller must close. The path may be a directory of the
+// parts of a table. A .kerf file is used where it lies. An error about the file's
+// contents is a Finding.
+func Read(ctx context.Context, ws *extmem.Workspace, path string, o formats.Options) (diskgraph.Graph, formats.Report, error) {
+	return readAll(&importer.Import{Ctx: ctx, WS: ws, Options: o}, path)
+}
+
+func readAll(r *importer.Import, path string) (diskgraph.Graph, formats.Report, error) {
+	if err := r.Options.Check(); err != nil {
+		return nil, formats.Report{}, err
+	}
+	g, err := read(r, path)
+	if err == nil {
+		err = checkOptions(r, g.Info())
+		// A graph that kerf has stored tells only this much of where its vertices came from.
+		info := g.Info()
+		r.Report.Listed = r.Report.Listed || info.Named && (info.Texts || info.IDs && !info.Reordered)
+	}
+	return finish(r, g, err)
+}
+
+// open turns to a file, and finds its format.
+func open(r *importer.Import, path string) (err error) {
+	if r.Source, err = textio.OpenSource(r.Ctx, r.WS, path, r.Options.Stdin); err != nil {
+		return err
+	}
+	r.Source.Encoding = r.Options.Encoding
+	r.Name, r.Report.Bytes = r.Source.Name, r.Report.Bytes+r.Source.Size
+	if r.Report.Format, err = findFormat(r, path); err != nil {
+		r.Source.Close()
+	}
+	return err
+}
+
+func read(r *importer.Import, path string) (diskgraph.Graph, error) {
+	if r.WS.IsDir(path) {
+		return readDirectory(r, path)
+	} else if formats.Extension(path) == propertiesExtension {
+		path = besides(path, ".graph")
+	}
+	if err := open(r, path); err != nil {
+		return nil, err
+	}
+	defer r.Source.Close()
+	if err := checkKind(r); err != nil {
+		return nil, err
+	}
+	switch r.Report.Format {
+	case formats.Kerf:
+		return readKerf(r)
+	case formats.METIS:
+		return readMETIS(r)
+	}
+	if r.Report.Format.IsMesh() {
+		return readMesh(r)
+	}
+	e := importer.NewSink(r)
+	defer e.Close()
+	if err := readFile(e, path); err != nil {
+		return nil, err
+	}
+	g, err := e.Build()
+	if err == nil && e.Promised > 0 && g.Info().Vertices != e.Promised {
+		err = r.Fail(0, "its header promises %d vertices, but it has %d labels; a label is repeated, or a neighbour has none", e.Promised, g.Info().Vertices)
+	}
+	return g, err
+}
+
+func readFile(e *importer.Sink, path string) error {
+	if read := networkParser(e.Report.Format); read != nil {
+		return readNetwork(e, read)
+	}
+	switch e.Report.Format {
+	case formats.MatrixMarket:
+		return readMatrixMarket(e)
+	case formats.DIMACS, formats.PACE:
+		return readDIMACS(e)
+	case formats.Scotch:
+		return readScotch(e)
+	case formats.Parquet:
+		return readParquet(e)
+	case formats.NumPy:
+		return readNumPy(e)
+	case formats.Pairs32:
+		return readPairs(e, 4)
+	case formats.Pairs64:
+		return readPairs(e, 8)
+	case formats.ParHIP:
+		return readParHIP(e)
+	case formats.WebGraph:
+		return readWebGraph(e, path)
+	case formats.DGL:
+		return readDGL(e, path)
+	case formats.HMETIS:
+		return readHMETIS(e)
+	case formats.DOT:
+		return readDOT(e)
+	}
+	return readEdges(e)
+}
+
+// checkOptions compares the options for tables with a file that says those things itself.
+func checkOptions(r *importer.Import, info diskgraph.Info) error {
+	switch o, format := r.Options, r.Report.Format; {
+	case (o.Nodal || o.Common > 0) && !format.IsMesh():
+		return r.Fail(0, "it is read as %s, and not as a mesh; pass --format mesh", format)
+	case format.Tabular():
+	case len(o.Columns) == 3 && !info.Weighted && networkParser(format) != nil:
+		return r.Fail(0, "no edge has a number named %s", o.Columns[2])
+	case len(o.Columns) > 0 && networkParser(format) != nil:
+	case o.Vertices > 0 && o.Vertices != info.Vertices:
+		return r.Fail(0, "it has %d vertices, not %d; --vertices is for edge lists", info.Vertices, o.Vertices)
+	case len(o.Columns) > 0:
+		return r.Fail(0, "it is read as %s, and has no columns to pick; leave out --columns", format)
+	case o.Weighted && !info.Weighted:
+		r.Note(1, formats.Remark, 0, "it has no edge weights; --weighted is for edge lists")
+	}
+	return nil
+}
+
+// readKerf opens a .kerf file, or a copy if it is a stream.
+func readKerf(r *importer.Import) (diskgraph.Graph, error) {
+	s := r.Source
+	if err := s.Seekable(r.WS); err != nil {
+		return nil, err
+	}
+	g, err := diskgraph.OpenFile(r.WS, s.File, s.Name)
+	if err != nil {
+		return nil, err
+	}
+	s.File = nil
+	return g, nil
+}
+
+// finish adds any weights of the vertices, and concludes.
+func finish(r *importer.Import, g diskgraph.Graph, err error) (diskgraph.Graph, formats.Report, error) {
+	if err == nil && r.Options.VertexWeights != "" {
+		g, err = sheets.WithVertexWeights(r, g)
+	}
+	return r.Conclude(g, err)
+}
+
+// WithVertexWeights gives a graph that is from no file the weights in Options.VertexWeights. It takes
+// over the graph.
+func WithVertexWeights(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o formats.Options) (diskgraph.Graph, formats.Report, error) {
+	r := &importer.Import{Ctx: ctx, WS: ws, Options: o}
+	return finish(r, g, nil)
+}

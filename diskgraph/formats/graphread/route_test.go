@@ -1,0 +1,113 @@
+package graphread
+
+import (
+	"bytes"
+	"encoding/base64"
+	"slices"
+	"testing"
+
+	flatbuffers "github.com/google/flatbuffers/go"
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/parquetio"
+	"github.com/kerfgraph/kerf/internal/fixture"
+)
+
+// routed returns the rows of a directory of files, all in one block, and the count of guarded cells.
+func routed(t *testing.T, files map[string]string) (file []byte, guarded int64) {
+	t.Helper()
+	ws, path := fixture.Workspace(t, 1, 0), writeFiles(t, files)
+	g, _, err := Read(t.Context(), ws, path, formats.Options{Fits: diskgraph.InMemory().Fits})
+	fixture.Must(t, err)
+	labels := diskgraph.MakeLabels(ws.NewArena(), g.Info().Vertices, 1)
+	rows, err := RouteRows(t.Context(), ws, path, formats.Options{}, g, labels, 1, false)
+	fixture.Must(t, err)
+	defer rows.Close()
+	var out bytes.Buffer
+	_, err = rows.Write(t.Context(), &out, 0)
+	fixture.Must(t, err)
+	return out.Bytes(), rows.Guarded
+}
+
+func TestRoutedTextGainsItsKeysAndLosesItsFormulas(t *testing.T) {
+	for _, c := range []struct {
+		name, text, want string
+		guarded          int64
+	}{
+		{"p.csv", "src,dst,note\n@ant,+49,=cmd()\nb,c,-2.5\n", "row,src,dst,note\n0,@ant,+49,'=cmd()\n1,b,c,-2.5\n", 1},
+		{"p.tsv", "src\tdst\tnote\na\tb\t=cmd()\n", "row\tsrc\tdst\tnote\n0\ta\tb\t=cmd()\n", 0},
+		{"day=a%2Cb/p.csv", "src,dst,note\n1,2\n", "row,src,dst,note,day\n0,1,2,,\"a,b\"\n", 0},
+		{"day=%3Dx/p.csv", "src,dst\n1,2\n", "row,src,dst,day\n0,1,2,'=x\n", 1},
+	} {
+		got, guarded := routed(t, map[string]string{c.name: c.text})
+		if string(got) != c.want || guarded != c.guarded {
+			t.Errorf("%s: got %q with %d guarded, want %q with %d", c.name, got, guarded, c.want, c.guarded)
+		}
+	}
+}
+
+func TestRoutedParquetGainsItsKeys(t *testing.T) {
+	type stored struct {
+		Dst int64 `parquet:"dst"`
+	}
+	type row struct {
+		Dst int64  `parquet:"dst"`
+		Day string `parquet:"day,optional"`
+		Src int64  `parquet:"src,optional"`
+		Row int64  `parquet:"row"`
+	}
+	file, _ := routed(t, map[string]string{
+		"day=07/src=3/p.parquet": parquetOf(stored{1}, stored{2}),
+		"day=12/src=2/p.parquet": parquetOf(stored{1}),
+	})
+	got, err := parquet.Read[row](bytes.NewReader(file), int64(len(file)))
+	fixture.Must(t, err)
+	if want := []row{{1, "07", 3, 0}, {2, "07", 3, 1}, {1, "12", 2, 2}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+// arrowSchema is how pyarrow spells the columns source and target, of int64, and wait, a duration.
+const arrowSchema = "/////+AAAAAQAAAAAAAKAAwABgAFAAgACgAAAAABBAAMAAAACAAIAAAABAAIAAAABAAAAAMAAAB4AAAANAAAAAQAAACk////AAABEhAAAAAcAAAABAAAAAAAAAAEAAAAd2FpdAAAAAAEAAQABAAAAND///8AAAECEAAAABgAAAAEAAAAAAAAAAYAAAB0YXJnZXQAAMD///8AAAABQAAAABAAFAAIAAYABwAMAAAAEAAQAAAAAAABAhAAAAAgAAAABAAAAAAAAAAGAAAAc291cmNlAAAIAAwACAAHAAgAAAAAAAABQAAAAA=="
+
+type arrowField struct {
+	name string
+	kind byte
+}
+
+func arrowFields(t *testing.T, encoded string) (fields []arrowField) {
+	t.Helper()
+	data, err := base64.StdEncoding.DecodeString(encoded)
+	fixture.Must(t, err)
+	data = data[parquetio.IpcPrefix:]
+	message := flatbuffers.Table{Bytes: data, Pos: flatbuffers.GetUOffsetT(data)}
+	var schema flatbuffers.Table
+	message.Union(&schema, parquetio.ArrowSlot(message, parquetio.MessageHeader))
+	vector := parquetio.ArrowSlot(schema, parquetio.SchemaFields)
+	for i := range flatbuffers.UOffsetT(schema.VectorLen(vector)) {
+		field := flatbuffers.Table{Bytes: data, Pos: schema.Indirect(schema.Vector(vector) + 4*i)}
+		name := field.String(field.Pos + parquetio.ArrowSlot(field, parquetio.FieldName))
+		fields = append(fields, arrowField{name, field.GetByte(field.Pos + parquetio.ArrowSlot(field, parquetio.FieldTypeType))})
+	}
+	return fields
+}
+
+func TestArrowsSchemaGainsTheAddedColumns(t *testing.T) {
+	const typeDuration = 18
+	added := parquet.Group{"day": parquet.String(), "row": parquet.Int(64)}.Fields()
+	extended, ok := parquetio.ExtendArrowSchema(arrowSchema, added, [][2]string{{"owner", "tests"}})
+	if !ok {
+		t.Fatal("the schema is refused")
+	}
+	want := []arrowField{{"source", parquetio.TypeInt}, {"target", parquetio.TypeInt}, {"wait", typeDuration}, {"day", parquetio.TypeUTF8}, {"row", parquetio.TypeInt}}
+	if got := arrowFields(t, extended); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	for _, damaged := range []string{"", "?", arrowSchema[:32], arrowSchema[:64]} {
+		if _, ok := parquetio.ExtendArrowSchema(damaged, added, nil); ok {
+			t.Errorf("%q is taken for a schema", damaged)
+		}
+	}
+}

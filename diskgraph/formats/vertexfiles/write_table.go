@@ -1,0 +1,193 @@
+package vertexfiles
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/binaryio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
+	"github.com/kerfgraph/kerf/diskgraph/internal/parquetio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/tokens"
+	"github.com/kerfgraph/kerf/internal/units"
+)
+
+// A Column is one of a table. It has vertices, which are written as their ids, or numbers that
+// are the user's times ten to Decimals.
+type Column struct {
+	Name     string
+	Vertex   bool
+	Decimals int
+}
+
+// A Tabulator writes tables about the vertices of a graph, whose ids it keeps in memory.
+type Tabulator struct {
+	ws      *extmem.Workspace
+	typed   *parquetio.ID
+	ids     *vertexids.Table
+	info    diskgraph.Info
+	largest uint64
+	longest int // in characters
+}
+
+// NewTabulator returns a Tabulator that needs the arena.
+func NewTabulator(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (t *Tabulator, err error) {
+	t = &Tabulator{ws: ws, info: g.Info(), longest: 1}
+	if t.ids, err = vertexids.LoadTable(ws, a, g); err != nil {
+		return nil, err
+	}
+	if t.typed, err = parquetio.NewID(g); err != nil {
+		return nil, err
+	}
+	t.ids.Base = t.info.FirstID()
+	for _, id := range t.ids.Numbers {
+		t.largest = max(t.largest, uint64(id))
+	}
+	for i := 1; i < len(t.ids.Starts); i++ {
+		t.longest = max(t.longest, utf8.RuneCount(t.ids.TextOf(uint64(i-1))))
+	}
+	return t, nil
+}
+
+func (t *Tabulator) id(v int64) (number uint64, text []byte) { return t.ids.ID(uint32(v)) }
+
+// Write writes the rows that fill passes to add: as CSV, Parquet or a NumPy array with named
+// fields, and for any other format with tabs. Only NumPy needs their number.
+func (t *Tabulator) Write(w io.Writer, format formats.Format, columns []Column, rows int, fill func(add func(row []int64) error) error) error {
+	out := bufio.NewWriterSize(w, textio.BlockBytes)
+	var err error
+	switch format {
+	case formats.Parquet:
+		err = t.writeParquet(out, columns, fill)
+	case formats.NumPy:
+		err = t.writeArray(out, columns, rows, fill)
+	case formats.CSV:
+		err = t.writeText(out, columns, ',', true, fill)
+	default:
+		err = t.writeText(out, columns, '\t', format != formats.Headless, fill)
+	}
+	return cmp.Or(err, out.Flush())
+}
+
+func (t *Tabulator) writeText(out *bufio.Writer, columns []Column, separator byte, headed bool, fill func(func([]int64) error) error) error {
+	end := func(line []byte) error {
+		line[len(line)-1] = '\n'
+		_, err := out.Write(line)
+		return err
+	}
+	var heading []byte
+	for _, c := range columns {
+		heading = append(append(heading, c.Name...), separator)
+	}
+	if headed {
+		if err := end(heading); err != nil {
+			return err
+		}
+	}
+	return fill(func(row []int64) error {
+		line := out.AvailableBuffer()
+		for i, c := range columns {
+			if !c.Vertex && c.Decimals == 0 {
+				line = tokens.Append(line, uint64(row[i]), separator)
+			} else if !c.Vertex {
+				line = append(units.AppendScaled(line, row[i], c.Decimals), separator)
+			} else if number, text := t.id(row[i]); text == nil {
+				line = tokens.Append(line, number, separator)
+			} else {
+				line = append(textio.AppendCell(line, text, separator), separator)
+			}
+		}
+		return end(line)
+	})
+}
+
+func (t *Tabulator) writeParquet(out io.Writer, columns []Column, fill func(func([]int64) error) error) error {
+	var fields []parquet.Field
+	for _, c := range columns {
+		node := parquet.Int(64)
+		switch {
+		case c.Vertex:
+			node = t.typed.Node
+		case c.Decimals != 0:
+			node = parquet.Leaf(parquet.DoubleType)
+		}
+		fields = append(fields, parquet.Group{c.Name: node}.Fields()[0])
+	}
+	w, values := parquetio.NewWriter(t.ws, out, parquetio.OrderedGroup{Node: parquet.Group{}, Columns: fields}), make([]parquet.Value, len(columns))
+	err := fill(func(row []int64) (err error) {
+		for i, c := range columns {
+			switch {
+			case c.Vertex:
+				values[i], err = t.typed.Value(t.id(row[i]))
+			case c.Decimals != 0:
+				values[i] = parquet.DoubleValue(textio.ValueOf(importer.Unscaled(row[i], c.Decimals)))
+			default:
+				values[i] = parquet.Int64Value(row[i])
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return w.Add(values...)
+	})
+	return cmp.Or(err, w.Close())
+}
+
+func (t *Tabulator) writeArray(out *bufio.Writer, columns []Column, rows int, fill func(func([]int64) error) error) error {
+	var fields []string
+	for _, c := range columns {
+		kind := "'<i8'"
+		switch {
+		case c.Vertex && t.info.Texts:
+			kind = fmt.Sprintf("'<U%d'", t.longest)
+		case c.Vertex:
+			kind = binaryio.NPYID(t.largest)
+		case c.Decimals != 0:
+			kind = "'<f8'"
+		}
+		fields = append(fields, fmt.Sprintf("('%s', %s)", c.Name, kind))
+	}
+	if err := binaryio.WriteNPYHeader(out, "["+strings.Join(fields, ", ")+"]", fmt.Sprint(rows, ",")); err != nil {
+		return err
+	}
+	return fill(func(row []int64) error {
+		data := out.AvailableBuffer()
+		for i, c := range columns {
+			number, text := uint64(row[i]), []byte(nil)
+			if c.Vertex {
+				number, text = t.id(row[i])
+			} else if c.Decimals != 0 {
+				number = math.Float64bits(textio.ValueOf(importer.Unscaled(row[i], c.Decimals)))
+			}
+			if text == nil {
+				data = binary.LittleEndian.AppendUint64(data, number)
+			} else {
+				data = appendUTF32(data, text, t.longest)
+			}
+		}
+		_, err := out.Write(data)
+		return err
+	})
+}
+
+// appendUTF32 appends a text as NumPy stores one of so many characters.
+func appendUTF32(data, text []byte, length int) []byte {
+	end := len(data) + 4*length
+	for _, c := range string(text) {
+		data = binary.LittleEndian.AppendUint32(data, uint32(c))
+	}
+	return append(slices.Grow(data, end-len(data)), make([]byte, end-len(data))...)
+}

@@ -1,0 +1,61 @@
+package importer
+
+import (
+	"regexp"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+)
+
+// A table is a list of arcs to partition-dag, so a conversion must not make directions up. From one
+// table to another it keeps them. A file that is written from an undirected graph gets a mark, if its
+// format has a place that other programs pass over, and is then refused as a list of arcs.
+
+// The marks of the formats that have none of their own.
+const (
+	UndirectedWord = "undirected"
+	// UndirectedKey is in the metadata of a Parquet file.
+	UndirectedKey = "kerf.undirected"
+)
+
+// undirectedStart matches the start of a file with one of those marks, or with KONECT's or Matrix Market's.
+var undirectedStart = regexp.MustCompile(`\A(?:c undirected\r?\n|%\s*sym\s|(?i:%%MatrixMarket[^\n]*(?:symmetric|hermitian))|.NUMPY(?s:.{4})\{[^}]*\} # undirected)`)
+
+// NoteDirections sets Report.Undirected if the open file has such a mark.
+func (r *Import) NoteDirections() error {
+	format := r.Report.Format
+	if !format.Delimited() && format != formats.MatrixMarket && format != formats.DIMACS && format != formats.NumPy {
+		return nil
+	}
+	text, _, err := r.Source.Start()
+	r.Report.Undirected = undirectedStart.Match(text)
+	return err
+}
+
+// keepsDirections reports whether the entries are to become an arcGraph. The weights of parts add up
+// in whatever direction, which rows with directions cannot say.
+func (e *Sink) keepsDirections() bool {
+	directed := !e.TwoSided && !e.Report.Undirected && e.Report.Format != formats.PACE
+	return e.Options.Directed && directed && (!e.Weighted || !e.Joining)
+}
+
+// An ArcGraph lists each arc as it was given, and has its loops inline. Its Info counts the edges of
+// the undirected graph.
+type ArcGraph struct {
+	diskgraph.Graph
+	Tally diskgraph.Tally
+}
+
+func (g *ArcGraph) Info() diskgraph.Info {
+	info := g.Graph.Info()
+	info.Arcs = 2 * g.Tally.Edges
+	return info
+}
+
+// RandomAccess returns nil, since no kernel takes such lists.
+func (*ArcGraph) RandomAccess() *diskgraph.CSR { return nil }
+
+// Symmetric reports whether each edge was given in both directions alike, as lists of undirected graphs are.
+func (g *ArcGraph) Symmetric() bool {
+	return g.Tally.OneSided.Count+g.Tally.Differing.Count == 0
+}

@@ -1,0 +1,258 @@
+package importer
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
+	"github.com/kerfgraph/kerf/extmem"
+)
+
+// Sink turn the edges of any file, in any order, into a graph in three steps: they
+// are spooled, their ids are numbered, and a Builder sorts them.
+type Sink struct {
+	*Import
+	Weighted bool
+	// Vertices, if fixed is set, says that the ids are 0 to vertices-1.
+	Vertices int
+	Fixed    bool
+	// FromOne is set if no entry has the id 0. That vertex goes when the ids are numbered.
+	FromOne bool
+	// positional is set if users know the vertices by position, and oneBased if from 1.
+	positional, oneBased bool
+	// TwoSided is set if the file should list each edge from both ends.
+	TwoSided bool
+	// Bipartite is set if the second ends are other vertices than the first.
+	Bipartite bool
+
+	// weighs has the ids that have a weight, each with it.
+	weighs [][2]uint64
+	// Declarations has the entries that only say that a vertex exists, until they are a batch.
+	Declarations vertexids.Records
+	declaring    sync.Mutex
+	// Promised, if set, is the vertices that a header names.
+	Promised int
+
+	Arena *extmem.Arena
+	spool *extmem.Spool
+	Scale scale
+
+	Mu          sync.Mutex
+	texts       *vertexids.Dictionary // nil while all ids are numbers
+	batches     []batch
+	least, most uint64
+	mostFirst   uint64
+	Count       int64
+}
+
+// A batch is some entries: all ids, and then any weights. Values take two words if wide
+// is set. If epoch is not 0, the ids are those of that epoch of the dictionary.
+type batch struct {
+	extmem.Block
+	entries, epoch int32
+	wide           bool
+	// declared is set if the entries only name vertices. They have no weights.
+	declared bool
+}
+
+// BatchEntries is the length of a batch that does not come from a block of text.
+const BatchEntries = 1 << 13
+
+func NewSink(r *Import) *Sink {
+	return &Sink{
+		Import: r, Weighted: r.Options.Weighted, Arena: r.WS.NewArena(), spool: r.WS.NewSpool(r.WS.Available() / 8),
+		Vertices: r.Options.Vertices + textio.Bit(r.Options.FromOne), Fixed: r.Options.Vertices > 0, FromOne: r.Options.FromOne, least: math.MaxUint64,
+	}
+}
+
+// Number says that the file numbers its vertices, from 1 or from 0. Entries count from 0.
+func (e *Sink) Number(vertices int, oneBased bool) {
+	e.Vertices, e.Fixed, e.positional, e.oneBased = vertices, true, true, oneBased
+	e.FromOne = false
+}
+
+// DescribeIDs words what --vertices says of the ids, given one that is not among them.
+func (e *Sink) DescribeIDs(stranger uint64) string {
+	text := fmt.Sprintf("%d to %d", textio.Bit(e.FromOne), e.Vertices-1)
+	if !e.FromOne && stranger == uint64(e.Vertices) {
+		text += fmt.Sprintf("; if they count from 1, pass --vertices 1..%d", e.Vertices)
+	}
+	return text
+}
+
+func (e *Sink) Close() {
+	e.Arena.Free()
+	e.spool.Close()
+	if e.texts != nil {
+		e.texts.Close()
+	}
+}
+
+// Put spools records, and empties them. Calls may overlap.
+func (e *Sink) Put(r *vertexids.Records) error {
+	if len(r.Weights) > 0 {
+		e.Scale.add(r.Weights)
+	}
+	b, err := e.store(r)
+	b.declared = r == &e.Declarations
+	e.Mu.Lock()
+	defer e.Mu.Unlock()
+	if b.entries > 0 {
+		e.batches, e.Count = append(e.batches, b), e.Count+int64(b.entries)
+	}
+	return err
+}
+
+// PutFull is put for records that have grown to a batch.
+func (e *Sink) PutFull(r *vertexids.Records) error {
+	if r.Len() < BatchEntries && len(r.Text) < textio.BlockBytes {
+		return nil
+	} else if err := e.Ctx.Err(); err != nil {
+		return err
+	}
+	return e.Put(r)
+}
+
+func (e *Sink) store(r *vertexids.Records) (b batch, err error) {
+	defer r.Reset()
+	if b.entries = int32(r.Len()); b.entries == 0 {
+		return b, nil
+	}
+	var all uint64
+	if len(r.Stops) > 0 {
+		if b.epoch, err = e.dictionary().Enter(r); err != nil {
+			return b, err
+		}
+	} else {
+		all = e.span(r.IDs)
+	}
+	for _, weight := range r.Weights {
+		all |= weight
+	}
+	b.wide, r.IDs = all>>32 != 0, append(r.IDs, r.Weights...)
+	words := extmem.Words(r.IDs)
+	if !b.wide {
+		r.Words = slices.Grow(r.Words[:0], len(r.IDs))[:len(r.IDs)]
+		for i, value := range r.IDs {
+			r.Words[i] = uint32(value)
+		}
+		words = r.Words
+	}
+	b.Block, err = e.spool.Put(&r.Coder, words)
+	return b, err
+}
+
+// span widens the range of the ids, and returns the largest of these.
+func (e *Sink) span(ids []uint64) uint64 {
+	least, first, second := uint64(math.MaxUint64), uint64(0), uint64(0)
+	for ; len(ids) >= 2; ids = ids[2:] {
+		least, first, second = min(least, ids[0], ids[1]), max(first, ids[0]), max(second, ids[1])
+	}
+	e.Mu.Lock()
+	defer e.Mu.Unlock()
+	e.least, e.most, e.mostFirst = min(e.least, least), max(e.most, first, second), max(e.mostFirst, first)
+	return max(first, second)
+}
+
+func (e *Sink) dictionary() *vertexids.Dictionary {
+	e.Mu.Lock()
+	defer e.Mu.Unlock()
+	if e.texts == nil {
+		e.texts = vertexids.NewDictionary(e.Ctx, e.WS)
+	}
+	return e.texts
+}
+
+// load fills records from a batch.
+func (e *Sink) load(r *vertexids.Records, b batch) error {
+	words, err := e.spool.Get(&r.Coder, b.Block)
+	if err != nil {
+		return err
+	}
+	if r.IDs = slices.Grow(r.IDs[:0], len(words))[:len(words)]; b.wide {
+		r.IDs = r.IDs[:len(words)/2]
+		copy(extmem.Words(r.IDs), words)
+	} else {
+		for i, word := range words {
+			r.IDs[i] = uint64(word)
+		}
+	}
+	r.IDs, r.Weights = r.IDs[:2*b.entries], append(r.Weights[:0], r.IDs[2*b.entries:]...)
+	return nil
+}
+
+// each passes the batches of an epoch, or of none, to visit in parallel.
+func (e *Sink) each(ws *extmem.Workspace, epoch int32, visit func(worker int, r *vertexids.Records, b *batch) error) error {
+	all := make([]vertexids.Records, ws.Workers())
+	return ws.For(e.Ctx, len(e.batches), func(worker, i int) error {
+		if e.batches[i].epoch != epoch {
+			return nil
+		} else if err := e.load(&all[worker], e.batches[i]); err != nil {
+			return err
+		}
+		return visit(worker, &all[worker], &e.batches[i])
+	})
+}
+
+// rewrite replaces each batch of an epoch, or of none, by what change makes of it.
+func (e *Sink) rewrite(epoch int32, change func(r *vertexids.Records)) error {
+	return e.each(e.WS, epoch, func(_ int, r *vertexids.Records, b *batch) (err error) {
+		change(r)
+		declared := b.declared
+		*b, err = e.store(r)
+		b.declared = declared
+		return err
+	})
+}
+
+// Declare says that the vertex of an id exists, even without edges.
+func (e *Sink) Declare(r *vertexids.Records, id uint64) error {
+	r.AddNumber(id)
+	r.AddNumber(id)
+	return e.DeclareLast(r)
+}
+
+// DeclareLast is declare for an id that has just been added twice, without a weight. It takes that
+// entry out of the records, where it would be a loop.
+func (e *Sink) DeclareLast(r *vertexids.Records) error {
+	e.declaring.Lock()
+	defer e.declaring.Unlock()
+	d := &e.Declarations
+	if n := len(r.Stops); n > 0 {
+		id := r.TextAt(n - 1)
+		d.AddText(id)
+		d.AddText(id)
+		r.Text = r.Text[:len(r.Text)-len(id)-len(r.TextAt(n-2))]
+		r.Stops = r.Stops[:n-2]
+	} else {
+		id := r.IDs[len(r.IDs)-1]
+		d.AddNumber(id)
+		d.AddNumber(id)
+		r.IDs = r.IDs[:len(r.IDs)-2]
+	}
+	return e.PutFull(d)
+}
+
+// dropDeclarations leaves only the batches of edges, once the ids are numbered.
+func (e *Sink) dropDeclarations() {
+	e.batches = slices.DeleteFunc(e.batches, func(b batch) bool { return b.declared })
+}
+
+// isMatrix reports whether an entry with equal ends lies on a diagonal, and so is no loop.
+func (e *Sink) isMatrix() bool {
+	format := e.Report.Format
+	return format == formats.MatrixMarket || format == "matrix" || format == "npz" && e.positional
+}
+
+// Weigh gives a vertex a weight. Calls must not overlap.
+func (e *Sink) Weigh(id, weight uint64) (err error) {
+	if len(e.weighs)%BatchEntries == 0 {
+		err = e.WS.Require(int64(12*len(e.weighs)), "the weights of the vertices")
+	}
+	e.weighs = extmem.Append(e.Arena, e.weighs, [2]uint64{id, weight})
+	return err
+}

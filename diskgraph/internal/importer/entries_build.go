@@ -1,0 +1,258 @@
+package importer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/extmem/progress"
+)
+
+var ErrNoEdges = errors.New("the file has no edges; for a graph without any, pass --vertices")
+
+// Build returns the graph of all entries.
+func (e *Sink) Build() (diskgraph.Graph, error) {
+	if err := e.Put(&e.Declarations); err != nil {
+		return nil, err
+	}
+	if e.Count == 0 && !e.Fixed && e.Options.AllowEmpty {
+		e.Fixed = true
+	} else if e.Count == 0 && !e.Fixed {
+		return nil, fmt.Errorf("%s: %w", e.Name, ErrNoEdges)
+	}
+	e.Report.Listed = !e.Fixed || e.Vertices == 0
+	tracker := progress.From(e.Ctx)
+	tracker.Begin("number", e.Name, 0, progress.Arcs)
+	schema := diskgraph.Schema{Weighted: e.Weighted, Named: !e.positional, OneBased: e.oneBased, IDType: e.IDType, EdgeDecimals: Settle(&e.Import.Ledger, &e.Scale, "edges")}
+	set, err := e.numberIDs(&schema)
+	defer set.Close()
+	if err != nil {
+		return nil, err
+	} else if e.Vertices > diskgraph.MaxVertices {
+		return nil, e.Fail(0, "it has %d ids, but a graph can have at most %d vertices", e.Vertices, diskgraph.MaxVertices)
+	} else if err := e.Admit(diskgraph.Info{Schema: schema, Vertices: e.Vertices}); err != nil {
+		return nil, err
+	}
+	e.dropDeclarations()
+	if e.Sided != nil {
+		return e.buildSided(schema, set)
+	}
+	weights, err := e.vertexWeights(&schema, set)
+	if err = cmp.Or(err, e.Unscalable); err != nil {
+		return nil, err
+	}
+	tracker.Begin("sort", e.Name, 2*e.Count, progress.Arcs)
+	rules := diskgraph.Rules{KeepLoops: !e.isMatrix(), Least: e.Options.Lengths, Directed: e.keepsDirections()}
+	schema.InlineLoops = rules.Directed
+	b := diskgraph.NewBuilder(e.WS, e.WS.Available()/2, e.Vertices, e.Count, e.Weighted || e.TwoSided || rules.Directed)
+	defer b.Close()
+	b.Rules = rules
+	err = e.EachRanked(e.WS, schema, set, b.Add)
+	if e.spool.Close(); err != nil {
+		return nil, err
+	}
+	return e.write(b, schema, set, weights)
+}
+
+// numberIDs counts the vertices. It returns their ids, unless those are 0, 1, 2, ... or texts.
+func (e *Sink) numberIDs(schema *diskgraph.Schema) (set *vertexids.IDSet, err error) {
+	err = e.respell()
+	if e.Bipartite && e.Sided == nil && err == nil {
+		err = e.separateSides()
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case e.Fixed && (e.texts != nil || e.most >= uint64(e.Vertices) && e.Count > 0 || e.FromOne && e.least == 0):
+		return nil, e.Fail(0, "not all of its ids are from %d to %d, as --vertices says", textio.Bit(e.FromOne), e.Vertices-1)
+	case e.FromOne:
+		schema.OneBased = true
+		e.Vertices--
+		return nil, e.rewrite(0, func(r *vertexids.Records) {
+			for i := range r.IDs {
+				r.IDs[i]--
+			}
+		})
+	case e.texts != nil:
+		if schema.Texts, err = true, e.rewrite(0, (*vertexids.Records).Spell); err == nil {
+			e.Vertices, err = e.texts.Sort()
+		}
+		return nil, err
+	case e.Fixed:
+		return nil, nil
+	}
+	set, err = vertexids.NewIDSet(e.Ctx, e.WS, e.Arena, e.least, e.most, e.Count, func(yield func([]uint64) error) error {
+		return e.each(e.WS.Limited(1), 0, func(_ int, r *vertexids.Records, _ *batch) error { return yield(r.IDs) })
+	})
+	if err != nil {
+		return nil, err
+	}
+	if e.Vertices, schema.IDs = set.Count, !set.Identity(); !schema.IDs {
+		set.Close()
+		return nil, nil
+	} else if set.Pages != nil && e.Vertices <= diskgraph.MaxVertices {
+		err = e.rankInParts(set)
+	}
+	return set, err
+}
+
+// respell turns the texts into numbers if all are whole ones, in whatever spelling.
+func (e *Sink) respell() error {
+	d := e.texts
+	if d == nil || !d.Numbers {
+		return nil
+	}
+	if ask := e.Options.TextIDs; ask != nil && !e.Fixed && !e.Bipartite {
+		if keep, err := ask(); keep || err != nil {
+			return err
+		}
+	}
+	e.Report.Respelled = d.Unusual
+	err := d.EachNumbering(func(epoch int32, numbers []uint64) error {
+		return e.rewrite(epoch, func(r *vertexids.Records) {
+			for i, id := range r.IDs {
+				r.IDs[i] = numbers[id]
+			}
+		})
+	})
+	if d.Rounded {
+		e.Note(1, formats.Remark, 0, "some ids are written like 1.2e+09; if a spreadsheet rounded them, distinct ids have become one")
+	}
+	d.Close()
+	e.texts = nil
+	return err
+}
+
+// separateSides moves the ids of the second ends beyond those of the first.
+func (e *Sink) separateSides() error {
+	shift := e.mostFirst
+	if e.least == 0 {
+		shift++
+	}
+	if e.texts != nil || e.most+shift < shift {
+		return e.Fail(0, "the ids of a bipartite file must be whole numbers below 2^63")
+	}
+	e.Note(1, formats.Remark, 0, "the graph is bipartite, so %d is added to the ids in the second column", shift)
+	return e.rewrite(0, func(r *vertexids.Records) {
+		for i := 1; i < len(r.IDs); i += 2 {
+			r.IDs[i] += shift
+		}
+	})
+}
+
+// vertexWeights returns the weight of each vertex, if any has one. The others weigh 1.
+func (e *Sink) vertexWeights(schema *diskgraph.Schema, set *vertexids.IDSet) ([]int64, error) {
+	if len(e.weighs) == 0 {
+		return nil, nil
+	} else if err := cmp.Or(set.Require(e.WS, "the weights of the vertices"), e.WS.Require(8*int64(e.Vertices), "the weights of the vertices")); err != nil {
+		return nil, err
+	}
+	weights := extmem.Make[int64](e.Arena, e.Vertices)
+	for v := range weights {
+		weights[v] = 1
+	}
+	for _, pair := range e.weighs {
+		set.RankAll(pair[:1])
+		weights[pair[0]] = int64(pair[1])
+	}
+	extmem.Release(e.Arena, e.weighs)
+	schema.Constraints, schema.VertexDecimals = 1, ScaleAll(&e.Import.Ledger, weights)
+	return weights, nil
+}
+
+// EachRanked passes all entries to take as edges, which it may change.
+func (e *Sink) EachRanked(ws *extmem.Workspace, schema diskgraph.Schema, set *vertexids.IDSet, take func(worker int, edges []diskgraph.Edge) error) error {
+	if !schema.Texts {
+		return e.feed(ws, 0, schema.EdgeDecimals, set.RankAll, take)
+	}
+	return e.texts.EachEpoch(func(epoch int32, ranks []uint32) error {
+		return e.feed(ws, epoch, schema.EdgeDecimals, func(ids []uint64) {
+			for i, id := range ids {
+				ids[i] = uint64(ranks[id])
+			}
+		}, take)
+	})
+}
+
+// feed is eachRanked for an epoch.
+func (e *Sink) feed(ws *extmem.Workspace, epoch int32, decimals int, rank func(ids []uint64), take func(worker int, edges []diskgraph.Edge) error) error {
+	buffers := make([][]diskgraph.Edge, e.WS.Workers())
+	return e.each(ws, epoch, func(worker int, r *vertexids.Records, _ *batch) error {
+		edges := slices.Grow(buffers[worker][:0], r.Len())[:r.Len()]
+		rank(r.IDs)
+		for i := range edges {
+			edges[i] = diskgraph.Edge{U: uint32(r.IDs[2*i]), V: uint32(r.IDs[2*i+1])}
+		}
+		for i, weight := range r.Weights {
+			edges[i].Weight = scaled(weight, decimals)
+		}
+		buffers[worker] = edges
+		progress.From(e.Ctx).Advance(int64(len(r.IDs)))
+		return take(worker, edges)
+	})
+}
+
+func (e *Sink) write(b *diskgraph.Builder, schema diskgraph.Schema, set *vertexids.IDSet, weights []int64) (diskgraph.Graph, error) {
+	w := e.NewWriter(schema)
+	defer w.Close()
+	tally, err := b.WriteLists(e.Ctx, w)
+	if err == nil {
+		err = e.appendIDs(w, schema, set)
+	}
+	if err = cmp.Or(err, w.AppendValues(diskgraph.VertexWeights, weights)); err != nil {
+		return nil, err
+	}
+	g, err := w.Finish()
+	if err != nil {
+		return nil, err
+	}
+	say := func(f diskgraph.Finding, severity formats.Severity, pattern string) {
+		if f.Count > 0 {
+			e.Note(f.Count, severity, 0, pattern, diskgraph.UserID(g, f.U), diskgraph.UserID(g, f.V))
+		}
+	}
+	e.Report.Loops += tally.Loops
+	e.Report.Merged += tally.Merged
+	e.Report.Summed = e.Report.Summed || e.Weighted && tally.Summed(b.Rules)
+	if e.TwoSided {
+		say(tally.OneSided, formats.Repaired, OneSidedMessage)
+		say(tally.Repeated, formats.Repaired, RepeatedMessage)
+		e.Note(e.Report.Loops, formats.Repaired, 0, "a vertex lists itself; that is read as a self-loop")
+		e.Report.Merged = tally.Repeated.Count
+	}
+	say(tally.Differing, formats.Remark, "the edge %s %s weighs differently in its two directions; the "+KeptWeight(b.Rules)+" weight is kept")
+	if b.Directed {
+		return &ArcGraph{g, tally}, nil
+	}
+	return g, nil
+}
+
+func KeptWeight(rules diskgraph.Rules) string {
+	if rules.Least {
+		return "smaller"
+	}
+	return "larger"
+}
+
+const (
+	OneSidedMessage = "vertex %v lists %v, which does not list it back; the edge is kept"
+	RepeatedMessage = "vertex %v lists %v more than once; the repeats are merged"
+)
+
+func (e *Sink) appendIDs(w *diskgraph.Writer, schema diskgraph.Schema, set *vertexids.IDSet) error {
+	if schema.Texts {
+		return e.texts.WriteTo(w)
+	} else if set == nil {
+		return nil
+	}
+	values := make([]int64, vertexids.IDPage)
+	return set.Each(func(ids []uint64) error {
+		return w.AppendValues(diskgraph.VertexIDs, values[:copy(extmem.Words(values), extmem.Words(ids))/2])
+	})
+}

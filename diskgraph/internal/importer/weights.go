@@ -1,0 +1,131 @@
+package importer
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+)
+
+// A scale finds the power of ten for some weights. It is safe for concurrent use, and
+// does not depend on their order.
+type scale struct {
+	mu sync.Mutex
+	// counts has the number of weights below each power of two, which bounds their sum.
+	counts    map[int]int64
+	decimals  int // that it takes to keep all weights exactly
+	fractions bool
+	tiny      bool // some weight is tinyWeight
+}
+
+// maxDigits is the most significant digits of a weight that are kept.
+const maxDigits = 15
+
+func (s *scale) add(weights []uint64) {
+	var all uint64
+	for _, weight := range weights {
+		all |= weight
+	}
+	counts, decimals := map[int]int64{}, 0
+	if all < textio.FractionBit {
+		var sum float64
+		for _, weight := range weights {
+			sum += float64(weight)
+		}
+		_, exponent := math.Frexp(sum)
+		counts[exponent], weights = 1, nil
+	}
+	tiny := slices.Contains(weights, textio.WeightOf(textio.TinyWeight))
+	var few [64]int64 // the exponents around 1, which spares most weights the map
+	for _, weight := range weights {
+		x := textio.ValueOf(weight)
+		if _, exponent := math.Frexp(x); exponent >= -32 && exponent < 32 {
+			few[exponent+32] += int64(min(1, weight))
+		} else {
+			counts[exponent]++
+		}
+		for power := math.Pow10(decimals); x*power < math.Pow10(maxDigits) && math.Round(x*power)/power != x; power = math.Pow10(decimals) {
+			decimals++
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.counts == nil {
+		s.counts = map[int]int64{}
+	}
+	for at, count := range few {
+		counts[at-32] += count
+	}
+	for exponent, count := range counts {
+		s.counts[exponent] += count
+	}
+	s.tiny = s.tiny || tiny
+	s.decimals, s.fractions = max(s.decimals, decimals), s.fractions || all >= textio.FractionBit
+}
+
+// scaledBits bounds the sum of scaled weights, so that a float64 holds every cut exactly.
+const scaledBits = 52
+
+// choose returns the exponent of ten, and whether it rounds some weights.
+func (s *scale) choose() (decimals int, rounds bool) {
+	if !s.fractions {
+		return 0, false
+	}
+	var sum float64
+	for exponent := -1100; exponent < 1100; exponent++ {
+		sum += math.Ldexp(float64(s.counts[exponent]), exponent)
+	}
+	for decimals = s.decimals; sum*math.Pow10(decimals) > 1<<scaledBits; {
+		decimals--
+	}
+	return decimals, decimals < s.decimals
+}
+
+// scaled returns a weight times ten to the decimals. A positive one never becomes 0.
+func scaled(weight uint64, decimals int) int64 {
+	if weight == 0 || decimals == 0 && weight < textio.FractionBit {
+		return int64(weight)
+	}
+	return max(1, int64(math.Round(textio.ValueOf(weight)*math.Pow10(decimals))))
+}
+
+// Unscaled undoes scaled.
+func Unscaled(weight int64, decimals int) uint64 {
+	if decimals == 0 {
+		return uint64(weight)
+	}
+	return textio.WeightOf(float64(weight) / math.Pow10(decimals))
+}
+
+// Settle chooses the decimals of some weights, and remarks if they round any. It may set unscalable.
+func Settle(l *defects.Ledger, s *scale, of string) int {
+	decimals, rounds := s.choose()
+	if s.tiny && decimals > textio.LeastDecimals {
+		l.Unscalable = l.Fail(0, "some weights of the %s are below %v, the least that kerf tells apart; multiply them all by a common factor", of, textio.LeastWeight)
+	}
+	if rounds {
+		l.Note(1, formats.Remark, 0, "the weights of the "+of+" are rounded to multiples of 1e%d, and a positive one never to 0", -decimals)
+	}
+	return decimals
+}
+
+// ScaleAll scales the weights of vertices in place, and returns their decimals.
+func ScaleAll(l *defects.Ledger, weights []int64) int {
+	var s scale
+	values := make([]uint64, 0, BatchEntries)
+	for part := range slices.Chunk(weights, BatchEntries) {
+		values = values[:0]
+		for _, weight := range part {
+			values = append(values, uint64(weight))
+		}
+		s.add(values)
+	}
+	decimals := Settle(l, &s, "vertices")
+	for i, weight := range weights {
+		weights[i] = scaled(uint64(weight), decimals)
+	}
+	return decimals
+}

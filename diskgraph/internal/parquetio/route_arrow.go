@@ -1,0 +1,144 @@
+package parquetio
+
+import (
+	"encoding/base64"
+	"encoding/binary"
+	"encoding/json"
+	"slices"
+
+	flatbuffers "github.com/google/flatbuffers/go"
+	"github.com/parquet-go/parquet-go"
+)
+
+// Arrow keeps what Parquet's types cannot say, such as time zones, durations, dictionaries and lists of
+// a fixed size, in its own schema among the file's metadata. It heeds that only if it has every column.
+const arrowKey, PandasKey = "ARROW:schema", "pandas"
+
+// RoutedMetadata returns that of a table, for a file with further columns of int64 or of strings.
+func RoutedMetadata(t *Table, added []parquet.Field) (options []parquet.WriterOption) {
+	var pairs [][2]string
+	for _, pair := range t.Metadata().KeyValueMetadata {
+		value, ok := pair.Value, pair.Key != arrowKey
+		if pair.Key == PandasKey {
+			value, ok = withoutRanges(value)
+		}
+		if ok {
+			pairs = append(pairs, [2]string{pair.Key, value})
+		}
+	}
+	schema, _ := t.Lookup(arrowKey)
+	if schema, ok := ExtendArrowSchema(schema, added, pairs); ok {
+		pairs = append(pairs, [2]string{arrowKey, schema})
+	}
+	for _, pair := range pairs {
+		options = append(options, parquet.KeyValueMetadata(pair[0], pair[1]))
+	}
+	return options
+}
+
+// withoutRanges drops a RangeIndex from pandas' metadata, since it does not hold for some of the rows.
+func withoutRanges(text string) (string, bool) {
+	var metadata map[string]json.RawMessage
+	var indexes []json.RawMessage
+	if json.Unmarshal([]byte(text), &metadata) != nil || json.Unmarshal(metadata["index_columns"], &indexes) != nil {
+		return "", false
+	}
+	indexes = slices.DeleteFunc(indexes, func(index json.RawMessage) bool { return index[0] == '{' })
+	metadata["index_columns"], _ = json.Marshal(indexes) // it was JSON
+	data, err := json.Marshal(metadata)
+	return string(data), err == nil
+}
+
+// The slots of the tables in Arrow's Message.fbs and Schema.fbs, and the tags of their unions.
+const (
+	messageVersion, messageHeaderType, MessageHeader                  = 0, 1, 2
+	SchemaFields, schemaMetadata                                      = 1, 2
+	FieldName, fieldNullable, FieldTypeType, fieldType, fieldChildren = 0, 1, 2, 3, 5
+	intBitWidth, intSigned                                            = 0, 1
+	pairKey, pairValue                                                = 0, 1
+
+	headerSchema, TypeInt, TypeUTF8 byte = 1, 2, 5
+)
+
+// IpcPrefix is a mark of four bytes and the length, which stand before a message.
+const IpcPrefix = 8
+
+// ExtendArrowSchema appends fields to a schema, and gives it other metadata. Offsets in a flatbuffer point forward, so the new
+// message has the old one whole at its end, and points to the fields in that.
+func ExtendArrowSchema(encoded string, added []parquet.Field, metadata [][2]string) (_ string, ok bool) {
+	defer func() { ok = recover() == nil && ok }() // the library panics on a damaged buffer
+	data, err := base64.StdEncoding.DecodeString(encoded)
+	if err != nil || len(data) < 2*IpcPrefix || binary.LittleEndian.Uint32(data) != 1<<32-1 {
+		return "", false
+	}
+	old := data[IpcPrefix:]
+	message := flatbuffers.Table{Bytes: old, Pos: flatbuffers.GetUOffsetT(old)}
+	var schema flatbuffers.Table
+	message.Union(&schema, ArrowSlot(message, MessageHeader))
+
+	b := flatbuffers.NewBuilder(2 * len(old))
+	b.Prep(8, len(old))
+	for _, c := range slices.Backward(old) {
+		b.PlaceByte(c)
+	}
+	start := b.Offset()
+	var fields []flatbuffers.UOffsetT
+	vector := ArrowSlot(schema, SchemaFields)
+	for i := range min(len(old), schema.VectorLen(vector)) {
+		fields = append(fields, start-schema.Indirect(schema.Vector(vector)+flatbuffers.UOffsetT(4*i)))
+	}
+	for _, f := range added {
+		fields = append(fields, addArrowField(b, f))
+	}
+	var pairs []flatbuffers.UOffsetT
+	for _, pair := range metadata {
+		key, value := b.CreateString(pair[0]), b.CreateString(pair[1])
+		b.StartObject(pairValue + 1)
+		b.PrependUOffsetTSlot(pairKey, key, 0)
+		b.PrependUOffsetTSlot(pairValue, value, 0)
+		pairs = append(pairs, b.EndObject())
+	}
+	fieldList, pairList := addOffsets(b, fields), addOffsets(b, pairs)
+	b.StartObject(schemaMetadata + 1)
+	b.PrependUOffsetTSlot(SchemaFields, fieldList, 0)
+	b.PrependUOffsetTSlot(schemaMetadata, pairList, 0)
+	header := b.EndObject()
+	b.StartObject(MessageHeader + 1)
+	b.PrependInt16Slot(messageVersion, message.GetInt16Slot(4+2*messageVersion, 0), 0)
+	b.PrependByteSlot(messageHeaderType, headerSchema, 0)
+	b.PrependUOffsetTSlot(MessageHeader, header, 0)
+	b.Finish(b.EndObject())
+	out := binary.LittleEndian.AppendUint32(data[:4:4], uint32(len(b.FinishedBytes())))
+	return base64.StdEncoding.EncodeToString(append(out, b.FinishedBytes()...)), true
+}
+
+// ArrowSlot returns where a table has a slot, from the table's start.
+func ArrowSlot(t flatbuffers.Table, slot int) flatbuffers.UOffsetT {
+	return flatbuffers.UOffsetT(t.Offset(flatbuffers.VOffsetT(4 + 2*slot)))
+}
+
+func addOffsets(b *flatbuffers.Builder, offsets []flatbuffers.UOffsetT) flatbuffers.UOffsetT {
+	b.StartVector(4, len(offsets), 4)
+	for _, offset := range slices.Backward(offsets) {
+		b.PrependUOffsetT(offset)
+	}
+	return b.EndVector(len(offsets))
+}
+
+func addArrowField(b *flatbuffers.Builder, f parquet.Field) flatbuffers.UOffsetT {
+	name, children, kind := b.CreateString(f.Name()), addOffsets(b, nil), TypeUTF8
+	b.StartObject(intSigned + 1)
+	if f.Type().Kind() == parquet.Int64 {
+		kind = TypeInt
+		b.PrependInt32Slot(intBitWidth, 64, 0)
+		b.PrependBoolSlot(intSigned, true, false)
+	}
+	details := b.EndObject()
+	b.StartObject(fieldChildren + 1)
+	b.PrependUOffsetTSlot(FieldName, name, 0)
+	b.PrependBoolSlot(fieldNullable, f.Optional(), false)
+	b.PrependByteSlot(FieldTypeType, kind, 0)
+	b.PrependUOffsetTSlot(fieldType, details, 0)
+	b.PrependUOffsetTSlot(fieldChildren, children, 0)
+	return b.EndObject()
+}

@@ -1,0 +1,266 @@
+package sheets
+
+import (
+	"context"
+	"io"
+	"slices"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
+	"github.com/kerfgraph/kerf/diskgraph/internal/tabular"
+	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
+	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
+	"github.com/kerfgraph/kerf/internal/tokens"
+)
+
+// A Sheet is a table with values of vertices: text, Parquet, a NumPy array, or a directory of such
+// parts. It has a row for each vertex, in the order of the ids, or an id in each row.
+type Sheet struct {
+	defects.Ledger
+	*vertexids.Finder
+	Ctx   context.Context
+	WS    *extmem.Workspace
+	arena *extmem.Arena
+	noun  string
+	// Source is the open one of parts, which lie in path. encoding is that of their text.
+	Source   *textio.Source
+	path     string
+	parts    []string
+	Encoding string
+	// keys are the open part's further columns, and names those of all if its format has some.
+	keys  []textio.FolderKey
+	names []string
+
+	// Columns is nil until the first rows of a part have been seen.
+	Columns *Columns
+	values  [][]byte
+
+	Count int
+	Seen  bitset.Set
+	IDs   idRange
+	// With Lenient set, rows of ids that the graph lacks are skipped with a remark. With AnyLength set,
+	// rows without ids may be more or fewer than the vertices.
+	Lenient, AnyLength bool
+	Strangers          int
+	FirstStranger      struct {
+		Line int64
+		ID   string
+	}
+	separator byte
+	Blanks    bool // cells are known to be apart by blanks
+	commas    bool // numbers have decimal commas
+	// Plain, if set, is offered blocks of text that have only plain numbers, with any id first and
+	// then the value. It reports whether it has taken all the rows. Otherwise it must take none.
+	Plain func(lines *tokens.Lines) bool
+}
+
+// Open returns a sheet, which must be closed. noun is what its values are called.
+func Open(ctx context.Context, ws *extmem.Workspace, path string, stdin io.Reader, g diskgraph.Graph, noun string) (s *Sheet, err error) {
+	s = &Sheet{Ctx: ctx, WS: ws, arena: ws.NewArena(), noun: noun, path: path, parts: []string{path}, IDs: emptyRange}
+	if ws.IsDir(path) {
+		if s.parts, err = textio.ListParts(ws, path); err != nil {
+			return nil, err
+		} else if len(s.parts) == 0 {
+			return nil, formats.Finding{Severity: formats.Fatal, File: path, Message: "it is a directory without the parts of a table; name a file", Count: 1}
+		}
+	}
+	if s.Source, err = textio.OpenSource(ctx, ws, s.parts[0], stdin); err != nil {
+		return nil, err
+	}
+	s.Name = s.Source.Name
+	s.Seen = extmem.Make[uint64](s.arena, bitset.Words(g.Info().Vertices))
+	if s.Finder, err = vertexids.NewFinder(ctx, ws, s.arena, g); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Sheet) Close() {
+	s.Source.Close()
+	s.arena.Free()
+}
+
+// A sheetVisitor takes the vertex and the values of a row, and whether the vertex had one before.
+type sheetVisitor func(line int64, v uint32, values [][]byte, again bool) error
+
+// Each passes visit the rows of all parts.
+func (s *Sheet) Each(kind Kind, visit sheetVisitor) error {
+	for i, part := range s.parts {
+		if i > 0 {
+			next, err := textio.OpenSource(s.Ctx, s.WS, part, nil)
+			if err != nil {
+				return err
+			}
+			s.Source.Close()
+			s.Source, s.Name = next, next.Name
+		}
+		s.keys, s.names = textio.FolderKeys(s.path, part), nil
+		if err := s.eachOfPart(kind, visit); err != nil {
+			return err
+		}
+	}
+	if len(s.parts) > 1 {
+		s.Name = s.path
+	}
+	if s.Columns != nil && s.Columns.ID < 0 && s.Count < s.Info.Vertices && !s.AnyLength {
+		return s.Fail(0, "it has %d lines, but the graph has %d vertices; give each a line, or put an id before each %s", s.Count, s.Info.Vertices, s.noun)
+	}
+	return nil
+}
+
+// eachOfPart holds back the first rows, until they have shown the columns.
+func (s *Sheet) eachOfPart(kind Kind, visit sheetVisitor) error {
+	var first []tabular.Row
+	decided := false
+	s.Columns = nil
+	err := s.EachRow(func(line int64, cells [][]byte) error {
+		if decided {
+			return s.Take(line, cells, visit)
+		}
+		first = append(first, tabular.NewRow(line, cells))
+		if decided = len(first) == tabular.LayoutRows; decided {
+			return s.begin(kind, first, visit)
+		}
+		return nil
+	})
+	if decided || len(first) == 0 {
+		return err
+	}
+	// A defect among the first rows comes before a later one.
+	if earlier := s.begin(kind, first, visit); earlier != nil {
+		return earlier
+	}
+	return err
+}
+
+// begin finds the heading and the columns, and takes the first rows.
+func (s *Sheet) begin(kind Kind, rows []tabular.Row, visit sheetVisitor) error {
+	h, headingLine := &Head{names: s.names, rows: rows}, int64(0)
+	if h.names == nil {
+		var skipped int
+		skipped, h.names = s.findSheetHeading(kind, rows)
+		h.rows = rows[skipped:]
+		if skipped > 0 {
+			headingLine = rows[skipped-1].Line
+		}
+	}
+	if len(h.rows) == 0 {
+		return nil
+	}
+	width := len(h.rows[0].Cells)
+	if s.separator != 0 { // empty cells at the end of a row are cut off
+		width = len(tabular.Longest(h.rows).Cells)
+	}
+	if h.names != nil && len(h.names) == width-1 && tabular.CountsUp(h.rows) { // R leaves the row names without a heading
+		h.names = slices.Insert(h.names, 0, "")
+	}
+	if h.names != nil && (len(h.names) > 1 || width == 1) {
+		width = len(h.names)
+	} else {
+		h.names = nil
+	}
+	own := width
+	if h.names == nil {
+		s.keys = nil
+	}
+	s.keys = textio.NewKeys(s.keys, h.names)
+	if len(s.keys) > 0 {
+		h = h.withKeys(s.keys)
+	}
+	c, err := s.findSheetColumns(kind, h, own+len(s.keys))
+	if err != nil {
+		return s.Fail(headingLine, "%v", err)
+	}
+	c.Width, s.Columns = own, &c
+	for _, r := range rows[len(rows)-len(h.rows):] {
+		if err := s.Take(r.Line, r.Bytes(), visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *Head) withKeys(keys []textio.FolderKey) *Head {
+	wider := &Head{names: textio.WithKeyNames(h.names, keys)}
+	for _, r := range h.rows {
+		cells := make([]string, len(h.names))
+		copy(cells, r.Cells)
+		for _, k := range keys {
+			cells = append(cells, k.Value)
+		}
+		wider.rows = append(wider.rows, tabular.Row{Line: r.Line, Cells: cells})
+	}
+	return wider
+}
+
+// isPlain reports whether the rows have an id and a value, in that order, or only a value.
+func (s *Sheet) isPlain() bool {
+	c := s.Columns
+	return c != nil && c.Width <= 2 && c.ID == c.Width-2 && slices.Equal(c.Values, []int{c.Width - 1})
+}
+
+func (s *Sheet) Take(line int64, cells [][]byte, visit sheetVisitor) error {
+	c := s.Columns
+	if c == nil {
+		return nil
+	}
+	if len(cells) > c.Width || len(cells) < c.Width && s.separator == 0 && len(cells) <= max(c.ID, slices.Max(c.Values)) {
+		return s.Fail(line, "the line has %d fields, but others have %d; every line should have a %s, or every line an id and a %[3]s", len(cells), c.Width, s.noun)
+	}
+	cell := func(place int) []byte {
+		if place >= c.Width {
+			return []byte(s.keys[place-c.Width].Value)
+		} else if place >= len(cells) {
+			return nil
+		}
+		return textio.Unguarded(cells[place], s.separator)
+	}
+	v, known := uint32(0), s.Count < s.Info.Vertices
+	if c.ID >= 0 {
+		v, known = s.find(cell(c.ID))
+	} else if known {
+		v = s.At(uint32(s.Count))
+	}
+	switch {
+	case known:
+	case c.ID < 0 && s.AnyLength:
+		s.Strangers++
+		return nil
+	case c.ID < 0:
+		return s.Fail(line, "it has more lines than the graph's %d vertices; is it for another graph?", s.Info.Vertices)
+	case s.Lenient:
+		s.skip(line, cell(c.ID))
+		return nil
+	default:
+		return s.Fail(line, "%s", s.Stranger(cell(c.ID)))
+	}
+	again := s.Seen.Has(v)
+	if !again {
+		s.Seen.Add(v)
+		s.Count++
+	}
+	s.values = s.values[:0]
+	for _, place := range c.Values {
+		s.values = append(s.values, cell(place))
+	}
+	return visit(line, v, s.values, again)
+}
+
+// skip passes over the row of an id that the graph lacks.
+func (s *Sheet) skip(line int64, id []byte) {
+	if s.Strangers++; s.Strangers == 1 {
+		s.FirstStranger.Line, s.FirstStranger.ID = line, vertexids.Spelled(id)
+	}
+	s.Note(1, formats.Remark, line, "the graph has no vertex %s; the line is skipped", s.FirstStranger.ID)
+}
+
+func IsNone(field []byte) bool {
+	return len(field) == 0 || string(field) == "-1" || string(field) == "-"
+}
+
+// NameBytes is about the memory of a tag's name, besides its text.
+const NameBytes = 96

@@ -1,0 +1,140 @@
+package textio
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+
+	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
+	"github.com/kerfgraph/kerf/internal/tokens"
+)
+
+// BlockBytes keeps a block and its numbers in the second-level cache.
+const BlockBytes = 128 << 10
+
+// A Block is a stretch of text that ends in a newline. A line that is longer than
+// a block is cut between two numbers.
+type Block struct {
+	Buffer []byte
+	Length int
+	Line   int64 // the number of its first line
+	Rows   int   // its lines, comments aside
+	Skip   int   // the fields of its first line that earlier blocks had
+	More   bool  // its only line goes on in the next block
+	Found  defects.Findings
+}
+
+func (b *Block) Text() []byte { return b.Buffer[tokens.Margin:][:b.Length] }
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' || c == '\r' }
+
+// A Splitter cuts a text into blocks.
+type Splitter struct {
+	*Cutter
+	Source *Source
+	Ledger *defects.Ledger
+	Line   int64 // the lines before the next block
+	rest   []byte
+	skip   int
+	// Whole reports whether a line may be cut after so many fields. If it is nil,
+	// no line may.
+	Whole func(fields int) bool
+}
+
+// PeekLine passes over comments and blank lines, and returns the line after them
+// without taking it. The line is empty at the end of the text.
+func (s *Splitter) PeekLine() ([]byte, error) {
+	for {
+		text, err := s.Source.Peek(max(1, s.Source.Buffered()))
+		if bytes.IndexByte(text, '\n') < 0 {
+			text, _, err = s.Source.Start()
+		}
+		if err != nil || len(text) == 0 {
+			return nil, err
+		}
+		line, _, _ := bytes.Cut(text, []byte("\n"))
+		if trimmed := bytes.TrimSpace(line); len(trimmed) > 0 && !s.isComment(line) {
+			return trimmed, nil
+		}
+		if err := s.DropLine(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (s *Splitter) DropLine() error {
+	for s.Line++; ; {
+		if _, err := s.Source.ReadSlice('\n'); err == nil || errors.Is(err, io.EOF) {
+			return nil
+		} else if !errors.Is(err, bufio.ErrBufferFull) {
+			return err
+		}
+	}
+}
+
+func (s *Splitter) Next(b *Block) (bool, error) {
+	if b.Buffer == nil {
+		b.Buffer = make([]byte, BlockBytes+1+2*tokens.Margin)
+	}
+	text := b.Buffer[tokens.Margin:][:BlockBytes+1]
+	held := copy(text, s.rest)
+	n, err := io.ReadFull(s.Source, text[held:BlockBytes])
+	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+		return false, err
+	}
+	if n += held; n == 0 && s.skip == 0 {
+		return false, nil
+	}
+	b.Line, b.Skip, b.More, b.Found = s.Line+1, s.skip, false, b.Found[:0]
+	end := bytes.LastIndexByte(text[:n], '\n') + 1
+	if s.skip = 0; n == BlockBytes {
+		end = s.closed(text[:end])
+	}
+	switch {
+	case n < BlockBytes:
+		if s.rest = s.rest[:0]; end < n || n == 0 {
+			text[n], end = '\n', n+1
+		}
+	case end > 0:
+		s.rest = append(s.rest[:0], text[end:n]...)
+	case b.Skip == 0 && s.isComment(text[:n]):
+		s.rest = s.rest[:0]
+		if err := s.DropLine(); err != nil {
+			return false, err
+		}
+		return s.Next(b)
+	default:
+		return true, s.cutLine(b, text[:n])
+	}
+	b.Length, b.Rows = end, bytes.Count(text[:end], []byte("\n"))
+	s.Line += int64(b.Rows)
+	if bytes.IndexByte(text[:end], s.Comments[0]) >= 0 || bytes.IndexByte(text[:end], s.Comments[len(s.Comments)-1]) >= 0 {
+		continued := b.Skip > 0
+		for line := range bytes.Lines(text[:end]) {
+			if !continued && s.isComment(line) {
+				b.Rows--
+			}
+			continued = false
+		}
+	}
+	return true, nil
+}
+
+// cutLine makes a block of the start of a long line.
+func (s *Splitter) cutLine(b *Block, text []byte) error {
+	end := 0
+	for i, fields := 1, b.Skip; i < len(text) && s.Whole != nil; i++ {
+		if isBlank(text[i]) && !isBlank(text[i-1]) {
+			if fields++; s.Whole(fields) {
+				end, s.skip = i, fields
+			}
+		}
+	}
+	if end == 0 {
+		return s.Ledger.Fail(b.Line, "the line has more than 128 KiB; is this the right format, or is a quote never closed?")
+	}
+	s.rest, text[end] = append(s.rest[:0], text[end+1:]...), '\n'
+	b.Length, b.Rows, b.More = end+1, 1, true
+	return nil
+}

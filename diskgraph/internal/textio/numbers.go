@@ -1,0 +1,155 @@
+package textio
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
+	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
+)
+
+// While a file is read, a weight is a whole number up to diskgraph.MaxWeight, or has the
+// top bit set and is otherwise a float64. In the end all are multiplied by a power of ten.
+const FractionBit = 1 << 63
+
+// WeightOf returns the weight of a number that is finite and not negative.
+func WeightOf(x float64) uint64 {
+	if x < 1<<53 && x == math.Trunc(x) {
+		return uint64(x)
+	}
+	return math.Float64bits(x) | FractionBit
+}
+
+func ValueOf(weight uint64) float64 {
+	if weight < FractionBit {
+		return float64(weight)
+	}
+	return math.Float64frombits(weight &^ FractionBit)
+}
+
+// CheckFloat returns the weight of a number, or reports that it has none.
+func CheckFloat(found *defects.Findings, line int64, x float64) uint64 {
+	switch {
+	case math.IsNaN(x):
+		found.Add(formats.Fatal, line, "the weight is NaN; give it a number, or drop the edge")
+	case x < 0:
+		found.Add(formats.Fatal, line, "weight %v is negative; it must be 0 or more", x)
+	case x > mostWeight:
+		found.Add(formats.Fatal, line, "weight %v is too large", x)
+	case x >= LeastWeight:
+		return WeightOf(x)
+	case x > 0:
+		return WeightOf(TinyWeight)
+	}
+	return 0
+}
+
+// ParseWeight reads a weight. If commas is set, the file is known to have decimal commas.
+func ParseWeight(found *defects.Findings, line int64, field []byte, commas bool) uint64 {
+	if value, ok := userid.Canonical(field); ok {
+		return uint64(CheckWeight(found, line, value))
+	} else if len(field) > 0 && field[0] == '{' {
+		if m := attribute.FindSubmatch(field); m != nil {
+			return ParseWeight(found, line, m[1], false)
+		}
+		return 1
+	}
+	text, comma := field, bytes.IndexByte(field, ',') >= 0
+	if comma != commas && len(field) < 9 && Thousands.Match(field) {
+		found.Add(formats.Fatal, line, "weight %s may have thousands or decimals; write the weights without a thousands separator, and with a decimal point", field)
+		return 0
+	} else if comma {
+		text = bytes.Replace(field, []byte(","), []byte("."), 1)
+	}
+	x, err := strconv.ParseFloat(string(text), 64)
+	if err != nil && grouped.Match(field) {
+		digits := slices.DeleteFunc(grouped.ReplaceAll(field, []byte("$1$3$5")), func(c byte) bool { return c-'0' > 9 })
+		x, err = strconv.ParseFloat(string(digits)+string(grouped.ReplaceAll(field, []byte(".$2$4${6}0"))), 64)
+	}
+	if err != nil && !math.IsInf(x, 0) || bytes.ContainsAny(field, "xX_") {
+		found.Add(formats.Fatal, line, "weight %q is not a number; write it like 12 or 0.5", field[:min(len(field), 40)])
+		return 0
+	}
+	if x == 0 && underflow.Match(text) {
+		x = TinyWeight
+	}
+	return CheckFloat(found, line, x)
+}
+
+func CheckWeight(found *defects.Findings, line int64, value uint64) int64 {
+	if value <= diskgraph.MaxWeight {
+		return int64(value)
+	}
+	if value != NoNumber || len(*found) == 0 {
+		found.Add(formats.Fatal, line, "weight %d is too large; the weights may add up to 2^62", value)
+	}
+	return 0
+}
+
+func Bit(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// HasLeadingZero reports whether a text of digits and blanks, of which only the digits
+// have bit 4 set, has a 0 between a blank and a digit.
+func HasLeadingZero(text []byte) bool {
+	var found uint64
+	for ; len(text) >= 10; text = text[8:] {
+		before, at, after := binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[1:]), binary.LittleEndian.Uint64(text[2:])
+		found |= at & after &^ before &^ (at&(0x0f*EachByte) + 0x0f*EachByte)
+	}
+	return found&(0x10*EachByte) != 0
+}
+
+// IsText reports whether a file's start has no control characters but those of text.
+func IsText(text []byte) bool {
+	return !bytes.ContainsFunc(text, func(c rune) bool { return c < '\t' || c > '\r' && c < 0x1a })
+}
+
+// Respelled reads an id that is a whole number in any spelling, such as 7.0 or 1e+05,
+// unless it has a leading zero.
+func Respelled(id []byte) (uint64, bool) {
+	digits := bytes.TrimPrefix(id, []byte("+"))
+	if len(digits) == 0 || digits[0]-'0' > 9 || len(digits) > 1 && digits[0] == '0' && digits[1]-'0' <= 9 {
+		return 0, false
+	}
+	return WholeNumber(id)
+}
+
+func TooManyVertices(vertices uint64) error {
+	return fmt.Errorf("the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
+}
+
+// The weights that are not 0 lie between these, so that a power of ten can scale them.
+// A smaller one becomes TinyWeight, which will do as long as larger ones set a scale that rounds it anyway.
+const (
+	LeastWeight, mostWeight = 1e-200, 1e200
+	TinyWeight              = 1e-201
+	LeastDecimals           = 200
+)
+
+var (
+	// Thousands is what a comma or a point may equally part thousands or decimals in.
+	Thousands = regexp.MustCompile(`^\+?[1-9]\d{0,2}[,.]\d{3}$`)
+	// grouped has thousands beyond doubt, as its decimals follow another mark.
+	grouped = regexp.MustCompile(`^(\d{1,3}(?:,\d{3})+)\.(\d+)$|^(\d{1,3}(?:\.\d{3})+),(\d+)$|^(\d{1,3}(?:[ '\x{a0}\x{202f}]\d{3})+)(?:[.,](\d+))?$`)
+	// underflow matches a number that is positive, though it may parse as 0.
+	underflow = regexp.MustCompile(`^\+?[0.]*[1-9]`)
+	// attribute is the weight among the attributes that NetworkX writes.
+	attribute = regexp.MustCompile(`['"]weight['"]: *(?:np\.\w+\()?([^,})]+)`)
+)
+
+const EachByte = 0x0101010101010101
+
+// DimacsWeights is the comment by which kerf marks the weights that it wrote.
+const DimacsWeights = "c source target weight\n"
