@@ -1,22 +1,20 @@
 package kerf
 
 import (
+	"cmp"
 	"context"
 	"slices"
-	"time"
 
-	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
-	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/handle"
+	"github.com/kerfgraph/kerf/diskgraph/ingest"
 )
 
 // A Digraph is a directed graph in memory. It is safe for concurrent use.
 type Digraph struct {
-	roster
+	vertexSet
 	successors diskgraph.Chunk
 	decimals   int
 }
@@ -25,19 +23,18 @@ type Digraph struct {
 // the second. The weights of repeated arcs add up. The Digraph must be closed.
 func OpenDigraph(ctx context.Context, path string, o OpenOptions) (_ *Digraph, err error) {
 	d := &Digraph{}
-	if d.vertices, err = o.open(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
-		reading := o.reading()
-		if err := handle.Protect(ws, path, reading); err != nil {
-			return nil, formats.Report{}, err
+	d.vertexSet, err = o.openVertices(ctx, path, func(g *Graph) (diskgraph.Graph, formats.Report, error) {
+		if o.Reading == nil {
+			g.reading.Admit = dag.Admit(g.ws)
 		}
-		reading.Admit = dag.Admit(ws)
-		arcs, report, err := graphread.ReadDigraph(ctx, ws, ws.NewArena(), path, reading)
+		read, report, err := graphread.ReadDigraph(ctx, g.ws, g.arena, path, g.reading)
 		if err != nil {
 			return nil, report, err
 		}
-		d.successors, d.decimals = arcs.Successors, arcs.Decimals
-		return arcs.Vertices, report, nil
-	}); err != nil {
+		d.successors, d.decimals = read.Successors, read.Decimals
+		return read.Vertices, report, nil
+	})
+	if err != nil {
 		return nil, err
 	}
 	return d, nil
@@ -46,41 +43,49 @@ func OpenDigraph(ctx context.Context, path string, o OpenOptions) (_ *Digraph, e
 // FromSuccessors is FromCSR for slices that list each arc at its tail alone. A vertex has at most one weight.
 func FromSuccessors(ctx context.Context, c CSR, o OpenOptions) (_ *Digraph, err error) {
 	d := &Digraph{}
-	if d.vertices, err = o.build(ctx, func(ws *extmem.Workspace) (_ diskgraph.Graph, err error) {
-		if d.successors, err = c.lists(ctx, ws, ws.NewArena()); err != nil {
-			return nil, err
+	d.vertices, err = o.build(ctx, func(g *Graph) (err error) {
+		if d.successors, err = c.Lists(ctx, g.ws, g.arena); err != nil {
+			return err
 		}
-		return edgeless(ws, d.successors.Len(), c.VertexWeights)
-	}); err != nil {
+		g.storage, err = ingest.Edgeless(g.ws, d.successors.Len(), c.VertexWeights)
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
 	return d, nil
 }
 
+// Arcs returns the number of arcs.
+func (d *Digraph) Arcs() int64 { return int64(len(d.successors.Targets)) }
+
 // Decimals is as for a Graph.
-func (d *Digraph) Decimals() (arcs, vertices int) {
-	_, vertices = d.vertices.Decimals()
-	return d.decimals, vertices
+func (d *Digraph) Decimals() (arcs, vertices int) { return d.decimals, d.vertices.info.VertexDecimals }
+
+func (d *Digraph) toolkit(c *call) (dag.Graph, error) {
+	weights, err := diskgraph.FirstValues(c.scratch, c.storage, diskgraph.VertexWeights)
+	return dag.Graph{Successors: d.successors, Weights: weights}, err
 }
 
-// DAGOptions describe the partition that is wanted. Only K must be set.
-type DAGOptions struct {
-	K int
-	// Imbalance is as in Options.
-	Imbalance float64
-	// Condense keeps each strong component in one block. Otherwise a cycle is a *CycleError.
-	Condense bool
-	Preset   Preset
-	Seed     uint64
-	// TimeLimit, if set, is how long to search on, unless Stop is closed first.
-	TimeLimit time.Duration
-	Stop      <-chan struct{}
+// FindCycle returns one cycle, or nil if there is none, and the number of strong components.
+func (d *Digraph) FindCycle(ctx context.Context) (cycle *CycleError, components int, err error) {
+	err = d.vertices.do(ctx, func(c *call) error {
+		cycle, components = dag.FindCycle(c.ws, &d.successors)
+		return nil
+	})
+	return cycle, components, err
 }
+
+// DAGOptions describe the partition that is wanted. Only K must be set. Without Condense, a cycle is
+// a *CycleError.
+type DAGOptions = dag.Options
 
 // A DAGResult is a partition in which no block is empty, and no arc leads to a lower block.
 type DAGResult struct {
 	// Labels has the block of each vertex, from 0.
 	Labels []uint32
+	// Labeling stands in for Labels with OpenOptions.InBudget.
+	Labeling *Labeling
 	// Cut is the total weight of the arcs between blocks.
 	Cut int64
 	// Weights has that of each block, and Limit their bound.
@@ -89,6 +94,8 @@ type DAGResult struct {
 	// CriticalPath is the heaviest chain of blocks that wait for each other, and CriticalWeight its weight.
 	CriticalPath   []uint32
 	CriticalWeight int64
+	// Components counts the strong components.
+	Components int
 }
 
 // A CycleError names one cycle of a graph that should have none. Each of its Vertices, which are
@@ -98,19 +105,34 @@ type CycleError = dag.CycleError
 // PartitionDAG splits a directed acyclic graph into balanced blocks that can run one after another,
 // with few arcs between them.
 func PartitionDAG(ctx context.Context, d *Digraph, o DAGOptions) (*DAGResult, error) {
-	return solve(ctx, d.vertices, func(t handle.Turn) (*DAGResult, error) {
-		weights, err := diskgraph.FirstValues(t.Arena, t.Graph, diskgraph.VertexWeights)
+	return search(ctx, d.vertices, o.TimeLimit, func(c *call) (*DAGResult, error) {
+		input, err := d.toolkit(c)
 		if err != nil {
 			return nil, err
 		}
-		r, err := dag.Run(ctx, t.WS, t.Arena, dag.Graph{Successors: d.successors, Weights: weights}, dag.Options{
-			K: o.K, Imbalance: o.Imbalance, Condense: o.Condense,
-			Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
-		})
+		r, err := dag.Run(c.ctx, c.ws, c.scratch, input, o)
 		if err != nil {
 			return nil, err
 		}
-		labels, err := t.ByID(diskgraph.RunsOf(r.Labels))
-		return &DAGResult{labels, r.Cut, slices.Clone(r.Weights), r.Limit, slices.Clone(r.CriticalPath), r.CriticalWeight}, err
+		result := &DAGResult{
+			Cut: r.Cut, Weights: slices.Clone(r.Weights), Limit: r.Limit,
+			CriticalPath: slices.Clone(r.CriticalPath), CriticalWeight: r.CriticalWeight, Components: r.Components,
+		}
+		result.Labels, result.Labeling, err = c.deliver(diskgraph.RunsOf(r.Labels), o.K)
+		return result, err
+	})
+}
+
+// A DAGEvaluation describes a partition of a directed graph.
+type DAGEvaluation = dag.Evaluation
+
+// EvaluateDAG measures a partition into k blocks, and says whether they can run one after another.
+func EvaluateDAG(ctx context.Context, d *Digraph, labels []uint32, k int) (*DAGEvaluation, error) {
+	return solve(ctx, d.vertices, func(c *call) (*DAGEvaluation, error) {
+		input, err := d.toolkit(c)
+		if err := cmp.Or(err, d.checkLabels(labels, k)); err != nil {
+			return nil, err
+		}
+		return dag.Evaluate(c.ws, input, labels, k), nil
 	})
 }

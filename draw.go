@@ -7,9 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/layout"
-	"github.com/kerfgraph/kerf/internal/handle"
 )
 
 // DrawOptions say how to draw. The zero value gives each edge about the length 1.
@@ -25,14 +23,18 @@ type DrawOptions struct {
 	Picture string
 	// Size is the pixels of its longer side. 0 means 1600, or as the memory allows.
 	Size int
-	// Labels, if set, are blocks to colour it by.
-	Labels []uint32
+	// Labels or Labeling, if set, are blocks to colour it by.
+	Labels   []uint32
+	Labeling *Labeling
 }
 
 // A DrawResult places the vertices in the plane.
 type DrawResult struct {
 	// Points has x and y of each vertex.
 	Points [][2]float64
+	// Drawing stands in for Points with OpenOptions.InBudget, until the graph is closed. It names the
+	// vertices as Graph.Storage does.
+	Drawing *layout.Drawing
 	// Coarse is set if the graph was too large for the memory, so that the vertices of a cluster share a point.
 	Coarse bool
 }
@@ -42,35 +44,51 @@ func Draw(ctx context.Context, g *Graph, o DrawOptions) (*DrawResult, error) {
 	kind := strings.ToLower(filepath.Ext(o.Picture))
 	if o.Picture != "" && kind != ".png" && kind != ".svg" {
 		return nil, fmt.Errorf("cannot write %s; name it .png or .svg", o.Picture)
-	} else if err := layout.CheckSide(o.Size); o.Size != 0 && err != nil {
+	}
+	if err := layout.CheckSide(o.Size); o.Size != 0 && err != nil {
 		return nil, err
 	}
 	if err := g.checkLengths(o.Lengths); err != nil {
 		return nil, err
 	}
-	return solve(ctx, g, func(t handle.Turn) (*DrawResult, error) {
-		from, err := handle.Optional(t, "From", o.From)
-		inner := layout.Options{Lengths: o.Lengths, From: from, Preset: algorithms.Preset(o.Preset), Seed: o.Seed}
-		if o.Labels != nil && err == nil {
-			inner.Labels, _, err = t.Blocks("Labels", o.Labels)
-		}
+	return solve(ctx, g, func(c *call) (*DrawResult, error) {
+		d, err := o.draw(c)
 		if err != nil {
 			return nil, err
 		}
-		d, err := layout.Run(ctx, t.WS, t.Graph, inner)
-		if err != nil {
-			return nil, err
+		r := &DrawResult{Coarse: d.Of != nil}
+		if g.options.InBudget {
+			r.Drawing = d
+			c.cleanups = append(c.cleanups, d.Close)
+		} else {
+			defer d.Close()
+			r.Points = make([][2]float64, g.Vertices())
+			err = c.eachStored(func(v uint32, place int) { r.Points[place] = d.At(v) })
 		}
-		defer d.Close()
-		r := &DrawResult{make([][2]float64, g.Vertices()), d.Of != nil}
-		if err := t.EachStored(func(v uint32, rank int) { r.Points[rank] = d.At(v) }); err != nil || o.Picture == "" {
+		if err != nil || o.Picture == "" {
 			return r, err
 		}
-		return r, t.Write(o.Picture, func(w io.Writer) error {
+		return r, writeFile(c.ws.Create, o.Picture, func(w io.Writer) error {
 			if kind == ".svg" {
 				return d.WriteSVG(ctx, w, filepath.Base(o.Picture), o.Size)
 			}
 			return d.WritePNG(ctx, w, o.Size)
 		})
 	})
+}
+
+func (o DrawOptions) draw(c *call) (_ *layout.Drawing, err error) {
+	inner := layout.Options{Lengths: o.Lengths, Preset: o.Preset, Seed: o.Seed}
+	if inner.From, err = optional(c, "From", o.From); err != nil {
+		return nil, err
+	}
+	if o.Labels != nil {
+		if o.Labeling, err = c.borrow("Labels", o.Labels); err != nil {
+			return nil, err
+		}
+	}
+	if inner.Labels, err = o.Labeling.load(c); err != nil {
+		return nil, err
+	}
+	return layout.Run(c.ctx, c.ws, c.storage, inner)
 }

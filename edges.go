@@ -5,10 +5,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/edgepart"
+	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/handle"
 )
 
 // EdgesOptions describe the partition of edges that is wanted. Only K must be set.
@@ -33,6 +33,9 @@ type EdgesResult struct {
 	// ratio is the replication factor.
 	Vertices, Replicas int64
 	Mode               Mode
+	// Placement, with OpenOptions.InBudget, keeps the block of each edge until the graph is closed. It
+	// names the ends as Graph.Storage does.
+	Placement *edgepart.Result
 }
 
 // PartitionEdges splits the edges of a graph into balanced blocks, so that few vertices have edges in
@@ -41,32 +44,44 @@ type EdgesResult struct {
 // Since the edges may not fit in memory, it passes each to place, unless that is nil: the
 // ends, as indexes into the graph's IDs, and the block. An error ends the call. place must not use the graph.
 func PartitionEdges(ctx context.Context, g *Graph, o EdgesOptions, place func(u, v, block uint32) error) (*EdgesResult, error) {
-	return solve(ctx, g, func(t handle.Turn) (*EdgesResult, error) {
-		r, err := edgepart.Run(ctx, t.WS, t.Graph, edgepart.Options{
-			K: o.K, Imbalance: o.Imbalance, Mode: algorithms.Mode(o.Mode),
-			Preset: algorithms.Preset(o.Preset), Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop,
-		})
+	return solve(ctx, g, func(c *call) (*EdgesResult, error) {
+		if err := c.connect(g.options.Cluster); err != nil {
+			return nil, err
+		}
+		inner := edgepart.Options{K: o.K, Imbalance: o.Imbalance, Mode: o.Mode, Preset: o.Preset, Seed: o.Seed, TimeLimit: o.TimeLimit, Stop: o.Stop}
+		if c.workers != nil {
+			inner.Partitioner = func(split diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
+				return c.workers.Partition(ctx, split, o, func(_ *partition.Result, labels diskgraph.LabelRuns) error { return take(labels) })
+			}
+		}
+		r, err := edgepart.Run(c.ctx, c.ws, c.storage, inner)
 		if err != nil {
 			return nil, err
 		}
-		defer r.Close()
-		if place != nil {
-			err = eachPlaced(t, r, place)
+		result := &EdgesResult{Edges: slices.Clone(r.Edges), Limit: r.Limit, Vertices: r.Vertices, Replicas: r.Replicas, Mode: r.Mode}
+		if g.options.InBudget {
+			result.Placement = r
+			c.cleanups = append(c.cleanups, r.Close)
+		} else {
+			defer r.Close()
 		}
-		return &EdgesResult{slices.Clone(r.Edges), r.Limit, r.Vertices, r.Replicas, Mode(r.Mode)}, err
+		if place == nil {
+			return result, nil
+		}
+		return result, c.eachPlaced(r, place)
 	})
 }
 
-func eachPlaced(t handle.Turn, r *edgepart.Result, place func(u, v, block uint32) error) error {
-	info := t.Graph.Info()
-	if !info.Reordered {
-		return r.Each(t.Ctx, place)
-	} else if err := t.WS.Require(4*int64(info.Vertices), "naming the ends of the edges"); err != nil {
+func (c *call) eachPlaced(r *edgepart.Result, place func(u, v, block uint32) error) error {
+	if !c.permuted() {
+		return r.Each(c.ctx, place)
+	}
+	if err := c.ws.Require(4*int64(c.info.Vertices), "naming the ends of the edges"); err != nil {
 		return err
 	}
-	ranks := extmem.Make[uint32](t.Arena, info.Vertices)
-	if err := t.EachStored(func(v uint32, rank int) { ranks[v] = uint32(rank) }); err != nil {
+	places := extmem.Make[uint32](c.scratch, c.info.Vertices)
+	if err := c.eachStored(func(v uint32, place int) { places[v] = uint32(place) }); err != nil {
 		return err
 	}
-	return r.Each(t.Ctx, func(u, v, block uint32) error { return place(ranks[u], ranks[v], block) })
+	return r.Each(c.ctx, func(u, v, block uint32) error { return place(places[u], places[v], block) })
 }

@@ -2,14 +2,15 @@ package kerf
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/handle"
+	"github.com/kerfgraph/kerf/internal/parallel"
 )
 
 // OpenOptions say how to read a graph, and what all work on it may use. The zero
@@ -22,6 +23,21 @@ type OpenOptions struct {
 	Threads int
 	// TempDir holds scratch files. The default is a temporary directory on disk.
 	TempDir string
+
+	// Cluster, if set, does Partition and Communities in the mode External, as it does the most of
+	// PartitionEdges. Any other search with a time limit starts islands there.
+	Cluster *Cluster
+	// Resume, if set, lets Open and the first Partition go on where an earlier run was ended.
+	Resume *Resume
+	// For, if set, is the partition that the graph is opened for. The graph is then put where that
+	// wants it, and refused before most of it is read if the memory will not do.
+	For *Options
+	// OnePass lets Open place the vertices as it reads them, if For has the mode Stream and the file is
+	// METIS's without weights. The graph then serves only for that Partition, and to save its labels.
+	OnePass bool
+	// InBudget leaves the labels of each result with the graph, as a Labeling, where they would be
+	// copied to a slice. Use it if that slice would not fit.
+	InBudget bool
 
 	// Format is a name such as "metis", "csv" or "mtx". The default is to detect it.
 	Format string
@@ -50,12 +66,27 @@ type OpenOptions struct {
 	VertexWeights string
 	// ColumnNets makes OpenHypergraph take a matrix's columns as the nets, and not its rows.
 	ColumnNets bool
+
+	// The rest is for programs that use the toolkit too.
+
+	// Workspace, if set, replaces Memory, Threads and TempDir. It stays the caller's, and so does the
+	// care that no result replaces an input.
+	Workspace *extmem.Workspace
+	// Reading, if set, replaces the options from Format to VertexWeights, and has all those of the command.
+	Reading *formats.Options
+	// StoredOrder puts each slice by vertex in the order of Graph.Storage. That differs from the order of
+	// the ids only for a .kerf file that has been reordered.
+	StoredOrder bool
 }
 
 func (o OpenOptions) reading() formats.Options {
+	if o.Reading != nil {
+		return *o.Reading
+	}
 	reading := formats.Options{
 		Format:        formats.Format(o.Format),
 		Weighted:      o.Weighted,
+		Lengths:       o.Lengths,
 		Vertices:      o.Vertices,
 		FromOne:       o.FromOne && o.Vertices > 0,
 		Columns:       o.Columns,
@@ -72,31 +103,84 @@ func (o OpenOptions) reading() formats.Options {
 	return reading
 }
 
-// graphReading is reading for an undirected graph.
-func (o OpenOptions) graphReading() formats.Options {
-	reading := o.reading()
-	reading.Lengths = o.Lengths
-	return reading
+// Open reads a graph in any format that the command line does, plain or compressed. The
+// Graph must be closed. For a store, see store.Snapshot.
+func Open(ctx context.Context, path string, o OpenOptions) (*Graph, error) {
+	return OpenParts(ctx, []string{path}, o)
 }
 
-func (o OpenOptions) open(ctx context.Context, load handle.Loader) (*Graph, error) {
-	g, err := handle.Open(ctx, extmem.Options{Memory: o.Memory, Threads: o.Threads, TempDir: o.TempDir}, load)
-	return (*Graph)(g), err
-}
-
-// build is open for a graph that comes from no file.
-func (o OpenOptions) build(ctx context.Context, build func(*extmem.Workspace) (diskgraph.Graph, error)) (*Graph, error) {
-	return o.buildReporting(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
-		g, err := build(ws)
-		return g, formats.Report{}, err
+// OpenParts is Open for one or more files. The graph has the vertices and the edges of all.
+func OpenParts(ctx context.Context, paths []string, o OpenOptions) (*Graph, error) {
+	if len(paths) == 0 {
+		return nil, errors.New("there is no file to open")
+	}
+	return o.open(ctx, func(g *Graph) (err error) {
+		g.paths, g.reading = paths, o.reading()
+		if err := g.protect(); err != nil {
+			return err
+		}
+		if o.Resume != nil {
+			g.findCheckpoint()
+		}
+		g.storage, g.report, err = g.read(ctx, g.plan(ctx))
+		return err
 	})
 }
 
-func (o OpenOptions) buildReporting(ctx context.Context, load handle.Loader) (*Graph, error) {
-	if o.VertexWeights != "" {
-		return nil, fmt.Errorf("the weights in %s need a graph that is read from a file; unset VertexWeights", o.VertexWeights)
+// A ReadError is a defect that leaves a graph in doubt. It names the file, the line and the cause.
+type ReadError struct {
+	Err error
+	// Findings has what else was found until then.
+	Findings formats.Report
+}
+
+func (e *ReadError) Error() string { return e.Err.Error() }
+func (e *ReadError) Unwrap() error { return e.Err }
+
+// open returns the Graph whose storage load sets.
+func (o OpenOptions) open(ctx context.Context, load func(*Graph) error) (_ *Graph, err error) {
+	g := &Graph{options: o, ws: o.Workspace}
+	if g.ws == nil {
+		g.ws, err = extmem.NewWorkspace(ctx, extmem.Options{Memory: o.Memory, Threads: o.Threads, TempDir: o.TempDir})
+		if err != nil {
+			return nil, err
+		}
 	}
-	return o.open(ctx, load)
+	g.arena = g.ws.NewArena()
+	if err := parallel.Guard(func() error { return load(g) }); err != nil {
+		g.release()
+		if _, faulty := errors.AsType[formats.Finding](err); faulty {
+			return nil, &ReadError{Err: err, Findings: g.report}
+		}
+		return nil, err
+	}
+	g.info = g.storage.Info()
+	return g, nil
+}
+
+// plan returns the options of reading, with where the graph should go.
+func (g *Graph) plan(ctx context.Context) formats.Options {
+	reading := g.reading
+	if g.options.For == nil {
+		if g.options.Reading == nil {
+			reading.Fits = destination(g.ws).Fits
+		}
+		return reading
+	}
+	o := g.options.For.Toolkit()
+	reading.Fits = partition.Fits(g.ws, o)
+	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(g.ws, info, o) }
+	if g.options.OnePass && reading.VertexWeights == "" {
+		reading.Stream = func(info diskgraph.Info) (_ func(*diskgraph.Chunk) error, err error) {
+			if !partition.Streamable(info, o) {
+				return nil, nil
+			}
+			g.streamed = o
+			g.streamer, err = partition.NewStreamer(ctx, g.ws, g.arena, info, o)
+			return g.streamer.Add, err
+		}
+	}
+	return reading
 }
 
 // destination keeps a new graph in memory if the partitioner would.
@@ -104,70 +188,26 @@ func destination(ws *extmem.Workspace) diskgraph.Destination {
 	return diskgraph.Destination{Fits: partition.Fits(ws, partition.Options{})}
 }
 
-// Open reads a graph in any format that the command line does, plain or compressed. The
-// Graph must be closed. For a store, see store.Snapshot.
-func Open(ctx context.Context, path string, o OpenOptions) (*Graph, error) {
-	return o.open(ctx, handle.Reading(ctx, path, o.graphReading()))
-}
-
-// An Edge joins the vertices U and V, which count from 0.
-type Edge struct {
-	U, V uint32
-	// Weight is 0 or more. It counts only if OpenOptions.Weighted is set.
-	Weight int64
-}
-
-// FromEdges makes a graph as Open does of an edge list: repeats merge, and loops
-// are kept. Its vertices are 0 to the largest that an edge names, unless o says that
-// there are more. The Graph must be closed.
-func FromEdges(ctx context.Context, edges []Edge, o OpenOptions) (*Graph, error) {
-	vertices := o.Vertices
-	for _, e := range edges {
-		if o.Vertices == 0 {
-			vertices = max(vertices, int(e.U)+1, int(e.V)+1)
+// protect keeps results off the files that the graph is read from. Only the graph itself may be saved
+// over a single file.
+func (g *Graph) protect() error {
+	if g.options.Workspace != nil {
+		return nil
+	}
+	for _, name := range g.sources() {
+		in, err := graphread.Inputs(g.ws, name)
+		if err != nil {
+			return err
 		}
-	}
-	rules := diskgraph.Rules{KeepLoops: true, Least: o.Lengths}
-	return o.buildReporting(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, formats.Report, error) {
-		g, tally, err := assemble(ctx, ws, vertices, len(edges), o.Weighted, rules, func(i int) diskgraph.Edge { return diskgraph.Edge(edges[i]) })
-		return g, formats.Report{Summed: tally.Summed(rules)}, err
-	})
-}
-
-// assemble sorts edges into a graph. It asks for each once, in order.
-func assemble(ctx context.Context, ws *extmem.Workspace, vertices, edges int, weighted bool, rules diskgraph.Rules, edge func(i int) diskgraph.Edge) (g diskgraph.Graph, tally diskgraph.Tally, err error) {
-	if err := checkVertices(vertices); err != nil {
-		return nil, tally, err
-	}
-	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: weighted, Named: true}, destination(ws))
-	defer w.Close()
-	b := diskgraph.NewBuilder(ws, ws.Available()/2, vertices, int64(edges), weighted)
-	defer b.Close()
-	b.Rules = rules
-	var batch []diskgraph.Edge
-	for i := 0; i < edges; {
-		for batch = slices.Grow(batch[:0], batchEdges); i < edges && len(batch) < batchEdges; i++ {
-			batch = append(batch, edge(i))
-		}
-		if err := ctx.Err(); err != nil {
-			return nil, tally, err
-		} else if err := b.Add(0, batch); err != nil {
-			return nil, tally, err
-		}
-	}
-	tally, err = b.WriteLists(ctx, w)
-	if err == nil {
-		g, err = w.Finish()
-	}
-	return g, tally, err
-}
-
-// batchEdges is how many edges the builder gets at a time: enough to hide its lock.
-const batchEdges = 1 << 13
-
-func checkVertices(n int) error {
-	if n < 0 || n > diskgraph.MaxVertices {
-		return fmt.Errorf("a graph can have 0 to %d vertices, not %d", diskgraph.MaxVertices, n)
+		in.Updatable = len(g.paths) == 1 && name == g.paths[0] && !g.ws.IsDir(name)
+		g.ws.Protect(in)
 	}
 	return nil
+}
+
+// sources returns the paths that the graph is read from, but for standard input.
+func (g *Graph) sources() []string {
+	return slices.DeleteFunc(append(slices.Clone(g.paths), g.reading.VertexWeights), func(name string) bool {
+		return name == "" || name == "-" && g.reading.Stdin != nil
+	})
 }

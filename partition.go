@@ -3,30 +3,16 @@ package kerf
 import (
 	"cmp"
 	"context"
+	"errors"
+	"reflect"
 	"slices"
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/evaluate"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/internal/handle"
 )
-
-// A Balance says what the blocks share evenly. The zero value is ByVertices.
-type Balance string
-
-// The kinds of balance.
-const (
-	// ByVertices balances each of the vertices' weights or, if they have none, their number.
-	ByVertices Balance = "vertices"
-	// ByEdges balances the sum of the vertices' degrees.
-	ByEdges Balance = "edges"
-	// ByVerticesAndEdges balances both.
-	ByVerticesAndEdges Balance = "vertices,edges"
-)
-
-// A Cluster is other machines that can partition; see the package cluster.
-type Cluster handle.Cluster
 
 // Options describe the partition that is wanted. Only K must be set.
 //
@@ -46,7 +32,7 @@ type Options struct {
 
 	// Ranges, if set, is the number of shards of a level in the mode External.
 	Ranges int
-	// Cluster, if set, does the work, in the mode External.
+	// Cluster, if set, does the work, in the mode External. It goes before the graph's.
 	Cluster *Cluster
 	// Passes is how often the mode Stream reads the graph. The default is 1.
 	Passes int
@@ -96,45 +82,28 @@ type Options struct {
 	BestEffort bool
 }
 
-func (o Options) inner(t handle.Turn) (partition.Options, error) {
-	inner := partition.Options{
-		K: o.K, Imbalance: o.Imbalance, Preset: algorithms.Preset(o.Preset), Mode: algorithms.Mode(o.Mode), Seed: o.Seed, Ranges: o.Ranges, Passes: o.Passes,
-		TimeLimit: o.TimeLimit, Stop: o.Stop, MaxMoved: o.MaxMoved, Objective: algorithms.Objective(o.Objective), Balance: partition.Balance(o.Balance),
-		MinConnections: o.MinConnections, Contiguous: o.Contiguous, Unrounded: o.Unrounded, BestEffort: o.BestEffort,
-		Imbalances: o.Imbalances, BlockWeights: o.BlockWeights, MinBlockWeight: o.MinBlockWeight, MaxBlockWeight: o.MaxBlockWeight,
+// Toolkit returns the options as the package partition takes them. It does not reorder their slices.
+func (o Options) Toolkit() partition.Options {
+	return partition.Options{
+		K: o.K, Imbalance: o.Imbalance, Preset: o.Preset, Mode: o.Mode, Seed: o.Seed, Ranges: o.Ranges, Passes: o.Passes,
+		TimeLimit: o.TimeLimit, Stop: o.Stop, From: o.From, MaxMoved: o.MaxMoved,
+		Objective: o.Objective, MinConnections: o.MinConnections, Contiguous: o.Contiguous,
+		Balance: o.Balance, Imbalances: o.Imbalances, Unrounded: o.Unrounded, BlockWeights: o.BlockWeights,
+		MinBlockWeight: o.MinBlockWeight, MaxBlockWeight: o.MaxBlockWeight,
+		Fixed: o.Fixed, Together: o.Together, Classes: o.Classes, BestEffort: o.BestEffort,
 	}
-	var errs [4]error
-	inner.From, errs[0] = handle.Optional(t, "From", o.From)
-	inner.Fixed, errs[1] = handle.Optional(t, "Fixed", o.Fixed)
-	inner.Together, errs[2] = handle.Optional(t, "Together", o.Together)
-	inner.Classes, errs[3] = handle.Optional(t, "Classes", o.Classes)
-	return inner, cmp.Or(errs[:]...)
 }
 
 // A Load says how one weight is spread over the blocks.
-type Load struct {
-	// Name is "vertices", "weight", "weight 1" and so on, "edges", or "class 0" and so on.
-	Name string
-	// Weights has the weight of each block, and Limits, in a Result, the most that it may have.
-	Weights, Limits []int64
-	// Decimals says that those are the user's weights times ten to this.
-	Decimals int
-	// Imbalance is the largest share by which a block outweighs its even share, rounded up.
-	Imbalance float64
-}
-
-func loadsOf(inner []algorithms.Load) (loads []Load) {
-	for _, l := range inner {
-		loads = append(loads, Load{l.Name, slices.Clone(l.Weights), slices.Clone(l.Limits), l.Decimals, l.Imbalance})
-	}
-	return loads
-}
+type Load = algorithms.Load
 
 // A Result is a partition that keeps every constraint, unless its Warnings say
 // otherwise. No block is empty.
 type Result struct {
 	// Labels has the block of each vertex, from 0.
 	Labels []uint32
+	// Labeling stands in for Labels with OpenOptions.InBudget.
+	Labeling *Labeling
 	// Cut is the total weight of the edges between blocks.
 	Cut int64
 	// Volume is the communication volume, if that was the objective.
@@ -154,25 +123,84 @@ type Result struct {
 	Mode Mode
 }
 
-// Partition splits a graph into balanced blocks with few edges between them.
+// Partition splits a graph into balanced blocks with few edges between them. The result depends on the
+// graph and the options and, unless its Mode is Memory, on the budget.
 func Partition(ctx context.Context, g *Graph, o Options) (*Result, error) {
-	return solve(ctx, g, func(t handle.Turn) (result *Result, _ error) {
-		inner, err := o.inner(t)
-		if err != nil {
+	return solve(ctx, g, func(c *call) (result *Result, err error) {
+		inner := o.Toolkit()
+		var errs [5]error
+		inner.From, errs[0] = optional(c, "From", o.From)
+		inner.Fixed, errs[1] = optional(c, "Fixed", o.Fixed)
+		inner.Together, errs[2] = optional(c, "Together", o.Together)
+		inner.Classes, errs[3] = optional(c, "Classes", o.Classes)
+		errs[4] = c.connect(cmp.Or(o.Cluster, g.options.Cluster))
+		if err := cmp.Or(errs[:]...); err != nil {
 			return nil, err
 		}
-		err = (*handle.Cluster)(o.Cluster).Partition(t, inner, func(r *partition.Result, labels diskgraph.LabelRuns) (err error) {
-			loads := loadsOf(r.Loads)
-			result = &Result{
-				Cut: r.Cut, Volume: r.Volume, Loads: loads, Warnings: r.Warnings, Mode: Mode(r.Mode),
-				MovedVertices: r.MovedVertices, MovedWeight: r.MovedWeight, Weights: loads[0].Weights, Limit: slices.Max(loads[0].Limits),
-			}
-			for _, l := range loads {
-				result.Imbalance = max(result.Imbalance, l.Imbalance)
-			}
-			result.Labels, err = t.ByID(labels)
+		if c.workers == nil {
+			return c.partition(inner)
+		}
+		err = c.workers.Partition(ctx, c.storage, inner, func(r *partition.Result, labels diskgraph.LabelRuns) (err error) {
+			result = newResult(r)
+			result.Labels, result.Labeling, err = c.deliverLent(labels, len(result.Weights))
 			return err
 		})
 		return result, err
+	})
+}
+
+func (c *call) partition(o partition.Options) (_ *Result, err error) {
+	var r *partition.Result
+	if streamer := c.streamer; streamer == nil {
+		r, err = c.partitionHere(o)
+	} else if reflect.DeepEqual(o, c.streamed) {
+		c.streamer = nil
+		r, err = streamer.Finish()
+	} else {
+		err = errors.New("the graph was partitioned as it was read, so the options must be those of OpenOptions.For; or unset OnePass")
+	}
+	if err != nil {
+		return nil, err
+	}
+	result := newResult(r)
+	result.Labels, result.Labeling, err = c.deliver(r.Runs, len(result.Weights))
+	if result.Labeling == nil {
+		r.Close()
+		return result, err
+	}
+	result.Labeling.free = r.Close
+	if r.Mode != External {
+		result.Labeling.loaded = &r.Labels
+	}
+	return result, nil
+}
+
+func newResult(r *partition.Result) *Result {
+	result := &Result{
+		Cut: r.Cut, Volume: r.Volume, Loads: r.Loads, Weights: r.Loads[0].Weights, Limit: slices.Max(r.Loads[0].Limits),
+		MovedVertices: r.MovedVertices, MovedWeight: r.MovedWeight, Mode: r.Mode, Warnings: r.Warnings,
+	}
+	for _, l := range r.Loads {
+		result.Imbalance = max(result.Imbalance, l.Imbalance)
+	}
+	return result
+}
+
+// An Evaluation describes a partition.
+type Evaluation = evaluate.Result
+
+// Evaluate measures a partition, whichever program made it. The largest label tells the number of blocks.
+func Evaluate(ctx context.Context, g *Graph, labels []uint32) (*Evaluation, error) {
+	return EvaluateBlocks(ctx, g, labels, 0)
+}
+
+// EvaluateBlocks is Evaluate for k blocks, of which the last may be empty.
+func EvaluateBlocks(ctx context.Context, g *Graph, labels []uint32, k int) (*Evaluation, error) {
+	return solve(ctx, g, func(c *call) (*Evaluation, error) {
+		labels, err := stored(c, "labels", labels)
+		if err != nil {
+			return nil, err
+		}
+		return evaluate.Run(ctx, c.ws, c.storage, diskgraph.LabelsOf(labels), k)
 	})
 }

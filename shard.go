@@ -2,14 +2,15 @@ package kerf
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/kerfgraph/kerf/algorithms/shard"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/internal/handle"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/units"
 )
-
-// NoHalo asks for pieces without a halo. The edges between blocks then get a file of their own.
-const NoHalo = shard.NoHalo
 
 // ShardOptions say what the pieces hold.
 type ShardOptions struct {
@@ -17,26 +18,89 @@ type ShardOptions struct {
 	Format string
 	// Halo is the hops from a block within which other vertices are copied: 1, the default, 2 or NoHalo.
 	Halo int
+	// Rows, if set, also routes the rows of the graph's table, unchanged, to the piece of their
+	// "source", or to those of "both" ends. It reads the table again.
+	Rows string
+}
+
+// Toolkit returns the options as the package shard takes them, without any rows.
+func (o ShardOptions) Toolkit() shard.Options {
+	return shard.Options{Format: formats.Format(o.Format), Halo: o.Halo}
+}
+
+// A ShardResult describes the pieces that were written.
+type ShardResult struct {
+	Manifest *shard.Manifest
+	Warnings []string
 }
 
 // Shard writes one loadable piece for each block to a directory, and a manifest.json that describes
 // them. It replaces the files of an earlier manifest there.
 func Shard(ctx context.Context, g *Graph, labels []uint32, dir string, o ShardOptions) error {
-	inner := shard.Options{Format: formats.Format(o.Format), Halo: o.Halo}
-	if err := inner.Check(); err != nil {
-		return err
-	}
-	return g.inner().Use(ctx, func(t handle.Turn) error {
-		blocks, k, err := t.Blocks("labels", labels)
-		if err != nil {
-			return err
+	return g.do(ctx, func(c *call) error {
+		l, err := c.borrow("labels", labels)
+		if err == nil {
+			_, err = c.shardTo(l, dir, o)
 		}
-		out, err := t.WS.CreateDirectory(dir, inner.Layout(false))
-		if err != nil {
-			return err
-		}
-		defer out.Discard()
-		_, err = shard.Write(ctx, t.WS, out, t.Graph, blocks, k, inner)
 		return err
 	})
+}
+
+// Shard is the function Shard.
+func (l *Labeling) Shard(ctx context.Context, dir string, o ShardOptions) (*ShardResult, error) {
+	return withLabels(ctx, l, func(c *call) (*ShardResult, error) { return c.shardTo(l, dir, o) })
+}
+
+// ShardInto is Shard for a directory that was created beforehand, with the Layout of the options' Toolkit.
+func (l *Labeling) ShardInto(ctx context.Context, dir *extmem.Directory, o ShardOptions) (*ShardResult, error) {
+	return withLabels(ctx, l, func(c *call) (*ShardResult, error) {
+		if err := c.checkShard(o); err != nil {
+			return nil, err
+		}
+		return c.shard(l, dir, o)
+	})
+}
+
+func (c *call) checkShard(o ShardOptions) error {
+	switch {
+	case o.Rows == "":
+	case o.Rows != "source" && o.Rows != "both":
+		return fmt.Errorf("unknown end %q for the rows; choose source or both", o.Rows)
+	case len(c.paths) != 1 || !c.report.Format.HasRows():
+		return errors.New("only a graph from one edge list, CSV file or Parquet table has rows to route")
+	}
+	return o.Toolkit().Check()
+}
+
+func (c *call) shardTo(l *Labeling, path string, o ShardOptions) (*ShardResult, error) {
+	if err := c.checkShard(o); err != nil {
+		return nil, err
+	}
+	dir, err := c.ws.CreateDirectory(path, o.Toolkit().Layout(o.Rows != ""))
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Discard()
+	return c.shard(l, dir, o)
+}
+
+func (c *call) shard(l *Labeling, dir *extmem.Directory, o ShardOptions) (*ShardResult, error) {
+	labels, err := l.load(c)
+	if err != nil {
+		return nil, err
+	}
+	inner, result := o.Toolkit(), &ShardResult{}
+	if o.Rows != "" {
+		inner.Rows, err = graphread.RouteRows(c.ctx, c.ws, c.paths[0], c.reading, c.storage, labels, l.blocks, o.Rows == "both")
+		if err != nil {
+			return nil, err
+		}
+		defer inner.Rows.Close()
+		if guarded := inner.Rows.Guarded; guarded > 0 {
+			const warning = "in the routed rows, an apostrophe stands before %s that a spreadsheet would run; rows of TSV and Parquet stay as they are"
+			result.Warnings = []string{fmt.Sprintf(warning, units.Plural(guarded, "cell", "cells"))}
+		}
+	}
+	result.Manifest, err = shard.Write(c.ctx, c.ws, dir, c.storage, labels, l.blocks, inner)
+	return result, err
 }

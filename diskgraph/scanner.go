@@ -164,3 +164,11 @@ func EachChunk(ctx context.Context, ws *extmem.Workspace, g Graph, visit func(*C
 		return errors.Join(err, failure)
 	})
 }
+
+// Scan lends visit every chunk of a graph, on all threads. Calls that overlap differ in worker, which is
+// below the workspace's Workers. The list of a hub comes in pieces, to one worker and one after another.
+func Scan(ctx context.Context, ws *extmem.Workspace, g Graph, visit func(worker int, c *Chunk)) error {
+	s := NewScanner(ctx, ws, g)
+	defer s.Close()
+	return s.Each(nil, visit)
+}

@@ -10,7 +10,7 @@ import (
 // not look there.
 type Plain interface {
 	~uint8 | ~uint16 | ~int32 | ~uint32 | ~int64 | ~uint64 | ~float32 | ~float64 |
-		~[2]uint32 | ~[1]uint64 | ~[2]uint64 | ~[2]float64
+		~[2]uint32 | ~[2]float64 | Record
 }
 
 const (
@@ -24,6 +24,9 @@ const (
 // An Arena owns arrays that count against the budget and that leave the resident
 // set as soon as they are freed. An array must not be used after that. An Arena
 // is safe for concurrent use.
+//
+// Wherever a call takes an arena for its result, nil stands for the Go heap. Such a result is the
+// caller's for as long as it likes, and comes on top of the budget.
 type Arena struct {
 	owner   *resources
 	mu      sync.Mutex
@@ -43,7 +46,7 @@ func view[T Plain](region []byte, n int) []T {
 }
 
 // Words returns the memory of s as 32-bit words, in the machine's byte order.
-func Words[T ~uint32 | ~[2]uint32 | ~int64 | ~uint64 | ~[1]uint64 | ~[2]uint64](s []T) []uint32 {
+func Words[T ~uint32 | ~[2]uint32 | ~int64 | ~uint64 | Record](s []T) []uint32 {
 	per := sizeOf[T]() / 4
 	return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*per)[:len(s)*per]
 }
@@ -62,7 +65,7 @@ func regionSize(bytes int) int {
 // Make returns n zeros, with at least 64 bytes of spare capacity.
 func Make[T Plain](a *Arena, n int) []T {
 	bytes := n*sizeOf[T]() + spareBytes
-	if bytes < heapBytes {
+	if bytes < heapBytes || a == nil {
 		return make([]T, n, bytes/sizeOf[T]())
 	}
 	region := a.owner.pool.take(regionSize(bytes))
@@ -105,6 +108,11 @@ func Trim[T Plain](a *Arena, s []T) []T {
 }
 
 func reallocate[T Plain](a *Arena, s []T, n int) []T {
+	if a == nil {
+		out := Make[T](nil, n)
+		copy(out, s)
+		return out
+	}
 	old := a.disown(unsafe.Pointer(unsafe.SliceData(s)))
 	if size := n*sizeOf[T]() + spareBytes; len(old) >= hugePage && size >= hugePage {
 		if region, ok := remapPages(old, regionSize(size)); ok {
@@ -120,11 +128,16 @@ func reallocate[T Plain](a *Arena, s []T, n int) []T {
 
 // Release frees one array of this arena early.
 func Release[T Plain](a *Arena, s []T) {
-	a.owner.pool.give(a.disown(unsafe.Pointer(unsafe.SliceData(s))))
+	if a != nil {
+		a.owner.pool.give(a.disown(unsafe.Pointer(unsafe.SliceData(s))))
+	}
 }
 
 // Free frees every array. The arena can be used again.
 func (a *Arena) Free() {
+	if a == nil {
+		return
+	}
 	a.mu.Lock()
 	regions := a.regions
 	a.regions = nil

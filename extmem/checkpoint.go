@@ -38,6 +38,8 @@ type Checkpoint struct {
 	words *metered
 	// ownsParent is set if the directory around it should go with it, unless that has files.
 	ownsParent bool
+	// scope starts the name of each file; see Narrow.
+	scope string
 
 	mu  sync.Mutex
 	dir string // empty until a private one is made
@@ -46,7 +48,7 @@ type Checkpoint struct {
 	lock             io.Closer // nil until the directory exists
 }
 
-// Resume gives the Workspace a Checkpoint that lasts until it is discarded, and that a
+// Resume returns a Checkpoint that lasts until it is discarded, and that a
 // later Workspace with the same key and scratch directory finds. The key must tell apart
 // all runs whose results may differ. If another process is using that Checkpoint, this one
 // is private. warn is told of damaged files.
@@ -54,14 +56,19 @@ func (w *Workspace) Resume(key string, warn func(message string)) *Checkpoint {
 	sum := sha256.Sum256(fmt.Append(nil, os.Getuid(), " ", key))
 	c := w.NewCheckpoint()
 	c.dir, c.lasting, c.notify = filepath.Join(w.tempDir(), fmt.Sprintf("%s%x", checkpointPrefix, sum[:keyBytes])), true, warn
-	if w.checkpoint = c; w.IsDir(c.dir) && c.claim() == nil {
+	if w.IsDir(c.dir) && c.claim() == nil {
 		w.sweep(c.dir, "")
 		c.resumed = c.lasting && c.Size() > 0
 	}
 	return c
 }
 
-// Checkpoint returns the one that Resume gave, or nil.
+// WithCheckpoint returns a view of the same resources, on which one run records its progress.
+func (w *Workspace) WithCheckpoint(c *Checkpoint) *Workspace {
+	return &Workspace{resources: w.resources, team: w.team, checkpoint: c}
+}
+
+// Checkpoint returns the one of WithCheckpoint, or nil.
 func (w *Workspace) Checkpoint() *Checkpoint { return w.checkpoint }
 
 // NewCheckpoint returns a private Checkpoint, which vanishes with the Workspace.
@@ -130,7 +137,10 @@ func (c *Checkpoint) path(name string) string {
 	if c.lock == nil {
 		return ""
 	}
-	return filepath.Join(c.dir, name)
+	if name == "" {
+		return c.dir
+	}
+	return filepath.Join(c.dir, c.scope+name)
 }
 
 // Size returns the bytes of the finished files.
@@ -168,7 +178,16 @@ func (c *Checkpoint) Remove(name string) {
 }
 
 // RemoveAll removes the files whose names have a prefix.
-func (c *Checkpoint) RemoveAll(prefix string) { c.ws.empty(c.path(""), prefix) }
+func (c *Checkpoint) RemoveAll(prefix string) {
+	c.ws.empty(c.path(""), func(name string) bool { return strings.HasPrefix(name, c.scope+prefix) })
+}
+
+// Narrow gives all later calls names of their own, which only a run with the same scope finds. It removes
+// every other file, unless its name has the prefix kept. No other call may be under way.
+func (c *Checkpoint) Narrow(scope, kept string) {
+	c.scope = scope + "."
+	c.ws.empty(c.path(""), func(name string) bool { return !strings.HasPrefix(name, c.scope) && !strings.HasPrefix(name, kept) })
+}
 
 // Damaged tells the user that a part of the Checkpoint is recomputed.
 func (c *Checkpoint) Damaged(part string) {
@@ -261,11 +280,11 @@ func (w *Workspace) sizeOf(dir string) (bytes int64) {
 	return bytes
 }
 
-// empty removes the files of a directory that have a prefix, but for its lock.
-func (w *Workspace) empty(dir, prefix string) {
+// empty removes the files of a directory that are unwanted, but for its lock.
+func (w *Workspace) empty(dir string, unwanted func(name string) bool) {
 	entries, _ := w.fs.ReadDir(dir)
 	for _, entry := range entries {
-		if entry.Name() != lockName && !strings.HasSuffix(entry.Name(), claimSuffix) && strings.HasPrefix(entry.Name(), prefix) {
+		if entry.Name() != lockName && !strings.HasSuffix(entry.Name(), claimSuffix) && unwanted(entry.Name()) {
 			_ = w.fs.Remove(filepath.Join(dir, entry.Name())) // removing the directory tells
 		}
 	}
@@ -273,7 +292,7 @@ func (w *Workspace) empty(dir, prefix string) {
 
 // removeDirectory removes a directory of files, and closes its lock.
 func (w *Workspace) removeDirectory(dir string, lock io.Closer) error {
-	w.empty(dir, "")
+	w.empty(dir, func(string) bool { return true })
 	err := lock.Close()
 	_ = w.fs.Remove(filepath.Join(dir, lockName)) // removing the directory tells
 	return errors.Join(err, w.fs.Remove(dir))

@@ -2,8 +2,6 @@
 
 package extmem
 
-func machineMemory() int64 { return fallbackMemory }
-
 func backedByMemory(string) bool { return false }
 
 func populate([]byte) {}

@@ -5,8 +5,11 @@ import (
 	"math/bits"
 )
 
-// A Record is a 64-bit key, alone or followed by a value.
-type Record interface{ ~[1]uint64 | ~[2]uint64 }
+// A Record is a 64-bit key, alone or followed by values. RecordSorter takes any other record.
+type Record interface {
+	~[1]uint64 | ~[2]uint64 | ~[3]uint64 | ~[4]uint64 | ~[6]uint64 | ~[8]uint64 | ~[12]uint64 |
+		~[16]uint64 | ~[24]uint64 | ~[32]uint64 | ~[64]uint64 | ~[128]uint64
+}
 
 const (
 	// digitBits trades passes against the cache lines that one pass writes to.

@@ -28,7 +28,8 @@ type Options struct {
 // A Workspace holds the resources of one run. It is safe for concurrent use.
 type Workspace struct {
 	*resources
-	team *parallel.Team
+	team       *parallel.Team
+	checkpoint *Checkpoint
 }
 
 type resources struct {
@@ -47,7 +48,6 @@ type resources struct {
 	files  map[*temporary]struct{}
 
 	checkpoints map[*Checkpoint]struct{} // those that hold a lock
-	checkpoint  *Checkpoint
 }
 
 // NewWorkspace checks the options and returns a Workspace, which must be closed.
@@ -71,7 +71,7 @@ func NewWorkspace(ctx context.Context, o Options) (*Workspace, error) {
 	r.total, r.checkpoints = o.Memory, map[*Checkpoint]struct{}{}
 	r.pool.room = poolShare(o.Memory)
 	r.tempDir = sync.OnceValue(func() string { return chooseTempDir(o.TempDir) })
-	w := &Workspace{r, parallel.NewTeam(min(o.Threads, int(workerShare(o.Memory)/workerBytes)))}
+	w := &Workspace{resources: r, team: parallel.NewTeam(min(o.Threads, int(workerShare(o.Memory)/workerBytes)))}
 	if o.TempDir != "" {
 		probe, err := w.Scratch()
 		if err != nil {
@@ -112,7 +112,7 @@ func (w *Workspace) Limited(workers int) *Workspace {
 	if workers >= w.Workers() {
 		return w
 	}
-	return &Workspace{w.resources, parallel.NewTeam(workers)}
+	return &Workspace{resources: w.resources, team: parallel.NewTeam(workers), checkpoint: w.checkpoint}
 }
 
 // Affording returns a view with as many threads as can each take the given bytes

@@ -2,6 +2,8 @@ package semiext
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -86,4 +88,25 @@ func addWeights(g diskgraph.Graph, labels diskgraph.Labels, sums []int64) error 
 		}
 		return nil
 	})
+}
+
+// NewPartition returns a partition for Refine, which changes the labels where they lie. Each block has
+// its limit. The graph may have one weight for each vertex.
+func NewPartition(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels []uint32, limits []int64) (*Partition, error) {
+	info := g.Info()
+	if info.Constraints > 1 {
+		return nil, fmt.Errorf("the vertices have %d weights; keep one with diskgraph.Reweigh, or call partition.Run", info.Constraints)
+	}
+	if len(labels) != info.Vertices {
+		return nil, fmt.Errorf("there are %d labels for %d vertices", len(labels), info.Vertices)
+	}
+	if v := slices.IndexFunc(labels, func(label uint32) bool { return int(label) >= len(limits) }); v >= 0 {
+		return nil, fmt.Errorf("vertex %d has the label %d, but there are limits for %d blocks", v, labels[v], len(limits))
+	}
+	p := &Partition{Labels: diskgraph.LabelsOf(labels), Border: extmem.Make[uint64](nil, bitset.Words(len(labels)))}
+	p.Loads = Loads{Weights: make([]int64, len(limits)), Limits: slices.Clone(limits)}
+	if err := p.Weigh(g); err != nil {
+		return nil, err
+	}
+	return p, p.Survey(ctx, ws, g)
 }

@@ -1,16 +1,17 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 
 	"github.com/kerfgraph/kerf"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/store"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/handle"
 )
 
 // ErrInUse is wrapped by the error of a change while another is under way, in any process.
@@ -44,13 +45,12 @@ func Remove(ctx context.Context, dir string, g *kerf.Graph) error {
 }
 
 func change(ctx context.Context, dir string, g *kerf.Graph, apply func(*store.Store, context.Context, store.Change) error) error {
-	h := (*handle.Graph)(g)
-	return h.Use(ctx, func(t handle.Turn) error {
-		s, err := store.Open(t.WS, dir)
+	return g.Use(ctx, func(ws *extmem.Workspace, storage diskgraph.Graph) error {
+		s, err := store.Open(ws, dir)
 		if err != nil {
 			return err
 		}
-		if err := apply(s, ctx, store.Change{Graph: t.Graph, Report: h.Report()}); err != nil {
+		if err := apply(s, ctx, store.Change{Graph: storage, Report: g.Findings()}); err != nil {
 			return errors.Join(err, s.Close())
 		}
 		_ = s.Close() // the change is durable, and an error would invite a second Accumulate
@@ -95,6 +95,7 @@ func Snapshot(ctx context.Context, dir string, o kerf.OpenOptions) (*kerf.Graph,
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return nil, fmt.Errorf("%s: it is a file, and no store; kerf.Open takes files", dir)
 	}
-	g, err := handle.Open(ctx, resources(o), handle.Reading(ctx, dir, formats.Options{Directory: store.Require, VertexWeights: o.VertexWeights}))
-	return (*kerf.Graph)(g), err
+	o.Reading = &formats.Options{Directory: store.Require, VertexWeights: o.VertexWeights}
+	o.For = cmp.Or(o.For, &kerf.Options{})
+	return kerf.Open(ctx, dir, o)
 }

@@ -169,6 +169,7 @@ func (r *resumer) run(failing int64) (labels []uint32, calls int64, err error) {
 	g := r.p.Build(r.T, fixture.Workspace(r.T, 1, 0), true)
 	fixture.Squeeze(ws, 6<<20)
 	c := ws.Resume("key", func(string) { r.damaged++ })
+	ws = ws.WithCheckpoint(c)
 	result, err := Run(r.Context(), ws, ws.NewArena(), g, r.o)
 	if err == nil {
 		err = result.Runs(func(run []uint32) error {

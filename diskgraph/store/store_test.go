@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -80,13 +82,29 @@ func (m model) apply(c call) {
 	}
 }
 
+// graph types the ids as those of an edge list are.
 func (m model) graph(t *testing.T, ws *extmem.Workspace, weighted bool) diskgraph.Graph {
-	g, _, err := ingest.Collect(t.Context(), ws, "the model", formats.Options{Weighted: weighted, AllowEmpty: true}, func(c *ingest.Collector) (err error) {
+	ids := slices.Collect(maps.Keys(m.vertices))
+	for e := range m.edges {
+		ids = append(ids, e[0], e[1])
+	}
+	number := func(id string) uint64 {
+		value, _ := strconv.ParseUint(id, 10, 64)
+		return value
+	}
+	if slices.ContainsFunc(ids, func(id string) bool { return fmt.Sprint(number(id)) != id }) {
+		return build(t, ws, m, weighted, func(id string) string { return id })
+	}
+	return build(t, ws, m, weighted, number)
+}
+
+func build[T ingest.ID](t *testing.T, ws *extmem.Workspace, m model, weighted bool, typed func(string) T) diskgraph.Graph {
+	g, _, err := ingest.Build(t.Context(), ws, ingest.Options{Weighted: weighted}, func(edges *ingest.Edges[T]) (err error) {
 		for v := range m.vertices {
-			err = errors.Join(err, c.Vertex([]byte(v)))
+			err = errors.Join(err, edges.AddVertex(typed(v)))
 		}
 		for e, weight := range m.edges {
-			err = errors.Join(err, c.Edge([]byte(e[0]), []byte(e[1]), float64(weight)/4))
+			err = errors.Join(err, edges.Add(typed(e[0]), typed(e[1]), float64(weight)/4))
 		}
 		return err
 	})

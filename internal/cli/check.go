@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms/dag"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
@@ -58,21 +58,26 @@ func runOtherCheck(v *invocation, kind *kindFlags, path string, reading formats.
 		return nil, err
 	}
 	in, err := kind.read(v, path, reading)
-	report := &in.summary.report
-	if f, ok := errors.AsType[formats.Finding](err); ok {
+	if failure, faulty := errors.AsType[*kerf.ReadError](err); faulty {
+		fatal, _ := errors.AsType[formats.Finding](err)
+		report := failure.Findings
 		report.Findings = slices.DeleteFunc(report.Findings, func(f formats.Finding) bool { return f.Severity == formats.Fatal })
-		report.Findings = append(report.Findings, f)
-		return v.listDefects(in.summary, false)
+		report.Findings = append(report.Findings, fatal)
+		return v.listDefects(describe(path, diskgraph.Info{}, report), false)
 	}
 	if err != nil {
 		return nil, err
 	}
-	defer in.close()
+	defer in.Close()
 	if in.directed == nil {
 		return v.listDefects(in.summary, true)
 	}
-	if cycle, _ := dag.FindCycle(v.ws, &in.directed.Successors); cycle != nil {
-		message := "the graph has a cycle: " + spell(in.vertices, cycle.Vertices)
+	cycle, _, err := in.directed.FindCycle(v.ctx)
+	if err != nil {
+		return nil, err
+	}
+	if report := &in.summary.report; cycle != nil {
+		message := "the graph has a cycle: " + spell(in.Storage(), cycle.Vertices)
 		report.Findings = append(report.Findings, formats.Finding{Severity: formats.Fatal, File: in.summary.path, Message: message, Count: 1})
 	}
 	return v.listDefects(in.summary, true)

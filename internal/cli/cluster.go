@@ -11,9 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/community"
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
@@ -94,6 +92,10 @@ func (c *clusterFlags) submit(v *invocation, words string) (*submission, error) 
 	if err != nil {
 		return nil, err
 	}
+	return c.submitTo(client, v, words), nil
+}
+
+func (c *clusterFlags) submitTo(client *cluster.Client, v *invocation, words string) *submission {
 	var here []source
 	for _, s := range v.sources {
 		if v.missing(s.path) == nil {
@@ -106,17 +108,21 @@ func (c *clusterFlags) submit(v *invocation, words string) (*submission, error) 
 	if key != "" {
 		key += words
 	}
-	return &submission{invocation: v, client: client, job: client.Job(key)}, nil
+	return &submission{invocation: v, client: client, job: client.Job(key)}
 }
 
-// input reads a graph here, or else opens it in the bucket.
-func (s *submission) input(reading formats.Options, path string) (cluster.Input, error) {
+// input reads a graph here, or else opens it in the bucket. It returns what closes it too.
+func (s *submission) input(reading formats.Options, path string) (cluster.Input, func(), error) {
 	if s.missing(path) != nil {
-		return s.client.OpenGraph(s.ctx, strings.TrimSuffix(path, "/"))
+		in, err := s.client.OpenGraph(s.ctx, strings.TrimSuffix(path, "/"))
+		return in, func() { _ = in.Close() }, err
 	}
-	g, read, err := s.invocation.read(reading, path)
-	s.read = &read
-	return cluster.Input{Graph: g}, err
+	g, err := s.invocation.read(s.opening(reading), path)
+	if err != nil {
+		return cluster.Input{}, nil, err
+	}
+	s.read = &g.summary
+	return cluster.Input{Graph: g.Storage()}, func() { _ = g.Close() }, nil
 }
 
 // follow calls start unless the job has started, and waits for its result.
@@ -160,10 +166,10 @@ func (s *submission) collect(result *cluster.Result, out *output) (summary, erro
 		defer in.Close()
 
 		if p != nil {
-			written := newPartitionSummary(s.describe(result), in.Info(), p, partition.Options{}, &constraintFlags{})
+			written := newPartitionSummary(s.describe(result), in.Info(), &kerf.Result{Cut: p.Cut, Loads: p.Loads, Mode: p.Mode}, kerf.Options{}, &constraintFlags{})
 			written.Output, written.Job, written.Islands, sum = out.name, s.job.ID, result.Islands, written
 		} else {
-			written := newCommunitiesSummary(&community.Result{Communities: result.Communities, Modularity: result.Modularity, Mode: algorithms.External})
+			written := newCommunitiesSummary(&kerf.CommunitiesResult{Communities: result.Communities, Modularity: result.Modularity, Mode: kerf.External})
 			written.graphSummary, written.Output, written.Islands, sum = s.describe(result), out.name, result.Islands, written
 		}
 		if err := out.write(func(w io.Writer) error {

@@ -3,15 +3,18 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"path/filepath"
 	"time"
 
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf"
+	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 )
 
-func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading formats.Options, o partition.Options, c *constraintFlags) (summary, error) {
+func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading formats.Options, o kerf.Options, c *constraintFlags) (summary, error) {
 	name := fmt.Sprintf("%s.part.%d", filepath.Clean(path), o.K)
 	if path == "-" {
 		name = "-"
@@ -27,17 +30,17 @@ func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading
 		return nil, err
 	}
 	return s.run(func() error {
-		in, err := s.input(reading, path)
+		in, done, err := s.input(reading, path)
 		if err != nil {
 			return err
 		}
-		defer in.Close()
+		defer done()
 		if err := c.read(v, v.ws.NewArena(), in.Graph, &o); err != nil {
 			return err
 		} else if o.TimeLimit > 0 {
 			o.TimeLimit = max(1, o.TimeLimit-time.Since(v.start)-writeTime*time.Duration(in.Info().Vertices))
 		}
-		return s.job.Partition(v.ctx, fmt.Sprintf("partition %s -k %d", filepath.Base(path), o.K), in, o)
+		return s.job.Partition(v.ctx, fmt.Sprintf("partition %s -k %d", filepath.Base(path), o.K), in, o.Toolkit())
 	}, out)
 }
 
@@ -58,18 +61,20 @@ func shardOnCluster(v *invocation, flags *clusterFlags, path, labelPath string, 
 		return nil, err
 	}
 	return s.run(func() error {
-		in, err := s.input(reading, path)
+		in, done, err := s.input(reading, path)
 		if err != nil {
 			return err
 		}
-		defer in.Close()
+		defer done()
 		if folder, name := filepath.Split(in.Name); filepath.Clean(folder) == filepath.Clean(v.output) && pieces.layout().Has(name) {
 			return fmt.Errorf("cannot write %s: that would change the input %s; name another folder", v.output, path)
 		}
-		var labels diskgraph.Labels
-		if labels, k, err = v.readBlocks(labelPath, in.Graph, k); err != nil {
+		how := vertexfiles.TagOptions{Noun: "block", Numeric: true, Complete: true, Most: cmp.Or(k, in.Info().Vertices+1), Stdin: os.Stdin}
+		labels, err := vertexfiles.ReadTags(v.ctx, v.ws, v.ws.NewArena(), labelPath, in.Graph, how)
+		if err != nil {
 			return err
 		}
-		return s.job.Shard(v.ctx, "shard "+filepath.Base(path), in, labels.Runs, k, pieces.options, v.output)
+		k = max(k, algorithms.Count(labels.Of))
+		return s.job.Shard(v.ctx, "shard "+filepath.Base(path), in, diskgraph.RunsOf(labels.Of), k, pieces.options.Toolkit(), v.output)
 	}, nil)
 }

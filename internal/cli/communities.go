@@ -9,10 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/community"
-	"github.com/kerfgraph/kerf/algorithms/report"
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -25,20 +23,23 @@ GRAPH.communities, has the community of each vertex, from 0.`,
 		Example: "  kerf communities follows.csv\n  kerf communities follows.csv --resolution 2 --time-limit 1m",
 	}
 	s, f := newSolving(common, c, true), c.Flags()
-	var o community.Options
+	var o kerf.CommunitiesOptions
 	f.Float64Var(&o.Resolution, "resolution", 1, "above 1 gives smaller communities, and below 1 larger")
-	f.StringVar((*string)(&o.Method), "method", string(community.Leiden), "leiden, or lp for label propagation alone")
+	method := f.String("method", string(community.Leiden), "leiden, or lp for label propagation alone")
 	f.IntVar(&o.MaxSize, "max-size", 0, "with --method lp, keep a community to `N` vertices")
-	f.StringVar((*string)(&o.Mode), "mode", string(algorithms.Auto), "`WHERE` the edges stay: auto, memory, semi-external or external")
+	f.StringVar((*string)(&o.Mode), "mode", string(kerf.Auto), "`WHERE` the edges stay: auto, memory, semi-external or external")
 	page := f.String("report", "", reportUsage)
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		if o.Preset, o.Seed, o.TimeLimit = algorithms.Preset(s.preset), uint64(common.seed), time.Duration(s.limit); o.Resolution == 0 {
+		o.Propagation = *method == string(community.Propagation)
+		if o.Preset, o.Seed, o.TimeLimit = kerf.Preset(s.preset), uint64(common.seed), time.Duration(s.limit); o.Resolution == 0 {
 			return errors.New("the resolution must be above 0")
+		} else if err := (community.Options{Method: community.Method(*method)}).Check(); err != nil {
+			return err
 		} else if s.reach.used() && *page != "" {
 			return errors.New("a cluster writes no report; run kerf report on the result")
-		} else if s.reach.used() && (s.limit == 0 || o.Mode == algorithms.External) {
-			return communitiesOnCluster(s, args[0], o)
-		} else if err := s.check(o.Check()); err != nil {
+		} else if s.reach.used() && (s.limit == 0 || o.Mode == kerf.External) {
+			return communitiesOnCluster(s, args[0], o.Toolkit())
+		} else if err := s.check(o.Toolkit().Check()); err != nil {
 			return err
 		}
 		var out *output
@@ -46,18 +47,18 @@ GRAPH.communities, has the community of each vertex, from 0.`,
 			out, err = s.createOptional(*page)
 			return err
 		}
-		return s.solve(args[0], communitiesSuffix, o.Mode, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], communitiesSuffix, o.Mode, func(g input) (answer, error) {
 			o.TimeLimit, o.Stop = s.timeLeft(g)
-			result, err := community.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+			result, err := kerf.Communities(s.ctx, g.Graph, o)
 			if err != nil {
 				return answer{}, err
 			}
 			summary := newCommunitiesSummary(result)
-			return answer{labels: result.Labels, summary: summary, lines: summary.lines, after: func() error {
+			return answer{labels: result.Labeling, summary: summary, lines: summary.lines, after: func() error {
 				if out == nil {
 					return nil
 				}
-				return s.addReport(out, args[0], g, result.Labels, report.Options{K: result.Communities, Communities: true})
+				return s.addReport(out, args[0], result.Labeling, kerf.ReportOptions{Communities: true})
 			}}, nil
 		})
 	}
@@ -68,21 +69,21 @@ const communitiesSuffix = ".communities"
 
 type communitiesSummary struct {
 	solvedSummary
-	Communities int             `json:"communities"`
-	Modularity  float64         `json:"modularity"`
-	Mode        algorithms.Mode `json:"mode"`
+	Communities int       `json:"communities"`
+	Modularity  float64   `json:"modularity"`
+	Mode        kerf.Mode `json:"mode"`
 }
 
-func newCommunitiesSummary(r *community.Result) *communitiesSummary {
+func newCommunitiesSummary(r *kerf.CommunitiesResult) *communitiesSummary {
 	lines := []row{{"communities", units.Count(r.Communities)}, {"modularity", fmt.Sprintf("%.6f", r.Modularity)}, {"mode", modeText(r.Mode)}}
 	return &communitiesSummary{solvedSummary{lines: lines}, r.Communities, r.Modularity, r.Mode}
 }
 
 func communitiesOnCluster(s *solving, path string, o community.Options) (err error) {
-	if o.Mode != algorithms.Auto && o.Mode != algorithms.External {
+	if o.Mode != kerf.Auto && o.Mode != kerf.External {
 		return errors.New("without --time-limit, a cluster runs in external mode")
 	}
-	o.Mode = algorithms.External
+	o.Mode = kerf.External
 	s.reading, err = s.options()
 	if err := cmp.Or(err, s.reach.check(false), o.Check()); err != nil {
 		return err
@@ -100,11 +101,11 @@ func communitiesOnCluster(s *solving, path string, o community.Options) (err err
 			return nil, err
 		}
 		return job.run(func() error {
-			in, err := job.input(s.reading, path)
+			in, done, err := job.input(s.reading, path)
 			if err != nil {
 				return err
 			}
-			defer in.Close()
+			defer done()
 			return job.job.Communities(v.ctx, "communities "+filepath.Base(path), in, o)
 		}, s.out)
 	})

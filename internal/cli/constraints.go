@@ -10,8 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
@@ -37,14 +36,14 @@ type constraintFlags struct {
 func newConstraintFlags(f *pflag.FlagSet) *constraintFlags {
 	c := &constraintFlags{set: f}
 	f.StringVar(&c.imbalance, "imbalance", "3%", "the `SHARE` by which a block may outweigh its even share, such as 0.03 or 3%; or one for each balanced weight")
-	f.StringVar(&c.balance, "balance", string(partition.Vertices), "`WHAT` the blocks share evenly: vertices (or their weights), edges, or vertices,edges")
+	f.StringVar(&c.balance, "balance", string(kerf.ByVertices), "`WHAT` the blocks share evenly: vertices (or their weights), edges, or vertices,edges")
 	f.StringVar(&c.blockWeights, "block-weights", "", "the blocks' relative sizes: a `LIST` such as 1,1,2, or a file of them or of METIS's target weights")
 	f.Var(&c.least, "min-block-weight", "the least that a block must weigh")
 	f.Var(&c.most, "max-block-weight", "the most that a block may weigh; without -k, use as few blocks as that allows")
 	f.StringVar(&c.fixed, "fixed", "", "pin the vertices in `FILE` to their blocks")
 	f.StringVar(&c.together, "together", "", "keep the vertices of each group in `FILE` in one block")
 	f.StringVar(&c.classes, "balance-classes", "", "spread the vertices of each class in `FILE` evenly")
-	f.StringVar(&c.objective, "objective", string(algorithms.Cut), "`WHAT` to keep small: cut, or volume (of communication)")
+	f.StringVar(&c.objective, "objective", string(kerf.Cut), "`WHAT` to keep small: cut, or volume (of communication)")
 	f.BoolVar(&c.contiguous, "contiguous", false, "keep each block in one piece")
 	f.BoolVar(&c.minConnections, "min-connections", false, "keep the number of each block's neighbouring blocks small")
 	f.BoolVar(&c.bestEffort, "best-effort", false, "if the constraints cannot be kept, write the least bad partition and warn")
@@ -63,10 +62,10 @@ func (c *constraintFlags) files() []string {
 
 // parse sets those options that need no file. The lists that will come from files are
 // empty and not nil, so that a plan counts on them.
-func (c *constraintFlags) parse(o *partition.Options) error {
-	o.Balance, o.Objective = partition.Balance(strings.ReplaceAll(c.balance, " ", "")), algorithms.Objective(c.objective)
+func (c *constraintFlags) parse(o *kerf.Options) error {
+	o.Balance, o.Objective = kerf.Balance(strings.ReplaceAll(c.balance, " ", "")), kerf.Objective(c.objective)
 	if o.Balance == "edges,vertices" {
-		o.Balance = partition.VerticesAndEdges
+		o.Balance = kerf.ByVerticesAndEdges
 	}
 	o.Contiguous, o.MinConnections, o.BestEffort = c.contiguous, c.minConnections, c.bestEffort
 	if c.most.Rat != nil && (c.most.Sign() == 0 || c.least.Rat != nil && c.least.Cmp(c.most.Rat) > 0) {
@@ -85,14 +84,14 @@ func (c *constraintFlags) parse(o *partition.Options) error {
 	}
 	if c.set.Changed("max-moved") {
 		share, err := parseShare("--max-moved", c.maxMoved)
-		if o.MaxMoved = cmp.Or(share, partition.NoMoves); err != nil {
+		if o.MaxMoved = cmp.Or(share, kerf.NoMoves); err != nil {
 			return err
 		}
 	}
 	return errors.Join(c.maxVanished.parse(c.from), c.parseImbalances(o), c.parseShares(o))
 }
 
-func (c *constraintFlags) parseImbalances(o *partition.Options) error {
+func (c *constraintFlags) parseImbalances(o *kerf.Options) error {
 	if !c.set.Changed("imbalance") {
 		return nil
 	}
@@ -104,13 +103,13 @@ func (c *constraintFlags) parseImbalances(o *partition.Options) error {
 	}
 	if len(o.Imbalances) == 1 {
 		if o.Imbalance, o.Imbalances = o.Imbalances[0], nil; o.Imbalance == 0 {
-			o.Imbalance = algorithms.NoImbalance
+			o.Imbalance = kerf.NoImbalance
 		}
 	}
 	return nil
 }
 
-func (c *constraintFlags) parseShares(o *partition.Options) error {
+func (c *constraintFlags) parseShares(o *kerf.Options) error {
 	if !c.set.Changed("block-weights") {
 		return nil
 	} else if _, err := os.Stat(c.blockWeights); err == nil || !strings.Contains(c.blockWeights, ",") && strings.Trim(c.blockWeights, "0123456789.%") != "" {
@@ -129,16 +128,23 @@ func (c *constraintFlags) parseShares(o *partition.Options) error {
 	return nil
 }
 
-// read sets the options that come from files.
-func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph, o *partition.Options) (err error) {
-	decimals := g.Info().VertexDecimals
-	if o.Balance == partition.Edges {
+// setBounds sets those on a block's weight, given the decimals of the graph's weights.
+func (c *constraintFlags) setBounds(o *kerf.Options, decimals int) error {
+	if o.Balance == kerf.ByEdges {
 		decimals = 0
 	}
 	if o.MinBlockWeight = c.least.scaled(decimals, true); c.most.Rat != nil {
 		if o.MaxBlockWeight = c.most.scaled(decimals, false); o.MaxBlockWeight == 0 {
 			return errors.New("--max-block-weight is below the weight of every vertex that has any; raise it")
 		}
+	}
+	return nil
+}
+
+// read sets the options that come from files.
+func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph, o *kerf.Options) (err error) {
+	if err := c.setBounds(o, g.Info().VertexDecimals); err != nil {
+		return err
 	}
 	encoding := c.set.Lookup("encoding").Value.String()
 	tags := func(path string, how vertexfiles.TagOptions) (t vertexfiles.Tags) {
@@ -149,7 +155,7 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 	}
 	classes := tags(c.classes, vertexfiles.TagOptions{Noun: "class", Most: diskgraph.MaxConstraints - 2, Encoding: encoding})
 	if o.Classes, c.classNames = classes.Of, classes.Names; c.sharesFile != "" && err == nil {
-		o.BlockWeights, err = vertexfiles.ReadShares(v.ctx, v.ws, c.sharesFile, o.K, o.Weights(g.Info()))
+		o.BlockWeights, err = vertexfiles.ReadShares(v.ctx, v.ws, c.sharesFile, o.K, o.Toolkit().Weights(g.Info()))
 		if o.K == 0 {
 			o.K = len(o.BlockWeights)
 		}

@@ -96,10 +96,9 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 	if err != nil {
 		return nil, err
 	}
-	reading.Fits = diskgraph.Small(v.ws)
 	reading.Unrounded = format.KeepsIDs() && reading.VertexWeights == ""
 	reading.Directed = format.KeepsDirections() && reading.VertexWeights == ""
-	g, read, err := v.read(reading, paths...)
+	g, err := v.readSmall(reading, paths...)
 	if err != nil {
 		return nil, err
 	}
@@ -107,17 +106,17 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 	err = out.write(func(w io.Writer) error {
 		if reorder {
 			return graphwrite.WriteNew(v.ctx, v.ws, w, format, nil, func(to diskgraph.Destination) (diskgraph.Graph, error) {
-				return renumber.ByClusters(v.ctx, v.ws, g, uint64(v.seed), to)
+				return renumber.ByClusters(v.ctx, v.ws, g.Storage(), uint64(v.seed), to)
 			})
 		}
-		warnings, err := renumber.Write(v.ctx, v.ws, w, g, format)
+		warnings, err := g.Write(v.ctx, w, format)
 		v.warn(warnings...)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &writtenSummary{read, format, out.name}, nil
+	return &writtenSummary{g.summary, format, out.name}, nil
 }
 
 type writtenSummary struct {

@@ -9,11 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -28,42 +26,39 @@ default ARCS.part.K, has the block of each vertex.`,
 	}
 	s := newSolving(common, c, true)
 	c.Args = named("ARCS")
-	blocks, o := newBlocksFlags(c.Flags()), dag.Options{}
+	blocks, o := newBlocksFlags(c.Flags()), kerf.DAGOptions{}
 	c.Flags().BoolVar(&o.Condense, "condense", false, "accept cycles, and keep each strong component in one block")
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		o.K, o.Preset, o.Seed = blocks.k, algorithms.Preset(s.preset), uint64(common.seed)
+		o.K, o.Preset, o.Seed = blocks.k, kerf.Preset(s.preset), uint64(common.seed)
 		o.Imbalance, err = blocks.share()
-		var d *graphread.Digraph
-		s.load = func(path string) (_ diskgraph.Graph, report formats.Report, err error) {
-			s.reading.Admit = dag.Admit(s.ws)
-			if d, report, err = graphread.ReadDigraph(s.ctx, s.ws, s.ws.NewArena(), path, s.reading); err != nil {
-				return nil, report, err
+		var d *kerf.Digraph
+		s.load = func(path string, opening kerf.OpenOptions) (_ input, err error) {
+			opening.Reading.Admit = dag.Admit(s.ws)
+			if d, err = kerf.OpenDigraph(s.ctx, path, opening); err != nil {
+				return input{}, err
 			}
-			return d.Vertices, report, nil
+			return digraphInput(d, path), nil
 		}
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".part.", o.K), algorithms.Auto, func(diskgraph.Graph) (answer, error) { return solveDAG(s, args[0], d, o) })
+		return s.solve(args[0], fmt.Sprint(".part.", o.K), kerf.Auto, func(g input) (answer, error) { return solveDAG(s, g, d, o) })
 	}
 	return c
 }
 
-func solveDAG(s *solving, path string, d *graphread.Digraph, o dag.Options) (answer, error) {
-	a, info := s.ws.NewArena(), d.Vertices.Info()
-	weights, err := diskgraph.FirstValues(a, d.Vertices, diskgraph.VertexWeights)
-	if err != nil {
-		return answer{}, err
-	}
-	o.TimeLimit, o.Stop = s.timeLeft(d.Vertices)
-	r, err := dag.Run(s.ctx, s.ws, a, dag.Graph{Successors: d.Successors, Weights: weights}, o)
-	if cycle, found := errors.AsType[*dag.CycleError](err); found {
-		return answer{}, fmt.Errorf("%s: the graph has a cycle: %s; remove one of these arcs, or pass --condense to keep each cycle in one block", path, spell(d.Vertices, cycle.Vertices))
+func solveDAG(s *solving, g input, d *kerf.Digraph, o kerf.DAGOptions) (answer, error) {
+	o.TimeLimit, o.Stop = s.timeLeft(g)
+	r, err := kerf.PartitionDAG(s.ctx, d, o)
+	if cycle, found := errors.AsType[*kerf.CycleError](err); found {
+		return answer{}, fmt.Errorf("%s: the graph has a cycle: %s; remove one of these arcs, or pass --condense to keep each cycle in one block", g.summary.path, spell(g.Storage(), cycle.Vertices))
 	} else if err != nil {
 		return answer{}, err
 	}
+	info := g.Info()
+	decimals, _ := d.Decimals()
 	summary := &dagSummary{
-		blocksSummary: newBlocksSummary(info, o.K, slices.Max(r.Weights), r.Limit), Cut: units.Scaled{Value: r.Cut, Decimals: d.Decimals},
+		blocksSummary: newBlocksSummary(info, o.K, slices.Max(r.Weights), r.Limit), Cut: units.Scaled{Value: r.Cut, Decimals: decimals},
 		Path: r.CriticalPath, PathWeight: units.Scaled{Value: r.CriticalWeight, Decimals: info.VertexDecimals},
 	}
 	lines := append(summary.blockRows("blocks"), row{"cut", summary.Cut.Count()},
@@ -71,7 +66,7 @@ func solveDAG(s *solving, path string, d *graphread.Digraph, o dag.Options) (ans
 	if o.Condense {
 		summary.Components, lines = r.Components, append(lines, row{"condensed", "to " + units.Plural(r.Components, "strong component", "strong components")})
 	}
-	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: lines, edges: countArcs(d)}, nil
+	return answer{labels: r.Labeling, summary: summary, lines: lines}, nil
 }
 
 func criticalPathRow(path []uint32, weight units.Scaled) row {

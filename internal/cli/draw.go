@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/layout"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -21,7 +22,7 @@ import (
 
 type drawCommand struct {
 	*solving
-	o            layout.Options
+	o            kerf.DrawOptions
 	from, labels string
 	side         int
 	maxVanished  vanishedFlag
@@ -44,17 +45,17 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 	markInputs(f, dataRole, "labels")
 	markInputs(f, startRole, "from")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		d.o.Preset, d.o.Seed, d.fits = algorithms.Preset(d.preset), uint64(common.seed), layout.Fits
+		d.o.Preset, d.o.Seed, d.fits = kerf.Preset(d.preset), uint64(common.seed), layout.Fits
 		d.inputFlags.reading.Lengths = d.o.Lengths
 		kind := pictureKind(common.output, args[0])
 		if !slices.Contains([]string{".png", ".svg", ".xy"}, kind) {
 			return fmt.Errorf("cannot write %s; name it .png, .svg or .xy", common.output)
 		} else if err := layout.CheckSide(d.side); f.Changed("size") && err != nil {
 			return err
-		} else if err := d.check(cmp.Or(d.maxVanished.parse(d.from), d.o.Check())); err != nil {
+		} else if err := d.check(cmp.Or(d.maxVanished.parse(d.from), algorithms.CheckEffort(d.o.Preset, 0))); err != nil {
 			return err
 		}
-		return d.solve(args[0], ".png", algorithms.Auto, func(g diskgraph.Graph) (answer, error) { return d.work(args[0], kind, g) })
+		return d.solve(args[0], ".png", kerf.Auto, func(g input) (answer, error) { return d.work(args[0], kind, g) })
 	}
 	return c
 }
@@ -73,23 +74,24 @@ func pictureKind(output, input string) string {
 	}
 }
 
-func (d *drawCommand) work(path, kind string, g diskgraph.Graph) (_ answer, err error) {
+func (d *drawCommand) work(path, kind string, g input) (_ answer, err error) {
 	if d.labels != "" {
-		d.o.Labels, _, err = d.readBlocks(d.labels, g, 0)
+		d.o.Labeling, err = g.ReadLabeling(d.ctx, d.labels, 0)
 	}
 	if d.from != "" && err == nil {
-		err = d.readStart(g)
+		err = d.readStart(g.Storage())
 	}
 	if err != nil {
 		return answer{}, err
 	} else if d.o.Lengths && !g.Info().Weighted {
 		d.warn("--lengths has no effect, since the edges have no weights; an edge list needs --weighted")
 	}
-	drawing, err := layout.Run(d.ctx, d.ws, g, d.o)
+	r, err := kerf.Draw(d.ctx, g.Graph, d.o)
 	if err != nil {
 		return answer{}, err
 	}
-	s := &drawSummary{Coarse: drawing.Of != nil, DrawnVertices: drawing.Graph.Len(), DrawnEdges: drawing.Graph.Info().Edges()}
+	drawing := r.Drawing
+	s := &drawSummary{Coarse: r.Coarse, DrawnVertices: drawing.Graph.Len(), DrawnEdges: drawing.Graph.Info().Edges()}
 	text := "every vertex"
 	if s.Coarse {
 		text = fmt.Sprintf("a coarse level with %s and %s", units.Plural(s.DrawnVertices, "vertex", "vertices"), units.Plural(s.DrawnEdges, "edge", "edges"))
@@ -102,7 +104,7 @@ func (d *drawCommand) work(path, kind string, g diskgraph.Graph) (_ answer, err 
 		case ".png":
 			return drawing.WritePNG(d.ctx, w, d.side)
 		}
-		return vertexfiles.WriteDrawing(d.ctx, d.ws, w, g, drawing.At)
+		return vertexfiles.WriteDrawing(d.ctx, d.ws, w, g.Storage(), drawing.At)
 	}}, nil
 }
 

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/edgepart"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/algorithms/shard"
@@ -26,7 +27,7 @@ import (
 
 type edgesCommand struct {
 	*solving
-	o        edgepart.Options
+	o        kerf.EdgesOptions
 	shardDir string
 	dir      *extmem.Directory
 }
@@ -41,7 +42,7 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 	}
 	e, f := &edgesCommand{solving: newSolving(common, c, true)}, c.Flags()
 	blocks := newBlocksFlags(f)
-	f.StringVar((*string)(&e.o.Mode), "mode", string(algorithms.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
+	f.StringVar((*string)(&e.o.Mode), "mode", string(kerf.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
 	f.StringVar(&e.shardDir, "shard-dir", "", "also write the edges and the vertices of each block to `DIR`")
 	e.unlabelled = true
 	e.openOthers = func() (err error) {
@@ -51,36 +52,32 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 		return err
 	}
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		e.o.K, e.o.Preset, e.o.Seed, e.hasSteps = blocks.k, algorithms.Preset(e.preset), uint64(common.seed), true
+		e.o.K, e.o.Preset, e.o.Seed, e.hasSteps = blocks.k, kerf.Preset(e.preset), uint64(common.seed), true
 		e.o.Imbalance, err = blocks.share()
-		if err := e.check(cmp.Or(err, e.o.Check())); err != nil {
+		if err := e.check(cmp.Or(err, edgepart.Options{K: e.o.K, Imbalance: e.o.Imbalance, Preset: e.o.Preset, Mode: e.o.Mode}.Check())); err != nil {
 			return err
-		} else if e.reach.used() && e.o.Mode != algorithms.Auto && e.o.Mode != algorithms.External {
+		} else if e.reach.used() && e.o.Mode != kerf.Auto && e.o.Mode != kerf.External {
 			return errors.New("a cluster runs in external mode")
 		}
-		if e.o.Preset != algorithms.Fast {
+		e.workers = func() kerf.Workers { return edgeWorkers{lentClient{e.client}, e, args[0]} }
+		if e.o.Preset != kerf.Fast {
 			e.fits = diskgraph.Small
 		}
-		return e.solve(args[0], fmt.Sprint(".edgepart.", e.o.K), e.o.Mode, func(g diskgraph.Graph) (answer, error) { return e.work(args[0], g) })
+		return e.solve(args[0], fmt.Sprint(".edgepart.", e.o.K), e.o.Mode, func(g input) (answer, error) { return e.work(g) })
 	}
 	return c
 }
 
-func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error) {
+func (e *edgesCommand) work(g input) (_ answer, err error) {
 	if e.o.TimeLimit, e.o.Stop = e.timeLeft(g); e.limit > 0 {
 		e.o.TimeLimit = max(1, e.o.TimeLimit-3*writeTime*time.Duration(g.Info().Edges()))
-	}
-	if e.reach.used() {
-		e.o.Partitioner = func(g diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
-			return e.onCluster(path, g, o, take)
-		}
 	}
 	if g.Info().Weighted {
 		e.warn("the weights of the edges are ignored; the blocks get as many edges each")
 	}
-	r, err := edgepart.Run(e.ctx, e.ws, g, e.o)
+	r, err := kerf.PartitionEdges(e.ctx, g.Graph, e.o, nil)
 	if e.dir != nil && err == nil {
-		_, err = shard.WriteEdges(e.ctx, e.ws, e.dir, g, r.Each, e.o.K)
+		_, err = shard.WriteEdges(e.ctx, e.ws, e.dir, g.Storage(), r.Placement.Each, e.o.K)
 	}
 	if err != nil {
 		return answer{}, err
@@ -91,7 +88,7 @@ func (e *edgesCommand) work(path string, g diskgraph.Graph) (_ answer, err error
 	if e.dir != nil {
 		lines = append(lines, row{"pieces", e.shardDir})
 	}
-	return answer{summary: s, lines: lines, write: func(w io.Writer) error { return e.writeBlocks(w, g, r) }}, nil
+	return answer{summary: s, lines: lines, write: func(w io.Writer) error { return e.writeBlocks(w, g.Storage(), r.Placement) }}, nil
 }
 
 func (e *edgesCommand) writeBlocks(w io.Writer, g diskgraph.Graph, r *edgepart.Result) error {
@@ -113,19 +110,20 @@ func (e *edgesCommand) writeBlocks(w io.Writer, g diskgraph.Graph, r *edgepart.R
 	})
 }
 
-// onCluster has a cluster partition the graph that stands for the input's edges.
-func (e *edgesCommand) onCluster(path string, g diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
-	s, err := e.reach.submit(e.invocation, "partition-edges")
-	if err != nil {
-		return err
-	}
-	defer s.client.Close() //nolint:errcheck // all is committed
-	o.Mode = algorithms.External
-	_, err = s.follow(func() error {
-		return s.job.Partition(e.ctx, fmt.Sprintf("partition-edges %s -k %d", filepath.Base(path), o.K), cluster.Input{Graph: g}, o)
+// edgeWorkers partition the graph that stands for the input's edges as a job that outlives the command.
+type edgeWorkers struct {
+	lentClient
+	command *edgesCommand
+	path    string
+}
+
+func (w edgeWorkers) Partition(ctx context.Context, g diskgraph.Graph, o partition.Options, take func(*partition.Result, diskgraph.LabelRuns) error) error {
+	s := w.command.reach.submitTo(w.Client, w.command.invocation, "partition-edges")
+	result, err := s.follow(func() error {
+		return s.job.Partition(ctx, fmt.Sprintf("partition-edges %s -k %d", filepath.Base(w.path), o.K), cluster.Input{Graph: g}, o)
 	})
 	if err == nil {
-		err = take(s.job.Labels(e.ctx))
+		err = take(result.Partition, s.job.Labels(ctx))
 	}
 	if err == nil {
 		s.remove()
@@ -136,8 +134,8 @@ func (e *edgesCommand) onCluster(path string, g diskgraph.Graph, o partition.Opt
 type edgesSummary struct {
 	solvedSummary
 	blocksSummary
-	Factor   float64         `json:"replication_factor"`
-	Replicas int64           `json:"replicas"`
-	Mode     algorithms.Mode `json:"mode"`
-	ShardDir string          `json:"shard_dir,omitempty"`
+	Factor   float64   `json:"replication_factor"`
+	Replicas int64     `json:"replicas"`
+	Mode     kerf.Mode `json:"mode"`
+	ShardDir string    `json:"shard_dir,omitempty"`
 }

@@ -7,9 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/evaluate"
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -51,24 +49,23 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 	if err := errors.Join(v.missing(labelPath), v.reportOnly()); err != nil {
 		return nil, err
 	}
-	reading.Fits = diskgraph.Small(v.ws)
-	g, read, err := v.read(reading, path)
+	g, err := v.readSmall(reading, path)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Close()
-	labels, err := vertexfiles.ReadTags(v.ctx, v.ws, v.ws.NewArena(), labelPath, g, vertexfiles.TagOptions{Noun: "label", Numeric: true, Complete: true, Stdin: reading.Stdin})
+	labels, err := vertexfiles.ReadTags(v.ctx, v.ws, v.ws.NewArena(), labelPath, g.Storage(), vertexfiles.TagOptions{Noun: "label", Numeric: true, Complete: true, Stdin: reading.Stdin})
 	if err != nil {
 		return nil, err
 	}
-	e, err := evaluate.Run(v.ctx, v.ws, g, diskgraph.LabelsOf(labels.Of), k)
-	if errors.Is(err, algorithms.ErrLabels) {
+	e, err := kerf.EvaluateBlocks(v.ctx, g.Graph, labels.Of, k)
+	if errors.Is(err, kerf.ErrLabels) {
 		return nil, fmt.Errorf("%s: %w", labelPath, err)
 	} else if err != nil {
 		return nil, err
 	}
 	v.warnOfEmpty(labelPath, e.Empty)
-	return &evaluateSummary{read, newCutSummary(g.Info(), e.Cut, e.Loads), e.Volume, e.MaxVolume, e.Boundary, e.Empty, e.Disconnected, e.Components, e.MaxConnections, e.Connections, e.Modularity}, nil
+	return &evaluateSummary{g.summary, newCutSummary(g.Info(), e.Cut, e.Loads), e.Volume, e.MaxVolume, e.Boundary, e.Empty, e.Disconnected, e.Components, e.MaxConnections, e.Connections, e.Modularity}, nil
 }
 
 func (v *invocation) warnOfEmpty(labelPath string, blocks int) {

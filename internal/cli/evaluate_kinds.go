@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/dag"
-	"github.com/kerfgraph/kerf/algorithms/hypergraph"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
@@ -75,17 +74,13 @@ func runOtherEvaluate(v *invocation, kind *kindFlags, path, labelPath string, re
 	if err != nil {
 		return nil, err
 	}
-	defer in.close()
-	in.warn(v)
-	a, info := v.ws.NewArena(), in.vertices.Info()
+	defer in.Close()
+	v.warn(in.Warnings()...)
+	a, info := v.ws.NewArena(), in.Info()
 	if info.Vertices == 0 || k > info.Vertices+1 {
 		return nil, fmt.Errorf("%s has only %s, too few for the blocks", path, units.Plural(info.Vertices, "vertex", "vertices"))
 	}
-	labels, err := vertexfiles.ReadTags(v.ctx, v.ws, a, labelPath, in.vertices, vertexfiles.TagOptions{Noun: "label", Numeric: true, Complete: true, Most: cmp.Or(k, info.Vertices+1), Stdin: reading.Stdin})
-	if err != nil {
-		return nil, err
-	}
-	weights, err := diskgraph.FirstValues(a, in.vertices, diskgraph.VertexWeights)
+	labels, err := vertexfiles.ReadTags(v.ctx, v.ws, a, labelPath, in.Storage(), vertexfiles.TagOptions{Noun: "label", Numeric: true, Complete: true, Most: cmp.Or(k, info.Vertices+1), Stdin: reading.Stdin})
 	if err != nil {
 		return nil, err
 	}
@@ -93,17 +88,22 @@ func runOtherEvaluate(v *invocation, kind *kindFlags, path, labelPath string, re
 	s.Empty = countEmpty(labels.Of, s.K)
 	v.warnOfEmpty(labelPath, s.Empty)
 	if h := in.hyper; h != nil {
-		r, err := hypergraph.Evaluate(v.ctx, v.ws, hypergraph.Hypergraph{Incidence: h.Incidence, Vertices: info.Vertices, VertexWeights: weights, NetWeights: h.NetWeights}, labels.Of, s.K)
+		r, err := kerf.EvaluateHypergraph(v.ctx, h, labels.Of, s.K)
 		if err != nil {
 			return nil, err
 		}
+		decimals, _ := h.Decimals()
 		s.weigh(info, r.Weights)
-		s.Cut = units.Scaled{Value: r.Cut, Decimals: h.NetDecimals}
-		return &hypergraphEvaluation{s, s.Edges, h.Incidence.Info().Edges(), units.Scaled{Value: r.Connectivity, Decimals: h.NetDecimals}}, nil
+		s.Cut = units.Scaled{Value: r.Cut, Decimals: decimals}
+		return &hypergraphEvaluation{s, s.Edges, h.Pins(), units.Scaled{Value: r.Connectivity, Decimals: decimals}}, nil
 	}
-	e := dag.Evaluate(v.ws, dag.Graph{Successors: in.directed.Successors, Weights: weights}, labels.Of, s.K)
+	e, err := kerf.EvaluateDAG(v.ctx, in.directed, labels.Of, s.K)
+	if err != nil {
+		return nil, err
+	}
+	decimals, _ := in.directed.Decimals()
 	s.weigh(info, e.Weights)
-	s.Cut = units.Scaled{Value: e.Cut, Decimals: in.directed.Decimals}
+	s.Cut = units.Scaled{Value: e.Cut, Decimals: decimals}
 	result := &dagEvaluation{otherEvaluation: s, Acyclic: e.Acyclic, Ordered: e.Ordered, Path: e.CriticalPath}
 	if e.Acyclic {
 		result.PathWeight = &units.Scaled{Value: e.CriticalWeight, Decimals: info.VertexDecimals}

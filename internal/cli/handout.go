@@ -10,9 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/partition"
-	"github.com/kerfgraph/kerf/algorithms/report"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
@@ -40,7 +38,7 @@ func newHandoutFlags(f *pflag.FlagSet) *handoutFlags {
 	return h
 }
 
-func (h *handoutFlags) parse(graph, output string, o partition.Options) error {
+func (h *handoutFlags) parse(graph, output string, o kerf.Options) error {
 	if h.movesPath != "" && o.From == nil {
 		return errors.New("--moves lists what has changed since --from; give that too")
 	} else if h.movesPath != "" && h.movesPath == output {
@@ -75,25 +73,22 @@ func (h *handoutFlags) admit(read graphSummary) error {
 }
 
 // write writes the directories, and then the labels and the moves.
-func (h *handoutFlags) write(v *invocation, path string, reading formats.Options, g diskgraph.Graph, from []uint32, result *partition.Result, s *partitionSummary, out *output) (err error) {
+func (h *handoutFlags) write(v *invocation, g input, from []uint32, result *kerf.Result, s *partitionSummary, out *output) (err error) {
 	if h.dgl != nil {
-		err = graphread.WriteDGL(v.ctx, v.ws, h.dgl, g, s.report.Types, result.Runs, s.K)
+		err = graphread.WriteDGL(v.ctx, v.ws, h.dgl, g.Storage(), s.report.Types, result.Labeling.Runs, s.K)
 	}
-	if labels := result.Labels; h.shardDir != "" && err == nil {
-		if result.Mode == algorithms.External {
-			labels, err = diskgraph.LabelRuns(result.Runs).Load(v.ws, v.ws.NewArena(), s.Vertices, s.K)
-		}
-		if err == nil {
-			s.piecesSummary, err = h.pieces.write(v, path, reading, g, labels, s.K)
-		}
+	if h.shardDir != "" && err == nil {
+		s.piecesSummary, err = h.pieces.write(v, result.Labeling)
 	}
 	outputs := []*output{out}
-	fills := []func(io.Writer) error{func(w io.Writer) error {
-		return v.writeLabels(w, out.name, path, reading, g, result.Runs)
-	}}
+	fills := []func(io.Writer) error{func(w io.Writer) error { return result.Labeling.Write(v.ctx, w, out.name) }}
 	if h.moves != nil {
 		outputs = append(outputs, h.moves)
-		fills = append(fills, func(w io.Writer) error { return h.writeMoves(v, w, g, from, result) })
+		fills = append(fills, func(w io.Writer) error {
+			return result.Labeling.Use(v.ctx, func(labels diskgraph.Labels) error {
+				return h.writeMoves(v, w, g.Storage(), from, labels, result.MovedVertices)
+			})
+		})
 	}
 	if out.file != nil && out.file.Updates() { // the moves cannot be told again once the old labels are gone
 		slices.Reverse(outputs)
@@ -105,14 +100,14 @@ func (h *handoutFlags) write(v *invocation, path string, reading formats.Options
 	if err != nil || h.report == nil {
 		return err
 	}
-	o := report.Options{Name: filepath.Base(out.name), K: s.K}
+	o := kerf.ReportOptions{Name: filepath.Base(out.name)}
 	if load := result.Loads[0]; load.Name != "edges" {
 		o.Limits = load.Limits
 	}
-	return v.addReport(h.report, path, g, result.Runs, o)
+	return v.addReport(h.report, g.summary.path, result.Labeling, o)
 }
 
-func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph, from []uint32, result *partition.Result) error {
+func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph, from []uint32, labels diskgraph.Labels, moved int) error {
 	a := v.ws.NewArena()
 	defer a.Free()
 	t, err := vertexfiles.NewTabulator(v.ws, a, g)
@@ -120,10 +115,10 @@ func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph,
 		return err
 	}
 	columns, row := []vertexfiles.Column{{Name: "id", Vertex: true}, {Name: "from"}, {Name: "to"}}, make([]int64, 3)
-	return t.Write(w, formats.ForPath(h.movesPath), columns, result.MovedVertices, func(add func([]int64) error) error {
+	return t.Write(w, formats.ForPath(h.movesPath), columns, moved, func(add func([]int64) error) error {
 		return diskgraph.InOrderOfIDs(v.ctx, v.ws, g, func(pairs [][2]uint64) (err error) {
 			for _, p := range pairs {
-				if old, now := from[p[1]], result.Labels.At(uint32(p[1])); old != algorithms.None && old != now {
+				if old, now := from[p[1]], labels.At(uint32(p[1])); old != kerf.None && old != now {
 					row[0], row[1], row[2] = int64(p[1]), int64(old), int64(now)
 					err = cmp.Or(err, add(row))
 				}

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kerfgraph/kerf/algorithms/partition"
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem/progress"
@@ -60,14 +59,13 @@ func runInfo(v *invocation, path string, reading formats.Options, k int, scan bo
 		}
 		return newPlanSummary(v, describe(path, e.Info, formats.Report{}), e, k), nil
 	}
-	reading.Fits = diskgraph.Small(v.ws)
-	g, read, err := v.read(reading, path)
+	g, err := v.readSmall(reading, path)
 	if err != nil {
 		return nil, err
 	}
-	info := g.Info()
+	info, read := g.Info(), g.summary
 	v.tracker.Begin("measure", "", 2*info.Arcs, progress.Arcs)
-	shape, err := semiext.Describe(v.ctx, v.ws, g)
+	shape, err := semiext.Describe(v.ctx, v.ws, g.Storage())
 	if err = errors.Join(err, g.Close()); err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package cli
 import (
 	"fmt"
 
-	"github.com/kerfgraph/kerf/algorithms/dag"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -32,21 +31,24 @@ func runOtherInfo(v *invocation, kind *kindFlags, path string, reading formats.O
 	if err != nil {
 		return nil, err
 	}
-	defer in.close()
-	in.warn(v)
-	info, report := in.vertices.Info(), in.summary.report
+	defer in.Close()
+	v.warn(in.Warnings()...)
+	info, report := in.Info(), in.summary.report
 	s := &otherInfoSummary{graphSummary: in.summary, Format: report.Format, FileBytes: report.Bytes}
 	s.VertexWeight = units.Scaled{Value: info.VertexWeight, Decimals: info.VertexDecimals}
 	s.lines = []row{{"file", string(s.Format)}, {"weights", s.VertexWeight.Count() + " on vertices"}}
 	if in.hyper != nil {
-		s.Nets, s.Pins = &s.Edges, new(in.hyper.Incidence.Info().Edges())
+		s.Nets, s.Pins = &s.Edges, new(in.hyper.Pins())
 		return s, nil
 	}
-	cycle, components := dag.FindCycle(v.ws, &in.directed.Successors)
+	cycle, components, err := in.directed.FindCycle(v.ctx)
+	if err != nil {
+		return nil, err
+	}
 	s.Acyclic, s.Components = new(cycle == nil), &components
 	cycles := "none"
 	if cycle != nil {
-		cycles = fmt.Sprintf("%s is one; %s", spell(in.vertices, cycle.Vertices), units.Plural(components, "strong component", "strong components"))
+		cycles = fmt.Sprintf("%s is one; %s", spell(in.Storage(), cycle.Vertices), units.Plural(components, "strong component", "strong components"))
 	}
 	s.lines = append(s.lines, row{"cycles", cycles})
 	return s, nil

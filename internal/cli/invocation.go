@@ -11,8 +11,8 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/cli/lean"
 	"github.com/kerfgraph/kerf/internal/parallel"
 )
@@ -22,7 +22,7 @@ type invocation struct {
 	*commonFlags
 	ctx     context.Context
 	ws      *extmem.Workspace
-	tracker *progress.Tracker
+	tracker *kerf.Progress
 	bar     *bar
 	start   time.Time
 
@@ -30,6 +30,8 @@ type invocation struct {
 	stop    atomic.Pointer[chan struct{}]
 	stopped atomic.Bool
 
+	// checkpoint is that of a run that can resume.
+	checkpoint atomic.Pointer[extmem.Checkpoint]
 	// told says once where the checkpoint is.
 	told sync.Once
 
@@ -60,9 +62,10 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 	if err != nil {
 		return err
 	}
-	v := &invocation{commonFlags: c, tracker: &progress.Tracker{}, start: time.Now(), warnings: []string{}}
-	ctx, cancel := context.WithCancel(progress.With(context.Background(), v.tracker))
+	v := &invocation{commonFlags: c, start: time.Now(), warnings: []string{}}
+	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
+	ctx, v.tracker = kerf.WithProgress(ctx)
 	if v.ws, err = extmem.NewWorkspace(ctx, resources); err != nil {
 		return failure{err}
 	}

@@ -6,10 +6,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
-	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // kindFlags tell info, check and evaluate that their input is no undirected graph.
@@ -48,58 +47,28 @@ func (k *kindFlags) settle(path string, in *inputFlags) error {
 
 func (k *kindFlags) other() bool { return k.hypergraph || k.dag }
 
-// An otherInput is a hypergraph or a directed graph, with the start of its summary.
+// An otherInput is a hypergraph or a directed graph.
 type otherInput struct {
-	hyper    *graphread.Hypergraph
-	directed *graphread.Digraph
-	vertices diskgraph.Graph
-	summary  graphSummary
+	input
+	hyper    *kerf.Hypergraph
+	directed *kerf.Digraph
 }
 
-// read returns the input, which must be closed. Its summary has the report even after an error.
-func (k *kindFlags) read(v *invocation, path string, o formats.Options) (in otherInput, err error) {
-	var report formats.Report
-	o.Fits = diskgraph.Small(v.ws)
-	if k.hypergraph {
-		in.hyper, report, err = graphread.ReadHypergraph(v.ctx, v.ws, v.ws.NewArena(), path, o, k.nets == "columns")
-	} else {
-		in.directed, report, err = graphread.ReadDigraph(v.ctx, v.ws, v.ws.NewArena(), path, o)
+// read returns the input, which must be closed.
+func (k *kindFlags) read(v *invocation, path string, reading formats.Options) (otherInput, error) {
+	reading.Fits = diskgraph.Small(v.ws)
+	o := v.opening(reading)
+	if k.dag {
+		d, err := kerf.OpenDigraph(v.ctx, path, o)
+		if err != nil {
+			return otherInput{}, err
+		}
+		return otherInput{input: digraphInput(d, path), directed: d}, nil
 	}
+	o.ColumnNets = k.nets == "columns"
+	h, err := kerf.OpenHypergraph(v.ctx, path, o)
 	if err != nil {
-		in.summary = describe(path, diskgraph.Info{}, report)
-		return in, err
+		return otherInput{}, err
 	}
-	var edges *edgeCount
-	if k.hypergraph {
-		in.vertices, edges = in.hyper.Vertices, countNets(in.hyper)
-	} else {
-		in.vertices, edges = in.directed.Vertices, countArcs(in.directed)
-	}
-	in.summary = describe(path, in.vertices.Info(), report)
-	in.summary.Edges, in.summary.edgeText = edges.count, edges.text
-	return in, nil
-}
-
-func (in otherInput) warn(v *invocation) {
-	for _, f := range in.summary.report.Findings {
-		v.warn(f.Error())
-	}
-}
-
-func (in otherInput) close() {
-	if in.hyper != nil {
-		_ = in.hyper.Incidence.Close() // it was only read
-	}
-	_ = in.vertices.Close() // and so was this
-}
-
-func countNets(h *graphread.Hypergraph) *edgeCount {
-	pins := h.Incidence.Info()
-	nets := pins.Vertices - h.Vertices.Info().Vertices
-	return &edgeCount{int64(nets), units.Plural(nets, "net", "nets") + ", " + units.Plural(pins.Edges(), "pin", "pins")}
-}
-
-func countArcs(d *graphread.Digraph) *edgeCount {
-	arcs := int64(len(d.Successors.Targets))
-	return &edgeCount{arcs, units.Plural(arcs, "arc", "arcs")}
+	return otherInput{input: hypergraphInput(h, path), hyper: h}, nil
 }

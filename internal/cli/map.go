@@ -11,8 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/mapping"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -37,7 +36,7 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 		} else if *rankfile != "" && *rankfile == common.output {
 			return errors.New("--rankfile and --output name the same file")
 		}
-		o := mapping.Options{Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
+		o := kerf.MapOptions{Preset: kerf.Preset(s.preset), Seed: uint64(common.seed)}
 		var first, second, third error
 		o.Hierarchy, first = parseLevels[int]("--hierarchy", *hierarchy)
 		o.Distances, second = parseLevels[int64]("--distances", *distances)
@@ -50,7 +49,7 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 			ranks, err = s.createOptional(*rankfile)
 			return err
 		}
-		return s.solve(args[0], ".map", algorithms.Auto, func(g diskgraph.Graph) (answer, error) { return runMap(s, g, o, ranks) })
+		return s.solve(args[0], ".map", kerf.Auto, func(g input) (answer, error) { return runMap(s, g, o, ranks) })
 	}
 	return c
 }
@@ -65,9 +64,9 @@ func parseLevels[T int | int64](flag, text string) (levels []T, err error) {
 	return levels, nil
 }
 
-func runMap(s *solving, g diskgraph.Graph, o mapping.Options, ranks *output) (answer, error) {
+func runMap(s *solving, g input, o kerf.MapOptions, ranks *output) (answer, error) {
 	o.TimeLimit, o.Stop = s.timeLeft(g)
-	r, err := mapping.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+	r, err := kerf.Map(s.ctx, g.Graph, o)
 	if err == nil && ranks != nil {
 		slots := uint64(r.Processors)
 		if len(o.Hierarchy) > 1 {
@@ -75,7 +74,7 @@ func runMap(s *solving, g diskgraph.Graph, o mapping.Options, ranks *output) (an
 		}
 		err = ranks.write(func(w io.Writer) error {
 			out, rank := bufio.NewWriter(w), 0
-			return cmp.Or(diskgraph.LabelsByID(s.ctx, s.ws, g, diskgraph.RunsOf(r.Labels), func(pairs [][2]uint64) error {
+			return cmp.Or(diskgraph.LabelsByID(s.ctx, s.ws, g.Storage(), r.Labeling.Runs, func(pairs [][2]uint64) error {
 				for _, p := range pairs {
 					_, _ = fmt.Fprintf(out, "rank %d=+n%d slot=%d\n", rank, p[1]/slots, p[1]%slots) // Flush has any error
 					rank++
@@ -88,7 +87,7 @@ func runMap(s *solving, g diskgraph.Graph, o mapping.Options, ranks *output) (an
 		return answer{}, err
 	}
 	summary := &mapSummary{blocksSummary: newBlocksSummary(g.Info(), r.Processors, r.MaxLoad, r.Limit), Cost: units.Scaled{Value: r.Cost, Decimals: g.Info().EdgeDecimals}}
-	return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: append(summary.blockRows("processors"), row{"cost", summary.Cost.Count() + ", as weight times distance"})}, nil
+	return answer{labels: r.Labeling, summary: summary, lines: append(summary.blockRows("processors"), row{"cost", summary.Cost.Count() + ", as weight times distance"})}, nil
 }
 
 type mapSummary struct {

@@ -10,11 +10,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -96,8 +98,8 @@ func (s *standIn) outputs(extensions ...string) (outputs []*output, err error) {
 }
 
 // partition does its best, as METIS does, where a constraint cannot hold.
-func (s *standIn) partition(g diskgraph.Graph) (*partition.Result, error) {
-	info := g.Info()
+func (s *standIn) partition(g *kerf.Graph) (*kerf.Result, error) {
+	info := g.Storage().Info()
 	weights := max(1, info.Constraints)
 	o, err := s.options(weights)
 	if s.has("tpwgts") && err == nil {
@@ -105,7 +107,7 @@ func (s *standIn) partition(g diskgraph.Graph) (*partition.Result, error) {
 	}
 	if o.BlockWeights = s.shares; o.Contiguous && err == nil {
 		var components int
-		if components, err = s.components(g); components > 1 {
+		if components, err = s.components(g.Storage()); components > 1 {
 			s.warn("the graph is not connected, so -contig is ignored")
 			o.Contiguous = false
 			delete(s.given, "contig")
@@ -119,7 +121,7 @@ func (s *standIn) partition(g diskgraph.Graph) (*partition.Result, error) {
 		o.K, o.BlockWeights = max(1, info.Vertices), nil
 	}
 	s.marks[0] = time.Now()
-	result, err := partition.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+	result, err := kerf.Partition(s.ctx, g, o)
 	if s.marks[1] = time.Now(); err == nil {
 		s.warn(result.Warnings...)
 	}
@@ -140,19 +142,19 @@ func (s *standIn) gpmetis() error {
 	}
 	o := partition.Options{K: s.k}
 	reading := formats.Options{Format: formats.METIS, Stdin: os.Stdin, Fits: partition.Fits(s.ws, o)}
-	g, _, err := s.read(reading, s.path)
+	g, err := s.read(s.opening(reading), s.path)
 	if err != nil {
 		return err
 	}
 	defer g.Close()
-	result, err := s.partition(g)
+	result, err := s.partition(g.Graph)
 	if err == nil {
-		err = s.describeGraph(g, result.Labels)
+		err = result.Labeling.Use(s.ctx, func(labels diskgraph.Labels) error { return s.describeGraph(g.Storage(), labels) })
 	}
 	if err != nil {
 		return err
 	}
-	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return vertexfiles.WriteLabels(s.ctx, s.ws, w, g, result.Runs, "") }})
+	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return result.Labeling.Write(s.ctx, w, "") }})
 }
 
 func (s *standIn) mpmetis() error {
@@ -165,7 +167,9 @@ func (s *standIn) mpmetis() error {
 	if err != nil {
 		return err
 	}
-	g, err := mesh.Graph(s.ctx, s.ws, nodal, int(max(1, s.number("ncommon", 1))), partition.Fits(s.ws, partition.Options{K: s.k}))
+	g, err := kerf.FromToolkit(s.ctx, s.opening(formats.Options{}), func(*extmem.Workspace) (diskgraph.Graph, error) {
+		return mesh.Graph(s.ctx, s.ws, nodal, int(max(1, s.number("ncommon", 1))), partition.Fits(s.ws, partition.Options{K: s.k}))
+	})
 	if err != nil {
 		return err
 	}
@@ -174,13 +178,15 @@ func (s *standIn) mpmetis() error {
 	if err != nil {
 		return err
 	}
-	induced := mesh.Induce(a, nodal, result.Labels, len(result.Loads[0].Weights))
-	s.describeMesh(mesh, g.Info(), result)
+	s.describeMesh(mesh, g.Storage().Info(), result)
 	lines := func(labels diskgraph.Labels) func(io.Writer) error {
 		return func(w io.Writer) error { return vertexfiles.WriteLabelLines(w, labels) }
 	}
-	if nodal { // here METIS gives a block to an unused node too
-		return writeAll(outputs, []func(io.Writer) error{lines(induced), lines(result.Labels)})
-	}
-	return writeAll(outputs, []func(io.Writer) error{lines(result.Labels), func(w io.Writer) error { return mesh.WriteNodeLabels(w, induced) }})
+	return result.Labeling.Use(s.ctx, func(labels diskgraph.Labels) error {
+		induced := mesh.Induce(a, nodal, labels, len(result.Weights))
+		if nodal { // here METIS gives a block to an unused node too
+			return writeAll(outputs, []func(io.Writer) error{lines(induced), lines(labels)})
+		}
+		return writeAll(outputs, []func(io.Writer) error{lines(labels), func(w io.Writer) error { return mesh.WriteNodeLabels(w, induced) }})
+	})
 }

@@ -10,8 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf"
 )
 
 // A metisOption is one of a METIS program's.
@@ -157,21 +156,21 @@ func (c *metisCall) ufactor(weights int) int64 {
 const strongCuts = 17
 
 // options returns those that need no file, for a graph with so many weights per vertex.
-func (c *metisCall) options(weights int) (partition.Options, error) {
-	o := partition.Options{
-		K: c.k, Preset: algorithms.Preset(c.given["preset"]), Seed: uint64(c.number("seed", -1)),
+func (c *metisCall) options(weights int) (kerf.Options, error) {
+	o := kerf.Options{
+		K: c.k, Preset: kerf.Preset(c.given["preset"]), Seed: uint64(c.number("seed", -1)),
 		Contiguous: c.has("contig"), MinConnections: c.has("minconn"), BestEffort: true, Unrounded: true,
 		Imbalances: slices.Repeat([]float64{float64(c.ufactor(weights)) / 1000}, weights),
 	}
 	switch cuts := c.number("ncuts", 1); {
 	case o.Preset != "":
 	case cuts <= 1:
-		o.Preset = algorithms.Fast
+		o.Preset = kerf.Fast
 	case cuts >= strongCuts:
-		o.Preset = algorithms.Strong
+		o.Preset = kerf.Strong
 	}
 	if c.word("objtype") == "vol" {
-		o.Objective = algorithms.Volume
+		o.Objective = kerf.Volume
 	}
 	factors := strings.Fields(strings.ReplaceAll(c.given["ubvec"], ",", " "))
 	if c.has("ubvec") && len(factors) < weights {

@@ -7,9 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/evaluate"
-	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/internal/process"
@@ -119,7 +118,7 @@ func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) erro
 	return err
 }
 
-func (s *standIn) describeBalance(g diskgraph.Graph, loads []algorithms.Load) error {
+func (s *standIn) describeBalance(g diskgraph.Graph, loads []kerf.Load) error {
 	r, heaviest := &s.report, slices.Repeat([]int64{int64(1 - min(1, g.Info().Constraints))}, len(loads))
 	err := diskgraph.EachValues(g, diskgraph.VertexWeights, func(_ int, values []int64) error {
 		for i, value := range values {
@@ -159,7 +158,7 @@ func (s *standIn) describeBalance(g diskgraph.Graph, loads []algorithms.Load) er
 	return err
 }
 
-func (s *standIn) describeMesh(mesh *graphread.Elements, info diskgraph.Info, result *partition.Result) {
+func (s *standIn) describeMesh(mesh *graphread.Elements, info diskgraph.Info, result *kerf.Result) {
 	r := &s.report
 	elements, nodes := mesh.Counts()
 	s.begin("Mesh")

@@ -6,9 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/mincut"
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -21,7 +19,7 @@ has 1 for the smaller side and 0 for the other. With --core, it has 2 outside th
 		Example: "  kerf mincut grid.graph\n  kerf mincut follows.csv --core 10",
 	}
 	s := newReading(common, c)
-	var o mincut.Options
+	var o kerf.MinCutOptions
 	c.Flags().BoolVar(&o.Heuristic, "heuristic", false, "be quicker, and mostly but not surely find the minimum")
 	c.Flags().IntVar(&o.Core, "core", 0, "cut the largest component of the `K`-core, where every vertex has K neighbours or more")
 	c.RunE = func(_ *cobra.Command, args []string) error {
@@ -30,8 +28,8 @@ has 1 for the smaller side and 0 for the other. With --core, it has 2 outside th
 		} else if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], ".mincut", algorithms.Auto, func(g diskgraph.Graph) (answer, error) {
-			r, err := mincut.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+		return s.solve(args[0], ".mincut", kerf.Auto, func(g input) (answer, error) {
+			r, err := kerf.MinCut(s.ctx, g.Graph, o)
 			if err != nil {
 				return answer{}, err
 			} else if r.Components > 1 {
@@ -43,7 +41,7 @@ has 1 for the smaller side and 0 for the other. With --core, it has 2 outside th
 				summary.Core = r.Sides[0] + r.Sides[1]
 				lines = append(lines, row{"core", units.Plural(summary.Core, "vertex", "vertices")})
 			}
-			return answer{labels: r.Labels.Runs, summary: summary, lines: lines}, nil
+			return answer{labels: r.Labeling, summary: summary, lines: lines}, nil
 		})
 	}
 	return c

@@ -6,24 +6,22 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/mis"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
-	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
 type misCommand struct {
 	*solving
-	o            mis.Options
-	cover        bool
+	o            kerf.IndependentSetOptions
 	kernel, lift string
 	saved        *output // takes the kernel
 }
@@ -38,7 +36,7 @@ default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 	}
 	m, f := &misCommand{solving: newSolving(common, c, true)}, c.Flags()
 	f.BoolVar(&m.o.Exact, "exact", false, "go on until the set is proven best, or the time limit is up")
-	f.BoolVar(&m.cover, "cover", false, "write the vertex cover instead: 1 for each vertex outside the set")
+	f.BoolVar(&m.o.Cover, "cover", false, "write the vertex cover instead: 1 for each vertex outside the set")
 	f.StringVar(&m.kernel, "kernel", "", "also save what the exact reductions leave as a graph `FILE`, for another solver")
 	f.StringVar(&m.lift, "lift", "", "do not search, but take the kernel's solution from `FILE`, with 0 or 1 for each of its vertices")
 	markInputs(f, dataRole, "lift")
@@ -47,83 +45,64 @@ default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 		return err
 	}
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		m.o.Preset, m.o.Seed = algorithms.Preset(m.preset), uint64(common.seed)
+		m.o.Preset, m.o.Seed = kerf.Preset(m.preset), uint64(common.seed)
 		if m.lift != "" && (m.o.Exact || m.limit > 0) {
 			return errors.New("--lift does not search; leave out --exact and --time-limit")
 		} else if m.kernel != "" && (m.kernel == common.output || m.kernel == m.lift) {
 			return errors.New("--kernel needs a file of its own")
-		} else if err := m.check(m.o.Check()); err != nil {
+		} else if err := m.check(algorithms.CheckEffort(m.o.Preset, 0)); err != nil {
 			return err
 		}
 		m.fits = mis.Fits
-		return m.solve(args[0], ".mis", algorithms.Auto, m.work)
+		return m.solve(args[0], ".mis", kerf.Auto, m.work)
 	}
 	return c
 }
 
-func (m *misCommand) work(g diskgraph.Graph) (answer, error) {
-	var limit time.Duration
-	if m.saved == nil { // a later --lift must find the same kernel
-		limit, m.o.Stop = m.timeLeft(g)
+func (m *misCommand) work(g input) (answer, error) {
+	if m.saved != nil || m.lift != "" {
+		m.o.Kernel = &kerf.KernelOptions{}
 	}
-	k, err := mis.Reduce(m.ctx, m.ws, g, limit, m.o.Stop)
-	if err != nil {
-		return answer{}, err
-	}
-	defer k.Close()
 	if m.saved != nil {
-		err = m.saved.write(func(w io.Writer) error {
-			kernel, err := k.Graph(m.ctx)
-			if err == nil {
-				_, err = graphwrite.WriteExact(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForOutput(m.kernel), formats.METIS))
-			}
-			return err
-		})
+		m.o.Kernel.Save = m.saveKernel
 	}
-	var r *mis.Result
-	if err == nil && m.lift != "" {
-		r, err = m.liftFile(k)
-	} else if err == nil {
-		m.o.TimeLimit, m.o.Stop = m.timeLeft(g)
-		r, err = k.Solve(m.ctx, m.ws.NewArena(), m.o)
+	if m.lift != "" {
+		m.o.Kernel.Solve = m.readSolution
+	}
+	m.o.TimeLimit, m.o.Stop = m.timeLeft(g)
+	r, err := kerf.IndependentSet(m.ctx, g.Graph, m.o)
+	if errors.Is(err, mis.ErrNotIndependent) {
+		err = fmt.Errorf("%s: %w", m.lift, err)
 	}
 	if err != nil {
 		return answer{}, err
 	}
 	m.warn(r.Warnings...)
-	return m.answer(g.Info(), k, r), nil
+	return m.answer(g.Info(), r), nil
 }
 
-func (m *misCommand) liftFile(k *mis.Kernel) (*mis.Result, error) {
-	kernel, err := k.Graph(m.ctx)
-	if err != nil {
-		return nil, err
+func (m *misCommand) saveKernel(kernel diskgraph.Graph) error {
+	return m.saved.write(func(w io.Writer) error {
+		_, err := graphwrite.WriteExact(m.ctx, m.ws, w, kernel, cmp.Or(formats.ForOutput(m.kernel), formats.METIS))
+		return err
+	})
+}
+
+func (m *misCommand) readSolution(kernel diskgraph.Graph, set []uint8) error {
+	if len(set) == 0 {
+		return nil
 	}
 	a := m.ws.NewArena()
 	defer a.Free()
-	set := extmem.Make[uint8](a, kernel.Info().Vertices)
-	if len(set) > 0 {
-		tags, err := vertexfiles.ReadTags(m.ctx, m.ws, a, m.lift, kernel, vertexfiles.TagOptions{Noun: "label", Numeric: true, Most: 2, Complete: true, Stdin: os.Stdin})
-		if err != nil {
-			return nil, fmt.Errorf("%w; the kernel has %s", err, units.Plural(len(set), "vertex", "vertices"))
-		}
-		for v, tag := range tags.Of {
-			set[v] = uint8(tag)
-		}
+	how := vertexfiles.TagOptions{Noun: "label", Numeric: true, Most: 2, Complete: true, Stdin: os.Stdin}
+	tags, err := vertexfiles.ReadTags(m.ctx, m.ws, a, m.lift, kernel, how)
+	if err != nil {
+		return fmt.Errorf("%w; the kernel has %s", err, units.Plural(len(set), "vertex", "vertices"))
 	}
-	r, err := k.Lift(m.ctx, m.ws.NewArena(), m.flipped(set))
-	if errors.Is(err, mis.ErrNotIndependent) {
-		err = fmt.Errorf("%s: %w", m.lift, err)
+	for v, tag := range tags.Of {
+		set[v] = uint8(tag)
 	}
-	return r, err
-}
-
-// flipped turns a set into a cover or back, in place, if the user deals in covers.
-func (m *misCommand) flipped(labels []uint8) []uint8 {
-	for v := 0; m.cover && v < len(labels); v++ {
-		labels[v] ^= 1
-	}
-	return labels
+	return nil
 }
 
 type misSummary struct {
@@ -139,13 +118,13 @@ type misSummary struct {
 	KernelOffset   units.Scaled  `json:"kernel_offset"`
 }
 
-func (m *misCommand) answer(info diskgraph.Info, k *mis.Kernel, r *mis.Result) answer {
+func (m *misCommand) answer(info diskgraph.Info, r *kerf.IndependentSetResult) answer {
 	scaled := func(weight int64) units.Scaled { return units.Scaled{Value: weight, Decimals: info.VertexDecimals} }
 	text := func(count int, weight int64) string {
 		return fmt.Sprintf("%s, of weight %s", units.Plural(count, "vertex", "vertices"), scaled(weight).Count())
 	}
-	s := &misSummary{Size: r.Vertices, Weight: scaled(r.Weight), Optimal: r.Weight == r.Bound, Bound: scaled(r.Bound), KernelOffset: scaled(k.Offset())}
-	s.KernelVertices, s.KernelEdges = k.Size()
+	s := &misSummary{Size: r.Vertices, Weight: scaled(r.Weight), Optimal: r.Weight == r.Bound, Bound: scaled(r.Bound), KernelOffset: scaled(r.KernelOffset)}
+	s.KernelVertices, s.KernelEdges = r.KernelVertices, r.KernelEdges
 	lines := []row{
 		{"kernel", fmt.Sprintf("%s, %s", units.Plural(s.KernelVertices, "vertex", "vertices"), units.Plural(s.KernelEdges, "edge", "edges"))},
 		{"set", text(r.Vertices, r.Weight) + proven(s.Optimal)},
@@ -153,9 +132,9 @@ func (m *misCommand) answer(info diskgraph.Info, k *mis.Kernel, r *mis.Result) a
 	if !s.Optimal {
 		lines = append(lines, row{"upper bound", s.Bound.Count()})
 	}
-	if m.cover {
+	if m.o.Cover {
 		s.CoverSize, s.CoverWeight = new(info.Vertices-r.Vertices), new(scaled(info.VertexWeight-r.Weight))
 		lines = append(lines, row{"cover", text(*s.CoverSize, s.CoverWeight.Value)})
 	}
-	return answer{labels: new(diskgraph.LabelsOfBytes(m.flipped(r.Labels))).Runs, summary: s, lines: lines}
+	return answer{labels: r.Labeling, summary: s, lines: lines}
 }

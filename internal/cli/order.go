@@ -8,12 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/ordering"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/partition"
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -27,17 +24,17 @@ position of each vertex in the elimination order, from 0.`,
 	}
 	s := newSolving(common, c, false)
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		o := ordering.Options{Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
+		o := kerf.OrderOptions{Preset: kerf.Preset(s.preset), Seed: uint64(common.seed)}
 		if err := s.check(o.Check()); err != nil {
 			return err
 		}
-		return s.solve(args[0], ".iperm", algorithms.Auto, func(g diskgraph.Graph) (answer, error) {
-			r, err := ordering.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+		return s.solve(args[0], ".iperm", kerf.Auto, func(g input) (answer, error) {
+			r, err := kerf.Order(s.ctx, g.Graph, o)
 			if err != nil {
 				return answer{}, err
 			}
 			lines := []row{{"factor", units.Count(r.NonZeros) + " non-zeros below the diagonal"}, {"operations", fmt.Sprintf("%.4g", r.Operations)}}
-			return answer{labels: diskgraph.RunsOf(r.Positions), summary: &orderSummary{NonZeros: r.NonZeros, Operations: r.Operations}, lines: lines}, nil
+			return answer{labels: r.Labeling, summary: &orderSummary{NonZeros: r.NonZeros, Operations: r.Operations}, lines: lines}, nil
 		})
 	}
 	return c
@@ -75,17 +72,18 @@ func (s *standIn) ndmetis() (err error) {
 			return err
 		}
 	}
-	g, _, err := s.read(formats.Options{Format: formats.METIS, Stdin: os.Stdin, Fits: partition.Fits(s.ws, partition.Options{})}, s.path)
+	reading := formats.Options{Format: formats.METIS, Stdin: os.Stdin, Fits: partition.Fits(s.ws, partition.Options{})}
+	g, err := s.read(s.opening(reading), s.path)
 	if err != nil {
 		return err
 	}
 	defer g.Close()
-	o := ordering.Options{Preset: algorithms.Preset(s.given["preset"]), Seed: uint64(s.number("seed", -1))}
+	o := kerf.OrderOptions{Preset: kerf.Preset(s.given["preset"]), Seed: uint64(s.number("seed", -1))}
 	if o.Preset == "" && s.number("nseps", 1) >= strongSeparators {
-		o.Preset = algorithms.Strong
+		o.Preset = kerf.Strong
 	}
 	s.marks[0] = time.Now()
-	result, err := ordering.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+	result, err := kerf.Order(s.ctx, g.Graph, o)
 	if s.marks[1] = time.Now(); err != nil {
 		return err
 	}
@@ -100,5 +98,5 @@ func (s *standIn) ndmetis() (err error) {
 	r.section("Node-based Nested Dissection")
 	r.line("  Nonzeros: %6.3e \tOperation Count: %6.3e", float64(result.NonZeros), result.Operations)
 	s.end("Ordering")
-	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return vertexfiles.WriteLabelLines(w, diskgraph.LabelsOf(result.Positions)) }})
+	return writeAll(outputs, []func(io.Writer) error{func(w io.Writer) error { return result.Labeling.Write(s.ctx, w, "") }})
 }

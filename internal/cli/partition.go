@@ -10,10 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/partition"
-	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
 )
 
 func newPartition(common *commonFlags) *cobra.Command {
@@ -39,14 +37,14 @@ A run on disk that is interrupted or killed goes on when the same command is run
 	in, constraints, handout := newInputFlags(common, f).withKeep(), newConstraintFlags(f), newHandoutFlags(f)
 	reach := newClusterFlags(f)
 	k := f.IntP("blocks", "k", 0, "the number `K` of blocks")
-	preset := f.String("preset", string(algorithms.Default), "the effort `NAME`: fast, default or strong")
-	mode := f.String("mode", string(algorithms.Auto), "`WHERE` the edges stay: auto, memory, semi-external (on disk), external (the vertices too) or stream (read once)")
+	preset := f.String("preset", string(kerf.Default), "the effort `NAME`: fast, default or strong")
+	mode := f.String("mode", string(kerf.Auto), "`WHERE` the edges stay: auto, memory, semi-external (on disk), external (the vertices too) or stream (read once)")
 	ranges := f.Int("ranges", 0, "cut each level into `N` shards in external mode (default: as the memory asks)")
 	passes := f.Int("passes", 1, "read the graph `N` times in stream mode, for a smaller cut")
 	var limit timeFlag
 	f.Var(&limit, "time-limit", "search for a better partition until this time is up, such as 30s or 5m")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		o := partition.Options{K: *k, Preset: algorithms.Preset(*preset), Mode: algorithms.Mode(*mode), Seed: uint64(common.seed), TimeLimit: time.Duration(limit)}
+		o := kerf.Options{K: *k, Preset: kerf.Preset(*preset), Mode: kerf.Mode(*mode), Seed: uint64(common.seed), TimeLimit: time.Duration(limit)}
 		if o.Ranges, o.Passes = *ranges, *passes; o.Passes < 1 || f.Changed("ranges") && o.Ranges < 1 {
 			return errors.New("--passes and --ranges must be 1 or more")
 		}
@@ -56,13 +54,13 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		if err := reach.check(true); err != nil {
 			return err
 		} else if reach.used() {
-			if o.Mode != algorithms.Auto && o.Mode != algorithms.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir+handout.reportPath != "" {
+			if o.Mode != kerf.Auto && o.Mode != kerf.External || o.K == 0 || o.Classes != nil || handout.shardDir+handout.dglDir+handout.reportPath != "" {
 				return errors.New("a cluster needs -k, runs in external mode, and takes none of --balance-classes, --shard-dir, --dgl and --report")
 			}
 			if isVTU(common.output) {
 				return errors.New("a cluster writes no .vtu file; write the labels to a file of another kind")
 			}
-			o.Mode = algorithms.External
+			o.Mode = kerf.External
 		}
 		checked := o
 		switch derived := o.From != nil || o.MaxBlockWeight > 0 || constraints.sharesFile != ""; {
@@ -79,17 +77,19 @@ A run on disk that is interrupted or killed goes on when the same command is run
 			return errors.New("only one file can be standard input")
 		}
 		reading, err := in.options()
-		if err = errors.Join(err, checked.Check(), handout.parse(args[0], common.output, o)); err != nil {
+		if err = errors.Join(err, checked.Toolkit().Check(), handout.parse(args[0], common.output, o)); err != nil {
 			return err
 		}
 		common.reads(constraints.sharesFile)
 		return common.run(func(v *invocation) (summary, error) {
 			if reach.used() {
 				return partitionOnCluster(v, reach, args[0], reading, o, constraints)
-			} else if o.TimeLimit == 0 && o.Mode != algorithms.Stream && o.Mode != algorithms.Memory {
-				v.resume(f)
 			}
-			return runPartition(v, args[0], reading, o, constraints, handout)
+			opening := v.opening(reading)
+			if o.TimeLimit == 0 && o.Mode != kerf.Stream && o.Mode != kerf.Memory {
+				opening.Resume = v.resume(f)
+			}
+			return runPartition(v, args[0], opening, o, constraints, handout)
 		})
 	}
 	return c
@@ -98,13 +98,13 @@ A run on disk that is interrupted or killed goes on when the same command is run
 // writeTime is about how long it takes to write the label of a vertex.
 const writeTime = 40 * time.Nanosecond
 
-func runPartition(v *invocation, path string, reading formats.Options, o partition.Options, c *constraintFlags, h *handoutFlags) (summary, error) {
+func runPartition(v *invocation, path string, opening kerf.OpenOptions, o kerf.Options, c *constraintFlags, h *handoutFlags) (summary, error) {
 	for _, file := range c.files() {
 		if err := v.missing(file); err != nil {
 			return nil, err
 		}
 	}
-	if err := v.admitVTU(path, reading); err != nil {
+	if err := v.admitVTU(path, *opening.Reading); err != nil {
 		return nil, err
 	}
 	create := func(k int) (*output, error) {
@@ -113,7 +113,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		}
 		return v.createMain(cmp.Or(v.output, fmt.Sprintf("%s.part.%d", filepath.Clean(path), k)))
 	}
-	v.balancesEdges = o.Balance == partition.Edges || o.Balance == partition.VerticesAndEdges
+	v.balancesEdges = o.Balance == kerf.ByEdges || o.Balance == kerf.ByVerticesAndEdges
 	var out *output
 	err := h.open(v, path)
 	if err == nil {
@@ -132,29 +132,20 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		}
 		return err
 	}
-	reading.Fits = partition.Fits(v.ws, o)
-	reading.Admit = func(info diskgraph.Info) error { return partition.Admit(v.ws, info, o) }
-	a := v.ws.NewArena()
-	var streamer *partition.Streamer
-	if o.Mode == algorithms.Stream && v.keep == "" && h.shardDir+h.reportPath == "" && reading.VertexWeights == "" && len(c.files()) == 0 {
-		reading.Stream = func(info diskgraph.Info) (_ func(*diskgraph.Chunk) error, err error) {
-			if !partition.Streamable(info, o) {
-				return nil, nil
-			} else if err := c.read(v, a, diskgraph.Outline(info), &o); err != nil {
-				return nil, err
-			}
-			streamer, err = partition.NewStreamer(v.ctx, v.ws, a, info, o)
-			return streamer.Add, err
-		}
+	planned := o
+	opening.For = &planned
+	if o.Mode == kerf.Stream && v.keep == "" && h.shardDir+h.reportPath == "" && len(c.files()) == 0 {
+		opening.OnePass = c.setBounds(&planned, 0) == nil // only a graph without weights is read once
 	}
-	g, read, err := v.read(reading, path)
+	g, err := v.read(opening, path)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Close()
-	if err := h.admit(read); err != nil {
+	if err := h.admit(g.summary); err != nil {
 		return nil, err
-	} else if err := c.read(v, a, g, &o); err != nil {
+	}
+	if err := c.read(v, v.ws.NewArena(), g.Storage(), &o); err != nil {
 		return nil, err
 	}
 	if err := rename(cmp.Or(o.K, algorithms.Count(o.From))); err != nil {
@@ -166,18 +157,13 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 	if o.TimeLimit > 0 {
 		o.TimeLimit, o.Stop = max(1, o.TimeLimit-time.Since(v.start)-writeTime*time.Duration(g.Info().Vertices)), v.stopFirst()
 	}
-	var result *partition.Result
-	if streamer != nil {
-		result, err = streamer.Finish()
-	} else {
-		result, err = partition.Run(v.ctx, v.ws, a, g, o)
-	}
-	if errors.Is(err, algorithms.ErrImpossible) || errors.Is(err, algorithms.ErrNotFound) || errors.Is(err, algorithms.ErrLabels) {
+	result, err := kerf.Partition(v.ctx, g.Graph, o)
+	if errors.Is(err, kerf.ErrImpossible) || errors.Is(err, kerf.ErrNotFound) || errors.Is(err, kerf.ErrLabels) {
 		return nil, refusal{errors.New(c.withClassNames(err.Error()))}
 	} else if err != nil {
 		return nil, err
 	}
-	s := newPartitionSummary(read, g.Info(), result, o, c)
+	s := newPartitionSummary(g.summary, g.Info(), result, o, c)
 	for _, warning := range result.Warnings {
 		v.warn(c.withClassNames(warning))
 	}
@@ -185,7 +171,7 @@ func runPartition(v *invocation, path string, reading formats.Options, o partiti
 		return nil, err
 	}
 	s.Output = out.name
-	if err := h.write(v, path, reading, g, o.From, result, s, out); err != nil {
+	if err := h.write(v, g, o.From, result, s, out); err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -4,8 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/partition"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -30,7 +29,7 @@ type loadSummary struct {
 	Limit     *units.Scaled `json:"block_weight_limit,omitempty"`
 }
 
-func newCutSummary(info diskgraph.Info, cut int64, loads []algorithms.Load) cutSummary {
+func newCutSummary(info diskgraph.Info, cut int64, loads []kerf.Load) cutSummary {
 	s := cutSummary{K: len(loads[0].Weights), Cut: units.Scaled{Value: cut, Decimals: info.EdgeDecimals}, info: info}
 	for _, l := range loads {
 		scaled := func(weight int64) units.Scaled { return units.Scaled{Value: weight, Decimals: l.Decimals} }
@@ -76,12 +75,12 @@ func (l loadSummary) text() string {
 type partitionSummary struct {
 	graphSummary
 	cutSummary
-	Limit   units.Scaled    `json:"block_weight_limit"`
-	Volume  *int64          `json:"communication_volume,omitempty"`
-	Mode    algorithms.Mode `json:"mode"`
-	Output  string          `json:"output"`
-	Job     string          `json:"job,omitempty"`
-	Islands int             `json:"remote_islands,omitempty"`
+	Limit   units.Scaled `json:"block_weight_limit"`
+	Volume  *int64       `json:"communication_volume,omitempty"`
+	Mode    kerf.Mode    `json:"mode"`
+	Output  string       `json:"output"`
+	Job     string       `json:"job,omitempty"`
+	Islands int          `json:"remote_islands,omitempty"`
 	*movesSummary
 	*piecesSummary
 }
@@ -95,9 +94,9 @@ type movesSummary struct {
 	Vanished int          `json:"vanished_vertices"`
 }
 
-func newPartitionSummary(read graphSummary, info diskgraph.Info, result *partition.Result, o partition.Options, c *constraintFlags) *partitionSummary {
+func newPartitionSummary(read graphSummary, info diskgraph.Info, result *kerf.Result, o kerf.Options, c *constraintFlags) *partitionSummary {
 	s := &partitionSummary{graphSummary: read, cutSummary: newCutSummary(info, result.Cut, result.Loads), Mode: result.Mode}
-	if s.Limit = *s.Balance[0].Limit; o.Objective == algorithms.Volume {
+	if s.Limit = *s.Balance[0].Limit; o.Objective == kerf.Volume {
 		s.Volume = &result.Volume
 	}
 	if first := result.Loads[0]; o.From != nil {
@@ -113,13 +112,13 @@ func newPartitionSummary(read graphSummary, info diskgraph.Info, result *partiti
 	return s
 }
 
-func modeText(mode algorithms.Mode) string {
+func modeText(mode kerf.Mode) string {
 	switch mode {
-	case algorithms.Memory:
+	case kerf.Memory:
 		return "memory: the whole graph is in memory"
-	case algorithms.External:
+	case kerf.External:
 		return "external: the vertices too stay on disk until the graph has shrunk enough"
-	case algorithms.Stream:
+	case kerf.Stream:
 		return "stream: the vertices are placed in batches as they are read"
 	}
 	return "semi-external: the edges stay on disk until the graph has shrunk enough"

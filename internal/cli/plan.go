@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
@@ -19,13 +19,13 @@ type planSummary struct {
 	FileBytes    int64          `json:"file_bytes"`
 	BytesPerEdge float64        `json:"bytes_per_edge"`
 
-	Mode              algorithms.Mode `json:"mode"`
-	Fits              bool            `json:"fits"`
-	Budget            int64           `json:"budget_bytes"`
-	MemoryBytes       int64           `json:"memory_mode_bytes"`
-	SemiExternalBytes int64           `json:"semi_external_mode_bytes"`
-	ExternalBytes     int64           `json:"external_mode_bytes"`
-	ScratchBytes      int64           `json:"scratch_bytes"`
+	Mode              kerf.Mode `json:"mode"`
+	Fits              bool      `json:"fits"`
+	Budget            int64     `json:"budget_bytes"`
+	MemoryBytes       int64     `json:"memory_mode_bytes"`
+	SemiExternalBytes int64     `json:"semi_external_mode_bytes"`
+	ExternalBytes     int64     `json:"external_mode_bytes"`
+	ScratchBytes      int64     `json:"scratch_bytes"`
 
 	scratchRoom string
 }
@@ -36,7 +36,7 @@ func newPlanSummary(v *invocation, read graphSummary, e formats.Estimate, k int)
 		graphSummary: read, Estimated: e.Sampled, Format: e.Format, FileBytes: e.Bytes, BytesPerEdge: ratio(e.Bytes, e.Edges()),
 		Mode: plan.Mode, Fits: err == nil, Budget: v.ws.Memory(), MemoryBytes: plan.MemoryBudget, SemiExternalBytes: plan.SemiExternalBudget, ExternalBytes: plan.ExternalBudget,
 	}
-	if plan.Mode != algorithms.Memory {
+	if plan.Mode != kerf.Memory {
 		peak, kept := graphread.ImportScratch(e.Format, e.Info)
 		s.ScratchBytes, s.scratchRoom = max(peak, kept+plan.Scratch), " in "+v.ws.TempDir()
 		if free, known := v.ws.FreeScratch(); known {

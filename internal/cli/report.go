@@ -8,8 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/report"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -36,16 +35,17 @@ it describes the second, and what moves from the first.`,
 			return err
 		}
 		s.fits = diskgraph.Small
-		return s.solve(args[0], ".html", algorithms.Auto, func(g diskgraph.Graph) (_ answer, err error) {
+		return s.solve(args[0], ".html", kerf.Auto, func(g input) (_ answer, err error) {
 			last := args[len(args)-1]
-			o := report.Options{Name: filepath.Base(last), Imbalance: share, BeforeName: filepath.Base(args[1])}
-			if o.Labels, o.K, err = s.readBlocks(last, g, 0); len(args) == 3 && err == nil {
-				o.Before, _, err = s.readBlocks(args[1], g, 0)
+			o := kerf.ReportOptions{Name: filepath.Base(last), Imbalance: share, BeforeName: filepath.Base(args[1])}
+			labels, err := g.ReadLabeling(s.ctx, last, 0)
+			if len(args) == 3 && err == nil {
+				o.BeforeLabeling, err = g.ReadLabeling(s.ctx, args[1], 0)
 			}
 			var page bytes.Buffer
-			var r *report.Summary
+			var r *kerf.ReportSummary
 			if err == nil {
-				r, err = s.writeReport(&page, args[0], g, o)
+				r, err = s.writeReport(&page, args[0], labels, o)
 			}
 			if err != nil {
 				return answer{}, err
@@ -66,21 +66,18 @@ it describes the second, and what moves from the first.`,
 
 const reportUsage = "also show the result on one HTML page, in `FILE`"
 
-func (v *invocation) writeReport(w io.Writer, path string, g diskgraph.Graph, o report.Options) (*report.Summary, error) {
-	o.Title, o.Seed = filepath.Base(describe(path, g.Info(), formats.Report{}).path), uint64(v.seed)
-	return report.Write(v.ctx, v.ws, w, g, o)
+func (v *invocation) writeReport(w io.Writer, path string, labels *kerf.Labeling, o kerf.ReportOptions) (*kerf.ReportSummary, error) {
+	o.Title = filepath.Base(describe(path, diskgraph.Info{}, formats.Report{}).path)
+	o.Seed = uint64(v.seed)
+	return labels.Report(v.ctx, w, o)
 }
 
 // addReport writes the page of --report, once the labels are safe.
-func (v *invocation) addReport(out *output, path string, g diskgraph.Graph, labels diskgraph.LabelRuns, o report.Options) (err error) {
-	a := v.ws.NewArena()
-	defer a.Free()
-	if o.Labels, err = labels.Load(v.ws, a, g.Info().Vertices, max(1, o.K)); err == nil {
-		err = out.write(func(w io.Writer) error {
-			_, err := v.writeReport(w, path, g, o)
-			return err
-		})
-	}
+func (v *invocation) addReport(out *output, path string, labels *kerf.Labeling, o kerf.ReportOptions) error {
+	err := out.write(func(w io.Writer) error {
+		_, err := v.writeReport(w, path, labels, o)
+		return err
+	})
 	if err != nil {
 		return fmt.Errorf("the labels are written, but not the report: %w", err)
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
-// kerf runs the command, and returns all that it printed.
-func kerf(t *testing.T, args ...string) string {
+// runKerf runs the command, and returns all that it printed.
+func runKerf(t *testing.T, args ...string) string {
 	t.Helper()
 	output, err := exec.CommandContext(t.Context(), "kerf", args...).CombinedOutput()
 	if err != nil {
@@ -32,7 +32,7 @@ func stopAfter(t *testing.T, wait time.Duration, signal os.Signal, scratch strin
 	c.Stderr = &said
 	fixture.Must(t, c.Start())
 	go func() { done <- c.Wait() }()
-	for saved := []string(nil); saved == nil && len(done) == 0; saved, _ = filepath.Glob(filepath.Join(scratch, "*", importedReport)) {
+	for saved := []string(nil); saved == nil && len(done) == 0; saved, _ = filepath.Glob(filepath.Join(scratch, "*", "input.report")) {
 		time.Sleep(time.Millisecond)
 	}
 	time.Sleep(wait)
@@ -44,11 +44,11 @@ func stopAfter(t *testing.T, wait time.Duration, signal os.Signal, scratch strin
 func TestKilledRunResumes(t *testing.T) {
 	dir, scratch, random := t.TempDir(), t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	graph, out := filepath.Join(dir, "g.graph"), filepath.Join(dir, "out")
-	kerf(t, "generate", "planted", "-n", "200000", "--degree", "8", "--shuffle", "-o", graph)
+	runKerf(t, "generate", "planted", "-n", "200000", "--degree", "8", "--shuffle", "-o", graph)
 	for _, mode := range []string{"semi-external", "external"} {
 		args := []string{"partition", graph, "-k", "8", "--preset", "fast", "--mode", mode, "--memory", "48MiB", "--tmp", scratch, "-o", out}
 		start := time.Now()
-		kerf(t, args...)
+		runKerf(t, args...)
 		took := time.Since(start)
 		want, err := os.ReadFile(out)
 		fixture.Must(t, err)
@@ -58,7 +58,7 @@ func TestKilledRunResumes(t *testing.T) {
 			for range 2 {
 				stopAfter(t, time.Duration(random.Int64N(int64(took/2))), os.Kill, scratch, args)
 			}
-			resumed += strings.Count(kerf(t, append(args, "--threads", "1")...), "resuming")
+			resumed += strings.Count(runKerf(t, append(args, "--threads", "1")...), "resuming")
 			labels, _ := os.ReadFile(out)
 			if left, _ := os.ReadDir(scratch); !bytes.Equal(labels, want) || len(left) > 0 {
 				t.Fatalf("%s: other labels, or %v left", mode, left)
@@ -73,19 +73,19 @@ func TestKilledRunResumes(t *testing.T) {
 func TestCheckpointsAreKeyedAndCleaned(t *testing.T) {
 	dir, scratch := t.TempDir(), t.TempDir()
 	graph := filepath.Join(dir, "g.graph")
-	kerf(t, "generate", "rgg", "-n", "400000", "--degree", "8", "-o", graph)
+	runKerf(t, "generate", "rgg", "-n", "400000", "--degree", "8", "-o", graph)
 	args := []string{"partition", graph, "-k", "8", "--preset", "fast", "--mode", "external", "--tmp", scratch}
 	if said, stopped := stopAfter(t, 0, os.Interrupt, scratch, args); !stopped || !strings.Contains(said, "MiB is kept in "+scratch) {
 		t.Fatalf("an interrupted run said %q", said)
 	}
-	said := kerf(t, append(args, "--seed", "1")...)
+	said := runKerf(t, append(args, "--seed", "1")...)
 	data, err := os.ReadFile(graph)
 	fixture.Must(t, err)
 	fixture.Must(t, os.WriteFile(graph, data, 0o600))
-	if said += kerf(t, args...); strings.Contains(said, "resuming") {
+	if said += runKerf(t, args...); strings.Contains(said, "resuming") {
 		t.Errorf("a run with another seed or a rewritten input said %q", said)
 	}
-	said = kerf(t, "clean", "--tmp", scratch, "--dry-run") + kerf(t, "clean", "--tmp", scratch)
+	said = runKerf(t, "clean", "--tmp", scratch, "--dry-run") + kerf(t, "clean", "--tmp", scratch)
 	if left, _ := os.ReadDir(scratch); len(left) > 0 || strings.Count(said, "found") != 1 || strings.Count(said, "removed") != 1 {
 		t.Errorf("clean left %v, and said %q", left, said)
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/separator"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -26,20 +26,20 @@ result, by default GRAPH.separator.K, has each vertex's block, or K for the sepa
 	imbalance := c.Flags().String("imbalance", "20%", "the `SHARE` by which a block may outweigh an even share of the graph")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		share, err := shareOf(*imbalance)
-		o := separator.Options{K: *k, Imbalance: share, Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
+		o := kerf.SeparatorOptions{K: *k, Imbalance: share, Preset: kerf.Preset(s.preset), Seed: uint64(common.seed)}
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".separator.", o.K), algorithms.Auto, func(g diskgraph.Graph) (answer, error) {
+		return s.solve(args[0], fmt.Sprint(".separator.", o.K), kerf.Auto, func(g input) (answer, error) {
 			o.TimeLimit, o.Stop = s.timeLeft(g)
-			r, err := separator.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+			r, err := kerf.Separator(s.ctx, g.Graph, o)
 			if err != nil {
 				return answer{}, err
 			}
 			summary := &separatorSummary{Vertices: r.Vertices, Weight: units.Scaled{Value: r.Weights[o.K], Decimals: g.Info().VertexDecimals}}
 			summary.blocksSummary = newBlocksSummary(g.Info(), o.K, slices.Max(r.Weights[:o.K]), r.Limit)
 			size := fmt.Sprintf("%s, of weight %s", units.Plural(r.Vertices, "vertex", "vertices"), summary.Weight.Count())
-			return answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: append(summary.blockRows("blocks"), row{"separator", size})}, nil
+			return answer{labels: r.Labeling, summary: summary, lines: append(summary.blockRows("blocks"), row{"separator", size})}, nil
 		})
 	}
 	return c

@@ -10,10 +10,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/shard"
-	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -23,7 +22,7 @@ type pieceFlags struct {
 	set      *pflag.FlagSet
 	to, rows string
 	halo     int
-	options  shard.Options
+	options  kerf.ShardOptions
 	dir      *extmem.Directory
 }
 
@@ -49,18 +48,19 @@ func (p *pieceFlags) parse(wanted bool, graph string) (err error) {
 	case p.halo < 0:
 		return errors.New("a halo has 0, 1 or 2 hops")
 	}
-	p.options.Halo = cmp.Or(p.halo, shard.NoHalo)
-	if p.options.Format, err = formats.Parse(p.to); err != nil {
+	format, err := formats.Parse(p.to)
+	if err != nil {
 		return err
 	}
-	return p.options.Check()
+	p.options = kerf.ShardOptions{Format: string(format), Halo: cmp.Or(p.halo, kerf.NoHalo), Rows: p.rows}
+	return p.options.Toolkit().Check()
 }
 
-func (p *pieceFlags) layout() extmem.Layout { return p.options.Layout(p.rows != "") }
+func (p *pieceFlags) layout() extmem.Layout { return p.options.Toolkit().Layout(p.rows != "") }
 
 // open readies the directory before the work starts.
 func (p *pieceFlags) open(v *invocation, dir string) (err error) {
-	v.writesCSV = v.writesCSV || p.options.Format == formats.CSV
+	v.writesCSV = v.writesCSV || p.options.Toolkit().Format == formats.CSV
 	p.dir, err = v.ws.CreateDirectory(dir, p.layout())
 	return err
 }
@@ -76,22 +76,13 @@ func (p *pieceFlags) admit(read graphSummary) error {
 // unevenShare is how far above the mean a piece may be without a hint.
 const unevenShare = 1.2
 
-func (p *pieceFlags) write(v *invocation, path string, reading formats.Options, g diskgraph.Graph, labels diskgraph.Labels, k int) (_ *piecesSummary, err error) {
-	o := p.options
-	if p.rows != "" {
-		if o.Rows, err = graphread.RouteRows(v.ctx, v.ws, path, reading, g, labels, k, p.rows == "both"); err != nil {
-			return nil, err
-		}
-		defer o.Rows.Close()
-		if o.Rows.Guarded > 0 {
-			v.warn(fmt.Sprintf("in the routed rows, an apostrophe stands before %s that a spreadsheet would run; rows of TSV and Parquet stay as they are", units.Plural(o.Rows.Guarded, "cell", "cells")))
-		}
-	}
-	m, err := shard.Write(v.ctx, v.ws, p.dir, g, labels, k, o)
+func (p *pieceFlags) write(v *invocation, labels *kerf.Labeling) (*piecesSummary, error) {
+	r, err := labels.ShardInto(v.ctx, p.dir, p.options)
 	if err != nil {
 		return nil, err
 	}
-	return v.describePieces(p.dir.Path(), m), nil
+	v.warn(r.Warnings...)
+	return v.describePieces(p.dir.Path(), r.Manifest), nil
 }
 
 func (v *invocation) describePieces(dir string, m *shard.Manifest) *piecesSummary {
@@ -182,24 +173,23 @@ func runShard(v *invocation, path, labelPath string, reading formats.Options, pi
 	} else if err := pieces.open(v, v.output); err != nil {
 		return nil, err
 	}
-	reading.Fits = diskgraph.Small(v.ws)
-	g, read, err := v.read(reading, path)
+	g, err := v.readSmall(reading, path)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Close()
-	if err := pieces.admit(read); err != nil {
+	if err := pieces.admit(g.summary); err != nil {
 		return nil, err
 	}
-	labels, k, err := v.readBlocks(labelPath, g, k)
+	labels, err := g.ReadLabeling(v.ctx, labelPath, k)
 	if err != nil {
 		return nil, err
 	}
-	written, err := pieces.write(v, path, reading, g, labels, k)
+	written, err := pieces.write(v, labels)
 	if err != nil {
 		return nil, err
 	}
-	return &shardSummary{read, k, written}, nil
+	return &shardSummary{g.summary, labels.Blocks(), written}, nil
 }
 
 type shardSummary struct {

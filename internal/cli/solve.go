@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"path/filepath"
@@ -10,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -33,7 +34,7 @@ type solving struct {
 	fits func(*extmem.Workspace) func(diskgraph.Info) bool
 
 	// load, if set, reads an input that is no plain graph, and returns its vertices.
-	load func(path string) (diskgraph.Graph, formats.Report, error)
+	load func(path string, o kerf.OpenOptions) (input, error)
 
 	// openOthers, if set, opens further outputs before the graph is read.
 	openOthers func() error
@@ -43,6 +44,8 @@ type solving struct {
 	out     *output
 	reading formats.Options
 	client  *cluster.Client
+	// workers, if set, returns what stands in for the client.
+	workers func() kerf.Workers
 }
 
 // newReading returns a solving that has no choice of effort.
@@ -53,7 +56,7 @@ func newReading(common *commonFlags, c *cobra.Command) *solving {
 
 func newSolving(common *commonFlags, c *cobra.Command, searches bool) *solving {
 	s, f := newReading(common, c), c.Flags()
-	if f.StringVar(&s.preset, "preset", string(algorithms.Default), "the effort `NAME`: fast, default or strong"); searches {
+	if f.StringVar(&s.preset, "preset", string(kerf.Default), "the effort `NAME`: fast, default or strong"); searches {
 		f.Var(&s.limit, "time-limit", "search for a better result until this time is up, such as 30s or 5m")
 		s.reach = newClusterFlags(f)
 	}
@@ -62,7 +65,7 @@ func newSolving(common *commonFlags, c *cobra.Command, searches bool) *solving {
 
 // An answer is what a solving has found.
 type answer struct {
-	labels diskgraph.LabelRuns
+	labels *kerf.Labeling
 	// write, if set, writes the result instead.
 	write func(io.Writer) error
 	// summary has the common part, and lines are its own rows for people.
@@ -70,13 +73,6 @@ type answer struct {
 	lines   []row
 	// after, if set, is called once the result is written.
 	after func() error
-	// edges, if set, stand in for those of a graph that has only the vertices.
-	edges *edgeCount
-}
-
-type edgeCount struct {
-	count int64
-	text  string
 }
 
 // solvedSummary starts the summary of a solving.
@@ -106,11 +102,11 @@ func (s *solving) check(options error) (err error) {
 }
 
 // timeLeft returns what the library may take of any time limit, and what ends it early.
-func (s *solving) timeLeft(g diskgraph.Graph) (time.Duration, <-chan struct{}) {
+func (s *solving) timeLeft(g input) (time.Duration, <-chan struct{}) {
 	if s.limit == 0 {
 		return 0, nil
 	}
-	return max(1, time.Duration(s.limit)*49/50-time.Since(s.start)-writeTime*time.Duration(g.Info().Vertices)), s.stopFirst()
+	return max(1, time.Duration(s.limit)*49/50-time.Since(s.start)-writeTime*time.Duration(g.Vertices())), s.stopFirst()
 }
 
 // open creates the outputs. The main one is by default the graph's path and a suffix.
@@ -144,74 +140,93 @@ func (s *solving) open(v *invocation, path, suffix string) (err error) {
 }
 
 // solve reads the graph, and writes what work makes of it.
-func (s *solving) solve(path, suffix string, mode algorithms.Mode, work func(g diskgraph.Graph) (answer, error)) error {
+func (s *solving) solve(path, suffix string, mode kerf.Mode, work func(g input) (answer, error)) error {
 	return s.inputFlags.run(func(v *invocation) (summary, error) {
-		err := s.open(v, path, suffix)
-		if err == nil && s.reach != nil && s.reach.used() && s.limit > 0 {
-			if s.client, err = s.reach.dial(v); err == nil {
-				defer s.client.Close() //nolint:errcheck // all is committed
-				v.ctx = algorithms.WithIslands(v.ctx, s.client)
-			}
+		if err := s.open(v, path, suffix); err != nil {
+			return nil, err
 		}
+		hook, err := s.connect()
 		if err != nil {
 			return nil, err
 		}
-		if s.reading.Fits = partition.Fits(v.ws, partition.Options{Mode: mode}); s.fits != nil {
-			s.reading.Fits = s.fits(v.ws)
+		if s.client != nil {
+			defer s.client.Close() //nolint:errcheck // all is committed
 		}
-		g, read, err := s.input(path)
+		g, err := s.input(path, mode, hook)
 		if err != nil {
 			return nil, err
 		}
 		defer g.Close()
 		a, err := work(g)
-		if a.write == nil {
-			a.write = func(w io.Writer) error { return v.writeLabels(w, s.out.name, path, s.reading, g, a.labels) }
-		} else if isVTU(s.out.name) {
-			err = cmp.Or(err, errNoMeshLabels)
-		}
 		if err == nil {
-			err = s.out.write(a.write)
-		}
-		if err == nil && a.after != nil {
-			err = a.after()
+			err = s.write(a)
 		}
 		if err != nil {
 			return nil, err
 		}
-		if limit := time.Duration(s.limit); limit > 0 && time.Since(v.start) > limit+max(limit/10, time.Second) {
-			v.warn("even a hurried first result took longer than the time limit; allow more, or leave it out and choose --preset fast")
-		}
 		common := a.summary.solved()
-		if a.edges != nil {
-			read.Edges, read.edgeText = a.edges.count, a.edges.text
-		}
-		if common.graphSummary, common.Output, common.lines = read, s.out.name, a.lines; s.client != nil {
+		common.graphSummary, common.Output, common.lines = g.summary, s.out.name, a.lines
+		if s.client != nil {
 			common.Islands = s.client.Islands()
 		}
 		return a.summary.(summary), nil
 	})
 }
 
-func (s *solving) input(path string) (diskgraph.Graph, graphSummary, error) {
+// connect reaches any cluster before the graph is read, so that a wrong address is found at once.
+func (s *solving) connect() (_ *kerf.Cluster, err error) {
+	if s.reach == nil || !s.reach.used() {
+		return nil, nil
+	}
+	s.client, err = s.reach.dial(s.invocation)
+	return &kerf.Cluster{Connect: func(context.Context, *extmem.Workspace) (kerf.Workers, error) {
+		if s.workers != nil {
+			return s.workers(), nil
+		}
+		return lentClient{s.client}, nil
+	}}, err
+}
+
+// A lentClient stays open after the call that has used it.
+type lentClient struct{ *cluster.Client }
+
+func (lentClient) Close() error { return nil }
+
+func (s *solving) input(path string, mode kerf.Mode, hook *kerf.Cluster) (input, error) {
+	s.reading.Fits = partition.Fits(s.ws, partition.Options{Mode: mode})
+	if s.fits != nil {
+		s.reading.Fits = s.fits(s.ws)
+	}
+	o := s.opening(s.reading)
+	o.Cluster = hook
 	if s.load == nil {
-		return s.read(s.reading, path)
+		return s.read(o, path)
 	}
-	g, report, err := s.load(path)
+	in, err := s.load(path, o)
 	if err != nil {
-		return nil, graphSummary{}, err
+		return in, err
 	}
-	for _, f := range report.Findings {
-		s.warn(f.Error())
+	return s.accept(in)
+}
+
+func (s *solving) write(a answer) error {
+	if a.write == nil {
+		a.write = func(w io.Writer) error { return a.labels.Write(s.ctx, w, s.out.name) }
+	} else if isVTU(s.out.name) {
+		return errNoMeshLabels
 	}
-	if err := s.warnOfFormulas(g); err != nil {
-		return nil, graphSummary{}, errors.Join(err, g.Close())
+	err := s.out.write(a.write)
+	if err == nil && a.after != nil {
+		err = a.after()
 	}
-	return g, describe(path, g.Info(), report), nil
+	if limit := time.Duration(s.limit); err == nil && limit > 0 && time.Since(s.start) > limit+max(limit/10, time.Second) {
+		s.warn("even a hurried first result took longer than the time limit; allow more, or leave it out and choose --preset fast")
+	}
+	return err
 }
 
 // shareOf reads an imbalance for options whose zero value means a default.
 func shareOf(text string) (float64, error) {
 	share, err := parseImbalance(text)
-	return cmp.Or(share, algorithms.NoImbalance), err
+	return cmp.Or(share, kerf.NoImbalance), err
 }

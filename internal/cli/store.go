@@ -59,11 +59,11 @@ func newStoreInit(common *commonFlags) *cobra.Command {
 			if err := cmp.Or(v.missing(args[1]), store.CheckNew(v.ws, args[0])); err != nil {
 				return nil, err
 			}
-			change, read, err := v.readChange(reading, args[1:])
+			file, err := v.readChange(reading, args[1:])
 			if err != nil {
 				return nil, err
 			}
-			defer change.Graph.Close()
+			defer file.Close()
 			if err := store.Init(v.ctx, v.ws, args[0]); err != nil {
 				return nil, err
 			}
@@ -71,7 +71,7 @@ func newStoreInit(common *commonFlags) *cobra.Command {
 			if err != nil {
 				return nil, err
 			}
-			return v.finishChange(s, adding, change, &changeSummary{read, args[0], adding.did})
+			return v.finishChange(s, adding, file, &changeSummary{file.summary, args[0], adding.did})
 		})
 	}
 	return c
@@ -117,27 +117,26 @@ func runChange(v *invocation, dir string, paths []string, reading formats.Option
 		return nil, err
 	}
 	reading.TextIDs = sync.OnceValues(func() (bool, error) { return s.HasTexts(v.ctx) })
-	change, read, err := v.readChange(reading, paths)
+	file, err := v.readChange(reading, paths)
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
-	defer change.Graph.Close()
-	return v.finishChange(s, kind, change, &changeSummary{read, dir, kind.did})
+	defer file.Close()
+	return v.finishChange(s, kind, file, &changeSummary{file.summary, dir, kind.did})
 }
 
-func (v *invocation) readChange(reading formats.Options, paths []string) (store.Change, graphSummary, error) {
+func (v *invocation) readChange(reading formats.Options, paths []string) (input, error) {
 	reading.AllowEmpty = true
 	reading.Unrounded = reading.VertexWeights == "" // for a store that is added to another
-	g, read, err := v.read(reading, paths...)
-	return store.Change{Graph: g, Report: read.report}, read, err
+	return v.read(v.opening(reading), paths...)
 }
 
 // finishChange applies a change and closes the store. If that succeeds, it returns the summary.
-func (v *invocation) finishChange(s *store.Store, kind changeKind, change store.Change, done summary) (summary, error) {
-	if info := change.Graph.Info(); kind.adds && (info.Constraints > 0 || info.Sizes) {
+func (v *invocation) finishChange(s *store.Store, kind changeKind, file input, done summary) (summary, error) {
+	if info := file.Info(); kind.adds && (info.Constraints > 0 || info.Sizes) {
 		v.warn("a store keeps no weights or sizes of vertices; give them with --vertex-weights when you read it")
 	}
-	if err := kind.apply(s, v.ctx, change); err != nil {
+	if err := kind.apply(s, v.ctx, store.Change{Graph: file.Storage(), Report: file.Findings()}); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	if err := s.Close(); err != nil {

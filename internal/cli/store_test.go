@@ -18,10 +18,10 @@ func TestKilledWriterLeavesWholeCalls(t *testing.T) {
 	dir, random := t.TempDir(), rand.New(rand.NewPCG(3, 4))
 	for _, edges := range []int{2000, 150000} { // through the log, and ingested
 		store, graph := filepath.Join(dir, fmt.Sprint("store", edges)), filepath.Join(dir, "g.edges")
-		kerf(t, "generate", "gnm", "-n", "50000", "-m", fmt.Sprint(edges), "-o", graph)
-		kerf(t, "store", "init", store, graph)
+		runKerf(t, "generate", "gnm", "-n", "50000", "-m", fmt.Sprint(edges), "-o", graph)
+		runKerf(t, "store", "init", store, graph)
 		args, start := []string{"store", "add", "--accumulate", store, graph}, time.Now()
-		kerf(t, args...)
+		runKerf(t, args...)
 		took, calls := time.Since(start), 2
 		for range 12 {
 			c := exec.CommandContext(t.Context(), "kerf", args...)
@@ -36,7 +36,7 @@ func TestKilledWriterLeavesWholeCalls(t *testing.T) {
 				Edges, Changes int
 				Weight         int `json:"total_edge_weight"`
 			}
-			fixture.Must(t, json.Unmarshal([]byte(kerf(t, "store", "info", store, "--json")), &s))
+			fixture.Must(t, json.Unmarshal([]byte(runKerf(t, "store", "info", store, "--json")), &s))
 			if s.Changes < least || s.Changes > calls+1 || s.Edges != edges || s.Weight != s.Changes*edges {
 				t.Fatalf("after %d calls and a killed one: %+v", calls, s)
 			}

@@ -11,9 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/territory"
-	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -35,7 +33,7 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 	distance := f.String("distance", "air", "measure by `WAY` of air or road")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		share, err := shareOf(*imbalance)
-		o := territory.Options{K: *k, Imbalance: share, Road: *distance == "road", Preset: algorithms.Preset(s.preset), Seed: uint64(common.seed)}
+		o := kerf.TerritoriesOptions{K: *k, Imbalance: share, Road: *distance == "road", Preset: kerf.Preset(s.preset), Seed: uint64(common.seed)}
 		s.inputFlags.reading.Lengths = o.Road
 		if *path == "" || !f.Changed("blocks") {
 			return errors.New("give --coordinates FILE and the number of territories, such as -k 8")
@@ -44,31 +42,37 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 		} else if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".territory.", o.K), algorithms.Auto, func(g diskgraph.Graph) (answer, error) { return runTerritory(s, g, o, *path) })
+		return s.solve(args[0], fmt.Sprint(".territory.", o.K), kerf.Auto, func(g input) (answer, error) { return runTerritory(s, g, o, *path) })
 	}
 	return c
 }
 
-func runTerritory(s *solving, g diskgraph.Graph, o territory.Options, path string) (answer, error) {
-	places, err := vertexfiles.ReadCoordinates(s.ctx, s.ws, path, os.Stdin, s.reading.Encoding, g)
+func runTerritory(s *solving, g input, o kerf.TerritoriesOptions, path string) (answer, error) {
+	places, err := vertexfiles.ReadCoordinates(s.ctx, s.ws, path, os.Stdin, s.reading.Encoding, g.Storage())
 	if err != nil {
 		return answer{}, err
 	}
 	o.Coordinates, o.Geographic = places.Points, places.Geographic
 	o.TimeLimit, o.Stop = s.timeLeft(g)
-	r, err := territory.Run(s.ctx, s.ws, s.ws.NewArena(), g, o)
+	r, err := kerf.Territories(s.ctx, g.Graph, o)
 	if err != nil {
 		return answer{}, err
 	}
 	summary := &territorySummary{blocksSummary: newBlocksSummary(g.Info(), o.K, slices.Max(r.Weights), r.Limit), Distance: r.Distance, Estimated: r.Estimated}
 	distance := fmt.Sprintf("%.6g over all pairs within territories%s", r.Distance, map[bool]string{true: ", from a sample"}[r.Estimated])
-	a := answer{labels: diskgraph.RunsOf(r.Labels), summary: summary, lines: append(summary.blockRows("territories"), row{"distance", distance})}
+	a := answer{labels: r.Labeling, summary: summary, lines: append(summary.blockRows("territories"), row{"distance", distance})}
 	if strings.HasSuffix(strings.ToLower(s.invocation.output), ".geojson") {
 		weights := make([]units.Scaled, o.K)
 		for i, weight := range r.Weights {
 			weights[i] = units.Scaled{Value: weight, Decimals: g.Info().VertexDecimals}
 		}
-		a.write = func(w io.Writer) error { return vertexfiles.WriteGeoJSON(w, places.Points, r.Labels, weights) }
+		a.write = func(w io.Writer) error {
+			labels, err := r.Labeling.Slice(s.ctx)
+			if err != nil {
+				return err
+			}
+			return vertexfiles.WriteGeoJSON(w, places.Points, labels, weights)
+		}
 	}
 	return a, nil
 }

@@ -4,9 +4,12 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"fmt"
+	"encoding/json"
 	"io"
 	"strconv"
+
+	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/geojson"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
@@ -17,21 +20,17 @@ import (
 
 // WriteGeoJSON writes a feature for each of k labels, with the points of its vertices, and its weight.
 func WriteGeoJSON(w io.Writer, points [][2]float64, labels []uint32, weights []units.Scaled) error {
-	out, members := bufio.NewWriter(w), make([][]uint32, len(weights))
+	members := make([]orb.MultiPoint, len(weights))
 	for v, label := range labels {
-		members[label] = append(members[label], uint32(v))
+		members[label] = append(members[label], points[v])
 	}
-	put := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush has any error
-	put(`{"type":"FeatureCollection","features":[`)
-	for label, vertices := range members {
-		put(`%s`+"\n"+`{"type":"Feature","properties":{"territory":%d,"areas":%d,"weight":%v},"geometry":{"type":"MultiPoint","coordinates":[`, ","[:min(1, label)], label, len(vertices), weights[label])
-		for i, v := range vertices {
-			put("%s[%v,%v]", ","[:min(1, i)], points[v][0], points[v][1])
-		}
-		put("]}}")
+	collection := geojson.NewFeatureCollection()
+	for label, places := range members {
+		feature := geojson.NewFeature(places)
+		feature.Properties = geojson.Properties{"territory": label, "areas": len(places), "weight": weights[label]}
+		collection.Append(feature)
 	}
-	put("\n]}\n")
-	return out.Flush()
+	return json.NewEncoder(w).Encode(collection)
 }
 
 // WriteDrawing writes x and y of each vertex on a line, in the order of the ids. If users know the vertices

@@ -224,8 +224,8 @@ func (e *Sink) DeclareLast(r *vertexids.Records) error {
 	d := &e.Declarations
 	if n := len(r.Stops); n > 0 {
 		id := r.TextAt(n - 1)
-		d.AddText(id)
-		d.AddText(id)
+		d.AddVerbatim(id)
+		d.AddVerbatim(id)
 		r.Text = r.Text[:len(r.Text)-len(id)-len(r.TextAt(n-2))]
 		r.Stops = r.Stops[:n-2]
 	} else {

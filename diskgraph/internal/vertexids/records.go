@@ -42,9 +42,7 @@ func (r *Records) AddText(id []byte) (number bool) {
 		r.IDs = append(r.IDs, value)
 		return true
 	}
-	r.Spell()
-	r.Text = append(r.Text, id...)
-	r.Stops = append(r.Stops, uint32(len(r.Text)))
+	r.AddVerbatim(id)
 	return number
 }
 
@@ -62,4 +60,11 @@ func (r *Records) TextAt(i int) []byte {
 		return r.Text[:r.Stops[0]]
 	}
 	return r.Text[r.Stops[i-1]:r.Stops[i]]
+}
+
+// AddVerbatim adds an id that is a text, even if it looks like a number.
+func (r *Records) AddVerbatim(id []byte) {
+	r.Spell()
+	r.Text = append(r.Text, id...)
+	r.Stops = append(r.Stops, uint32(len(r.Text)))
 }

@@ -1,4 +1,4 @@
-package kerf
+package ingest
 
 import (
 	"cmp"
@@ -22,24 +22,22 @@ type CSR struct {
 	VertexWeights []int64
 }
 
-// FromCSR checks slices that list each edge at both ends, and uses them where they lie, outside the
-// budget. It never changes them, and nor may the caller until the Graph is closed. Only if some list
-// is not in ascending order does it copy the lists.
-func FromCSR(ctx context.Context, c CSR, o OpenOptions) (*Graph, error) {
-	return o.build(ctx, func(ws *extmem.Workspace) (diskgraph.Graph, error) {
-		a := ws.NewArena()
-		lists, err := c.lists(ctx, ws, a)
-		if err != nil {
-			return nil, err
-		} else if lists.Skew() != 0 {
-			return nil, errors.New("the lists are not symmetric: each edge must be listed at both ends, with one weight")
-		}
-		return diskgraph.NewCSR(a, lists, c.VertexWeights), nil
-	})
+// Graph checks slices that list each edge at both ends, and uses them where they lie; see kerf.FromCSR.
+func (c CSR) Graph(ctx context.Context, ws *extmem.Workspace) (diskgraph.Graph, error) {
+	a := ws.NewArena()
+	lists, err := c.Lists(ctx, ws, a)
+	if err == nil && lists.Skew() != 0 {
+		err = errors.New("the lists are not symmetric: each edge must be listed at both ends, with one weight")
+	}
+	if err != nil {
+		a.Free()
+		return nil, err
+	}
+	return diskgraph.NewCSR(a, lists, c.VertexWeights), nil
 }
 
-// lists returns the checked lists, each in ascending order.
-func (c CSR) lists(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena) (diskgraph.Chunk, error) {
+// Lists returns the checked lists, each in ascending order. If that takes a copy, it is from the arena.
+func (c CSR) Lists(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena) (diskgraph.Chunk, error) {
 	lists := diskgraph.Chunk{Offsets: c.Offsets, Targets: c.Targets, Weights: c.EdgeWeights}
 	if len(c.Offsets) == 0 {
 		lists.Offsets = []int64{0}

@@ -1,0 +1,15 @@
+package extmem
+
+import "github.com/KimMachineGun/automemlimit/memlimit"
+
+// machineMemory returns the memory of the machine or, if that is less, of the container.
+func machineMemory() int64 {
+	total, err := memlimit.FromSystem()
+	if err != nil {
+		total = fallbackMemory
+	}
+	if limit, err := memlimit.FromCgroup(); err == nil {
+		total = min(total, limit)
+	}
+	return int64(total)
+}
