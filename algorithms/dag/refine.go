@@ -3,9 +3,9 @@ package dag
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/cooling"
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/movelog"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -32,7 +32,7 @@ type refiner struct {
 	heaps  [2]heap.Max // of the moves back and forth
 	locked []uint32    // the last round in which each vertex moved
 	round  uint32
-	trail  [][2]uint32
+	log    movelog.Log
 }
 
 const nowhere = math.MaxUint32
@@ -166,8 +166,7 @@ func (r *refiner) next() (v, to uint32) {
 // A search may read the graph searchPasses times. It looks at the context every pollMoves.
 const searchPasses, pollMoves = 20, 1 << 12
 
-// search makes the best moves, whatever they gain, and takes back those after the best state (Fiduccia
-// and Mattheyses, 1982). It reports whether that is better.
+// search is one FM search from all vertices. It reports whether it has found a better state.
 func (r *refiner) search(patience int) bool {
 	if r.round++; search.Hurried(r.ctx) {
 		return false
@@ -180,34 +179,35 @@ func (r *refiner) search(patience int) bool {
 	}
 	flaw := func(b uint32) float64 { return float64(max(0, r.loads[b]-r.limits[b])) }
 	now, limit := r.score(), r.work+searchPasses*int64(len(r.Targets)+patience)
-	start, best, kept := now, now, 0
-	for r.trail = r.trail[:0]; len(r.trail)-kept < patience && r.work < limit; {
+	start, best := now, now
+	step := func() (movelog.Move, movelog.Outcome) {
+		if r.work >= limit {
+			return movelog.Move{}, movelog.Exhausted
+		}
 		v, to := r.next()
-		if v == nowhere || len(r.trail)%pollMoves == 0 && search.Hurried(r.ctx) {
-			break
+		if v == nowhere || r.log.Len()%pollMoves == 0 && search.Hurried(r.ctx) {
+			return movelog.Move{}, movelog.Exhausted
 		}
-		from := r.labels[v]
-		now.Flaw -= flaw(from)
+		m := movelog.Move{Vertex: v, From: r.labels[v]}
+		now.Flaw -= flaw(m.From)
 		r.move(v, to)
-		r.locked[v], r.trail = r.round, append(r.trail, [2]uint32{v, from})
-		if now = (search.Score{Flaw: now.Flaw + flaw(from), Cost: float64(r.cut)}); now.Better(best) {
-			best, kept = now, len(r.trail)
-		}
+		r.locked[v] = r.round
+		now = search.Score{Flaw: now.Flaw + flaw(m.From), Cost: float64(r.cut)}
 		targets, _ := r.Arcs(v)
 		for _, t := range targets {
 			r.offer(t)
 		}
+		if !now.Better(best) {
+			return m, movelog.Worse
+		}
+		best = now
+		return m, movelog.Better
 	}
-	for _, step := range slices.Backward(r.trail[kept:]) {
-		r.move(step[0], step[1])
-	}
+	r.log.Search(patience, step, func(m movelog.Move) { r.move(m.Vertex, m.From) })
 	r.heaps[0].Clear()
 	r.heaps[1].Clear()
 	return best.Better(start)
 }
-
-// Annealing cools from hot to cold, in average edges. idle makes a move that loses nothing rarer.
-const hot, cold, idle = 0.6, 0.1, 0.1
 
 // anneal offers each vertex a move, for some sweeps, and keeps the result only if that is no worse.
 func (r *refiner) anneal(sweeps int) {
@@ -217,10 +217,7 @@ func (r *refiner) anneal(sweeps int) {
 	unit := float64(r.Info().ArcWeight) / float64(len(r.Weights))
 	before, labels := r.score(), extmem.Clone(r.arena, r.labels)
 	for sweep := 0; sweep < sweeps && !search.Hurried(r.ctx); sweep++ {
-		temperature := float32(unit * cooling.At(sweep, sweeps, hot, cold))
-		if sweep >= sweeps-2 {
-			temperature = 1e-3
-		}
+		temperature := cooling.ForCuts(sweep, sweeps, unit)
 		for lo := 0; lo < r.Len(); lo += cooling.Stretch {
 			for i, noise := range cooling.Noise(&r.random, min(cooling.Stretch, r.Len()-lo)) {
 				v, w := uint32(lo+i), int(math.Float32bits(noise)&1)
@@ -229,7 +226,7 @@ func (r *refiner) anneal(sweeps int) {
 						continue
 					}
 				}
-				if to, gain := r.target(v, w); (gain > 0 || float32(-gain) < temperature*(noise-idle)) && r.admits(v, to) {
+				if to, gain := r.target(v, w); cooling.Accepts(gain, temperature, noise) && r.admits(v, to) {
 					r.move(v, to)
 				}
 			}

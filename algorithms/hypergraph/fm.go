@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/cooling"
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/movelog"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/heap"
@@ -21,7 +22,7 @@ type refiner struct {
 	// marks has the last round in which a vertex was moved, and the last in which a search reached it.
 	marks [][2]uint32
 	round uint32
-	trail [][2]uint32 // each moved vertex, and where it came from
+	log   movelog.Log
 	seeds []uint32
 }
 
@@ -80,49 +81,62 @@ func (r *refiner) next() (v, to uint32) {
 	return none, none
 }
 
-// search makes the best moves around some vertices, whatever they gain, and takes back those after
-// the best state (Fiduccia and Mattheyses, 1982). It gives up after some moves without a gain, or
-// sooner if they lose steadily (Osipov and Sanders, 2010).
+// search is one FM search around some vertices. It gives up after some moves without a gain or, unless
+// it is that of a bisection, as soon as the adaptive stopping rule says.
 func (r *refiner) search(seeds []uint32, patience int, limit int64) {
 	for _, v := range seeds {
 		r.offer(v)
 	}
-	best, kept, sum, squares := r.cost, 0, 0.0, 0.0
-	for r.trail = r.trail[:0]; len(r.trail)-kept < patience && r.work < limit; {
-		v, to := r.next()
+	best := r.cost
+	var since movelog.Walk
+	step := func() (movelog.Move, movelog.Outcome) {
+		v, to := r.nextAllowed(limit)
 		if v == none {
-			break
+			return movelog.Move{}, movelog.Exhausted
 		}
-		from, gain := r.labels[v], float64(r.gain(v, to))
-		if r.loads[from] <= r.weights[v] {
-			continue
-		}
-		r.marks[v], r.trail, r.changed = [2]uint32{r.round, r.round}, append(r.trail, [2]uint32{v, from}), r.changed[:0]
+		from := r.labels[v]
+		since.Add(r.gain(v, to))
+		r.marks[v] = [2]uint32{r.round, r.round}
+		r.changed = r.changed[:0]
 		r.move(v, to)
-		steps := float64(len(r.trail) - kept)
-		if sum, squares = sum+gain, squares+float64(gain*gain); r.cost < best || r.cost == best && r.limits[to]-r.loads[to] > r.limits[from]-r.loads[from]-r.weights[v] {
-			best, kept, sum, squares = r.cost, len(r.trail), 0, 0
-		} else if patience < steadyPatience && steps > leastSteps && float64(sum*sum) > steadiness*(squares-sum*sum/steps) {
-			break
+		m, outcome := movelog.Move{Vertex: v, From: from}, movelog.Worse
+		if r.cost < best || r.cost == best && r.limits[to]-r.loads[to] > r.limits[from]-r.loads[from]-r.weights[v] {
+			best, since = r.cost, movelog.Walk{}
+			outcome = movelog.Better
+		} else if patience < minPatience && since.Hopeless(minSteps, walkTolerance) {
+			return m, movelog.Hopeless
 		}
 		for _, u := range r.changed {
 			r.offer(u)
 		}
+		return m, outcome
 	}
-	for _, step := range slices.Backward(r.trail[kept:]) {
+	r.log.Search(patience, step, func(m movelog.Move) {
 		r.changed = r.changed[:0]
-		r.move(step[0], step[1])
-		r.marks[step[0]][0] = 0
-	}
+		r.move(m.Vertex, m.From)
+		r.marks[m.Vertex][0] = 0
+	})
 	r.heaps[0].Clear()
 	r.heaps[1].Clear()
 }
 
+// nextAllowed is next for a move that leaves its block some weight, while the work is below a limit.
+func (r *refiner) nextAllowed(limit int64) (v, to uint32) {
+	for r.work < limit {
+		v, to = r.next()
+		if v == none || r.loads[r.labels[v]] > r.weights[v] {
+			return v, to
+		}
+	}
+	return none, none
+}
+
 const (
-	// A search of a bisection has from steadyPatience to twoPatience. Any other has less, starts from
-	// seedCount vertices, and after leastSteps judges whether it loses steadily.
-	steadyPatience, twoPatience, seedCount = 100, 200, 16
-	leastSteps, steadiness                 = 4, 0.5
+	// A search of a bisection has from minPatience to maxPatience. Any other has less, and starts from
+	// seedCount vertices.
+	minPatience, maxPatience, seedCount = 100, 200, 16
+	// These are for the adaptive stopping rule; see movelog.Walk.
+	minSteps, walkTolerance = 5, 0.5
 )
 
 // border returns the vertices that have a move, in random order.
@@ -150,7 +164,7 @@ func (r *refiner) refine(rounds int) {
 		before, r.round = r.cost, r.round+1
 		seeds, limit := r.border(), r.work+roundPasses*r.size()
 		if r.k == 2 {
-			r.search(seeds, min(twoPatience, steadyPatience+r.len()/16), limit)
+			r.search(seeds, min(maxPatience, minPatience+r.len()/16), limit)
 			continue
 		}
 		for len(seeds) > 0 && r.work < limit && !r.hurried() {
@@ -160,7 +174,7 @@ func (r *refiner) refine(rounds int) {
 					batch = append(batch, seeds[0])
 				}
 			}
-			r.search(batch, steadyPatience-1, limit)
+			r.search(batch, minPatience-1, limit)
 		}
 	}
 }
@@ -204,9 +218,6 @@ func (r *refiner) rebalance() {
 	}
 }
 
-// Annealing cools from hot to cold, in typical costs. idle makes a move that loses nothing rarer.
-const hot, cold, idle = 0.6, 0.1, 0.1
-
 // anneal offers each vertex of the border a random move, for some sweeps. It gets off the plateaus
 // on which searches wander, and keeps the result only if that is no worse.
 func (r *refiner) anneal(sweeps int, unit float64) {
@@ -216,10 +227,7 @@ func (r *refiner) anneal(sweeps int, unit float64) {
 	before, labels, limit := r.cost, r.seeds, r.work+int64(sweeps)*4*r.size()
 	copy(labels, r.labels)
 	for sweep := 0; sweep < sweeps && r.work < limit && !r.hurried(); sweep++ {
-		temperature := float32(unit * cooling.At(sweep, sweeps, hot, cold))
-		if sweep >= sweeps-2 {
-			temperature = 1e-3
-		}
+		temperature := cooling.ForCuts(sweep, sweeps, unit)
 		for lo := 0; lo < r.len(); lo += cooling.Stretch {
 			for i, noise := range cooling.Noise(&r.random, min(cooling.Stretch, r.len()-lo)) {
 				v := uint32(lo + i)
@@ -228,7 +236,7 @@ func (r *refiner) anneal(sweeps int, unit float64) {
 					continue
 				}
 				to, gain := r.best(v, among)
-				if to != none && (gain > 0 || float32(-gain) < temperature*(noise-idle)) && r.loads[r.labels[v]] > r.weights[v] && r.free(v) {
+				if to != none && cooling.Accepts(gain, temperature, noise) && r.loads[r.labels[v]] > r.weights[v] && r.free(v) {
 					r.changed = r.changed[:0]
 					r.move(v, to)
 				}

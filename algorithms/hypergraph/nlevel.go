@@ -87,7 +87,7 @@ func (s solver) unfold(h *hyper, joins [][2]uint32, labels []uint32, limits []in
 				limit = 0
 			}
 			r.round++
-			r.search(seeds, steadyPatience-1, limit)
+			r.search(seeds, minPatience-1, limit)
 			seeds = seeds[:0]
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/internal/portable"
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/cooling"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -27,7 +27,7 @@ type annealer struct {
 
 const (
 	// The temperature falls from heat times the mean cost of an edge between processors, in stages.
-	heat, cooling, stages = 0.12, 0.85, 24
+	heat, decay, stages = 0.12, 0.85, 24
 	// hubDegree is the degree above which a vertex is drawn the less often.
 	hubDegree = 64
 )
@@ -57,7 +57,7 @@ func (m mapper) anneal(t search.Turn, labels []uint32) error {
 	degree := float64(len(m.graph.Targets)) / float64(len(labels))
 	draws := int(min(float64(len(a.border))*algorithms.Pick(m.Preset, 4.0, 40, 400), algorithms.Pick(m.Preset, 2e5, 2e6, 2e7)/degree+2*float64(len(a.border))))
 	for stage := range stages {
-		if temperature *= cooling; stage >= stages-2 {
+		if temperature *= decay; stage >= stages-2 {
 			temperature = 0
 		}
 		for i := range draws {
@@ -117,7 +117,7 @@ func (a *annealer) draw(temperature float64) {
 	from, to, weight := a.labels[v], a.labels[u], diskgraph.WeightAt(a.weights, v)
 	gain, least := a.gain(v, to), 0.0
 	if gain < 0 || a.load[to]+weight > a.Limit {
-		least = temperature * portable.Log(float64(a.random.Next()>>11+1)/(1<<53))
+		least = -cooling.Loss(&a.random, temperature)
 	}
 	movers := []uint32{v, u}[:1]
 	if a.load[to]+weight <= a.Limit && a.sizes[from] > 1 {

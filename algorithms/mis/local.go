@@ -73,7 +73,7 @@ type iteration struct {
 	tight, mates []uint32
 	pending      queue
 	waiting      []uint8
-	trail        []uint32 // the flips since the last set that was kept
+	undoLog      []uint32 // the flips since the last set that was kept
 	forced       uint32
 	singles      []uint32
 	work         int64
@@ -98,10 +98,10 @@ func (c *climber) iterate(work int64) {
 			continue
 		}
 		before := c.total
-		s.trail, s.forced = s.trail[:0], uint32(v)
+		s.undoLog, s.forced = s.undoLog[:0], uint32(v)
 		c.force(s.forced, s.toggle)
 		if s.climb(); c.total < before {
-			for _, u := range slices.Backward(s.trail) {
+			for _, u := range slices.Backward(s.undoLog) {
 				c.flip(u)
 				s.count(u)
 			}
@@ -128,7 +128,7 @@ func (s *iteration) count(v uint32) {
 func (s *iteration) toggle(v uint32) {
 	s.flip(v)
 	if s.count(v); s.forced != math.MaxUint32 {
-		s.trail = append(s.trail, v)
+		s.undoLog = append(s.undoLog, v)
 	}
 	if s.in[v] != 0 {
 		s.await(v)

@@ -90,7 +90,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	}
 	c := instance{o.K, algorithms.Limit(info.VertexWeight, o.K, cmp.Or(o.Imbalance, DefaultImbalance)), vertexsep.Effort{Starts: 8, Patience: 400, Reach: algorithms.Pick(o.Preset, 0, 1.0, 2)}}
 	p, result := c.problem(g), &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
-	progress.From(ctx).Begin("sever", "", 0, progress.Arcs)
+	progress.From(ctx).Begin("separate", "", 0, progress.Arcs)
 	work := float64(info.Arcs+8*int64(info.Vertices)) * float64(bits.Len(uint(o.K-1)))
 	tries := int(max(algorithms.Pick(o.Preset, 1.0, 2, 4), min(algorithms.Pick(o.Preset, 4.0, 16, 256), algorithms.Pick(o.Preset, 5e5, 4e6, 6e7)/work)))
 	if o.TimeLimit > 0 {
@@ -159,14 +159,14 @@ func (s solver) create(t search.Turn, labels []uint32) error {
 	return s.dissect(t, vertexsep.New(t.Context, t.Workspace, s.Effort, t.Seed), s.graph, vertices, 0, s.K, labels)
 }
 
-// dissect severs a subgraph, which has some vertices of the graph, into some blocks from first on.
-func (s solver) dissect(t search.Turn, severer *vertexsep.Solver, g *diskgraph.CSR, vertices []uint32, first, blocks int, labels []uint32) error {
+// dissect separates a subgraph, which has some vertices of the graph, into some blocks from first on.
+func (s solver) dissect(t search.Turn, separating *vertexsep.Solver, g *diskgraph.CSR, vertices []uint32, first, blocks int, labels []uint32) error {
 	a := t.Workspace.NewArena()
 	defer a.Free()
 	sides, parts := extmem.Make[uint32](a, g.Len()), [2]int{(blocks + 1) / 2, blocks / 2}
 	if blocks > 1 {
-		severer.Limits = search.SideLimits(g.Info().VertexWeight, parts, s.Limit)
-		if err := severer.Solve(g, sides); err != nil {
+		separating.Limits = search.SideLimits(g.Info().VertexWeight, parts, s.Limit)
+		if err := separating.Solve(g, sides); err != nil {
 			return err
 		}
 	}
@@ -182,11 +182,11 @@ func (s solver) dissect(t search.Turn, severer *vertexsep.Solver, g *diskgraph.C
 		for i, v := range members {
 			members[i] = vertices[v]
 		}
-		return s.dissect(t, severer, sub, members, first+side*parts[0], parts[side], labels)
+		return s.dissect(t, separating, sub, members, first+side*parts[0], parts[side], labels)
 	})
 }
 
-// mend severs two blocks anew, with the part of the separator that touches no other: by a cycle
+// mend separates two blocks anew, with the part of the separator that touches no other: by a cycle
 // that also keeps to any other labels, or now and then afresh. It keeps the better.
 func (s solver) mend(t search.Turn, labels, other []uint32) error {
 	a, random := t.Workspace.NewArena(), hashing.Stream(t.Seed)
@@ -200,21 +200,21 @@ func (s solver) mend(t search.Turn, labels, other []uint32) error {
 		}
 	}
 	return semiext.EachBlock(t.Workspace, s.graph, diskgraph.LabelsOf(outside), 2, 1, func(_ int, g *diskgraph.CSR, members []uint32) (err error) {
-		severer, sides := vertexsep.New(t.Context, t.Workspace, s.Effort, random.Next()), extmem.Make[uint32](a, len(members))
+		separating, sides := vertexsep.New(t.Context, t.Workspace, s.Effort, random.Next()), extmem.Make[uint32](a, len(members))
 		names, apart := [3]uint32{pair[0], pair[1], uint32(s.K)}, extmem.Make[uint32](a, len(members))
 		for i, v := range members {
 			if sides[i] = uint32(slices.Index(names[:], labels[v])); other != nil {
 				apart[i] = other[v]
 			}
 		}
-		severer.Limits = [2]int64{s.Limit, s.Limit}
-		before := severer.Assess(g, sides)
+		separating.Limits = [2]int64{s.Limit, s.Limit}
+		before := separating.Assess(g, sides)
 		if other == nil && random.Below(3) == 0 {
-			err = severer.Solve(g, sides)
+			err = separating.Solve(g, sides)
 		} else {
-			err = severer.Cycle(g, sides, apart)
+			err = separating.Cycle(g, sides, apart)
 		}
-		if err == nil && !before.Better(severer.Assess(g, sides)) {
+		if err == nil && !before.Better(separating.Assess(g, sides)) {
 			for i, v := range members {
 				labels[v] = names[sides[i]]
 			}

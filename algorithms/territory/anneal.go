@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
-	"github.com/kerfgraph/kerf/algorithms/internal/portable"
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/cooling"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -189,7 +189,7 @@ func (a *annealer) try(v, to uint32, temperature float64) {
 		change += a.pullOf(u, to) - a.pullOf(u, from)
 		a.move(u, to)
 	}
-	if change += a.penalty(from) + a.penalty(to); change > 0 && change > -temperature*portable.Log(float64(a.random.Next()>>11+1)/(1<<53)) {
+	if change += a.penalty(from) + a.penalty(to); change > 0 && change > cooling.Loss(a.random, temperature) {
 		for _, u := range a.group {
 			a.move(u, from)
 		}

@@ -154,6 +154,10 @@ func readRows(t *testing.T, s *Store, rows []row) Change {
 		fmt.Fprintln(&text, strings.TrimSuffix(r.u+","+r.v+","+r.weight, ","))
 		o.Weighted = r.weight != ""
 	}
+	o.Columns = []string{"1", "2"} // else "é 5" might be a list of neighbours
+	if o.Weighted {
+		o.Columns = append(o.Columns, "3")
+	}
 	g, report, err := graphread.Read(t.Context(), s.ws, "-", o)
 	fixture.Must(t, err)
 	return Change{Graph: g, Report: report}

@@ -85,7 +85,7 @@ func TestCheckpointsAreKeyedAndCleaned(t *testing.T) {
 	if said += runKerf(t, args...); strings.Contains(said, "resuming") {
 		t.Errorf("a run with another seed or a rewritten input said %q", said)
 	}
-	said = runKerf(t, "clean", "--tmp", scratch, "--dry-run") + kerf(t, "clean", "--tmp", scratch)
+	said = runKerf(t, "clean", "--tmp", scratch, "--dry-run") + runKerf(t, "clean", "--tmp", scratch)
 	if left, _ := os.ReadDir(scratch); len(left) > 0 || strings.Count(said, "found") != 1 || strings.Count(said, "removed") != 1 {
 		t.Errorf("clean left %v, and said %q", left, said)
 	}

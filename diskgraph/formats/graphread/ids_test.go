@@ -108,7 +108,7 @@ func TestAwkwardIDsSurviveEveryTable(t *testing.T) {
 
 func TestLabelsFollowTheIDs(t *testing.T) {
 	ws := fixture.Workspace(t, 1, 0)
-	g, _, err := Read(t.Context(), ws, "../../testdata/v1-ids.kerf", formats.Options{})
+	g, _, err := Read(t.Context(), ws, "../../../testdata/v1-ids.kerf", formats.Options{})
 	fixture.Must(t, err)
 	written := func(format formats.Format) string {
 		var text bytes.Buffer

@@ -30,7 +30,7 @@ func (r recordingFS) OpenFile(name string, flag int, perm fs.FileMode) (extmem.F
 
 func TestInputsListsEveryFileThatIsRead(t *testing.T) {
 	dir := t.TempDir()
-	fixture.Must(t, os.CopyFS(filepath.Join(dir, "sharded"), os.DirFS("../../testdata/v1-sharded")))
+	fixture.Must(t, os.CopyFS(filepath.Join(dir, "sharded"), os.DirFS("../../../testdata/v1-sharded")))
 	t.Chdir(dir)
 	const metadata = `{"node_type":["a"],"num_nodes_per_type":[2],"edges":{"a:to:a":{"data":["../far/part.csv"]}}}`
 	for path, text := range map[string]string{

@@ -3,6 +3,7 @@ package vertexsep
 import (
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/movelog"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -21,7 +22,7 @@ type state struct {
 
 	queue  heap.Max
 	places []uint32 // the queue's, and 0 between searches
-	log    [][2]uint32
+	log    movelog.Log
 }
 
 func (s *state) load(g *diskgraph.CSR, sides []uint32) {
@@ -104,8 +105,7 @@ func (s *Solver) search(to uint32) search.Score {
 	for _, v := range members {
 		s.queue.Set(v, s.gain(v, to))
 	}
-	best, kept, patience := s.score(), 0, min(s.Patience, 3*len(members)+8)
-	s.log = s.log[:0]
+	best, patience := s.score(), min(s.Patience, 3*len(members)+8)
 	for fruitless, steps := 0, 0; s.queue.Len() > 0 && fruitless < patience; fruitless++ {
 		if steps++; steps%pollMoves == 0 && search.Hurried(s.ctx) {
 			break
@@ -115,7 +115,7 @@ func (s *Solver) search(to uint32) search.Score {
 			continue
 		}
 		s.set(v, to)
-		s.log = append(s.log, [2]uint32{v, Between})
+		s.log.Add(movelog.Move{Vertex: v, From: Between})
 		targets, _ := s.graph.Arcs(v)
 		for _, u := range targets {
 			if s.sides[u] == 1-to {
@@ -123,20 +123,19 @@ func (s *Solver) search(to uint32) search.Score {
 			}
 		}
 		if now := s.score(); now.Better(best) {
-			best, kept, fruitless = now, len(s.log), 0
+			best, fruitless = now, 0
+			s.log.Keep()
 		}
 	}
 	s.queue.Clear()
-	for _, change := range slices.Backward(s.log[kept:]) {
-		s.set(change[0], change[1])
-	}
+	s.log.Rollback(func(m movelog.Move) { s.set(m.Vertex, m.From) })
 	return best
 }
 
 // pull brings a vertex from the side that shrinks into the separator.
 func (s *state) pull(u, to uint32) {
 	s.set(u, Between)
-	s.log = append(s.log, [2]uint32{u, 1 - to})
+	s.log.Add(movelog.Move{Vertex: u, From: 1 - to})
 	weight := diskgraph.WeightAt(s.weights, u)
 	gain := weight
 	targets, _ := s.graph.Arcs(u)

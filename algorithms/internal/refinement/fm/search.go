@@ -3,6 +3,7 @@ package fm
 import (
 	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms/internal/refinement/movelog"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
@@ -123,18 +124,8 @@ func (s *searcher) rate(v uint32) (m move, gain int64) {
 	return m, gain
 }
 
-// A walk is the gains since a search's best. It is hopeless once their drift is
-// large against their spread (Osipov and Sanders, 2010).
-type walk struct{ steps, sum, squares float64 }
-
-// A walk has at least minSteps. A higher spreadFactor lets it go on for longer.
-const minSteps, spreadFactor = 4, 3
-
-func (w *walk) hopeless(gain int64) bool {
-	g := float64(gain)
-	w.steps, w.sum, w.squares = w.steps+1, w.sum+g, w.squares+float64(g*g)
-	return w.steps >= minSteps && float64(w.sum*w.sum)*(1+spreadFactor/w.steps) > spreadFactor*w.squares
-}
+// A search goes on for at least minSteps after its best. See movelog.Walk for the tolerance.
+const minSteps, walkTolerance = 4, 3
 
 const (
 	// rateWork is the cost of turning to a vertex, in arcs.
@@ -149,7 +140,7 @@ func (s *searcher) search(out *result) {
 	s.queue.Set(out.seed, r.bound(out.seed))
 	out.moves, out.kept, out.work = out.moves[:0], 0, 0
 	var total, best int64
-	var since walk
+	var since movelog.Walk
 	for most := max(minSearchWork, int64(len(r.graph.Targets))/searchShare); s.queue.Len() > 0 && out.work < most; {
 		v, bound := s.queue.Top()
 		m, gain := s.rate(v)
@@ -174,9 +165,12 @@ func (s *searcher) search(out *result) {
 			out.kept = len(out.moves)
 		}
 		if total > best {
-			best, since = total, walk{}
-		} else if since.hopeless(gain) || int(since.steps) >= r.Fruitless {
-			break
+			best, since = total, movelog.Walk{}
+		} else {
+			since.Add(gain)
+			if since.Hopeless(minSteps, walkTolerance) || since.Steps() >= r.Fruitless {
+				break
+			}
 		}
 		s.spread(m)
 		out.work += 2 * int64(r.graph.Degree(v))
