@@ -43,14 +43,14 @@ const someJob = "kerf-0123456789abcdef"
 
 func TestTenThousandShardsKeepTemporalsLimits(t *testing.T) {
 	const shards = 10_000
-	var c crew
+	var c affinity
 	s := &sharded.Superstep{Bytes: 4 << 30}
 	for shard := range shards {
 		s.Shards = append(s.Shards, shard)
 	}
 	// The largest payloads are the first run's input and the last run's result.
-	r, worker := round{Job: someJob, Batches: c.deal(s)}, hand{workQueue + "-0123456789", 16}
-	payloads, err := converter.GetDefaultDataConverter().ToPayloads(r, slices.Repeat([]hand{worker}, shards))
+	r, worker := round{Job: someJob, Batches: c.deal(s)}, batchWorker{workQueue + "-0123456789", 16}
+	payloads, err := converter.GetDefaultDataConverter().ToPayloads(r, slices.Repeat([]batchWorker{worker}, shards))
 	if err != nil || len(r.Batches) != shards || payloads.Size() > 1<<20 {
 		t.Fatalf("%v: %d batches take %d bytes", err, len(r.Batches), payloads.Size())
 	}
@@ -62,7 +62,7 @@ func TestTenThousandShardsKeepTemporalsLimits(t *testing.T) {
 		env, count := suite.NewTestWorkflowEnvironment(), 0
 		registerWorkflows(env)
 		env.SetOnActivityStartedListener(func(*activity.Info, context.Context, converter.EncodedValues) { count++ })
-		env.RegisterActivityWithOptions(func(_ context.Context, _, _ string, tasks []int) (hand, error) {
+		env.RegisterActivityWithOptions(func(_ context.Context, _, _ string, tasks []int) (batchWorker, error) {
 			ran[tasks[0]]++
 			return worker, nil
 		}, activity.RegisterOptions{Name: workActivity})
@@ -84,13 +84,13 @@ func TestTenThousandShardsKeepTemporalsLimits(t *testing.T) {
 }
 
 func TestShardsPreferTheirWorkers(t *testing.T) {
-	var c crew
+	var c affinity
 	s := &sharded.Superstep{Tick: 1, Level: 1, Bytes: 1 << 20}
-	var hands []hand
+	var ranBy []batchWorker
 	for shard := range 64 {
-		s.Shards, hands = append(s.Shards, shard), append(hands, hand{fmt.Sprint(shard % 2), 1})
+		s.Shards, ranBy = append(s.Shards, shard), append(ranBy, batchWorker{fmt.Sprint(shard % 2), 1})
 	}
-	c.note(s, c.deal(s), hands)
+	c.note(s, c.deal(s), ranBy)
 	var all []int
 	preferred := 0
 	for _, b := range c.deal(s) {

@@ -20,8 +20,8 @@ import (
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
-// A conductor starts the rounds of a job.
-type conductor struct {
+// A scheduler starts the rounds of a job.
+type scheduler struct {
 	folder
 	job      string
 	temporal client.Client
@@ -29,13 +29,13 @@ type conductor struct {
 
 // A driver runs a job on a worker. It is the job's sharded.Executor, and its algorithms.IslandLauncher.
 type driver struct {
-	conductor
+	scheduler
 	*description
 	server *server
 	// ws has the client's budget, so that the plan is the one that the client would make.
-	ws     *extmem.Workspace
-	result Result
-	crew   crew
+	ws       *extmem.Workspace
+	result   Result
+	affinity affinity
 
 	removing sync.WaitGroup
 	removers chan struct{}
@@ -46,7 +46,7 @@ func (s *server) drive(ctx context.Context, job string) error {
 	tracker := &progress.Tracker{}
 	return beating(ctx, func() any { return tracker.Current() }, func() (err error) {
 		ctx := progress.With(ctx, tracker)
-		d := &driver{conductor: conductor{job: job, temporal: s.temporal}, server: s, removers: make(chan struct{}, removals)}
+		d := &driver{scheduler: scheduler{job: job, temporal: s.temporal}, server: s, removers: make(chan struct{}, removals)}
 		defer d.removing.Wait()
 		if d.folder, d.description, err = s.describe(ctx, job); err != nil {
 			return err
@@ -126,16 +126,16 @@ func (d *driver) communities(ctx context.Context) error {
 
 // runRound has workers run some batches, and returns who ran each. A driver that takes over
 // finds the workflow by its id.
-func (d *driver) runRound(ctx context.Context, name string, p plan, batches []batch) ([]hand, error) {
+func (d *driver) runRound(ctx context.Context, name string, p plan, batches []batch) ([]batchWorker, error) {
 	run, err := d.startRound(ctx, name, p, batches)
 	if err != nil {
 		return nil, err
 	}
-	var hands []hand
-	return hands, incoming(run.Get(ctx, &hands))
+	var ranBy []batchWorker
+	return ranBy, incoming(run.Get(ctx, &ranBy))
 }
 
-func (d conductor) startRound(ctx context.Context, name string, p plan, batches []batch) (client.WorkflowRun, error) {
+func (d scheduler) startRound(ctx context.Context, name string, p plan, batches []batch) (client.WorkflowRun, error) {
 	id := d.job + "/" + name
 	if err := errors.Join(putValue(d.folder, name, p), putValue(d.folder, roundName, id)); err != nil {
 		return nil, err
@@ -151,10 +151,10 @@ func (d *driver) Run(ctx context.Context, s *sharded.Superstep) error {
 	if err != nil {
 		return err
 	}
-	name, batches := fmt.Sprint("superstep-", s.Tick), d.crew.deal(s)
-	hands, err := d.runRound(ctx, name, plan{Superstep: encoded}, batches)
+	name, batches := fmt.Sprint("superstep-", s.Tick), d.affinity.deal(s)
+	ranBy, err := d.runRound(ctx, name, plan{Superstep: encoded}, batches)
 	if err == nil {
-		d.crew.note(s, batches, hands)
+		d.affinity.note(s, batches, ranBy)
 		progress.From(ctx).Advance(s.Arcs)
 	}
 	return err

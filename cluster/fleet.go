@@ -33,7 +33,7 @@ func (c *Client) Launch(ctx context.Context, g *diskgraph.CSR, v algorithms.Isla
 	var h *migration
 	var stop func()
 	if err = cmp.Or(err, failure); err == nil {
-		h, stop, err = (conductor{f, j.ID, c.temporal}).launch(c.ws, g, v, batches)
+		h, stop, err = (scheduler{f, j.ID, c.temporal}).launch(c.ws, g, v, batches)
 	}
 	if err != nil {
 		return nil, nil, errors.Join(err, j.Remove(f.ctx))

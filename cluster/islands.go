@@ -33,7 +33,7 @@ var problems = map[string]algorithms.IslandFunc{
 // Launch starts an island on each other worker that has run a step.
 func (d *driver) Launch(_ context.Context, g *diskgraph.CSR, v algorithms.IslandTask) (algorithms.Migration, func(), error) {
 	var batches []batch
-	for _, queue := range slices.Sorted(maps.Keys(d.crew.slots)) {
+	for _, queue := range slices.Sorted(maps.Keys(d.affinity.slots)) {
 		if queue != d.server.Queue {
 			batches = append(batches, batch{Tasks: []int{len(batches) + 1}, Queue: queue, Optional: true})
 		}
@@ -52,7 +52,7 @@ func (d *driver) Launch(_ context.Context, g *diskgraph.CSR, v algorithms.Island
 }
 
 // launch starts an island for each batch, and returns the first island's migration and what ends the others.
-func (c conductor) launch(ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, batches []batch) (*migration, func(), error) {
+func (c scheduler) launch(ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, batches []batch) (*migration, func(), error) {
 	h := &migration{folder: c.folder, search: "search-" + rand.Text()[:8], islands: len(batches) + 1}
 	if err := c.putGraph(ws, h.search+".kerf", g); err != nil {
 		return nil, nil, err

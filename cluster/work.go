@@ -27,8 +27,8 @@ type plan struct {
 }
 
 // work runs a batch.
-func (s *server) work(ctx context.Context, job, planName string, tasks []int) (hand, error) {
-	return s.hand, beating(ctx, stateless, func() error {
+func (s *server) work(ctx context.Context, job, planName string, tasks []int) (batchWorker, error) {
+	return s.batchWorker, beating(ctx, stateless, func() error {
 		f, d, err := s.describe(ctx, job)
 		if err != nil {
 			return err

@@ -52,7 +52,7 @@ const (
 // A server is a worker.
 type server struct {
 	WorkerOptions
-	hand
+	batchWorker
 	name     string
 	ws       *extmem.Workspace
 	bucket   *bucket
@@ -82,7 +82,7 @@ func Serve(ctx context.Context, o Options, wo WorkerOptions) (err error) {
 	ws.Reserve(Overhead)
 	defer ws.Reserve(-Overhead)
 	host, _ := os.Hostname()
-	s := &server{WorkerOptions: wo, name: fmt.Sprint(host, ":", os.Getpid()), ws: ws, room: ws.Available(), hand: hand{workQueue + "-" + rand.Text()[:10], ws.Workers()}}
+	s := &server{WorkerOptions: wo, name: fmt.Sprint(host, ":", os.Getpid()), ws: ws, room: ws.Available(), batchWorker: batchWorker{workQueue + "-" + rand.Text()[:10], ws.Workers()}}
 	s.slots, s.memory, s.protocol = semaphore.NewWeighted(int64(s.Slots)), semaphore.NewWeighted(s.room), cmp.Or(wo.protocol, protocol)
 	free, _ := ws.FreeScratch()
 	s.cache = &cache{files: ws.NewCheckpoint(), limit: max(0, cmp.Or(wo.Cache, free/2)), entries: map[string]*list.Element{}}

@@ -59,7 +59,7 @@ type round struct {
 	Plan    string
 	Batches []batch
 	// Done has who ran each batch before this run of the workflow.
-	Done []hand
+	Done []batchWorker
 }
 
 // A batch is the tasks of one activity.
@@ -71,8 +71,8 @@ type batch struct {
 	Optional bool   `json:",omitempty"`
 }
 
-// A hand is the worker that ran a batch. It is empty for one that was dropped.
-type hand struct {
+// A batchWorker is the worker that ran a batch. It is empty for one that was dropped.
+type batchWorker struct {
 	Queue string `json:",omitempty"`
 	Slots int    `json:",omitempty"`
 }
@@ -86,9 +86,9 @@ const (
 )
 
 // runRound returns who ran each batch.
-func runRound(ctx workflow.Context, r round) ([]hand, error) {
+func runRound(ctx workflow.Context, r round) ([]batchWorker, error) {
 	batches := r.Batches[:min(len(r.Batches), runBatches)]
-	hands, next := make([]hand, len(batches)), 0
+	ranBy, next := make([]batchWorker, len(batches)), 0
 	ctx, cancel := workflow.WithCancel(ctx)
 	var failure error
 	all := workflow.NewWaitGroup(ctx)
@@ -99,7 +99,7 @@ func runRound(ctx workflow.Context, r round) ([]hand, error) {
 			for next < len(batches) && failure == nil {
 				i := next
 				next++
-				if err := r.runBatch(ctx, batches[i], &hands[i]); err != nil && failure == nil {
+				if err := r.runBatch(ctx, batches[i], &ranBy[i]); err != nil && failure == nil {
 					failure = err
 					cancel()
 				}
@@ -107,7 +107,7 @@ func runRound(ctx workflow.Context, r round) ([]hand, error) {
 		})
 	}
 	all.Wait(ctx)
-	if r.Done, r.Batches = append(r.Done, hands...), r.Batches[len(batches):]; failure != nil {
+	if r.Done, r.Batches = append(r.Done, ranBy...), r.Batches[len(batches):]; failure != nil {
 		return nil, failure
 	} else if len(r.Batches) > 0 {
 		return nil, workflow.NewContinueAsNewError(ctx, roundWorkflow, r)
@@ -115,7 +115,7 @@ func runRound(ctx workflow.Context, r round) ([]hand, error) {
 	return r.Done, nil
 }
 
-func (r round) runBatch(ctx workflow.Context, b batch, by *hand) error {
+func (r round) runBatch(ctx workflow.Context, b batch, by *batchWorker) error {
 	run := func(o workflow.ActivityOptions) error {
 		return workflow.ExecuteActivity(workflow.WithActivityOptions(ctx, o), workActivity, r.Job, r.Plan, b.Tasks).Get(ctx, by)
 	}

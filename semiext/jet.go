@@ -58,7 +58,7 @@ type jet struct {
 	priced     bitset.Set
 
 	rebalancer
-	reliever
+	multiBalancer
 }
 
 type jetWorker struct {

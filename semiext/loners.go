@@ -29,10 +29,10 @@ func (c *clusterer) groupLoners() error {
 		}
 		return c.labels[v] + 1
 	}
-	askers := make([]*asker, c.ws.Workers())
+	askers := make([]*favouriteFinder, c.ws.Workers())
 	askerOf := func(worker int) proposer {
 		if askers[worker] == nil {
-			askers[worker] = &asker{spanState: spanState{clusterer: c}}
+			askers[worker] = &favouriteFinder{spanState: spanState{clusterer: c}}
 		}
 		return askers[worker]
 	}
@@ -55,18 +55,18 @@ func (c *clusterer) groupLoners() error {
 	})
 }
 
-// An asker proposes each vertex's favourite cluster, whether it has room or not.
-type asker struct {
+// An favouriteFinder proposes each vertex's favourite cluster, whether it has room or not.
+type favouriteFinder struct {
 	spanState
 	votes rating.Votes
 }
 
-func (p *asker) begin(_, _ uint32, seed uint64) {
+func (p *favouriteFinder) begin(_, _ uint32, seed uint64) {
 	p.start(p.clusterer.labels, 0, 0, seed)
 	p.votes.Reset()
 }
 
-func (p *asker) propose(c *diskgraph.Chunk, moves []move) []move {
+func (p *favouriteFinder) propose(c *diskgraph.Chunk, moves []move) []move {
 	p.look(c)
 	for i, v := range p.vertices {
 		favourite := settled

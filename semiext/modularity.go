@@ -59,7 +59,7 @@ func Move(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels [
 		}
 		m.totals[labels[v]] += o.Volumes[v]
 	}
-	seekers := make([]seeker, ws.Workers())
+	seekers := make([]modularityRater, ws.Workers())
 	seekerOf := func(worker int) proposer {
 		seekers[worker].clusterer, seekers[worker].mover = m.clusterer, m
 		return &seekers[worker]
@@ -93,8 +93,8 @@ func (m *mover) commit(moves []move) {
 	}
 }
 
-// A seeker proposes each vertex's best community. It sees only the first piece of a hub.
-type seeker struct {
+// A modularityRater proposes each vertex's best community. It sees only the first piece of a hub.
+type modularityRater struct {
 	spanState
 	mover *mover
 	table rating.Table
@@ -107,24 +107,24 @@ type volumeChange struct {
 	by    int64
 }
 
-func (s *seeker) begin(lo, hi uint32, seed uint64) {
+func (s *modularityRater) begin(lo, hi uint32, seed uint64) {
 	s.start(s.clusterer.labels, lo, hi, seed)
 	s.changes = sized(s.changes, min(maxChanges, 2<<bits.Len32(hi-lo)))
 	clear(s.changes)
 }
 
-func (s *seeker) total(label uint32) int64 {
+func (s *modularityRater) total(label uint32) int64 {
 	if change := &s.changes[int(label)&(len(s.changes)-1)]; change.label == label {
 		return s.mover.totals[label] + change.by
 	}
 	return s.mover.totals[label]
 }
 
-func (s *seeker) add(label uint32, by int64) {
+func (s *modularityRater) add(label uint32, by int64) {
 	s.changes[int(label)&(len(s.changes)-1)] = volumeChange{label, s.total(label) - s.mover.totals[label] + by}
 }
 
-func (s *seeker) propose(c *diskgraph.Chunk, moves []move) []move {
+func (s *modularityRater) propose(c *diskgraph.Chunk, moves []move) []move {
 	s.look(c)
 	m := s.mover
 	for i, v := range s.vertices {
@@ -166,7 +166,7 @@ func (s *seeker) propose(c *diskgraph.Chunk, moves []move) []move {
 }
 
 // favourite returns the community other than from whose value beats best, or else to.
-func (s *seeker) favourite(labels []uint32, weights []int64, from, to uint32, best, price float64) uint32 {
+func (s *modularityRater) favourite(labels []uint32, weights []int64, from, to uint32, best, price float64) uint32 {
 	s.table.Reset(len(labels) / 2)
 	for j, label := range labels {
 		if label != from {

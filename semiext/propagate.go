@@ -12,10 +12,10 @@ import (
 // with room. A vertex that has half its arcs' weight in its cluster is settled,
 // and is not visited again.
 func (c *clusterer) propagate() error {
-	voters := make([]*voter, c.ws.Workers())
+	voters := make([]*clusterRater, c.ws.Workers())
 	voterOf := func(worker int) proposer {
 		if voters[worker] == nil {
-			voters[worker] = &voter{spanState: spanState{clusterer: c}}
+			voters[worker] = &clusterRater{spanState: spanState{clusterer: c}}
 		}
 		return voters[worker]
 	}
@@ -43,10 +43,10 @@ func (c *clusterer) propagate() error {
 // settled stands in a move for the label of a vertex that needs no more visits.
 const settled = ^uint32(0)
 
-// maxChanges bounds a voter's table of changes.
+// maxChanges bounds a clusterRater's table of changes.
 const maxChanges = 1 << 14
 
-type voter struct {
+type clusterRater struct {
 	spanState
 	votes rating.Votes
 	// changes has a label and what this span added to its size. It is lossy,
@@ -54,14 +54,14 @@ type voter struct {
 	changes [][2]uint32
 }
 
-func (p *voter) begin(lo, hi uint32, seed uint64) {
+func (p *clusterRater) begin(lo, hi uint32, seed uint64) {
 	p.start(p.clusterer.labels, lo, hi, seed)
 	p.votes.Reset()
 	p.changes = sized(p.changes, min(maxChanges, 2<<bits.Len32(hi-lo)))
 	clear(p.changes)
 }
 
-func (p *voter) size(label uint32) uint32 {
+func (p *clusterRater) size(label uint32) uint32 {
 	change := p.changes[int(label)&(len(p.changes)-1)]
 	if change[0] != label {
 		change[1] = 0
@@ -69,7 +69,7 @@ func (p *voter) size(label uint32) uint32 {
 	return p.sizes[label] + change[1]
 }
 
-func (p *voter) resize(label, by uint32) {
+func (p *clusterRater) resize(label, by uint32) {
 	change := &p.changes[int(label)&(len(p.changes)-1)]
 	before := change[1]
 	if change[0] != label {
@@ -81,7 +81,7 @@ func (p *voter) resize(label, by uint32) {
 // voteShift returns the shift that makes weights of the given sum fit a vote.
 func voteShift(total int64) uint { return uint(max(0, bits.Len64(uint64(total))-31)) }
 
-func (p *voter) propose(c *diskgraph.Chunk, moves []move) []move {
+func (p *clusterRater) propose(c *diskgraph.Chunk, moves []move) []move {
 	p.look(c)
 	for i, v := range p.vertices {
 		from, size := *p.own(v), p.sizeOf(v)
@@ -113,7 +113,7 @@ func (p *voter) propose(c *diskgraph.Chunk, moves []move) []move {
 }
 
 // runnerUp returns the best label that has room and more votes than given, or settled.
-func (p *voter) runnerUp(labels []uint32, votes int64, size uint32) uint32 {
+func (p *clusterRater) runnerUp(labels []uint32, votes int64, size uint32) uint32 {
 	best, to := uint64(votes)<<32|(1<<32-1), settled
 	for _, label := range labels {
 		if rank := p.votes.Rank(label); rank > best && p.size(label)+size <= p.limit {

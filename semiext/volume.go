@@ -13,13 +13,13 @@ import (
 	"github.com/kerfgraph/kerf/internal/rating"
 )
 
-// A talker is the state of a refinement of the communication volume. A vertex and its
+// A volumeRefiner is the state of a refinement of the communication volume. A vertex and its
 // neighbours are its net, which costs the vertex's size for each further block that it
 // touches. A hub's net is taken to touch all blocks for good.
-type talker struct {
+type volumeRefiner struct {
 	*Partition
 	scanner *diskgraph.Scanner
-	workers []talkWorker
+	workers []volumeWorker
 	weights VertexWeights
 	sizes   []int64
 	unit    int64 // the average size
@@ -32,7 +32,7 @@ type talker struct {
 	near, wishing, locked bitset.Set
 }
 
-type talkWorker struct {
+type volumeWorker struct {
 	view
 	counts rating.Sums
 	movers []uint32
@@ -63,7 +63,7 @@ func RefineVolume(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, 
 	}
 	n := info.Vertices
 	ws = ws.Affording(4 * sumsBytes * int64(k))
-	t := &talker{Partition: p, scanner: diskgraph.NewScanner(ctx, ws, g), workers: make([]talkWorker, ws.Workers()), unit: 1}
+	t := &volumeRefiner{Partition: p, scanner: diskgraph.NewScanner(ctx, ws, g), workers: make([]volumeWorker, ws.Workers()), unit: 1}
 	defer t.scanner.Close()
 	t.wishes, t.gains, t.trueGains = diskgraph.MakeLabels(a, n, k), extmem.Make[int64](a, n), extmem.Make[int64](a, n)
 	t.near, t.wishing, t.locked = newSet(a, n), newSet(a, n), newSet(a, n)
@@ -110,7 +110,7 @@ func RefineVolume(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, 
 
 // scan passes each thread the vertices in a set, with the blocks of their nets counted.
 // It passes a hub once, when all its pieces are counted.
-func (t *talker) scan(set bitset.Set, visit func(w *talkWorker, v uint32, hub bool)) error {
+func (t *volumeRefiner) scan(set bitset.Set, visit func(w *volumeWorker, v uint32, hub bool)) error {
 	return t.scanner.Each(set, func(worker int, c *diskgraph.Chunk) {
 		w := &t.workers[worker]
 		w.pick(c, set)
@@ -128,13 +128,13 @@ func (t *talker) scan(set bitset.Set, visit func(w *talkWorker, v uint32, hub bo
 }
 
 // wish returns the volume.
-func (t *talker) wish() (volume int64, err error) {
+func (t *volumeRefiner) wish() (volume int64, err error) {
 	// Only what was near the last border can be on this one.
 	old := bitset.Set(t.Border)
 	copy(old, t.near)
 	clear(t.near)
 	clear(t.wishing)
-	err = t.scan(old, func(w *talkWorker, v uint32, hub bool) {
+	err = t.scan(old, func(w *volumeWorker, v uint32, hub bool) {
 		blocks := w.counts.Labels()
 		if len(blocks) == 1 {
 			return
@@ -166,7 +166,7 @@ func (t *talker) wish() (volume int64, err error) {
 }
 
 // wishers returns the vertices of v's net that have a wish.
-func (t *talker) wishers(w *talkWorker, v uint32) []uint32 {
+func (t *volumeRefiner) wishers(w *volumeWorker, v uint32) []uint32 {
 	targets, _ := w.chunk.Arcs(v)
 	w.movers = w.movers[:0]
 	for _, u := range targets {
@@ -181,13 +181,13 @@ func (t *talker) wishers(w *talkWorker, v uint32) []uint32 {
 }
 
 // choose rates the wishes, and grants those that pay.
-func (t *talker) choose(leeway int64) error {
-	tell := func(w *talkWorker, v, u uint32, gains []int64) {
+func (t *volumeRefiner) choose(leeway int64) error {
+	tell := func(w *volumeWorker, v, u uint32, gains []int64) {
 		if change := same(uint32(w.counts.Of(t.Labels.At(u))), 1) - same(uint32(w.counts.Of(t.wishes.At(u))), 0); change != 0 {
 			atomic.AddInt64(&gains[u], change*diskgraph.WeightAt(t.sizes, v))
 		}
 	}
-	err := t.scan(t.near, func(w *talkWorker, v uint32, hub bool) {
+	err := t.scan(t.near, func(w *volumeWorker, v uint32, hub bool) {
 		for _, u := range t.wishers(w, v) {
 			if !hub {
 				tell(w, v, u, t.gains)
@@ -202,7 +202,7 @@ func (t *talker) choose(leeway int64) error {
 			t.wishing.Remove(v)
 		}
 	}
-	err = t.scan(t.near, func(w *talkWorker, v uint32, hub bool) {
+	err = t.scan(t.near, func(w *volumeWorker, v uint32, hub bool) {
 		movers := t.wishers(w, v)
 		if hub {
 			return

@@ -86,7 +86,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
 	info := g.Info()
 	total := float64(max(1, info.Volume()))
-	f := finder{ctx: ctx, ws: ws, preset: o.Preset, price: cmp.Or(o.Resolution, 1) / total, total: total, seed: o.Seed}
+	f := leidenRun{ctx: ctx, ws: ws, preset: o.Preset, price: cmp.Or(o.Resolution, 1) / total, total: total, seed: o.Seed}
 	auto := o.Mode == "" || o.Mode == algorithms.Auto
 	loaded := g.RandomAccess() != nil
 	mode := algorithms.SemiExternal
@@ -145,7 +145,7 @@ func volumesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g dis
 	})
 }
 
-func (f finder) propagate(g diskgraph.Graph, labels []uint32, maxSize int) error {
+func (f leidenRun) propagate(g diskgraph.Graph, labels []uint32, maxSize int) error {
 	a := f.ws.NewArena()
 	defer a.Free()
 	if g.Info().Constraints > 0 { // the size counts vertices
@@ -167,7 +167,7 @@ func (f finder) propagate(g diskgraph.Graph, labels []uint32, maxSize int) error
 
 // connect splits the communities that are in pieces, which never lowers the modularity, and
 // numbers them by their first vertices.
-func (f finder) connect(g diskgraph.Graph, labels []uint32) (int, error) {
+func (f leidenRun) connect(g diskgraph.Graph, labels []uint32) (int, error) {
 	a := f.ws.NewArena()
 	defer a.Free()
 	pieces, err := semiext.Components(f.ctx, f.ws, a, g, diskgraph.LabelsOf(labels))
@@ -176,7 +176,7 @@ func (f finder) connect(g diskgraph.Graph, labels []uint32) (int, error) {
 }
 
 // modularity counts the weight that a coarse level has lost as within communities.
-func (f finder) modularity(g diskgraph.Graph, volumes []int64, labels []uint32) (float64, error) {
+func (f leidenRun) modularity(g diskgraph.Graph, volumes []int64, labels []uint32) (float64, error) {
 	a := f.ws.NewArena()
 	defer a.Free()
 	p := semiext.Partition{Labels: diskgraph.LabelsOf(labels), Border: extmem.Make[uint64](a, len(labels)/64+1)}
@@ -184,7 +184,7 @@ func (f finder) modularity(g diskgraph.Graph, volumes []int64, labels []uint32) 
 	return f.score(p.Cut, sumBy(a, labels, len(labels), volumes)), err
 }
 
-func (f finder) score(cut int64, totals []int64) float64 {
+func (f leidenRun) score(cut int64, totals []int64) float64 {
 	var all, squares float64
 	for _, total := range totals {
 		all, squares = all+float64(total), squares+float64(float64(total)*float64(total))

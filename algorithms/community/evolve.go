@@ -23,7 +23,7 @@ type instance struct {
 }
 
 // evolve searches on a level if it is in memory, and else on the first coarser one that is.
-func (f finder) evolve(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
+func (f leidenRun) evolve(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
 	if csr := g.RandomAccess(); csr != nil {
 		progress.From(f.ctx).Begin("evolve", "", 0, progress.Arcs)
 		return instance{volumes, f.price, f.total}.problem(csr).Evolve(f.ctx, f.ws, labels, limits)
@@ -44,29 +44,29 @@ func (f finder) evolve(g diskgraph.Graph, volumes []int64, labels []uint32, limi
 	})
 }
 
-// A breeder has the operators of VieClus (Biedermann, Henzinger, Schulz and Schuster, 2018).
-type breeder struct {
+// operators are those of VieClus (Biedermann, Henzinger, Schulz and Schuster, 2018).
+type operators struct {
 	instance
 	graph *diskgraph.CSR
 }
 
 func (c instance) problem(g *diskgraph.CSR) *search.Problem {
-	b := breeder{c, g}
+	b := operators{c, g}
 	return &search.Problem{Name: Problem, Instance: c, Graph: g, Bytes: 2 * multilevel.Footprint(g.Info()), Create: b.create, Combine: b.combine, Mutate: b.mutate, Assess: b.assess}
 }
 
-func (b breeder) finder(t search.Turn) finder {
-	return finder{t.Context, t.Workspace, algorithms.Strong, b.Price, b.Total, t.Seed}
+func (b operators) leidenRun(t search.Turn) leidenRun {
+	return leidenRun{t.Context, t.Workspace, algorithms.Strong, b.Price, b.Total, t.Seed}
 }
 
-func (b breeder) assess(t search.Turn, labels []uint32) (search.Score, error) {
-	modularity, err := b.finder(t).modularity(b.graph, b.Volumes, labels)
+func (b operators) assess(t search.Turn, labels []uint32) (search.Score, error) {
+	modularity, err := b.leidenRun(t).modularity(b.graph, b.Volumes, labels)
 	return search.Score{Cost: -modularity}, err
 }
 
-func (b breeder) create(t search.Turn, labels []uint32) error {
+func (b operators) create(t search.Turn, labels []uint32) error {
 	separate(labels)
-	return b.finder(t).polish(b.graph, b.Volumes, labels, 2)
+	return b.leidenRun(t).polish(b.graph, b.Volumes, labels, 2)
 }
 
 // coarseTries is how often the small graph of an overlay is solved.
@@ -74,8 +74,8 @@ const coarseTries = 6
 
 // combine contracts what both parents agree on, and solves that: from the better parent, afresh,
 // and from the parent with some of the other's communities.
-func (b breeder) combine(t search.Turn, labels, other []uint32) error {
-	f, a := b.finder(t), t.Workspace.NewArena()
+func (b operators) combine(t search.Turn, labels, other []uint32) error {
+	f, a := b.leidenRun(t), t.Workspace.NewArena()
 	defer a.Free()
 	overlay := semiext.Overlay(f.ws, a, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(other))
 	scratch := f.ws.NewArena()
@@ -126,8 +126,8 @@ const maxSplit = 4
 
 // mutate splits some neighbouring communities into their vertices, or recombines with the
 // communities of another resolution, which cut across.
-func (b breeder) mutate(t search.Turn, labels []uint32) error {
-	f, random, a := b.finder(t), hashing.Stream(t.Seed), t.Workspace.NewArena()
+func (b operators) mutate(t search.Turn, labels []uint32) error {
+	f, random, a := b.leidenRun(t), hashing.Stream(t.Seed), t.Workspace.NewArena()
 	defer a.Free()
 	if random.Below(3) == 0 {
 		other, finer := extmem.Make[uint32](a, len(labels)), f

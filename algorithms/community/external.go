@@ -28,7 +28,7 @@ const (
 
 // external shrinks a graph in shards by label propagation, with volumes for weights, until its
 // vertices fit in memory. It finds the communities of that level, and hands them down.
-func (f finder) external(g diskgraph.Graph, o Options, limits search.Limits) (*Result, error) {
+func (f leidenRun) external(g diskgraph.Graph, o Options, limits search.Limits) (*Result, error) {
 	volumes := &diskgraph.Degrees{Weighted: true}
 	defer volumes.Close()
 	if err := volumes.Count(f.ctx, f.ws, g); err != nil {
@@ -73,7 +73,7 @@ func (f finder) external(g diskgraph.Graph, o Options, limits search.Limits) (*R
 	return result, nil
 }
 
-func (f finder) coarsenSharded(l *multilevel.ShardedLevel) (*sharded.Level, error) {
+func (f leidenRun) coarsenSharded(l *multilevel.ShardedLevel) (*sharded.Level, error) {
 	info := l.Shards.Info
 	return l.Job.Coarsen(l.Shards, sharded.CoarsenOptions{
 		Seed:      f.with(uint64(l.Depth)).seed,
@@ -85,7 +85,7 @@ func (f finder) coarsenSharded(l *multilevel.ShardedLevel) (*sharded.Level, erro
 
 // refineSharded lowers the cut while no community grows much, which leaves the modularity's other term
 // about the same.
-func (f finder) refineSharded(l *multilevel.ShardedLevel) error {
+func (f leidenRun) refineSharded(l *multilevel.ShardedLevel) error {
 	p := l.Partition
 	if refineBytes*int64(len(p.Weights)) > f.ws.Available() {
 		return nil
@@ -98,7 +98,7 @@ func (f finder) refineSharded(l *multilevel.ShardedLevel) error {
 	return p.Refine(sharded.RefineOptions{Rounds: algorithms.Pick(f.preset, 2, 4, 8), Tolerance: refineTolerance, Band: band})
 }
 
-func (f finder) findShrunk(a *extmem.Arena, g diskgraph.Graph, limits search.Limits) (_ diskgraph.Labels, totals []int64, err error) {
+func (f leidenRun) findShrunk(a *extmem.Arena, g diskgraph.Graph, limits search.Limits) (_ diskgraph.Labels, totals []int64, err error) {
 	labels := extmem.Make[uint32](a, g.Info().Vertices)
 	volumes, err := diskgraph.FirstValues(a, g, diskgraph.VertexWeights)
 	if err == nil {

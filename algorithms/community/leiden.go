@@ -12,8 +12,8 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// A finder runs the Leiden method with one seed. Its copies with other seeds run the steps.
-type finder struct {
+// A leidenRun runs the Leiden method with one seed. Its copies with other seeds run the steps.
+type leidenRun struct {
 	ctx    context.Context
 	ws     *extmem.Workspace
 	preset algorithms.Preset
@@ -29,7 +29,7 @@ func separate(labels []uint32) {
 }
 
 // find runs the Leiden method as often as the preset asks, and then searches until any deadline.
-func (f finder) find(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
+func (f leidenRun) find(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
 	separate(labels)
 	err := f.polish(g, volumes, labels, algorithms.Pick(f.preset, 1, 2, 10))
 	if err != nil || !limits.Timed() || g.Info().Arcs == 0 {
@@ -39,20 +39,20 @@ func (f finder) find(g diskgraph.Graph, volumes []int64, labels []uint32, limits
 }
 
 // polish runs the Leiden method several times, each from the labels of the last.
-func (f finder) polish(g diskgraph.Graph, volumes []int64, labels []uint32, times int) (err error) {
+func (f leidenRun) polish(g diskgraph.Graph, volumes []int64, labels []uint32, times int) (err error) {
 	for i := 0; i < times && err == nil && (i == 0 || !search.Hurried(f.ctx)); i++ {
 		err = f.with(uint64(i)).leiden(g, volumes, labels, 0)
 	}
 	return err
 }
 
-// with returns the finder for one of several steps.
-func (f finder) with(step uint64) finder {
+// with returns the leidenRun for one of several steps.
+func (f leidenRun) with(step uint64) leidenRun {
 	f.seed = hashing.At(f.seed, step)
 	return f
 }
 
-func (f finder) moveOptions(volumes []int64) semiext.MoveOptions {
+func (f leidenRun) moveOptions(volumes []int64) semiext.MoveOptions {
 	if search.Hurried(f.ctx) {
 		return semiext.MoveOptions{Seed: f.seed, Volumes: volumes, Price: f.price, Rounds: 2}
 	}
@@ -65,7 +65,7 @@ func (f finder) moveOptions(volumes []int64) semiext.MoveOptions {
 //  2. Each community is refined into connected clusters.
 //  3. The graph of the clusters is solved in the same way, from the communities.
 //  4. Vertices move again (Rotta and Noack, 2011).
-func (f finder) leiden(g diskgraph.Graph, volumes []int64, labels []uint32, depth int) error {
+func (f leidenRun) leiden(g diskgraph.Graph, volumes []int64, labels []uint32, depth int) error {
 	driver := multilevel.Driver[*level]{
 		Initial:  func(*level) error { return multilevel.SkipRefiners }, // its vertices have just moved
 		Refiners: []multilevel.Refiner[*level]{{Needs: multilevel.Scans, Refine: (*level).refine}},
@@ -76,11 +76,11 @@ func (f finder) leiden(g diskgraph.Graph, volumes []int64, labels []uint32, dept
 // A level is one of the Leiden method. Its labels are the communities.
 type level struct {
 	multilevel.GraphLevel
-	finder
+	leidenRun
 	volumes []int64
 }
 
-func (f finder) newLevel(g diskgraph.Graph, volumes []int64, labels []uint32, depth int) *level {
+func (f leidenRun) newLevel(g diskgraph.Graph, volumes []int64, labels []uint32, depth int) *level {
 	return &level{multilevel.GraphLevel{Ctx: f.ctx, WS: f.ws, Graph: g, Labels: labels, Depth: depth}, f, volumes}
 }
 
@@ -122,7 +122,7 @@ func (l *level) cluster(a *extmem.Arena, o semiext.MoveOptions) (semiext.Cluster
 // contract returns the level of some clusters, within which the labels agree. It takes over their arena.
 func (l *level) contract(a *extmem.Arena, clusters semiext.Clustering) (*level, error) {
 	semiext.Number(l.ws, l.Labels)
-	coarse := &level{GraphLevel: l.Coarser(clusters), finder: l.with(1)}
+	coarse := &level{GraphLevel: l.Coarser(clusters), leidenRun: l.with(1)}
 	coarse.volumes = sumBy(coarse.Arena, clusters.Of, clusters.Count, l.volumes)
 	return coarse, coarse.Contract(a, multilevel.Above(l.ws, l.Graph))
 }
@@ -138,7 +138,7 @@ func (l *level) refine() error {
 
 // above has solve change the labels on the graph of some clusters, as the memetic search does. It
 // takes over their arena.
-func (f finder) above(a *extmem.Arena, g diskgraph.Graph, volumes []int64, labels []uint32, clusters semiext.Clustering, solve func(diskgraph.Graph, []int64, []uint32) error) error {
+func (f leidenRun) above(a *extmem.Arena, g diskgraph.Graph, volumes []int64, labels []uint32, clusters semiext.Clustering, solve func(diskgraph.Graph, []int64, []uint32) error) error {
 	coarse, err := f.newLevel(g, volumes, labels, 0).contract(a, clusters)
 	defer coarse.Close()
 	if err != nil {

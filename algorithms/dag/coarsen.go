@@ -11,9 +11,9 @@ import (
 // cluster returns, from the arena, clusters that keep a weight and to two labellings, of which the
 // first is a partition. They are numbered in a topological order of their graph, which so has no cycle.
 //
-// The vertices come in a random order along a course, and each cluster keeps the place of its first. A
+// The vertices come in a random order along a direction, and each cluster keeps the place of its first. A
 // vertex may join the latest cluster that leads to it, since no other path can run between the two.
-func (s solver) cluster(a *extmem.Arena, g *diskgraph.CSR, labels, other []uint32, most int64, c course) semiext.Clustering {
+func (s solver) cluster(a *extmem.Arena, g *diskgraph.CSR, labels, other []uint32, most int64, c direction) semiext.Clustering {
 	scratch, random := s.ws.NewArena(), hashing.Stream(s.seed)
 	defer scratch.Free()
 	of, given := extmem.Make[uint32](a, g.Len()), weightsOf(g)

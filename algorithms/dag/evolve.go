@@ -26,33 +26,33 @@ type instance struct {
 	Limit  int64
 }
 
-// A breeder has the operators on the partitions of a graph.
-type breeder struct {
+// operators are those on the partitions of a graph.
+type operators struct {
 	instance
 	graph  *diskgraph.CSR
 	limits []int64
 }
 
-func (c instance) breeder(g *diskgraph.CSR) breeder {
-	return breeder{c, g, slices.Repeat([]int64{c.Limit}, c.K)}
+func (c instance) operators(g *diskgraph.CSR) operators {
+	return operators{c, g, slices.Repeat([]int64{c.Limit}, c.K)}
 }
 
 func (c instance) problem(g *diskgraph.CSR) *search.Problem {
-	b := c.breeder(g)
+	b := c.operators(g)
 	return &search.Problem{
 		Name: Problem, Instance: c, Graph: g, Bytes: workBytes(g.Info()), Create: b.create, Combine: b.combine, Mutate: b.mutate,
 		Assess: func(_ search.Turn, labels []uint32) (search.Score, error) { return assess(g, labels, b.limits), nil },
 	}
 }
 
-func (b breeder) solver(t search.Turn) solver {
+func (b operators) solver(t search.Turn) solver {
 	return solver{effort: b.Effort, ctx: t.Context, ws: t.Workspace, seed: t.Seed}
 }
 
 // mostRecuts bounds the orders that are tried for the balance.
 const mostRecuts = 64
 
-func (b breeder) create(t search.Turn, labels []uint32) error {
+func (b operators) create(t search.Turn, labels []uint32) error {
 	s := b.solver(t)
 	if err := s.divide(b.graph, labels, b.K, b.Limit); err != nil {
 		return err
@@ -68,12 +68,12 @@ func (b breeder) create(t search.Turn, labels []uint32) error {
 }
 
 // combine is a V-cycle that also keeps to any other labels.
-func (b breeder) combine(t search.Turn, labels, other []uint32) error {
+func (b operators) combine(t search.Turn, labels, other []uint32) error {
 	return b.solver(t).with(-2).cycle(b.graph, labels, other, b.limits)
 }
 
 // mutate runs a V-cycle, or divides some consecutive blocks anew.
-func (b breeder) mutate(t search.Turn, labels []uint32) error {
+func (b operators) mutate(t search.Turn, labels []uint32) error {
 	const mostBlocks = 8
 	random := hashing.Stream(^t.Seed)
 	if random.Below(4) == 0 {
@@ -84,7 +84,7 @@ func (b breeder) mutate(t search.Turn, labels []uint32) error {
 }
 
 // redivide combines some blocks from a first with a new partition of their vertices.
-func (b breeder) redivide(t search.Turn, labels []uint32, first uint32, count int) error {
+func (b operators) redivide(t search.Turn, labels []uint32, first uint32, count int) error {
 	a := t.Workspace.NewArena()
 	defer a.Free()
 	outside := extmem.Make[uint32](a, len(labels))
@@ -92,7 +92,7 @@ func (b breeder) redivide(t search.Turn, labels []uint32, first uint32, count in
 		outside[v] = min(1, (label-first)/uint32(count))
 	}
 	return semiext.EachBlock(t.Workspace, b.graph, diskgraph.LabelsOf(outside), 2, 1, func(_ int, sub *diskgraph.CSR, vertices []uint32) error {
-		inner, old, fresh := instance{b.Effort, count, b.Limit}.breeder(sub), extmem.Make[uint32](a, len(vertices)), extmem.Make[uint32](a, len(vertices))
+		inner, old, fresh := instance{b.Effort, count, b.Limit}.operators(sub), extmem.Make[uint32](a, len(vertices)), extmem.Make[uint32](a, len(vertices))
 		for i, v := range vertices {
 			old[i] = labels[v] - first
 		}
@@ -118,7 +118,7 @@ func solve(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, labels [
 	progress.From(ctx).Begin("partition", multilevel.Describe(g.Info(), 0), 0, progress.Arcs)
 	quick, usual := effort{Tries: 1, Rounds: 2}, effort{Tries: 2, Cycles: 1, Sweeps: 30, Rounds: 3, Reach: 0.3}
 	c := instance{algorithms.Pick(o.Preset, quick, usual, effort{Tries: 8, Cycles: 4, Sweeps: 100, Rounds: 3, Reach: 0.3}), o.K, limit}
-	b := c.breeder(g)
+	b := c.operators(g)
 	if o.TimeLimit > 0 {
 		b.Effort = quick
 	}

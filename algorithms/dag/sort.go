@@ -111,17 +111,17 @@ func shortestCycle(a *extmem.Arena, lists *diskgraph.Chunk, start uint32) *Cycle
 	return e
 }
 
-// A course is a direction of travel: along the arcs, or against them.
-type course bool
+// A direction is a direction of travel: along the arcs, or against them.
+type direction bool
 
-const forward, backward course = true, false
+const forward, backward direction = true, false
 
 // leads reports whether an edge leads from one end to the other.
-func (c course) leads(from, to uint32) bool { return (from < to) == bool(c) }
+func (c direction) leads(from, to uint32) bool { return (from < to) == bool(c) }
 
 // order returns, from the arena, an order in which no edge leads back. Of the vertices that are ready,
 // it takes the one with the highest key, and of equal ones the last to get ready, which stays in one place.
-func (c course) order(a *extmem.Arena, g *diskgraph.CSR, random *hashing.Stream, key func(v uint32) int64) []uint32 {
+func (c direction) order(a *extmem.Arena, g *diskgraph.CSR, random *hashing.Stream, key func(v uint32) int64) []uint32 {
 	n := g.Len()
 	order, waiting, places := extmem.Make[uint32](a, n)[:0], extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
 	ready := heap.New(places)
@@ -164,8 +164,8 @@ func (c course) order(a *extmem.Arena, g *diskgraph.CSR, random *hashing.Stream,
 	return order
 }
 
-// rank returns a key that takes the blocks in the course's order.
-func (c course) rank(labels []uint32) func(v uint32) int64 {
+// rank returns a key that takes the blocks in the direction's order.
+func (c direction) rank(labels []uint32) func(v uint32) int64 {
 	if c == forward {
 		return func(v uint32) int64 { return -int64(labels[v]) }
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
-// splitOrder fills labels with the best bisection into a start and an end of an order along a course.
-func splitOrder(g *diskgraph.CSR, order []uint32, c course, labels []uint32, limits []int64) search.Score {
+// splitOrder fills labels with the best bisection into a start and an end of an order along a direction.
+func splitOrder(g *diskgraph.CSR, order []uint32, c direction, labels []uint32, limits []int64) search.Score {
 	if c == backward {
 		slices.Reverse(order)
 	}
@@ -38,7 +38,7 @@ func splitOrder(g *diskgraph.CSR, order []uint32, c course, labels []uint32, lim
 }
 
 // greed returns a key that takes first the vertices which add least to the cut.
-func (c course) greed(g *diskgraph.CSR) func(v uint32) int64 {
+func (c direction) greed(g *diskgraph.CSR) func(v uint32) int64 {
 	unit := g.Info().ArcWeight/max(1, g.Info().Arcs) + 1
 	return func(v uint32) (gain int64) {
 		targets, costs := g.Arcs(v)
@@ -53,7 +53,7 @@ func (c course) greed(g *diskgraph.CSR) func(v uint32) int64 {
 	}
 }
 
-// fromOrders bisects a greedy and a deep order along each course, improves each by searches, and keeps the best.
+// fromOrders bisects a greedy and a deep order along each direction, improves each by searches, and keeps the best.
 func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 	const tries = 4
 	a := s.ws.NewArena()
@@ -62,7 +62,7 @@ func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 	defer r.arena.Free()
 	best := search.Score{Flaw: math.Inf(1)}
 	for i := 0; i < tries && (i == 0 || !s.hurried()); i++ {
-		c, key := course(i%2 == 0), func(uint32) int64 { return 0 }
+		c, key := direction(i%2 == 0), func(uint32) int64 { return 0 }
 		if i/2%2 == 0 {
 			key = c.greed(g)
 		}
@@ -81,7 +81,7 @@ func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 }
 
 // fromUndirected bisects as if the edges had no direction. It makes that acyclic by orders that take
-// one side first as far as they can, with either side as the first and along either course.
+// one side first as far as they can, with either side as the first and along either direction.
 func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64) error {
 	a, random := s.ws.NewArena(), hashing.Stream(s.seed)
 	defer a.Free()
@@ -98,7 +98,7 @@ func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64
 		if i > 0 && s.hurried() {
 			break
 		}
-		c := course(i%2 == 0)
+		c := direction(i%2 == 0)
 		greed := c.greed(g)
 		order := c.order(a, g, &random, func(v uint32) int64 { return int64(sides[v]^i/2)<<22 + greed(v) })
 		if score := splitOrder(g, order, c, trial, limits); score.Better(best) {

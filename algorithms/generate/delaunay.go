@@ -33,13 +33,13 @@ func triangulate(s setup, sp *space) model {
 	}
 	workBytes := int64(pointBytes * (2*delaunayCell + tilePoints*power(sp.side(), s.Dimensions)/sp.side()))
 	return model{cells: len(sp.firsts) - 1, edges: uint64(s.Vertices * degree / 2), positions: sp.positions, workBytes: workBytes, newMaker: func() func(int, *sink) {
-		m := &delaunayMaker{surveyor: surveyor{space: sp}, loaded: map[spot]bool{}}
+		m := &delaunayMaker{tileSampler: tileSampler{space: sp}, loaded: map[spot]bool{}}
 		return m.makeCell
 	}}
 }
 
 type delaunayMaker struct {
-	surveyor
+	tileSampler
 	mesh   delaunay.Mesh
 	ids    []uint32
 	lo, hi uint32 // the cell's own points

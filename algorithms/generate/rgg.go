@@ -41,13 +41,13 @@ func newRGG(s setup) (model, error) {
 	const pointBytes = 64
 	workBytes := pointBytes * int64(power(3, s.Dimensions)) * int64(s.Vertices/(len(sp.firsts)-1))
 	return model{cells: len(sp.firsts) - 1, edges: s.edges(), radius: radius, positions: sp.positions, workBytes: workBytes, newMaker: func() func(int, *sink) {
-		m := &rggMaker{surveyor: surveyor{space: sp}, square: float64(radius * radius)}
+		m := &rggMaker{tileSampler: tileSampler{space: sp}, square: float64(radius * radius)}
 		return m.makeCell
 	}}, nil
 }
 
 type rggMaker struct {
-	surveyor
+	tileSampler
 	square float64 // of the radius
 
 	starts []int // of each tile of the cell and its surroundings

@@ -94,8 +94,8 @@ func (s *space) position(t spot, v uint32) (p [3]float64) {
 	return p
 }
 
-// A surveyor finds the points of tiles, on one thread.
-type surveyor struct {
+// A tileSampler finds the points of tiles, on one thread.
+type tileSampler struct {
 	*space
 	known [knownCells]struct {
 		cell   int
@@ -107,7 +107,7 @@ type surveyor struct {
 const knownCells = 27
 
 // points returns the numbers [lo, hi) of the points of a tile.
-func (s *surveyor) points(t spot) (lo, hi uint32) {
+func (s *tileSampler) points(t spot) (lo, hi uint32) {
 	var cell, tile, slot int
 	for axis := s.dim - 1; axis >= 0; axis-- {
 		c := t[axis] / s.tiles
@@ -129,7 +129,7 @@ func (s *surveyor) points(t spot) (lo, hi uint32) {
 }
 
 func (s *space) positions(yield func(uint32, []float64) bool) {
-	survey := &surveyor{space: s}
+	survey := &tileSampler{space: s}
 	var p [3]float64
 	for cell := range len(s.firsts) - 1 {
 		for t := range s.around(cell, 0).all {

@@ -17,7 +17,7 @@ type sink struct {
 	edges        []diskgraph.Edge
 	text         []byte
 	cell, worker int
-	relay        *relay
+	sequencer    *sequencer
 	// failed is set once nothing more is wanted.
 	failed bool
 }
@@ -28,8 +28,8 @@ func (s *sink) add(u, v uint32) {
 	}
 }
 
-// A relay lets the threads commit their edges in the order of the cells.
-type relay struct {
+// A sequencer lets the threads commit their edges in the order of the cells.
+type sequencer struct {
 	ctx     context.Context
 	shuffle *bijection
 	prepare func(*sink) error
@@ -43,7 +43,7 @@ type relay struct {
 
 // flush commits the edges when it is the cell's turn, and then advances that.
 func (s *sink) flush(advance int) {
-	r := s.relay
+	r := s.sequencer
 	if r.shuffle != nil {
 		for i, e := range s.edges {
 			s.edges[i] = diskgraph.Edge{U: r.shuffle.of(e.U), V: r.shuffle.of(e.V)}
@@ -73,12 +73,12 @@ func (g *Generator) stream(ctx context.Context, prepare, commit func(*sink) erro
 	progress.From(ctx).Begin("generate", string(o.Model), int64(2*g.model.edges)/int64(o.Parts), progress.Arcs)
 	first, end := int(share(cells, uint64(o.Part), uint64(o.Parts))), int(share(cells, uint64(o.Part+1), uint64(o.Parts)))
 	workers := min(end-first, o.ws.Affording(4*g.model.workBytes).Workers())
-	r := &relay{ctx: ctx, shuffle: g.shuffle, prepare: prepare, commit: commit, next: first + workers, turn: first, end: end}
+	r := &sequencer{ctx: ctx, shuffle: g.shuffle, prepare: prepare, commit: commit, next: first + workers, turn: first, end: end}
 	r.changed.L = &r.mu
 	var threads sync.WaitGroup
 	for worker := range workers {
 		threads.Go(func() {
-			s, makeCell := &sink{cell: first + worker, worker: worker, relay: r}, g.model.newMaker()
+			s, makeCell := &sink{cell: first + worker, worker: worker, sequencer: r}, g.model.newMaker()
 			for s.cell < r.end && !s.failed {
 				makeCell(s.cell, s)
 				s.flush(1)

@@ -13,7 +13,7 @@ import (
 
 // communities returns, from the arena, those of the incidence graph. No cluster spans two, which keeps
 // coarsening from hiding natural cuts (Heuer and Schlag, 2017).
-func (s solver) communities(ctx context.Context, a *extmem.Arena, h *hyper) ([]uint32, error) {
+func (s solver) communities(ctx context.Context, a *extmem.Arena, h *hypergraph) ([]uint32, error) {
 	const unit = 64
 	sparse := 4*len(h.costs) < 3*h.len()
 	g := h.incidence(s.ws, nil, func(v, e uint32) int64 {
@@ -53,7 +53,7 @@ const (
 
 // cluster lets each vertex in turn join the cluster with which it shares the heaviest small nets,
 // until only so many are left. Clusters keep a weight, and to any labels. worth, if set, replaces the costs.
-func (s solver) cluster(a *extmem.Arena, h *hyper, within []uint32, worth []float32, most int64, wanted int) step {
+func (s solver) cluster(a *extmem.Arena, h *hypergraph, within []uint32, worth []float32, most int64, wanted int) step {
 	scratch, n, random := s.ws.NewArena(), h.len(), hashing.Stream(s.seed)
 	defer scratch.Free()
 	leaders, joins := extmem.Make[uint32](a, n), extmem.Make[[2]uint32](a, max(0, n-wanted))[:0]

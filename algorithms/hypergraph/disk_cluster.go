@@ -14,9 +14,9 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// A scout clusters a level that may be on disk by label propagation, with a few bytes for each vertex and net.
+// A diskClusterer clusters a level that may be on disk by label propagation, with a few bytes for each vertex and net.
 // In each round a net stands for two of its pins, by which the vertices then rate the clusters.
-type scout struct {
+type diskClusterer struct {
 	level
 	*worklist.Sweeper
 	of      []uint32
@@ -37,7 +37,7 @@ const (
 
 // clusterOnDisk returns, from the arena, the clusters of the vertices. There is room after them for the
 // nets. It clusters the incidence graph as any other. But there a vertex may stay among its own nets, so
-// if that leaves too many, a scout takes over.
+// if that leaves too many, a diskClusterer takes over.
 func (l level) clusterOnDisk(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, most int64, seed uint64) (c semiext.Clustering, err error) {
 	g, err := l.weighed(ws, false)
 	if err != nil {
@@ -54,13 +54,13 @@ func (l level) clusterOnDisk(ctx context.Context, ws *extmem.Workspace, a *extme
 		}
 		extmem.Release(a, c.Of)
 	}
-	return l.scout(ctx, ws, a, most, seed)
+	return l.diskClusterer(ctx, ws, a, most, seed)
 }
 
-func (l level) scout(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, most int64, seed uint64) (c semiext.Clustering, err error) {
+func (l level) diskClusterer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, most int64, seed uint64) (c semiext.Clustering, err error) {
 	scratch, all, total := ws.NewArena(), extmem.Make[uint32](a, l.Vertices+l.nets()), int64(0)
 	defer scratch.Free()
-	s := &scout{level: l, Sweeper: worklist.New(ctx, scratch, l.Incidence), of: unionfind.New(all[:l.Vertices]), weights: extmem.Make[int64](scratch, l.Vertices)}
+	s := &diskClusterer{level: l, Sweeper: worklist.New(ctx, scratch, l.Incidence), of: unionfind.New(all[:l.Vertices]), weights: extmem.Make[int64](scratch, l.Vertices)}
 	defer s.Close()
 	s.pins, s.ratings = extmem.Make[[2]uint32](scratch, l.nets()), all[l.Vertices:]
 	for v := range s.weights {
@@ -86,7 +86,7 @@ func (l level) scout(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena,
 	return semiext.Clustering{Of: all, Count: semiext.Number(ws, s.of).Count}, err
 }
 
-func (s *scout) visit(v uint32, last bool) {
+func (s *diskClusterer) visit(v uint32, last bool) {
 	nets, _ := s.Arcs(v, 0) // of a hub, a sample
 	own, weight := s.of[v], diskgraph.WeightAt(s.VertexWeights, v)
 	s.table.Reset(2 * len(nets))

@@ -20,11 +20,11 @@ const Problem = "hypergraph"
 
 // Island is the algorithms.IslandFunc of the search that a time limit asks for.
 func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, migration algorithms.Migration) error {
-	b := &breeder{hyper: &hyper{arena: ws.NewArena()}}
+	b := &operators{hypergraph: &hypergraph{arena: ws.NewArena()}}
 	defer func() { b.arena.Free() }()
 	return search.Island(func(c instance, g *diskgraph.CSR) *search.Problem {
 		weights := g.Column(diskgraph.VertexWeights)
-		b.instance, b.hyper = c, load(ws, g, c.Vertices, weights[:c.Vertices], weights[c.Vertices:], c.Fixed)
+		b.instance, b.hypergraph = c, load(ws, g, c.Vertices, weights[:c.Vertices], weights[c.Vertices:], c.Fixed)
 		return b.problem(g)
 	})(ctx, ws, g, v, migration)
 }
@@ -37,10 +37,10 @@ type instance struct {
 	Fixed       []uint32
 }
 
-// A breeder has the operators on the partitions of a hyper.
-type breeder struct {
+// operators are those on the partitions of a hypergraph.
+type operators struct {
 	instance
-	*hyper
+	*hypergraph
 
 	// often has for each net the share of the last good partitions that cut it, and best their least cost.
 	mu    sync.Mutex
@@ -48,16 +48,16 @@ type breeder struct {
 	best  float64
 }
 
-func (b *breeder) solver(t search.Turn) solver {
+func (b *operators) solver(t search.Turn) solver {
 	return solver{b.Effort, t.Context, t.Workspace, t.Seed}
 }
 
-func (b *breeder) bytes() int64 { return workBytes(b.len(), len(b.costs), int64(len(b.pins)), b.K) }
+func (b *operators) bytes() int64 { return workBytes(b.len(), len(b.costs), int64(len(b.pins)), b.K) }
 
-func (b *breeder) limits(k int) []int64 { return slices.Repeat([]int64{b.Limit}, k) }
+func (b *operators) limits(k int) []int64 { return slices.Repeat([]int64{b.Limit}, k) }
 
 // problem has a label for each net too, that of its first pin, by which the search tells individuals apart.
-func (b *breeder) problem(incidence *diskgraph.CSR) *search.Problem {
+func (b *operators) problem(incidence *diskgraph.CSR) *search.Problem {
 	n := b.len()
 	return &search.Problem{
 		Name: Problem, Instance: b.instance, Graph: incidence, Bytes: b.bytes(),
@@ -74,8 +74,8 @@ func (b *breeder) problem(incidence *diskgraph.CSR) *search.Problem {
 	}
 }
 
-func (b *breeder) create(t search.Turn, labels []uint32) error {
-	err := b.solver(t).divide(b.hyper, labels, b.limits(b.K), b.arity())
+func (b *operators) create(t search.Turn, labels []uint32) error {
+	err := b.solver(t).divide(b.hypergraph, labels, b.limits(b.K), b.arity())
 	if err == nil && repair(t.Workspace, b.weights, b.fixed, labels, b.K, b.Limit) {
 		err = b.combine(t, labels, nil)
 	}
@@ -83,11 +83,11 @@ func (b *breeder) create(t search.Turn, labels []uint32) error {
 }
 
 // combine is a V-cycle that also keeps to any other labels. Many blocks take turns, in groups.
-func (b *breeder) combine(t search.Turn, labels, other []uint32) error {
+func (b *operators) combine(t search.Turn, labels, other []uint32) error {
 	if b.K <= b.arity() {
-		return b.solver(t).improve(b.hyper, labels, other, b.limits(b.K))
+		return b.solver(t).improve(b.hypergraph, labels, other, b.limits(b.K))
 	}
-	return b.inGroups(t, labels, b.arity(), func(s solver, sub *hyper, vertices, blocks []uint32, k int) error {
+	return b.inGroups(t, labels, b.arity(), func(s solver, sub *hypergraph, vertices, blocks []uint32, k int) error {
 		if other == nil {
 			return s.improve(sub, blocks, nil, b.limits(k))
 		}
@@ -96,7 +96,7 @@ func (b *breeder) combine(t search.Turn, labels, other []uint32) error {
 }
 
 // mutate runs a V-cycle, partitions a few blocks anew, or starts again from what good partitions agree on.
-func (b *breeder) mutate(t search.Turn, labels []uint32) error {
+func (b *operators) mutate(t search.Turn, labels []uint32) error {
 	random, a := hashing.Stream(^t.Seed), t.Workspace.NewArena()
 	defer a.Free()
 	switch choice := random.Below(8); {
@@ -114,7 +114,7 @@ func (b *breeder) mutate(t search.Turn, labels []uint32) error {
 	for e, often := range c.worth {
 		c.worth[e] = float32(float64(b.costs[e]) * portable.Exp(-shunning*float64(often)))
 	}
-	if err := b.solver(t).run(b.hyper, fresh, c); err != nil {
+	if err := b.solver(t).run(b.hypergraph, fresh, c); err != nil {
 		return err
 	}
 	old := extmem.Clone(a, labels)
@@ -124,9 +124,9 @@ func (b *breeder) mutate(t search.Turn, labels []uint32) error {
 }
 
 // regroup partitions groups of some blocks anew, and combines that with what they were.
-func (b *breeder) regroup(t search.Turn, labels []uint32, size int) error {
-	return b.inGroups(t, labels, size, func(s solver, sub *hyper, _, blocks []uint32, k int) error {
-		fresh, inner := extmem.Make[uint32](sub.arena, len(blocks)), &breeder{instance: b.instance, hyper: sub}
+func (b *operators) regroup(t search.Turn, labels []uint32, size int) error {
+	return b.inGroups(t, labels, size, func(s solver, sub *hypergraph, _, blocks []uint32, k int) error {
+		fresh, inner := extmem.Make[uint32](sub.arena, len(blocks)), &operators{instance: b.instance, hypergraph: sub}
 		if inner.K = k; k < 2 {
 			return nil
 		} else if err := s.afresh(sub, fresh, b.limits(k)); err != nil {
@@ -141,7 +141,7 @@ func (b *breeder) regroup(t search.Turn, labels []uint32, size int) error {
 }
 
 // inGroups has change work on groups of blocks that share many nets, each as a hypergraph of its own.
-func (b *breeder) inGroups(t search.Turn, labels []uint32, size int, change func(s solver, sub *hyper, vertices, blocks []uint32, k int) error) error {
+func (b *operators) inGroups(t search.Turn, labels []uint32, size int, change func(s solver, sub *hypergraph, vertices, blocks []uint32, k int) error) error {
 	a := t.Workspace.NewArena()
 	defer a.Free()
 	groups := b.group(a, t.Seed, labels, size)
@@ -151,7 +151,7 @@ func (b *breeder) inGroups(t search.Turn, labels []uint32, size int, change func
 			groupOf[block], places[block] = uint32(g), uint32(i)
 		}
 	}
-	return b.solver(t).eachPart(b.hyper, gather(a, groupOf, labels), len(groups), func(s solver, g int, sub *hyper, vertices []uint32) error {
+	return b.solver(t).eachPart(b.hypergraph, gather(a, groupOf, labels), len(groups), func(s solver, g int, sub *hypergraph, vertices []uint32) error {
 		place := func(block uint32) uint32 { return places[block] }
 		blocks := relabel(gather(sub.arena, labels, vertices), place)
 		relabel(sub.fixed, place)
@@ -164,7 +164,7 @@ func (b *breeder) inGroups(t search.Turn, labels []uint32, size int, change func
 }
 
 // group grows groups from random blocks, each by the block that shares most with it.
-func (b *breeder) group(a *extmem.Arena, seed uint64, labels []uint32, size int) (groups [][]uint32) {
+func (b *operators) group(a *extmem.Arena, seed uint64, labels []uint32, size int) (groups [][]uint32) {
 	random, order := hashing.Stream(seed), make([]uint32, b.K)
 	members, starts := semiext.Members(a, diskgraph.LabelsOf(labels), b.K)
 	taken, pulls := make([]bool, b.K), heap.New(make([]uint32, b.K))
@@ -199,7 +199,7 @@ func (b *breeder) group(a *extmem.Arena, seed uint64, labels []uint32, size int)
 }
 
 // assess counts an empty block as a flaw too.
-func (b *breeder) assess(labels []uint32) (score search.Score) {
+func (b *operators) assess(labels []uint32) (score search.Score) {
 	loads, seen := make([]int64, b.K), make([]uint32, b.K)
 	for v, label := range labels {
 		loads[label], seen[label] = loads[label]+b.weights[v], none
@@ -226,7 +226,7 @@ func (b *breeder) assess(labels []uint32) (score search.Score) {
 }
 
 // record labels the nets, and notes which a good partition cuts.
-func (b *breeder) record(labels []uint32, score search.Score) {
+func (b *operators) record(labels []uint32, score search.Score) {
 	const good, memory = 1.03, 0.8
 	b.mu.Lock()
 	defer b.mu.Unlock()

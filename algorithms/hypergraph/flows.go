@@ -11,9 +11,9 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
-// A flower refines pairs of blocks by flows (Heuer, Sanders and Schlag, 2019). A net of the region
+// A flowRefiner refines pairs of blocks by flows (Heuer, Sanders and Schlag, 2019). A net of the region
 // around their border becomes an arc between two joints, through which its pins are connected.
-type flower struct {
+type flowRefiner struct {
 	*refiner
 	balancer *flow.Balancer
 	region   []uint32
@@ -32,7 +32,7 @@ const reach, mostHops = 0.3, 2
 
 // refineByFlows runs a round over the pairs that share many nets, and more while those gain.
 func (r *refiner) refineByFlows(ctx context.Context, rounds int) {
-	f := &flower{refiner: r, balancer: flow.NewBalancer(ctx, r.scratch), nodes: extmem.Make[uint32](r.scratch, r.len()), seen: extmem.Make[uint32](r.scratch, len(r.costs))}
+	f := &flowRefiner{refiner: r, balancer: flow.NewBalancer(ctx, r.scratch), nodes: extmem.Make[uint32](r.scratch, r.len()), seen: extmem.Make[uint32](r.scratch, len(r.costs))}
 	limit := r.work + int64(rounds)*flowPasses*r.size()
 	for active := uint64(math.MaxUint64); rounds > 0 && active != 0; rounds-- {
 		shared, gained := make([][]uint32, r.k*r.k), uint64(0)
@@ -66,7 +66,7 @@ func (r *refiner) refineByFlows(ctx context.Context, rounds int) {
 const sharingBlocks, pairsPerBlock, flowPasses = 6, 2, 400
 
 // collect adds the vertices of a block that are nearest to some nets, up to a weight, and returns theirs.
-func (f *flower) collect(nets []uint32, block uint32, most int64) (weight int64) {
+func (f *flowRefiner) collect(nets []uint32, block uint32, most int64) (weight int64) {
 	pins, first := 0, len(f.region)
 	f.stamp++
 	add := func(e uint32, hops int32) {
@@ -92,7 +92,7 @@ func (f *flower) collect(nets []uint32, block uint32, most int64) (weight int64)
 	return weight
 }
 
-func (f *flower) solve(blocks [2]uint32, nets []uint32) {
+func (f *flowRefiner) solve(blocks [2]uint32, nets []uint32) {
 	const rankNoise = 10
 	var outside, limits [2]int64
 	f.region, f.hops = f.region[:0], f.hops[:0]
@@ -123,7 +123,7 @@ func (f *flower) solve(blocks [2]uint32, nets []uint32) {
 }
 
 // connect adds the nets of the region, and returns the cost of those that the blocks cut now.
-func (f *flower) connect(blocks [2]uint32) (cut int64) {
+func (f *flowRefiner) connect(blocks [2]uint32) (cut int64) {
 	both, b := uint64(1)<<blocks[0]|1<<blocks[1], f.balancer
 	f.stamp++
 	for _, v := range f.region {

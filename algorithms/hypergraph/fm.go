@@ -26,7 +26,7 @@ type refiner struct {
 	seeds []uint32
 }
 
-func (s solver) newRefiner(h *hyper, labels []uint32, limits []int64) *refiner {
+func (s solver) newRefiner(h *hypergraph, labels []uint32, limits []int64) *refiner {
 	r := &refiner{parts: s.newParts(h, labels, limits), hurried: s.hurried, random: hashing.Stream(s.seed)}
 	places := extmem.Make[uint32](r.scratch, h.len())
 	r.heaps, r.marks, r.seeds = [2]heap.Max{heap.New(places), heap.New(places)}, extmem.Make[[2]uint32](r.scratch, h.len()), extmem.Make[uint32](r.scratch, h.len())

@@ -155,7 +155,7 @@ func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) 
 			return err
 		}
 	}
-	b := &breeder{instance: instance{Vertices: l.Vertices, K: d.K, Limit: d.limit, Fixed: l.fixed}, hyper: load(d.ws, g, l.Vertices, l.VertexWeights, l.NetWeights, l.fixed)}
+	b := &operators{instance: instance{Vertices: l.Vertices, K: d.K, Limit: d.limit, Fixed: l.fixed}, hypergraph: load(d.ws, g, l.Vertices, l.VertexWeights, l.NetWeights, l.fixed)}
 	if !loaded {
 		_ = g.Close() // it is in memory
 	}

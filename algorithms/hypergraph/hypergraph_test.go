@@ -52,7 +52,7 @@ func (p *plain) build(t *testing.T, ws *extmem.Workspace, onDisk bool) Hypergrap
 	return Hypergraph{g.Build(t, ws, onDisk), p.n, p.weights, p.netWeights}
 }
 
-func (p *plain) load(t *testing.T, ws *extmem.Workspace) *hyper {
+func (p *plain) load(t *testing.T, ws *extmem.Workspace) *hypergraph {
 	return load(ws, p.build(t, ws, false).Incidence.RandomAccess(), p.n, p.weights, p.netWeights, nil)
 }
 
@@ -154,7 +154,7 @@ func TestContractionKeepsEveryCost(t *testing.T) {
 		for e := range uint32(len(coarse.costs)) {
 			nets[fmt.Sprint(slices.Sorted(slices.Values(coarse.pinsOf(e))))] = len(coarse.pinsOf(e)) > 1
 		}
-		got := (&breeder{instance: instance{K: 4}, hyper: coarse}).assess(blocks).Cost
+		got := (&operators{instance: instance{K: 4}, hypergraph: coarse}).assess(blocks).Cost
 		if want := p.cost(gather(h.arena, blocks, c.Of), false); int64(got) != want || len(nets) != len(coarse.costs) || slices.Contains(slices.Collect(maps.Values(nets)), false) {
 			t.Fatalf("seed %d: the cost is %v, not %d; %d of %d nets differ", seed, got, want, len(nets), len(coarse.costs))
 		}

@@ -11,9 +11,9 @@ import (
 type memoryLevel struct {
 	solver
 	cycle
-	hyper  *hyper
-	labels []uint32
-	depth  int
+	hypergraph *hypergraph
+	labels     []uint32
+	depth      int
 
 	// A coarser level has the step that has led to it, and an arena for that and for its labels.
 	finer *memoryLevel
@@ -39,7 +39,7 @@ func (l *memoryLevel) wanted() int {
 const stallShare = 25
 
 func (l *memoryLevel) Coarsen() (*memoryLevel, error) {
-	h, wanted := l.hyper, l.wanted()
+	h, wanted := l.hypergraph, l.wanted()
 	needed := len(l.limits) > 2 && !l.warm // recursive bisection is too slow for a large level
 	if h.len() <= wanted || !needed && l.hurried() || l.ctx.Err() != nil {
 		return nil, l.ctx.Err()
@@ -49,7 +49,7 @@ func (l *memoryLevel) Coarsen() (*memoryLevel, error) {
 	if len(next.joins) > h.len()/stallShare {
 		coarse := &memoryLevel{solver: l.with(0), depth: l.depth + 1, finer: l, step: next, arena: a}
 		coarse.cycle = cycle{limits: l.limits, warm: l.warm, within: next.Restrict(a, l.within)}
-		coarse.hyper = h.contract(l.ws, next.Clustering)
+		coarse.hypergraph = h.contract(l.ws, next.Clustering)
 		coarse.labels = next.Restrict(a, l.labels)
 		return coarse, nil
 	}
@@ -67,15 +67,15 @@ func (l *memoryLevel) Project() error {
 	for v, cluster := range l.step.Of {
 		fine.labels[v] = l.labels[cluster]
 	}
-	l.hyper.arena.Free()
-	if fine.Unfold && fine.hyper.suitsUnfolding() {
-		fine.unfold(fine.hyper, l.step.joins, fine.labels, fine.limits)
+	l.hypergraph.arena.Free()
+	if fine.Unfold && fine.hypergraph.suitsUnfolding() {
+		fine.unfold(fine.hypergraph, l.step.joins, fine.labels, fine.limits)
 	}
 	return nil
 }
 
 func (l *memoryLevel) Close() {
-	l.hyper.arena.Free()
+	l.hypergraph.arena.Free()
 	l.arena.Free()
 }
 
@@ -85,12 +85,12 @@ func (l *memoryLevel) partition() error {
 		return nil
 	}
 	if len(l.limits) == 2 {
-		l.bisect(l.hyper, l.labels, l.limits)
+		l.bisect(l.hypergraph, l.labels, l.limits)
 		return nil
 	}
 	initial := l.with(1)
 	initial.FlowRounds, initial.Sweeps, initial.Unfold = 0, 0, false
-	return initial.divide(l.hyper, l.labels, l.limits, 2)
+	return initial.divide(l.hypergraph, l.labels, l.limits, 2)
 }
 
 // Flows run on the levels up to flowDepth. They gain little above.
@@ -102,12 +102,12 @@ func (l *memoryLevel) refine() error {
 	if l.hurried() && (l.depth > 0 || l.warm) {
 		return l.ctx.Err()
 	}
-	r := l.with(2).newRefiner(l.hyper, l.labels, l.limits)
+	r := l.with(2).newRefiner(l.hypergraph, l.labels, l.limits)
 	defer r.scratch.Free()
 	r.reset()
 	r.rebalance()
-	if len(l.hyper.costs) > 0 {
-		r.anneal(l.Sweeps, l.hyper.typicalCost())
+	if len(l.hypergraph.costs) > 0 {
+		r.anneal(l.Sweeps, l.hypergraph.typicalCost())
 	}
 	r.refine(l.Rounds)
 	if l.FlowRounds > 0 && l.depth <= flowDepth {
@@ -121,7 +121,7 @@ func (l *memoryLevel) refine() error {
 }
 
 // typicalCost returns the median of a sample of the nets.
-func (h *hyper) typicalCost() float64 {
+func (h *hypergraph) typicalCost() float64 {
 	var sample []int32
 	for e := 0; e < len(h.costs); e += len(h.costs)/101 + 1 {
 		sample = append(sample, h.costs[e])

@@ -7,7 +7,7 @@ import (
 )
 
 // suitsUnfolding reports whether the nets are small enough to be searched for one pin again and again.
-func (h *hyper) suitsUnfolding() bool {
+func (h *hypergraph) suitsUnfolding() bool {
 	const averagePins = 200
 	var squares int64
 	for _, span := range h.pinSpans {
@@ -18,9 +18,9 @@ func (h *hyper) suitsUnfolding() bool {
 
 // fold returns a copy in which some joins are made one at a time, and nothing is renumbered or merged. A
 // vertex that has joined has no weight and no nets. A pin that vanishes waits beyond the end of its net.
-func (h *hyper) fold(ws *extmem.Workspace, joins [][2]uint32) *hyper {
+func (h *hypergraph) fold(ws *extmem.Workspace, joins [][2]uint32) *hypergraph {
 	a := ws.NewArena()
-	f := &hyper{arena: a, pinSpans: extmem.Clone(a, h.pinSpans), pins: extmem.Clone(a, h.pins), weights: extmem.Clone(a, h.weights), costs: h.costs, fixed: h.fixed, total: h.total}
+	f := &hypergraph{arena: a, pinSpans: extmem.Clone(a, h.pinSpans), pins: extmem.Clone(a, h.pins), weights: extmem.Clone(a, h.weights), costs: h.costs, fixed: h.fixed, total: h.total}
 	f.netSpans = extmem.Make[[2]uint32](a, h.len())
 	for _, join := range joins {
 		f.netSpans[join[1]][1] += uint32(len(h.netsOf(join[0])))
@@ -51,8 +51,8 @@ func (h *hyper) fold(ws *extmem.Workspace, joins [][2]uint32) *hyper {
 	return f
 }
 
-// part undoes the last join of a hyper that was folded from another.
-func (p *parts) part(from *hyper, v, leader uint32) {
+// part undoes the last join of a hypergraph that was folded from another.
+func (p *parts) part(from *hypergraph, v, leader uint32) {
 	block, nets := p.labels[leader], from.netsOf(v)
 	p.labels[v], p.weights[v], p.weights[leader] = block, from.weights[v], p.weights[leader]-from.weights[v]
 	p.netSpans[v][1] += uint32(len(nets))
@@ -72,7 +72,7 @@ func (p *parts) part(from *hyper, v, leader uint32) {
 
 // unfold undoes the joins of a level in small batches, and searches around each (Gottesbüren,
 // Heuer, Sanders and Schlag, 2022). So a partition is refined on as many levels as there are vertices.
-func (s solver) unfold(h *hyper, joins [][2]uint32, labels []uint32, limits []int64) {
+func (s solver) unfold(h *hypergraph, joins [][2]uint32, labels []uint32, limits []int64) {
 	r := s.newRefiner(h.fold(s.ws, joins), labels, limits)
 	defer r.arena.Free()
 	defer r.scratch.Free()

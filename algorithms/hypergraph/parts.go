@@ -10,9 +10,9 @@ import (
 // mostBlocks is the most that parts can have: one bit for each in a word.
 const mostBlocks = 64
 
-// parts are a partition of a hyper, with the gain of every move.
+// parts are a partition of a hypergraph, with the gain of every move.
 type parts struct {
-	*hyper
+	*hypergraph
 	scratch       *extmem.Arena
 	k             int
 	cutNets       bool // the objective is the cut, and not the connectivity
@@ -31,10 +31,10 @@ type parts struct {
 }
 
 // newParts works on labels in place, once it is reset. Its scratch must be freed.
-func (s solver) newParts(h *hyper, labels []uint32, limits []int64) *parts {
+func (s solver) newParts(h *hypergraph, labels []uint32, limits []int64) *parts {
 	a, k := s.ws.NewArena(), len(limits)
 	return &parts{
-		hyper: h, scratch: a, k: k, cutNets: s.CutNets, labels: labels, loads: make([]int64, k), limits: limits,
+		hypergraph: h, scratch: a, k: k, cutNets: s.CutNets, labels: labels, loads: make([]int64, k), limits: limits,
 		counts: extmem.Make[uint32](a, k*len(h.costs)), spans: extmem.Make[uint64](a, len(h.costs)),
 		bonus: extmem.Make[int32](a, k*h.len()), penalty: extmem.Make[int32](a, h.len()), near: extmem.Make[uint64](a, h.len()),
 	}

@@ -18,7 +18,7 @@ func (d *driver) effort(preset algorithms.Preset) effort {
 
 // breed makes some runs at once. Then, for some rounds, it combines the best with two others, and
 // last it partitions groups of blocks anew. A search with a time limit starts from one quick run.
-func (d *driver) breed(b *breeder, labels []uint32) error {
+func (d *driver) breed(b *operators, labels []uint32) error {
 	// Few blocks of a hypergraph with up to smallSize get twice the runs, as theirs differ most.
 	const fewBlocks, smallSize, groupBlocks = 4, 1 << 20, 4
 	a, preset := d.ws.NewArena(), d.Preset

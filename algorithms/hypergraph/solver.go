@@ -48,11 +48,11 @@ func arity(vertices, nets int) int {
 	return max(least, min(mostBlocks, ample/(vertices+nets+1)))
 }
 
-func (h *hyper) arity() int { return arity(h.len(), len(h.costs)) }
+func (h *hypergraph) arity() int { return arity(h.len(), len(h.costs)) }
 
 // divide partitions into any number of blocks: at most arity at once, and then each of those further.
 // Each step takes its share of what the blocks have to spare.
-func (s solver) divide(h *hyper, labels []uint32, limits []int64, arity int) (err error) {
+func (s solver) divide(h *hypergraph, labels []uint32, limits []int64, arity int) (err error) {
 	k := len(limits)
 	if k == 1 || h.len() == 0 {
 		clear(labels)
@@ -85,7 +85,7 @@ func (s solver) divide(h *hyper, labels []uint32, limits []int64, arity int) (er
 	if err := s.afresh(&grouped, labels, sums); err != nil {
 		return err
 	}
-	return s.eachPart(h, labels, groups, func(inner solver, g int, sub *hyper, vertices []uint32) error {
+	return s.eachPart(h, labels, groups, func(inner solver, g int, sub *hypergraph, vertices []uint32) error {
 		blocks, lo := extmem.Make[uint32](sub.arena, sub.len()), uint32(first(g))
 		relabel(sub.fixed, func(block uint32) uint32 { return block - lo })
 		err := inner.divide(sub, blocks, limits[lo:first(g+1)], arity)
@@ -97,7 +97,7 @@ func (s solver) divide(h *hyper, labels []uint32, limits []int64, arity int) (er
 }
 
 // eachPart passes visit, in parallel, the hypergraph and the vertices of each of some labels, and a solver with one thread.
-func (s solver) eachPart(h *hyper, labels []uint32, parts int, visit func(inner solver, part int, sub *hyper, vertices []uint32) error) error {
+func (s solver) eachPart(h *hypergraph, labels []uint32, parts int, visit func(inner solver, part int, sub *hypergraph, vertices []uint32) error) error {
 	a := s.ws.NewArena()
 	defer a.Free()
 	subs, vertices := h.split(s.ws, a, labels, parts, s.CutNets)
@@ -133,7 +133,7 @@ const (
 )
 
 // afresh is a multilevel run from nothing.
-func (s solver) afresh(h *hyper, labels []uint32, limits []int64) (err error) {
+func (s solver) afresh(h *hypergraph, labels []uint32, limits []int64) (err error) {
 	a, c := s.ws.NewArena(), cycle{limits: limits}
 	defer a.Free()
 	if h.len() > max(communityVertices, 2*perBlock*len(limits)) && len(h.costs) > 0 && !s.hurried() {
@@ -150,7 +150,7 @@ func (s solver) afresh(h *hyper, labels []uint32, limits []int64) (err error) {
 
 // improve is a multilevel run that contracts nothing which the labels or any others cut, and starts
 // from the labels. So they get no worse.
-func (s solver) improve(h *hyper, labels, other []uint32, limits []int64) error {
+func (s solver) improve(h *hypergraph, labels, other []uint32, limits []int64) error {
 	a, c := s.ws.NewArena(), cycle{limits: limits, warm: true}
 	defer a.Free()
 	if other == nil {
@@ -172,10 +172,10 @@ type cycle struct {
 }
 
 // run is one multilevel run.
-func (s solver) run(h *hyper, labels []uint32, c cycle) error {
+func (s solver) run(h *hypergraph, labels []uint32, c cycle) error {
 	d := multilevel.Driver[*memoryLevel]{
 		Initial:  (*memoryLevel).partition,
 		Refiners: []multilevel.Refiner[*memoryLevel]{{Needs: multilevel.RandomAccess, Refine: (*memoryLevel).refine}},
 	}
-	return d.Solve(&memoryLevel{solver: s, cycle: c, hyper: h, labels: labels})
+	return d.Solve(&memoryLevel{solver: s, cycle: c, hypergraph: h, labels: labels})
 }

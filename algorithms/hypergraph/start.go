@@ -9,7 +9,7 @@ import (
 )
 
 // bisect tries a portfolio of bisections of a small hypergraph, each improved by a search, and keeps the best.
-func (s solver) bisect(h *hyper, labels []uint32, limits []int64) {
+func (s solver) bisect(h *hypergraph, labels []uint32, limits []int64) {
 	a := s.ws.NewArena()
 	defer a.Free()
 	r := s.newRefiner(h, extmem.Make[uint32](a, h.len()), limits)

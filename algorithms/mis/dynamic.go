@@ -9,9 +9,9 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A dynamic is a graph that rules change. Each thread has a range of its vertices, and sees only
+// A dynamicGraph is a graph that rules change. Each thread has a range of its vertices, and sees only
 // the edges within that.
-type dynamic struct {
+type dynamicGraph struct {
 	base *diskgraph.CSR
 	// A list is pool[first[v]:][:length[v]], and has degree[v] vertices that are not gone.
 	pool           []uint32
@@ -43,10 +43,10 @@ func footprint(info diskgraph.Info) int64 {
 	return info.Bytes() + 20*info.Arcs + 128*int64(info.Vertices)
 }
 
-// newDynamic returns a reducer for each range. Each must load its lists.
-func newDynamic(ctx context.Context, a *extmem.Arena, g *diskgraph.CSR, bounds []uint32) []*reducer {
+// newDynamicGraph returns a reducer for each range. Each must load its lists.
+func newDynamicGraph(ctx context.Context, a *extmem.Arena, g *diskgraph.CSR, bounds []uint32) []*reducer {
 	n, given := g.Len(), g.Column(diskgraph.VertexWeights)
-	d := &dynamic{base: g, first: extmem.Make[int64](a, n), weight: extmem.Make[int64](a, n), flags: extmem.Make[uint8](a, n), uniform: true}
+	d := &dynamicGraph{base: g, first: extmem.Make[int64](a, n), weight: extmem.Make[int64](a, n), flags: extmem.Make[uint8](a, n), uniform: true}
 	d.length, d.degree, d.stamp = extmem.Make[uint32](a, n), extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
 	for v := range d.weight {
 		d.weight[v] = diskgraph.WeightAt(given, v*max(1, g.Info().Constraints))
@@ -54,7 +54,7 @@ func newDynamic(ctx context.Context, a *extmem.Arena, g *diskgraph.CSR, bounds [
 	}
 	reducers, end := make([]*reducer, len(bounds)-1), int64(0)
 	for i := range reducers {
-		r := &reducer{dynamic: d, ctx: ctx, arena: a, lo: bounds[i], hi: bounds[i+1], free: end}
+		r := &reducer{dynamicGraph: d, ctx: ctx, arena: a, lo: bounds[i], hi: bounds[i+1], free: end}
 		arcs, size := g.Offsets[r.hi]-g.Offsets[r.lo], int(r.hi-r.lo)
 		end += arcs + arcs/spareShare + spareArcs
 		cost := arcs + int64(size) + spareArcs
@@ -72,7 +72,7 @@ func newDynamic(ctx context.Context, a *extmem.Arena, g *diskgraph.CSR, bounds [
 
 // newReducer returns the only reducer of a graph, with nothing in its queues.
 func newReducer(ctx context.Context, a *extmem.Arena, g *diskgraph.CSR) *reducer {
-	r := newDynamic(ctx, a, g, []uint32{0, uint32(g.Len())})[0]
+	r := newDynamicGraph(ctx, a, g, []uint32{0, uint32(g.Len())})[0]
 	r.load()
 	return r
 }
@@ -99,10 +99,10 @@ func (r *reducer) place(v uint32, list []uint32) {
 }
 
 // raw returns a list that may have vertices that are gone.
-func (d *dynamic) raw(v uint32) []uint32 { return d.pool[d.first[v]:][:d.length[v]] }
+func (d *dynamicGraph) raw(v uint32) []uint32 { return d.pool[d.first[v]:][:d.length[v]] }
 
 // list returns the neighbours of a vertex.
-func (d *dynamic) list(v uint32) []uint32 {
+func (d *dynamicGraph) list(v uint32) []uint32 {
 	list := d.raw(v)
 	if d.length[v] == d.degree[v] {
 		return list

@@ -24,8 +24,8 @@ type instance struct {
 	Passes int64
 }
 
-// A breeder has the operators on the sets of a kernel.
-type breeder struct {
+// operators are those on the sets of a kernel.
+type operators struct {
 	instance
 	graph *diskgraph.CSR
 }
@@ -38,7 +38,7 @@ const hot, warm, cold = 0.3, 0.27, 0.135
 const hubFactor, hubShare = 4, 100
 
 func (c instance) problem(g *diskgraph.CSR) *search.Problem {
-	b := breeder{c, g}
+	b := operators{c, g}
 	onSets := func(t search.Turn, labels []uint32, change func(a *extmem.Arena, set []uint8) ([]uint8, error)) error {
 		a := t.Workspace.NewArena()
 		defer a.Free()
@@ -78,7 +78,7 @@ func convert[To, From uint8 | uint32](a *extmem.Arena, from []From) []To {
 }
 
 // create cuts away the hubs, reduces, and searches on what is left.
-func (b breeder) create(t search.Turn, a *extmem.Arena) ([]uint8, error) {
+func (b operators) create(t search.Turn, a *extmem.Arena) ([]uint8, error) {
 	info := b.graph.Info()
 	least := hubFactor * info.Arcs / int64(max(1, info.Vertices))
 	if int64(info.MaxDegree) <= least || search.Hurried(t.Context) {
@@ -94,7 +94,7 @@ func (b breeder) create(t search.Turn, a *extmem.Arena) ([]uint8, error) {
 }
 
 // searchAfter searches on what some choices leave.
-func (b breeder) searchAfter(t search.Turn, a *extmem.Arena, choose func(r *reducer)) ([]uint8, error) {
+func (b operators) searchAfter(t search.Turn, a *extmem.Arena, choose func(r *reducer)) ([]uint8, error) {
 	x := newReduction(t.Context, t.Workspace, b.graph)
 	defer x.close()
 	if err := x.apply(choose); err != nil {
@@ -108,7 +108,7 @@ func (b breeder) searchAfter(t search.Turn, a *extmem.Arena, choose func(r *redu
 }
 
 // search peels a graph, and improves the set.
-func (b breeder) search(t search.Turn, a *extmem.Arena, g *diskgraph.CSR) ([]uint8, error) {
+func (b operators) search(t search.Turn, a *extmem.Arena, g *diskgraph.CSR) ([]uint8, error) {
 	x := newReduction(t.Context, t.Workspace, g)
 	defer x.close()
 	if err := x.apply(func(r *reducer) { r.peel(lowQueue, nil) }); err != nil {
@@ -118,20 +118,20 @@ func (b breeder) search(t search.Turn, a *extmem.Arena, g *diskgraph.CSR) ([]uin
 	if err != nil || b.Sweeps <= 0 || search.Hurried(t.Context) {
 		return set, err
 	}
-	return breeder{b.instance, g}.reheat(t, a, set, hot)
+	return operators{b.instance, g}.reheat(t, a, set, hot)
 }
 
 // polish runs local search for some passes.
 func polish(t search.Turn, g *diskgraph.CSR, set []uint8, passes int64) ([]uint8, error) {
-	c := newClimber(t.Context, t.Workspace, g, set, t.Seed)
+	c := newLocalSearch(t.Context, t.Workspace, g, set, t.Seed)
 	defer c.arena.Free()
 	c.iterate(passes * g.Info().Arcs)
 	return set, t.Context.Err()
 }
 
 // reheat anneals a copy of a set, and merges the two.
-func (b breeder) reheat(t search.Turn, a *extmem.Arena, set []uint8, from float64) ([]uint8, error) {
-	c := newClimber(t.Context, t.Workspace, b.graph, extmem.Clone(a, set), t.Seed)
+func (b operators) reheat(t search.Turn, a *extmem.Arena, set []uint8, from float64) ([]uint8, error) {
+	c := newLocalSearch(t.Context, t.Workspace, b.graph, extmem.Clone(a, set), t.Seed)
 	c.anneal(b.Sweeps, from, cold)
 	c.arena.Free()
 	return b.merge(t, a, c.in, set)
@@ -140,7 +140,7 @@ func (b breeder) reheat(t search.Turn, a *extmem.Arena, set []uint8, from float6
 // merge returns the heaviest set that has only vertices of two others. Those induce a bipartite
 // graph, which the rules solve. So the child is at least as good as any that takes one parent on each
 // side of a separator or a partition (Lamm, Sanders, Schulz, Strash and Werneck, 2017).
-func (b breeder) merge(t search.Turn, a *extmem.Arena, first, second []uint8) ([]uint8, error) {
+func (b operators) merge(t search.Turn, a *extmem.Arena, first, second []uint8) ([]uint8, error) {
 	same := extmem.Make[uint32](a, len(first))
 	for v := range same {
 		same[v] = uint32(first[v] ^ second[v] ^ 1)
@@ -172,7 +172,7 @@ const fixingShare, fixedShare = 5, 10
 
 // mutate reheats a set. Or it fixes some of its vertices with the lowest degrees, which a best set
 // most likely has, and starts afresh on what the rules then leave.
-func (b breeder) mutate(t search.Turn, a *extmem.Arena, set []uint8) ([]uint8, error) {
+func (b operators) mutate(t search.Turn, a *extmem.Arena, set []uint8) ([]uint8, error) {
 	random := hashing.Stream(^t.Seed)
 	if random.Below(fixingShare) > 0 {
 		return b.reheat(t, a, set, warm)

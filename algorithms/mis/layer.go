@@ -83,7 +83,7 @@ func (x *reduction) apply(change func(r *reducer)) error {
 func (x *reduction) applyInRanges(bounds []uint32) error {
 	a := x.ws.NewArena()
 	defer a.Free()
-	reducers := newDynamic(x.ctx, a, x.graph, bounds)
+	reducers := newDynamicGraph(x.ctx, a, x.graph, bounds)
 	err := x.ws.For(x.ctx, len(reducers), func(_, i int) error {
 		reducers[i].load()
 		reducers[i].wakeAll()
@@ -98,7 +98,7 @@ func (x *reduction) applyInRanges(bounds []uint32) error {
 
 // extract replaces the graph by what the reducers have left.
 func (x *reduction) extract(reducers ...*reducer) {
-	d, a := reducers[0].dynamic, x.ws.NewArena()
+	d, a := reducers[0].dynamicGraph, x.ws.NewArena()
 	l, places, n := layer{in: extmem.Make[uint8](x.arena, len(d.flags))}, d.stamp, uint32(0)
 	for v, flags := range d.flags {
 		l.in[v], places[v] = flags&taken/taken, n

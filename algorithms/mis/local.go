@@ -12,8 +12,8 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
-// A climber changes an independent set of a graph that a reduction has made.
-type climber struct {
+// A localSearch changes an independent set of a graph that a reduction has made.
+type localSearch struct {
 	*diskgraph.CSR
 	ctx    context.Context
 	arena  *extmem.Arena
@@ -28,9 +28,9 @@ type climber struct {
 
 const inSet = 1 << 62
 
-// newClimber works on a set in place. Its arena must be freed.
-func newClimber(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, set []uint8, seed uint64) *climber {
-	c := &climber{CSR: g, ctx: ctx, arena: ws.NewArena(), random: hashing.Stream(seed), weight: weightsOf(g), in: set}
+// newLocalSearch works on a set in place. Its arena must be freed.
+func newLocalSearch(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, set []uint8, seed uint64) *localSearch {
+	c := &localSearch{CSR: g, ctx: ctx, arena: ws.NewArena(), random: hashing.Stream(seed), weight: weightsOf(g), in: set}
 	c.loss = extmem.Make[int64](c.arena, len(set))
 	for v, weight := range c.weight {
 		c.loss[v] = -weight
@@ -44,10 +44,10 @@ func newClimber(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, set
 	return c
 }
 
-func (c *climber) list(v uint32) []uint32 { return c.Targets[c.Offsets[v]:c.Offsets[v+1]] }
+func (c *localSearch) list(v uint32) []uint32 { return c.Targets[c.Offsets[v]:c.Offsets[v+1]] }
 
 // flip adds a vertex that has no neighbour in the set, or takes one out.
-func (c *climber) flip(v uint32) {
+func (c *localSearch) flip(v uint32) {
 	sign, loss := 1-2*int64(c.in[v]), c.loss
 	weight := sign * c.weight[v]
 	c.in[v], c.total, loss[v] = c.in[v]^1, c.total+weight, loss[v]+sign*inSet
@@ -57,7 +57,7 @@ func (c *climber) flip(v uint32) {
 }
 
 // force adds a vertex, and takes its neighbours out.
-func (c *climber) force(v uint32, flip func(uint32)) {
+func (c *localSearch) force(v uint32, flip func(uint32)) {
 	for _, t := range c.list(v) {
 		if c.in[t] != 0 {
 			flip(t)
@@ -68,7 +68,7 @@ func (c *climber) force(v uint32, flip func(uint32)) {
 
 // An iteration is the state of iterated local search (Andrade, Resende and Werneck, 2012).
 type iteration struct {
-	*climber
+	*localSearch
 	// tight counts each vertex's neighbours in the set, and mates is their exclusive or.
 	tight, mates []uint32
 	pending      queue
@@ -81,9 +81,9 @@ type iteration struct {
 
 // iterate climbs to a local optimum. Then it forces a random vertex into the set and climbs again,
 // until it has read so many arcs. It takes back what loses weight.
-func (c *climber) iterate(work int64) {
+func (c *localSearch) iterate(work int64) {
 	n := len(c.in)
-	s := &iteration{climber: c, tight: extmem.Make[uint32](c.arena, n), mates: extmem.Make[uint32](c.arena, n), waiting: extmem.Make[uint8](c.arena, n), forced: math.MaxUint32}
+	s := &iteration{localSearch: c, tight: extmem.Make[uint32](c.arena, n), mates: extmem.Make[uint32](c.arena, n), waiting: extmem.Make[uint8](c.arena, n), forced: math.MaxUint32}
 	s.pending.ring = extmem.Make[uint32](c.arena, n)
 	for v := range uint32(n) {
 		if s.await(v); c.in[v] != 0 {
@@ -185,7 +185,7 @@ const idle = 1
 
 // anneal offers each vertex in turn a place in the set, for some sweeps. A loss is accepted with a
 // probability that falls with the temperature, which is a share of the typical weight.
-func (c *climber) anneal(sweeps int, hot, cold float64) {
+func (c *localSearch) anneal(sweeps int, hot, cold float64) {
 	members, loss := 0, c.loss
 	for _, in := range c.in {
 		members += int(in)

@@ -84,7 +84,7 @@ func solveKernel(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g *
 	if c.Sweeps = int(min(algorithms.Pick(o.Preset, 0, 2e3, 2e4), algorithms.Pick(o.Preset, 0, 5e7, 1e9)/size+algorithms.Pick(o.Preset, 0, 100.0, 1000))); timed {
 		c.Sweeps = int(min(float64(c.Sweeps), float64(limits.Left())/sweepTime/size/firstShare))
 	}
-	b, t := breeder{c, g}, search.Turn{Context: ctx, Workspace: ws.Limited(1), Seed: o.Seed}
+	b, t := operators{c, g}, search.Turn{Context: ctx, Workspace: ws.Limited(1), Seed: o.Seed}
 	sets := make([][]uint8, algorithms.Pick(o.Preset, 1, 2, 4))
 	if timed {
 		sets = sets[:min(len(sets), ws.Workers())]

@@ -196,7 +196,7 @@ func TestMergingIsTheBestOfTwoSets(t *testing.T) {
 		x, turn := sorted(t, ws, p), search.Turn{Context: t.Context(), Workspace: ws}
 		var parents [2][]uint8
 		for i := range parents {
-			c := newClimber(t.Context(), ws, x.graph, make([]uint8, p.N), 2*seed+uint64(i))
+			c := newLocalSearch(t.Context(), ws, x.graph, make([]uint8, p.N), 2*seed+uint64(i))
 			for range 60 {
 				if v := uint32(c.random.Below(p.N)); c.in[v] == 0 {
 					c.force(v, c.flip)
@@ -208,7 +208,7 @@ func TestMergingIsTheBestOfTwoSets(t *testing.T) {
 		for v := range p.N {
 			union.Weights = append(union.Weights, diskgraph.WeightAt(p.Weights, v)*int64(parents[0][v]|parents[1][v]))
 		}
-		child, err := breeder{graph: x.graph}.merge(turn, x.arena, parents[0], parents[1])
+		child, err := operators{graph: x.graph}.merge(turn, x.arena, parents[0], parents[1])
 		fixture.Must(t, err)
 		if got, _ := independent(t, p, child); got < heaviest(union) {
 			t.Fatalf("seed %d: the child weighs %d, but its parents hold %d", seed, got, heaviest(union))

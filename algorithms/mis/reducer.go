@@ -12,7 +12,7 @@ import (
 // A reducer applies the rules to a range of the vertices. A vertex whose neighbourhood has changed
 // waits in a queue for each kind of rule, and a dearer kind runs only when the cheaper have nothing to do.
 type reducer struct {
-	*dynamic
+	*dynamicGraph
 	ctx       context.Context
 	steps     int
 	hurried   bool

@@ -103,7 +103,7 @@ func (r run) breed(st stage, founder *solution, deadline algorithms.Deadline, to
 	need := tryBytes(info) + r.workBytes(info)
 	o.Islands = min(r.ws.Affording(2*need).Workers(), int(deadline.Left()/(islandRuns*took+1))+1)
 	o.Room = int((r.ws.Available() - int64(o.Islands)*need) / (int64((diskgraph.LabelBytes(r.K)+1)*info.Vertices+32*len(r.Limits)) + signatureArcs/8))
-	b := breeder{run: r, stage: st, graph: st.RandomAccess()}
+	b := operators{run: r, stage: st, graph: st.RandomAccess()}
 	b.effort, b.nested = breedingEffort(), o.Islands > 1
 	stop, err := r.launch(&o, st)
 	if err != nil {

@@ -60,9 +60,9 @@ func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algor
 	return err
 }
 
-func (breeder) encode(s *solution) []byte { return slices.Clone(s.Labels.Bytes()) }
+func (operators) encode(s *solution) []byte { return slices.Clone(s.Labels.Bytes()) }
 
-func (b breeder) decode(t memetic.Turn, data []byte) (*solution, error) {
+func (b operators) decode(t memetic.Turn, data []byte) (*solution, error) {
 	r, _ := b.begin(t)
 	a := r.ws.NewArena()
 	defer a.Free()

@@ -75,7 +75,7 @@ func TestChildIsNeverWorseThanItsBetterParent(t *testing.T) {
 		p := fixture.Random(seed, 400+100*int(seed), 6, seed%3 == 0)
 		r, st := testRun(t, p, 1, Options{K: 2 + int(seed%9)})
 		r.effort = breedingEffort()
-		b := breeder{run: r, stage: st, graph: st.RandomAccess()}
+		b := operators{run: r, stage: st, graph: st.RandomAccess()}
 		made := func(s *solution, err error) *solution {
 			fixture.Must(t, err)
 			if cut, weights := p.Cut(fixture.Slice(s.Labels), r.K); cut != s.Cut || !slices.Equal(weights, s.Weights) {

@@ -99,9 +99,9 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	for v := range c.Start {
 		c.Start[v] = first.Labels.At(uint32(v))
 	}
-	roads := newRoads(loaded, c.Space)
+	graphDistances := newGraphDistances(loaded, c.Space)
 	if o.Road {
-		c.Space = roads.embed(scratch)
+		c.Space = graphDistances.embed(scratch)
 	}
 	p, result := c.problem(g), &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
 	if o.TimeLimit > 0 {
@@ -120,7 +120,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 		return nil, errors.Join(algorithms.ErrNotFound, errors.New("change k or raise the imbalance"))
 	}
 	if result.Weights = search.Loads(d.graph, result.Labels, d.K); o.Road {
-		result.Distance, result.Estimated, err = roads.total(ctx, ws, result.Labels, o.K)
+		result.Distance, result.Estimated, err = graphDistances.total(ctx, ws, result.Labels, o.K)
 	} else {
 		pairs := reportedPairs
 		if o.TimeLimit > 0 {

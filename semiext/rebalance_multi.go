@@ -8,10 +8,10 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
-// A reliever is the part of the rebalancer for several weights, or for floors. A
+// A multiBalancer is the part of the rebalancer for several weights, or for floors. A
 // vertex may move into a block that it overloads, if that lowers the tension of the
 // two blocks together: their scaled weight out of bounds.
-type reliever struct {
+type multiBalancer struct {
 	// With squeeze above 0, tension starts that much of the way from a bound to the
 	// block's even share, and counts squared. Then full blocks make room for others.
 	squeeze  float64

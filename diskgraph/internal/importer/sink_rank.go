@@ -15,7 +15,7 @@ import (
 func (e *Sink) rankInParts(set *vertexids.IDSet) error {
 	e.dropDeclarations()
 	pages := int(max(1, e.WS.Available()/3/(vertexids.IDBytes*vertexids.IDPage)))
-	d := &dealer{}
+	d := &distributor{}
 	for page := 0; page < len(set.Pages); page += pages {
 		d.firsts = append(d.firsts, set.Firsts[page])
 	}
@@ -32,8 +32,8 @@ func (e *Sink) rankInParts(set *vertexids.IDSet) error {
 // minDealt is the least entries of a batch that is dealt.
 const minDealt = 128
 
-// A dealer distributes entries by their first ids. A batch's epoch is 1 + its part.
-type dealer struct {
+// A distributor distributes entries by their first ids. A batch's epoch is 1 + its part.
+type distributor struct {
 	*Sink
 	firsts []uint64
 	size   int
@@ -42,7 +42,7 @@ type dealer struct {
 }
 
 // rankPass replaces the batches. If rank is set, it ranks the first ends and swaps the two.
-func (e *Sink) rankPass(d *dealer, set *vertexids.IDSet, pages int, rank, deal bool) (err error) {
+func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, deal bool) (err error) {
 	d.Sink, d.held = NewSink(e.Import), make([][]uint64, len(d.firsts))
 	defer d.Close()
 	a, ws := e.WS.NewArena(), e.WS.Limited(1)
@@ -79,7 +79,7 @@ func (e *Sink) rankPass(d *dealer, set *vertexids.IDSet, pages int, rank, deal b
 	return err
 }
 
-func (d *dealer) deal(r *vertexids.Records) error {
+func (d *distributor) deal(r *vertexids.Records) error {
 	for i := range r.Len() {
 		part := sort.Search(len(d.firsts), func(part int) bool { return d.firsts[part] > r.IDs[2*i] }) - 1
 		held := &d.held[part]
@@ -98,7 +98,7 @@ func (d *dealer) deal(r *vertexids.Records) error {
 	return nil
 }
 
-func (d *dealer) flush(part int) error {
+func (d *distributor) flush(part int) error {
 	for entry := range slices.Chunk(d.held[part], 3) {
 		if d.out.IDs = append(d.out.IDs, entry[:2]...); d.Weighted {
 			d.out.Weights = append(d.out.Weights, entry[2])
@@ -108,7 +108,7 @@ func (d *dealer) flush(part int) error {
 	return d.keep(&d.out, int32(part+1))
 }
 
-func (d *dealer) keep(r *vertexids.Records, epoch int32) error {
+func (d *distributor) keep(r *vertexids.Records, epoch int32) error {
 	b, err := d.store(r)
 	if b.epoch = epoch; b.entries > 0 {
 		d.batches = append(d.batches, b)

@@ -39,20 +39,20 @@ func (q *queue) pop() (key float64, value uint32) {
 	return top.key, top.value
 }
 
-// roads measure distances along a graph.
-type roads struct {
+// graphDistances measure distances along a graph.
+type graphDistances struct {
 	*diskgraph.CSR
 	lines space
 	unit  float64
 }
 
-func newRoads(g *diskgraph.CSR, lines space) roads {
-	return roads{g, lines, math.Pow10(-g.Info().EdgeDecimals)}
+func newGraphDistances(g *diskgraph.CSR, lines space) graphDistances {
+	return graphDistances{g, lines, math.Pow10(-g.Info().EdgeDecimals)}
 }
 
 // travel passes reach the vertices in the order of their distance from some sources, until it
 // returns false. It takes distances that are all infinite, and leaves them so.
-func (r roads) travel(distances []float64, sources []uint32, reach func(v uint32, distance float64) bool) {
+func (r graphDistances) travel(distances []float64, sources []uint32, reach func(v uint32, distance float64) bool) {
 	var q queue
 	seen := slices.Clone(sources)
 	for _, v := range sources {
@@ -83,14 +83,14 @@ func (r roads) travel(distances []float64, sources []uint32, reach func(v uint32
 	}
 }
 
-func (r roads) unreached() []float64 { return slices.Repeat([]float64{math.Inf(1)}, r.Len()) }
+func (r graphDistances) unreached() []float64 { return slices.Repeat([]float64{math.Inf(1)}, r.Len()) }
 
 // landmarks is the number of far-flung vertices whose distances stand in for all others.
 const landmarks = 12
 
 // embed returns the space in which a vertex's coordinates are its distances from the landmarks.
 // The largest difference is at most the distance by road, and mostly near it.
-func (r roads) embed(a *extmem.Arena) space {
+func (r graphDistances) embed(a *extmem.Arena) space {
 	s := space{Dimensions: landmarks, Points: extmem.Make[float64](a, landmarks*r.Len()), Largest: true}
 	distances, nearest, component := r.unreached(), r.unreached(), make([]int, r.Len())
 	var sources []uint32 // one in each component
@@ -121,7 +121,7 @@ func (r roads) embed(a *extmem.Arena) space {
 const travelledPairs = 2e7
 
 // total returns the sum of the distances within territories, or an estimate from some of the areas.
-func (r roads) total(ctx context.Context, ws *extmem.Workspace, labels []uint32, k int) (sum float64, sampled bool, err error) {
+func (r graphDistances) total(ctx context.Context, ws *extmem.Workspace, labels []uint32, k int) (sum float64, sampled bool, err error) {
 	sizes, step := make([]int, k), int(float64(len(labels))*float64(len(labels))/float64(k)/travelledPairs)+1
 	for _, label := range labels {
 		sizes[label]++

@@ -7,9 +7,9 @@ import (
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
-// A crew is what a driver knows of the workers: only who ran which shard last. It states
+// An affinity is what a driver knows of the workers: only who ran which shard last. It states
 // preferences, and Temporal does the rest.
-type crew struct {
+type affinity struct {
 	// slots has those of each worker's queue.
 	slots map[string]int
 	// homes has the queue of the worker that last read each shard of each level.
@@ -25,7 +25,7 @@ const (
 
 // deal cuts a superstep into batches. A worker is offered its shards, but a little less than its
 // share of all. The rest go to whoever is free, which is also how a new worker becomes known.
-func (c *crew) deal(s *sharded.Superstep) (batches []batch) {
+func (c *affinity) deal(s *sharded.Superstep) (batches []batch) {
 	total, lots := 0, map[string][]int{}
 	for _, slots := range c.slots {
 		total += slots
@@ -52,12 +52,12 @@ func (c *crew) deal(s *sharded.Superstep) (batches []batch) {
 }
 
 // note learns from who ran the batches. A worker that missed one of its own is forgotten.
-func (c *crew) note(s *sharded.Superstep, batches []batch, hands []hand) {
+func (c *affinity) note(s *sharded.Superstep, batches []batch, ranBy []batchWorker) {
 	if c.slots == nil {
 		c.slots, c.homes = map[string]int{}, map[[2]int]string{}
 	}
-	for i, h := range hands {
-		if c.slots[h.Queue] = h.Slots; len(hands) != len(batches) {
+	for i, h := range ranBy {
+		if c.slots[h.Queue] = h.Slots; len(ranBy) != len(batches) {
 			continue // an earlier driver has dealt them
 		} else if asked := batches[i].Queue; asked != h.Queue {
 			delete(c.slots, asked)

@@ -10,14 +10,14 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
-// A breeder has the operators of the memetic search.
-type breeder struct {
+// operators are those of the memetic search.
+type operators struct {
 	run
 	stage
 	graph *diskgraph.CSR
 }
 
-func (b breeder) begin(t memetic.Turn) (run, *hashing.Stream) {
+func (b operators) begin(t memetic.Turn) (run, *hashing.Stream) {
 	r, random := b.run, hashing.Stream(t.Seed)
 	r.ctx, r.ws, r.seed = t.Context, t.Workspace, random.Next()
 	r.splitSpare = r.splitWork * float64(random.Below(2)) // poorer bisections differ more
@@ -25,7 +25,7 @@ func (b breeder) begin(t memetic.Turn) (run, *hashing.Stream) {
 }
 
 // end makes an individual of a solution.
-func (b breeder) end(r run, s *solution, err error) (*solution, error) {
+func (b operators) end(r run, s *solution, err error) (*solution, error) {
 	if b.finest && err == nil {
 		err = r.finish(b.stage, s)
 	}
@@ -37,14 +37,14 @@ func (b breeder) end(r run, s *solution, err error) (*solution, error) {
 	return s, nil
 }
 
-func (b breeder) create(t memetic.Turn) (*solution, error) {
+func (b operators) create(t memetic.Turn) (*solution, error) {
 	r, _ := b.begin(t)
 	s, err := r.solve(b.stage)
 	return b.end(r, s, err)
 }
 
 // combine's child is no worse than the better parent.
-func (b breeder) combine(t memetic.Turn, better, other *solution) (*solution, error) {
+func (b operators) combine(t memetic.Turn, better, other *solution) (*solution, error) {
 	r, _ := b.begin(t)
 	child, err := r.offspring(b.stage, better, other.Labels)
 	if child, err = b.end(r, child, err); err == nil && better.better(child) {
@@ -59,7 +59,7 @@ const regroupPercent, freshPercent = 60, 25
 
 // mutate solves groups of blocks afresh, or runs a cycle that also keeps to the blocks
 // of a fresh solution, or to none.
-func (b breeder) mutate(t memetic.Turn, parent *solution) (s *solution, err error) {
+func (b operators) mutate(t memetic.Turn, parent *solution) (s *solution, err error) {
 	r, random := b.begin(t)
 	switch size, lot := 2+random.Below(min(r.K, maxGroup)), random.Below(100); {
 	case lot < regroupPercent && size < r.K:
@@ -82,7 +82,7 @@ func (b breeder) mutate(t memetic.Turn, parent *solution) (s *solution, err erro
 // signatureArcs is the most arcs by which solutions are compared.
 const signatureArcs = 1 << 17
 
-func (b breeder) sign(s *solution) {
+func (b operators) sign(s *solution) {
 	arcs := int64(len(b.graph.Targets))
 	step := arcs/signatureArcs + 1
 	signature := bitset.Set(extmem.Make[uint64](s.arena, bitset.Words(int(arcs/step)+1)))

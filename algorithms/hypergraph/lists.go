@@ -11,8 +11,8 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// A hyper is a hypergraph in memory. Its nets have two pins or more.
-type hyper struct {
+// A hypergraph is a hypergraph in memory. Its nets have two pins or more.
+type hypergraph struct {
 	arena *extmem.Arena
 	// The spans are a start and an end in pins for each net, and in nets for each vertex.
 	pinSpans, netSpans [][2]uint32
@@ -27,22 +27,22 @@ type hyper struct {
 
 const none = algorithms.None
 
-func (h *hyper) len() int                 { return len(h.weights) }
-func (h *hyper) pinsOf(e uint32) []uint32 { return h.pins[h.pinSpans[e][0]:h.pinSpans[e][1]] }
-func (h *hyper) netsOf(v uint32) []uint32 { return h.nets[h.netSpans[v][0]:h.netSpans[v][1]] }
-func (h *hyper) free(v uint32) bool       { return h.fixed == nil || h.fixed[v] == none }
+func (h *hypergraph) len() int                 { return len(h.weights) }
+func (h *hypergraph) pinsOf(e uint32) []uint32 { return h.pins[h.pinSpans[e][0]:h.pinSpans[e][1]] }
+func (h *hypergraph) netsOf(v uint32) []uint32 { return h.nets[h.netSpans[v][0]:h.netSpans[v][1]] }
+func (h *hypergraph) free(v uint32) bool       { return h.fixed == nil || h.fixed[v] == none }
 
 // size is about the work of one pass.
-func (h *hyper) size() int64 { return int64(len(h.pins) + h.len()) }
+func (h *hypergraph) size() int64 { return int64(len(h.pins) + h.len()) }
 
-// newHyper returns one that has room for so many nets and pins, and none yet.
-func newHyper(ws *extmem.Workspace, vertices, nets, pins int) *hyper {
+// newHypergraph returns one that has room for so many nets and pins, and none yet.
+func newHypergraph(ws *extmem.Workspace, vertices, nets, pins int) *hypergraph {
 	a := ws.NewArena()
-	return &hyper{arena: a, weights: extmem.Make[int64](a, vertices), pinSpans: extmem.Make[[2]uint32](a, nets)[:0], costs: extmem.Make[int32](a, nets)[:0], pins: extmem.Make[uint32](a, pins)[:0]}
+	return &hypergraph{arena: a, weights: extmem.Make[int64](a, vertices), pinSpans: extmem.Make[[2]uint32](a, nets)[:0], costs: extmem.Make[int32](a, nets)[:0], pins: extmem.Make[uint32](a, pins)[:0]}
 }
 
 // endNet makes a net of the pins from a place on, unless they are too few.
-func (h *hyper) endNet(start int, cost int32) {
+func (h *hypergraph) endNet(start int, cost int32) {
 	if len(h.pins)-start < 2 || cost == 0 {
 		h.pins = h.pins[:start]
 	} else {
@@ -51,7 +51,7 @@ func (h *hyper) endNet(start int, cost int32) {
 }
 
 // finish lists the nets of each vertex.
-func (h *hyper) finish() *hyper {
+func (h *hypergraph) finish() *hypergraph {
 	h.pins = extmem.Trim(h.arena, h.pins)
 	h.netSpans, h.nets = extmem.Make[[2]uint32](h.arena, h.len()), extmem.Make[uint32](h.arena, len(h.pins))
 	for _, v := range h.pins {
@@ -70,9 +70,9 @@ func (h *hyper) finish() *hyper {
 	return h
 }
 
-// load makes a hyper of an incidence graph in memory.
-func load(ws *extmem.Workspace, g *diskgraph.CSR, n int, weights, netWeights []int64, fixed []uint32) *hyper {
-	h, sum := newHyper(ws, n, g.Len()-n, len(g.Targets)/2), 0.0
+// load makes a hypergraph of an incidence graph in memory.
+func load(ws *extmem.Workspace, g *diskgraph.CSR, n int, weights, netWeights []int64, fixed []uint32) *hypergraph {
+	h, sum := newHypergraph(ws, n, g.Len()-n, len(g.Targets)/2), 0.0
 	for v := range h.weights {
 		h.weights[v] = diskgraph.WeightAt(weights, v)
 	}
@@ -90,8 +90,8 @@ func load(ws *extmem.Workspace, g *diskgraph.CSR, n int, weights, netWeights []i
 }
 
 // contract returns the hypergraph of some clusters. Nets with the same pins become one.
-func (h *hyper) contract(ws *extmem.Workspace, c semiext.Clustering) *hyper {
-	a, coarse := ws.NewArena(), newHyper(ws, c.Count, len(h.costs), len(h.pins))
+func (h *hypergraph) contract(ws *extmem.Workspace, c semiext.Clustering) *hypergraph {
+	a, coarse := ws.NewArena(), newHypergraph(ws, c.Count, len(h.costs), len(h.pins))
 	defer a.Free()
 	if h.fixed != nil {
 		coarse.fixed = c.Restrict(coarse.arena, h.fixed)
@@ -129,14 +129,14 @@ func (h *hyper) contract(ws *extmem.Workspace, c semiext.Clustering) *hyper {
 
 // split returns the hypergraph of each of some labels, and its vertices from the arena. A net with
 // pins in several is split among them or, if whole is set, dropped. Higher labels are left out.
-func (h *hyper) split(ws *extmem.Workspace, a *extmem.Arena, labels []uint32, count int, whole bool) (parts []*hyper, vertices [][]uint32) {
+func (h *hypergraph) split(ws *extmem.Workspace, a *extmem.Arena, labels []uint32, count int, whole bool) (parts []*hypergraph, vertices [][]uint32) {
 	members, starts, places := semiext.Places(a, diskgraph.LabelsOf(labels), count+1)
 	for label := range count {
 		own, pins := members[starts[label]:starts[label+1]], 0
 		for _, v := range own {
 			pins += len(h.netsOf(v))
 		}
-		part := newHyper(ws, len(own), min(len(h.costs), pins/2), pins)
+		part := newHypergraph(ws, len(own), min(len(h.costs), pins/2), pins)
 		for i, v := range own {
 			part.weights[i] = h.weights[v]
 		}
@@ -183,7 +183,7 @@ func gather(a *extmem.Arena, values, places []uint32) []uint32 {
 
 // incidence returns the bipartite graph of the vertices and then the nets, which must be closed.
 // weigh, if set, gives the weight of a pin's edge.
-func (h *hyper) incidence(ws *extmem.Workspace, weights []int64, weigh func(v, e uint32) int64) *diskgraph.CSR {
+func (h *hypergraph) incidence(ws *extmem.Workspace, weights []int64, weigh func(v, e uint32) int64) *diskgraph.CSR {
 	a, n := ws.NewArena(), uint32(h.len())
 	lists := diskgraph.Chunk{Offsets: extmem.Make[int64](a, h.len()+len(h.costs)+1)[:1], Targets: extmem.Make[uint32](a, 2*len(h.pins))[:0]}
 	if weigh != nil {
