@@ -63,7 +63,8 @@ func FromEdges(ctx context.Context, edges []Edge, o OpenOptions) (*Graph, error)
 	return o.build(ctx, func(g *Graph) error {
 		how.To = destination(g.ws)
 		storage, tally, err := ingest.Numbered(ctx, g.ws, how, len(edges), func(i int) diskgraph.Edge { return diskgraph.Edge(edges[i]) })
-		g.storage, g.report.Summed = storage, tally.Summed(how.Rules)
+		g.storage = storage
+		g.report.Summed = tally.Summed(how.Rules)
 		return err
 	})
 }

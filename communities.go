@@ -54,7 +54,9 @@ func Communities(ctx context.Context, g *Graph, o CommunitiesOptions) (*Communit
 		}
 		result, deliver := &CommunitiesResult{}, c.deliver
 		take := func(r *community.Result) (err error) {
-			result.Communities, result.Modularity, result.Mode = r.Communities, r.Modularity, r.Mode
+			result.Communities = r.Communities
+			result.Modularity = r.Modularity
+			result.Mode = r.Mode
 			result.Labels, result.Labeling, err = deliver(r.Labels, r.Communities)
 			return err
 		}

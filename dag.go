@@ -31,7 +31,8 @@ func OpenDigraph(ctx context.Context, path string, o OpenOptions) (_ *Digraph, e
 		if err != nil {
 			return nil, report, err
 		}
-		d.successors, d.decimals = read.Successors, read.Decimals
+		d.successors = read.Successors
+		d.decimals = read.Decimals
 		return read.Vertices, report, nil
 	})
 	if err != nil {

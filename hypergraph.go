@@ -32,7 +32,8 @@ func OpenHypergraph(ctx context.Context, path string, o OpenOptions) (_ *Hypergr
 			return nil, report, err
 		}
 		h.own(g, read.Incidence)
-		h.netWeights, h.decimals = read.NetWeights, read.NetDecimals
+		h.netWeights = read.NetWeights
+		h.decimals = read.NetDecimals
 		return read.Vertices, report, nil
 	})
 	if err != nil {

@@ -65,7 +65,11 @@ func (g *Graph) findCheckpoint() {
 	}
 	var key strings.Builder
 	reading.Stdin = nil
-	reading.Fits, reading.Admit, reading.Stream, reading.Directory, reading.TextIDs = nil, nil, nil, nil, nil
+	reading.Fits = nil
+	reading.Admit = nil
+	reading.Stream = nil
+	reading.Directory = nil
+	reading.TextIDs = nil
 	fmt.Fprintf(&key, "%q %d %#v %t\n", resume.Name, g.ws.Memory(), reading, g.reading.TextIDs != nil)
 	if !extmem.Identify(&key, files...) {
 		return

@@ -33,7 +33,9 @@ func (l *lab) billion() {
 		{"rhg -n 6.25e6 --degree 32", false}, {"rhg -n 62.5e6 --degree 32", false}, {"rhg -n 62.5e6 --degree 32", true},
 		{"planted -n 3.125e6 --degree 64 --shuffle", false}, {"planted -n 31.25e6 --degree 64 --shuffle", false},
 	} {
-		path, cache, prepare := l.input(c.model, ".kerf"), "warm", preload
+		path := l.input(c.model, ".kerf")
+		cache := "warm"
+		prepare := preload
 		if c.cold {
 			cache, prepare = "cold", evict
 		}

@@ -17,7 +17,8 @@ import (
 func (l *lab) background(program string, args ...string) (stop func() time.Duration) {
 	c := exec.CommandContext(l.ctx, program, args...)
 	c.Env = append(os.Environ(), "TEMPORAL_VERSION_CHECK_DISABLED=1")
-	if l.err = cmp.Or(l.err, c.Start()); c.Process == nil {
+	l.err = cmp.Or(l.err, c.Start())
+	if c.Process == nil {
 		return func() time.Duration { return 0 }
 	}
 	return func() time.Duration {
@@ -61,7 +62,8 @@ func (l *lab) cluster() {
 		model, extension string
 		workers          []int
 	}{{"rhg -n 1.25e7 --degree 32", ".kerf", []int{1, 2}}, {"rhg -n 2e6 --degree 16", ".graph", []int{2}}} {
-		path, name := l.input(c.model, c.extension), "`"+c.model+"`"
+		path := l.input(c.model, c.extension)
+		name := "`" + c.model + "`"
 		m := l.partition(path, flags+" --mode external --threads 2")
 		l.row(name, "external mode, two threads", m.time(), "", units.Count(m.Cut))
 		for _, workers := range c.workers {

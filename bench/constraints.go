@@ -29,10 +29,12 @@ func (l *lab) constraints() {
 		runs, broken := 0, 0
 		for _, model := range models {
 			for _, k := range []int{8, 64} {
-				path, targets := l.withWeights(l.input(model, ".graph"), c.weights), l.targets(k)
+				path := l.withWeights(l.input(model, ".graph"), c.weights)
+				targets := l.targets(k)
 				peer := l.measure("gpmetis", append(strings.Fields(strings.ReplaceAll(c.theirs, "%s", targets)), path, strconv.Itoa(k))...)
 				own := l.partition(path, fmt.Sprintf("-k %d %s", k, strings.ReplaceAll(c.ours, "%s", targets)))
-				theirs, ours := l.kerf("evaluate", path, fmt.Sprintf("%s.part.%d", path, k)), l.kerf("evaluate", path, l.path("labels"))
+				theirs := l.kerf("evaluate", path, fmt.Sprintf("%s.part.%d", path, k))
+				ours := l.kerf("evaluate", path, l.path("labels"))
 				ratio := float64(ours.Cut) / float64(theirs.Cut)
 				if c.name == "volume" {
 					ratio = float64(ours.Volume) / float64(theirs.Volume)
@@ -76,7 +78,8 @@ func (l *lab) withWeights(path string, weights int) string {
 	if l.err = cmp.Or(l.err, err, failure); l.err != nil {
 		return path
 	}
-	lines, levels := strings.Split(string(text), "\n"), rand.New(rand.NewPCG(1, 1)).Perm(16)
+	lines := strings.Split(string(text), "\n")
+	levels := rand.New(rand.NewPCG(1, 1)).Perm(16)
 	out := fmt.Appendf(nil, "%s 010 %d\n", strings.Join(strings.Fields(lines[0])[:2], " "), weights)
 	for v, label := range strings.Fields(string(regions)) {
 		region, _ := strconv.Atoi(label) // kerf wrote it

@@ -63,7 +63,8 @@ func (l *lab) generateEdges(o generate.Options, build bool) (int64, error) {
 	g, err := generate.New(ws, o)
 	if err != nil {
 		return 0, err
-	} else if !build {
+	}
+	if !build {
 		return g.Count(l.ctx)
 	}
 	graph, err := g.Graph(l.ctx, diskgraph.InMemory(), false)

@@ -70,7 +70,8 @@ func writeRows(path string, rows int) error {
 	if err != nil {
 		return err
 	}
-	w, r := parquet.NewGenericWriter[edge](f, parquet.MaxRowsPerRowGroup(1<<20)), rand.New(rand.NewPCG(1, 1))
+	w := parquet.NewGenericWriter[edge](f, parquet.MaxRowsPerRowGroup(1<<20))
+	r := rand.New(rand.NewPCG(1, 1))
 	batch, vertices := make([]edge, 1<<14), uint64(rows/32)
 	for ; rows > 0 && err == nil; rows -= len(batch) {
 		batch = batch[:min(rows, len(batch))]

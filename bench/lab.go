@@ -49,7 +49,8 @@ func (l *lab) measure(program string, args ...string) (m measurement) {
 	if l.err = cmp.Or(l.err, forgetPeak()); l.err != nil {
 		return m
 	}
-	c, start := exec.CommandContext(l.ctx, program, args...), time.Now()
+	c := exec.CommandContext(l.ctx, program, args...)
+	start := time.Now()
 	c.Stderr = os.Stderr
 	output, err := c.Output()
 	if err != nil {

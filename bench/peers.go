@@ -19,7 +19,8 @@ func (l *lab) peers() {
 		}
 		// Its default imbalance is 3%, like kerf's.
 		m := l.measure("gpmetis", path, strconv.Itoa(k))
-		if _, rest, _ := strings.Cut(m.output, "Edgecut:"); l.err == nil {
+		_, rest, _ := strings.Cut(m.output, "Edgecut:")
+		if l.err == nil {
 			_, l.err = fmt.Sscanf(rest, " %d", &m.Cut)
 		}
 		show("gpmetis", m)

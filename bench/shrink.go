@@ -34,12 +34,14 @@ func (l *lab) withGraph(path string, use func(ws *extmem.Workspace, g diskgraph.
 		return
 	}
 	ws, err := extmem.NewWorkspace(l.ctx, extmem.Options{})
-	if l.err = err; err != nil {
+	l.err = err
+	if err != nil {
 		return
 	}
 	defer ws.Close()
 	g, _, err := graphread.Read(l.ctx, ws, path, formats.Options{})
-	if l.err = err; err == nil {
+	l.err = err
+	if err == nil {
 		l.err = errors.Join(use(ws, g), g.Close())
 	}
 }
@@ -64,7 +66,8 @@ func (l *lab) checkMaximal(ws *extmem.Workspace, g diskgraph.Graph) error {
 	if err != nil {
 		return err
 	}
-	s, covered := diskgraph.NewScanner(l.ctx, ws, g), make([]uint32, len(in.Of))
+	s := diskgraph.NewScanner(l.ctx, ws, g)
+	covered := make([]uint32, len(in.Of))
 	defer s.Close()
 	err = s.Each(nil, func(_ int, c *diskgraph.Chunk) {
 		for v := c.First; v < c.End(); v++ {
@@ -97,7 +100,8 @@ func (l *lab) twoHalves() string {
 		if err != nil {
 			return err
 		}
-		w, step := diskgraph.NewWriter(ws, diskgraph.Schema{}, diskgraph.Destination{File: out}), uint32(g.Info().Vertices/bridges)
+		w := diskgraph.NewWriter(ws, diskgraph.Schema{}, diskgraph.Destination{File: out})
+		step := uint32(g.Info().Vertices / bridges)
 		defer w.Close()
 		err = diskgraph.Ordered(l.ctx, ws, g, func(_ int, lists *diskgraph.Chunk, p diskgraph.Piece) error {
 			if p.Fresh {

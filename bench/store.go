@@ -15,10 +15,12 @@ import (
 // changes writes random edges to a file.
 func (l *lab) changes(name string, edges, vertices int, seed uint64) string {
 	f, err := os.Create(l.path(name))
-	if l.err = cmp.Or(l.err, err); err != nil {
+	l.err = cmp.Or(l.err, err)
+	if err != nil {
 		return ""
 	}
-	w, r := bufio.NewWriter(f), rand.New(rand.NewPCG(seed, 0))
+	w := bufio.NewWriter(f)
+	r := rand.New(rand.NewPCG(seed, 0))
 	for range edges {
 		_, _ = fmt.Fprintln(w, r.IntN(vertices), r.IntN(vertices)) // Flush has any error
 	}
@@ -30,7 +32,9 @@ func (l *lab) changes(name string, edges, vertices int, seed uint64) string {
 func (l *lab) store() {
 	const vertices, batches, batchEdges = 6_250_000, 25, 20_000
 	const model, flags = "rhg -n 6.25e6 --degree 32", " --memory 1GiB"
-	text, dir, file := l.input(model, ".edges"), l.path("store"), l.path("store.kerf")
+	text := l.input(model, ".edges")
+	dir := l.path("store")
+	file := l.path("store.kerf")
 	l.err = cmp.Or(l.err, os.RemoveAll(dir))
 	l.heading("step", "time", "beside")
 	converted := l.kerf("convert"+flags, text, file)
@@ -58,7 +62,8 @@ func (l *lab) store() {
 	l.row("`store compact`", l.kerf("store compact"+flags, dir).time(), "")
 	for _, preset := range []string{"fast", "default"} {
 		flags := "-k 64 --preset " + preset + flags
-		fresh, again := l.partition(file, flags), l.partition(file, flags+" --from "+l.path("old."+preset))
+		fresh := l.partition(file, flags)
+		again := l.partition(file, flags+" --from "+l.path("old."+preset))
 		l.row(fmt.Sprintf("`--from`, %s: cuts %s, moves %.2f%%", preset, units.Count(again.Cut), 100*again.Moved), again.time(), "afresh: "+fresh.time()+", cuts "+units.Count(fresh.Cut))
 	}
 }

@@ -57,9 +57,11 @@ func (c *affinity) note(s *sharded.Superstep, batches []batch, ranBy []batchWork
 		c.slots, c.homes = map[string]int{}, map[[2]int]string{}
 	}
 	for i, h := range ranBy {
-		if c.slots[h.Queue] = h.Slots; len(ranBy) != len(batches) {
+		c.slots[h.Queue] = h.Slots
+		if len(ranBy) != len(batches) {
 			continue // an earlier driver has dealt them
-		} else if asked := batches[i].Queue; asked != h.Queue {
+		}
+		if asked := batches[i].Queue; asked != h.Queue {
 			delete(c.slots, asked)
 		}
 		for _, shard := range batches[i].Tasks {

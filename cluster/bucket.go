@@ -46,9 +46,11 @@ func openBucket(ctx context.Context, address string) (*bucket, error) {
 	if err != nil || u.Scheme != "file" && u.Scheme != "s3" || u.User != nil {
 		return nil, errors.New("the bucket must be like file:///shared/kerf or s3://name, with any credentials in the environment")
 	}
-	b, query := &bucket{shown: (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}).String()}, u.Query()
+	b := &bucket{shown: (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}).String()}
+	query := u.Query()
 	if u.Scheme == "file" {
-		if b.local = u.Path; u.Host == "." {
+		b.local = u.Path
+		if u.Host == "." {
 			b.local = "." + u.Path
 		} else if u.Host != "" && u.Host != "localhost" {
 			return nil, fmt.Errorf("the bucket %s names a host; write a directory with three slashes, like file:///shared/kerf", b.shown)
@@ -165,7 +167,8 @@ func (u *upload) Commit() error {
 }
 
 func (u *upload) Close() error {
-	if u.cancel(); u.writer != nil {
+	u.cancel()
+	if u.writer != nil {
 		_, u.writer = u.writer.Close(), nil // which fails, as it is meant to
 	}
 	return nil
@@ -222,7 +225,8 @@ func (f folder) put(name string, fill func(io.Writer) error) error {
 	out, err := f.Create(name)
 	if err != nil {
 		return err
-	} else if err := fill(out); err != nil {
+	}
+	if err := fill(out); err != nil {
 		return errors.Join(err, out.Close())
 	}
 	return out.Commit()
@@ -236,7 +240,8 @@ func (f folder) clear(picked func(name string) bool) error {
 		o, err := objects.Next(f.ctx)
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return errors.Join(f.failed(err), all.Wait())
 		}
 		if name := strings.TrimPrefix(o.Key, f.prefix); !o.IsDir && name != f.anchor && picked(name) {

@@ -51,7 +51,8 @@ func (c *cache) admit(name string, copied *extmem.Output, bytes int64) {
 	if copied.Commit() != nil || c.entries[name] != nil {
 		return
 	}
-	c.entries[name], c.bytes = c.order.PushFront(cached{name, bytes}), c.bytes+bytes
+	c.entries[name] = c.order.PushFront(cached{name, bytes})
+	c.bytes += bytes
 	for c.bytes > c.limit {
 		c.drop(c.order.Back())
 	}
@@ -88,7 +89,8 @@ func (f cachedFolder) copyName(name string) string { return f.job + "-" + name +
 func (f cachedFolder) Open(name string) (sharded.Object, error) {
 	if !strings.HasPrefix(name, f.kept) {
 		return f.folder.Open(name)
-	} else if o := f.cache.open(f.copyName(name)); o != nil {
+	}
+	if o := f.cache.open(f.copyName(name)); o != nil {
 		return o, nil
 	}
 	o, err := f.folder.Open(name)
@@ -127,7 +129,8 @@ type copying struct {
 }
 
 func (c *copying) Write(p []byte) (int, error) {
-	if c.bytes += int64(len(p)); c.copied != nil {
+	c.bytes += int64(len(p))
+	if c.copied != nil {
 		if _, err := c.copied.Write(p); err != nil || c.bytes > c.cache.limit {
 			_, c.copied = c.copied.Close(), nil
 		}

@@ -44,7 +44,8 @@ func Dial(ctx context.Context, ws *extmem.Workspace, o Options) (c *Client, err 
 	c = &Client{ws: ws, options: o}
 	if c.bucket, err = openBucket(ctx, o.Bucket); err != nil {
 		return nil, err
-	} else if c.temporal, err = o.dial(ctx, ""); err != nil {
+	}
+	if c.temporal, err = o.dial(ctx, ""); err != nil {
 		return nil, errors.Join(err, c.bucket.Close())
 	}
 	ws.Reserve(Overhead)
@@ -137,7 +138,8 @@ func (j *Job) Partition(ctx context.Context, title string, in Input, o partition
 	ws.Reserve(-Overhead)
 	d := description{Partition: &o, Available: ws.Available(), Deadline: time.Now().Add(o.TimeLimit)}
 	p, err := partition.NewPlan(ws, in.Info(), false, o)
-	if ws.Reserve(Overhead); err != nil {
+	ws.Reserve(Overhead)
+	if err != nil {
 		return err
 	}
 	d.Need = p.Driver
@@ -205,7 +207,11 @@ func (j *Job) start(ctx context.Context, title string, d description, in Input, 
 	if err != nil {
 		return err
 	}
-	if d.Protocol, d.Title, d.Memory, d.Input = protocol, title, c.ws.Memory(), in.Name; in.Name == "" {
+	d.Protocol = protocol
+	d.Title = title
+	d.Memory = c.ws.Memory()
+	d.Input = in.Name
+	if in.Name == "" {
 		d.Input = f.prefix + inputName
 	}
 	if err = putValue(f.loose(), descriptionName, d); err == nil {

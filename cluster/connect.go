@@ -39,15 +39,18 @@ func (o Options) tlsConfig() (*tls.Config, error) {
 	config := &tls.Config{ServerName: o.ServerName, MinVersion: tls.VersionTLS12}
 	if o.CAFile != "" {
 		text, err := os.ReadFile(o.CAFile)
-		if config.RootCAs = x509.NewCertPool(); err != nil {
+		config.RootCAs = x509.NewCertPool()
+		if err != nil {
 			return nil, err
-		} else if !config.RootCAs.AppendCertsFromPEM(text) {
+		}
+		if !config.RootCAs.AppendCertsFromPEM(text) {
 			return nil, fmt.Errorf("%s: it has no certificate in PEM form", o.CAFile)
 		}
 	}
 	if o.CertFile != "" || o.KeyFile != "" {
 		pair, err := tls.LoadX509KeyPair(o.CertFile, o.KeyFile)
-		if config.Certificates = append(config.Certificates, pair); err != nil {
+		config.Certificates = append(config.Certificates, pair)
+		if err != nil {
 			return nil, fmt.Errorf("mutual TLS needs a certificate and its key: %w", err)
 		}
 	}
@@ -63,7 +66,8 @@ func (o Options) dial(ctx context.Context, identity string) (client.Client, erro
 	var err error
 	if options.ConnectionOptions.TLS, err = o.tlsConfig(); err != nil {
 		return nil, err
-	} else if o.APIKey != "" {
+	}
+	if o.APIKey != "" {
 		options.Credentials = client.NewAPIKeyStaticCredentials(o.APIKey)
 	}
 	limited, cancel := context.WithTimeout(ctx, patience)

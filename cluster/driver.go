@@ -50,7 +50,8 @@ func (s *server) drive(ctx context.Context, job string) error {
 		defer d.removing.Wait()
 		if d.folder, d.description, err = s.describe(ctx, job); err != nil {
 			return err
-		} else if done, err := getResult(d.folder); done != nil || err != nil && !errors.Is(err, extmem.ErrDamaged) {
+		}
+		if done, err := getResult(d.folder); done != nil || err != nil && !errors.Is(err, extmem.ErrDamaged) {
 			return err
 		} else if err := s.holds(job, d.Need); err != nil {
 			return err
@@ -59,7 +60,8 @@ func (s *server) drive(ctx context.Context, job string) error {
 		}
 		defer d.ws.Close()
 		s.log("%s: driving %s", job, d.Title)
-		switch d.result = (Result{Title: d.Title, Output: d.Output}); {
+		d.result = (Result{Title: d.Title, Output: d.Output})
+		switch {
 		case d.Partition != nil:
 			err = d.partition(algorithms.WithIslands(ctx, d))
 		case d.Communities != nil:
@@ -83,7 +85,8 @@ func (d *driver) openInput(ctx context.Context, ws *extmem.Workspace) (diskgraph
 	if err != nil {
 		return nil, errors.Join(d.anchored(), err)
 	}
-	d.result.Vertices, d.result.Edges = g.Info().Vertices, g.Info().Edges()
+	d.result.Vertices = g.Info().Vertices
+	d.result.Edges = g.Info().Edges()
 	return g, nil
 }
 
@@ -95,7 +98,8 @@ func (d *driver) partition(ctx context.Context) error {
 	defer g.Close()
 	d.ws.Reserve(d.ws.Available() - d.Available)
 	o := *d.Partition
-	if o.Executor = d; o.TimeLimit > 0 {
+	o.Executor = d
+	if o.TimeLimit > 0 {
 		o.TimeLimit = max(1, time.Until(d.Deadline))
 	}
 	if d.result.Partition, err = partition.Run(ctx, d.ws, d.ws.NewArena(), g, o); err != nil {
@@ -113,14 +117,16 @@ func (d *driver) communities(ctx context.Context) error {
 	defer g.Close()
 	d.ws.Reserve(d.ws.Available() - d.Available)
 	o := *d.Communities
-	if o.Executor = d; o.TimeLimit > 0 {
+	o.Executor = d
+	if o.TimeLimit > 0 {
 		o.TimeLimit = max(1, time.Until(d.Deadline))
 	}
 	r, err := community.Run(ctx, d.ws, d.ws.NewArena(), g, o)
 	if err != nil {
 		return err
 	}
-	d.result.Communities, d.result.Modularity = r.Communities, r.Modularity
+	d.result.Communities = r.Communities
+	d.result.Modularity = r.Modularity
 	return sharded.PutLabels(d.folder, labelsName, r.Labels)
 }
 
@@ -151,7 +157,8 @@ func (d *driver) Run(ctx context.Context, s *sharded.Superstep) error {
 	if err != nil {
 		return err
 	}
-	name, batches := fmt.Sprint("superstep-", s.Tick), d.affinity.deal(s)
+	name := fmt.Sprint("superstep-", s.Tick)
+	batches := d.affinity.deal(s)
 	ranBy, err := d.runRound(ctx, name, plan{Superstep: encoded}, batches)
 	if err == nil {
 		d.affinity.note(s, batches, ranBy)

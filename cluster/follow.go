@@ -92,14 +92,16 @@ func (j *Job) Cancel(ctx context.Context) error {
 	started, err := j.Started(ctx)
 	if err != nil {
 		return err
-	} else if !started {
+	}
+	if !started {
 		return fmt.Errorf("%s: %w", j.ID, ErrGone)
 	}
 	t := j.client.temporal
 	_ = t.CancelWorkflow(ctx, j.ID, "") // it may have ended
 	limited, cancel := context.WithTimeout(ctx, lost)
 	defer cancel()
-	if _ = t.GetWorkflow(limited, j.ID, "").Get(limited, nil); limited.Err() != nil && ctx.Err() == nil { // no worker is there to end it
+	_ = t.GetWorkflow(limited, j.ID, "").Get(limited, nil)
+	if limited.Err() != nil && ctx.Err() == nil { // no worker is there to end it
 		f, _ := j.folder(ctx)
 		if id, _ := getValue[string](f.loose(), roundName); id != nil {
 			_ = t.TerminateWorkflow(ctx, *id, "", "cancelled") // it may have ended
@@ -158,7 +160,8 @@ func (j *Job) outcome(f folder, err error) (*Result, error) {
 	result, err := getResult(f.loose())
 	if result != nil || err != nil {
 		return result, err
-	} else if found, err := f.IsAccessible(f.ctx); !found {
+	}
+	if found, err := f.IsAccessible(f.ctx); !found {
 		return nil, f.failed(cmp.Or(err, fs.ErrNotExist))
 	}
 	return nil, fmt.Errorf("%s: %w", j.ID, ErrGone)

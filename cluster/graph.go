@@ -37,7 +37,8 @@ func (b *bucket) openGraph(ctx context.Context, ws *extmem.Workspace, name strin
 	f, err := parent.openFile(path.Base(name))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s is neither here nor in the bucket %s: %w", name, b.shown, fs.ErrNotExist)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	return diskgraph.OpenFile(ws, f, b.shown+"/"+name)

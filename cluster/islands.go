@@ -70,7 +70,8 @@ func (s *server) runIsland(f folder, search string, p *plan, number int) error {
 	run, v := problems[p.Island.Problem], *p.Island
 	if run == nil {
 		return fmt.Errorf("this worker does not know the problem %s", v.Problem)
-	} else if time.Now().After(v.Deadline) {
+	}
+	if time.Now().After(v.Deadline) {
 		return nil
 	}
 	file, err := s.bucket.openGraph(f.ctx, s.ws, f.prefix+search+".kerf")

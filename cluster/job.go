@@ -101,7 +101,10 @@ type savedResult struct {
 func putResult(f folder, r Result) error {
 	saved := savedResult{Result: r}
 	if p := r.Partition; p != nil {
-		saved.Partition, saved.Cut, saved.Loads, saved.Warnings = nil, p.Cut, p.Loads, slices.Concat(r.Warnings, p.Warnings)
+		saved.Partition = nil
+		saved.Cut = p.Cut
+		saved.Loads = p.Loads
+		saved.Warnings = slices.Concat(r.Warnings, p.Warnings)
 	}
 	text, err := json.Marshal(saved)
 	if err != nil {
@@ -117,7 +120,8 @@ func getResult(f folder) (*Result, error) {
 		return nil, err
 	}
 	var saved savedResult
-	if err = json.Unmarshal(text, &saved); saved.Loads != nil {
+	err = json.Unmarshal(text, &saved)
+	if saved.Loads != nil {
 		saved.Partition = &partition.Result{Cut: saved.Cut, Loads: saved.Loads, Mode: algorithms.External}
 	}
 	return &saved.Result, err

@@ -87,7 +87,9 @@ func (d *driver) shard(ctx context.Context) error {
 		return err
 	}
 	m := shard.Join(parts)
-	d.result.Pieces, d.result.Vertices, d.result.Edges = m, m.Vertices, m.Edges
+	d.result.Pieces = m
+	d.result.Vertices = m.Vertices
+	d.result.Edges = m.Edges
 	return out.put(shard.ManifestName, m.Write)
 }
 
@@ -95,12 +97,16 @@ func (s *server) runStage(f folder, d *description, st stage, part int) error {
 	out, err := s.bucket.folderOf(f.ctx, d.Output)
 	if err != nil {
 		return err
-	} else if st == piecesStage {
+	}
+	if st == piecesStage {
 		return s.writePieces(f, out, d, part)
 	}
-	o, firsts, mail := *d.Generate, make([]uint32, d.Parts+1), make([]string, d.Parts)
+	o := *d.Generate
+	firsts := make([]uint32, d.Parts+1)
+	mail := make([]string, d.Parts)
 	for i := range mail {
-		firsts[i+1], mail[i] = uint32(o.Vertices*(i+1)/d.Parts), fmt.Sprint("edges-", i)
+		firsts[i+1] = uint32(o.Vertices * (i + 1) / d.Parts)
+		mail[i] = fmt.Sprint("edges-", i)
 	}
 	if st == scatterStage {
 		o.Part, o.Parts = part, d.Parts
@@ -160,7 +166,8 @@ func (u uploader) Write(name string, fill func(io.Writer) error) error {
 	file, err := u.staging.Create(name)
 	if err != nil {
 		return err
-	} else if err = fill(file); err == nil {
+	}
+	if err = fill(file); err == nil {
 		err = u.out.putFile(name, file)
 	}
 	if err != nil {

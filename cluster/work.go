@@ -36,11 +36,14 @@ func (s *server) work(ctx context.Context, job, planName string, tasks []int) (b
 		p, err := getValue[plan](f, planName)
 		if err != nil {
 			return err
-		} else if p == nil {
+		}
+		if p == nil {
 			return extmem.ErrDamaged
-		} else if p.Superstep != nil {
+		}
+		if p.Superstep != nil {
 			return s.runSteps(f, job, d, p.Superstep, tasks)
-		} else if err := s.holds(job, d.Need); err != nil {
+		}
+		if err := s.holds(job, d.Need); err != nil {
 			return err
 		}
 		return s.alone(ctx, func() (err error) {
@@ -119,16 +122,20 @@ func (s *server) openInput(ctx context.Context, job, name string) (_ diskgraph.G
 		in = &openInput{job: job}
 		if in.graph, err = s.bucket.openGraph(context.WithoutCancel(ctx), s.ws, name); errors.Is(err, fs.ErrNotExist) {
 			return nil, nil, outage{err} // the driver has seen it
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, nil, err
 		}
 	}
-	s.input, in.users = in, in.users+1
+	s.input = in
+	in.users++
 	return in.graph, func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if in.users--; in.users == 0 {
-			if _ = in.graph.Close(); s.input == in {
+		in.users--
+		if in.users == 0 {
+			_ = in.graph.Close()
+			if s.input == in {
 				s.input = nil
 			}
 		}

@@ -83,7 +83,9 @@ func Serve(ctx context.Context, o Options, wo WorkerOptions) (err error) {
 	defer ws.Reserve(-Overhead)
 	host, _ := os.Hostname()
 	s := &server{WorkerOptions: wo, name: fmt.Sprint(host, ":", os.Getpid()), ws: ws, room: ws.Available(), batchWorker: batchWorker{workQueue + "-" + rand.Text()[:10], ws.Workers()}}
-	s.slots, s.memory, s.protocol = semaphore.NewWeighted(int64(s.Slots)), semaphore.NewWeighted(s.room), cmp.Or(wo.protocol, protocol)
+	s.slots = semaphore.NewWeighted(int64(s.Slots))
+	s.memory = semaphore.NewWeighted(s.room)
+	s.protocol = cmp.Or(wo.protocol, protocol)
 	free, _ := ws.FreeScratch()
 	s.cache = &cache{files: ws.NewCheckpoint(), limit: max(0, cmp.Or(wo.Cache, free/2)), entries: map[string]*list.Element{}}
 	defer s.cache.files.Discard()

@@ -46,7 +46,8 @@ func runJob(ctx workflow.Context, job string) error {
 	ctx = workflow.WithActivityOptions(ctx, lasting(controlQueue))
 	err := workflow.ExecuteActivity(ctx, driveActivity, job).Get(ctx, nil)
 	ctx, _ = workflow.NewDisconnectedContext(ctx)
-	if failure := workflow.ExecuteActivity(ctx, tidyActivity, job, err != nil).Get(ctx, nil); err == nil {
+	failure := workflow.ExecuteActivity(ctx, tidyActivity, job, err != nil).Get(ctx, nil)
+	if err == nil {
 		return failure
 	}
 	return err
@@ -107,9 +108,12 @@ func runRound(ctx workflow.Context, r round) ([]batchWorker, error) {
 		})
 	}
 	all.Wait(ctx)
-	if r.Done, r.Batches = append(r.Done, ranBy...), r.Batches[len(batches):]; failure != nil {
+	r.Done = append(r.Done, ranBy...)
+	r.Batches = r.Batches[len(batches):]
+	if failure != nil {
 		return nil, failure
-	} else if len(r.Batches) > 0 {
+	}
+	if len(r.Batches) > 0 {
 		return nil, workflow.NewContinueAsNewError(ctx, roundWorkflow, r)
 	}
 	return r.Done, nil
@@ -121,7 +125,8 @@ func (r round) runBatch(ctx workflow.Context, b batch, by *batchWorker) error {
 	}
 	if b.Queue != "" {
 		o := lasting(b.Queue)
-		o.ScheduleToStartTimeout, o.RetryPolicy = preferTime, &temporal.RetryPolicy{MaximumAttempts: 1}
+		o.ScheduleToStartTimeout = preferTime
+		o.RetryPolicy = &temporal.RetryPolicy{MaximumAttempts: 1}
 		if err := run(o); err == nil || isFinal(err) && !b.Optional || temporal.IsCanceledError(err) {
 			return err
 		} else if b.Optional {

@@ -63,7 +63,8 @@ func newBuckets[R extmem.Record](ws *extmem.Workspace, memory int64, targets int
 	size := int(max(minBuffer, min(maxBuffer, room/int64(len(b.lanes))-stagger, arcs/int64(len(b.blocks)*len(b.lanes))/16)))
 	for i := range b.lanes {
 		l := &b.lanes[i]
-		l.records, l.size = extmem.Make[R](b.arena, len(b.blocks)*(size+stagger)), size
+		l.records = extmem.Make[R](b.arena, len(b.blocks)*(size+stagger))
+		l.size = size
 		l.ends = make([]int, len(b.blocks), len(b.blocks)+stagger)
 	}
 	return b
@@ -74,8 +75,13 @@ func (b *buckets[R]) add(worker int, edges []Edge, keepLoops bool) error {
 	l := &b.lanes[worker%len(b.lanes)]
 	l.Lock()
 	defer l.Unlock()
-	records, ends, stride := l.records, l.ends, l.size+stagger
-	sourceBits, targetBits, first, sources := b.sourceBits&63, b.targetBits&63, uint64(b.first), uint64(b.vertices)
+	records := l.records
+	ends := l.ends
+	stride := l.size + stagger
+	sourceBits := b.sourceBits & 63
+	targetBits := b.targetBits & 63
+	first := uint64(b.first)
+	sources := uint64(b.vertices)
 	for direction := range uint64(2) {
 		for _, e := range edges {
 			source, target := uint64(e.U), uint64(e.V)
@@ -91,7 +97,8 @@ func (b *buckets[R]) add(worker int, edges []Edge, keepLoops bool) error {
 			r := &records[bucket*stride+end]
 			(*r)[len(*r)-1] = uint64(e.Weight)<<1 | direction
 			(*r)[0] = source&(1<<sourceBits-1)<<targetBits | target
-			if ends[bucket] = end + 1; end+1 == l.size {
+			ends[bucket] = end + 1
+			if end+1 == l.size {
 				if err := b.flush(l, bucket); err != nil {
 					return err
 				}
@@ -103,7 +110,8 @@ func (b *buckets[R]) add(worker int, edges []Edge, keepLoops bool) error {
 
 func (b *buckets[R]) flush(l *lane[R], bucket int) error {
 	records := l.records[bucket*(l.size+stagger):][:l.ends[bucket]]
-	if l.ends[bucket] = 0; len(records) == 0 {
+	l.ends[bucket] = 0
+	if len(records) == 0 {
 		return nil
 	}
 	block, err := b.spool.Put(&l.coder, extmem.Words(records))
@@ -159,7 +167,8 @@ func (b *buckets[R]) drain(ctx context.Context, to sink, merge func(*merger, []R
 		if hi > lo {
 			err = b.drainSmall(ctx, to, lo, hi, merge, &tally)
 		} else {
-			hi, err = hi+1, b.drainLarge(ctx, to, lo, merge, &tally)
+			hi++
+			err = b.drainLarge(ctx, to, lo, merge, &tally)
 		}
 	}
 	return tally, err
@@ -179,14 +188,17 @@ func (b *buckets[R]) drainSmall(ctx context.Context, to sink, next, end int, mer
 	defer a.Free()
 	return parallel.Pipeline[slot]{
 		Next: func(s *slot) (bool, error) {
-			s.bucket, next = next, next+1
+			s.bucket = next
+			next++
 			return s.bucket < end, nil
 		},
 		Work: func(i int, s *slot) (err error) {
 			arcs, lo, hi := b.size(s.bucket)
 			t, l := &workers[i], &s.lists
-			t.records, t.spare = extmem.Resize(a, t.records[:0], arcs)[:0], extmem.Resize(a, t.spare[:0], arcs)
-			l.Offsets, l.Targets = extmem.Resize(a, l.Offsets[:0], int(hi-lo)+1), extmem.Resize(a, l.Targets[:0], arcs)
+			t.records = extmem.Resize(a, t.records[:0], arcs)[:0]
+			t.spare = extmem.Resize(a, t.spare[:0], arcs)
+			l.Offsets = extmem.Resize(a, l.Offsets[:0], int(hi-lo)+1)
+			l.Targets = extmem.Resize(a, l.Targets[:0], arcs)
 			l.Weights = extmem.Resize(a, l.Weights[:0], arcs*(len(zero)-1))
 			for _, block := range b.blocks[s.bucket] {
 				if t.records, err = b.load(&t.coder, t.records, block); err != nil {
@@ -205,13 +217,15 @@ func (b *buckets[R]) drainSmall(ctx context.Context, to sink, next, end int, mer
 }
 
 func (b *buckets[R]) drainLarge(ctx context.Context, to sink, bucket int, merge func(*merger, []R) error, tally *Tally) (err error) {
-	sorter, records := extmem.NewSorter[R](b.ws, b.memory/2), make([]R, maxBuffer)
+	sorter := extmem.NewSorter[R](b.ws, b.memory/2)
+	records := make([]R, maxBuffer)
 	defer sorter.Close()
 	for _, block := range b.blocks[bucket] {
 		if records, err = b.load(&b.lanes[0].coder, records[:0], block); err == nil {
 			err = sorter.Add(ctx, records)
 		}
-		if progress.From(ctx).Advance(int64(len(records))); err != nil {
+		progress.From(ctx).Advance(int64(len(records)))
+		if err != nil {
 			return err
 		}
 	}

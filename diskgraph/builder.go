@@ -115,7 +115,8 @@ func (b *Builder) WriteLists(ctx context.Context, w *Writer) (tally Tally, err e
 	} else {
 		tally, err = b.valued.drain(ctx, to, (*merger).addPairs)
 	}
-	tally.Loops, tally.Merged = b.loops.Load(), b.entries.Load()-tally.Edges
+	tally.Loops = b.loops.Load()
+	tally.Merged = b.entries.Load() - tally.Edges
 	return tally, err
 }
 

@@ -21,7 +21,8 @@ func Save(ctx context.Context, ws *extmem.Workspace, c *extmem.Checkpoint, name 
 	}
 	if err != nil {
 		return nil, errors.Join(err, out.Close())
-	} else if err := out.Commit(); err != nil {
+	}
+	if err := out.Commit(); err != nil {
 		return nil, err
 	}
 	return openSaved(ws, c, name)

@@ -10,15 +10,21 @@ import (
 // Concat returns the graph whose lists are those of the parts, one after another. The targets
 // of a part count in the whole graph, and it has no columns. The graph takes the parts over.
 func Concat(ws *extmem.Workspace, parts []*File) (Graph, error) {
-	g, chunks := &concat{parts: parts, arena: ws.NewArena()}, 1
+	g := &concat{parts: parts, arena: ws.NewArena()}
+	chunks := 1
 	g.info.MaxVertexWeight = 1
 	for _, p := range parts {
 		info := p.Info()
-		if g.info.Schema = parts[0].info.Schema; info.Schema != g.info.Schema || info.Bytes() != (Info{Schema: Schema{Weighted: info.Weighted}, Vertices: info.Vertices, Arcs: info.Arcs}).Bytes() {
+		g.info.Schema = parts[0].info.Schema
+		if info.Schema != g.info.Schema || info.Bytes() != (Info{Schema: Schema{Weighted: info.Weighted}, Vertices: info.Vertices, Arcs: info.Arcs}).Bytes() {
 			return nil, errors.Join(p.damaged("it is no part of the same graph as the others"), g.Close())
 		}
-		g.info.Vertices, g.info.Arcs, g.info.ArcWeight = g.info.Vertices+info.Vertices, g.info.Arcs+info.Arcs, g.info.ArcWeight+info.ArcWeight
-		if g.info.MaxDegree, chunks = max(g.info.MaxDegree, info.MaxDegree), chunks+p.index.Len(); g.info.Vertices > MaxVertices {
+		g.info.Vertices += info.Vertices
+		g.info.Arcs += info.Arcs
+		g.info.ArcWeight += info.ArcWeight
+		g.info.MaxDegree = max(g.info.MaxDegree, info.MaxDegree)
+		chunks += p.index.Len()
+		if g.info.Vertices > MaxVertices {
 			return nil, errors.Join(p.damaged("the parts have too many vertices"), g.Close())
 		}
 	}
@@ -26,9 +32,11 @@ func Concat(ws *extmem.Workspace, parts []*File) (Graph, error) {
 	x := Index{extmem.Make[uint32](g.arena, chunks)[:1], extmem.Make[int64](g.arena, chunks)[:1]}
 	for _, p := range parts {
 		vertices, arcs := x.Vertex[x.Len()], x.Arc[x.Len()]
-		g.firsts, p.reach = append(g.firsts, x.Len()), g.info.Vertices
+		g.firsts = append(g.firsts, x.Len())
+		p.reach = g.info.Vertices
 		for chunk := range p.index.Len() {
-			x.Vertex, x.Arc = append(x.Vertex, vertices+p.index.Vertex[chunk+1]), append(x.Arc, arcs+p.index.Arc[chunk+1])
+			x.Vertex = append(x.Vertex, vertices+p.index.Vertex[chunk+1])
+			x.Arc = append(x.Arc, arcs+p.index.Arc[chunk+1])
 		}
 	}
 	g.index = x

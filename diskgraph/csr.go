@@ -21,14 +21,16 @@ type CSR struct {
 func NewCSR(a *extmem.Arena, lists Chunk, vertexWeights []int64) *CSR {
 	g := &CSR{Chunk: lists, arena: a}
 	g.info = Info{Vertices: lists.Len(), Arcs: lists.Offsets[lists.Len()]}
-	g.info.Weighted, g.info.ArcWeight = lists.Weights != nil, g.info.Arcs
+	g.info.Weighted = lists.Weights != nil
+	g.info.ArcWeight = g.info.Arcs
 	if g.info.Weighted {
 		g.info.ArcWeight = 0
 		for _, w := range lists.Weights[:g.info.Arcs] {
 			g.info.ArcWeight += w
 		}
 	}
-	g.info.VertexWeight, g.info.MaxVertexWeight = int64(g.info.Vertices), 1
+	g.info.VertexWeight = int64(g.info.Vertices)
+	g.info.MaxVertexWeight = 1
 	if vertexWeights != nil {
 		g.weigh(vertexWeights)
 	}
@@ -38,7 +40,9 @@ func NewCSR(a *extmem.Arena, lists Chunk, vertexWeights []int64) *CSR {
 
 func (g *CSR) weigh(weights []int64) {
 	g.columns[VertexWeights] = weights
-	g.info.Constraints, g.info.VertexWeight, g.info.MaxVertexWeight = max(1, len(weights)/max(1, g.info.Vertices)), 0, 0
+	g.info.Constraints = max(1, len(weights)/max(1, g.info.Vertices))
+	g.info.VertexWeight = 0
+	g.info.MaxVertexWeight = 0
 	for i := 0; i < len(weights); i += g.info.Constraints {
 		g.info.VertexWeight += weights[i]
 		g.info.MaxVertexWeight = max(g.info.MaxVertexWeight, weights[i])
@@ -50,14 +54,19 @@ func (g *CSR) cut() {
 	most := int(2*g.info.Arcs/PieceArcs+(g.info.Arcs+int64(g.info.Vertices))/chunkCost) + 2
 	x := Index{extmem.Make[uint32](g.arena, most)[:1], extmem.Make[int64](g.arena, most)[:1]}
 	var cost, maxDegree int64
-	end := func(v int) { x.Vertex, x.Arc, cost = append(x.Vertex, uint32(v)), append(x.Arc, g.Offsets[v]), 0 }
+	end := func(v int) {
+		x.Vertex = append(x.Vertex, uint32(v))
+		x.Arc = append(x.Arc, g.Offsets[v])
+		cost = 0
+	}
 	for v := range g.info.Vertices {
 		degree := g.Offsets[v+1] - g.Offsets[v]
 		maxDegree = max(maxDegree, degree)
 		if degree > PieceArcs && cost > 0 {
 			end(v)
 		}
-		if cost += degree + 1; cost >= chunkCost {
+		cost += degree + 1
+		if cost >= chunkCost {
 			end(v + 1)
 		}
 	}
@@ -71,7 +80,8 @@ func (g *CSR) cut() {
 func Load(ctx context.Context, ws *extmem.Workspace, g Graph) (*CSR, error) {
 	info, index, a := g.Info(), g.Index(), ws.NewArena()
 	out := &CSR{info: info, arena: a}
-	out.Offsets, out.Targets = extmem.Make[int64](a, info.Vertices+1), extmem.Make[uint32](a, int(info.Arcs))
+	out.Offsets = extmem.Make[int64](a, info.Vertices+1)
+	out.Targets = extmem.Make[uint32](a, int(info.Arcs))
 	if info.Weighted {
 		out.Weights = extmem.Make[int64](a, int(info.Arcs))
 	}
@@ -134,7 +144,8 @@ func (r *csrReader) Read(chunk, piece, _ int) (*Chunk, error) {
 	if pieces := g.index.Pieces(chunk); pieces > 1 {
 		start := g.Offsets[lo] + int64(piece)*PieceArcs
 		r.piece = [2]int64{start, min(start+PieceArcs, g.Offsets[hi])}
-		r.chunk.Offsets, r.chunk.More = r.piece[:], piece+1 < pieces
+		r.chunk.Offsets = r.piece[:]
+		r.chunk.More = piece+1 < pieces
 	}
 	return &r.chunk, nil
 }

@@ -28,7 +28,8 @@ func (d *Degrees) of(c *Chunk, v uint32) int64 {
 // Count scans a graph, once.
 func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) error {
 	loaded := g.RandomAccess() != nil
-	if d.spool = ws.NewSpool(0); loaded {
+	d.spool = ws.NewSpool(0)
+	if loaded {
 		d.spool = ws.NewSpool(math.MaxInt64)
 	}
 	var coder extmem.Coder
@@ -57,7 +58,8 @@ func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) erro
 		more    bool
 	}
 	err := Ordered(ctx, ws, g, func(_ int, s *slot, p Piece) error {
-		if s.more = p.More; p.Fresh {
+		s.more = p.More
+		if p.Fresh {
 			s.degrees = s.degrees[:0]
 		}
 		for v := p.First; v < p.End(); v++ {
@@ -65,7 +67,8 @@ func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) erro
 		}
 		return nil
 	}, func(s *slot) error {
-		if s.degrees[0] += open; s.more {
+		s.degrees[0] += open
+		if s.more {
 			open = s.degrees[0]
 			return nil
 		}

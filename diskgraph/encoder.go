@@ -46,7 +46,8 @@ func (e *encoder) appendLists(c *Chunk) error {
 			if err := e.appendPart(c, c.Offsets[i], c.Offsets[i+1]); err != nil {
 				return err
 			}
-			if i++; i == n && c.More {
+			i++
+			if i == n && c.More {
 				return nil
 			}
 			p.EndVertex()
@@ -79,7 +80,8 @@ func (e *encoder) appendPart(c *Chunk, lo, hi int64) error {
 	for {
 		room := PieceArcs - (int64(len(p.Targets)) - p.Offsets[p.Len()])
 		e.take(c, lo, min(hi, lo+room))
-		if lo += room; lo >= hi {
+		lo += room
+		if lo >= hi {
 			return nil
 		}
 		if err := e.emit(p.End()); err != nil {
@@ -138,7 +140,8 @@ func (e *encoder) flush(atLeast int) error {
 		return nil
 	}
 	_, err := e.file.WriteAt(e.buffer, e.written)
-	e.written, e.buffer = e.written+int64(len(e.buffer)), e.buffer[:0]
+	e.written += int64(len(e.buffer))
+	e.buffer = e.buffer[:0]
 	return err
 }
 

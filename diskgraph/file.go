@@ -64,12 +64,15 @@ func (g *File) buildIndex() bool {
 			return false
 		}
 		if int64(l.first) == vertices {
-			x.Vertex, x.Arc, g.frameOf = append(x.Vertex, l.first), append(x.Arc, arcs), append(g.frameOf, uint32(i))
+			x.Vertex = append(x.Vertex, l.first)
+			x.Arc = append(x.Arc, arcs)
+			g.frameOf = append(g.frameOf, uint32(i))
 			vertices += int64(l.vertices)
 		} else if l.first != last.first || l.vertices != 1 || last.vertices != 1 || last.arcs != PieceArcs || l.arcs == 0 {
 			return false
 		}
-		arcs, last = arcs+int64(l.arcs), l
+		arcs += int64(l.arcs)
+		last = l
 	}
 	g.index = Index{append(x.Vertex, uint32(vertices)), append(x.Arc, arcs)}
 	g.frameOf = append(g.frameOf, uint32(frames))
@@ -108,7 +111,8 @@ func (g *File) NewReader() Reader {
 // Borrow returns a File that reads this one. Closing it leaves this one open.
 func (g *File) Borrow() *File {
 	view := *g
-	view.arena, view.file = g.ws.NewArena(), borrowed{g.file}
+	view.arena = g.ws.NewArena()
+	view.file = borrowed{g.file}
 	return &view
 }
 
@@ -132,9 +136,12 @@ type fileReader struct {
 func (r *fileReader) Read(chunk, piece, end int) (*Chunk, error) {
 	g, c := r.graph, &r.chunk
 	frame := int(g.frameOf[chunk]) + piece
-	l, last := locationAt(g.frames, frame), locationAt(g.frames, int(g.frameOf[max(end, chunk+1)])-1)
-	c.First, c.More = l.first, frame+1 < int(g.frameOf[chunk+1])
-	c.Offsets, c.Targets = sized(c.Offsets, int(l.vertices)+1), sized(c.Targets, int(l.arcs))
+	l := locationAt(g.frames, frame)
+	last := locationAt(g.frames, int(g.frameOf[max(end, chunk+1)])-1)
+	c.First = l.first
+	c.More = frame+1 < int(g.frameOf[chunk+1])
+	c.Offsets = sized(c.Offsets, int(l.vertices)+1)
+	c.Targets = sized(c.Targets, int(l.arcs))
 	if g.info.Weighted {
 		c.Weights = sized(c.Weights, int(l.arcs))
 	}
@@ -162,7 +169,8 @@ func (r *fileReader) Values(column Column, from int, out []int64) error {
 			cached.run, cached.values = run, values
 		}
 		n := copy(out, cached.values[from%columnValues:])
-		from, out = from+n, out[n:]
+		from += n
+		out = out[n:]
 	}
 	return nil
 }
@@ -190,7 +198,8 @@ func (g *File) explain(err error, l location) error {
 func (g *File) CopyTo(ctx context.Context, w io.Writer) (err error) {
 	if !g.fresh {
 		var defects []error
-		if defects, err = g.Verify(ctx); len(defects) > 0 {
+		defects, err = g.Verify(ctx)
+		if len(defects) > 0 {
 			return defects[0]
 		}
 	}

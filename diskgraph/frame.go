@@ -103,14 +103,18 @@ func (f *frameCoder) appendRun(dst []byte, run int, values []int64, gaps bool) [
 
 // appendValues stores each value less 1, or as gaps less 1 plus the value before.
 func (f *frameCoder) appendValues(dst []byte, values []int64, gaps bool) (out []byte, flags byte) {
-	f.low, f.high = sized(f.low, len(values)), sized(f.high, len(values))
+	f.low = sized(f.low, len(values))
+	f.high = sized(f.high, len(values))
 	var previous, keep, all int64
 	if gaps {
 		keep, flags = -1, flagGaps
 	}
 	for i, v := range values {
 		d := v - previous - 1
-		f.low[i], f.high[i], previous, all = uint32(d), uint32(d>>32), v&keep, all|d
+		f.low[i] = uint32(d)
+		f.high[i] = uint32(d >> 32)
+		previous = v & keep
+		all |= d
 	}
 	dst = vbyte.Append(dst, f.low)
 	if all>>32 != 0 {

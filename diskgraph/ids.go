@@ -40,7 +40,8 @@ const idBatch = 1 << 12
 // InOrderOfIDs passes each id and its vertex to yield, a batch at a time.
 func InOrderOfIDs(ctx context.Context, ws *extmem.Workspace, g Graph, yield func([][2]uint64) error) error {
 	return LabelsByID(ctx, ws, g, func(yield func([]uint32) error) (err error) {
-		n, vertices := g.Info().Vertices, make([]uint32, idBatch)
+		n := g.Info().Vertices
+		vertices := make([]uint32, idBatch)
 		for first := 0; first < n && err == nil; first += idBatch {
 			for i := range vertices {
 				vertices[i] = uint32(first + i)
@@ -62,7 +63,9 @@ func LabelsByID(ctx context.Context, ws *extmem.Workspace, g Graph, runs LabelRu
 	}
 	r := g.NewReader()
 	defer r.Close()
-	ids, pairs, first := make([]int64, idBatch), make([][2]uint64, idBatch), 0
+	ids := make([]int64, idBatch)
+	pairs := make([][2]uint64, idBatch)
+	first := 0
 	err := runs(func(run []uint32) error {
 		for labels := range slices.Chunk(run, idBatch) {
 			for i := range labels {
@@ -91,12 +94,17 @@ func LabelsByID(ctx context.Context, ws *extmem.Workspace, g Graph, runs LabelRu
 
 // UserIDs returns the id of each vertex of a small graph, as users write it.
 func UserIDs(g Graph) ([]string, error) {
-	info, r, texts := g.Info(), g.NewReader(), NewTextReader(g)
+	info := g.Info()
+	r := g.NewReader()
+	texts := NewTextReader(g)
 	defer r.Close()
 	defer texts.Close()
-	ids, names, sorted := make([]int64, info.Vertices), make([]string, info.Vertices), []string{}
+	ids := make([]int64, info.Vertices)
+	names := make([]string, info.Vertices)
+	sorted := []string{}
 	for v := range ids {
-		if ids[v] = int64(v); info.Texts {
+		ids[v] = int64(v)
+		if info.Texts {
 			text, err := texts.Next()
 			if err != nil {
 				return nil, err
@@ -113,7 +121,8 @@ func UserIDs(g Graph) ([]string, error) {
 		if info.OneBased {
 			id++
 		}
-		if names[v] = strconv.FormatUint(uint64(id), 10); info.Texts {
+		names[v] = strconv.FormatUint(uint64(id), 10)
+		if info.Texts {
 			names[v] = sorted[ids[v]]
 		}
 	}

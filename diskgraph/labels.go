@@ -47,7 +47,8 @@ func (l *Labels) Len() int { return len(l.narrow) + len(l.medium) + len(l.wide) 
 func (l *Labels) At(v uint32) uint32 {
 	if int(v) < len(l.narrow) {
 		return uint32(l.narrow[v])
-	} else if int(v) < len(l.medium) {
+	}
+	if int(v) < len(l.medium) {
 		return uint32(l.medium[v])
 	}
 	return l.wide[v]

@@ -100,14 +100,21 @@ func decodeSummary(info *Info, b []byte) bool {
 	}
 	var fields [4]int64
 	for i := range fields {
-		if fields[i] = int64(le.Uint64(b[8+8*i:])); fields[i] < 0 || fields[i] > MaxWeight {
+		fields[i] = int64(le.Uint64(b[8+8*i:]))
+		if fields[i] < 0 || fields[i] > MaxWeight {
 			return false
 		}
 	}
 	info.Constraints = int(le.Uint32(b[4:]))
-	info.ArcWeight, info.MaxDegree, info.VertexWeight, info.MaxVertexWeight = fields[0], int(fields[1]), fields[2], fields[3]
-	if b = b[summaryBytes:]; len(b) >= 16 {
-		info.TextValues, info.EdgeDecimals, info.VertexDecimals = int(le.Uint64(b)&MaxWeight), int(int32(le.Uint32(b[8:]))), int(int32(le.Uint32(b[12:])))
+	info.ArcWeight = fields[0]
+	info.MaxDegree = int(fields[1])
+	info.VertexWeight = fields[2]
+	info.MaxVertexWeight = fields[3]
+	b = b[summaryBytes:]
+	if len(b) >= 16 {
+		info.TextValues = int(le.Uint64(b) & MaxWeight)
+		info.EdgeDecimals = int(int32(le.Uint32(b[8:])))
+		info.VertexDecimals = int(int32(le.Uint32(b[12:])))
 	}
 	if len(b) > 16 && len(b) > 16+int(b[16]) {
 		info.IDType = string(b[17:][:b[16]])
@@ -128,7 +135,8 @@ func (g *File) decodeLoopTotals() bool {
 		return len(b) == 0
 	}
 	count, weight := le.Uint64(b), le.Uint64(b[8:])
-	g.info.Loops, g.info.LoopWeight = int(count), int64(weight)
+	g.info.Loops = int(count)
+	g.info.LoopWeight = int64(weight)
 	g.runs[loopColumn] = b[loopTotalBytes:]
 	return count <= uint64(g.info.Vertices) && weight <= uint64(MaxWeight-g.info.ArcWeight)/2
 }
@@ -197,7 +205,10 @@ func (g *File) readHeader() ([]byte, error) {
 	if _, err := g.file.ReadAt(h, 0); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	sections, size, vertices, arcs := uint64(le.Uint32(h[12:])), le.Uint64(h[16:]), le.Uint64(h[24:]), le.Uint64(h[32:])
+	sections := uint64(le.Uint32(h[12:]))
+	size := le.Uint64(h[16:])
+	vertices := le.Uint64(h[24:])
+	arcs := le.Uint64(h[32:])
 	switch {
 	case !IsFile(h):
 		return nil, fmt.Errorf("%s: not a .kerf file; leave out --format, or name the right one", g.name)
@@ -212,7 +223,8 @@ func (g *File) readHeader() ([]byte, error) {
 	case vertices > MaxVertices || arcs > MaxWeight || sections > maxSections:
 		return nil, g.damaged("its header has impossible counts")
 	}
-	g.info.Vertices, g.info.Arcs = int(vertices), int64(arcs)
+	g.info.Vertices = int(vertices)
+	g.info.Arcs = int64(arcs)
 	return g.readPart("its table of sections", size-sections*entryBytes, sections*entryBytes, le.Uint32(h[40:]))
 }
 

@@ -53,7 +53,8 @@ func (m *merger) commit(to sink, total *Tally) error {
 // advance ends all vertices before v.
 func (m *merger) advance(v uint32) error {
 	for m.lists.End() < v {
-		if m.lists.EndVertex(); m.flush != nil && m.lists.Len()+len(m.lists.Targets) >= chunkCost {
+		m.lists.EndVertex()
+		if m.flush != nil && m.lists.Len()+len(m.lists.Targets) >= chunkCost {
 			if err := m.flush(&m.lists); err != nil {
 				return err
 			}
@@ -81,13 +82,17 @@ func (m *merger) addKeys(keys [][1]uint64) error {
 		if err := m.makeRoom(m.first + uint32(source)); err != nil {
 			return err
 		}
-		targets, base, taken := m.lists.Targets, source<<shift, 0
+		targets := m.lists.Targets
+		base := source << shift
+		taken := 0
 		for _, record := range keys[:min(len(keys), PieceArcs)] {
 			if record[0]>>shift != source {
 				break
 			}
-			if taken++; record[0] != last {
-				last, targets = record[0], append(targets, uint32(record[0]-base))
+			taken++
+			if record[0] != last {
+				last = record[0]
+				targets = append(targets, uint32(record[0]-base))
 			}
 		}
 		m.lists.Targets, keys = targets, keys[taken:]
@@ -122,7 +127,8 @@ func (m *merger) endArc() error {
 	if m.key == noKey {
 		return nil
 	}
-	u, v := m.first+uint32(m.key>>m.targetBits), uint32(m.key&(1<<m.targetBits-1))
+	u := m.first + uint32(m.key>>m.targetBits)
+	v := uint32(m.key & (1<<m.targetBits - 1))
 	m.tallyArc(u, v)
 	weight := max(m.weight[0], m.weight[1])
 	switch {
@@ -134,7 +140,8 @@ func (m *merger) endArc() error {
 		weight = m.weight[0]
 	}
 	err := m.makeRoom(u)
-	m.lists.Targets, m.lists.Weights = append(m.lists.Targets, v), append(m.lists.Weights, weight)
+	m.lists.Targets = append(m.lists.Targets, v)
+	m.lists.Weights = append(m.lists.Weights, weight)
 	return err
 }
 

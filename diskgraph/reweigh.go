@@ -14,12 +14,15 @@ import (
 // leaves g open.
 func Reweigh(ws *extmem.Workspace, g Graph, width int, fill func(r Reader, first int, out []int64) error) (Graph, error) {
 	view := &reweighed{Graph: g, info: g.Info(), fill: fill}
-	view.info.Constraints, view.info.VertexWeight, view.info.MaxVertexWeight = width, 0, 0
+	view.info.Constraints = width
+	view.info.VertexWeight = 0
+	view.info.MaxVertexWeight = 0
 	csr := g.RandomAccess()
 	if csr == nil {
 		return view, EachValues(view, VertexWeights, func(_ int, values []int64) error {
 			for i := 0; i < len(values); i += width {
-				view.info.VertexWeight, view.info.MaxVertexWeight = view.info.VertexWeight+values[i], max(view.info.MaxVertexWeight, values[i])
+				view.info.VertexWeight += values[i]
+				view.info.MaxVertexWeight = max(view.info.MaxVertexWeight, values[i])
 			}
 			return nil
 		})
@@ -60,7 +63,8 @@ func (r reweighedReader) Values(column Column, from int, out []int64) error {
 // ReweighEdges returns a graph with the vertices of g, in which each edge weighs the sum
 // of its ends' shares. Closing it leaves g open.
 func ReweighEdges(ctx context.Context, ws *extmem.Workspace, g Graph, shares []uint16) (Graph, error) {
-	view, s := &edgesReweighed{Graph: g, info: g.Info(), shares: shares}, NewScanner(ctx, ws, g)
+	view := &edgesReweighed{Graph: g, info: g.Info(), shares: shares}
+	s := NewScanner(ctx, ws, g)
 	defer s.Close()
 	var total atomic.Int64
 	err := s.Each(nil, func(_ int, c *Chunk) {
@@ -70,7 +74,8 @@ func ReweighEdges(ctx context.Context, ws *extmem.Workspace, g Graph, shares []u
 		}
 		total.Add(int64(sum))
 	})
-	view.info.Weighted, view.info.ArcWeight = true, total.Load()
+	view.info.Weighted = true
+	view.info.ArcWeight = total.Load()
 	csr := g.RandomAccess()
 	if csr == nil || err != nil {
 		return view, err
@@ -115,7 +120,8 @@ func (r *edgesReader) Read(chunk, piece, end int) (*Chunk, error) {
 	if err != nil {
 		return nil, err
 	}
-	weights, n := r.chunk.Weights[:0], int(c.Offsets[c.Len()])
+	weights := r.chunk.Weights[:0]
+	n := int(c.Offsets[c.Len()])
 	r.chunk = *c
 	r.chunk.Weights = slices.Grow(weights, n+1)[:n]
 	r.graph.weigh(&r.chunk)

@@ -63,7 +63,8 @@ func (s *Scanner) Visit(worker, lo, hi int, only []uint64, visit func(*Chunk)) e
 	}
 	for chunk, end := lo, lo; chunk < hi; chunk++ {
 		if chunk >= end {
-			for end = chunk; end < hi && wanted(end); {
+			end = chunk
+			for end < hi && wanted(end) {
 				end++
 			}
 			if end == chunk {
@@ -124,7 +125,8 @@ func Ordered[S any](ctx context.Context, ws *extmem.Workspace, g Graph, work fun
 				return false, nil
 			}
 			b.lo, b.hi, b.piece = chunk, chunk+1, piece
-			if piece++; piece < x.Pieces(chunk) {
+			piece++
+			if piece < x.Pieces(chunk) {
 				return true, nil
 			}
 			for b.hi < x.Len() && x.Arc[b.hi+1]-x.Arc[b.lo]+int64(x.Vertex[b.hi+1]-x.Vertex[b.lo]) <= batchCost {

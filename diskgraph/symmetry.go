@@ -17,8 +17,10 @@ func (c *Chunk) Skew() (sum uint64) {
 			straight, crossed = hashAll(targets)
 		}
 		for i, w := range weights {
-			h, factor := hashing.Fold(uint64(targets[i])), hashing.Mix(uint64(w))|1
-			straight, crossed = straight+h*factor, crossed+bits.RotateLeft64(h, 32)*factor
+			h := hashing.Fold(uint64(targets[i]))
+			factor := hashing.Mix(uint64(w)) | 1
+			straight += h * factor
+			crossed += bits.RotateLeft64(h, 32) * factor
 		}
 		h := hashing.Fold(uint64(v))
 		sum += h*crossed - straight*bits.RotateLeft64(h, 32)
@@ -32,7 +34,8 @@ func (c *Chunk) Skew() (sum uint64) {
 func hashAll(targets []uint32) (straight, crossed uint64) {
 	for _, t := range targets {
 		h := hashing.Fold(uint64(t))
-		straight, crossed = straight+h, crossed+bits.RotateLeft64(h, 32)
+		straight += h
+		crossed += bits.RotateLeft64(h, 32)
 	}
 	return straight, crossed
 }

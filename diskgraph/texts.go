@@ -26,7 +26,8 @@ func (e *TextEncoder) Append(values []int64, text []byte) []int64 {
 		shared++
 	}
 	e.pending = binary.AppendUvarint(binary.AppendUvarint(e.pending, uint64(shared)), uint64(len(text)-shared))
-	e.pending, e.last = append(e.pending, text[shared:]...), append(e.last[:shared], text[shared:]...)
+	e.pending = append(e.pending, text[shared:]...)
+	e.last = append(e.last[:shared], text[shared:]...)
 	rest := e.pending
 	for ; len(rest) > textBytes; rest = rest[textBytes:] {
 		values = append(values, int64(le.Uint64(rest)<<8>>8))
@@ -63,7 +64,8 @@ func (r *TextReader) Next() ([]byte, error) {
 		if err := r.reader.Values(VertexTexts, r.read, r.values); err != nil {
 			return nil, err
 		}
-		r.buffer, r.read = append(r.buffer[:0], r.rest...), r.read+len(r.values)
+		r.buffer = append(r.buffer[:0], r.rest...)
+		r.read += len(r.values)
 		for _, value := range r.values {
 			r.buffer = le.AppendUint64(r.buffer, uint64(value))
 			r.buffer = r.buffer[:len(r.buffer)-1]
@@ -76,7 +78,8 @@ func (r *TextReader) Next() ([]byte, error) {
 		return nil, errTexts
 	}
 	r.rest = r.rest[first+second:]
-	r.text, r.rest = append(r.text[:shared], r.rest[:fresh]...), r.rest[fresh:]
+	r.text = append(r.text[:shared], r.rest[:fresh]...)
+	r.rest = r.rest[fresh:]
 	return r.text, nil
 }
 

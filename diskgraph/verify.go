@@ -18,17 +18,21 @@ func (g *File) Verify(ctx context.Context) (defects []error, err error) {
 	err = g.ws.For(ctx, s.Spans(), func(worker, span int) error {
 		var part audit
 		lo, hi := s.Span(span)
-		if failures[span] = s.Visit(worker, lo, hi, nil, part.add); !errors.Is(failures[span], ErrDamaged) && failures[span] != nil {
+		failures[span] = s.Visit(worker, lo, hi, nil, part.add)
+		if !errors.Is(failures[span], ErrDamaged) && failures[span] != nil {
 			return failures[span]
 		}
 		mu.Lock()
 		defer mu.Unlock()
-		sum.skew, sum.weight, sum.loops = sum.skew+part.skew, sum.weight+part.weight, sum.loops || part.loops
+		sum.skew += part.skew
+		sum.weight += part.weight
+		sum.loops = sum.loops || part.loops
 		return nil
 	})
 	for c := range columns {
 		failure := EachValues(g, c, func(int, []int64) error { return ctx.Err() })
-		if failures = append(failures, failure); err == nil && !errors.Is(failure, ErrDamaged) {
+		failures = append(failures, failure)
+		if err == nil && !errors.Is(failure, ErrDamaged) {
 			err = failure
 		}
 	}
@@ -65,7 +69,8 @@ func (a *audit) add(c *Chunk) {
 	for v := c.First; v < c.End(); v++ {
 		targets, weights := c.Arcs(v)
 		for i, t := range targets {
-			a.weight, a.loops = a.weight+WeightAt(weights, i), a.loops || t == v
+			a.weight += WeightAt(weights, i)
+			a.loops = a.loops || t == v
 		}
 	}
 }

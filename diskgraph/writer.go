@@ -82,8 +82,10 @@ func (w *Writer) place(size Info) (err error) {
 		return err
 	}
 	defer g.arena.Free()
-	w.memory, w.encoder = nil, newEncoder(w.ws, w.scratch, w.info.Weighted)
-	if g.More = w.open > 0; g.More {
+	w.memory = nil
+	w.encoder = newEncoder(w.ws, w.scratch, w.info.Weighted)
+	g.More = w.open > 0
+	if g.More {
 		g.Offsets = extmem.Append(g.arena, g.Offsets, int64(len(g.Targets)))
 	}
 	err = w.encoder.appendLists(&g.Chunk)
@@ -104,11 +106,14 @@ func (w *Writer) Append(c *Chunk) error {
 	if w.info.InlineLoops && !w.inlined {
 		w.inlined = c.hasLoop(uint32(w.info.Vertices))
 	}
-	lo, hi, ends := c.Offsets[0], c.Offsets[c.Len()], c.Offsets[1:]
+	lo := c.Offsets[0]
+	hi := c.Offsets[c.Len()]
+	ends := c.Offsets[1:]
 	if c.More {
 		ends = ends[:len(ends)-1]
 	}
-	if w.info.Vertices += len(ends); w.info.Vertices > MaxVertices {
+	w.info.Vertices += len(ends)
+	if w.info.Vertices > MaxVertices {
 		return fmt.Errorf("a graph can have at most %d vertices", MaxVertices)
 	}
 	w.info.Arcs += hi - lo
@@ -149,7 +154,8 @@ func (w *Writer) weigh(c *Chunk, lo, hi int64) error {
 		sum += weight
 		all |= sum | weight
 	}
-	if w.info.ArcWeight = sum; uint64(all) > MaxWeight {
+	w.info.ArcWeight = sum
+	if uint64(all) > MaxWeight {
 		return ErrTooHeavy
 	}
 	return nil
@@ -167,13 +173,15 @@ func (w *Writer) AppendValues(c Column, values []int64) error {
 		}
 		at := w.values[c] % len(totals)
 		for _, v := range values {
-			if totals[at] += v; uint64(totals[at]|v) > MaxWeight {
+			totals[at] += v
+			if uint64(totals[at]|v) > MaxWeight {
 				return ErrTooHeavy
 			}
 			if at == 0 && c == VertexWeights {
 				w.info.MaxVertexWeight = max(w.info.MaxVertexWeight, v)
 			}
-			if at++; at == len(totals) {
+			at++
+			if at == len(totals) {
 				at = 0
 			}
 		}
@@ -221,13 +229,16 @@ func (w *Writer) Finish() (Graph, error) {
 	w.info.InlineLoops = w.inlined
 	w.info.VertexWeight = w.totals[0]
 	if w.info.Constraints == 0 {
-		w.info.VertexWeight, w.info.MaxVertexWeight = int64(w.info.Vertices), 1
+		w.info.VertexWeight = int64(w.info.Vertices)
+		w.info.MaxVertexWeight = 1
 	}
 	if err := w.place(w.info); err != nil {
 		return nil, err
 	}
 	if g := w.memory; g != nil {
-		g.Offsets, g.Targets, g.Weights = extmem.Trim(g.arena, g.Offsets), extmem.Trim(g.arena, g.Targets), extmem.Trim(g.arena, g.Weights)
+		g.Offsets = extmem.Trim(g.arena, g.Offsets)
+		g.Targets = extmem.Trim(g.arena, g.Targets)
+		g.Weights = extmem.Trim(g.arena, g.Weights)
 		g.info, w.memory = w.info, nil
 		g.cut()
 		return g, nil
@@ -235,7 +246,8 @@ func (w *Writer) Finish() (Graph, error) {
 	if err := w.encoder.finish(w.info); err != nil {
 		return nil, err
 	}
-	file, name := w.scratch, "a scratch file in "+w.ws.TempDir()
+	file := w.scratch
+	name := "a scratch file in " + w.ws.TempDir()
 	if file == nil {
 		file, name = borrowed{w.to.File}, "the output"
 	}

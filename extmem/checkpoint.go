@@ -55,7 +55,9 @@ type Checkpoint struct {
 func (w *Workspace) Resume(key string, warn func(message string)) *Checkpoint {
 	sum := sha256.Sum256(fmt.Append(nil, os.Getuid(), " ", key))
 	c := w.NewCheckpoint()
-	c.dir, c.lasting, c.notify = filepath.Join(w.tempDir(), fmt.Sprintf("%s%x", checkpointPrefix, sum[:keyBytes])), true, warn
+	c.dir = filepath.Join(w.tempDir(), fmt.Sprintf("%s%x", checkpointPrefix, sum[:keyBytes]))
+	c.lasting = true
+	c.notify = warn
 	if w.IsDir(c.dir) && c.claim() == nil {
 		w.sweep(c.dir, "")
 		c.resumed = c.lasting && c.Size() > 0
@@ -82,13 +84,15 @@ func (c *Checkpoint) claim() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for c.lock == nil {
-		if w.swept.Do(func() { w.sweep(w.tempDir(), scratchPrefix) }); !c.lasting {
+		w.swept.Do(func() { w.sweep(w.tempDir(), scratchPrefix) })
+		if !c.lasting {
 			c.dir = w.ownName(c.stem, tempSuffix)
 		}
 		err := w.fs.Mkdir(c.dir, 0o700)
 		if errors.Is(err, fs.ErrExist) && !c.lasting {
 			continue
-		} else if err == nil || errors.Is(err, fs.ErrExist) {
+		}
+		if err == nil || errors.Is(err, fs.ErrExist) {
 			c.lock, err = w.lockDirectory(c.dir)
 		}
 		if err != nil && !c.lasting {
@@ -224,7 +228,8 @@ func (c *Checkpoint) Load(name string, read func(io.Reader) error) (found bool, 
 	f, err := c.Open(name)
 	if errors.Is(err, fs.ErrNotExist) {
 		return false, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return false, err
 	}
 	defer f.Close() //nolint:errcheck // it is only read
@@ -233,10 +238,13 @@ func (c *Checkpoint) Load(name string, read func(io.Reader) error) (found bool, 
 		return false, err
 	}
 	var stored [crc32.Size]byte
-	size, sum := info.Size()-crc32.Size, crc32.New(crc32.MakeTable(crc32.Castagnoli))
-	if _, _ = io.WriteString(sum, name); size < 0 {
+	size := info.Size() - crc32.Size
+	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	_, _ = io.WriteString(sum, name)
+	if size < 0 {
 		return false, ErrDamaged
-	} else if _, err := io.CopyN(sum, f, size); err != nil {
+	}
+	if _, err := io.CopyN(sum, f, size); err != nil {
 		return false, err
 	} else if _, err := io.ReadFull(f, stored[:]); err != nil {
 		return false, err
@@ -260,7 +268,8 @@ func (c *Checkpoint) Discard() {
 // leave gives up the lock, and removes a directory that is private or has nothing.
 func (c *Checkpoint) leave() (err error) {
 	if c.lock != nil && (!c.lasting || c.ws.sizeOf(c.dir) == 0) {
-		if err = c.ws.removeDirectory(c.dir, c.lock); c.ownsParent {
+		err = c.ws.removeDirectory(c.dir, c.lock)
+		if c.ownsParent {
 			_ = c.ws.fs.Remove(filepath.Dir(c.dir)) // which fails unless it is empty
 		}
 	} else if c.lock != nil {

@@ -22,7 +22,8 @@ func (w *Workspace) Clean(dry bool) (found []Leftover, err error) {
 	names, err := w.List(w.tempDir())
 	if err != nil {
 		return nil, err
-	} else if !dry {
+	}
+	if !dry {
 		w.sweep(w.tempDir(), scratchPrefix)
 	}
 	for _, name := range names {
@@ -34,7 +35,9 @@ func (w *Workspace) Clean(dry bool) (found []Leftover, err error) {
 		if errors.Is(err, fs.ErrPermission) {
 			continue
 		}
-		switch l.Bytes, l.InUse = w.sizeOf(l.Dir), errors.Is(err, ErrLocked); {
+		l.Bytes = w.sizeOf(l.Dir)
+		l.InUse = errors.Is(err, ErrLocked)
+		switch {
 		case err == nil && dry:
 			err = lock.Close()
 		case err == nil:

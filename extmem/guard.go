@@ -47,7 +47,8 @@ type place struct {
 
 // Protect adds an input. It must come before the outputs.
 func (w *Workspace) Protect(in Input) {
-	in.Files, in.Folders = absolute(in.Files), absolute(in.Folders)
+	in.Files = absolute(in.Files)
+	in.Folders = absolute(in.Folders)
 	w.guard.mu.Lock()
 	defer w.guard.mu.Unlock()
 	w.guard.inputs = append(w.guard.inputs, in)

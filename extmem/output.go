@@ -86,7 +86,8 @@ func (w *Workspace) resolve(path string) string {
 		if err != nil {
 			break
 		}
-		if dir, _ := filepath.Split(path); !filepath.IsAbs(target) {
+		dir, _ := filepath.Split(path)
+		if !filepath.IsAbs(target) {
 			target = dir + target
 		}
 		path = target

@@ -44,7 +44,8 @@ func (w *Workspace) NewPiles(piles int, memory int64) *Piles {
 
 // Add adds a copy of a record to a pile. It may not follow Each.
 func (p *Piles) Add(pile int, record []byte) error {
-	bucket, words := (pile-p.first)/p.span, pileHeader+(len(record)+3)/4
+	bucket := (pile - p.first) / p.span
+	words := pileHeader + (len(record)+3)/4
 	if len(p.buffers[bucket])+words > pileWords {
 		if err := p.put(bucket, p.buffers[bucket]); err != nil {
 			return err
@@ -54,8 +55,10 @@ func (p *Piles) Add(pile int, record []byte) error {
 	at := len(p.buffers[bucket])
 	buffer := slices.Grow(p.buffers[bucket], words)[:at+words]
 	buffer[at+words-1] = 0
-	buffer[at], buffer[at+1] = uint32(pile), uint32(len(record))
-	if copy(Bytes(buffer[at+pileHeader:]), record); words > pileWords {
+	buffer[at] = uint32(pile)
+	buffer[at+1] = uint32(len(record))
+	copy(Bytes(buffer[at+pileHeader:]), record)
+	if words > pileWords {
 		return p.put(bucket, buffer)
 	}
 	p.buffers[bucket] = buffer

@@ -44,7 +44,8 @@ func (d digit) of(key uint64) uint64 { return (key - d.least) >> (d.shift & 63) 
 func keyRange[R Record](records []R) (least, most uint64) {
 	least = ^uint64(0)
 	for i := range records {
-		least, most = min(least, records[i][0]), max(most, records[i][0])
+		least = min(least, records[i][0])
+		most = max(most, records[i][0])
 	}
 	return least, most
 }
@@ -73,7 +74,8 @@ func sortParallel[R Record](ctx context.Context, w *Workspace, a, b []R, across 
 		new(serialSort[R]).run(a, b, across, 0)
 		return ctx.Err()
 	}
-	ranges, counts := make([][1]uint64, 2*parts), make([]histogram, parts)
+	ranges := make([][1]uint64, 2*parts)
+	counts := make([]histogram, parts)
 	err := w.For(ctx, parts, func(_, i int) error {
 		ranges[2*i][0], ranges[2*i+1][0] = keyRange(part(i))
 		return nil
@@ -140,7 +142,8 @@ func (s *serialSort[R]) run(a, b []R, across bool, depth int) {
 	count(h, d, a)
 	var at uint32
 	for i, n := range h[:buckets] {
-		h[i], at = at, at+n
+		h[i] = at
+		at += n
 	}
 	scatter(h, d, a, b)
 	// Small neighbouring buckets are finished together: they are nearly in order.
@@ -183,7 +186,8 @@ func SortShort[R Record](records, spare []R, keyBits int) []R {
 		d, at := digit{shift: uint(shift)}, uint32(0)
 		count(&h, d, records)
 		for i, n := range h {
-			h[i], at = at, at+n
+			h[i] = at
+			at += n
 		}
 		scatter(&h, d, records, spare)
 		records, spare = spare, records

@@ -101,7 +101,8 @@ func (w *Workspace) createTemporary(prefix string, perm fs.FileMode, words meter
 		f, err := w.fs.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
 		if errors.Is(err, fs.ErrExist) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, words.explain(err)
 		}
 		_ = f.TryLock(FileLock) // without locks, its name protects it

@@ -52,7 +52,8 @@ func (s *Sorter[R]) Add(ctx context.Context, records []R) error {
 			}
 		}
 		n := min(len(records), s.capacity-len(s.buffer))
-		s.buffer, records = Append(s.arena, s.buffer, records[:n]...), records[n:]
+		s.buffer = Append(s.arena, s.buffer, records[:n]...)
+		records = records[n:]
 	}
 	return nil
 }
@@ -131,7 +132,8 @@ func (s *Sorter[R]) merge(ctx context.Context, runs [][]runBlock, yield func([]R
 			return err
 		}
 		final := len(s.buffer)
-		if blocks = blocks[loaded:]; len(blocks) > 0 {
+		blocks = blocks[loaded:]
+		if len(blocks) > 0 {
 			final = sort.Search(final, func(i int) bool { return s.buffer[i][0] > blocks[0].first })
 		}
 		if err := yield(s.buffer[:final]); err != nil {
@@ -156,7 +158,8 @@ func (s *Sorter[R]) load(ctx context.Context, blocks []runBlock) (int, error) {
 	s.buffer = s.buffer[:starts[loaded]]
 	return loaded, s.ws.For(ctx, loaded, func(worker, i int) error {
 		words, err := s.spool.Get(&s.coders[worker], blocks[i].Block)
-		part, key := s.buffer[starts[i]:starts[i+1]], blocks[i].first
+		part := s.buffer[starts[i]:starts[i+1]]
+		key := blocks[i].first
 		copy(Words(part), words)
 		for j := range part {
 			key += part[j][0]

@@ -68,7 +68,8 @@ func NewWorkspace(ctx context.Context, o Options) (*Workspace, error) {
 	if r.fs == nil {
 		r.fs = OS()
 	}
-	r.total, r.checkpoints = o.Memory, map[*Checkpoint]struct{}{}
+	r.total = o.Memory
+	r.checkpoints = map[*Checkpoint]struct{}{}
 	r.pool.room = poolShare(o.Memory)
 	r.tempDir = sync.OnceValue(func() string { return chooseTempDir(o.TempDir) })
 	w := &Workspace{resources: r, team: parallel.NewTeam(min(o.Threads, int(workerShare(o.Memory)/workerBytes)))}

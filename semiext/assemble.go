@@ -22,7 +22,8 @@ type lists struct {
 // grow adds n arcs, with any contents, and returns them.
 func (l *lists) grow(n int, weighted bool) (targets []uint32, weights []int64) {
 	at := len(l.Targets)
-	if l.Targets = extmem.Resize(l.arena, l.Targets, at+n); weighted {
+	l.Targets = extmem.Resize(l.arena, l.Targets, at+n)
+	if weighted {
 		l.Weights = extmem.Resize(l.arena, l.Weights, at+n)
 		weights = l.Weights[at:]
 	}

@@ -85,7 +85,8 @@ func Cluster(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskg
 	}
 	c := &clusterer{ClusterOptions: o, waves: newWaves(ctx, ws, scratch, g), count: n, active: newSet(scratch, n)}
 	defer c.scanner.Close()
-	c.labels, c.sizes = extmem.Make[uint32](a, n), extmem.Make[uint32](scratch, n)
+	c.labels = extmem.Make[uint32](a, n)
+	c.sizes = extmem.Make[uint32](scratch, n)
 	if c.weights, err = diskgraph.FirstValues(scratch, g, diskgraph.VertexWeights); err != nil {
 		return Clustering{}, err
 	}
@@ -123,7 +124,9 @@ func (c *clusterer) join(v, to, limit uint32) bool {
 	if c.sizes[to] == 0 || c.sizes[to]+size > limit || from == to {
 		return false
 	}
-	c.labels[v], c.sizes[to], c.sizes[from] = to, c.sizes[to]+size, c.sizes[from]-size
+	c.labels[v] = to
+	c.sizes[to] += size
+	c.sizes[from] -= size
 	c.count -= int((uint64(c.sizes[from]) - 1) >> 63)
 	c.moved++
 	return true

@@ -76,7 +76,8 @@ func (m *merger) add(clusters, targets []uint32, weights []int64) {
 			m.labels[i] = clusters[t]
 		}
 		m.sums.AddAll(m.labels, weights)
-		if targets = targets[n:]; weights != nil {
+		targets = targets[n:]
+		if weights != nil {
 			weights = weights[n:]
 		}
 	}
@@ -86,7 +87,8 @@ func (m *merger) add(clusters, targets []uint32, weights []int64) {
 // label l are members[starts[l]:starts[l+1]], in order. Both are from the arena.
 func Members(a *extmem.Arena, labels diskgraph.Labels, count int) (members, starts []uint32) {
 	n := uint32(labels.Len())
-	members, starts = extmem.Make[uint32](a, int(n)), extmem.Make[uint32](a, count+2)
+	members = extmem.Make[uint32](a, int(n))
+	starts = extmem.Make[uint32](a, count+2)
 	for v := range n {
 		starts[labels.At(v)+2]++
 	}
@@ -106,7 +108,8 @@ func contractInMemory(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Wr
 	defer a.Free()
 	members, starts := Members(a, diskgraph.LabelsOf(c.Of), c.Count)
 	ws, mergers := newMergers(ws.Limited(g.Index().Len()/8+1), a, c.Count)
-	degree, tracker := int(g.Info().Arcs)/max(1, len(members))+1, progress.From(ctx)
+	degree := int(g.Info().Arcs)/max(1, len(members)) + 1
+	tracker := progress.From(ctx)
 	defer tracker.Advance(g.Info().Arcs)
 	cost := func(v uint32) int { return degree * int(starts[v+1]-starts[v]) }
 	return assemble(ctx, ws, w, 0, uint32(c.Count), cost, func(worker int, out *lists) {

@@ -25,7 +25,8 @@ func contractByScan(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writ
 		order []uint64
 		_     padding
 	}
-	workers, clusters := make([]scratch, ws.Workers()), diskgraph.LabelsOf(c.Of)
+	workers := make([]scratch, ws.Workers())
+	clusters := diskgraph.LabelsOf(c.Of)
 	err := d.fill(ctx, g, func(worker int, records []uint32, p diskgraph.Piece) []uint32 {
 		s, m := &workers[worker], &mergers[worker]
 		s.pick(p.Chunk, nil)
@@ -38,14 +39,19 @@ func contractByScan(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writ
 		for i, entry := range s.order {
 			source := uint32(entry >> 32)
 			labels, weights := s.arcs(uint32(entry))
-			first, last := i == 0 || uint32(s.order[i-1]>>32) != source, i+1 == len(s.order) || uint32(s.order[i+1]>>32) != source
+			first := i == 0 || uint32(s.order[i-1]>>32) != source
+			last := i+1 == len(s.order) || uint32(s.order[i+1]>>32) != source
 			if first && last && weights == nil && len(labels) <= loneDegree {
 				records = record.Append(records, source, without(labels, source), nil)
-			} else if m.sums.AddAll(labels, weights); last {
-				n := len(m.sums.Labels())
-				m.labels, m.weights = sized(m.labels, n), sized(m.weights, n)
-				n = m.sums.Drain(m.labels, m.weights, source)
-				records = record.Append(records, source, m.labels[:n], m.weights[:n])
+			} else {
+				m.sums.AddAll(labels, weights)
+				if last {
+					n := len(m.sums.Labels())
+					m.labels = sized(m.labels, n)
+					m.weights = sized(m.weights, n)
+					n = m.sums.Drain(m.labels, m.weights, source)
+					records = record.Append(records, source, m.labels[:n], m.weights[:n])
+				}
 			}
 		}
 		return records

@@ -24,7 +24,8 @@ func Describe(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (s S
 	if err := ws.Require(8*int64(n), "finding the components"); err != nil || n == 0 {
 		return s, err
 	}
-	counts, degree := extmem.Make[uint32](a, g.Info().MaxDegree+1), 0
+	counts := extmem.Make[uint32](a, g.Info().MaxDegree+1)
+	degree := 0
 	err = diskgraph.Ordered(ctx, ws, g, func(_ int, degrees *[]int, p diskgraph.Piece) error {
 		if p.Fresh {
 			*degrees = (*degrees)[:0]
@@ -38,7 +39,8 @@ func Describe(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (s S
 		return nil
 	}, func(degrees *[]int) error {
 		for _, d := range *degrees {
-			if degree += max(d, -d); d >= 0 {
+			degree += max(d, -d)
+			if d >= 0 {
 				counts[min(degree, len(counts)-1)]++
 				degree = 0
 			}
@@ -48,7 +50,8 @@ func Describe(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (s S
 	if err != nil {
 		return s, err
 	}
-	s.Isolated, s.MinDegree = int(counts[0]), slices.IndexFunc(counts, func(count uint32) bool { return count > 0 })
+	s.Isolated = int(counts[0])
+	s.MinDegree = slices.IndexFunc(counts, func(count uint32) bool { return count > 0 })
 	for below := int(counts[0]); 2*below < n; below += int(counts[s.MedianDegree]) {
 		s.MedianDegree++
 	}
@@ -61,6 +64,7 @@ func Describe(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (s S
 	for _, component := range c.Of {
 		sizes[component]++
 	}
-	s.Components, s.LargestComponent = c.Count, int(slices.Max(sizes))
+	s.Components = c.Count
+	s.LargestComponent = int(slices.Max(sizes))
 	return s, nil
 }

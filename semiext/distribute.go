@@ -39,7 +39,8 @@ func newDistributor(ws *extmem.Workspace, info diskgraph.Info, sources Clusterin
 	d := &distributor{ws: ws, arena: ws.NewArena()}
 	d.words = extmem.Make[uint32](d.arena, sources.Count)
 	room := ws.Available() / 4
-	d.spool, d.load = ws.NewSpool(room/2), int(min(maxLoadWords, max(room/4, 4*bucketWords)))
+	d.spool = ws.NewSpool(room / 2)
+	d.load = int(min(maxLoadWords, max(room/4, 4*bucketWords)))
 	estimate := info.Arcs + record.Header*int64(info.Vertices)
 	if info.Weighted {
 		estimate += info.Arcs
@@ -56,7 +57,8 @@ func newDistributor(ws *extmem.Workspace, info diskgraph.Info, sources Clusterin
 		members += int(count)
 	}
 	clear(d.words)
-	d.buffers, d.blocks = make([][]uint32, len(d.firsts)), make([][]extmem.Block, len(d.firsts))
+	d.buffers = make([][]uint32, len(d.firsts))
+	d.blocks = make([][]extmem.Block, len(d.firsts))
 	d.firsts = append(d.firsts, uint32(sources.Count))
 	return d
 }

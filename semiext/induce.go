@@ -11,7 +11,8 @@ import (
 // each among them. The caller must close it.
 func Induce(ws *extmem.Workspace, g *diskgraph.CSR, vertices, places []uint32, labels diskgraph.Labels) *diskgraph.CSR {
 	a, arcs := ws.NewArena(), 0
-	weights, width := g.Column(diskgraph.VertexWeights), g.Info().Constraints
+	weights := g.Column(diskgraph.VertexWeights)
+	width := g.Info().Constraints
 	for _, v := range vertices {
 		arcs += g.Degree(v)
 	}
@@ -28,7 +29,8 @@ func Induce(ws *extmem.Workspace, g *diskgraph.CSR, vertices, places []uint32, l
 		own := labels.At(v)
 		targets, arcWeights := g.Arcs(v)
 		for i, t := range targets {
-			if lists.Targets[at] = places[t]; arcWeights != nil {
+			lists.Targets[at] = places[t]
+			if arcWeights != nil {
 				lists.Weights[at] = arcWeights[i]
 			}
 			at += int((uint64(labels.At(t)^own) - 1) >> 63)

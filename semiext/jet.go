@@ -101,7 +101,9 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 	}
 	clear(j.changed)
 	j.passes = 0
-	bestCut, bestOverload, mark := p.Cut, p.Overload(), p.Cut
+	bestCut := p.Cut
+	bestOverload := p.Overload()
+	mark := p.Cut
 	// A fruitful round takes 1 in Rounds of the time, and another 1 in Patience.
 	for round, end, left := 0, o.Rounds*o.Patience, o.Rounds*o.Patience; left > 0 && p.Cut > 0 && j.passes < passesPerRound*o.Rounds; round++ {
 		j.keep = 1 - o.FinalTemperature - (o.Temperature-o.FinalTemperature)*float64(left)/float64(end)
@@ -109,7 +111,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 		active, err := j.round()
 		if err != nil {
 			return err
-		} else if !active {
+		}
+		if !active {
 			break
 		}
 		left -= o.Rounds
@@ -136,14 +139,16 @@ func newJet(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 		return nil, err
 	}
 	j := &jet{Partition: p, ctx: ctx, arena: a, score: extmem.Make[int32](a, n), price: extmem.Make[uint8](a, n)}
-	j.other, j.best = diskgraph.MakeLabels(a, n, k), diskgraph.MakeLabels(a, n, k)
+	j.other = diskgraph.MakeLabels(a, n, k)
+	j.best = diskgraph.MakeLabels(a, n, k)
 	for _, set := range []*bitset.Set{&j.stale, &j.candidates, &j.moving, &j.locked, &j.changed, &j.priced} {
 		*set = newSet(a, n)
 	}
 	j.tolls = extmem.Make[float32](a, k)
 	j.shift = uint(max(0, bits.Len64(uint64(info.ArcWeight/max(1, info.Arcs)))-12))
 	j.ws = ws.Affording(4 * sumsBytes * int64(k))
-	j.scanner, j.workers = diskgraph.NewScanner(ctx, j.ws, g), make([]jetWorker, j.ws.Workers())
+	j.scanner = diskgraph.NewScanner(ctx, j.ws, g)
+	j.workers = make([]jetWorker, j.ws.Workers())
 	for i := range j.workers {
 		j.workers[i].sums = newSums(a, k+len(padding{})/4)
 	}
@@ -171,7 +176,8 @@ func (j *jet) scan(set bitset.Set, visit func(w *jetWorker)) (cut int64, err err
 		w.open = c.More
 	})
 	for i := range j.workers {
-		cut, j.workers[i].cut = cut+j.workers[i].cut, 0
+		cut += j.workers[i].cut
+		j.workers[i].cut = 0
 	}
 	return cut / 2, err
 }
@@ -182,7 +188,8 @@ const surveyShare = 0.3
 
 // survey rates the border, makes it exact and measures the cut.
 func (j *jet) survey() (err error) {
-	if copy(j.priced, j.Border); float64(j.priced.Count()) > surveyShare*float64(len(j.score)) {
+	copy(j.priced, j.Border)
+	if float64(j.priced.Count()) > surveyShare*float64(len(j.score)) {
 		j.priced.Fill(len(j.score))
 	}
 	clear(j.Border)
@@ -194,7 +201,9 @@ func (j *jet) survey() (err error) {
 func (j *jet) round() (active bool, err error) {
 	var anyLocked uint64
 	for i, locked := range j.locked {
-		j.moving[i], j.stale[i], anyLocked = j.stale[i]&^locked, j.stale[i]&locked, anyLocked|locked
+		j.moving[i] = j.stale[i] &^ locked
+		j.stale[i] &= locked
+		anyLocked |= locked
 		j.candidates[i] &^= j.moving[i] | locked
 		j.priced[i] |= j.moving[i]
 	}

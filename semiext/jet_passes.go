@@ -33,7 +33,8 @@ func (j *jet) rate(w *jetWorker, survey bool) {
 		// All other blocks together bound the best, which spares most vertices the map.
 		to, best := from, total-own
 		if w.open || w.chunk.More || best > 0 && float64(best) >= j.keep*float64(own) {
-			if w.sums.AddAll(labels, weights); w.chunk.More {
+			w.sums.AddAll(labels, weights)
+			if w.chunk.More {
 				return
 			}
 			own = w.sums.Of(from)
@@ -98,7 +99,8 @@ func (j *jet) filter(w *jetWorker) {
 		}
 		own, _ := rating.Split(labels, weights, j.Labels.At(v))
 		wanted, _ := rating.Split(labels, weights, j.other.At(v))
-		if w.gain += wanted - own; w.chunk.More {
+		w.gain += wanted - own
+		if w.chunk.More {
 			return
 		}
 		if w.gain >= j.toll(j.other.At(v), j.weights.First(v)) {
@@ -137,7 +139,8 @@ func (j *jet) settle() error {
 				}
 				left, joined := same(now, from), same(now, to)
 				w.cut += 2 * weight * (left - joined)
-				if border.AddShared(t); !j.stale.HasShared(t) {
+				border.AddShared(t)
+				if !j.stale.HasShared(t) {
 					j.nudge(t, weight*(1+left-joined))
 				}
 			}

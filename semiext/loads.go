@@ -49,7 +49,8 @@ func (l *Loads) Excess(at int, change int64) int64 {
 // Overload returns the total weight, scaled, by which blocks are out of bounds.
 func (l *Loads) Overload() (overload int64) {
 	for at := range l.Weights {
-		if excess := l.Excess(at, 0); l.Scales == nil {
+		excess := l.Excess(at, 0)
+		if l.Scales == nil {
 			overload += excess
 		} else if excess > 0 {
 			overload += int64(math.Ceil(float64(excess) * l.Scales[at%len(l.Scales)]))
@@ -69,7 +70,8 @@ func (l *Loads) Strain(block uint32, weights []int64, sign int64) (strain float6
 
 // Admits reports whether some weights can change blocks without passing a bound.
 func (l *Loads) Admits(weights []int64, from, to uint32) bool {
-	source, target := int(from)*len(weights), int(to)*len(weights)
+	source := int(from) * len(weights)
+	target := int(to) * len(weights)
 	for c := min(1, len(l.Scales)); c < len(weights); c++ {
 		if w := weights[c]; w > 0 && (l.Weights[target+c]+w > l.Limits[target+c] || l.Floors != nil && l.Weights[source+c]-w < l.Floors[source+c]) {
 			return false

@@ -22,7 +22,8 @@ func (c *clusterer) groupLoners() error {
 		}
 	}
 	// Each holds 1 + the label of the group that is being filled.
-	open, isolated := extmem.Make[uint32](c.arena, len(c.labels)), map[uint32]uint32{}
+	open := extmem.Make[uint32](c.arena, len(c.labels))
+	isolated := map[uint32]uint32{}
 	enter := func(v, group uint32) uint32 {
 		if group != 0 && (c.join(v, group-1, limit) || c.sizes[group-1] < c.sizeOf(v)) {
 			return group

@@ -57,7 +57,8 @@ func (p *matcher) propose(c *diskgraph.Chunk, moves []move) []move {
 		}
 		sizes, weights, _ := p.neighbours(at, 0)
 		targets, _ := p.chunk.Arcs(v)
-		room, salt := int64(p.limit)-int64(size), uint32(p.random.Next())
+		room := int64(p.limit) - int64(size)
+		salt := uint32(p.random.Next())
 		var best uint64 // the rating's bits, with noise in the lowest, and the arc
 		for i, other := range sizes {
 			weight := float32(diskgraph.WeightAt(weights, i))
@@ -70,7 +71,8 @@ func (p *matcher) propose(c *diskgraph.Chunk, moves []move) []move {
 			continue
 		}
 		u := targets[uint32(best)]
-		if *p.own(v) = matched; int(u-p.state.First) < len(p.state.Own) {
+		*p.own(v) = matched
+		if int(u-p.state.First) < len(p.state.Own) {
 			*p.own(u) = matched
 		}
 		moves = append(moves, move{v, u})

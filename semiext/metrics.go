@@ -48,10 +48,12 @@ func Measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, label
 	m := Metrics{Blocks: make([]BlockMetrics, blocks)}
 	for v := range uint32(info.Vertices) {
 		b := &m.Blocks[labels.At(v)]
-		b.Vertices, b.Weight = b.Vertices+1, b.Weight+diskgraph.WeightAt(weights, v)
+		b.Vertices++
+		b.Weight += diskgraph.WeightAt(weights, v)
 	}
 	ws, mergers := newMergers(ws, a, blocks)
-	views, s := make([]view, ws.Workers()), diskgraph.NewScanner(ctx, ws, g)
+	views := make([]view, ws.Workers())
+	s := diskgraph.NewScanner(ctx, ws, g)
 	defer s.Close()
 	err = s.Each(nil, func(worker int, c *diskgraph.Chunk) {
 		w, seen := &views[worker], &mergers[worker].sums
@@ -62,12 +64,14 @@ func Measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, label
 			neighbours, arcWeights := w.arcs(v)
 			block := labels.At(v)
 			own, total := rating.Split(neighbours, arcWeights, block)
-			if cut += total - own; total > own {
+			cut += total - own
+			if total > own {
 				atomic.AddInt64(&m.Blocks[block].Cut, total-own)
 			}
 			atomic.AddInt64(&m.Blocks[block].arcWeight, total)
 			seen.Add(block, 1)
-			if seen.AddAll(neighbours, nil); c.More {
+			seen.AddAll(neighbours, nil)
+			if c.More {
 				break
 			}
 			if others := int64(len(seen.Labels()) - 1); others > 0 {

@@ -50,7 +50,8 @@ func Move(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels [
 	m := &mover{MoveOptions: o, totals: extmem.Make[int64](a, n), woken: newSet(a, n)}
 	m.clusterer = &clusterer{ClusterOptions: ClusterOptions{Within: o.Within}, waves: newWaves(ctx, ws, a, g), labels: labels, active: newSet(a, n)}
 	defer m.scanner.Close()
-	if m.active.Fill(n); o.Within.Len() > 0 {
+	m.active.Fill(n)
+	if o.Within.Len() > 0 {
 		m.tied = newSet(a, n)
 	}
 	for v := range labels {
@@ -61,7 +62,8 @@ func Move(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels [
 	}
 	seekers := make([]modularityRater, ws.Workers())
 	seekerOf := func(worker int) proposer {
-		seekers[worker].clusterer, seekers[worker].mover = m.clusterer, m
+		seekers[worker].clusterer = m.clusterer
+		seekers[worker].mover = m
 		return &seekers[worker]
 	}
 	for round := range o.Rounds {
@@ -89,7 +91,9 @@ func (m *mover) commit(moves []move) {
 			continue
 		}
 		m.totals[m.labels[v]] -= m.Volumes[v]
-		m.labels[v], m.totals[to], m.moved = to, m.totals[to]+m.Volumes[v], m.moved+1
+		m.labels[v] = to
+		m.totals[to] += m.Volumes[v]
+		m.moved++
 	}
 }
 
@@ -141,7 +145,8 @@ func (s *modularityRater) propose(c *diskgraph.Chunk, moves []move) []move {
 		if c.More {
 			price = m.Price * float64(all)
 		}
-		to, best := from, float64(own)-float64(price*float64(s.total(from)-volume))
+		to := from
+		best := float64(own) - float64(price*float64(s.total(from)-volume))
 		if best < 0 && s.total(v) == 0 {
 			to, best = v, 0
 		}
@@ -153,7 +158,8 @@ func (s *modularityRater) propose(c *diskgraph.Chunk, moves []move) []move {
 		}
 		*s.own(v), moves = to, append(moves, move{v, to})
 		s.add(from, -volume)
-		if s.add(to, volume); m.tied == nil {
+		s.add(to, volume)
+		if m.tied == nil {
 			targets, _ := s.chunk.Arcs(v)
 			for j, t := range targets {
 				if labels[j] != to {

@@ -13,7 +13,8 @@ func Overlay(ws *extmem.Workspace, a *extmem.Arena, first, second diskgraph.Labe
 	defer scratch.Free()
 	var rows, columns int
 	for v := range n {
-		rows, columns = max(rows, int(first.At(v))+1), max(columns, int(second.At(v))+1)
+		rows = max(rows, int(first.At(v))+1)
+		columns = max(columns, int(second.At(v))+1)
 	}
 	of, pairs := extmem.Make[uint32](a, int(n)), uint32(0)
 	if rows < 1<<31 && columns < 1<<31 && rows*columns <= int(n) {

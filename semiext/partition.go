@@ -53,7 +53,8 @@ func (p *Partition) Survey(ctx context.Context, ws *extmem.Workspace, g diskgrap
 // SurveyRestless is Survey, and also adds to a set, unless that is nil, the vertices on the border that have at
 // least as much weight to other blocks as to their own. No other gains by moving.
 func (p *Partition) SurveyRestless(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, restless bitset.Set) error {
-	views, s := make([]view, ws.Workers()), diskgraph.NewScanner(ctx, ws, g)
+	views := make([]view, ws.Workers())
+	s := diskgraph.NewScanner(ctx, ws, g)
 	defer s.Close()
 	clear(p.Border)
 	var twice atomic.Int64
@@ -65,7 +66,8 @@ func (p *Partition) SurveyRestless(ctx context.Context, ws *extmem.Workspace, g 
 			labels, weights := w.arcs(v)
 			if own, total := rating.Split(labels, weights, p.Labels.At(v)); own < total {
 				cut += total - own
-				if bitset.Set(p.Border).AddShared(v); restless != nil && total-own >= own {
+				bitset.Set(p.Border).AddShared(v)
+				if restless != nil && total-own >= own {
 					restless.AddShared(v)
 				}
 			}

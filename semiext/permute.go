@@ -41,7 +41,9 @@ func Permute(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, place
 func permuteLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32) error {
 	d := newDistributor(ws, g.Info(), Clustering{places, len(places)})
 	defer d.close()
-	views, labels, weighted := make([]view, ws.Workers()), diskgraph.LabelsOf(places), g.Info().Weighted
+	views := make([]view, ws.Workers())
+	labels := diskgraph.LabelsOf(places)
+	weighted := g.Info().Weighted
 	err := d.fill(ctx, g, func(worker int, records []uint32, p diskgraph.Piece) []uint32 {
 		view := &views[worker]
 		view.pick(p.Chunk, nil)
@@ -110,11 +112,13 @@ func permuteLoops(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer
 }
 
 func permuteColumn(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32, column diskgraph.Column, width int) error {
-	sorter, r := extmem.NewSorter[[2]uint64](ws, ws.Available()/2), g.NewReader()
+	sorter := extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
+	r := g.NewReader()
 	defer sorter.Close()
 	defer r.Close()
 	const step = 1 << 9
-	values, records := make([]int64, step*width), make([][2]uint64, step*width)
+	values := make([]int64, step*width)
+	records := make([][2]uint64, step*width)
 	for first := 0; first < len(places); first += step {
 		n := min(step, len(places)-first) * width
 		for i := range n {

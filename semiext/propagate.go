@@ -100,7 +100,8 @@ func (p *clusterRater) propose(c *diskgraph.Chunk, moves []move) []move {
 			continue
 		}
 		if p.size(to)+size > p.limit {
-			if to = p.runnerUp(labels, own>>shift, size); to == settled {
+			to = p.runnerUp(labels, own>>shift, size)
+			if to == settled {
 				continue
 			}
 		}

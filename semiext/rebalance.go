@@ -99,7 +99,8 @@ func (j *jet) offer(rate func(*jetWorker), accept func(v uint32) bool) (moved in
 	}
 	j.offers = j.offers[:0]
 	for v := range j.moving.All {
-		if j.stale.Add(v); len(j.offers) < j.maxOffers() && (!j.wanting || j.other.At(v) != j.Labels.At(v)) {
+		j.stale.Add(v)
+		if len(j.offers) < j.maxOffers() && (!j.wanting || j.other.At(v) != j.Labels.At(v)) {
 			j.offers = extmem.Append(j.arena, j.offers, [1]uint64{uint64(math.MaxInt32-j.score[v])<<32 | uint64(v)})
 		}
 	}
@@ -121,7 +122,9 @@ func (j *jet) offer(rate func(*jetWorker), accept func(v uint32) bool) (moved in
 const insistPass = 4
 
 func (j *jet) accept(v uint32, pass int) bool {
-	from, to, weight := j.Labels.At(v), j.other.At(v), j.weights.First(v)
+	from := j.Labels.At(v)
+	to := j.other.At(v)
+	weight := j.weights.First(v)
 	if j.Weights[from] <= j.Limits[from] {
 		return false
 	}
@@ -129,7 +132,8 @@ func (j *jet) accept(v uint32, pass int) bool {
 		if to != from && pass < insistPass {
 			return false
 		}
-		if to, _ = j.rooms.Top(); j.Weights[to]+weight > j.Limits[to] {
+		to, _ = j.rooms.Top()
+		if j.Weights[to]+weight > j.Limits[to] {
 			return false
 		}
 	}
@@ -147,7 +151,8 @@ func (j *jet) accept(v uint32, pass int) bool {
 func (j *jet) pickLeavers(excess func(block uint32) int64, help func(v uint32) (int64, uint8)) error {
 	var heavy []uint32
 	for block := range j.asks {
-		if j.asks[block] = 0; excess(uint32(block)) > 0 && len(heavy) < maxAsks(len(j.score)) {
+		j.asks[block] = 0
+		if excess(uint32(block)) > 0 && len(heavy) < maxAsks(len(j.score)) {
 			heavy = append(heavy, uint32(block))
 			j.asks[block] = uint32(len(heavy))
 		}
@@ -177,7 +182,9 @@ func (j *jet) pickLeavers(excess func(block uint32) int64, help func(v uint32) (
 	}
 	var total, count int64
 	each(func(_ uint32, quota *int64, weight int64) {
-		*quota, total, count = *quota+weight, total+weight, count+1
+		*quota += weight
+		total += weight
+		count++
 	})
 	for i, block := range heavy {
 		wanted := int64(min(diskgraph.MaxWeight, float64(askFactor*float64(excess(block)))+float64(askExtra*float64(total/max(1, count)))))
@@ -189,7 +196,8 @@ func (j *jet) pickLeavers(excess func(block uint32) int64, help func(v uint32) (
 	left := j.maxOffers()
 	each(func(v uint32, quota *int64, weight int64) {
 		if *quota > 0 && left > 0 {
-			*quota, left = *quota-weight, left-1
+			*quota -= weight
+			left--
 		} else {
 			j.moving.Remove(v)
 		}
@@ -199,7 +207,8 @@ func (j *jet) pickLeavers(excess func(block uint32) int64, help func(v uint32) (
 
 func (j *jet) rateLeavers(w *jetWorker) {
 	for _, v := range w.vertices {
-		if w.sums.AddAll(w.arcs(v)); w.chunk.More {
+		w.sums.AddAll(w.arcs(v))
+		if w.chunk.More {
 			return
 		}
 		from, weight := j.Labels.At(v), j.weights.First(v)

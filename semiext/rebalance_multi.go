@@ -50,7 +50,8 @@ func (j *jet) relieve() error {
 		}
 		overload := j.Overload()
 		brisk := overload <= least-least/briskShare-1
-		if stalls++; overload < least {
+		stalls++
+		if overload < least {
 			least, stalls = overload, max(0, stalls-2)
 		}
 		switch {
@@ -74,7 +75,8 @@ func (j *jet) tension(block uint32, weights []int64, sign int64) (tension float6
 	}
 	at := int(block) * len(weights)
 	for c, weight := range weights {
-		load, limit := float64(j.Weights[at+c]+sign*weight), float64(j.Limits[at+c])
+		load := float64(j.Weights[at+c] + sign*weight)
+		limit := float64(j.Limits[at+c])
 		even := float64(j.fill[c] * limit)
 		excess := load - (limit - float64(j.squeeze*(limit-even)))
 		if j.Floors != nil {
@@ -96,12 +98,15 @@ func (j *jet) easing(block uint32, weights []int64, sign int64) float64 {
 // is furthest under its floor.
 func (j *jet) findHavens() {
 	width := j.Width()
-	j.havens, j.fill, j.wanting = j.havens[:0], j.fill[:0], false
+	j.havens = j.havens[:0]
+	j.fill = j.fill[:0]
+	j.wanting = false
 	for c := range width {
 		var total, limits float64
 		roomiest, neediest := c, c
 		for at := c; at < len(j.Weights); at += width {
-			total, limits = total+float64(j.Weights[at]), limits+float64(j.Limits[at])
+			total += float64(j.Weights[at])
+			limits += float64(j.Limits[at])
 			if j.Limits[at]-j.Weights[at] > j.Limits[roomiest]-j.Weights[roomiest] {
 				roomiest = at
 			}
@@ -109,9 +114,11 @@ func (j *jet) findHavens() {
 				neediest = at
 			}
 		}
-		j.fill, j.havens = append(j.fill, total/max(1, limits)), append(j.havens, uint32(roomiest/width))
+		j.fill = append(j.fill, total/max(1, limits))
+		j.havens = append(j.havens, uint32(roomiest/width))
 		if j.Floors != nil && j.Floors[neediest] > j.Weights[neediest] {
-			j.havens, j.wanting = append(j.havens, uint32(neediest/width)), true
+			j.havens = append(j.havens, uint32(neediest/width))
+			j.wanting = true
 		}
 	}
 }
@@ -172,11 +179,15 @@ func worth(gain, relief float64) float64 {
 
 func (j *jet) rateStrained(w *jetWorker) {
 	for _, v := range w.vertices {
-		if w.sums.AddAll(w.arcs(v)); w.chunk.More {
+		w.sums.AddAll(w.arcs(v))
+		if w.chunk.More {
 			return
 		}
 		from, weights := j.Labels.At(v), j.weights.Of(v)
-		own, to, best, strongest := w.sums.Of(from), from, math.Inf(-1), int64(0)
+		own := w.sums.Of(from)
+		to := from
+		best := math.Inf(-1)
+		strongest := int64(0)
 		leaving := j.easing(from, weights, -1)
 		for _, blocks := range [2][]uint32{j.havens, w.sums.Labels()} {
 			for _, block := range blocks {
@@ -195,17 +206,21 @@ func (j *jet) rateStrained(w *jetWorker) {
 		}
 		w.sums.Clear()
 		j.other.Set(v, to)
-		j.price[v], j.score[v] = priceOf(own-strongest, weights[0]), ordered(float32(best))
+		j.price[v] = priceOf(own-strongest, weights[0])
+		j.score[v] = ordered(float32(best))
 	}
 }
 
 func (j *jet) acceptRelief(v uint32, pass int) bool {
-	from, to, weights := j.Labels.At(v), j.other.At(v), j.weights.Of(v)
+	from := j.Labels.At(v)
+	to := j.other.At(v)
+	weights := j.weights.Of(v)
 	if j.relief(weights, from, to) == 0 {
 		if pass < insistPass || !j.Movable(v) || j.easing(from, weights, -1) <= 0 {
 			return false
 		}
-		random, havens := hashing.Stream(hashing.At(uint64(j.salt)+uint64(pass), uint64(v))), [randomHavens]uint32{}
+		random := hashing.Stream(hashing.At(uint64(j.salt)+uint64(pass), uint64(v)))
+		havens := [randomHavens]uint32{}
 		for i := range havens {
 			havens[i] = uint32(random.Below(j.Blocks()))
 		}

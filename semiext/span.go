@@ -21,7 +21,8 @@ type spanState struct {
 }
 
 func (s *spanState) start(shared []uint32, lo, hi uint32, seed uint64) {
-	s.random, s.state = hashing.Stream(seed), lookup.Overlay{Shared: shared, Own: append(s.state.Own[:0], shared[lo:hi]...), First: lo}
+	s.random = hashing.Stream(seed)
+	s.state = lookup.Overlay{Shared: shared, Own: append(s.state.Own[:0], shared[lo:hi]...), First: lo}
 }
 
 // own returns the state of a vertex of the span.
@@ -43,9 +44,11 @@ func (s *spanState) look(c *diskgraph.Chunk) {
 
 // mask returns the chunk without the arcs between vertices that must stay apart.
 func (s *spanState) mask(c *diskgraph.Chunk) *diskgraph.Chunk {
-	m, arcs := &s.masked, int(c.Offsets[c.Len()]-c.Offsets[0])
+	m := &s.masked
+	arcs := int(c.Offsets[c.Len()] - c.Offsets[0])
 	m.Reset(c.First)
-	m.Targets, s.groups = sized(m.Targets, arcs), sized(s.groups, arcs)
+	m.Targets = sized(m.Targets, arcs)
+	s.groups = sized(s.groups, arcs)
 	if c.Weights != nil {
 		m.Weights = sized(m.Weights, arcs)
 	}
@@ -55,12 +58,14 @@ func (s *spanState) mask(c *diskgraph.Chunk) *diskgraph.Chunk {
 		targets, weights := c.Arcs(v)
 		own := s.Within.At(v)
 		for i, t := range targets {
-			if m.Targets[kept] = t; weights != nil {
+			m.Targets[kept] = t
+			if weights != nil {
 				m.Weights[kept] = weights[i]
 			}
 			kept += int((uint64(groups[i]^own) - 1) >> 63)
 		}
-		m.Offsets, groups = append(m.Offsets, int64(kept)), groups[len(targets):]
+		m.Offsets = append(m.Offsets, int64(kept))
+		groups = groups[len(targets):]
 	}
 	return m
 }

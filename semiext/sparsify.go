@@ -38,8 +38,10 @@ func Sparsify(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, arcs
 	w := diskgraph.NewWriter(ws, diskgraph.Schema{Weighted: true, Constraints: info.Constraints}, to)
 	defer w.Close()
 	err = rewrite(ctx, ws, g, w, func(_ int, out, in *diskgraph.Chunk) {
-		at, room := len(out.Targets), int(in.Offsets[in.Len()]-in.Offsets[0])
-		targets, weights := slices.Grow(out.Targets, room)[:at+room], slices.Grow(out.Weights, room)[:at+room]
+		at := len(out.Targets)
+		room := int(in.Offsets[in.Len()] - in.Offsets[0])
+		targets := slices.Grow(out.Targets, room)[:at+room]
+		weights := slices.Grow(out.Weights, room)[:at+room]
 		for v := in.First; v < in.End(); v++ {
 			neighbours, given := in.Arcs(v)
 			for i, t := range neighbours {
@@ -50,7 +52,9 @@ func Sparsify(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, arcs
 			}
 			out.Offsets = append(out.Offsets, int64(at))
 		}
-		out.Targets, out.Weights, out.More = targets[:at], weights[:at], in.More
+		out.Targets = targets[:at]
+		out.Weights = weights[:at]
+		out.More = in.More
 	})
 	if err == nil {
 		err = w.CopyColumns(g)

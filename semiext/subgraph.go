@@ -27,7 +27,8 @@ func rewrite(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, w *di
 func Blocks(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, lo, hi uint32, to diskgraph.Destination) (diskgraph.Graph, error) {
 	info, a := g.Info(), ws.NewArena()
 	defer a.Free()
-	kept, before := newSet(a, info.Vertices), extmem.Make[uint32](a, bitset.Words(info.Vertices)+1)
+	kept := newSet(a, info.Vertices)
+	before := extmem.Make[uint32](a, bitset.Words(info.Vertices)+1)
 	for v := range uint32(info.Vertices) {
 		if labels.At(v)-lo < hi-lo {
 			kept.Add(v)
@@ -105,7 +106,9 @@ func Inward(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels
 		return nil
 	}, func(entries *[]entry) error {
 		for _, e := range *entries {
-			if open.arcs, open.weight = open.arcs+e.arcs, open.weight+e.weight; !e.more {
+			open.arcs += e.arcs
+			open.weight += e.weight
+			if !e.more {
 				yield(e.v, open.arcs, open.weight)
 				open = entry{}
 			}

@@ -19,7 +19,8 @@ type view struct {
 
 // pick starts a view of those vertices of c that are in a set, or of all if it is nil.
 func (w *view) pick(c *diskgraph.Chunk, only bitset.Set) {
-	if w.chunk, w.vertices = c, w.vertices[:0]; only != nil {
+	w.chunk, w.vertices = c, w.vertices[:0]
+	if only != nil {
 		w.vertices = only.Members(w.vertices, c.First, c.End())
 		return
 	}
@@ -45,7 +46,9 @@ func (w *view) gather(labels *diskgraph.Labels) {
 // arcs returns the labels of v's neighbours, and the weights of the arcs or nil.
 func (w *view) arcs(v uint32) (labels []uint32, weights []int64) {
 	c := w.chunk
-	base, lo, hi := c.Offsets[0], c.Offsets[v-c.First], c.Offsets[v-c.First+1]
+	base := c.Offsets[0]
+	lo := c.Offsets[v-c.First]
+	hi := c.Offsets[v-c.First+1]
 	if c.Weights != nil {
 		weights = c.Weights[lo:hi]
 	}

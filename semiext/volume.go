@@ -65,8 +65,12 @@ func RefineVolume(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, 
 	ws = ws.Affording(4 * sumsBytes * int64(k))
 	t := &volumeRefiner{Partition: p, scanner: diskgraph.NewScanner(ctx, ws, g), workers: make([]volumeWorker, ws.Workers()), unit: 1}
 	defer t.scanner.Close()
-	t.wishes, t.gains, t.trueGains = diskgraph.MakeLabels(a, n, k), extmem.Make[int64](a, n), extmem.Make[int64](a, n)
-	t.near, t.wishing, t.locked = newSet(a, n), newSet(a, n), newSet(a, n)
+	t.wishes = diskgraph.MakeLabels(a, n, k)
+	t.gains = extmem.Make[int64](a, n)
+	t.trueGains = extmem.Make[int64](a, n)
+	t.near = newSet(a, n)
+	t.wishing = newSet(a, n)
+	t.locked = newSet(a, n)
 	for i := range t.workers {
 		t.workers[i].counts = newSums(a, k+len(padding{})/4)
 	}
@@ -81,14 +85,18 @@ func RefineVolume(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, 
 	}
 	t.unit = max(1, t.unit/int64(n))
 	t.near.Fill(n)
-	best, bestWeights, least, mark := p.Labels.Clone(a), slices.Clone(p.Weights), int64(-1), int64(0)
+	best := p.Labels.Clone(a)
+	bestWeights := slices.Clone(p.Weights)
+	least := int64(-1)
+	mark := int64(0)
 	for round, left := 0, o.Rounds*o.Patience; ; round++ {
 		t.salt = hashing.At(o.Seed, uint64(round))
 		volume, err := t.wish()
 		if err != nil {
 			return err
 		}
-		if left -= o.Rounds; least < 0 || volume <= least {
+		left -= o.Rounds
+		if least < 0 || volume <= least {
 			if least < 0 || float64(mark-volume) > o.Tolerance*float64(mark) {
 				left, mark = left+o.Rounds-o.Patience, volume
 			}
@@ -117,7 +125,8 @@ func (t *volumeRefiner) scan(set bitset.Set, visit func(w *volumeWorker, v uint3
 		w.gather(&t.Labels)
 		for _, v := range w.vertices {
 			labels, _ := w.arcs(v)
-			if w.counts.AddAll(labels, nil); !c.More {
+			w.counts.AddAll(labels, nil)
+			if !c.More {
 				w.counts.Add(t.Labels.At(v), 1)
 				visit(w, v, w.open)
 				w.counts.Clear()
@@ -140,7 +149,8 @@ func (t *volumeRefiner) wish() (volume int64, err error) {
 			return
 		}
 		w.volume += int64(len(blocks)-1) * diskgraph.WeightAt(t.sizes, v)
-		if t.near.AddShared(v); hub || !t.Movable(v) || t.locked.Has(v) {
+		t.near.AddShared(v)
+		if hub || !t.Movable(v) || t.locked.Has(v) {
 			return
 		}
 		from, best := t.Labels.At(v), uint64(0)
@@ -160,7 +170,8 @@ func (t *volumeRefiner) wish() (volume int64, err error) {
 		}
 	})
 	for i := range t.workers {
-		volume, t.workers[i].volume = volume+t.workers[i].volume, 0
+		volume += t.workers[i].volume
+		t.workers[i].volume = 0
 	}
 	return volume, err
 }

@@ -129,7 +129,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 
 // volumesOf returns the weighted degrees. A loop lies within any community, so it counts only here.
 func volumesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) ([]int64, error) {
-	volumes, s := extmem.Make[int64](a, g.Info().Vertices), diskgraph.NewScanner(ctx, ws, g)
+	volumes := extmem.Make[int64](a, g.Info().Vertices)
+	s := diskgraph.NewScanner(ctx, ws, g)
 	defer s.Close()
 	err := diskgraph.EachLoop(g, func(v uint32, weight int64) error {
 		volumes[v] = 2 * weight
@@ -155,7 +156,8 @@ func (f leidenRun) propagate(g diskgraph.Graph, labels []uint32, maxSize int) er
 			}
 			return nil
 		})
-		if g = view; err != nil {
+		g = view
+		if err != nil {
 			return err
 		}
 		defer view.Close()
@@ -187,7 +189,8 @@ func (f leidenRun) modularity(g diskgraph.Graph, volumes []int64, labels []uint3
 func (f leidenRun) score(cut int64, totals []int64) float64 {
 	var all, squares float64
 	for _, total := range totals {
-		all, squares = all+float64(total), squares+float64(float64(total)*float64(total))
+		all += float64(total)
+		squares += float64(float64(total) * float64(total))
 	}
 	return (all - 2*float64(cut) - float64(f.price*squares)) / f.total
 }

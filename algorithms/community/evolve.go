@@ -85,10 +85,12 @@ func (b operators) combine(t search.Turn, labels, other []uint32) error {
 		others[cluster] = other[v]
 	}
 	err := f.above(a, b.graph, b.Volumes, labels, overlay, func(g diskgraph.Graph, volumes []int64, labels []uint32) error {
-		trial, random := extmem.Make[uint32](scratch, len(labels)), hashing.Stream(f.seed)
+		trial := extmem.Make[uint32](scratch, len(labels))
+		random := hashing.Stream(f.seed)
 		best, err := f.modularity(g, volumes, labels)
 		for i := 0; i < coarseTries && err == nil; i++ {
-			if copy(trial, labels); i%3 == 0 {
+			copy(trial, labels)
+			if i%3 == 0 {
 				separate(trial)
 			} else {
 				transplant(f.ws, trial, others, random.Below(len(labels)))
@@ -127,7 +129,9 @@ const maxSplit = 4
 // mutate splits some neighbouring communities into their vertices, or recombines with the
 // communities of another resolution, which cut across.
 func (b operators) mutate(t search.Turn, labels []uint32) error {
-	f, random, a := b.leidenRun(t), hashing.Stream(t.Seed), t.Workspace.NewArena()
+	f := b.leidenRun(t)
+	random := hashing.Stream(t.Seed)
+	a := t.Workspace.NewArena()
 	defer a.Free()
 	if random.Below(3) == 0 {
 		other, finer := extmem.Make[uint32](a, len(labels)), f
@@ -138,13 +142,15 @@ func (b operators) mutate(t search.Turn, labels []uint32) error {
 		}
 		return b.combine(t, labels, other)
 	}
-	split, first := extmem.Make[uint8](a, len(labels)), extmem.Make[uint32](a, len(labels))
+	split := extmem.Make[uint8](a, len(labels))
+	first := extmem.Make[uint32](a, len(labels))
 	v := uint32(random.Below(len(labels)))
 	split[labels[v]] = 1
 	for i, left := 0, random.Below(maxSplit); i < len(labels) && left > 0; i, v = i+1, uint32(random.Below(len(labels))) {
 		if targets, _ := b.graph.Arcs(v); len(targets) > 0 && split[labels[v]] == 1 {
 			if u := targets[random.Below(len(targets))]; split[labels[u]] == 0 {
-				split[labels[u]], left = 1, left-1
+				split[labels[u]] = 1
+				left--
 			}
 		}
 	}

@@ -14,10 +14,13 @@ import (
 // The vertices come in a random order along a direction, and each cluster keeps the place of its first. A
 // vertex may join the latest cluster that leads to it, since no other path can run between the two.
 func (s solver) cluster(a *extmem.Arena, g *diskgraph.CSR, labels, other []uint32, most int64, c direction) semiext.Clustering {
-	scratch, random := s.ws.NewArena(), hashing.Stream(s.seed)
+	scratch := s.ws.NewArena()
+	random := hashing.Stream(s.seed)
 	defer scratch.Free()
-	of, given := extmem.Make[uint32](a, g.Len()), weightsOf(g)
-	weights, firsts := extmem.Make[int64](scratch, g.Len())[:0], extmem.Make[uint32](scratch, g.Len())[:0]
+	of := extmem.Make[uint32](a, g.Len())
+	given := weightsOf(g)
+	weights := extmem.Make[int64](scratch, g.Len())[:0]
+	firsts := extmem.Make[uint32](scratch, g.Len())[:0]
 	key := c.rank(labels)
 	if s.seed%2 != 0 {
 		rank := key
@@ -27,17 +30,22 @@ func (s solver) cluster(a *extmem.Arena, g *diskgraph.CSR, labels, other []uint3
 		targets, costs := g.Arcs(v)
 		latest, pull, heaviest := -1, int64(0), int64(0)
 		for i, t := range targets {
-			if heaviest = max(heaviest, costs[i]); !c.leads(t, v) || int(of[t]) < latest {
+			heaviest = max(heaviest, costs[i])
+			if !c.leads(t, v) || int(of[t]) < latest {
 				continue
-			} else if int(of[t]) > latest {
+			}
+			if int(of[t]) > latest {
 				latest, pull = int(of[t]), 0
 			}
 			pull += costs[i]
 		}
 		if latest >= 0 && float64(pull) >= leastPull*float64(heaviest) && weights[latest]+given[v] <= most && labels[firsts[latest]] == labels[v] && (other == nil || other[firsts[latest]] == other[v]) {
-			of[v], weights[latest] = uint32(latest), weights[latest]+given[v]
+			of[v] = uint32(latest)
+			weights[latest] += given[v]
 		} else {
-			of[v], weights, firsts = uint32(len(weights)), append(weights, given[v]), append(firsts, v)
+			of[v] = uint32(len(weights))
+			weights = append(weights, given[v])
+			firsts = append(firsts, v)
 		}
 	}
 	for v := 0; c == backward && v < len(of); v++ {

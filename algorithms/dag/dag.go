@@ -83,14 +83,16 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input Graph
 	}
 	defer g.Close()
 	info = g.Info()
-	r.Components, r.Limit = info.Vertices, algorithms.Limit(info.VertexWeight, o.K, cmp.Or(o.Imbalance, algorithms.DefaultImbalance))
+	r.Components = info.Vertices
+	r.Limit = algorithms.Limit(info.VertexWeight, o.K, cmp.Or(o.Imbalance, algorithms.DefaultImbalance))
 	noun := [2]string{"vertex", "vertices"}
 	if info.Vertices < n {
 		noun = [2]string{"strong component", "strong components"}
 	}
 	if o.K > info.Vertices {
 		return nil, fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", o.K, units.Plural(info.Vertices, noun[0], noun[1]))
-	} else if info.MaxVertexWeight > r.Limit {
+	}
+	if info.MaxVertexWeight > r.Limit {
 		return nil, fmt.Errorf("%w: a %s weighs %d, and a block at most %d; raise the imbalance, or lower k", algorithms.ErrImpossible, noun[0], info.MaxVertexWeight, r.Limit)
 	}
 	scratch := ws.NewArena()
@@ -131,7 +133,9 @@ func workBytes(info diskgraph.Info) int64 {
 func (r *Result) measure(a *extmem.Arena, g Graph) {
 	k := len(r.Weights)
 	members, starts := semiext.Members(a, diskgraph.LabelsOf(r.Labels), k)
-	ends, before, last := slices.Clone(r.Weights), slices.Repeat([]int{-1}, k), 0
+	ends := slices.Clone(r.Weights)
+	before := slices.Repeat([]int{-1}, k)
+	last := 0
 	for block := range k {
 		for _, v := range members[starts[block]:starts[block+1]] {
 			targets, weights := g.Successors.Arcs(v)
@@ -139,8 +143,11 @@ func (r *Result) measure(a *extmem.Arena, g Graph) {
 				next := int(r.Labels[t])
 				if next == block {
 					continue
-				} else if r.Cut += diskgraph.WeightAt(weights, i); before[next] < 0 || ends[block]+r.Weights[next] > ends[next] {
-					ends[next], before[next] = ends[block]+r.Weights[next], block
+				}
+				r.Cut += diskgraph.WeightAt(weights, i)
+				if before[next] < 0 || ends[block]+r.Weights[next] > ends[next] {
+					ends[next] = ends[block] + r.Weights[next]
+					before[next] = block
 				}
 			}
 		}

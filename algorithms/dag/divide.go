@@ -51,7 +51,8 @@ func assess(g *diskgraph.CSR, labels []uint32, limits []int64) (score search.Sco
 		filled[label] = true
 	}
 	for b, load := range search.Loads(g, labels, len(limits)) {
-		if score.Flaw += float64(max(0, load-limits[b])); !filled[b] {
+		score.Flaw += float64(max(0, load-limits[b]))
+		if !filled[b] {
 			score.Flaw++
 		}
 	}
@@ -61,7 +62,8 @@ func assess(g *diskgraph.CSR, labels []uint32, limits []int64) (score search.Sco
 
 // divide bisects recursively.
 func (s solver) divide(g *diskgraph.CSR, labels []uint32, k int, limit int64) error {
-	if clear(labels); k == 1 || g.Len() < 2 {
+	clear(labels)
+	if k == 1 || g.Len() < 2 {
 		return nil
 	}
 	first := (k + int(s.seed&1)) / 2
@@ -76,8 +78,10 @@ func (s solver) divide(g *diskgraph.CSR, labels []uint32, k int, limit int64) er
 	sides := diskgraph.LabelsOf(extmem.Clone(a, labels))
 	members, starts, places := semiext.Places(a, sides, 2)
 	return s.ws.Affording(workBytes(g.Info())/2).For(s.ctx, 2, func(_, side int) error {
-		vertices, inner := members[starts[side]:starts[side+1]], s.with(-100-side)
-		sub, blocks := semiext.Induce(s.ws, g, vertices, places, sides), extmem.Make[uint32](a, len(vertices))
+		vertices := members[starts[side]:starts[side+1]]
+		inner := s.with(-100 - side)
+		sub := semiext.Induce(s.ws, g, vertices, places, sides)
+		blocks := extmem.Make[uint32](a, len(vertices))
 		defer sub.Close()
 		inner.ws, inner.Cycles = s.ws.Limited(1), s.Cycles/2
 		err := inner.divide(sub, blocks, parts[side], limit)
@@ -91,7 +95,9 @@ func (s solver) divide(g *diskgraph.CSR, labels []uint32, k int, limit int64) er
 // recut is the last resort for the balance. It cuts a topological order anew, as near to the old borders as
 // the limit allows, which succeeds if any cuts of that order do.
 func (s solver) recut(g *diskgraph.CSR, labels []uint32, k int, limit int64, key func(v uint32) int64) {
-	a, random, weights := s.ws.NewArena(), hashing.Stream(s.seed), weightsOf(g)
+	a := s.ws.NewArena()
+	random := hashing.Stream(s.seed)
+	weights := weightsOf(g)
 	defer a.Free()
 	order := forward.order(a, g, &random, key)
 	// The blocks from b on can hold the vertices from earliest[b] on.
@@ -106,8 +112,10 @@ func (s solver) recut(g *diskgraph.CSR, labels []uint32, k int, limit int64, key
 	block, load := 0, int64(0)
 	for i, v := range order {
 		if i > 0 && block < k-1 && (load+weights[v] > limit || len(order)-i < k-block || int(labels[v]) > block && i >= earliest[block+1]) {
-			block, load = block+1, 0
+			block++
+			load = 0
 		}
-		labels[v], load = uint32(block), load+weights[v]
+		labels[v] = uint32(block)
+		load += weights[v]
 	}
 }

@@ -74,7 +74,8 @@ func Evaluate(ws *extmem.Workspace, g Graph, labels []uint32, k int) *Evaluation
 		if e.Ordered {
 			places[block] = block
 		}
-		blocks[places[block]], sorted.Weights[places[block]] = block, e.Weights[block]
+		blocks[places[block]] = block
+		sorted.Weights[places[block]] = e.Weights[block]
 	}
 	for v, block := range labels {
 		sorted.Labels[v] = places[block]

@@ -92,13 +92,16 @@ func (b operators) redivide(t search.Turn, labels []uint32, first uint32, count 
 		outside[v] = min(1, (label-first)/uint32(count))
 	}
 	return semiext.EachBlock(t.Workspace, b.graph, diskgraph.LabelsOf(outside), 2, 1, func(_ int, sub *diskgraph.CSR, vertices []uint32) error {
-		inner, old, fresh := instance{b.Effort, count, b.Limit}.operators(sub), extmem.Make[uint32](a, len(vertices)), extmem.Make[uint32](a, len(vertices))
+		inner := instance{b.Effort, count, b.Limit}.operators(sub)
+		old := extmem.Make[uint32](a, len(vertices))
+		fresh := extmem.Make[uint32](a, len(vertices))
 		for i, v := range vertices {
 			old[i] = labels[v] - first
 		}
 		if len(vertices) < count {
 			return nil
-		} else if err := inner.create(t, fresh); err != nil {
+		}
+		if err := inner.create(t, fresh); err != nil {
 			return err
 		} else if assess(sub, fresh, inner.limits).Better(assess(sub, old, inner.limits)) {
 			old, fresh = fresh, old
@@ -116,7 +119,8 @@ func solve(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, labels [
 		return nil
 	}
 	progress.From(ctx).Begin("partition", multilevel.Describe(g.Info(), 0), 0, progress.Arcs)
-	quick, usual := effort{Tries: 1, Rounds: 2}, effort{Tries: 2, Cycles: 1, Sweeps: 30, Rounds: 3, Reach: 0.3}
+	quick := effort{Tries: 1, Rounds: 2}
+	usual := effort{Tries: 2, Cycles: 1, Sweeps: 30, Rounds: 3, Reach: 0.3}
 	c := instance{algorithms.Pick(o.Preset, quick, usual, effort{Tries: 8, Cycles: 4, Sweeps: 100, Rounds: 3, Reach: 0.3}), o.K, limit}
 	b := c.operators(g)
 	if o.TimeLimit > 0 {

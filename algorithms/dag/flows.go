@@ -12,7 +12,8 @@ import (
 // refineByFlows moves the border between each block and the next, which concerns no other block. An
 // arc of the network has the weight of the edge, and its opposite cannot be cut.
 func (r *refiner) refineByFlows(reach float64) {
-	b, nodes := flow.NewBalancer(r.ctx, r.arena), extmem.Make[uint32](r.arena, r.Len()) // from 1
+	b := flow.NewBalancer(r.ctx, r.arena)
+	nodes := extmem.Make[uint32](r.arena, r.Len()) // from 1
 	members, starts := semiext.Members(r.arena, diskgraph.LabelsOf(r.labels), len(r.limits))
 	for first := uint32(0); int(first)+1 < len(r.limits) && r.ctx.Err() == nil; first++ {
 		var region []uint32
@@ -28,7 +29,8 @@ func (r *refiner) refineByFlows(reach float64) {
 		after, room := b.Cut(before, outside, limits)
 		better := room >= 0 && (after < before || room > min(limits[0]-r.loads[first], limits[1]-r.loads[first+1]))
 		for i, v := range region {
-			if nodes[v] = 0; better && r.labels[v] != first+uint32(b.Side(uint32(i))) {
+			nodes[v] = 0
+			if better && r.labels[v] != first+uint32(b.Side(uint32(i))) {
 				r.move(v, first+uint32(b.Side(uint32(i))))
 			}
 		}
@@ -48,7 +50,10 @@ func (r *refiner) collect(b *flow.Balancer, region, nodes, members []uint32, blo
 	add := func(v uint32, distance int32) {
 		if nodes[v] == 0 && r.labels[v] == block && r.loads[block]-rest+r.weights[v] <= most && arcs < regionArcs {
 			nodes[v] = b.Node(r.weights[v], int32(2*w-1)*(min(distance, 1<<20)<<rankNoise|int32(r.random.Below(1<<rankNoise)))) + 1
-			region, hops, rest, arcs = append(region, v), append(hops, distance), rest-r.weights[v], arcs+r.Degree(v)
+			region = append(region, v)
+			hops = append(hops, distance)
+			rest -= r.weights[v]
+			arcs += r.Degree(v)
 		}
 	}
 	for i, start := 0, r.random.Below(len(members)+1); i < len(members); i++ {

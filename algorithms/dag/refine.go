@@ -40,7 +40,8 @@ const nowhere = math.MaxUint32
 func (s solver) newRefiner(g *diskgraph.CSR, labels []uint32, limits []int64) *refiner {
 	a, n := s.ws.NewArena(), g.Len()
 	r := &refiner{CSR: g, ctx: s.ctx, arena: a, random: hashing.Stream(s.seed), labels: labels, weights: weightsOf(g), limits: limits, ties: extmem.Make[[2]uint64](a, n)}
-	r.heaps, r.locked = [2]heap.Max{heap.New(extmem.Make[uint32](a, n)), heap.New(extmem.Make[uint32](a, n))}, extmem.Make[uint32](a, n)
+	r.heaps = [2]heap.Max{heap.New(extmem.Make[uint32](a, n)), heap.New(extmem.Make[uint32](a, n))}
+	r.locked = extmem.Make[uint32](a, n)
 	r.reset()
 	return r
 }
@@ -50,7 +51,8 @@ func way(v, t uint32) int { return int((uint64(v) - uint64(t)) >> 63) }
 
 func (r *refiner) reset() {
 	clear(r.ties)
-	r.loads, r.cut = search.Loads(r.CSR, r.labels, len(r.limits)), 0
+	r.loads = search.Loads(r.CSR, r.labels, len(r.limits))
+	r.cut = 0
 	for v, own := range r.labels {
 		targets, costs := r.Arcs(uint32(v))
 		for i, t := range targets {
@@ -71,11 +73,13 @@ func (r *refiner) target(v uint32, w int) (to uint32, gain int64) {
 	}
 	targets, costs := r.Arcs(v)
 	own, nearest := r.labels[v], uint32(nowhere)
-	to, r.work = own+uint32(2*w-1), r.work+int64(len(targets))
+	to = own + uint32(2*w-1)
+	r.work += int64(len(targets))
 	for i, t := range targets {
 		if way(v, t) != w {
 			continue
-		} else if distance := max(own, r.labels[t]) - min(own, r.labels[t]); distance < nearest {
+		}
+		if distance := max(own, r.labels[t]) - min(own, r.labels[t]); distance < nearest {
 			to, nearest, gain = r.labels[t], distance, costs[i]
 		} else if distance == nearest {
 			gain += costs[i]
@@ -91,14 +95,21 @@ func (r *refiner) move(v, to uint32) {
 	from, ties := r.labels[v], [2]uint64{}
 	targets, costs := r.Arcs(v)
 	for i, t := range targets {
-		if w := way(v, t); r.labels[t] == from {
-			r.ties[t][1-w], r.cut = r.ties[t][1-w]-uint64(costs[i]), r.cut+costs[i]
+		w := way(v, t)
+		if r.labels[t] == from {
+			r.ties[t][1-w] -= uint64(costs[i])
+			r.cut += costs[i]
 		} else if r.labels[t] == to {
-			r.ties[t][1-w], ties[w], r.cut = r.ties[t][1-w]+uint64(costs[i]), ties[w]+uint64(costs[i]), r.cut-costs[i]
+			r.ties[t][1-w] += uint64(costs[i])
+			ties[w] += uint64(costs[i])
+			r.cut -= costs[i]
 		}
 	}
-	r.labels[v], r.ties[v], r.work = to, ties, r.work+int64(len(targets))
-	r.loads[from], r.loads[to] = r.loads[from]-r.weights[v], r.loads[to]+r.weights[v]
+	r.labels[v] = to
+	r.ties[v] = ties
+	r.work += int64(len(targets))
+	r.loads[from] -= r.weights[v]
+	r.loads[to] += r.weights[v]
 }
 
 // admits reports whether a move keeps the limit and leaves a block some weight.
@@ -156,7 +167,8 @@ func (r *refiner) next() (v, to uint32) {
 		}
 		if best >= 0 {
 			return v, to
-		} else if blocked < 0 {
+		}
+		if blocked < 0 {
 			return nowhere, nowhere
 		}
 		r.heaps[blocked].Pop()
@@ -168,17 +180,20 @@ const searchPasses, pollMoves = 20, 1 << 12
 
 // search is one FM search from all vertices. It reports whether it has found a better state.
 func (r *refiner) search(patience int) bool {
-	if r.round++; search.Hurried(r.ctx) {
+	r.round++
+	if search.Hurried(r.ctx) {
 		return false
 	}
 	for i, v := 0, r.random.Below(r.Len()); i < r.Len(); i++ {
-		if v++; v == r.Len() {
+		v++
+		if v == r.Len() {
 			v = 0
 		}
 		r.offer(uint32(v))
 	}
 	flaw := func(b uint32) float64 { return float64(max(0, r.loads[b]-r.limits[b])) }
-	now, limit := r.score(), r.work+searchPasses*int64(len(r.Targets)+patience)
+	now := r.score()
+	limit := r.work + searchPasses*int64(len(r.Targets)+patience)
 	start, best := now, now
 	step := func() (movelog.Move, movelog.Outcome) {
 		if r.work >= limit {
@@ -215,14 +230,16 @@ func (r *refiner) anneal(sweeps int) {
 		return
 	}
 	unit := float64(r.Info().ArcWeight) / float64(len(r.Weights))
-	before, labels := r.score(), extmem.Clone(r.arena, r.labels)
+	before := r.score()
+	labels := extmem.Clone(r.arena, r.labels)
 	for sweep := 0; sweep < sweeps && !search.Hurried(r.ctx); sweep++ {
 		temperature := cooling.ForCuts(sweep, sweeps, unit)
 		for lo := 0; lo < r.Len(); lo += cooling.Stretch {
 			for i, noise := range cooling.Noise(&r.random, min(cooling.Stretch, r.Len()-lo)) {
 				v, w := uint32(lo+i), int(math.Float32bits(noise)&1)
 				if r.ties[v][w] != 0 {
-					if w = 1 - w; r.ties[v][w] != 0 {
+					w = 1 - w
+					if r.ties[v][w] != 0 {
 						continue
 					}
 				}

@@ -36,7 +36,8 @@ func sortGraph(ctx context.Context, ws *extmem.Workspace, g Graph, places []uint
 		total += float64(weight)
 	}
 	if slices.Contains(lists.Weights, 0) {
-		factor, extra = int64(max(1, min(1<<20, 1<<56/total))), 1
+		factor = int64(max(1, min(1<<20, 1<<56/total)))
+		extra = 1
 	}
 	edges := extmem.Make[[2]uint64](a, len(lists.Targets))[:0]
 	for v := range uint32(len(places)) {
@@ -65,7 +66,8 @@ func sortGraph(ctx context.Context, ws *extmem.Workspace, g Graph, places []uint
 
 // listsOf returns the lists of sorted edges, each of which has its ends and its weight. Repeats add up.
 func listsOf(a *extmem.Arena, n int, edges [][2]uint64) diskgraph.Chunk {
-	lists, merged := diskgraph.Chunk{Offsets: extmem.Make[int64](a, n+2)}, edges[:0]
+	lists := diskgraph.Chunk{Offsets: extmem.Make[int64](a, n+2)}
+	merged := edges[:0]
 	for _, edge := range edges {
 		if last := len(merged) - 1; last >= 0 && merged[last][0] == edge[0] {
 			merged[last][1] += edge[1]
@@ -78,11 +80,13 @@ func listsOf(a *extmem.Arena, n int, edges [][2]uint64) diskgraph.Chunk {
 	for v := range n {
 		lists.Offsets[v+2] += lists.Offsets[v+1]
 	}
-	lists.Targets, lists.Weights = extmem.Make[uint32](a, 2*len(merged)), extmem.Make[int64](a, 2*len(merged))
+	lists.Targets = extmem.Make[uint32](a, 2*len(merged))
+	lists.Weights = extmem.Make[int64](a, 2*len(merged))
 	for _, edge := range merged {
 		for _, ends := range [2]uint64{edge[0], bits.RotateLeft64(edge[0], 32)} {
 			at := &lists.Offsets[ends>>32+1]
-			lists.Targets[*at], lists.Weights[*at] = uint32(ends), int64(edge[1])
+			lists.Targets[*at] = uint32(ends)
+			lists.Weights[*at] = int64(edge[1])
 			*at++
 		}
 	}
@@ -92,7 +96,8 @@ func listsOf(a *extmem.Arena, n int, edges [][2]uint64) diskgraph.Chunk {
 
 // shortestCycle returns one through a vertex that is on some.
 func shortestCycle(a *extmem.Arena, lists *diskgraph.Chunk, start uint32) *CycleError {
-	before, reached := extmem.Make[uint32](a, lists.Len()), extmem.Make[uint32](a, lists.Len()+1)[:1] // from 1
+	before := extmem.Make[uint32](a, lists.Len())
+	reached := extmem.Make[uint32](a, lists.Len()+1)[:1] // from 1
 	reached[0] = start
 	for i := 0; before[start] == 0; i++ {
 		targets, _ := lists.Arcs(reached[i])
@@ -123,7 +128,9 @@ func (c direction) leads(from, to uint32) bool { return (from < to) == bool(c) }
 // it takes the one with the highest key, and of equal ones the last to get ready, which stays in one place.
 func (c direction) order(a *extmem.Arena, g *diskgraph.CSR, random *hashing.Stream, key func(v uint32) int64) []uint32 {
 	n := g.Len()
-	order, waiting, places := extmem.Make[uint32](a, n)[:0], extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
+	order := extmem.Make[uint32](a, n)[:0]
+	waiting := extmem.Make[uint32](a, n)
+	places := extmem.Make[uint32](a, n)
 	ready := heap.New(places)
 	for v := range uint32(n) {
 		targets, _ := g.Arcs(v)
@@ -139,7 +146,8 @@ func (c direction) order(a *extmem.Arena, g *diskgraph.CSR, random *hashing.Stre
 		ready.Set(v, key(v)<<32+time)
 	}
 	for i, start, step := 0, random.Below(n), 1+random.Below(2)*(n-2); i < n; i++ {
-		if start = (start + step + n) % n; waiting[start] == 0 {
+		start = (start + step + n) % n
+		if waiting[start] == 0 {
 			offer(uint32(start))
 		}
 	}
@@ -149,11 +157,13 @@ func (c direction) order(a *extmem.Arena, g *diskgraph.CSR, random *hashing.Stre
 		order = append(order, v)
 		targets, _ := g.Arcs(v)
 		for i, at := 0, int(uint64(uint32(random.Next()))*uint64(len(targets))>>32); i < len(targets); i++ {
-			if at++; at == len(targets) {
+			at++
+			if at == len(targets) {
 				at = 0
 			}
 			if t := targets[at]; c.leads(v, t) {
-				if waiting[t]--; waiting[t] == 0 {
+				waiting[t]--
+				if waiting[t] == 0 {
 					offer(t)
 				}
 			}

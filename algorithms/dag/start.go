@@ -18,7 +18,10 @@ func splitOrder(g *diskgraph.CSR, order []uint32, c direction, labels []uint32, 
 		slices.Reverse(order)
 	}
 	weights, total := weightsOf(g), g.Info().VertexWeight
-	best, length, load, cut := search.Score{Flaw: math.Inf(1)}, 0, int64(0), int64(0)
+	best := search.Score{Flaw: math.Inf(1)}
+	length := 0
+	load := int64(0)
+	cut := int64(0)
 	for i, v := range order[:len(order)-1] {
 		targets, costs := g.Arcs(v)
 		for j, t := range targets {
@@ -30,7 +33,8 @@ func splitOrder(g *diskgraph.CSR, order []uint32, c direction, labels []uint32, 
 		}
 	}
 	for i, v := range order {
-		if labels[v] = 0; i >= length {
+		labels[v] = 0
+		if i >= length {
 			labels[v] = 1
 		}
 	}
@@ -62,7 +66,8 @@ func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 	defer r.arena.Free()
 	best := search.Score{Flaw: math.Inf(1)}
 	for i := 0; i < tries && (i == 0 || !s.hurried()); i++ {
-		c, key := direction(i%2 == 0), func(uint32) int64 { return 0 }
+		c := direction(i%2 == 0)
+		key := func(uint32) int64 { return 0 }
 		if i/2%2 == 0 {
 			key = c.greed(g)
 		}
@@ -85,7 +90,9 @@ func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64) error {
 	a, random := s.ws.NewArena(), hashing.Stream(s.seed)
 	defer a.Free()
-	sides, trial, best := extmem.Make[uint32](a, g.Len()), extmem.Make[uint32](a, g.Len()), search.Score{Flaw: math.Inf(1)}
+	sides := extmem.Make[uint32](a, g.Len())
+	trial := extmem.Make[uint32](a, g.Len())
+	best := search.Score{Flaw: math.Inf(1)}
 	goal := bisect.Goal{Target: int64(float64(g.Info().VertexWeight) * float64(limits[0]) / (float64(limits[0]) + float64(limits[1]) + 1e-9)), Limits: [2]int64(limits)}
 	if done, err := search.Attempt(s.ctx, func(ctx context.Context) error {
 		return bisect.New(s.ws, a).Bisect(ctx, g, goal, bisect.Effort{Runs: 1, Starts: 4}, s.seed, sides)
@@ -114,7 +121,8 @@ func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64
 func (s solver) bisect(g *diskgraph.CSR, labels []uint32, limits []int64) error {
 	a := s.ws.NewArena()
 	defer a.Free()
-	if random := hashing.Stream(s.seed); s.hurried() {
+	random := hashing.Stream(s.seed)
+	if s.hurried() {
 		splitOrder(g, forward.order(a, g, &random, forward.greed(g)), forward, labels, limits)
 		return s.ctx.Err()
 	}
@@ -124,7 +132,8 @@ func (s solver) bisect(g *diskgraph.CSR, labels []uint32, limits []int64) error 
 	}
 	trials := make([]scored, s.Tries)
 	err := s.ws.Affording(workBytes(g.Info())).For(s.ctx, s.Tries, func(_, i int) (err error) {
-		inner, trial := s.with(i), extmem.Make[uint32](a, g.Len())
+		inner := s.with(i)
+		trial := extmem.Make[uint32](a, g.Len())
 		inner.ws = s.ws.Limited(1)
 		if i%2 == 0 {
 			err = inner.fromUndirected(g, trial, limits)

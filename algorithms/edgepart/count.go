@@ -12,7 +12,9 @@ import (
 
 // count sets the replicas. A bit for each vertex and block finds them if that fits, and otherwise a sort.
 func (r *Result) count(ctx context.Context) error {
-	a, n, k := r.ws.NewArena(), r.graph.Info().Vertices, len(r.Edges)
+	a := r.ws.NewArena()
+	n := r.graph.Info().Vertices
+	k := len(r.Edges)
 	defer a.Free()
 	progress.From(ctx).Begin("count", "", r.graph.Info().Arcs, progress.Arcs)
 	if int64(n)*int64(k)/8 > min(r.ws.Available(), 64*r.graph.Info().Arcs) {
@@ -28,8 +30,10 @@ func (r *Result) count(ctx context.Context) error {
 	end := 0 // of the last vertex with a bit
 	for i, word := range seen {
 		for ; word != 0; word &= word - 1 {
-			if r.Replicas++; 64*i+bits.TrailingZeros64(word) >= end {
-				r.Vertices, end = r.Vertices+1, ((64*i+bits.TrailingZeros64(word))/k+1)*k
+			r.Replicas++
+			if 64*i+bits.TrailingZeros64(word) >= end {
+				r.Vertices++
+				end = ((64*i+bits.TrailingZeros64(word))/k + 1) * k
 			}
 		}
 	}
@@ -38,7 +42,9 @@ func (r *Result) count(ctx context.Context) error {
 
 func (r *Result) countBySorting(ctx context.Context) error {
 	const recentBits = 15 // of a table that spares the sort most repeats
-	sorter, recent, batch := extmem.NewSorter[[1]uint64](r.ws, r.ws.Available()/2), make([]uint64, 1<<recentBits), make([][1]uint64, 0, 1<<12)
+	sorter := extmem.NewSorter[[1]uint64](r.ws, r.ws.Available()/2)
+	recent := make([]uint64, 1<<recentBits)
+	batch := make([][1]uint64, 0, 1<<12)
 	defer sorter.Close()
 	err := r.Each(ctx, func(u, v, block uint32) (err error) {
 		for _, end := range [2]uint32{u, v} {
@@ -58,7 +64,9 @@ func (r *Result) countBySorting(ctx context.Context) error {
 	last := uint64(0)
 	return sorter.Drain(ctx, func(keys [][1]uint64) error {
 		for _, key := range keys {
-			r.Replicas, r.Vertices, last = r.Replicas+int64(min(1, key[0]-last)), r.Vertices+int64(min(1, key[0]>>32-last>>32)), key[0]
+			r.Replicas += int64(min(1, key[0]-last))
+			r.Vertices += int64(min(1, key[0]>>32-last>>32))
+			last = key[0]
 		}
 		return nil
 	})

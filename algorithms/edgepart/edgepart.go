@@ -117,7 +117,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options
 	d := driver{Options: o, ctx: ctx, deadline: limits.Deadline}
 	if o.Preset == algorithms.Fast && o.TimeLimit == 0 || m > diskgraph.MaxVertices-int64(g.Info().Vertices) {
 		return d.run(ws, g, (*driver).place)
-	} else if o.TimeLimit == 0 || o.Partitioner != nil {
+	}
+	if o.TimeLimit == 0 || o.Partitioner != nil {
 		return d.run(ws, g, (*driver).splitAndConnect)
 	}
 	// Splitting takes several times as long as placing, so the time may run out before it gives anything.
@@ -128,7 +129,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options
 	better, err := d.run(ws, g, (*driver).splitAndConnect)
 	if errors.Is(err, errLate) {
 		return quick, nil
-	} else if err == nil && quick.Replicas < better.Replicas {
+	}
+	if err == nil && quick.Replicas < better.Replicas {
 		quick, better = better, quick
 	}
 	quick.Close()
@@ -155,7 +157,8 @@ func (d driver) run(ws *extmem.Workspace, g diskgraph.Graph, method func(*driver
 
 // partition passes take the labels of a partition of some graph.
 func (d *driver) partition(g diskgraph.Graph, o partition.Options, take func(diskgraph.LabelRuns) error) error {
-	if d.Result.Mode = algorithms.External; d.Partitioner != nil {
+	d.Result.Mode = algorithms.External
+	if d.Partitioner != nil {
 		return d.Partitioner(g, o, take)
 	}
 	a := d.ws.NewArena()

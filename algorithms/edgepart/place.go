@@ -35,7 +35,10 @@ func (d *driver) place() error {
 	a, o, info := d.ws.NewArena(), d.plain(), d.graph.Info()
 	defer a.Free()
 	p := &placer{Result: d.Result, promised: make([]int64, d.K), left: info.Edges(), empty: int64(d.K)}
-	o.K, o.Preset, o.Balance, o.BestEffort = min(d.K, info.Vertices), algorithms.Fast, partition.Edges, true
+	o.K = min(d.K, info.Vertices)
+	o.Preset = algorithms.Fast
+	o.Balance = partition.Edges
+	o.BestEffort = true
 	o.Imbalance = max(algorithms.DefaultImbalance, d.Imbalance, float64(info.MaxDegree)*float64(o.K)/float64(info.Arcs))
 	err := d.partition(d.graph, o, func(runs diskgraph.LabelRuns) (err error) {
 		p.homes, err = runs.Load(d.ws, a, info.Vertices, d.K)
@@ -45,7 +48,8 @@ func (d *driver) place() error {
 		return err
 	}
 	progress.From(d.ctx).Begin("place", "", 2*info.Arcs, progress.Arcs)
-	if p.sizes = extmem.Make[uint8](a, info.Vertices); d.ws.Require(9*int64(info.Vertices), "") == nil {
+	p.sizes = extmem.Make[uint8](a, info.Vertices)
+	if d.ws.Require(9*int64(info.Vertices), "") == nil {
 		p.seen = extmem.Make[uint64](a, info.Vertices)
 	}
 	if err := p.survey(d.ctx); err != nil {
@@ -64,7 +68,8 @@ func (d *driver) place() error {
 
 // survey sets the sizes and the promises.
 func (p *placer) survey(ctx context.Context) error {
-	s, sums := diskgraph.NewScanner(ctx, p.ws, p.graph), make([]struct {
+	s := diskgraph.NewScanner(ctx, p.ws, p.graph)
+	sums := make([]struct {
 		inner  []int64
 		degree int
 		_      [64]byte
@@ -83,8 +88,11 @@ func (p *placer) survey(ctx context.Context) error {
 					inner++
 				}
 			}
-			if w.inner[home], w.degree = w.inner[home]+inner, w.degree+len(targets); !c.More {
-				p.sizes[v], w.degree = uint8((math.Float32bits(float32(w.degree+1))-math.Float32bits(1))>>21), 0
+			w.inner[home] += inner
+			w.degree += len(targets)
+			if !c.More {
+				p.sizes[v] = uint8((math.Float32bits(float32(w.degree+1)) - math.Float32bits(1)) >> 21)
+				w.degree = 0
 			}
 		}
 	})
@@ -101,7 +109,8 @@ func (p *placer) take(e [2]uint32, first, second uint32) {
 	if first == second {
 		p.promised[first]--
 	}
-	if p.left--; p.left < p.empty {
+	p.left--
+	if p.left < p.empty {
 		for p.Edges[p.bare] > 0 {
 			p.bare++
 		}
@@ -112,7 +121,8 @@ func (p *placer) take(e [2]uint32, first, second uint32) {
 	if p.Edges[block] == 0 {
 		p.empty--
 	}
-	if p.assign(block); first != second || block != first {
+	p.assign(block)
+	if first != second || block != first {
 		for i := 0; p.seen != nil && i < 2; i++ {
 			p.seen[e[i]] |= 1 << (block % 64)
 		}
@@ -125,9 +135,11 @@ func (p *placer) choose(e [2]uint32, first, second uint32) uint32 {
 	if p.sizes[e[0]] > p.sizes[e[1]] {
 		e, first, second = [2]uint32{e[1], e[0]}, second, first
 	}
-	low, high := uint64(1)<<(first%64), uint64(1)<<(second%64)
+	low := uint64(1) << (first % 64)
+	high := uint64(1) << (second % 64)
 	if p.seen != nil {
-		low, high = low|p.seen[e[0]], high|p.seen[e[1]]
+		low |= p.seen[e[0]]
+		high |= p.seen[e[1]]
 	}
 	roomy := func(block uint32) bool { return p.Edges[block]+p.promised[block] < p.Limit }
 	for _, among := range [...]uint64{low & high, low, high} {

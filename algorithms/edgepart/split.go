@@ -36,7 +36,8 @@ func (d *driver) splitAndConnect() (err error) {
 	}
 	if err != nil || !done {
 		return cmp.Or(err, errLate)
-	} else if labels != nil && !search.Hurried(d.ctx) {
+	}
+	if labels != nil && !search.Hurried(d.ctx) {
 		labels, err = d.refine(a, labels)
 	}
 	for _, block := range labels {
@@ -138,7 +139,8 @@ func (d *driver) refine(a *extmem.Arena, labels []uint32) ([]uint32, error) {
 		return eachEdge(d.ctx, d.ws, d.graph, func(edges [][2]uint32) error {
 			pins = pins[:0]
 			for _, e := range edges {
-				pins, count = append(pins, diskgraph.Edge{U: count, V: m + e[0]}, diskgraph.Edge{U: count, V: m + e[1]}), count+1
+				pins = append(pins, diskgraph.Edge{U: count, V: m + e[0]}, diskgraph.Edge{U: count, V: m + e[1]})
+				count++
 			}
 			return add(pins)
 		})

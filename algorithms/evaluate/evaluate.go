@@ -86,7 +86,8 @@ func loadsOf(g diskgraph.Graph, labels diskgraph.Labels, k int) (loads []algorit
 		return nil, err
 	}
 	for c, name := range balance.WeightNames(g.Info(), width, 0, 0) {
-		l, total := algorithms.Load{Name: name, Decimals: g.Info().VertexDecimals}, int64(0)
+		l := algorithms.Load{Name: name, Decimals: g.Info().VertexDecimals}
+		total := int64(0)
 		for at := c; at < len(p.Weights); at += width {
 			l.Weights, total = append(l.Weights, p.Weights[at]), total+p.Weights[at]
 		}

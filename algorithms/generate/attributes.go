@@ -24,7 +24,8 @@ func (g *Generator) WriteCoordinates(ctx context.Context, w io.Writer) error {
 		width = 2
 	}
 	return g.writeRows(ctx, w, g.model.positions, func(text []byte, _ uint64, column int, value float64) []byte {
-		if text = strconv.AppendFloat(text, value, 'g', -1, 64); column+1 < width {
+		text = strconv.AppendFloat(text, value, 'g', -1, 64)
+		if column+1 < width {
 			return append(text, ' ')
 		}
 		return append(text, '\n')
@@ -68,7 +69,8 @@ func (g *Generator) writeRows(ctx context.Context, w io.Writer, rows func(func(u
 		}
 		return ctx.Err()
 	}
-	take, sorter := write, extmem.NewSorter[[2]uint64](g.setup.ws, g.setup.ws.Available()/2)
+	take := write
+	sorter := extmem.NewSorter[[2]uint64](g.setup.ws, g.setup.ws.Available()/2)
 	defer sorter.Close()
 	if g.shuffle != nil {
 		take = func(records [][2]uint64) error { return sorter.Add(ctx, records) }

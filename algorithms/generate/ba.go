@@ -58,12 +58,14 @@ func (a attachment) follow(places []uint64, lo, hi uint64) []uint64 {
 
 func newBA(s setup) (model, error) {
 	a := attachment{uint64(s.Vertices), s.edges(), s.Seed}
-	cells, rate := min(a.vertices, a.edges/cellEdges+1), float64(a.vertices)/float64(a.edges)
+	cells := min(a.vertices, a.edges/cellEdges+1)
+	rate := float64(a.vertices) / float64(a.edges)
 	return model{cells: int(cells), edges: a.edges, newMaker: func() func(int, *sink) {
 		var seen keySet
 		var places []uint64
 		return func(cell int, out *sink) {
-			lo, hi := share(a.vertices, uint64(cell), cells), share(a.vertices, uint64(cell+1), cells)
+			lo := share(a.vertices, uint64(cell), cells)
+			hi := share(a.vertices, uint64(cell+1), cells)
 			first := a.firstEdge(lo)
 			places = a.follow(places[:0], first, a.firstEdge(hi))
 			for v, from := lo, uint64(0); v < hi; v++ {

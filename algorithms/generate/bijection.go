@@ -14,10 +14,12 @@ type bijection struct {
 }
 
 func newBijection(n int, seed uint64) *bijection {
-	width, random := bits.Len(uint(n-1)), hashing.Stream(seed)
+	width := bits.Len(uint(n - 1))
+	random := hashing.Stream(seed)
 	b := &bijection{n: uint32(n), mask: uint32(1<<width - 1), shift: uint32(width/2 + width%2 + 1 - min(1, width))}
 	for i := range b.rounds {
-		b.rounds[i].times, b.rounds[i].plus = uint32(random.Next())|1, uint32(random.Next())
+		b.rounds[i].times = uint32(random.Next()) | 1
+		b.rounds[i].plus = uint32(random.Next())
 	}
 	return b
 }

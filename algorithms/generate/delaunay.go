@@ -120,7 +120,8 @@ func (m *delaunayMaker) check(reach box) (final bool) {
 		lo, hi := ball.Bounds()
 		for axis := range m.dim {
 			side := float64(m.side())
-			bounds.lo[axis], bounds.hi[axis] = int(max(0, min(side-1, lo[axis]*side))), int(max(0, min(side-1, hi[axis]*side)))+1
+			bounds.lo[axis] = int(max(0, min(side-1, lo[axis]*side)))
+			bounds.hi[axis] = int(max(0, min(side-1, hi[axis]*side))) + 1
 		}
 		s.Checked = m.cover(&ball, bounds, reach)
 		final = final && s.Checked
@@ -143,7 +144,8 @@ func (m *delaunayMaker) cover(ball *delaunay.Ball, b, reach box) bool {
 	var lo, hi delaunay.Point
 	longest, beyond := 0, false
 	for axis := range m.dim {
-		lo[axis], hi[axis] = float64(b.lo[axis])/float64(m.side()), float64(b.hi[axis])/float64(m.side())
+		lo[axis] = float64(b.lo[axis]) / float64(m.side())
+		hi[axis] = float64(b.hi[axis]) / float64(m.side())
 		if b.hi[axis]-b.lo[axis] > b.hi[longest]-b.lo[longest] {
 			longest = axis
 		}

@@ -38,7 +38,8 @@ func diskRadius(density, alpha float64) float64 {
 	radius := min(largest, 1-2*math.Log(density))
 	for range 50 {
 		step := 2 * math.Log(hyperbolicShare(radius, alpha)/density)
-		if radius = min(largest, max(radius/2, radius+step)); math.Abs(step) < 1e-3 || radius == largest {
+		radius = min(largest, max(radius/2, radius+step))
+		if math.Abs(step) < 1e-3 || radius == largest {
 			break
 		}
 	}
@@ -80,14 +81,18 @@ func newDisk(s setup) *disk {
 	d := &disk{seed: s.Seed, alpha: (s.Gamma - 1) / 2}
 	d.radius = diskRadius(s.density(), d.alpha)
 	sectors := s.Vertices / max(minSector, int(sectorDegrees*s.degree()))
-	if d.core = d.radius; sectors < 2*cellSectors {
+	d.core = d.radius
+	if sectors < 2*cellSectors {
 		sectors = 1
 	} else {
 		x := 1.01 * math.Sqrt(cosh(d.radius)/2) / portable.Sin(math.Pi/float64(sectors))
 		d.core = min(d.radius, portable.Log(x+math.Sqrt(float64(x*x)+1)))
 	}
-	d.mass, d.coreMass, d.width = cosh(d.alpha*d.radius)-1, cosh(d.alpha*d.core)-1, math.MaxUint64/uint64(sectors)
-	d.firsts, d.cores = scatter(s.arena, s.Vertices, sectors, hashing.At(s.Seed, 0)), extmem.Make[uint32](s.arena, sectors)
+	d.mass = cosh(d.alpha*d.radius) - 1
+	d.coreMass = cosh(d.alpha*d.core) - 1
+	d.width = math.MaxUint64 / uint64(sectors)
+	d.firsts = scatter(s.arena, s.Vertices, sectors, hashing.At(s.Seed, 0))
+	d.cores = extmem.Make[uint32](s.arena, sectors)
 	random := hashing.Stream(hashing.At(s.Seed, 1))
 	for i := range d.cores {
 		d.cores[i] = uint32(variate.Binomial(&random, uint64(d.firsts[i+1]-d.firsts[i]), d.coreMass/d.mass))
@@ -97,11 +102,20 @@ func newDisk(s setup) *disk {
 
 // stars appends a sector's points inside the core, or those outside it.
 func (d *disk) stars(out []star, sector int, inside bool) []star {
-	first, end, from, to, use := d.firsts[sector], d.firsts[sector]+d.cores[sector], 0.0, d.coreMass, 2
+	first := d.firsts[sector]
+	end := d.firsts[sector] + d.cores[sector]
+	from := 0.0
+	to := d.coreMass
+	use := 2
 	if !inside {
-		first, end, from, to, use = end, d.firsts[sector+1], d.coreMass, d.mass, 3
+		first = end
+		end = d.firsts[sector+1]
+		from = d.coreMass
+		to = d.mass
+		use = 3
 	}
-	random, start := hashing.Stream(hashing.At(d.seed, uint64(2*sector+use))), len(out)
+	random := hashing.Stream(hashing.At(d.seed, uint64(2*sector+use)))
+	start := len(out)
 	// Sums of exponential gaps, over their total, are sorted uniform numbers.
 	total := -portable.Log(variate.Uniform(&random))
 	for id := first; id < end; id++ {
@@ -115,7 +129,8 @@ func (d *disk) stars(out []star, sector int, inside bool) []star {
 		s := &out[start+i]
 		s.angle = uint64(sector)*d.width + min(d.width-1, uint64(min(s.sin/total, 1-0x1p-53)*float64(d.width)))
 		half := float64(float64(s.angle) * (math.Pi / (1 << 64)))
-		s.sin, s.cos = portable.Sin(min(half, math.Pi-half)), portable.Sin(math.Pi/2-half)
+		s.sin = portable.Sin(min(half, math.Pi-half))
+		s.cos = portable.Sin(math.Pi/2 - half)
 	}
 	return out
 }
@@ -126,7 +141,9 @@ func (d *disk) positions(yield func(uint32, []float64) bool) {
 	for sector := range d.cores {
 		stars = d.stars(d.stars(stars[:0], sector, true), sector, false)
 		for _, s := range stars {
-			if row[0], row[1] = s.radius, float64(s.angle)*(2*math.Pi/(1<<64)); !yield(s.id, row) {
+			row[0] = s.radius
+			row[1] = float64(s.angle) * (2 * math.Pi / (1 << 64))
+			if !yield(s.id, row) {
 				return
 			}
 		}

@@ -17,7 +17,8 @@ const keySetBytes = 64
 // reset empties the set, and makes room for some keys.
 func (s *keySet) reset(keys int) {
 	width := bits.Len(uint(keys)) + 2
-	s.slots, s.shift = slices.Grow(s.slots[:0], 1<<width)[:1<<width], uint(64-width)
+	s.slots = slices.Grow(s.slots[:0], 1<<width)[:1<<width]
+	s.shift = uint(64 - width)
 	clear(s.slots)
 }
 

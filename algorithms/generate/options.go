@@ -88,7 +88,9 @@ func (o Options) edges() uint64 {
 }
 
 func (o Options) withDefaults() Options {
-	o.Dimensions, o.Gamma, o.Parts = cmp.Or(o.Dimensions, 2), cmp.Or(o.Gamma, defaultGamma), cmp.Or(o.Parts, 1)
+	o.Dimensions = cmp.Or(o.Dimensions, 2)
+	o.Gamma = cmp.Or(o.Gamma, defaultGamma)
+	o.Parts = cmp.Or(o.Parts, 1)
 	o.Quadrants = cmp.Or(o.Quadrants, [3]float64{0.57, 0.19, 0.19})
 	return o
 }

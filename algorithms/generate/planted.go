@@ -83,7 +83,8 @@ func (p *planting) cut(least, most int) {
 	for at := 0; at < p.Vertices; {
 		p.firsts = extmem.Append(p.arena, p.firsts, uint32(at))
 		size := 1 / (1/float64(least) - float64(variate.Uniform(&random)*(1/float64(least)-1/float64(most+1))))
-		if at += min(most, max(least, int(size))); p.Vertices-at < least {
+		at += min(most, max(least, int(size)))
+		if p.Vertices-at < least {
 			at = p.Vertices
 		}
 		for len(p.guide)<<p.shift < at {
@@ -108,19 +109,24 @@ const patience = 16
 // wire makes a community's share of the edges.
 func (p *planting) wire(c uint32, seen *keySet, out *sink) {
 	random := hashing.Stream(hashing.At(p.Seed, uint64(c)))
-	first, size, n := p.firsts[c], int(p.firsts[c+1]-p.firsts[c]), uint64(p.Vertices)
+	first := p.firsts[c]
+	size := int(p.firsts[c+1] - p.firsts[c])
+	n := uint64(p.Vertices)
 	edges := share(p.edges(), uint64(p.firsts[c+1]), n) - share(p.edges(), uint64(first), n)
 	inner := min(uint64(size)*uint64(size-1)/2, variate.Binomial(&random, edges, 1-p.Mixing))
 	seen.reset(int(inner))
 	for left, repeats := inner, 0; left > 0; repeats++ {
 		r := random.Next()
-		u, v := p.member(c, uint32(r)), p.member(c, uint32(r>>32))
+		u := p.member(c, uint32(r))
+		v := p.member(c, uint32(r>>32))
 		if repeats >= patience {
-			u, v = first+uint32(random.Below(size)), first+uint32(random.Below(size))
+			u = first + uint32(random.Below(size))
+			v = first + uint32(random.Below(size))
 		}
 		if u != v && seen.add(uint64(min(u, v))<<32|uint64(max(u, v))) {
 			out.add(u, v)
-			left, repeats = left-1, -1
+			left--
+			repeats = -1
 		}
 	}
 	for left := edges - inner; left > 0 && size < p.Vertices; left-- {

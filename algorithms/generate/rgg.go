@@ -58,7 +58,9 @@ type rggMaker struct {
 
 func (m *rggMaker) makeCell(cell int, out *sink) {
 	region := m.around(cell, 1)
-	m.starts, m.ids, m.at = append(m.starts[:0], 0), m.ids[:0], m.at[:0]
+	m.starts = append(m.starts[:0], 0)
+	m.ids = m.ids[:0]
+	m.at = m.at[:0]
 	for t := range region.all {
 		for v, end := m.points(t); v < end; v++ {
 			m.ids, m.at = append(m.ids, v), append(m.at, m.position(t, v))
@@ -68,13 +70,15 @@ func (m *rggMaker) makeCell(cell int, out *sink) {
 	m.near = append(m.near[:0], m.ids...)
 	for t := range m.around(cell, 0).all {
 		own := region.index(t)
-		left, right := max(t[0]-1, region.lo[0]), min(t[0]+2, region.hi[0])
+		left := max(t[0]-1, region.lo[0])
+		right := min(t[0]+2, region.hi[0])
 		for _, step := range [...][2]int{{0, 0}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}} {
 			row := spot{left, t[1] + step[0], t[2] + step[1]}
 			if !region.has(row) {
 				continue
 			}
-			lo, hi := m.starts[region.index(row)], m.starts[region.index(row)+right-left]
+			lo := m.starts[region.index(row)]
+			hi := m.starts[region.index(row)+right-left]
 			for i := m.starts[own]; i < m.starts[own+1]; i++ {
 				for _, u := range m.within(i, lo, min(i, hi)) {
 					out.add(u, m.ids[i])

@@ -89,12 +89,15 @@ func (b *band) from(angle uint64) int {
 
 func (m *rhgMaker) makeCell(cell int, out *sink) {
 	sectors := len(m.cores)
-	lo, hi := share(math.MaxUint64, uint64(cell), uint64(m.cells)), share(math.MaxUint64, uint64(cell+1), uint64(m.cells))
+	lo := share(math.MaxUint64, uint64(cell), uint64(m.cells))
+	hi := share(math.MaxUint64, uint64(cell+1), uint64(m.cells))
 	if sectors > 1 {
-		first, end := cell*cellSectors, min(sectors, (cell+1)*cellSectors)
+		first := cell * cellSectors
+		end := min(sectors, (cell+1)*cellSectors)
 		lo, hi = uint64(first)*m.width, uint64(end)*m.width
 		for i := range m.local {
-			m.local[i].stars, m.local[i].base = m.local[i].stars[:0], uint64((first+sectors-1)%sectors)*m.width
+			m.local[i].stars = m.local[i].stars[:0]
+			m.local[i].base = uint64((first+sectors-1)%sectors) * m.width
 		}
 		for sector := first - 1; sector <= end; sector++ {
 			m.buffer = m.stars(m.buffer[:0], (sector+sectors)%sectors, false)

@@ -28,7 +28,8 @@ func newAliasTable(q [3]float64) *aliasTable {
 		for bit := range pathBits {
 			mass[path] = float64(mass[path] * quadrants[path>>(pathBits+bit)&1<<1|path>>bit&1])
 		}
-		if t[path].other = path; mass[path] < 1 {
+		t[path].other = path
+		if mass[path] < 1 {
 			small = append(small, path)
 		} else {
 			large = append(large, path)
@@ -37,7 +38,8 @@ func newAliasTable(q [3]float64) *aliasTable {
 	for ; len(small) > 0 && len(large) > 0; small = small[1:] {
 		s, l := small[0], large[0]
 		t[s].bar, t[s].other = uint32(mass[s]*(1<<coinBits)), l
-		if mass[l] -= 1 - mass[s]; mass[l] < 1 {
+		mass[l] -= 1 - mass[s]
+		if mass[l] < 1 {
 			small, large = append(small, l), large[1:]
 		}
 	}
@@ -54,10 +56,13 @@ func (t *aliasTable) extend(ends [2]uint64, random uint32) [2]uint64 {
 
 // newRMAT draws an edge again if an end is not below n. It drops loops.
 func newRMAT(s setup) (model, error) {
-	t, n, edges := newAliasTable(s.Quadrants), uint64(s.Vertices), s.edges()
+	t := newAliasTable(s.Quadrants)
+	n := uint64(s.Vertices)
+	edges := s.edges()
 	width := bits.Len64(n - 1)
 	draws := (width + 2*pathBits - 1) / (2 * pathBits)
-	surplus, cells := uint(2*pathBits*draws-width), edges/cellEdges+1
+	surplus := uint(2*pathBits*draws - width)
+	cells := edges/cellEdges + 1
 	return model{cells: int(cells), edges: edges, repeats: true, newMaker: stateless(func(cell int, out *sink) {
 		random := hashing.Stream(hashing.At(s.Seed, uint64(cell)))
 		for left := share(edges, uint64(cell+1), cells) - share(edges, uint64(cell), cells); left > 0; {
@@ -67,7 +72,8 @@ func newRMAT(s setup) (model, error) {
 				ends = t.extend(t.extend(ends, uint32(r)), uint32(r>>32))
 			}
 			if u, v := ends[0]>>surplus, ends[1]>>surplus; max(u, v) < n {
-				if left--; u != v {
+				left--
+				if u != v {
 					out.add(uint32(u), uint32(v))
 				}
 			}

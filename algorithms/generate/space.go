@@ -9,7 +9,8 @@ import (
 // scatter shares n points among equally likely places by binomial draws, and
 // returns the first point of each and the total.
 func scatter(a *extmem.Arena, n, places int, seed uint64) []uint32 {
-	firsts, random := extmem.Make[uint32](a, places+1), hashing.Stream(seed)
+	firsts := extmem.Make[uint32](a, places+1)
+	random := hashing.Stream(seed)
 	for i := range places {
 		firsts[i+1] = firsts[i] + uint32(variate.Binomial(&random, uint64(n)-uint64(firsts[i]), 1/float64(places-i)))
 	}
@@ -80,7 +81,9 @@ func (s *space) around(cell, distance int) (b box) {
 	b.hi[2] = 1
 	for axis := range s.dim {
 		at := cell % s.cells * s.tiles
-		b.lo[axis], b.hi[axis], cell = max(0, at-distance), min(s.side(), at+s.tiles+distance), cell/s.cells
+		b.lo[axis] = max(0, at-distance)
+		b.hi[axis] = min(s.side(), at+s.tiles+distance)
+		cell /= s.cells
 	}
 	return b
 }
@@ -111,7 +114,9 @@ func (s *tileSampler) points(t spot) (lo, hi uint32) {
 	var cell, tile, slot int
 	for axis := s.dim - 1; axis >= 0; axis-- {
 		c := t[axis] / s.tiles
-		cell, tile, slot = cell*s.cells+c, tile*s.tiles+t[axis]-c*s.tiles, 3*slot+c%3
+		cell = cell*s.cells + c
+		tile = tile*s.tiles + t[axis] - c*s.tiles
+		slot = 3*slot + c%3
 	}
 	k := &s.known[slot]
 	if k.firsts == nil || k.cell != cell {
@@ -134,7 +139,8 @@ func (s *space) positions(yield func(uint32, []float64) bool) {
 	for cell := range len(s.firsts) - 1 {
 		for t := range s.around(cell, 0).all {
 			for v, end := survey.points(t); v < end; v++ {
-				if p = s.position(t, v); !yield(v, p[:s.dim]) {
+				p = s.position(t, v)
+				if !yield(v, p[:s.dim]) {
 					return
 				}
 			}

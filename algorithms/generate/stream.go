@@ -23,7 +23,8 @@ type sink struct {
 }
 
 func (s *sink) add(u, v uint32) {
-	if s.edges = append(s.edges, diskgraph.Edge{U: u, V: v}); len(s.edges) == sinkEdges {
+	s.edges = append(s.edges, diskgraph.Edge{U: u, V: v})
+	if len(s.edges) == sinkEdges {
 		s.flush(0)
 	}
 }
@@ -59,10 +60,13 @@ func (s *sink) flush(advance int) {
 	if r.err = cmp.Or(r.err, err); r.err == nil && r.commit != nil {
 		r.err = r.commit(s)
 	}
-	s.edges, s.failed, r.turn = s.edges[:0], r.err != nil, r.turn+advance
+	s.edges = s.edges[:0]
+	s.failed = r.err != nil
+	r.turn += advance
 	r.changed.Broadcast()
 	if advance > 0 {
-		s.cell, r.next = r.next, r.next+1
+		s.cell = r.next
+		r.next++
 	}
 }
 
@@ -71,14 +75,16 @@ func (s *sink) flush(advance int) {
 func (g *Generator) stream(ctx context.Context, prepare, commit func(*sink) error) error {
 	o, cells := g.setup, uint64(g.model.cells)
 	progress.From(ctx).Begin("generate", string(o.Model), int64(2*g.model.edges)/int64(o.Parts), progress.Arcs)
-	first, end := int(share(cells, uint64(o.Part), uint64(o.Parts))), int(share(cells, uint64(o.Part+1), uint64(o.Parts)))
+	first := int(share(cells, uint64(o.Part), uint64(o.Parts)))
+	end := int(share(cells, uint64(o.Part+1), uint64(o.Parts)))
 	workers := min(end-first, o.ws.Affording(4*g.model.workBytes).Workers())
 	r := &sequencer{ctx: ctx, shuffle: g.shuffle, prepare: prepare, commit: commit, next: first + workers, turn: first, end: end}
 	r.changed.L = &r.mu
 	var threads sync.WaitGroup
 	for worker := range workers {
 		threads.Go(func() {
-			s, makeCell := &sink{cell: first + worker, worker: worker, sequencer: r}, g.model.newMaker()
+			s := &sink{cell: first + worker, worker: worker, sequencer: r}
+			makeCell := g.model.newMaker()
 			for s.cell < r.end && !s.failed {
 				makeCell(s.cell, s)
 				s.flush(1)

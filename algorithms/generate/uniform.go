@@ -60,7 +60,8 @@ func newUniform(s setup) (model, error) {
 		random := hashing.Stream(s.Seed)
 		root.edges = variate.Binomial(&random, root.pairs, s.density())
 	}
-	depth, others := bits.Len64(root.edges/cellEdges), uint64(s.Vertices-1)
+	depth := bits.Len64(root.edges / cellEdges)
+	others := uint64(s.Vertices - 1)
 	return model{cells: 1 << depth, edges: root.edges, newMaker: func() func(int, *sink) {
 		var seen keySet
 		return func(cell int, out *sink) {

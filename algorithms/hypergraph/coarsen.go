@@ -54,10 +54,15 @@ const (
 // cluster lets each vertex in turn join the cluster with which it shares the heaviest small nets,
 // until only so many are left. Clusters keep a weight, and to any labels. worth, if set, replaces the costs.
 func (s solver) cluster(a *extmem.Arena, h *hypergraph, within []uint32, worth []float32, most int64, wanted int) step {
-	scratch, n, random := s.ws.NewArena(), h.len(), hashing.Stream(s.seed)
+	scratch := s.ws.NewArena()
+	n := h.len()
+	random := hashing.Stream(s.seed)
 	defer scratch.Free()
-	leaders, joins := extmem.Make[uint32](a, n), extmem.Make[[2]uint32](a, max(0, n-wanted))[:0]
-	order, weights, ratings := extmem.Make[uint32](scratch, n), extmem.Clone(scratch, h.weights), extmem.Make[float32](scratch, n)
+	leaders := extmem.Make[uint32](a, n)
+	joins := extmem.Make[[2]uint32](a, max(0, n-wanted))[:0]
+	order := extmem.Make[uint32](scratch, n)
+	weights := extmem.Clone(scratch, h.weights)
+	ratings := extmem.Make[float32](scratch, n)
 	led, rated := extmem.Make[uint8](scratch, n), []uint32{}
 	for v := range order {
 		order[v], leaders[v] = uint32(v), uint32(v)
@@ -72,7 +77,8 @@ func (s solver) cluster(a *extmem.Arena, h *hypergraph, within []uint32, worth [
 	for i, v := range order {
 		if i%shuffledVertices == 0 && s.ctx.Err() != nil {
 			break
-		} else if led[v] != 0 || len(joins) >= (n-wanted)*min(n, (i/shuffledVertices+1)*shuffledVertices)/n {
+		}
+		if led[v] != 0 || len(joins) >= (n-wanted)*min(n, (i/shuffledVertices+1)*shuffledVertices)/n {
 			continue
 		}
 		for _, e := range h.netsOf(v) {
@@ -81,13 +87,16 @@ func (s solver) cluster(a *extmem.Arena, h *hypergraph, within []uint32, worth [
 			if worth != nil {
 				rating = worth[e]
 			}
-			if rating /= float32(len(pins) - 1); len(pins) > ignoredPins {
+			rating /= float32(len(pins) - 1)
+			if len(pins) > ignoredPins {
 				continue
-			} else if len(pins) > ratedPins {
+			}
+			if len(pins) > ratedPins {
 				pins = pins[random.Below(len(pins)-ratedPins+1):][:ratedPins]
 			}
 			for _, u := range pins {
-				if u = leaders[u]; ratings[u] == 0 {
+				u = leaders[u]
+				if ratings[u] == 0 {
 					rated = append(rated, u)
 				}
 				ratings[u] += rating
@@ -96,7 +105,8 @@ func (s solver) cluster(a *extmem.Arena, h *hypergraph, within []uint32, worth [
 		best, highest := v, float32(0)
 		for _, u := range rated {
 			rating := ratings[u]
-			if ratings[u] = 0; led[u] != 0 {
+			ratings[u] = 0
+			if led[u] != 0 {
 				rating *= ledFactor
 			}
 			if rating > highest && fits(v, u) {
@@ -116,8 +126,12 @@ func (s solver) cluster(a *extmem.Arena, h *hypergraph, within []uint32, worth [
 			}
 			lonely[key] = best
 		}
-		if rated = rated[:0]; best != v {
-			leaders[v], led[best], weights[best], joins = best, 1, weights[best]+weights[v], append(joins, [2]uint32{v, best})
+		rated = rated[:0]
+		if best != v {
+			leaders[v] = best
+			led[best] = 1
+			weights[best] += weights[v]
+			joins = append(joins, [2]uint32{v, best})
 		}
 	}
 	return step{semiext.Number(s.ws, leaders), joins}

@@ -26,7 +26,8 @@ func (l level) nets() int { return l.Incidence.Info().Vertices - l.Vertices }
 // eachList passes visit the lists of the vertices or of the nets, in parallel. Those of a hub come in
 // pieces to one worker, and only the last is whole.
 func (l level) eachList(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, visit func(worker int, net uint32, pins []uint32, whole bool)) error {
-	s, only := diskgraph.NewScanner(ctx, ws, l.Incidence), bitset.Set(extmem.Make[uint64](a, bitset.Words(l.Vertices+l.nets())))
+	s := diskgraph.NewScanner(ctx, ws, l.Incidence)
+	only := bitset.Set(extmem.Make[uint64](a, bitset.Words(l.Vertices+l.nets())))
 	defer s.Close()
 	defer extmem.Release(a, only)
 	for word := l.Vertices / 64; word < len(only); word++ {
@@ -44,7 +45,8 @@ func (l level) eachList(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 func (l level) weighed(ws *extmem.Workspace, nets bool) (diskgraph.Graph, error) {
 	return diskgraph.Reweigh(ws, l.Incidence, 1, func(_ diskgraph.Reader, first int, out []int64) error {
 		for i := range out {
-			if out[i] = 0; first+i < l.Vertices {
+			out[i] = 0
+			if first+i < l.Vertices {
 				out[i] = diskgraph.WeightAt(l.VertexWeights, first+i)
 			} else if nets {
 				out[i] = diskgraph.WeightAt(l.NetWeights, first+i-l.Vertices)
@@ -71,7 +73,9 @@ func (l level) numberNets(ctx context.Context, ws *extmem.Workspace, c *semiext.
 	err := l.eachList(ctx, ws, a, func(worker int, e uint32, pins []uint32, whole bool) {
 		w := &workers[worker]
 		if long := w.long || !whole || len(pins) > exactPins; long {
-			hashes[e], w.long, w.pins = hashing.At(seed, uint64(e))|1, !whole, w.pins+int64(min(len(pins), c.Count))
+			hashes[e] = hashing.At(seed, uint64(e)) | 1
+			w.long = !whole
+			w.pins += int64(min(len(pins), c.Count))
 			return
 		}
 		w.clusters = w.clusters[:0]
@@ -79,35 +83,42 @@ func (l level) numberNets(ctx context.Context, ws *extmem.Workspace, c *semiext.
 			w.clusters = append(w.clusters, c.Of[v])
 		}
 		slices.Sort(w.clusters)
-		if w.clusters = slices.Compact(w.clusters); len(w.clusters) > 1 {
+		w.clusters = slices.Compact(w.clusters)
+		if len(w.clusters) > 1 {
 			for _, cluster := range w.clusters {
 				hashes[e] = hashing.At(hashes[e]+seed, uint64(cluster)) | 1
 			}
 			w.pins += int64(len(w.clusters))
 		}
 	})
-	left, sorter := 1.0, extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
+	left := 1.0
+	sorter := extmem.NewSorter[[2]uint64](ws, ws.Available()/2)
 	defer sorter.Close()
 	for _, w := range workers {
 		left += float64(w.pins)
 	}
-	of, batch := c.Of[l.Vertices:], make([][2]uint64, 0, 1<<10)
+	of := c.Of[l.Vertices:]
+	batch := make([][2]uint64, 0, 1<<10)
 	for e, hash := range hashes {
-		if of[e] = dropped; hash != 0 && float64(hashing.At(^seed, uint64(e))>>11)/(1<<53) < float64(pins)/left {
+		of[e] = dropped
+		if hash != 0 && float64(hashing.At(^seed, uint64(e))>>11)/(1<<53) < float64(pins)/left {
 			batch = append(batch, [2]uint64{hash, uint64(e)})
 		}
 		if len(batch) == cap(batch) || e == len(hashes)-1 {
-			err, batch = cmp.Or(err, sorter.Add(ctx, batch)), batch[:0]
+			err = cmp.Or(err, sorter.Add(ctx, batch))
+			batch = batch[:0]
 		}
 	}
 	last := uint64(0)
-	if c.Count++; err != nil {
+	c.Count++
+	if err != nil {
 		return err
 	}
 	return sorter.Drain(ctx, func(records [][2]uint64) error {
 		for _, record := range records {
 			if record[0] != last {
-				last, c.Count = record[0], c.Count+1
+				last = record[0]
+				c.Count++
 			}
 			of[record[1]] = uint32(c.Count - 1)
 		}
@@ -137,7 +148,10 @@ func (l level) contract(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 		return coarse, errors.Join(err, coarse.Incidence.Close())
 	}
 	coarse.finerPins = l.Incidence.Info().Edges()
-	if coarse.Vertices, coarse.VertexWeights, coarse.NetWeights = vertices, weights[:vertices], weights[vertices:]; l.fixed != nil {
+	coarse.Vertices = vertices
+	coarse.VertexWeights = weights[:vertices]
+	coarse.NetWeights = weights[vertices:]
+	if l.fixed != nil {
 		coarse.fixed = semiext.Clustering{Of: c.Of[:l.Vertices], Count: vertices}.Restrict(a, l.fixed)
 	}
 	return coarse, nil

@@ -49,7 +49,8 @@ func (l level) clusterOnDisk(ctx context.Context, ws *extmem.Workspace, a *extme
 			return c, err
 		}
 		// The clusters are numbered by their first members, and the vertices come first.
-		if c.Count = int(slices.Max(c.Of[:l.Vertices])) + 1; c.Count <= l.Vertices*2/3 {
+		c.Count = int(slices.Max(c.Of[:l.Vertices])) + 1
+		if c.Count <= l.Vertices*2/3 {
 			return c, nil
 		}
 		extmem.Release(a, c.Of)
@@ -58,11 +59,14 @@ func (l level) clusterOnDisk(ctx context.Context, ws *extmem.Workspace, a *extme
 }
 
 func (l level) diskClusterer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, most int64, seed uint64) (c semiext.Clustering, err error) {
-	scratch, all, total := ws.NewArena(), extmem.Make[uint32](a, l.Vertices+l.nets()), int64(0)
+	scratch := ws.NewArena()
+	all := extmem.Make[uint32](a, l.Vertices+l.nets())
+	total := int64(0)
 	defer scratch.Free()
 	s := &diskClusterer{level: l, Sweeper: worklist.New(ctx, scratch, l.Incidence), of: unionfind.New(all[:l.Vertices]), weights: extmem.Make[int64](scratch, l.Vertices)}
 	defer s.Close()
-	s.pins, s.ratings = extmem.Make[[2]uint32](scratch, l.nets()), all[l.Vertices:]
+	s.pins = extmem.Make[[2]uint32](scratch, l.nets())
+	s.ratings = all[l.Vertices:]
 	for v := range s.weights {
 		s.weights[v] = diskgraph.WeightAt(l.VertexWeights, v)
 		total += s.weights[v]
@@ -70,7 +74,8 @@ func (l level) diskClusterer(ctx context.Context, ws *extmem.Workspace, a *extme
 	s.most = int64(min(float64(most), diskGrowth*float64(total)/float64(l.Vertices)))
 	for round := uint64(0); round < diskRounds && err == nil; round++ {
 		err = l.eachList(ctx, ws, scratch, func(_ int, e uint32, pins []uint32, _ bool) {
-			if s.ratings[e] = 0; len(pins) > 1 {
+			s.ratings[e] = 0
+			if len(pins) > 1 {
 				first := int(hashing.At(seed+round, uint64(e)) % uint64(len(pins)))
 				s.pins[e] = [2]uint32{pins[first], pins[(first+(len(pins)+1)/2)%len(pins)]}
 				s.ratings[e] = uint32(min(1<<20, diskgraph.WeightAt(l.NetWeights, e))*ratingUnit/int64(len(pins)-1) + 1)
@@ -88,7 +93,8 @@ func (l level) diskClusterer(ctx context.Context, ws *extmem.Workspace, a *extme
 
 func (s *diskClusterer) visit(v uint32, last bool) {
 	nets, _ := s.Arcs(v, 0) // of a hub, a sample
-	own, weight := s.of[v], diskgraph.WeightAt(s.VertexWeights, v)
+	own := s.of[v]
+	weight := diskgraph.WeightAt(s.VertexWeights, v)
 	s.table.Reset(2 * len(nets))
 	for _, t := range nets {
 		e := t - uint32(s.Vertices)
@@ -104,16 +110,19 @@ func (s *diskClusterer) visit(v uint32, last bool) {
 	}
 	best, highest, favourite := own, int64(0), uint32(none)
 	for i, cluster := range s.table.Labels {
-		if favourite = min(favourite, cluster); s.table.Sums[i] > highest && fits(cluster) {
+		favourite = min(favourite, cluster)
+		if s.table.Sums[i] > highest && fits(cluster) {
 			best, highest = cluster, s.table.Sums[i]
 		}
 	}
-	if loner := &s.loners[hashing.Fold(uint64(favourite))%uint64(len(s.loners))]; last && highest == 0 && s.weights[own] == weight {
+	loner := &s.loners[hashing.Fold(uint64(favourite))%uint64(len(s.loners))]
+	if last && highest == 0 && s.weights[own] == weight {
 		if *loner > 0 && fits(*loner-1) {
 			best = *loner - 1
 		}
 		*loner = best + 1
 	}
 	s.weights[own] -= weight
-	s.of[v], s.weights[best] = best, s.weights[best]+weight
+	s.of[v] = best
+	s.weights[best] += weight
 }

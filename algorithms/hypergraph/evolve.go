@@ -24,7 +24,8 @@ func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algor
 	defer func() { b.arena.Free() }()
 	return search.Island(func(c instance, g *diskgraph.CSR) *search.Problem {
 		weights := g.Column(diskgraph.VertexWeights)
-		b.instance, b.hypergraph = c, load(ws, g, c.Vertices, weights[:c.Vertices], weights[c.Vertices:], c.Fixed)
+		b.instance = c
+		b.hypergraph = load(ws, g, c.Vertices, weights[:c.Vertices], weights[c.Vertices:], c.Fixed)
 		return b.problem(g)
 	})(ctx, ws, g, v, migration)
 }
@@ -97,7 +98,8 @@ func (b *operators) combine(t search.Turn, labels, other []uint32) error {
 
 // mutate runs a V-cycle, partitions a few blocks anew, or starts again from what good partitions agree on.
 func (b *operators) mutate(t search.Turn, labels []uint32) error {
-	random, a := hashing.Stream(^t.Seed), t.Workspace.NewArena()
+	random := hashing.Stream(^t.Seed)
+	a := t.Workspace.NewArena()
 	defer a.Free()
 	switch choice := random.Below(8); {
 	case choice == 0:
@@ -107,7 +109,8 @@ func (b *operators) mutate(t search.Turn, labels []uint32) error {
 	}
 	// Nets that are seldom cut are contracted first (Andre, Schlag and Schulz, 2018).
 	const shunning = 4
-	c, fresh := cycle{limits: b.limits(b.K), worth: extmem.Make[float32](a, len(b.costs))}, extmem.Make[uint32](a, len(labels))
+	c := cycle{limits: b.limits(b.K), worth: extmem.Make[float32](a, len(b.costs))}
+	fresh := extmem.Make[uint32](a, len(labels))
 	b.mu.Lock()
 	copy(c.worth, b.often)
 	b.mu.Unlock()
@@ -126,10 +129,13 @@ func (b *operators) mutate(t search.Turn, labels []uint32) error {
 // regroup partitions groups of some blocks anew, and combines that with what they were.
 func (b *operators) regroup(t search.Turn, labels []uint32, size int) error {
 	return b.inGroups(t, labels, size, func(s solver, sub *hypergraph, _, blocks []uint32, k int) error {
-		fresh, inner := extmem.Make[uint32](sub.arena, len(blocks)), &operators{instance: b.instance, hypergraph: sub}
-		if inner.K = k; k < 2 {
+		fresh := extmem.Make[uint32](sub.arena, len(blocks))
+		inner := &operators{instance: b.instance, hypergraph: sub}
+		inner.K = k
+		if k < 2 {
 			return nil
-		} else if err := s.afresh(sub, fresh, b.limits(k)); err != nil {
+		}
+		if err := s.afresh(sub, fresh, b.limits(k)); err != nil {
 			return err
 		} else if inner.assess(fresh).Better(inner.assess(blocks)) {
 			for i := range fresh {
@@ -145,7 +151,8 @@ func (b *operators) inGroups(t search.Turn, labels []uint32, size int, change fu
 	a := t.Workspace.NewArena()
 	defer a.Free()
 	groups := b.group(a, t.Seed, labels, size)
-	groupOf, places := make([]uint32, b.K), make([]uint32, b.K)
+	groupOf := make([]uint32, b.K)
+	places := make([]uint32, b.K)
 	for g, blocks := range groups {
 		for i, block := range blocks {
 			groupOf[block], places[block] = uint32(g), uint32(i)
@@ -165,16 +172,19 @@ func (b *operators) inGroups(t search.Turn, labels []uint32, size int, change fu
 
 // group grows groups from random blocks, each by the block that shares most with it.
 func (b *operators) group(a *extmem.Arena, seed uint64, labels []uint32, size int) (groups [][]uint32) {
-	random, order := hashing.Stream(seed), make([]uint32, b.K)
+	random := hashing.Stream(seed)
+	order := make([]uint32, b.K)
 	members, starts := semiext.Members(a, diskgraph.LabelsOf(labels), b.K)
-	taken, pulls := make([]bool, b.K), heap.New(make([]uint32, b.K))
+	taken := make([]bool, b.K)
+	pulls := heap.New(make([]uint32, b.K))
 	for i := range order {
 		order[i] = uint32(i)
 	}
 	hashing.Shuffle(&random, order)
 	for _, block := range order {
 		var group []uint32
-		for pulls.Set(block, 0); !taken[block] && len(group) == 0 || len(group) > 0 && len(group) < size && pulls.Len() > 0; {
+		pulls.Set(block, 0)
+		for !taken[block] && len(group) == 0 || len(group) > 0 && len(group) < size && pulls.Len() > 0 {
 			next, _ := pulls.Top()
 			pulls.Pop()
 			group, taken[next] = append(group, next), true
@@ -191,7 +201,8 @@ func (b *operators) group(a *extmem.Arena, seed uint64, labels []uint32, size in
 				}
 			}
 		}
-		if pulls.Clear(); group != nil {
+		pulls.Clear()
+		if group != nil {
 			groups = append(groups, group)
 		}
 	}
@@ -202,10 +213,12 @@ func (b *operators) group(a *extmem.Arena, seed uint64, labels []uint32, size in
 func (b *operators) assess(labels []uint32) (score search.Score) {
 	loads, seen := make([]int64, b.K), make([]uint32, b.K)
 	for v, label := range labels {
-		loads[label], seen[label] = loads[label]+b.weights[v], none
+		loads[label] += b.weights[v]
+		seen[label] = none
 	}
 	for block, load := range loads {
-		if score.Flaw += float64(max(0, load-b.Limit)); seen[block] != none {
+		score.Flaw += float64(max(0, load-b.Limit))
+		if seen[block] != none {
 			score.Flaw++
 		}
 		seen[block] = none
@@ -214,7 +227,8 @@ func (b *operators) assess(labels []uint32) (score search.Score) {
 		blocks := -1
 		for _, v := range b.pinsOf(uint32(e)) {
 			if seen[labels[v]] != uint32(e) {
-				seen[labels[v]], blocks = uint32(e), blocks+1
+				seen[labels[v]] = uint32(e)
+				blocks++
 			}
 		}
 		if b.Effort.CutNets {
@@ -231,14 +245,18 @@ func (b *operators) record(labels []uint32, score search.Score) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.often == nil {
-		b.often, b.best = extmem.Make[float32](b.arena, len(b.costs)), score.Cost
+		b.often = extmem.Make[float32](b.arena, len(b.costs))
+		b.best = score.Cost
 	}
 	b.best = min(b.best, score.Cost)
 	for e := range b.costs {
 		pins := b.pinsOf(uint32(e))
-		if labels[b.len()+e] = labels[pins[0]]; score.Cost > good*b.best {
+		labels[b.len()+e] = labels[pins[0]]
+		if score.Cost > good*b.best {
 			continue
-		} else if b.often[e] *= memory; slices.ContainsFunc(pins, func(v uint32) bool { return labels[v] != labels[pins[0]] }) {
+		}
+		b.often[e] *= memory
+		if slices.ContainsFunc(pins, func(v uint32) bool { return labels[v] != labels[pins[0]] }) {
 			b.often[e] += 1 - memory
 		}
 	}

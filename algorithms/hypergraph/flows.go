@@ -50,9 +50,11 @@ func (r *refiner) refineByFlows(ctx context.Context, rounds int) {
 		}
 		slices.SortStableFunc(pairs, func(p, q int) int { return len(shared[q]) - len(shared[p]) })
 		for _, pair := range pairs[:min(len(pairs), pairsPerBlock*r.k)] {
-			blocks, before := [2]uint32{uint32(pair / r.k), uint32(pair % r.k)}, r.cost
+			blocks := [2]uint32{uint32(pair / r.k), uint32(pair % r.k)}
+			before := r.cost
 			if both := uint64(1)<<blocks[0] | 1<<blocks[1]; both&active != 0 && len(shared[pair]) > 0 && r.work < limit && !r.hurried() {
-				if f.solve(blocks, shared[pair]); r.cost < before {
+				f.solve(blocks, shared[pair])
+				if r.cost < before {
 					gained |= both
 				}
 			}
@@ -76,7 +78,8 @@ func (f *flowRefiner) collect(nets []uint32, block uint32, most int64) (weight i
 		f.seen[e] = f.stamp
 		for _, v := range f.pinsOf(e) {
 			if f.labels[v] == block && f.nodes[v] == 0 && weight+f.weights[v] <= most && pins < regionPins && f.free(v) {
-				f.region, f.hops = append(f.region, v), append(f.hops, hops)
+				f.region = append(f.region, v)
+				f.hops = append(f.hops, hops)
 				f.nodes[v], weight, pins = uint32(len(f.region)), weight+f.weights[v], pins+len(f.netsOf(v))
 			}
 		}
@@ -100,7 +103,8 @@ func (f *flowRefiner) solve(blocks [2]uint32, nets []uint32) {
 	for side, b := range blocks {
 		other := blocks[1-side]
 		most := min(0.9*float64(f.loads[b]), float64(reach*float64(f.loads[b]))+float64(f.limits[other]-f.loads[other]))
-		outside[side], limits[side] = f.loads[b]-f.collect(nets, b, int64(most)), max(f.limits[b], f.loads[b])
+		outside[side] = f.loads[b] - f.collect(nets, b, int64(most))
+		limits[side] = max(f.limits[b], f.loads[b])
 	}
 	f.balancer.Reset()
 	for i, v := range f.region {
@@ -114,7 +118,8 @@ func (f *flowRefiner) solve(blocks [2]uint32, nets []uint32) {
 	after, room := f.balancer.Cut(before, outside, limits)
 	better := room >= 0 && (after < before || room > min(limits[0]-f.loads[blocks[0]], limits[1]-f.loads[blocks[1]]))
 	for i, v := range f.region {
-		if f.nodes[v] = 0; better && f.labels[v] != blocks[f.balancer.Side(uint32(i))] {
+		f.nodes[v] = 0
+		if better && f.labels[v] != blocks[f.balancer.Side(uint32(i))] {
 			f.changed = f.changed[:0]
 			f.move(v, blocks[f.balancer.Side(uint32(i))])
 		}
@@ -142,7 +147,8 @@ func (f *flowRefiner) connect(blocks [2]uint32) (cut int64) {
 			}
 			if outer[0] && outer[1] {
 				continue
-			} else if f.spans[e]&both == both {
+			}
+			if f.spans[e]&both == both {
 				cut += int64(f.costs[e])
 			}
 			addNet(b, f.inner, int64(f.costs[e]), outer)

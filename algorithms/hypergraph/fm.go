@@ -29,7 +29,9 @@ type refiner struct {
 func (s solver) newRefiner(h *hypergraph, labels []uint32, limits []int64) *refiner {
 	r := &refiner{parts: s.newParts(h, labels, limits), hurried: s.hurried, random: hashing.Stream(s.seed)}
 	places := extmem.Make[uint32](r.scratch, h.len())
-	r.heaps, r.marks, r.seeds = [2]heap.Max{heap.New(places), heap.New(places)}, extmem.Make[[2]uint32](r.scratch, h.len()), extmem.Make[uint32](r.scratch, h.len())
+	r.heaps = [2]heap.Max{heap.New(places), heap.New(places)}
+	r.marks = extmem.Make[[2]uint32](r.scratch, h.len())
+	r.seeds = extmem.Make[uint32](r.scratch, h.len())
 	if r.k == 2 {
 		r.sides = 1
 	}
@@ -40,7 +42,8 @@ func (s solver) newRefiner(h *hypergraph, labels []uint32, limits []int64) *refi
 func (r *refiner) offer(v uint32) {
 	if r.marks[v][0] == r.round || !r.free(v) {
 		return
-	} else if r.k == 2 {
+	}
+	if r.k == 2 {
 		if h := &r.heaps[r.labels[v]]; h.Has(v) || r.targets(v) != 0 || r.cutNets {
 			h.Set(v, r.gain(v, 1-r.labels[v]))
 		}
@@ -65,7 +68,9 @@ func (r *refiner) next() (v, to uint32) {
 		if side >= 0 {
 			r.heaps[side].Pop()
 			return v, uint32(1 - side)
-		} else if side = 0; r.heaps[0].Len() == 0 || r.heaps[1].Len() > 0 && r.loads[1]-r.limits[1] > r.loads[0]-r.limits[0] {
+		}
+		side = 0
+		if r.heaps[0].Len() == 0 || r.heaps[1].Len() > 0 && r.loads[1]-r.limits[1] > r.loads[0]-r.limits[0] {
 			side = 1
 		}
 		r.heaps[side].Pop()
@@ -74,8 +79,11 @@ func (r *refiner) next() (v, to uint32) {
 		v, key := h.Top()
 		if to, gain := r.best(v, r.targets(v)); to != none && gain < key {
 			h.Set(v, gain)
-		} else if h.Pop(); to != none {
-			return v, to
+		} else {
+			h.Pop()
+			if to != none {
+				return v, to
+			}
 		}
 	}
 	return none, none
@@ -99,7 +107,8 @@ func (r *refiner) search(seeds []uint32, patience int, limit int64) {
 		r.marks[v] = [2]uint32{r.round, r.round}
 		r.changed = r.changed[:0]
 		r.move(v, to)
-		m, outcome := movelog.Move{Vertex: v, From: from}, movelog.Worse
+		m := movelog.Move{Vertex: v, From: from}
+		outcome := movelog.Worse
 		if r.cost < best || r.cost == best && r.limits[to]-r.loads[to] > r.limits[from]-r.loads[from]-r.weights[v] {
 			best, since = r.cost, movelog.Walk{}
 			outcome = movelog.Better
@@ -161,7 +170,8 @@ const roundPasses = 40
 func (r *refiner) refine(rounds int) {
 	const tolerance = 400 // a round must gain one part in this
 	for before := int64(math.MaxInt64); rounds > 0 && r.cost < before-r.cost/tolerance && !r.hurried(); rounds-- {
-		before, r.round = r.cost, r.round+1
+		before = r.cost
+		r.round++
 		seeds, limit := r.border(), r.work+roundPasses*r.size()
 		if r.k == 2 {
 			r.search(seeds, min(maxPatience, minPatience+r.len()/16), limit)
@@ -208,11 +218,14 @@ func (r *refiner) rebalance() {
 		v, was := h.Top()
 		if to, key := rate(v); to != none && key < was {
 			h.Set(v, key)
-		} else if h.Pop(); to != none {
-			r.changed = r.changed[:0]
-			r.move(v, to)
-			for _, u := range r.changed {
-				offer(u)
+		} else {
+			h.Pop()
+			if to != none {
+				r.changed = r.changed[:0]
+				r.move(v, to)
+				for _, u := range r.changed {
+					offer(u)
+				}
 			}
 		}
 	}
@@ -224,7 +237,9 @@ func (r *refiner) anneal(sweeps int, unit float64) {
 	if sweeps == 0 {
 		return
 	}
-	before, labels, limit := r.cost, r.seeds, r.work+int64(sweeps)*4*r.size()
+	before := r.cost
+	labels := r.seeds
+	limit := r.work + int64(sweeps)*4*r.size()
 	copy(labels, r.labels)
 	for sweep := 0; sweep < sweeps && r.work < limit && !r.hurried(); sweep++ {
 		temperature := cooling.ForCuts(sweep, sweeps, unit)

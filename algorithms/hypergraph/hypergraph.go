@@ -89,7 +89,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, h Hypergrap
 		return nil, err
 	}
 	r := &Result{Labels: extmem.Make[uint32](a, h.Vertices), Weights: make([]int64, o.K), Limit: d.limit, Mode: algorithms.SemiExternal}
-	if copy(r.Labels, o.From); d.fits(l) {
+	copy(r.Labels, o.From)
+	if d.fits(l) {
 		r.Mode = algorithms.Memory
 	}
 	if err := d.solve(l, r.Labels); err != nil {
@@ -98,7 +99,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, h Hypergrap
 	repair(ws, h.VertexWeights, o.Fixed, r.Labels, o.K, d.limit)
 	filled := make([]bool, o.K)
 	for v, label := range r.Labels {
-		r.Weights[label], filled[label] = r.Weights[label]+diskgraph.WeightAt(h.VertexWeights, v), true
+		r.Weights[label] += diskgraph.WeightAt(h.VertexWeights, v)
+		filled[label] = true
 	}
 	if slices.Max(r.Weights) > d.limit || slices.Contains(filled, false) {
 		return nil, fmt.Errorf("%w; raise the imbalance, or lower k", algorithms.ErrNotFound)
@@ -114,22 +116,30 @@ func (d *driver) admit(l level) error {
 	}
 	if d.K < 1 || d.K > n {
 		return fmt.Errorf("k is %d, but the hypergraph has only %s; choose a smaller k", d.K, units.Plural(n, "vertex", "vertices"))
-	} else if slices.ContainsFunc(d.From, func(block uint32) bool { return int(block) >= d.K }) {
+	}
+	if slices.ContainsFunc(d.From, func(block uint32) bool { return int(block) >= d.K }) {
 		return algorithms.ErrLabels
 	}
-	total, heaviest, pinned := int64(0), int64(0), make([]int64, d.K)
+	total := int64(0)
+	heaviest := int64(0)
+	pinned := make([]int64, d.K)
 	for v := range n {
 		weight := diskgraph.WeightAt(l.VertexWeights, v)
-		if total, heaviest = total+weight, max(heaviest, weight); l.fixed == nil || l.fixed[v] == none {
+		total += weight
+		heaviest = max(heaviest, weight)
+		if l.fixed == nil || l.fixed[v] == none {
 			continue
-		} else if int(l.fixed[v]) >= d.K {
+		}
+		if int(l.fixed[v]) >= d.K {
 			return algorithms.ErrLabels
 		}
 		pinned[l.fixed[v]] += weight
 	}
-	if d.limit = algorithms.Limit(total, d.K, cmp.Or(d.Imbalance, algorithms.DefaultImbalance)); heaviest > d.limit {
+	d.limit = algorithms.Limit(total, d.K, cmp.Or(d.Imbalance, algorithms.DefaultImbalance))
+	if heaviest > d.limit {
 		return fmt.Errorf("%w: a vertex weighs %d, and a block at most %d; raise the imbalance, or lower k", algorithms.ErrImpossible, heaviest, d.limit)
-	} else if most := slices.Max(pinned); most > d.limit {
+	}
+	if most := slices.Max(pinned); most > d.limit {
 		return fmt.Errorf("%w: the vertices fixed to block %d weigh %d, and a block at most %d", algorithms.ErrImpossible, slices.Index(pinned, most), most, d.limit)
 	}
 	return nil
@@ -166,7 +176,8 @@ func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) 
 	}
 	progress.From(d.ctx).Begin("evolve", "", 0, progress.Arcs)
 	b.Effort = d.effort(algorithms.Pick(d.Preset, algorithms.Default, algorithms.Default, algorithms.Strong))
-	weights, all := extmem.Resize(b.arena, extmem.Clone(b.arena, b.weights), b.len()+len(b.costs)), extmem.Make[uint32](b.arena, b.len()+len(b.costs))
+	weights := extmem.Resize(b.arena, extmem.Clone(b.arena, b.weights), b.len()+len(b.costs))
+	all := extmem.Make[uint32](b.arena, b.len()+len(b.costs))
 	for e, cost := range b.costs {
 		weights[b.len()+e] = int64(cost)
 	}

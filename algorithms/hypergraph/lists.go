@@ -46,20 +46,24 @@ func (h *hypergraph) endNet(start int, cost int32) {
 	if len(h.pins)-start < 2 || cost == 0 {
 		h.pins = h.pins[:start]
 	} else {
-		h.pinSpans, h.costs = append(h.pinSpans, [2]uint32{uint32(start), uint32(len(h.pins))}), append(h.costs, cost)
+		h.pinSpans = append(h.pinSpans, [2]uint32{uint32(start), uint32(len(h.pins))})
+		h.costs = append(h.costs, cost)
 	}
 }
 
 // finish lists the nets of each vertex.
 func (h *hypergraph) finish() *hypergraph {
 	h.pins = extmem.Trim(h.arena, h.pins)
-	h.netSpans, h.nets = extmem.Make[[2]uint32](h.arena, h.len()), extmem.Make[uint32](h.arena, len(h.pins))
+	h.netSpans = extmem.Make[[2]uint32](h.arena, h.len())
+	h.nets = extmem.Make[uint32](h.arena, len(h.pins))
 	for _, v := range h.pins {
 		h.netSpans[v][1]++
 	}
 	at := uint32(0)
 	for v, span := range h.netSpans {
-		h.netSpans[v], at, h.total = [2]uint32{at, at}, at+span[1], h.total+h.weights[v]
+		h.netSpans[v] = [2]uint32{at, at}
+		at += span[1]
+		h.total += h.weights[v]
 	}
 	for e := range uint32(len(h.costs)) {
 		for _, v := range h.pinsOf(e) {
@@ -72,7 +76,8 @@ func (h *hypergraph) finish() *hypergraph {
 
 // load makes a hypergraph of an incidence graph in memory.
 func load(ws *extmem.Workspace, g *diskgraph.CSR, n int, weights, netWeights []int64, fixed []uint32) *hypergraph {
-	h, sum := newHypergraph(ws, n, g.Len()-n, len(g.Targets)/2), 0.0
+	h := newHypergraph(ws, n, g.Len()-n, len(g.Targets)/2)
+	sum := 0.0
 	for v := range h.weights {
 		h.weights[v] = diskgraph.WeightAt(weights, v)
 	}
@@ -91,7 +96,8 @@ func load(ws *extmem.Workspace, g *diskgraph.CSR, n int, weights, netWeights []i
 
 // contract returns the hypergraph of some clusters. Nets with the same pins become one.
 func (h *hypergraph) contract(ws *extmem.Workspace, c semiext.Clustering) *hypergraph {
-	a, coarse := ws.NewArena(), newHypergraph(ws, c.Count, len(h.costs), len(h.pins))
+	a := ws.NewArena()
+	coarse := newHypergraph(ws, c.Count, len(h.costs), len(h.pins))
 	defer a.Free()
 	if h.fixed != nil {
 		coarse.fixed = c.Restrict(coarse.arena, h.fixed)
@@ -101,12 +107,17 @@ func (h *hypergraph) contract(ws *extmem.Workspace, c semiext.Clustering) *hyper
 	}
 	shift := bits.LeadingZeros64(uint64(len(h.costs))|1) - 1
 	// seen has the last net of each cluster, and table a hash's low half and its net. Both count from 1.
-	seen, table := extmem.Make[uint32](a, c.Count), extmem.Make[[2]uint32](a, 1<<(64-shift))
+	seen := extmem.Make[uint32](a, c.Count)
+	table := extmem.Make[[2]uint32](a, 1<<(64-shift))
 	for e, cost := range h.costs {
-		start, hash, stamp := len(coarse.pins), uint64(0), uint32(e+1)
+		start := len(coarse.pins)
+		hash := uint64(0)
+		stamp := uint32(e + 1)
 		for _, v := range h.pinsOf(uint32(e)) {
 			if cluster := c.Of[v]; seen[cluster] != stamp {
-				seen[cluster], hash, coarse.pins = stamp, hash+hashing.Fold(uint64(cluster)+1), append(coarse.pins, cluster)
+				seen[cluster] = stamp
+				hash += hashing.Fold(uint64(cluster) + 1)
+				coarse.pins = append(coarse.pins, cluster)
 			}
 		}
 		for slot := int(hashing.Fold(hash) >> shift); len(coarse.pins)-start > 1; slot = (slot + 1) & (len(table) - 1) {
@@ -114,7 +125,8 @@ func (h *hypergraph) contract(ws *extmem.Workspace, c semiext.Clustering) *hyper
 			if entry[1] == 0 {
 				*entry = [2]uint32{uint32(hash), uint32(len(coarse.costs) + 1)}
 				break
-			} else if entry[0] != uint32(hash) {
+			}
+			if entry[0] != uint32(hash) {
 				continue
 			}
 			if other := coarse.pinsOf(entry[1] - 1); len(other) == len(coarse.pins)-start && !slices.ContainsFunc(other, func(v uint32) bool { return seen[v] != stamp }) {
@@ -143,7 +155,8 @@ func (h *hypergraph) split(ws *extmem.Workspace, a *extmem.Arena, labels []uint3
 		if h.fixed != nil {
 			part.fixed = gather(part.arena, h.fixed, own)
 		}
-		parts, vertices = append(parts, part), append(vertices, own)
+		parts = append(parts, part)
+		vertices = append(vertices, own)
 	}
 	var begun []uint32
 	firsts := slices.Repeat([]int{-1}, count)
@@ -155,7 +168,8 @@ func (h *hypergraph) split(ws *extmem.Workspace, a *extmem.Arena, labels []uint3
 		for _, v := range pins {
 			if label := labels[v]; int(label) < count {
 				if firsts[label] < 0 {
-					firsts[label], begun = len(parts[label].pins), append(begun, label)
+					firsts[label] = len(parts[label].pins)
+					begun = append(begun, label)
 				}
 				parts[label].pins = append(parts[label].pins, places[v])
 			}
@@ -190,7 +204,8 @@ func (h *hypergraph) incidence(ws *extmem.Workspace, weights []int64, weigh func
 		lists.Weights = extmem.Make[int64](a, 2*len(h.pins))[:0]
 	}
 	add := func(target, v, e uint32) {
-		if lists.Targets = append(lists.Targets, target); weigh != nil {
+		lists.Targets = append(lists.Targets, target)
+		if weigh != nil {
 			lists.Weights = append(lists.Weights, weigh(v, e))
 		}
 	}

@@ -89,7 +89,9 @@ func (l *memoryLevel) partition() error {
 		return nil
 	}
 	initial := l.with(1)
-	initial.FlowRounds, initial.Sweeps, initial.Unfold = 0, 0, false
+	initial.FlowRounds = 0
+	initial.Sweeps = 0
+	initial.Unfold = false
 	return initial.divide(l.hypergraph, l.labels, l.limits, 2)
 }
 

@@ -28,7 +28,8 @@ func (h *hypergraph) fold(ws *extmem.Workspace, joins [][2]uint32) *hypergraph {
 	at := uint32(0)
 	for v, room := range f.netSpans {
 		degree := uint32(len(h.netsOf(uint32(v))))
-		f.netSpans[v], at = [2]uint32{at, at + degree}, at+degree+room[1]
+		f.netSpans[v] = [2]uint32{at, at + degree}
+		at = at + degree + room[1]
 	}
 	f.nets = extmem.Make[uint32](a, int(at))
 	for v := range uint32(h.len()) {
@@ -38,7 +39,8 @@ func (h *hypergraph) fold(ws *extmem.Workspace, joins [][2]uint32) *hypergraph {
 		v, leader := join[0], join[1]
 		for _, e := range f.netsOf(v) {
 			pins := f.pinsOf(e)
-			if place := slices.Index(pins, v); slices.Contains(pins, leader) {
+			place := slices.Index(pins, v)
+			if slices.Contains(pins, leader) {
 				pins[place], pins[len(pins)-1] = pins[len(pins)-1], v
 				f.pinSpans[e][1]--
 			} else {
@@ -46,7 +48,9 @@ func (h *hypergraph) fold(ws *extmem.Workspace, joins [][2]uint32) *hypergraph {
 				f.netSpans[leader][1]++
 			}
 		}
-		f.weights[leader], f.weights[v], f.netSpans[v][1] = f.weights[leader]+f.weights[v], 0, f.netSpans[v][0]
+		f.weights[leader] += f.weights[v]
+		f.weights[v] = 0
+		f.netSpans[v][1] = f.netSpans[v][0]
 	}
 	return f
 }
@@ -79,7 +83,8 @@ func (s solver) unfold(h *hypergraph, joins [][2]uint32, labels []uint32, limits
 	r.reset()
 	seeds, limit := r.seeds[:0], roundPasses*h.size()
 	for i, join := range slices.Backward(joins) {
-		if r.part(h, join[0], join[1]); r.targets(join[0])|r.targets(join[1]) != 0 {
+		r.part(h, join[0], join[1])
+		if r.targets(join[0])|r.targets(join[1]) != 0 {
 			seeds = append(seeds, join[0], join[1])
 		}
 		if len(seeds) >= 2*seedCount || i == 0 {

@@ -69,14 +69,20 @@ func (p *parts) price(span uint64) int64 {
 
 // rate computes the gains of a vertex.
 func (p *parts) rate(v uint32) {
-	own, row, penalty, near := int(p.labels[v]), p.bonus[int(v)*p.k:][:p.k], int32(0), uint64(0)
+	own := int(p.labels[v])
+	row := p.bonus[int(v)*p.k:][:p.k]
+	penalty := int32(0)
+	near := uint64(0)
 	for old := p.near[v]; old != 0; old &= old - 1 {
 		row[bits.TrailingZeros64(old)] = 0
 	}
 	for _, e := range p.netsOf(v) {
-		span, cost, shared := p.spans[e], p.costs[e], p.counts[int(e)*p.k+own] > 1
+		span := p.spans[e]
+		cost := p.costs[e]
+		shared := p.counts[int(e)*p.k+own] > 1
 		if p.cutNets {
-			if span &^= 1 << own; shared && span == 0 {
+			span &^= 1 << own
+			if shared && span == 0 {
 				penalty += cost
 			}
 			if shared || span&(span-1) != 0 {
@@ -99,7 +105,10 @@ func (p *parts) targets(v uint32) uint64 { return p.near[v] &^ (1 << (p.labels[v
 
 // best returns the block among some that has room for a vertex and gains most, or none.
 func (p *parts) best(v uint32, among uint64) (to uint32, gain int64) {
-	to, row, weight, most := uint32(none), p.bonus[int(v)*p.k:][:p.k], p.weights[v], int32(-1)
+	to = uint32(none)
+	row := p.bonus[int(v)*p.k:][:p.k]
+	weight := p.weights[v]
+	most := int32(-1)
 	for ; among != 0; among &= among - 1 {
 		b := bits.TrailingZeros64(among)
 		if row[b] >= most && p.loads[b]+weight <= p.limits[b] && (row[b] > most || p.loads[b] < p.loads[to]) {
@@ -124,33 +133,40 @@ func (p *parts) score() search.Score {
 func (p *parts) move(v, to uint32) {
 	from, k := p.labels[v], p.k
 	p.cost -= p.gain(v, to)
-	p.labels[v], p.loads[from], p.loads[to] = to, p.loads[from]-p.weights[v], p.loads[to]+p.weights[v]
+	p.labels[v] = to
+	p.loads[from] -= p.weights[v]
+	p.loads[to] += p.weights[v]
 	nets, penalty := p.netsOf(v), int32(0)
 	p.work += int64(len(nets)) + 1
 	for _, e := range nets {
 		counts := p.counts[int(e)*k:][:k]
 		left, joined := counts[from]-1, counts[to]+1
-		if counts[from], counts[to] = left, joined; left == 0 {
+		counts[from], counts[to] = left, joined
+		if left == 0 {
 			p.spans[e] &^= 1 << (from & 63)
 		}
-		if p.spans[e] |= 1 << (to & 63); p.cutNets {
+		p.spans[e] |= 1 << (to & 63)
+		if p.cutNets {
 			p.tellCut(v, e, from, left, joined)
 			continue
-		} else if joined > 1 {
+		}
+		if joined > 1 {
 			penalty += p.costs[e]
 		}
 		if left <= 1 || joined <= 2 {
 			p.tellConnectivity(e, from, to, left, joined, v)
 		}
 	}
-	if p.penalty[v] = penalty; p.cutNets {
+	p.penalty[v] = penalty
+	if p.cutNets {
 		p.rate(v)
 	}
 }
 
 func (p *parts) reward(v, block uint32, change int32) {
 	bonus := &p.bonus[int(v)*p.k+int(block)]
-	if *bonus += change; *bonus == 0 {
+	*bonus += change
+	if *bonus == 0 {
 		p.near[v] &^= 1 << (block & 63)
 	} else {
 		p.near[v] |= 1 << (block & 63)
@@ -160,7 +176,8 @@ func (p *parts) reward(v, block uint32, change int32) {
 // tellConnectivity updates the gains of a net's pins, of which some are left in one block and some have joined another.
 func (p *parts) tellConnectivity(e, from, to, left, joined, moved uint32) {
 	pins, cost := p.pinsOf(e), p.costs[e]
-	if p.work += int64(len(pins)); left == 0 {
+	p.work += int64(len(pins))
+	if left == 0 {
 		for _, u := range pins {
 			p.reward(u, from, -cost)
 		}
@@ -176,16 +193,22 @@ func (p *parts) tellConnectivity(e, from, to, left, joined, moved uint32) {
 	for i := 0; left == 1 || joined == 2; i++ {
 		switch u := pins[i]; {
 		case left == 1 && p.labels[u] == from:
-			p.penalty[u], left, p.changed = p.penalty[u]-cost, 0, append(p.changed, u)
+			p.penalty[u] -= cost
+			left = 0
+			p.changed = append(p.changed, u)
 		case joined == 2 && p.labels[u] == to && u != moved:
-			p.penalty[u], joined, p.changed = p.penalty[u]+cost, 0, append(p.changed, u)
+			p.penalty[u] += cost
+			joined = 0
+			p.changed = append(p.changed, u)
 		}
 	}
 }
 
 // tellCut is tellConnectivity for the cut, where a net counts only if at most one pin is astray.
 func (p *parts) tellCut(moved, e, from, left, joined uint32) {
-	pins, cost, to := p.pinsOf(e), p.costs[e], p.labels[moved]
+	pins := p.pinsOf(e)
+	cost := p.costs[e]
+	to := p.labels[moved]
 	size := uint32(len(pins))
 	if left+2 < size && joined+1 < size {
 		return

@@ -54,7 +54,8 @@ func (d *driver) breed(b *operators, labels []uint32) error {
 		return err
 	}
 	tries := algorithms.Pick(preset, 1, 2, 2)
-	if b.Effort = d.effort(preset); tries > 1 && d.K <= fewBlocks && b.size() <= smallSize {
+	b.Effort = d.effort(preset)
+	if tries > 1 && d.K <= fewBlocks && b.size() <= smallSize {
 		tries *= 2
 	}
 	err := bear(tries, func(t search.Turn, _ int, labels []uint32) error {

@@ -15,14 +15,16 @@ import (
 func repair(ws *extmem.Workspace, weights []int64, fixed, labels []uint32, k int, limit int64) bool {
 	loads, sizes := make([]int64, k), make([]int, k)
 	for v, label := range labels {
-		loads[label], sizes[label] = loads[label]+diskgraph.WeightAt(weights, v), sizes[label]+1
+		loads[label] += diskgraph.WeightAt(weights, v)
+		sizes[label]++
 	}
 	if slices.Max(loads) <= limit && slices.Min(sizes) > 0 {
 		return false
 	}
 	a := ws.NewArena()
 	defer a.Free()
-	order, lightest := extmem.Make[uint32](a, len(labels))[:0], heap.New(make([]uint32, k))
+	order := extmem.Make[uint32](a, len(labels))[:0]
+	lightest := heap.New(make([]uint32, k))
 	for v := range uint32(len(labels)) {
 		if fixed == nil || fixed[v] == none {
 			order = append(order, v)
@@ -32,7 +34,8 @@ func repair(ws *extmem.Workspace, weights []int64, fixed, labels []uint32, k int
 		return cmp.Compare(diskgraph.WeightAt(weights, u), diskgraph.WeightAt(weights, v))
 	})
 	change := func(block uint32, weight int64, count int) {
-		loads[block], sizes[block] = loads[block]+weight, sizes[block]+count
+		loads[block] += weight
+		sizes[block] += count
 		lightest.Set(block, -loads[block]-int64(min(1, sizes[block])))
 	}
 	for block := range uint32(k) {
@@ -40,7 +43,8 @@ func repair(ws *extmem.Workspace, weights []int64, fixed, labels []uint32, k int
 	}
 	for _, v := range order {
 		to, _ := lightest.Top()
-		from, weight := labels[v], diskgraph.WeightAt(weights, v)
+		from := labels[v]
+		weight := diskgraph.WeightAt(weights, v)
 		if sizes[from] > 1 && (sizes[to] == 0 || loads[from] > limit && weight > 0 && loads[to]+weight <= limit) {
 			labels[v] = to
 			change(from, -weight, -1)

@@ -25,7 +25,8 @@ func (d *driver) refineOnDisk(l level, labels []uint32) (err error) {
 	for v, label := range labels {
 		loads[label] += diskgraph.WeightAt(l.VertexWeights, v)
 	}
-	masks, s := extmem.Make[[2]uint64](a, l.nets()), worklist.New(d.ctx, a, l.Incidence)
+	masks := extmem.Make[[2]uint64](a, l.nets())
+	s := worklist.New(d.ctx, a, l.Incidence)
 	defer s.Close()
 	windows := (d.K + mostBlocks - 1) / mostBlocks
 	for round := 0; round < min(mostWindows, windows)*algorithms.Pick(d.Preset, 2, 4, 8) && err == nil; round++ {
@@ -53,24 +54,28 @@ func (d *driver) refineOnDisk(l level, labels []uint32) (err error) {
 func (d *driver) settle(l level, s *worklist.Sweeper, masks [][2]uint64, v, from uint32, loads []int64, round int) uint32 {
 	var bonus [mostBlocks]int64
 	var penalty int64
-	near, weight := uint64(0), diskgraph.WeightAt(l.VertexWeights, v)
+	near := uint64(0)
+	weight := diskgraph.WeightAt(l.VertexWeights, v)
 	for t := range s.Neighbours(v) {
 		e := t - uint32(l.Vertices)
-		cost, others := diskgraph.WeightAt(l.NetWeights, e), masks[e][0]&^(1<<from)
+		cost := diskgraph.WeightAt(l.NetWeights, e)
+		others := masks[e][0] &^ (1 << from)
 		penalty += cost * int64(^masks[e][1]>>from&1)
 		for near |= others; others != 0; others &= others - 1 {
 			bonus[bits.TrailingZeros64(others)] += cost
 		}
 	}
 	// Half of the moves that gain nothing are made, so that the next round finds others.
-	to, most := from, penalty-int64(hashing.At(uint64(round), uint64(v))&1)
+	to := from
+	most := penalty - int64(hashing.At(uint64(round), uint64(v))&1)
 	for ; near != 0 && loads[from] > weight; near &= near - 1 {
 		if b := bits.TrailingZeros64(near); bonus[b] > most && loads[b]+weight <= d.limit {
 			to, most = uint32(b), bonus[b]
 		}
 	}
 	if to != from {
-		loads[from], loads[to] = loads[from]-weight, loads[to]+weight
+		loads[from] -= weight
+		loads[to] += weight
 		for t := range s.Neighbours(v) {
 			mask := &masks[t-uint32(l.Vertices)]
 			mask[0], mask[1] = mask[0]&^(1<<from)|1<<to, mask[1]&^(1<<from|1<<to)
@@ -97,19 +102,24 @@ func (d *driver) measure(l level, r *Result) error {
 		}
 		for _, v := range pins {
 			if block := r.Labels[v]; w.seen[block] != e+1 {
-				w.seen[block], w.blocks = e+1, w.blocks+1
+				w.seen[block] = e + 1
+				w.blocks++
 			}
 		}
-		if cost := diskgraph.WeightAt(l.NetWeights, e); whole && w.blocks > 1 {
+		cost := diskgraph.WeightAt(l.NetWeights, e)
+		if whole && w.blocks > 1 {
 			w.overflow = w.overflow || cost > (diskgraph.MaxWeight-w.connectivity)/(w.blocks-1)
-			w.connectivity, w.cut = w.connectivity+cost*(w.blocks-1), w.cut+cost
+			w.connectivity += cost * (w.blocks - 1)
+			w.cut += cost
 		}
 		if whole {
 			w.blocks = 0
 		}
 	})
 	for _, w := range workers {
-		if r.Connectivity, r.Cut = r.Connectivity+w.connectivity, r.Cut+w.cut; w.overflow || r.Connectivity > diskgraph.MaxWeight {
+		r.Connectivity += w.connectivity
+		r.Cut += w.cut
+		if w.overflow || r.Connectivity > diskgraph.MaxWeight {
 			return cmp.Or(err, diskgraph.ErrTooHeavy)
 		}
 	}

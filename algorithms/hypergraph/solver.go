@@ -57,13 +57,16 @@ func (s solver) divide(h *hypergraph, labels []uint32, limits []int64, arity int
 	if k == 1 || h.len() == 0 {
 		clear(labels)
 		return nil
-	} else if k <= arity {
+	}
+	if k <= arity {
 		return s.afresh(h, labels, limits)
 	}
 	steps := int(math.Ceil(portable.Log(float64(k))/portable.Log(float64(arity)) - 1e-9))
 	groups := min(arity, int(math.Ceil(portable.Exp(portable.Log(float64(k))/float64(steps))-1e-9)))
 	first := func(group int) int { return group * k / groups }
-	sums, all, a := make([]int64, groups), 0.0, s.ws.NewArena()
+	sums := make([]int64, groups)
+	all := 0.0
+	a := s.ws.NewArena()
 	defer a.Free()
 	for _, limit := range limits {
 		all += float64(limit)
@@ -74,7 +77,8 @@ func (s solver) divide(h *hypergraph, labels []uint32, limits []int64, arity int
 		for _, limit := range limits[first(g):first(g+1)] {
 			sum += float64(limit)
 		}
-		if sums[g] = limits[first(g)]; first(g+1)-first(g) > 1 {
+		sums[g] = limits[first(g)]
+		if first(g+1)-first(g) > 1 {
 			sums[g] = int64(min(float64(h.total), math.Ceil(sum/spare*portable.Exp(portable.Log(spare)/float64(steps)))))
 		}
 	}
@@ -151,7 +155,8 @@ func (s solver) afresh(h *hypergraph, labels []uint32, limits []int64) (err erro
 // improve is a multilevel run that contracts nothing which the labels or any others cut, and starts
 // from the labels. So they get no worse.
 func (s solver) improve(h *hypergraph, labels, other []uint32, limits []int64) error {
-	a, c := s.ws.NewArena(), cycle{limits: limits, warm: true}
+	a := s.ws.NewArena()
+	c := cycle{limits: limits, warm: true}
 	defer a.Free()
 	if other == nil {
 		c.within = extmem.Clone(a, labels)

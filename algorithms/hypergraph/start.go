@@ -14,7 +14,8 @@ func (s solver) bisect(h *hypergraph, labels []uint32, limits []int64) {
 	defer a.Free()
 	r := s.newRefiner(h, extmem.Make[uint32](a, h.len()), limits)
 	defer r.scratch.Free()
-	order, best := extmem.Make[uint32](a, h.len()), search.Score{Flaw: math.Inf(1)}
+	order := extmem.Make[uint32](a, h.len())
+	best := search.Score{Flaw: math.Inf(1)}
 	for v := range order {
 		order[v] = uint32(v)
 	}
@@ -28,7 +29,8 @@ func (s solver) bisect(h *hypergraph, labels []uint32, limits []int64) {
 		share := float64(h.total) * float64(limits[side]) / (float64(limits[0]) + float64(limits[1]) + 1e-9)
 		r.grow(order, side, int64(share), growths[i%len(growths)])
 		r.rebalance()
-		if r.refine(3); r.score().Better(best) {
+		r.refine(3)
+		if r.score().Better(best) {
 			best = r.score()
 			copy(labels, r.labels)
 		}
@@ -54,7 +56,8 @@ var growths = [...]func(r *refiner, v, side uint32, time int64) int64{
 // grow fills one side up to a weight. It goes on with the next vertex of an order when it has no neighbour.
 func (r *refiner) grow(order []uint32, side uint32, weight int64, rank func(r *refiner, v, side uint32, time int64) int64) {
 	for v := range r.labels {
-		if r.labels[v] = 1 - side; !r.free(uint32(v)) {
+		r.labels[v] = 1 - side
+		if !r.free(uint32(v)) {
 			r.labels[v] = r.fixed[v]
 		}
 	}
@@ -73,7 +76,8 @@ func (r *refiner) grow(order []uint32, side uint32, weight int64, rank func(r *r
 			}
 		}
 		var v uint32
-		if r.changed = r.changed[:0]; h.Len() > 0 {
+		r.changed = r.changed[:0]
+		if h.Len() > 0 {
 			v, _ = h.Top()
 			h.Pop()
 		} else {

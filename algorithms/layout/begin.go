@@ -19,12 +19,18 @@ func (p painter) begin(l *level, masses []float64) {
 	}
 	n, random := l.Len(), hashing.Stream(p.seed)
 	pairs, trial := make([]pair, 0, n*n/2), make([]Point, n)
-	lightest, heaviest, longest, least := math.Inf(1), 0.0, 0.0, math.Inf(1)
+	lightest := math.Inf(1)
+	heaviest := 0.0
+	longest := 0.0
+	least := math.Inf(1)
 	for u := range n {
 		for v := range u {
 			length := max(1e-100, float64(l.far[u*n+v]+l.far[v*n+u])/2)
 			weight := masses[u] * masses[v] / (length * length)
-			pairs, lightest, heaviest, longest = append(pairs, pair{u, v, length, weight}), min(lightest, weight), max(heaviest, weight), max(longest, length)
+			pairs = append(pairs, pair{u, v, length, weight})
+			lightest = min(lightest, weight)
+			heaviest = max(heaviest, weight)
+			longest = max(longest, length)
 		}
 	}
 	for start := 0; start < min(1+n/8, algorithms.Pick(p.preset, 4, 12, 24)) && n > 1; start++ {
@@ -37,8 +43,10 @@ func (p painter) begin(l *level, masses []float64) {
 			for _, e := range pairs {
 				u, v := &trial[e.u], &trial[e.v]
 				share := min(1, e.weight*step) * (1 - e.length/(distance(*u, *v)+1e-200)) / 2
-				x, y := float64(share*(u[0]-v[0])), float64(share*(u[1]-v[1]))
-				*u, *v = Point{u[0] - x, u[1] - y}, Point{v[0] + x, v[1] + y}
+				x := float64(share * (u[0] - v[0]))
+				y := float64(share * (u[1] - v[1]))
+				*u = Point{u[0] - x, u[1] - y}
+				*v = Point{v[0] + x, v[1] + y}
 			}
 		}
 		stress := 0.0

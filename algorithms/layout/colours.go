@@ -39,7 +39,8 @@ func (d *Drawing) Colours(blocks []uint32) func(v uint32) color.RGBA {
 		order[v] = uint64(block)<<32 | uint64(v)
 	}
 	slices.Sort(order)
-	chosen, uses := extmem.Make[uint8](d.arena, len(blocks)), [count]int{} // from 1
+	chosen := extmem.Make[uint8](d.arena, len(blocks))
+	uses := [count]int{} // from 1
 	for lo, hi, done := 0, 0, 0; lo < len(order); lo, done = hi, done+1 {
 		var clashes [count]int
 		for ; hi < len(order) && order[hi]>>32 == order[lo]>>32; hi++ {

@@ -61,7 +61,8 @@ type Drawing struct {
 
 // Close frees the drawing.
 func (d *Drawing) Close() {
-	if d.arena.Free(); d.Graph != nil && diskgraph.Graph(d.Graph) != d.input {
+	d.arena.Free()
+	if d.Graph != nil && diskgraph.Graph(d.Graph) != d.input {
 		_ = d.Graph.Close() // it is in memory
 	}
 }
@@ -100,12 +101,14 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options
 	d := &Drawing{ws: ws, input: g, arena: ws.NewArena()}
 	if err = d.shrink(ctx, o); err == nil {
 		progress.From(ctx).Begin("draw", multilevel.Describe(d.Graph.Info(), 0), 0, progress.Arcs)
-		if d.Points = extmem.Make[Point](d.arena, d.Graph.Len()); o.Labels.Len() > 0 {
+		d.Points = extmem.Make[Point](d.arena, d.Graph.Len())
+		if o.Labels.Len() > 0 {
 			d.Blocks = d.Majority(d.arena, o.Labels)
 		}
 		p := painter{ctx: progress.With(ctx, nil), ws: ws, seed: o.Seed, preset: o.Preset}
 		if info := g.Info(); o.Lengths && info.Weighted && d.Of == nil && info.ArcWeight > 0 {
-			p.unit, p.shortest = math.Pow10(-info.EdgeDecimals), float64(info.ArcWeight)/float64(info.Arcs)/shortestShare
+			p.unit = math.Pow10(-info.EdgeDecimals)
+			p.shortest = float64(info.ArcWeight) / float64(info.Arcs) / shortestShare
 		}
 		err = p.paint(d.Graph, d.Points, d.oldPoints(o.From))
 	}

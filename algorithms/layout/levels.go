@@ -37,7 +37,8 @@ func (p painter) coarsen(a *extmem.Arena, g *diskgraph.CSR, vertices int) (level
 		c, err := semiext.Cluster(p.ctx, p.ws, a, l.CSR, semiext.ClusterOptions{Seed: p.with(len(levels)).seed, Rounds: 2, MaxWeight: most, Wanted: max(vertices, l.Len()/2), GroupWeight: most})
 		if err != nil {
 			return levels, err
-		} else if c.Count > l.Len()*9/10 {
+		}
+		if c.Count > l.Len()*9/10 {
 			stalls++
 		}
 		coarse, err := semiext.Contract(p.ctx, p.ws, l.CSR, c, diskgraph.InMemory())
@@ -45,7 +46,8 @@ func (p painter) coarsen(a *extmem.Arena, g *diskgraph.CSR, vertices int) (level
 			return levels, err
 		}
 		next := coarse.RandomAccess()
-		l.up, levels = c.Of, append(levels, &level{CSR: next, masses: next.Column(diskgraph.VertexWeights)})
+		l.up = c.Of
+		levels = append(levels, &level{CSR: next, masses: next.Column(diskgraph.VertexWeights)})
 	}
 	return levels, nil
 }
@@ -56,7 +58,8 @@ func (p painter) drawConnected(a *extmem.Arena, g *diskgraph.CSR) ([]Point, erro
 	if g.Len() <= pivotedVertices && p.preset != algorithms.Strong {
 		count *= 2
 	}
-	if p.style = network; multilevel.Regular(g.Info()) && p.unit == 0 {
+	p.style = network
+	if multilevel.Regular(g.Info()) && p.unit == 0 {
 		p.style = mesh
 	}
 	levels, err := p.coarsen(a, g, count)
@@ -71,7 +74,8 @@ func (p painter) drawConnected(a *extmem.Arena, g *diskgraph.CSR) ([]Point, erro
 	}
 	for depth := len(levels) - 1; depth >= 0 && err == nil; depth-- {
 		l := levels[depth]
-		l.points, l.lengths = extmem.Make[Point](a, l.Len()), extmem.Make[float32](a, len(l.Targets))
+		l.points = extmem.Make[Point](a, l.Len())
+		l.lengths = extmem.Make[float32](a, len(l.Targets))
 		if depth == len(levels)-1 {
 			p.begin(l, pivots.weights)
 		} else {
@@ -88,7 +92,9 @@ func (p painter) drawConnected(a *extmem.Arena, g *diskgraph.CSR) ([]Point, erro
 // scatter puts the members of each cluster in a disc around it. Each starts towards its neighbours' clusters.
 func (p painter) scatter(l, above *level) {
 	for v, cluster := range l.up {
-		centre, sum, nearest := above.points[cluster], Point{}, 0.0
+		centre := above.points[cluster]
+		sum := Point{}
+		nearest := 0.0
 		others, _ := above.Arcs(cluster)
 		for _, t := range others[:min(len(others), 4)] {
 			nearest += distance(centre, above.points[t]) / float64(min(len(others), 4))
@@ -125,7 +131,9 @@ func (p painter) measure(g *diskgraph.CSR, l *level, depth, pivots int) {
 					length = max(length, math.Abs(float64(d-l.far[int(t)*pivots+i])))
 				}
 			}
-			l.lengths[arc], wanted, drawn = float32(p.tension*length), wanted+length, drawn+distance(l.points[v], l.points[t])
+			l.lengths[arc] = float32(p.tension * length)
+			wanted += length
+			drawn += distance(l.points[v], l.points[t])
 		}
 	}
 	for arc := 0; l.far == nil && arc < len(l.lengths); arc++ {

@@ -22,7 +22,9 @@ func (p painter) paint(g *diskgraph.CSR, points, old []Point) error {
 	if err != nil {
 		return err
 	}
-	labels, scale, settled := diskgraph.LabelsOf(c.Of), 1.0, extmem.Make[uint8](a, c.Count)
+	labels := diskgraph.LabelsOf(c.Of)
+	scale := 1.0
+	settled := extmem.Make[uint8](a, c.Count)
 	if slices.ContainsFunc(old, known) {
 		if scale, err = p.update(g, points, old); err != nil {
 			return err
@@ -36,7 +38,9 @@ func (p painter) paint(g *diskgraph.CSR, points, old []Point) error {
 	members, starts, places := semiext.Places(a, labels, c.Count)
 	sizes := extmem.Make[Point](a, c.Count)
 	draw := func(p painter, i int) error {
-		vertices, sub, scratch := members[starts[i]:starts[i+1]], g, p.ws.NewArena()
+		vertices := members[starts[i]:starts[i+1]]
+		sub := g
+		scratch := p.ws.NewArena()
 		defer scratch.Free()
 		if c.Count > 1 {
 			sub = semiext.Induce(p.ws, g, vertices, places, labels)
@@ -51,7 +55,8 @@ func (p painter) paint(g *diskgraph.CSR, points, old []Point) error {
 		}
 		return err
 	}
-	inner, wanted := p, func(i int, large bool) bool {
+	inner := p
+	wanted := func(i int, large bool) bool {
 		return settled[i] == 0 && starts[i+1]-starts[i] > 1 && starts[i+1]-starts[i] > smallVertices == large
 	}
 	inner.ws = p.ws.Limited(1)
@@ -82,7 +87,8 @@ func boundsOf(points []Point, among func(v int) bool) (box [2]Point) {
 	for v, p := range points {
 		if among != nil && !among(v) {
 			continue
-		} else if first {
+		}
+		if first {
 			box, first = [2]Point{p, p}, false
 		}
 		box = [2]Point{{min(box[0][0], p[0]), min(box[0][1], p[1])}, {max(box[1][0], p[0]), max(box[1][1], p[1])}}
@@ -97,17 +103,21 @@ func straighten(points []Point, scale float64) Point {
 	rotate := func(p Point, sin, cos float64) Point {
 		return Point{float64(cos*p[0]) - float64(sin*p[1]), float64(sin*p[0]) + float64(cos*p[1])}
 	}
-	best, least, turned := Point{0, 1}, math.Inf(1), make([]Point, 0, min(len(points), sampled))
+	best := Point{0, 1}
+	least := math.Inf(1)
+	turned := make([]Point, 0, min(len(points), sampled))
 	for turn, step := 0, max(1, turns/len(points)/2); turn < turns; turn += step {
 		angle := math.Pi / 2 * float64(turn) / turns
-		sin, cos := portable.Sin(angle), portable.Sin(math.Pi/2-angle)
+		sin := portable.Sin(angle)
+		cos := portable.Sin(math.Pi/2 - angle)
 		turned = turned[:0]
 		for v := 0; v < len(points); v += len(points)/sampled + 1 {
 			turned = append(turned, rotate(points[v], sin, cos))
 		}
 		box := boundsOf(turned, nil)
 		if width, height := box[1][0]-box[0][0], box[1][1]-box[0][1]; float64(width*height) < least {
-			if best, least = (Point{sin, cos}), float64(width*height); height > width {
+			best, least = (Point{sin, cos}), float64(width*height)
+			if height > width {
 				best = Point{cos, -sin}
 			}
 		}
@@ -125,16 +135,22 @@ func straighten(points []Point, scale float64) Point {
 // shelve returns, from the arena, the corners of the boxes that are not settled. They go in rows, the
 // tallest first, below the box of those that are. A row that is taller than a box takes a stack of such.
 func shelve(a *extmem.Arena, sizes []Point, settled []uint8, gap float64, taken [2]Point) []Point {
-	order, corners, area, width := extmem.Make[uint32](a, len(sizes))[:0], extmem.Make[Point](a, len(sizes)), 0.0, taken[1][0]-taken[0][0]
+	order := extmem.Make[uint32](a, len(sizes))[:0]
+	corners := extmem.Make[Point](a, len(sizes))
+	area := 0.0
+	width := taken[1][0] - taken[0][0]
 	for i, size := range sizes {
 		if settled[i] == 0 {
-			order, area, width = append(order, uint32(i)), area+float64((size[0]+gap)*(size[1]+gap)), max(width, size[0])
+			order = append(order, uint32(i))
+			area += float64((size[0] + gap) * (size[1] + gap))
+			width = max(width, size[0])
 		}
 	}
 	slices.SortStableFunc(order, func(i, j uint32) int { return cmp.Compare(sizes[j][1], sizes[i][1]) })
 	// The row starts at top, and its current stack at x, which is full down to y and up to right.
 	var x, y, right, height float64
-	top, width := taken[1][1], max(width, 1.15*math.Sqrt(area))
+	top := taken[1][1]
+	width = max(width, 1.15*math.Sqrt(area))
 	if len(order) < len(sizes) {
 		top += gap
 	}
@@ -149,7 +165,9 @@ func shelve(a *extmem.Arena, sizes []Point, settled []uint8, gap float64, taken 
 		if right == 0 {
 			height = size[1]
 		}
-		corners[i], y, right = Point{taken[0][0] + x, top + y}, y+size[1]+gap, max(right, x+size[0]+gap)
+		corners[i] = Point{taken[0][0] + x, top + y}
+		y = y + size[1] + gap
+		right = max(right, x+size[0]+gap)
 	}
 	return corners
 }

@@ -29,7 +29,8 @@ func (p painter) survey(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pi
 	s := &pivots{vertices: make([][]uint32, len(levels)), weights: make([]float64, count), reaches: make([]float64, count)}
 	s.vertices[top] = unionfind.New(make([]uint32, count))
 	for depth := top - 1; depth >= 0; depth-- {
-		l, chosen := levels[depth], extmem.Make[uint32](scratch, levels[depth+1].Len()) // from 1
+		l := levels[depth]
+		chosen := extmem.Make[uint32](scratch, levels[depth+1].Len()) // from 1
 		for v, cluster := range l.up {
 			if chosen[cluster] == 0 || l.Volume(uint32(v)) > l.Volume(chosen[cluster]-1) {
 				chosen[cluster] = uint32(v + 1)
@@ -39,7 +40,8 @@ func (p painter) survey(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pi
 			s.vertices[depth] = append(s.vertices[depth], chosen[cluster]-1)
 		}
 	}
-	first, of := 0, unionfind.New(extmem.Make[uint32](scratch, g.Len()))
+	first := 0
+	of := unionfind.New(extmem.Make[uint32](scratch, g.Len()))
 	for ; levels[first].Len() > pivotedVertices; first++ {
 		for v, at := range of {
 			of[v] = levels[first].up[at]
@@ -68,7 +70,8 @@ func (p painter) survey(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pi
 		}
 	}
 	for i := range count {
-		s.weights[i], s.reaches[i] = float64(diskgraph.WeightAt(levels[top].masses, i)), p.reach*float64(levels[top].far[i*count+i])
+		s.weights[i] = float64(diskgraph.WeightAt(levels[top].masses, i))
+		s.reaches[i] = p.reach * float64(levels[top].far[i*count+i])
 	}
 	return s, err
 }
@@ -82,7 +85,8 @@ func (p painter) distances(a *extmem.Arena, g *diskgraph.CSR, source uint32, vis
 		done.Add(source)
 		for i, end, hops := 0, 1, 0.0; i < len(reached); i++ {
 			if i == end {
-				end, hops = len(reached), hops+1
+				end = len(reached)
+				hops++
 			}
 			visit(reached[i], hops)
 			for _, t := range g.Targets[g.Offsets[reached[i]]:g.Offsets[reached[i]+1]] {
@@ -95,7 +99,8 @@ func (p painter) distances(a *extmem.Arena, g *diskgraph.CSR, source uint32, vis
 		return
 	}
 	nearest := heap.New(extmem.Make[uint32](a, g.Len())) // the bits of floats sort as those do
-	for nearest.Set(source, 0); nearest.Len() > 0; {
+	nearest.Set(source, 0)
+	for nearest.Len() > 0 {
 		v, key := nearest.Top()
 		d := math.Float64frombits(uint64(-key))
 		nearest.Pop()

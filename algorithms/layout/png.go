@@ -52,7 +52,9 @@ func (d *Drawing) WritePNG(ctx context.Context, w io.Writer, side int) error {
 	if err := d.ws.Require(pixelBytes*int64(width)*int64(height)+9*int64(len(d.Points)), "the picture"); err != nil {
 		return err
 	}
-	a, colour, total := d.ws.NewArena(), d.Colours(d.Blocks), 0.0
+	a := d.ws.NewArena()
+	colour := d.Colours(d.Blocks)
+	total := 0.0
 	defer a.Free()
 	c := &canvas{width: width, height: height, sums: extmem.Make[float32](a, 4*width*height)}
 	eachEdge := func(visit func(u, v uint32)) {
@@ -69,7 +71,8 @@ func (d *Drawing) WritePNG(ctx context.Context, w io.Writer, side int) error {
 	step := uint64(total/mostInk) + 1
 	eachEdge(func(u, v uint32) {
 		// An edge between blocks is faint, as a few long ones would hide the blocks.
-		if amount := float32(step); hashing.At(uint64(u), uint64(v))%step == 0 {
+		amount := float32(step)
+		if hashing.At(uint64(u), uint64(v))%step == 0 {
 			if d.Blocks != nil && d.Blocks[u] != d.Blocks[v] {
 				amount /= 4
 			}
@@ -101,8 +104,10 @@ func (c *canvas) line(from, to Point, colour color.RGBA, amount float32) {
 	steps := math.Floor(length) + 1
 	amount *= float32(length / steps)
 	for i := 0.5; i < steps; i++ {
-		x, y := from[0]+(to[0]-from[0])*i/steps+0.5, from[1]+(to[1]-from[1])*i/steps+0.5
-		right, lower := float32(x-float64(int(x))), float32(y-float64(int(y)))
+		x := from[0] + (to[0]-from[0])*i/steps + 0.5
+		y := from[1] + (to[1]-from[1])*i/steps + 0.5
+		right := float32(x - float64(int(x)))
+		lower := float32(y - float64(int(y)))
 		c.add(int(x)-1, int(y)-1, colour, amount*(1-right)*(1-lower))
 		c.add(int(x), int(y)-1, colour, amount*right*(1-lower))
 		c.add(int(x)-1, int(y), colour, amount*(1-right)*lower)

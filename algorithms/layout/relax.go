@@ -77,11 +77,14 @@ func (p painter) relaxLevel(levels []*level, s *pivots, depth int) (err error) {
 // push sets the far repulsion on some clusters, for each unit of the whole mass.
 func (r *relaxer) push(lo, hi int) {
 	for cluster := lo; cluster < hi; cluster++ {
-		at, sum, mass := r.points[r.members[r.starts[cluster]]], Point{}, 0.0
+		at := r.points[r.members[r.starts[cluster]]]
+		sum := Point{}
+		mass := 0.0
 		for i, anchor := range r.anchors {
 			x, y := at[0]-anchor[0], at[1]-anchor[1]
 			force := r.pivots.weights[i] / (float64(x*x) + float64(y*y) + float64(r.pivots.reaches[i]*r.pivots.reaches[i]) + 1e-9)
-			sum, mass = Point{sum[0] + float64(force*x), sum[1] + float64(force*y)}, mass+r.pivots.weights[i]
+			sum = Point{sum[0] + float64(force*x), sum[1] + float64(force*y)}
+			mass += r.pivots.weights[i]
 		}
 		r.pushes[cluster] = Point{farShare * sum[0] / mass, farShare * sum[1] / mass}
 	}
@@ -113,7 +116,9 @@ func (r *relaxer) place(v, lo, count uint32) Point {
 	pull := func(other Point, length, weight float64) {
 		dx, dy := at[0]-other[0], at[1]-other[1]
 		step := weight * (length/math.Sqrt(float64(dx*dx)+float64(dy*dy)+tiny) - 1)
-		x, y, total = x+float64(step*dx), y+float64(step*dy), total+weight
+		x += float64(step * dx)
+		y += float64(step * dy)
+		total += weight
 	}
 	pointOf := func(u uint32) Point {
 		if u-lo < count {
@@ -130,21 +135,26 @@ func (r *relaxer) place(v, lo, count uint32) Point {
 	}
 	if r.far != nil {
 		for i, d := range r.far[int(v)*len(r.anchors):][:len(r.anchors)] {
-			if reach := max(float64(d), r.pivots.reaches[i]); d > 0 && r.anchors[i] != at {
+			reach := max(float64(d), r.pivots.reaches[i])
+			if d > 0 && r.anchors[i] != at {
 				pull(r.anchors[i], float64(d), r.pull*r.pivots.weights[i]/(reach*reach))
 			}
 		}
 	}
 	if r.group != nil {
-		cluster, mass := r.group[v], float64(diskgraph.WeightAt(r.masses, v))
-		members, softness := r.members[r.starts[cluster]:r.starts[cluster+1]], float64(r.lengths[r.Offsets[v]])/8
+		cluster := r.group[v]
+		mass := float64(diskgraph.WeightAt(r.masses, v))
+		members := r.members[r.starts[cluster]:r.starts[cluster+1]]
+		softness := float64(r.lengths[r.Offsets[v]]) / 8
 		for _, u := range members[int(v)%max(1, len(members)-nearest):][:min(nearest, len(members))] {
 			other := pointOf(u)
 			dx, dy := at[0]-other[0], at[1]-other[1]
 			force := r.entropy * mass / (float64(dx*dx) + float64(dy*dy) + float64(softness*softness))
-			x, y = x+float64(force*dx), y+float64(force*dy)
+			x += float64(force * dx)
+			y += float64(force * dy)
 		}
-		x, y = x+float64(mass*r.pushes[cluster][0]), y+float64(mass*r.pushes[cluster][1])
+		x += float64(mass * r.pushes[cluster][0])
+		y += float64(mass * r.pushes[cluster][1])
 	}
 	return Point{at[0] + x/(total+tiny), at[1] + y/(total+tiny)}
 }

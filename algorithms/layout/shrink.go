@@ -117,7 +117,8 @@ func strongest(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (di
 			targets, weights := p.Arcs(v)
 			for i, t := range targets {
 				if key(v, t, weights[i]) >= min(tops[keptEdges*int(v)], tops[keptEdges*int(t)]) {
-					out.Targets, out.Weights = append(out.Targets, t), append(out.Weights, weights[i])
+					out.Targets = append(out.Targets, t)
+					out.Weights = append(out.Weights, weights[i])
 				}
 			}
 			out.EndVertex()
@@ -133,11 +134,13 @@ func strongest(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (di
 
 // Majority returns, from an arena, for each drawn vertex the label that most of its own have, if there is such.
 func (d *Drawing) Majority(a *extmem.Arena, labels diskgraph.Labels) []uint32 {
-	winners, leads := extmem.Make[uint32](a, d.Graph.Len()), extmem.Make[uint32](a, d.Graph.Len())
+	winners := extmem.Make[uint32](a, d.Graph.Len())
+	leads := extmem.Make[uint32](a, d.Graph.Len())
 	defer extmem.Release(a, leads)
 	for v := range uint32(labels.Len()) {
 		if at := d.Drawn(v); leads[at] == 0 || winners[at] == labels.At(v) {
-			winners[at], leads[at] = labels.At(v), leads[at]+1
+			winners[at] = labels.At(v)
+			leads[at]++
 		} else {
 			leads[at]--
 		}

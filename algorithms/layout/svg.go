@@ -20,7 +20,9 @@ const namedVertices = 20000
 // WriteSVG writes a picture with a title, whose longer side has so many pixels.
 func (d *Drawing) WriteSVG(ctx context.Context, w io.Writer, title string, side int) error {
 	const pathEdges = 1 << 10 // viewers are slow on longer paths
-	out, colour, n := bufio.NewWriter(w), d.Colours(d.Blocks), uint32(len(d.Points))
+	out := bufio.NewWriter(w)
+	colour := d.Colours(d.Blocks)
+	n := uint32(len(d.Points))
 	put := func(format string, args ...any) { _, _ = fmt.Fprintf(out, format, args...) } // Flush has any error
 	side = cmp.Or(side, usualSide)
 	width, height, at := d.Frame(side)
@@ -41,13 +43,15 @@ func (d *Drawing) WriteSVG(ctx context.Context, w io.Writer, title string, side 
 			path, seen := paths[stroke]
 			if t < v {
 				continue
-			} else if !seen {
+			}
+			if !seen {
 				strokes = append(strokes, stroke)
 			}
 			for i, x := range [...]float64{at(v)[0], at(v)[1], at(t)[0], at(t)[1]} {
 				path = strconv.AppendFloat(append(path, "M L "[i]), x, 'f', 1, 64)
 			}
-			if paths[stroke] = path; len(path) > 24*pathEdges {
+			paths[stroke] = path
+			if len(path) > 24*pathEdges {
 				flush(stroke)
 			}
 		}

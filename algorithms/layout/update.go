@@ -21,7 +21,8 @@ func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, e
 	a := p.ws.NewArena()
 	defer a.Free()
 	l := &level{CSR: g, points: points, lengths: extmem.Make[float32](a, len(g.Targets))}
-	order, listed := extmem.Make[uint32](a, g.Len())[:0], bitset.Set(extmem.Make[uint64](a, bitset.Words(g.Len())))
+	order := extmem.Make[uint32](a, g.Len())[:0]
+	listed := bitset.Set(extmem.Make[uint64](a, bitset.Words(g.Len())))
 	var ratios []float64
 	for v, point := range old {
 		if !known(point) {
@@ -33,7 +34,8 @@ func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, e
 			ratios = append(ratios, distance(point, old[g.Targets[arc]])/p.length(g, arc))
 		}
 	}
-	if slices.Sort(ratios); len(ratios) > 0 {
+	slices.Sort(ratios)
+	if len(ratios) > 0 {
 		scale = ratios[len(ratios)/2]
 	}
 	scale = cmp.Or(scale, 1)
@@ -49,14 +51,16 @@ func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, e
 			if placed.Has(t) {
 				if i >= kept {
 					ahead := beyond(g, points, placed, t, float64(l.lengths[g.Offsets[v]]))
-					sum, count = Point{sum[0] + ahead[0], sum[1] + ahead[1]}, count+1
+					sum = Point{sum[0] + ahead[0], sum[1] + ahead[1]}
+					count++
 				}
 			} else if !listed.Has(t) {
 				listed.Add(t)
 				order = append(order, t)
 			}
 		}
-		if placed.Add(v); i >= kept {
+		placed.Add(v)
+		if i >= kept {
 			points[v] = inDisc(Point{sum[0] / count, sum[1] / count}, float64(l.lengths[g.Offsets[v]])/4, hashing.At(p.seed, uint64(v)))
 		}
 	}

@@ -38,7 +38,8 @@ func (m mapper) anneal(t search.Turn, labels []uint32) error {
 		return t.Context.Err()
 	}
 	a := &annealer{mapper: m, labels: slices.Clone(labels), weights: m.graph.Column(diskgraph.VertexWeights), load: search.Loads(m.graph, labels, m.processors()), random: hashing.Stream(t.Seed)}
-	a.sizes, a.listed = make([]int, m.processors()), make([]bool, len(labels))
+	a.sizes = make([]int, m.processors())
+	a.listed = make([]bool, len(labels))
 	cut := 0
 	for v, label := range labels {
 		a.sizes[label]++
@@ -53,15 +54,18 @@ func (m mapper) anneal(t search.Turn, labels []uint32) error {
 	if cut == 0 {
 		return nil
 	}
-	temperature, best := heat*2*float64(m.cost(labels))/float64(cut), int64(0)
+	temperature := heat * 2 * float64(m.cost(labels)) / float64(cut)
+	best := int64(0)
 	degree := float64(len(m.graph.Targets)) / float64(len(labels))
 	draws := int(min(float64(len(a.border))*algorithms.Pick(m.Preset, 4.0, 40, 400), algorithms.Pick(m.Preset, 2e5, 2e6, 2e7)/degree+2*float64(len(a.border))))
 	for stage := range stages {
-		if temperature *= decay; stage >= stages-2 {
+		temperature *= decay
+		if stage >= stages-2 {
 			temperature = 0
 		}
 		for i := range draws {
-			if a.draw(temperature); i%(1<<16) == 0 && search.Hurried(t.Context) {
+			a.draw(temperature)
+			if i%(1<<16) == 0 && search.Hurried(t.Context) {
 				return t.Context.Err()
 			}
 		}
@@ -83,11 +87,14 @@ func (a *annealer) list(v uint32) {
 func (a *annealer) gain(v, to uint32) (gain int64) {
 	from := a.labels[v]
 	targets, weights := a.graph.Arcs(v)
-	between, last, change := a.distance(from, to), from, int64(0)
+	between := a.distance(from, to)
+	last := from
+	change := int64(0)
 	change = -between
 	for i, t := range targets {
 		if at := a.labels[t]; at != last {
-			last, change = at, a.distance(from, at)-a.distance(to, at)
+			last = at
+			change = a.distance(from, at) - a.distance(to, at)
 		}
 		gain += change * diskgraph.WeightAt(weights, i)
 	}
@@ -95,8 +102,13 @@ func (a *annealer) gain(v, to uint32) (gain int64) {
 }
 
 func (a *annealer) move(v, to uint32) {
-	from, weight := a.labels[v], diskgraph.WeightAt(a.weights, v)
-	a.labels[v], a.load[from], a.load[to], a.sizes[from], a.sizes[to] = to, a.load[from]-weight, a.load[to]+weight, a.sizes[from]-1, a.sizes[to]+1
+	from := a.labels[v]
+	weight := diskgraph.WeightAt(a.weights, v)
+	a.labels[v] = to
+	a.load[from] -= weight
+	a.load[to] += weight
+	a.sizes[from]--
+	a.sizes[to]++
 }
 
 func (a *annealer) neighbour(v uint32) uint32 {
@@ -111,10 +123,13 @@ func (a *annealer) draw(temperature float64) {
 	u := a.neighbour(v)
 	if a.labels[u] == a.labels[v] || a.random.Below(a.graph.Degree(v)) >= hubDegree {
 		return
-	} else if a.Limit == 1 { // to take a neighbour's place brings it no nearer
+	}
+	if a.Limit == 1 { // to take a neighbour's place brings it no nearer
 		u = a.neighbour(u)
 	}
-	from, to, weight := a.labels[v], a.labels[u], diskgraph.WeightAt(a.weights, v)
+	from := a.labels[v]
+	to := a.labels[u]
+	weight := diskgraph.WeightAt(a.weights, v)
 	gain, least := a.gain(v, to), 0.0
 	if gain < 0 || a.load[to]+weight > a.Limit {
 		least = -cooling.Loss(&a.random, temperature)
@@ -136,7 +151,8 @@ func (a *annealer) draw(temperature float64) {
 			return
 		}
 		a.move(v, to)
-		if gain += a.gain(u, from); float64(gain) < least {
+		gain += a.gain(u, from)
+		if float64(gain) < least {
 			a.move(v, from)
 			return
 		}

@@ -86,7 +86,8 @@ func (m *machine) distance(a, b uint32) int64 {
 	for level, span := range m.Spans {
 		if a == b {
 			break
-		} else if a/span == b/span {
+		}
+		if a/span == b/span {
 			return m.Distances[level]
 		}
 	}
@@ -109,7 +110,9 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 		return nil, err
 	}
 	defer free()
-	m, span, scratch := machine{Distances: o.Distances, Preset: o.Preset}, 1, ws.NewArena()
+	m := machine{Distances: o.Distances, Preset: o.Preset}
+	span := 1
+	scratch := ws.NewArena()
 	defer scratch.Free()
 	for _, count := range o.Hierarchy {
 		span *= count
@@ -117,17 +120,24 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	}
 	if err := ws.Require(64*int64(span), "so many processors"); err != nil {
 		return nil, err
-	} else if m.Limit = 1; n <= span { // an idle processor gets a vertex without edges
-		lists := g.Chunk
-		lists.Offsets = extmem.Append(scratch, extmem.Clone(scratch, g.Offsets), slices.Repeat(g.Offsets[n:], span-n)...)
-		g = diskgraph.NewCSR(scratch, lists, nil)
-	} else if g, err = search.WithFirstWeights(scratch, g, true); err != nil {
-		return nil, err
-	} else if m.Limit = algorithms.Limit(g.Info().VertexWeight, span, cmp.Or(o.Imbalance, algorithms.DefaultImbalance)); g.Info().MaxVertexWeight > m.Limit {
-		return nil, fmt.Errorf("%w: a vertex weighs %d, but a processor may take only %d; raise the imbalance", algorithms.ErrImpossible, g.Info().MaxVertexWeight, m.Limit)
+	} else {
+		m.Limit = 1
+		if n <= span { // an idle processor gets a vertex without edges
+			lists := g.Chunk
+			lists.Offsets = extmem.Append(scratch, extmem.Clone(scratch, g.Offsets), slices.Repeat(g.Offsets[n:], span-n)...)
+			g = diskgraph.NewCSR(scratch, lists, nil)
+		} else if g, err = search.WithFirstWeights(scratch, g, true); err != nil {
+			return nil, err
+		} else {
+			m.Limit = algorithms.Limit(g.Info().VertexWeight, span, cmp.Or(o.Imbalance, algorithms.DefaultImbalance))
+			if g.Info().MaxVertexWeight > m.Limit {
+				return nil, fmt.Errorf("%w: a vertex weighs %d, but a processor may take only %d; raise the imbalance", algorithms.ErrImpossible, g.Info().MaxVertexWeight, m.Limit)
+			}
+		}
 	}
 	progress.From(ctx).Begin("map", "", 0, progress.Arcs)
-	p, labels := m.problem(g), extmem.Make[uint32](a, g.Len())
+	p := m.problem(g)
+	labels := extmem.Make[uint32](a, g.Len())
 	if err = p.Best(progress.With(ctx, nil), ws, labels, 1, o.Seed); o.TimeLimit > 0 && err == nil {
 		err = p.Evolve(ctx, ws, labels, limits)
 	}
@@ -186,7 +196,8 @@ func (m mapper) combine(t search.Turn, labels, other []uint32) error {
 // mutate maps the vertices of one part of the machine afresh.
 func (m mapper) mutate(t search.Turn, labels []uint32) error {
 	random := hashing.Stream(t.Seed)
-	level, outside := random.Below(len(m.Spans)), make([]uint32, len(labels))
+	level := random.Below(len(m.Spans))
+	outside := make([]uint32, len(labels))
 	first := labels[random.Below(len(labels))] / m.Spans[level] * m.Spans[level]
 	for v, label := range labels {
 		outside[v] = min(1, (label-first)/m.Spans[level])

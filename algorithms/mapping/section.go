@@ -27,10 +27,13 @@ const outerShare = 0.8
 
 // section maps a graph on one part of a level, perhaps from an earlier mapping.
 func (m mapper) section(t search.Turn, g *diskgraph.CSR, level int, start, labels []uint32) error {
-	if clear(labels); level < 0 || g.Len() == 0 {
+	clear(labels)
+	if level < 0 || g.Len() == 0 {
 		return nil
 	}
-	span, info, a := int64(1), g.Info(), t.Workspace.NewArena()
+	span := int64(1)
+	info := g.Info()
+	a := t.Workspace.NewArena()
 	defer a.Free()
 	if level > 0 {
 		span = int64(m.Spans[level-1])
@@ -39,8 +42,10 @@ func (m mapper) section(t search.Turn, g *diskgraph.CSR, level int, start, label
 	for v := range start {
 		start[v] /= uint32(span)
 	}
-	even, most := float64(info.VertexWeight)/float64(o.K), float64(span)*float64(m.Limit)
-	if o.MaxBlockWeight = max(1, m.Limit); span > 1 {
+	even := float64(info.VertexWeight) / float64(o.K)
+	most := float64(span) * float64(m.Limit)
+	o.MaxBlockWeight = max(1, m.Limit)
+	if span > 1 {
 		o.MaxBlockWeight = max(1, int64(math.Ceil(even+float64(outerShare*(most-even))-1e-9)))
 	}
 	if info.Constraints == 0 && int64(info.Vertices) >= span*int64(o.K) && int64(o.K-1)*o.MaxBlockWeight > int64(info.Vertices)-span && span > 1 {

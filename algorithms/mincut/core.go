@@ -37,7 +37,8 @@ func extractCore(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, k
 func peel(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, k int, labels diskgraph.Labels) (left int, err error) {
 	a := ws.NewArena()
 	defer a.Free()
-	s, degrees := worklist.New(ctx, a, g), extmem.Make[uint32](a, labels.Len())
+	s := worklist.New(ctx, a, g)
+	degrees := extmem.Make[uint32](a, labels.Len())
 	defer s.Close()
 	left = len(degrees)
 	drop := func(v uint32) {

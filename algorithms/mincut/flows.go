@@ -17,13 +17,15 @@ import (
 func (s *solver) uniteByFlows(a *extmem.Arena, l *level, g *diskgraph.CSR, f unionfind.Forest, work int64) error {
 	n := g.Len()
 	w := &network{CSR: g, flow: extmem.Make[int64](a, len(g.Targets)), seen: extmem.Make[uint64](a, n), via: extmem.Make[[2]uint32](a, n), reached: extmem.Make[uint32](a, n)}
-	order, listed := extmem.Make[uint32](a, n)[:1], bitset.Set(extmem.Make[uint64](a, bitset.Words(n)))
+	order := extmem.Make[uint32](a, n)[:1]
+	listed := bitset.Set(extmem.Make[uint64](a, bitset.Words(n)))
 	listed.Add(0)
 	for i := 0; i < len(order) && w.work < work && s.ctx.Err() == nil; i++ {
 		v := order[i]
 		for sent := int64(0); sent < s.bound && i > 0; {
 			more := w.send(v, s.bound-sent)
-			if sent += more; more == 0 {
+			sent += more
+			if more == 0 {
 				s.offer(l, sent, func(u uint32) bool { return w.seen[u] == w.search })
 			} else if w.work >= work && sent < s.bound {
 				return nil
@@ -64,7 +66,8 @@ func (w *network) residual(at int64) int64 { return diskgraph.WeightAt(w.Weights
 func (w *network) send(source uint32, amount int64) (sent int64) {
 	w.search++
 	start, limit := w.work, int64(0)
-	w.reached, w.seen[source] = append(w.reached[:0], source), w.search
+	w.reached = append(w.reached[:0], source)
+	w.seen[source] = w.search
 	for i := 0; i < len(w.reached); i++ {
 		v := w.reached[i]
 		w.work += int64(w.Degree(v))
@@ -72,17 +75,22 @@ func (w *network) send(source uint32, amount int64) (sent int64) {
 			t := w.Targets[at]
 			if w.seen[t] == w.search || w.residual(at) == 0 {
 				continue
-			} else if w.seen[t] != sunk {
-				w.seen[t], w.via[t], w.reached = w.search, [2]uint32{v, uint32(at - w.Offsets[v])}, append(w.reached, t)
+			}
+			if w.seen[t] != sunk {
+				w.seen[t] = w.search
+				w.via[t] = [2]uint32{v, uint32(at - w.Offsets[v])}
+				w.reached = append(w.reached, t)
 				continue
 			}
 			more := w.augment(source, v, at, amount-sent)
 			if more > 0 {
 				limit = 2*w.work - start
 			}
-			if sent += more; sent == amount {
+			sent += more
+			if sent == amount {
 				return sent
-			} else if w.work > limit {
+			}
+			if w.work > limit {
 				return sent // the tree is spent
 			}
 		}
@@ -94,7 +102,8 @@ func (w *network) send(source uint32, amount int64) (sent int64) {
 func (w *network) augment(source, last uint32, arc, amount int64) int64 {
 	amount = min(amount, w.residual(arc))
 	for v := last; v != source && amount > 0; v = w.via[v][0] {
-		amount, w.work = min(amount, w.residual(w.Offsets[w.via[v][0]]+int64(w.via[v][1]))), w.work+1
+		amount = min(amount, w.residual(w.Offsets[w.via[v][0]]+int64(w.via[v][1])))
+		w.work++
 	}
 	w.flow[arc] += amount
 	for v := last; v != source && amount > 0; v = w.via[v][0] {

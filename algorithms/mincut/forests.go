@@ -48,7 +48,9 @@ func (s *solver) uniteOnDisk(a *extmem.Arena, l *level, localOnly bool) (c semie
 
 // growForests returns, from the arena, the forest whose trees are as well connected as the bound.
 func (s *solver) growForests(a *extmem.Arena, l *level) (last unionfind.Forest, err error) {
-	n, unit, taken := int64(l.Info().Vertices), (s.bound+mostForests-1)/mostForests, tape.New(s.ws, 0)
+	n := int64(l.Info().Vertices)
+	unit := (s.bound + mostForests - 1) / mostForests
+	taken := tape.New(s.ws, 0)
 	defer func() { taken.Close() }()
 	for reached := int64(0); reached < s.bound && err == nil; {
 		a.Free()
@@ -59,7 +61,8 @@ func (s *solver) growForests(a *extmem.Arena, l *level) (last unionfind.Forest, 
 		progress.From(s.ctx).Begin("forests", fmt.Sprintf("up to %d of %d", min(reached, s.bound), s.bound), l.Info().Arcs, progress.Arcs)
 		last, err = p.run(s.ctx, a, l.Graph)
 		taken.Close()
-		if taken = p.after; err == nil && reached < s.bound && last.Sets() > 1 {
+		taken = p.after
+		if err == nil && reached < s.bound && last.Sets() > 1 {
 			err = s.offerTrees(l, last)
 		}
 	}
@@ -69,18 +72,21 @@ func (s *solver) growForests(a *extmem.Arena, l *level) (last unionfind.Forest, 
 // offerTrees offers the lightest cut around one tree. Vertices that have run out of edges lie
 // between the trees, so the largest first takes in those that have most of their weight towards it.
 func (s *solver) offerTrees(l *level, f unionfind.Forest) error {
-	a, scanner := s.ws.NewArena(), diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
+	a := s.ws.NewArena()
+	scanner := diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
 	defer a.Free()
 	defer scanner.Close()
 	progress.From(s.ctx).Begin("trees", "", 2*l.Info().Arcs, progress.Arcs)
-	sums, inside := extmem.Make[int64](a, len(f)), bitset.Set(extmem.Make[uint64](a, bitset.Words(len(f))))
+	sums := extmem.Make[int64](a, len(f))
+	inside := bitset.Set(extmem.Make[uint64](a, bitset.Words(len(f))))
 	for v := range f {
 		f[v] = f[f[v]]
 		sums[f[v]]++
 	}
 	largest := uint32(slices.Index(sums, slices.Max(sums)))
 	for v, root := range f {
-		if sums[v] = 0; root == largest {
+		sums[v] = 0
+		if root == largest {
 			inside.Add(uint32(v))
 		}
 	}
@@ -92,8 +98,10 @@ func (s *solver) offerTrees(l *level, f unionfind.Forest) error {
 				targets, weights := c.Arcs(v)
 				var inward, own int64
 				for i := 0; i < len(targets) && !inside.Has(v); i++ {
-					weight, in := diskgraph.WeightAt(weights, i), int64(inside.Bit(targets[i]))
-					if inward += weight * in; f[targets[i]] == f[v] {
+					weight := diskgraph.WeightAt(weights, i)
+					in := int64(inside.Bit(targets[i]))
+					inward += weight * in
+					if f[targets[i]] == f[v] {
 						own += weight * (1 - in)
 					}
 				}
@@ -157,7 +165,10 @@ func (p *pass) find(v uint32, forest int) uint32 {
 
 // run returns the last forest, from the arena.
 func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) (unionfind.Forest, error) {
-	n, s, position, last := g.Info().Vertices, worklist.New(ctx, a, g), int64(0), p.count-1
+	n := g.Info().Vertices
+	s := worklist.New(ctx, a, g)
+	position := int64(0)
+	last := p.count - 1
 	defer s.Close()
 	p.parents = extmem.Make[uint32](a, n*p.count)
 	for i := range p.parents {
@@ -175,7 +186,8 @@ func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) (uni
 			root := p.find(v, last)
 			for i, t := range targets {
 				used := int64(0)
-				if position++; position == next {
+				position++
+				if position == next {
 					used = nextUsed
 					next, nextUsed = stop(p.before)
 				}

@@ -21,17 +21,21 @@ func (s *solver) uniteLeaners(g diskgraph.Graph, f unionfind.Forest, moved bitse
 		towards   uint32
 		_         [64]byte
 	}
-	all, scanner := make([]leaning, s.ws.Workers()), diskgraph.NewScanner(s.ctx, s.ws, g)
+	all := make([]leaning, s.ws.Workers())
+	scanner := diskgraph.NewScanner(s.ctx, s.ws, g)
 	defer scanner.Close()
 	return scanner.Each(nil, func(worker int, c *diskgraph.Chunk) {
 		w := &all[worker]
 		for v := c.First; v < c.End(); v++ {
 			targets, weights := c.Arcs(v)
 			if weights == nil && len(targets) > 0 {
-				w.sum, w.most, w.towards = w.sum+int64(len(targets)), 1, targets[0]
+				w.sum += int64(len(targets))
+				w.most = 1
+				w.towards = targets[0]
 			}
 			for i, weight := range weights {
-				if w.sum += weight; weight > w.most {
+				w.sum += weight
+				if weight > w.most {
 					w.most, w.towards = weight, targets[i]
 				}
 				if weight >= s.bound {
@@ -40,8 +44,10 @@ func (s *solver) uniteLeaners(g diskgraph.Graph, f unionfind.Forest, moved bitse
 			}
 			if c.More {
 				break
-			} else if w.most > 0 && 2*w.most >= w.sum {
-				if f.Unite(v, w.towards); moved != nil {
+			}
+			if w.most > 0 && 2*w.most >= w.sum {
+				f.Unite(v, w.towards)
+				if moved != nil {
 					moved.AddShared(v)
 				}
 			}
@@ -53,7 +59,8 @@ func (s *solver) uniteLeaners(g diskgraph.Graph, f unionfind.Forest, moved bitse
 // uniteLocally applies all four tests. Those of triangles read each list twice at most.
 func (s *solver) uniteLocally(a *extmem.Arena, g *diskgraph.CSR, f unionfind.Forest) error {
 	words := bitset.Words(g.Len())
-	moved, read := bitset.Set(extmem.Make[uint64](a, words)), bitset.Set(extmem.Make[uint64](a, words))
+	moved := bitset.Set(extmem.Make[uint64](a, words))
+	read := bitset.Set(extmem.Make[uint64](a, words))
 	if err := s.uniteLeaners(g, f, moved); err != nil {
 		return err
 	}

@@ -17,7 +17,9 @@ import (
 // subgraph, so threads take ranges of the vertices, as long as that unites many.
 func (s *solver) uniteByOrders(a *extmem.Arena, l *level, g *diskgraph.CSR, f unionfind.Forest, seed uint64) error {
 	n := g.Len()
-	attached, turns, links := extmem.Make[int64](a, n), extmem.Make[uint32](a, n), extmem.Make[[2]uint32](a, n)
+	attached := extmem.Make[int64](a, n)
+	turns := extmem.Make[uint32](a, n)
+	links := extmem.Make[[2]uint32](a, n)
 	for bounds := worklist.Ranges(g); ; bounds = []uint32{0, uint32(n)} {
 		orders, united := make([]order, len(bounds)-1), 0
 		err := s.ws.For(s.ctx, len(orders), func(_, i int) error {
@@ -57,27 +59,35 @@ type order struct {
 
 func (o *order) visit(ctx context.Context, f unionfind.Forest, q *queue, start uint32) error {
 	const turnsPerCheck = 1 << 14
-	n, cut, attached, turns := uint32(len(o.turns)), int64(0), o.attached, o.turns
+	n := uint32(len(o.turns))
+	cut := int64(0)
+	attached := o.attached
+	turns := o.turns
 	for turn := uint32(1); turn <= n; turn++ {
 		v, ok := q.pop()
 		for ; !ok; start = (start + 1) % n {
 			v, ok = start, turns[start] == 0
 		}
-		if turns[v] = turn; turn%turnsPerCheck == 0 && ctx.Err() != nil {
+		turns[v] = turn
+		if turn%turnsPerCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if cut += o.graph.Volume(o.lo+v) - 2*attached[v]; cut < o.bound && int(turn) < o.graph.Len() {
+		cut += o.graph.Volume(o.lo+v) - 2*attached[v]
+		if cut < o.bound && int(turn) < o.graph.Len() {
 			o.bound, o.prefix = cut, turn
 		}
 		targets, weights := o.graph.Arcs(o.lo + v)
 		for i, t := range targets {
-			if t -= o.lo; t >= n || turns[t] != 0 {
+			t -= o.lo
+			if t >= n || turns[t] != 0 {
 				continue
 			}
 			before := attached[t]
 			attached[t] += diskgraph.WeightAt(weights, i)
-			if q.raise(t, before, attached[t]); attached[t] >= o.bound {
-				if f.Unite(o.lo+v, o.lo+t); before < o.bound {
+			q.raise(t, before, attached[t])
+			if attached[t] >= o.bound {
+				f.Unite(o.lo+v, o.lo+t)
+				if before < o.bound {
 					o.united++
 				}
 			}
@@ -107,26 +117,33 @@ func newQueue(links [][2]uint32, limit int64) *queue {
 
 // raise changes a key. A vertex with the key 0 is not in the queue.
 func (q *queue) raise(v uint32, from, to int64) {
-	if to = min(to, q.cap); from >= to {
+	to = min(to, q.cap)
+	if from >= to {
 		return
-	} else if q.heads == nil {
+	}
+	if q.heads == nil {
 		q.heap.Set(v, to)
 		return
-	} else if from > 0 {
+	}
+	if from > 0 {
 		q.unlink(v, from)
 	}
-	if q.top = max(q.top, to); q.heads[to] == 0 {
+	q.top = max(q.top, to)
+	if q.heads[to] == 0 {
 		q.heads[to], q.links[v] = v+1, [2]uint32{v, v}
 		return
 	}
 	first := q.heads[to] - 1
 	last := q.links[first][0]
-	q.links[v], q.links[last][1], q.links[first][0] = [2]uint32{last, first}, v, v
+	q.links[v] = [2]uint32{last, first}
+	q.links[last][1] = v
+	q.links[first][0] = v
 }
 
 func (q *queue) unlink(v uint32, key int64) {
 	before, after := q.links[v][0], q.links[v][1]
-	if q.links[before][1], q.links[after][0] = after, before; after == v {
+	q.links[before][1], q.links[after][0] = after, before
+	if after == v {
 		q.heads[key] = 0
 	} else if q.heads[key] == v+1 {
 		q.heads[key] = after + 1

@@ -178,7 +178,8 @@ func (s *solver) uniteInMemory(a *extmem.Arena, l *level, g *diskgraph.CSR, seed
 		scratch.Free()
 		err = s.uniteLocally(scratch, g, f)
 	}
-	if scratch.Free(); err == nil && f.Sets() > g.Len()-g.Len()/fewUnited && flowBytes(g.Info()) <= s.ws.Available() {
+	scratch.Free()
+	if err == nil && f.Sets() > g.Len()-g.Len()/fewUnited && flowBytes(g.Info()) <= s.ws.Available() {
 		s.patience = min(2*s.patience+firstPatience, math.MaxInt64/(g.Info().Arcs+1)/4)
 		err = s.uniteByFlows(scratch, l, g, f, s.patience*g.Info().Arcs)
 	}
@@ -199,14 +200,17 @@ func (s *solver) offerVertices(l *level) error {
 		vertex   uint32
 		_        [64]byte
 	}
-	all, scanner := slices.Repeat([]lightest{{cut: math.MaxInt64}}, s.ws.Workers()), diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
+	all := slices.Repeat([]lightest{{cut: math.MaxInt64}}, s.ws.Workers())
+	scanner := diskgraph.NewScanner(s.ctx, s.ws, l.Graph)
 	defer scanner.Close()
 	err := scanner.Each(nil, func(worker int, c *diskgraph.Chunk) {
 		w := &all[worker]
 		for v := c.First; v < c.End(); v++ {
-			if w.sum += c.Volume(v); c.More {
+			w.sum += c.Volume(v)
+			if c.More {
 				break
-			} else if w.sum < w.cut || w.sum == w.cut && v < w.vertex {
+			}
+			if w.sum < w.cut || w.sum == w.cut && v < w.vertex {
 				w.cut, w.vertex = w.sum, v
 			}
 			w.sum = 0

@@ -55,7 +55,8 @@ func (b *brancher) searchBits(a *extmem.Arena, g *diskgraph.CSR, floor int64) []
 	}
 	matrix := make(bitset.Set, n*words)
 	for i, v := range order {
-		s.neighbours, s.weight = append(s.neighbours, matrix[i*words:][:words]), append(s.weight, weightsOf(g)[v])
+		s.neighbours = append(s.neighbours, matrix[i*words:][:words])
+		s.weight = append(s.weight, weightsOf(g)[v])
 		targets, _ := g.Arcs(v)
 		for _, t := range targets {
 			s.neighbours[i].Add(places[t])
@@ -63,7 +64,8 @@ func (b *brancher) searchBits(a *extmem.Arena, g *diskgraph.CSR, floor int64) []
 	}
 	s.frames[0].candidates = make(bitset.Set, words)
 	s.frames[0].candidates.Fill(n)
-	if s.expand(0); s.floor == floor {
+	s.expand(0)
+	if s.floor == floor {
 		return nil
 	}
 	set := extmem.Make[uint8](a, n)
@@ -76,9 +78,11 @@ func (b *brancher) searchBits(a *extmem.Arena, g *diskgraph.CSR, floor int64) []
 func (s *bitSearch) expand(weight int64) {
 	const nodesPerCharge = 16
 	if weight > s.floor {
-		s.floor, s.best = weight, append(s.best[:0], s.chosen...)
+		s.floor = weight
+		s.best = append(s.best[:0], s.chosen...)
 	}
-	if s.nodes++; s.nodes%nodesPerCharge == 0 && !s.charge(int64(len(s.weight))) {
+	s.nodes++
+	if s.nodes%nodesPerCharge == 0 && !s.charge(int64(len(s.weight))) {
 		return
 	}
 	f := &s.frames[len(s.chosen)]
@@ -114,14 +118,17 @@ func (s *bitSearch) cover(f *bitFrame) {
 				}
 			}
 		}
-		if s.clique = clique; len(clique) == 0 {
+		s.clique = clique
+		if len(clique) == 0 {
 			return
 		}
 		bound += share
 		for _, v := range clique {
-			if s.left[v] -= share; s.left[v] == 0 {
+			s.left[v] -= share
+			if s.left[v] == 0 {
 				s.rest.Remove(v)
-				f.order, f.bounds = append(f.order, v), append(f.bounds, bound)
+				f.order = append(f.order, v)
+				f.bounds = append(f.bounds, bound)
 			}
 		}
 	}

@@ -77,7 +77,8 @@ func (b *brancher) improve(g *diskgraph.CSR, set []uint8) (total int64, err erro
 		}
 		if weight == bound {
 			return true
-		} else if better := b.branch(a, sub, weight); better != nil {
+		}
+		if better := b.branch(a, sub, weight); better != nil {
 			for i, v := range vertices {
 				set[v] = better[i]
 			}
@@ -146,10 +147,12 @@ func (r *reducer) removeWithMirrors(v uint32) {
 			rest, clique := r.few[:0], true
 			for i := 0; i < len(list) && clique; i++ {
 				if w := list[i]; !r.adjacent(t, w) {
-					clique, rest = !slices.ContainsFunc(rest, func(x uint32) bool { return !r.adjacent(w, x) }), append(rest, w)
+					clique = !slices.ContainsFunc(rest, func(x uint32) bool { return !r.adjacent(w, x) })
+					rest = append(rest, w)
 				}
 			}
-			if r.few = rest; clique {
+			r.few = rest
+			if clique {
 				doomed = append(doomed, t)
 			}
 		}
@@ -166,7 +169,8 @@ func (b *brancher) solve(a *extmem.Arena, g *diskgraph.CSR, floor int64, choose 
 	if b.spent || x.apply(func(r *reducer) { choose(r); r.exhaust(farQueue) }) != nil {
 		return nil
 	}
-	set, slack := extmem.Make[uint8](x.arena, x.graph.Len()), int64(0) // by which the bound outweighs the floor
+	set := extmem.Make[uint8](x.arena, x.graph.Len())
+	slack := int64(0) // by which the bound outweighs the floor
 	err := b.eachComponent(x.graph, func(bound int64) bool {
 		slack = x.offset + bound - floor
 		return slack > 0
@@ -182,7 +186,8 @@ func (b *brancher) solve(a *extmem.Arena, g *diskgraph.CSR, floor int64, choose 
 		slack -= bound - weigh(sub, part)
 		return true
 	})
-	if b.spent = b.spent || err != nil; err != nil || slack <= 0 {
+	b.spent = b.spent || err != nil
+	if err != nil || slack <= 0 {
 		return nil
 	}
 	return x.lift(a, set)
@@ -192,7 +197,9 @@ func (b *brancher) solve(a *extmem.Arena, g *diskgraph.CSR, floor int64, choose 
 // a set has one vertex at most. A vertex spreads its weight over the largest cliques that it can join.
 func coverBounds(a *extmem.Arena, g *diskgraph.CSR, c semiext.Clustering) []int64 {
 	n, weights := g.Len(), weightsOf(g)
-	bounds, order, left := extmem.Make[int64](a, c.Count), extmem.Make[uint64](a, n), extmem.Clone(a, weights)
+	bounds := extmem.Make[int64](a, c.Count)
+	order := extmem.Make[uint64](a, n)
+	left := extmem.Clone(a, weights)
 	for v := range order {
 		order[v] = uint64(g.Degree(uint32(v)))<<32 | uint64(v)
 	}
@@ -201,11 +208,13 @@ func coverBounds(a *extmem.Arena, g *diskgraph.CSR, c semiext.Clustering) []int6
 	for _, entry := range order {
 		for v := uint32(entry); left[v] > 0; {
 			targets, _ := g.Arcs(v)
-			candidates, clique = slices.DeleteFunc(append(candidates[:0], targets...), func(t uint32) bool { return left[t] == 0 }), append(clique[:0], v)
+			candidates = slices.DeleteFunc(append(candidates[:0], targets...), func(t uint32) bool { return left[t] == 0 })
+			clique = append(clique[:0], v)
 			for len(candidates) > 0 {
 				u := slices.MinFunc(candidates, func(p, q uint32) int { return g.Degree(p) - g.Degree(q) })
 				others, _ := g.Arcs(u)
-				clique, candidates = append(clique, u), slices.DeleteFunc(candidates, func(t uint32) bool {
+				clique = append(clique, u)
+				candidates = slices.DeleteFunc(candidates, func(t uint32) bool {
 					_, found := slices.BinarySearch(others, t)
 					return !found
 				})

@@ -25,7 +25,9 @@ func (r *reducer) takeCritical(ws *extmem.Workspace) {
 		return
 	}
 	t := &transport{CSR: g, flow: extmem.Make[int64](a, arcs), back: extmem.Make[uint32](a, arcs), supply: extmem.Clone(a, r.weight), demand: extmem.Clone(a, r.weight)}
-	t.left, t.right, t.active = extmem.Make[uint32](a, n), extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
+	t.left = extmem.Make[uint32](a, n)
+	t.right = extmem.Make[uint32](a, n)
+	t.active = extmem.Make[uint32](a, n)
 	for at, u := range g.Targets {
 		t.back[at] = t.left[u]
 		t.left[u]++
@@ -34,7 +36,8 @@ func (r *reducer) takeCritical(ws *extmem.Workspace) {
 		return
 	}
 	// Vertex v of the residual graph is "v is in the set", and n+v the opposite. Arcs are implications.
-	offsets, targets := extmem.Make[int64](a, 2*n+1), extmem.Make[uint32](a, 2*arcs+n)[:0]
+	offsets := extmem.Make[int64](a, 2*n+1)
+	targets := extmem.Make[uint32](a, 2*arcs+n)[:0]
 	for at, u := range g.Targets {
 		targets = append(targets[:at], uint32(n)+u)
 	}
@@ -99,8 +102,10 @@ func (t *transport) maximize(ctx context.Context) bool {
 			return len(active) == 0
 		}
 		q := queue{ring: t.active, size: len(active)}
-		for t.work = 0; q.size > 0 && t.work < 2*int64(len(t.flow)+t.Len()); {
-			if t.push(q.pop(), &q); q.head%(1<<12) == 0 && search.Hurried(ctx) {
+		t.work = 0
+		for q.size > 0 && t.work < 2*int64(len(t.flow)+t.Len()) {
+			t.push(q.pop(), &q)
+			if q.head%(1<<12) == 0 && search.Hurried(ctx) {
 				return false
 			}
 		}
@@ -112,7 +117,8 @@ func (t *transport) maximize(ctx context.Context) bool {
 func (t *transport) relabel(ctx context.Context) bool {
 	reached := t.active[:0]
 	for v, demand := range t.demand {
-		if t.left[v], t.right[v] = far, far; demand > 0 {
+		t.left[v], t.right[v] = far, far
+		if demand > 0 {
 			t.right[v], reached = 0, append(reached, uint32(v))
 		}
 	}
@@ -139,7 +145,9 @@ func (t *transport) relabel(ctx context.Context) bool {
 // push sends the supply of u to its nearest neighbour. That sends back what it cannot take, to
 // those senders that are nearest to another demand.
 func (t *transport) push(u uint32, q *queue) {
-	best, nearest, second := int64(0), uint32(far), uint32(far)
+	best := int64(0)
+	nearest := uint32(far)
+	second := uint32(far)
 	for at := t.Offsets[u]; at < t.Offsets[u+1] && nearest > 0; at++ {
 		if d := t.right[t.Targets[at]]; d < nearest {
 			best, nearest, second = at, d, nearest
@@ -153,23 +161,29 @@ func (t *transport) push(u uint32, q *queue) {
 	}
 	v, surplus := t.Targets[best], t.supply[u]
 	t.flow[t.opposite(best)] += surplus
-	if t.left[u] = nearest + 1; nearest > 0 {
+	t.left[u] = nearest + 1
+	if nearest > 0 {
 		t.left[u] = min(far-1, second) + 1
 	}
 	accepted := min(surplus, t.demand[v])
-	t.supply[u], t.demand[v] = 0, t.demand[v]-accepted
-	for surplus -= accepted; surplus > 0; {
+	t.supply[u] = 0
+	t.demand[v] -= accepted
+	surplus -= accepted
+	for surplus > 0 {
 		best = -1
 		for at := t.Offsets[v]; at < t.Offsets[v+1]; at++ {
 			if t.flow[at] > 0 && (best < 0 || t.left[t.Targets[at]] < t.left[t.Targets[best]]) {
 				best = at
 			}
 		}
-		sender, returned := t.Targets[best], min(surplus, t.flow[best])
+		sender := t.Targets[best]
+		returned := min(surplus, t.flow[best])
 		if t.supply[sender] == 0 {
 			q.push(sender)
 		}
-		t.flow[best], t.supply[sender], surplus = t.flow[best]-returned, t.supply[sender]+returned, surplus-returned
+		t.flow[best] -= returned
+		t.supply[sender] += returned
+		surplus -= returned
 		t.right[v], t.work = max(t.right[v], min(far-1, t.left[sender])+1), t.work+int64(t.Degree(v))
 	}
 }

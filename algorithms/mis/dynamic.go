@@ -47,15 +47,19 @@ func footprint(info diskgraph.Info) int64 {
 func newDynamicGraph(ctx context.Context, a *extmem.Arena, g *diskgraph.CSR, bounds []uint32) []*reducer {
 	n, given := g.Len(), g.Column(diskgraph.VertexWeights)
 	d := &dynamicGraph{base: g, first: extmem.Make[int64](a, n), weight: extmem.Make[int64](a, n), flags: extmem.Make[uint8](a, n), uniform: true}
-	d.length, d.degree, d.stamp = extmem.Make[uint32](a, n), extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
+	d.length = extmem.Make[uint32](a, n)
+	d.degree = extmem.Make[uint32](a, n)
+	d.stamp = extmem.Make[uint32](a, n)
 	for v := range d.weight {
 		d.weight[v] = diskgraph.WeightAt(given, v*max(1, g.Info().Constraints))
 		d.uniform = d.uniform && d.weight[v] == d.weight[0]
 	}
-	reducers, end := make([]*reducer, len(bounds)-1), int64(0)
+	reducers := make([]*reducer, len(bounds)-1)
+	end := int64(0)
 	for i := range reducers {
 		r := &reducer{dynamicGraph: d, ctx: ctx, arena: a, lo: bounds[i], hi: bounds[i+1], free: end}
-		arcs, size := g.Offsets[r.hi]-g.Offsets[r.lo], int(r.hi-r.lo)
+		arcs := g.Offsets[r.hi] - g.Offsets[r.lo]
+		size := int(r.hi - r.lo)
 		end += arcs + arcs/spareShare + spareArcs
 		cost := arcs + int64(size) + spareArcs
 		for rule := range r.credit {
@@ -86,7 +90,8 @@ func (r *reducer) load() {
 				list = append(list, t)
 			}
 		}
-		if r.place(v, list); len(list) < len(targets) {
+		r.place(v, list)
+		if len(list) < len(targets) {
 			r.flags[v] |= open
 		}
 	}
@@ -94,7 +99,9 @@ func (r *reducer) load() {
 
 // place gives a vertex a list that starts the free part of the pool.
 func (r *reducer) place(v uint32, list []uint32) {
-	r.first[v], r.length[v], r.degree[v] = r.free, uint32(len(list)), uint32(len(list))
+	r.first[v] = r.free
+	r.length[v] = uint32(len(list))
+	r.degree[v] = uint32(len(list))
 	r.free += int64(len(list))
 }
 
@@ -137,7 +144,8 @@ func (r *reducer) tick() uint32 {
 // mark gives a vertex and its neighbours a new stamp.
 func (r *reducer) mark(v uint32) (stamp uint32) {
 	stamp = r.tick()
-	r.stamp[v], r.work = stamp, r.work+listCost+int64(r.length[v])
+	r.stamp[v] = stamp
+	r.work = r.work + listCost + int64(r.length[v])
 	for _, t := range r.list(v) {
 		r.stamp[t] = stamp
 	}
@@ -186,13 +194,17 @@ func (r *reducer) absorb(v uint32, others []uint32) {
 	list := r.pool[r.free:][:r.degree[v]]
 	for _, u := range others {
 		for _, t := range r.list(u) {
-			if r.wake(t); r.stamp[t] == stamp {
+			r.wake(t)
+			if r.stamp[t] == stamp {
 				r.degree[t]--
 				continue
 			}
 			back := r.raw(t)
 			at := slices.Index(back, u)
-			back[at], r.stamp[t], list, r.work = v, stamp, append(list, t), r.work+int64(at)
+			back[at] = v
+			r.stamp[t] = stamp
+			list = append(list, t)
+			r.work += int64(at)
 		}
 		r.flags[u] |= gone
 		r.removed++

@@ -54,7 +54,8 @@ func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, limit 
 	if err != nil {
 		k.Close()
 		return nil, err
-	} else if k.reduction != nil {
+	}
+	if k.reduction != nil {
 		k.counts = k.reduction.graph.Info()
 	}
 	return k, nil
@@ -123,7 +124,8 @@ func (k *Kernel) reduceOnDisk(ctx context.Context) error {
 			k.counts.VertexWeight += diskgraph.WeightAt(s.weights, v)
 		}
 	}
-	if a.Free(); fits(k.counts) {
+	a.Free()
+	if fits(k.counts) {
 		k.reduction, err = reduceRest(ctx, k.ws, k.input, k.states)
 	}
 	return err
@@ -149,7 +151,8 @@ func reduceRest(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, st
 
 // Close frees the kernel.
 func (k *Kernel) Close() {
-	if k.arena.Free(); k.reduction != nil {
+	k.arena.Free()
+	if k.reduction != nil {
 		k.reduction.close()
 	}
 	if k.rest != nil {
@@ -194,7 +197,8 @@ func (k *Kernel) Lift(ctx context.Context, a *extmem.Arena, set []uint8) (*Resul
 	g, err := k.Graph(ctx)
 	if err != nil {
 		return nil, err
-	} else if len(set) != k.counts.Vertices || slices.ContainsFunc(set, func(in uint8) bool { return in > 1 }) {
+	}
+	if len(set) != k.counts.Vertices || slices.ContainsFunc(set, func(in uint8) bool { return in > 1 }) {
 		return nil, fmt.Errorf("%w, which needs 0 or 1 for each of its %d vertices", ErrNotIndependent, k.counts.Vertices)
 	}
 	scratch := k.ws.NewArena()
@@ -236,16 +240,23 @@ func (k *Kernel) spread(a *extmem.Arena, states, set []uint8) []uint8 {
 // Solve finds a set of the kernel, and lifts it. Its labels are from the arena.
 func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Result, err error) {
 	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
-	scratch, x, states, passes := k.ws.NewArena(), k.reduction, k.states, 0
+	scratch := k.ws.NewArena()
+	x := k.reduction
+	states := k.states
+	passes := 0
 	defer scratch.Free()
 	if err = o.Check(); err != nil {
 		return nil, err
 	}
 	if x == nil && o.Exact && o.TimeLimit == 0 {
 		return nil, k.ws.Require(max(footprint(k.counts), k.ws.Available()+1), "an exact search on the kernel")
-	} else if x == nil {
-		states, passes, o.Exact = extmem.Clone(scratch, states), algorithms.Pick(o.Preset, 2, 4, 12), false
-		if x, err = k.shrinkGreedily(ctx, states, o.Seed); x != nil {
+	}
+	if x == nil {
+		states = extmem.Clone(scratch, states)
+		passes = algorithms.Pick(o.Preset, 2, 4, 12)
+		o.Exact = false
+		x, err = k.shrinkGreedily(ctx, states, o.Seed)
+		if x != nil {
 			defer x.close()
 		}
 		// The passes at the end take about as long as those so far.
@@ -257,11 +268,13 @@ func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Resu
 	if err != nil {
 		return nil, err
 	}
-	if r.Bound += k.Offset(); k.reduction == nil {
+	r.Bound += k.Offset()
+	if k.reduction == nil {
 		r.Bound = k.Offset() + k.counts.VertexWeight
 	}
 	set := k.spread(a, states, x.lift(scratch, r.Labels))
-	if scratch.Free(); k.reduction == nil {
+	scratch.Free()
+	if k.reduction == nil {
 		x.close()
 	}
 	return r, k.finish(ctx, r, set, passes)
@@ -284,7 +297,8 @@ func (k *Kernel) shrinkGreedily(ctx context.Context, states []uint8, seed uint64
 		if err == nil && (s.vertices == 0 || fits(s.info(k.input))) {
 			a.Free()
 			return reduceRest(ctx, k.ws, k.input, states)
-		} else if err == nil {
+		}
+		if err == nil {
 			err = s.takeEasiest(hashing.At(seed, uint64(pass)))
 		}
 	}
@@ -307,7 +321,8 @@ func (k *Kernel) finish(ctx context.Context, r *Result, set []uint8, passes int)
 	}
 	r.Labels = set
 	for v, in := range set {
-		r.Vertices, r.Weight = r.Vertices+int(in), r.Weight+int64(in)*diskgraph.WeightAt(s.weights, v)
+		r.Vertices += int(in)
+		r.Weight += int64(in) * diskgraph.WeightAt(s.weights, v)
 	}
 	return err
 }

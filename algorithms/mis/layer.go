@@ -63,7 +63,8 @@ func newReduction(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR) *
 }
 
 func (x *reduction) close() {
-	if x.arena.Free(); len(x.layers) > 0 {
+	x.arena.Free()
+	if len(x.layers) > 0 {
 		_ = x.graph.Close() // it is in memory
 	}
 }
@@ -73,7 +74,8 @@ func (x *reduction) apply(change func(r *reducer)) error {
 	a := x.ws.NewArena()
 	defer a.Free()
 	r := newReducer(x.ctx, a, x.graph)
-	if change(r); x.ctx.Err() == nil {
+	change(r)
+	if x.ctx.Err() == nil {
 		x.extract(r)
 	}
 	return x.ctx.Err()
@@ -99,7 +101,9 @@ func (x *reduction) applyInRanges(bounds []uint32) error {
 // extract replaces the graph by what the reducers have left.
 func (x *reduction) extract(reducers ...*reducer) {
 	d, a := reducers[0].dynamicGraph, x.ws.NewArena()
-	l, places, n := layer{in: extmem.Make[uint8](x.arena, len(d.flags))}, d.stamp, uint32(0)
+	l := layer{in: extmem.Make[uint8](x.arena, len(d.flags))}
+	places := d.stamp
+	n := uint32(0)
 	for v, flags := range d.flags {
 		l.in[v], places[v] = flags&taken/taken, n
 		n += uint32(^flags & gone / gone)
@@ -125,20 +129,25 @@ func (x *reduction) extract(reducers ...*reducer) {
 				list[i] = places[t]
 			}
 			slices.Sort(list)
-			l.kept, weights, lists.Targets = append(l.kept, v), append(weights, d.weight[v]), lists.Targets[:len(lists.Targets)+len(list)]
+			l.kept = append(l.kept, v)
+			weights = append(weights, d.weight[v])
+			lists.Targets = lists.Targets[:len(lists.Targets)+len(list)]
 			lists.EndVertex()
 		}
-		l.logs, x.offset = append(l.logs, extmem.Clone(x.arena, []uint32(r.log))), x.offset+r.offset
+		l.logs = append(l.logs, extmem.Clone(x.arena, []uint32(r.log)))
+		x.offset += r.offset
 	}
 	if len(x.layers) > 0 {
 		_ = x.graph.Close() // it is in memory
 	}
-	x.graph, x.layers = diskgraph.NewCSR(a, lists, weights), append(x.layers, l)
+	x.graph = diskgraph.NewCSR(a, lists, weights)
+	x.layers = append(x.layers, l)
 }
 
 // beyond returns the neighbours of a vertex in other ranges.
 func (r *reducer) beyond(v uint32) []uint32 {
-	if r.few = r.few[:0]; r.flags[v]&open != 0 {
+	r.few = r.few[:0]
+	if r.flags[v]&open != 0 {
 		targets, _ := r.base.Arcs(v)
 		for _, t := range targets {
 			if t-r.lo >= r.hi-r.lo && r.flags[t]&gone == 0 {
@@ -169,11 +178,13 @@ const worthwhile = 50
 
 // kernelize applies all rules, for as long as that pays.
 func (x *reduction) kernelize() error {
-	before, bounds := x.graph.Len(), worklist.Ranges(x.graph)
+	before := x.graph.Len()
+	bounds := worklist.Ranges(x.graph)
 	err := x.applyInRanges(bounds)
 	// Edges between ranges, and a rule's lack of credit or room, leave work for a further round.
 	for again := len(bounds) > 2; err == nil && x.graph.Len() > 0 && !search.Hurried(x.ctx); again = false {
-		again, before = again || x.graph.Len() < before-before/worthwhile, x.graph.Len()
+		again = again || x.graph.Len() < before-before/worthwhile
+		before = x.graph.Len()
 		if again {
 			err = x.applyInRanges([]uint32{0, uint32(before)})
 		}

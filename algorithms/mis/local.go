@@ -50,7 +50,9 @@ func (c *localSearch) list(v uint32) []uint32 { return c.Targets[c.Offsets[v]:c.
 func (c *localSearch) flip(v uint32) {
 	sign, loss := 1-2*int64(c.in[v]), c.loss
 	weight := sign * c.weight[v]
-	c.in[v], c.total, loss[v] = c.in[v]^1, c.total+weight, loss[v]+sign*inSet
+	c.in[v] ^= 1
+	c.total += weight
+	loss[v] += sign * inSet
 	for _, t := range c.list(v) {
 		loss[t] += weight
 	}
@@ -86,21 +88,24 @@ func (c *localSearch) iterate(work int64) {
 	s := &iteration{localSearch: c, tight: extmem.Make[uint32](c.arena, n), mates: extmem.Make[uint32](c.arena, n), waiting: extmem.Make[uint8](c.arena, n), forced: math.MaxUint32}
 	s.pending.ring = extmem.Make[uint32](c.arena, n)
 	for v := range uint32(n) {
-		if s.await(v); c.in[v] != 0 {
+		s.await(v)
+		if c.in[v] != 0 {
 			s.count(v)
 		}
 	}
 	s.climb()
 	for v, steps := 0, 0; s.work < work && n > 0 && (steps%(1<<8) != 0 || !search.Hurried(c.ctx)); v, steps = v+1, steps+1 {
 		// Going through the vertices in order stays in the caches.
-		if v %= n; c.in[v] != 0 || c.random.Below(int(s.tight[v]*s.tight[v])+1) > 1 {
+		v %= n
+		if c.in[v] != 0 || c.random.Below(int(s.tight[v]*s.tight[v])+1) > 1 {
 			s.work++
 			continue
 		}
 		before := c.total
 		s.undoLog, s.forced = s.undoLog[:0], uint32(v)
 		c.force(s.forced, s.toggle)
-		if s.climb(); c.total < before {
+		s.climb()
+		if c.total < before {
 			for _, u := range slices.Backward(s.undoLog) {
 				c.flip(u)
 				s.count(u)
@@ -120,14 +125,16 @@ func (s *iteration) await(v uint32) {
 func (s *iteration) count(v uint32) {
 	change := 2*uint32(s.in[v]) - 1
 	for _, t := range s.list(v) {
-		s.tight[t], s.mates[t] = s.tight[t]+change, s.mates[t]^v
+		s.tight[t] += change
+		s.mates[t] ^= v
 	}
 	s.work += int64(s.Degree(v))
 }
 
 func (s *iteration) toggle(v uint32) {
 	s.flip(v)
-	if s.count(v); s.forced != math.MaxUint32 {
+	s.count(v)
+	if s.forced != math.MaxUint32 {
 		s.undoLog = append(s.undoLog, v)
 	}
 	if s.in[v] != 0 {
@@ -147,7 +154,8 @@ func (s *iteration) toggle(v uint32) {
 func (s *iteration) climb() {
 	for s.pending.size > 0 {
 		v := s.pending.pop()
-		if s.waiting[v] = 0; s.loss[v] < 0 {
+		s.waiting[v] = 0
+		if s.loss[v] < 0 {
 			s.force(v, s.toggle)
 		} else if s.in[v] != 0 && v != s.forced {
 			s.swap(v)
@@ -167,7 +175,8 @@ func (s *iteration) swap(v uint32) {
 	for i, first := range s.singles[:min(mostTried, len(s.singles))] {
 		list := s.list(first)
 		for _, second := range s.singles[i+1:] {
-			for s.work++; len(list) > 0 && list[0] < second; {
+			s.work++
+			for len(list) > 0 && list[0] < second {
 				list = list[1:]
 			}
 			if (len(list) == 0 || list[0] != second) && s.weight[first]+s.weight[second] > s.weight[v] {

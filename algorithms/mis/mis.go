@@ -75,16 +75,20 @@ func Fits(ws *extmem.Workspace) func(diskgraph.Info) bool {
 
 // solveKernel returns a set of a kernel in memory from the arena, and a bound.
 func solveKernel(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g *diskgraph.CSR, o Options, limits search.Limits) (r *Result, err error) {
-	if r = (&Result{}); g.Len() == 0 {
+	r = (&Result{})
+	if g.Len() == 0 {
 		return r, nil
 	}
 	progress.From(ctx).Begin("search", multilevel.Describe(g.Info(), 0), 0, progress.Arcs)
-	size, timed := float64(g.Info().Arcs/4+int64(g.Len())), o.TimeLimit > 0
+	size := float64(g.Info().Arcs/4 + int64(g.Len()))
+	timed := o.TimeLimit > 0
 	c := instance{Passes: algorithms.Pick[int64](o.Preset, 2+min(30, int64(2e6/size)), 2, 2)}
-	if c.Sweeps = int(min(algorithms.Pick(o.Preset, 0, 2e3, 2e4), algorithms.Pick(o.Preset, 0, 5e7, 1e9)/size+algorithms.Pick(o.Preset, 0, 100.0, 1000))); timed {
+	c.Sweeps = int(min(algorithms.Pick(o.Preset, 0, 2e3, 2e4), algorithms.Pick(o.Preset, 0, 5e7, 1e9)/size+algorithms.Pick(o.Preset, 0, 100.0, 1000)))
+	if timed {
 		c.Sweeps = int(min(float64(c.Sweeps), float64(limits.Left())/sweepTime/size/firstShare))
 	}
-	b, t := operators{c, g}, search.Turn{Context: ctx, Workspace: ws.Limited(1), Seed: o.Seed}
+	b := operators{c, g}
+	t := search.Turn{Context: ctx, Workspace: ws.Limited(1), Seed: o.Seed}
 	sets := make([][]uint8, algorithms.Pick(o.Preset, 1, 2, 4))
 	if timed {
 		sets = sets[:min(len(sets), ws.Workers())]
@@ -102,7 +106,8 @@ func solveKernel(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g *
 	prove := func(work int64) {
 		progress.From(ctx).Begin("branch", "", 0, progress.Arcs)
 		b := &brancher{ctx: ctx, ws: t.Workspace, work: work, late: func() bool { return timed && limits.Passed() }}
-		if r.Bound, err = b.improve(g, r.Labels); b.cramped && work == math.MaxInt64 {
+		r.Bound, err = b.improve(g, r.Labels)
+		if b.cramped && work == math.MaxInt64 {
 			r.Warnings = append(r.Warnings, "the exact search ran out of memory, so the set may not be the best; raise --memory")
 		}
 	}

@@ -66,12 +66,15 @@ func (q *queue) push(v uint32) {
 	if at >= len(q.ring) {
 		at -= len(q.ring)
 	}
-	q.ring[at], q.size = v, q.size+1
+	q.ring[at] = v
+	q.size++
 }
 
 func (q *queue) pop() uint32 {
 	v := q.ring[q.head]
-	if q.head, q.size = q.head+1, q.size-1; q.head == len(q.ring) {
+	q.head++
+	q.size--
+	if q.head == len(q.ring) {
 		q.head = 0
 	}
 	return v
@@ -102,8 +105,10 @@ func (r *reducer) wakeAll() {
 func (r *reducer) exhaust(last int) {
 	const stepsPerCheck = 1 << 12
 	for queue := lowQueue; queue <= last && (queue == lowQueue || !r.hurried); {
-		if r.steps++; r.steps%stepsPerCheck == 0 {
-			if r.hurried = search.Hurried(r.ctx); r.ctx.Err() != nil {
+		r.steps++
+		if r.steps%stepsPerCheck == 0 {
+			r.hurried = search.Hurried(r.ctx)
+			if r.ctx.Err() != nil {
 				return
 			}
 		}
@@ -156,7 +161,8 @@ func (r *reducer) peel(last int, stop func(v uint32) bool) {
 		return int(min(powers<<fineBits-1, (math.Float64bits(1+pressure)-math.Float64bits(1))>>(52-fineBits)))
 	}
 	r.exhaust(last)
-	heads, next := make([]uint32, powers<<fineBits), extmem.Make[uint32](r.arena, len(r.flags)) // from 1
+	heads := make([]uint32, powers<<fineBits)
+	next := extmem.Make[uint32](r.arena, len(r.flags)) // from 1
 	for v := range r.hi {
 		if r.flags[v]&gone == 0 {
 			head := &heads[key(v)]
@@ -166,9 +172,11 @@ func (r *reducer) peel(last int, stop func(v uint32) bool) {
 	for top := len(heads) - 1; top >= 0; top-- {
 		for heads[top] > 0 && (!r.hurried || r.ctx.Err() == nil) {
 			v := heads[top] - 1
-			if heads[top] = next[v]; r.flags[v]&gone != 0 {
+			heads[top] = next[v]
+			if r.flags[v]&gone != 0 {
 				continue
-			} else if now := key(v); now < top {
+			}
+			if now := key(v); now < top {
 				next[v], heads[now] = heads[now], v+1
 			} else if stop != nil && stop(v) {
 				return

@@ -43,7 +43,9 @@ func (r *reducer) transfer(v uint32) {
 			r.reweigh(t, r.weight[t]-r.weight[v])
 		}
 	}
-	if r.few, r.offset = heavier, r.offset+r.weight[v]; len(heavier) == 0 {
+	r.few = heavier
+	r.offset += r.weight[v]
+	if len(heavier) == 0 {
 		r.flags[v] |= taken
 	} else {
 		r.log.add(r.arena, heavier, nil, []uint32{v})
@@ -55,7 +57,8 @@ func (r *reducer) outweigh(v uint32) {
 	if r.weight[v] == 0 {
 		r.remove(v)
 	} else if !r.uniform {
-		if r.work += int64(r.length[v]); r.flags[v]&lightened != 0 {
+		r.work += int64(r.length[v])
+		if r.flags[v]&lightened != 0 {
 			r.flags[v] &^= lightened
 			for _, t := range r.list(v) {
 				r.wake(t)
@@ -70,9 +73,13 @@ func (r *reducer) outweigh(v uint32) {
 // impossible, this is neighbourhood removal. Otherwise the neighbours fold into one vertex, which stands
 // for the difference.
 func (r *reducer) foldAround(twins []uint32, weight int64) bool {
-	list, sum, least := r.list(twins[0]), int64(0), int64(math.MaxInt64)
+	list := r.list(twins[0])
+	sum := int64(0)
+	least := int64(math.MaxInt64)
 	for _, t := range list {
-		if sum, least = sum+r.weight[t], min(least, r.weight[t]); sum-least > weight {
+		sum += r.weight[t]
+		least = min(least, r.weight[t])
+		if sum-least > weight {
 			return false
 		}
 	}
@@ -84,8 +91,10 @@ func (r *reducer) foldAround(twins []uint32, weight int64) bool {
 	}
 	kept, need, opens := 0, int64(0), 0
 	for i, t := range list {
-		if need += int64(r.degree[t]); r.flags[t]&open != 0 {
-			kept, opens = i, opens+1
+		need += int64(r.degree[t])
+		if r.flags[t]&open != 0 {
+			kept = i
+			opens++
 		} else if opens == 0 && r.degree[t] > r.degree[list[kept]] {
 			kept = i
 		}
@@ -136,7 +145,8 @@ func (r *reducer) dominate(v uint32) {
 			candidates = append(candidates, t)
 		}
 	}
-	if r.more = candidates; len(candidates) > 0 {
+	r.more = candidates
+	if len(candidates) > 0 {
 		least := r.leastConnected(list)
 		list[0], list[least] = list[least], list[0]
 	}
@@ -148,7 +158,8 @@ func (r *reducer) dominate(v uint32) {
 			candidates = slices.DeleteFunc(candidates, func(u uint32) bool { return u != t && !r.adjacent(u, t) })
 		}
 	}
-	if r.work += int64(len(list)); len(candidates) == len(list) {
+	r.work += int64(len(list))
+	if len(candidates) == len(list) {
 		r.transfer(v)
 		return
 	}
@@ -166,18 +177,24 @@ func (r *reducer) mergeTwins(v uint32) {
 	if r.degree[v] == 0 || r.uniform && r.degree[v] > uniformDegree {
 		return
 	}
-	list, twins, weight := r.list(v), r.more[:0], r.weight[v]
+	list := r.list(v)
+	twins := r.more[:0]
+	weight := r.weight[v]
 	twins = append(twins, v)
 	stamp, via := r.mark(v), list[r.leastConnected(list)]
 	r.work += int64(r.length[via])
 	for _, u := range r.list(via) {
 		if r.degree[u] != r.degree[v] || r.stamp[u] == stamp || r.flags[u]&open != 0 {
 			continue
-		} else if r.work += int64(r.degree[u]); !slices.ContainsFunc(r.list(u), func(t uint32) bool { return r.stamp[t] != stamp }) {
-			twins, weight = append(twins, u), weight+r.weight[u]
+		}
+		r.work += int64(r.degree[u])
+		if !slices.ContainsFunc(r.list(u), func(t uint32) bool { return r.stamp[t] != stamp }) {
+			twins = append(twins, u)
+			weight += r.weight[u]
 		}
 	}
-	if r.more = twins; len(twins) == 1 || r.foldAround(twins, weight) || r.uniform {
+	r.more = twins
+	if len(twins) == 1 || r.foldAround(twins, weight) || r.uniform {
 		return
 	}
 	for _, u := range twins[1:] {
@@ -210,8 +227,11 @@ func (r *reducer) confine(v uint32) {
 			count, beyond := 0, u
 			r.work += listCost
 			for _, t := range r.list(u) {
-				if r.work++; r.stamp[t]-once > 1 {
-					if count, beyond = count+1, t; count > 1 {
+				r.work++
+				if r.stamp[t]-once > 1 {
+					count++
+					beyond = t
+					if count > 1 {
 						break
 					}
 				}
@@ -219,10 +239,13 @@ func (r *reducer) confine(v uint32) {
 			if count == 0 {
 				r.remove(v)
 				return
-			} else if count > 1 || r.flags[beyond]&open != 0 {
+			}
+			if count > 1 || r.flags[beyond]&open != 0 {
 				continue
 			}
-			r.stamp[beyond], grown, r.work = spent, true, r.work+int64(r.length[beyond])
+			r.stamp[beyond] = spent
+			grown = true
+			r.work += int64(r.length[beyond])
 			for _, t := range r.list(beyond) {
 				if r.stamp[t]-once > 1 {
 					r.stamp[t], around = once, append(around, t)

@@ -66,12 +66,14 @@ func (s *scan) count(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena,
 			if first && s.weights == nil {
 				s.degrees[v] += uint32(len(targets))
 				continue
-			} else if s.states[v] != undecided {
+			}
+			if s.states[v] != undecided {
 				continue
 			}
 			degree := uint32(0)
 			for _, t := range targets {
-				if degree += uint32(s.states[t] / undecided); s.weights != nil && s.states[t] == undecided {
+				degree += uint32(s.states[t] / undecided)
+				if s.weights != nil && s.states[t] == undecided {
 					s.around[v] += s.weights[t]
 				}
 			}
@@ -86,7 +88,8 @@ func (s *scan) tally() {
 	s.vertices, s.arcs = 0, 0
 	for v, state := range s.states {
 		if state == undecided {
-			s.vertices, s.arcs = s.vertices+1, s.arcs+int64(s.degrees[v])
+			s.vertices++
+			s.arcs += int64(s.degrees[v])
 		}
 	}
 }
@@ -95,7 +98,8 @@ func (s *scan) tally() {
 func (s *scan) pressure(v uint32) float64 {
 	if s.weights == nil {
 		return float64(s.degrees[v])
-	} else if s.around[v] <= s.weights[v] {
+	}
+	if s.around[v] <= s.weights[v] {
 		return 0
 	}
 	return max(1+1e-9, float64(s.around[v])/float64(s.weights[v]))
@@ -122,7 +126,8 @@ func (s *scan) reduce() error {
 		case leaving:
 			s.states[v] = excluded
 			for t := range s.Neighbours(v) {
-				if s.degrees[t]--; s.weights != nil {
+				s.degrees[t]--
+				if s.weights != nil {
 					s.around[t] -= s.weights[v]
 				}
 				if s.states[t] == undecided && s.pressure(t) <= 1 {
@@ -143,7 +148,8 @@ func (s *scan) takeEasiest(seed uint64) error {
 	seen, step := 0, s.vertices/greedySample+1
 	for v, state := range s.states {
 		if state == undecided {
-			if seen++; (seen-1)%step == 0 {
+			seen++
+			if (seen-1)%step == 0 {
 				sample = append(sample, key(uint32(v)))
 			}
 		}
@@ -182,10 +188,16 @@ func (s *scan) swap(pairs bool) (gain int64, left bool, err error) {
 		if s.states[v] == included || s.barred != nil && s.barred.Has(v) {
 			return
 		}
-		weight, mates, mate, against := diskgraph.WeightAt(s.weights, v), 0, uint32(0), int64(0)
+		weight := diskgraph.WeightAt(s.weights, v)
+		mates := 0
+		mate := uint32(0)
+		against := int64(0)
 		for t := range s.Neighbours(v) {
 			if s.states[t] == included {
-				if mates, mate, against = mates+1, t, against+diskgraph.WeightAt(s.weights, t); !pairs || mates > 1 && against >= weight {
+				mates++
+				mate = t
+				against += diskgraph.WeightAt(s.weights, t)
+				if !pairs || mates > 1 && against >= weight {
 					return
 				}
 			}
@@ -202,12 +214,15 @@ func (s *scan) swap(pairs bool) (gain int64, left bool, err error) {
 			if !waiting || crowded || weight+diskgraph.WeightAt(s.weights, partner) <= against {
 				return
 			}
-			s.states[partner], weight = included, weight+diskgraph.WeightAt(s.weights, partner)
+			s.states[partner] = included
+			weight += diskgraph.WeightAt(s.weights, partner)
 		}
 		for t := range s.Neighbours(v) {
 			s.states[t] = excluded
 		}
-		s.states[v], gain, left = included, gain+weight-against, left || mates > 0
+		s.states[v] = included
+		gain = gain + weight - against
+		left = left || mates > 0
 	})
 	for v, state := range s.states {
 		if state == reserved {

@@ -28,7 +28,8 @@ func columnCounts(a *extmem.Arena, g *diskgraph.CSR, positions []uint32) []int32
 		for _, t := range targets {
 			for column := positions[t]; column < row; {
 				next := above[column]
-				if above[column] = row; next == none {
+				above[column] = row
+				if next == none {
 					parents[column] = row
 				}
 				column = next
@@ -39,7 +40,8 @@ func columnCounts(a *extmem.Arena, g *diskgraph.CSR, positions []uint32) []int32
 	for _, column := range postorder(a, parents) {
 		// Every neighbour counts as a leaf: one that is none meets the last at itself.
 		visit := func(row uint32) {
-			if counts[column]++; lastSeen[row] != none {
+			counts[column]++
+			if lastSeen[row] != none {
 				counts[rootOf(sets, lastSeen[row])]--
 			}
 			lastSeen[row] = column
@@ -51,7 +53,8 @@ func columnCounts(a *extmem.Arena, g *diskgraph.CSR, positions []uint32) []int32
 			}
 		}
 		visit(column)
-		if sets[column] = parents[column]; parents[column] != none {
+		sets[column] = parents[column]
+		if parents[column] != none {
 			counts[parents[column]]--
 		}
 	}
@@ -77,9 +80,11 @@ func rootOf(sets []uint32, v uint32) uint32 {
 
 // postorder lists a forest whose parents lie above their children, each subtree in one run.
 func postorder(a *extmem.Arena, parents []uint32) []uint32 {
-	sizes, order := extmem.Make[uint32](a, len(parents)), extmem.Make[uint32](a, len(parents))
+	sizes := extmem.Make[uint32](a, len(parents))
+	order := extmem.Make[uint32](a, len(parents))
 	for v, parent := range parents {
-		if sizes[v]++; parent != none {
+		sizes[v]++
+		if parent != none {
 			sizes[parent] += sizes[v]
 		}
 	}

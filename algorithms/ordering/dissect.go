@@ -54,7 +54,8 @@ func (d *dissector) dissectAll(g *diskgraph.CSR) (err error) {
 		all.twins[t] = uint32(t)
 	}
 	ws := d.ws.Affording(g.Info().Bytes())
-	workers, effort := make([]worker, ws.Workers()), vertexsep.Effort{Starts: 4, Patience: 200, Reach: algorithms.Pick(d.Preset, 0, 0, 1.0)}
+	workers := make([]worker, ws.Workers())
+	effort := vertexsep.Effort{Starts: 4, Patience: 200, Reach: algorithms.Pick(d.Preset, 0, 0, 1.0)}
 	for i := range workers {
 		workers[i].Solver = vertexsep.New(d.ctx, d.ws, effort, 0)
 	}
@@ -111,13 +112,17 @@ func (d *dissector) dissect(w *worker, p piece) (pieces []piece, err error) {
 	defer p.Close()
 	a, size := d.ws.NewArena(), p.Info().VertexWeight
 	defer a.Free()
-	sides, best := extmem.Make[uint32](a, p.Len()), search.Score{Flaw: 1}
-	if w.Seed(hashing.At(d.Seed, uint64(p.first)<<32|uint64(size))); size > leafVertices {
-		tries, trial := algorithms.Pick(d.Preset, 1, 1, 4), extmem.Make[uint32](a, p.Len())
+	sides := extmem.Make[uint32](a, p.Len())
+	best := search.Score{Flaw: 1}
+	w.Seed(hashing.At(d.Seed, uint64(p.first)<<32|uint64(size)))
+	if size > leafVertices {
+		tries := algorithms.Pick(d.Preset, 1, 1, 4)
+		trial := extmem.Make[uint32](a, p.Len())
 		if largeShare*int(size) >= d.kernel.Len() {
 			tries = algorithms.Pick(d.Preset, 1, 3, 16)
 		}
-		w.Limits[0], w.Limits[1] = int64(sideShare*float64(size)), int64(sideShare*float64(size))
+		w.Limits[0] = int64(sideShare * float64(size))
+		w.Limits[1] = int64(sideShare * float64(size))
 		for range tries {
 			if err := w.Solve(p.CSR, trial); err != nil {
 				return nil, err

@@ -45,7 +45,8 @@ func (l *leaf) order(g *diskgraph.CSR, vertices []uint32) []uint32 {
 			row.Remove(u)
 			row.Remove(uint32(v))
 		}
-		order, costs[v] = append(order, vertices[v]), maxLeaf*maxLeaf*maxLeaf
+		order = append(order, vertices[v])
+		costs[v] = maxLeaf * maxLeaf * maxLeaf
 		for u := range around.All {
 			if int(u) < n {
 				costs[u] = l.cost(int(u))

@@ -58,7 +58,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	compressed, err := semiext.Contract(ctx, ws, kernel, twins, diskgraph.InMemory())
 	if err != nil {
 		return nil, err
-	} else if err := d.dissectAll(compressed.RandomAccess()); err != nil {
+	}
+	if err := d.dissectAll(compressed.RandomAccess()); err != nil {
 		return nil, err
 	}
 	for i, v := range kept {
@@ -66,14 +67,17 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	}
 	progress.From(ctx).Begin("count", "", 0, progress.Arcs)
 	for _, count := range columnCounts(scratch, g, result.Positions) {
-		result.NonZeros, result.Operations = result.NonZeros+int64(count), result.Operations+float64(float64(count)*float64(count-1))
+		result.NonZeros += int64(count)
+		result.Operations += float64(float64(count) * float64(count-1))
 	}
 	return result, nil
 }
 
 // findTwins groups the vertices that have the same neighbours, themselves included.
 func findTwins(ws *extmem.Workspace, a *extmem.Arena, g *diskgraph.CSR) semiext.Clustering {
-	of, hashes, marks := extmem.Make[uint32](a, g.Len()), extmem.Make[uint64](a, g.Len()), extmem.Make[uint32](a, g.Len())
+	of := extmem.Make[uint32](a, g.Len())
+	hashes := extmem.Make[uint64](a, g.Len())
+	marks := extmem.Make[uint32](a, g.Len())
 	for v := range uint32(g.Len()) {
 		targets, _ := g.Arcs(v)
 		of[v], hashes[v] = v, hashing.Mix(uint64(v)+1)

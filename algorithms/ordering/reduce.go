@@ -31,14 +31,16 @@ func reduce(a *extmem.Arena, g *diskgraph.CSR, positions []uint32) (kernel *disk
 	}
 	for _, paths := range []bool{false, true} {
 		for v := range uint32(n) {
-			for r.pending = append(r.pending, v); len(r.pending) > 0; {
+			r.pending = append(r.pending, v)
+			for len(r.pending) > 0 {
 				u := r.pending[len(r.pending)-1]
 				r.pending = r.pending[:len(r.pending)-1]
 				r.try(u, paths)
 			}
 		}
 	}
-	places, kept := r.degrees, extmem.Make[uint32](a, n-int(r.count))[:0]
+	places := r.degrees
+	kept = extmem.Make[uint32](a, n-int(r.count))[:0]
 	for v := range uint32(n) {
 		if r.gone[v] == 0 {
 			places[v], kept = uint32(len(kept)), append(kept, v)
@@ -82,7 +84,10 @@ func (r *reducer) try(v uint32, paths bool) {
 			targets[slices.Index(targets, v)] = around[1-i]
 		}
 	}
-	r.gone[v], r.positions[v], r.count, r.pending = 1, r.count, r.count+1, append(r.pending, around...)
+	r.gone[v] = 1
+	r.positions[v] = r.count
+	r.count++
+	r.pending = append(r.pending, around...)
 }
 
 // isClique may say no for vertices whose lists are long.

@@ -19,7 +19,8 @@ func (r run) solveByComponent(st stage, name func(uint32) string) (*solution, er
 	components, err := semiext.Components(r.ctx, r.ws, a, st.Graph, diskgraph.Labels{})
 	if err != nil || components.Count == 1 {
 		return nil, err
-	} else if components.Count > r.K {
+	}
+	if components.Count > r.K {
 		return nil, balance.Impossible("%d connected blocks cannot cover %d components, such as that of %s; raise k, or drop the small components",
 			r.K, components.Count, name(uint32(slices.Index(components.Of, uint32(r.K)))))
 	}
@@ -52,7 +53,8 @@ func (r run) solveComponent(st stage, components semiext.Clustering, c uint32, v
 	}
 	defer sub.Close()
 	share := float64(len(vertices)) / float64(len(components.Of))
-	r.trySpare, r.splitSpare = r.trySpare*share, r.splitSpare*share
+	r.trySpare *= share
+	r.splitSpare *= share
 	r, piece, err := r.part(a, st, sub, vertices, blocks)
 	if err != nil {
 		return err
@@ -68,13 +70,16 @@ func (r run) solveComponent(st stage, components semiext.Clustering, c uint32, v
 // shareBlocks gives each component the blocks of its pins, and then each other block,
 // largest first, to the component that is shortest of room.
 func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint32) string) ([][]uint32, error) {
-	width, shares := r.Width(), make([][]uint32, components.Count)
+	width := r.Width()
+	shares := make([][]uint32, components.Count)
 	loads := semiext.Partition{Labels: diskgraph.LabelsOf(components.Of), Loads: semiext.Loads{Weights: make([]int64, components.Count*width)}}
 	if err := loads.Weigh(st.Graph); err != nil {
 		return nil, err
 	}
-	sizes, given := make([]int, components.Count), make([]bool, r.K)
-	rooms, queue := make([]float64, len(loads.Weights)), heap.New(make([]uint32, components.Count))
+	sizes := make([]int, components.Count)
+	given := make([]bool, r.K)
+	rooms := make([]float64, len(loads.Weights))
+	queue := heap.New(make([]uint32, components.Count))
 	shortage := func(component uint32) (fill float64) {
 		for at := int(component)*width + r.First(); at < int(component+1)*width; at++ {
 			fill = max(fill, float64(loads.Weights[at])/max(rooms[at], 0.5))
@@ -82,13 +87,15 @@ func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint
 		return fill
 	}
 	give := func(component, block uint32) {
-		shares[component], given[block] = append(shares[component], block), true
+		shares[component] = append(shares[component], block)
+		given[block] = true
 		for c := range width {
 			rooms[int(component)*width+c] += float64(r.Limits[int(block)*width+c])
 		}
 	}
 	for v, component := range components.Of {
-		if sizes[component]++; st.pinned != nil && st.pinned.Has(uint32(v)) && !given[st.pins.At(uint32(v))] {
+		sizes[component]++
+		if st.pinned != nil && st.pinned.Has(uint32(v)) && !given[st.pins.At(uint32(v))] {
 			give(component, st.pins.At(uint32(v)))
 		}
 	}
@@ -117,7 +124,8 @@ func (r run) shareBlocks(st stage, components semiext.Clustering, name func(uint
 		enqueue(component)
 	}
 	for component, blocks := range shares {
-		if slices.Sort(blocks); len(blocks) == 0 || shortage(uint32(component)) > 1 && r.Uniform && !r.bestEffort {
+		slices.Sort(blocks)
+		if len(blocks) == 0 || shortage(uint32(component)) > 1 && r.Uniform && !r.bestEffort {
 			return nil, balance.Impossible("%d connected blocks are too few for %d components: that of %s needs more than the %d that are left for it; raise k or the imbalance",
 				r.K, components.Count, name(uint32(slices.Index(components.Of, uint32(component)))), len(blocks))
 		}

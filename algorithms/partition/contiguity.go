@@ -27,7 +27,8 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 	top := l.top()
 	if err != nil {
 		return err
-	} else if !inMemory(top.Graph) {
+	}
+	if !inMemory(top.Graph) {
 		return r.ws.Require(max(2*multilevel.CoarseFootprint(top.Info()), r.ws.Available()+1), "shaping the blocks of a graph that shrinks so little")
 	}
 	top.start.border().Fill(top.Info().Vertices)

@@ -24,7 +24,8 @@ const (
 // evolve improves a finished solution until the deadline, given how long it took.
 func (r run) evolve(st stage, s *solution, took time.Duration) error {
 	wanted := func() bool { return !r.late() && (s.Cut > 0 || !s.feasible()) }
-	if r.trySpare = 0; inMemory(st.Graph) && wanted() {
+	r.trySpare = 0
+	if inMemory(st.Graph) && wanted() {
 		r.seed = hashing.Mix(r.seed + 1)
 		return r.evolveInMemory(st, s, took)
 	}
@@ -32,7 +33,8 @@ func (r run) evolve(st stage, s *solution, took time.Duration) error {
 	defer cancel()
 	outer := r.ctx
 	var err error
-	for r.ctx = ctx; err == nil && wanted(); {
+	r.ctx = ctx
+	for err == nil && wanted() {
 		r.seed = hashing.Mix(r.seed + 1)
 		err = r.evolveAbove(st, s, took)
 	}
@@ -60,10 +62,12 @@ func (r run) evolveAbove(st stage, s *solution, took time.Duration) error {
 	defer l.close()
 	if err != nil {
 		return err
-	} else if len(l.levels) == 0 {
+	}
+	if len(l.levels) == 0 {
 		return r.attempt(s, func(s *solution) error { return r.refineAndFinish(st, s) })
 	}
-	top, descent := l.top(), time.Duration(descentShare*float64(took))
+	top := l.top()
+	descent := time.Duration(descentShare * float64(took))
 	finalists := max(1, min(maxFinalists, int(finalShare*float64(r.deadline.Left()))/int(descent+1)))
 	survivors := []*solution{r.clone(top.start)}
 	survivors[0].border().Fill(top.Info().Vertices)

@@ -19,8 +19,10 @@ func (q *request) runExternal(r run) (_ *Result, err error) {
 		return nil, err
 	}
 	q.moreBlocksHelp = true
-	result, executor := &Result{Mode: algorithms.External}, q.Executor
-	if store := r.ws.Checkpoint(); executor == nil {
+	result := &Result{Mode: algorithms.External}
+	executor := q.Executor
+	store := r.ws.Checkpoint()
+	if executor == nil {
 		if store == nil || q.TimeLimit > 0 || q.searching {
 			store = r.ws.NewCheckpoint()
 			result.private = store
@@ -32,7 +34,8 @@ func (q *request) runExternal(r run) (_ *Result, err error) {
 	p, err := q.shardedProblem(r, executor, result).Run(r.ctx, r.ws)
 	if err == nil {
 		s := &solution{Partition: semiext.Partition{Loads: p.Loads}}
-		result.runs, result.Loads = p.Runs, r.Describe(p.Weights)
+		result.runs = p.Runs
+		result.Loads = r.Describe(p.Weights)
 		err = q.conclude(r, s, result)
 	}
 	if err != nil {
@@ -120,7 +123,8 @@ func (q *request) solveShrunk(r run, a *extmem.Arena, below stage, g diskgraph.G
 	began := time.Now()
 	if r.deadline.Timed() {
 		job := *r.job
-		job.deadline, r.job = r.deadline.Earlier(time.Duration(returnShare*float64(began.Sub(q.start)))), &job
+		job.deadline = r.deadline.Earlier(time.Duration(returnShare * float64(began.Sub(q.start))))
+		r.job = &job
 	}
 	st := stage{Graph: level.Graph, depth: below.depth + 1, blocks: r.K}
 	s, err := r.solveWell(st)

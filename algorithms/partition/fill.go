@@ -54,17 +54,20 @@ func (r run) fill(st stage, s *solution) error {
 // that fit any block if there are enough. As at most one vertex of each block must stay,
 // that is enough to fill the empty ones.
 func (r run) loosest(a *extmem.Arena, st stage, s *solution, weights semiext.VertexWeights) ([]uint32, error) {
-	vertices, loosest := extmem.Make[uint32](a, r.K), heap.New(extmem.Make[uint32](a, r.K))
+	vertices := extmem.Make[uint32](a, r.K)
+	loosest := heap.New(extmem.Make[uint32](a, r.K))
 	err := semiext.Inward(r.ctx, r.ws, st.Graph, s.Labels, func(v uint32, _, tie int64) {
 		slot := uint32(loosest.Len())
 		if !s.Movable(v) {
 			return
-		} else if weights.First(v) > r.Limit {
+		}
+		if weights.First(v) > r.Limit {
 			tie += diskgraph.MaxWeight
 		}
 		if int(slot) == r.K {
 			var tightest int64
-			if slot, tightest = loosest.Top(); tie >= tightest {
+			slot, tightest = loosest.Top()
+			if tie >= tightest {
 				return
 			}
 		}

@@ -46,7 +46,8 @@ func (r run) balanceHard(st stage, s *solution) error {
 	g := st.RandomAccess()
 	if r.packable(st) {
 		return r.repack(st, s)
-	} else if g == nil {
+	}
+	if g == nil {
 		return nil
 	}
 	return r.attempt(s, func(s *solution) error {
@@ -76,7 +77,8 @@ func (r run) assess(st stage, s *solution) error {
 	}
 	for block, count := range pieces {
 		if count != 1 {
-			s.flaws, s.flawed = s.flaws+max(1, int(count)-1), block
+			s.flaws += max(1, int(count)-1)
+			s.flawed = block
 		}
 	}
 	if r.objective == algorithms.Volume {

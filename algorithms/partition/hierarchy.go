@@ -21,13 +21,16 @@ type hierarchy struct {
 func (r run) buildHierarchy(st stage, s *solution, coarsen func(*coarsening.Coarsener) (*multilevel.Contraction, error)) (*hierarchy, error) {
 	l := &hierarchy{arena: r.ws.NewArena()}
 	st.start, st.within = s, r.apart(l.arena, st, s.Labels)
-	for l.stages = []stage{st}; !inMemory(st.Graph); {
+	l.stages = []stage{st}
+	for !inMemory(st.Graph) {
 		level, err := coarsen(r.coarsener(st))
 		if level == nil {
 			return l, err
 		}
 		st, err = r.restrict(l.arena, st, level)
-		if l.stages, l.levels = append(l.stages, st), append(l.levels, level); err != nil {
+		l.stages = append(l.stages, st)
+		l.levels = append(l.levels, level)
+		if err != nil {
 			return l, err
 		}
 	}
@@ -48,7 +51,8 @@ func (r run) uncoarsen(l *hierarchy, top *solution, step func(stage, *solution) 
 		if err == nil {
 			err = step(l.stages[i], s)
 		}
-		if coarse = s; err != nil {
+		coarse = s
+		if err != nil {
 			s.free()
 			return nil, err
 		}

@@ -28,7 +28,8 @@ type instance struct {
 
 // launch starts islands on other machines, if there are any, on a level above shards. That has no pins.
 func (r run) launch(o *memetic.Options, st stage) (stop func(), err error) {
-	if o.Migration = r.migration; r.mode != algorithms.External {
+	o.Migration = r.migration
+	if r.mode != algorithms.External {
 		return func() {}, nil
 	}
 	var data bytes.Buffer
@@ -47,7 +48,9 @@ func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algor
 	}
 	j := &job{mode: algorithms.Auto, objective: algorithms.Cut, deadline: algorithms.Deadline{At: v.Deadline}, migration: h, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}
 	j.Bounds = &c.Bounds
-	r, st, began := newRun(ctx, ws, j, g.Info(), algorithms.Fast, v.Seed), stage{Graph: g, depth: c.Depth, blocks: j.K}, time.Now()
+	r := newRun(ctx, ws, j, g.Info(), algorithms.Fast, v.Seed)
+	st := stage{Graph: g, depth: c.Depth, blocks: j.K}
+	began := time.Now()
 	j.regular = c.Regular
 	founder, err := r.solve(st)
 	if err != nil {
@@ -67,7 +70,8 @@ func (b operators) decode(t memetic.Turn, data []byte) (*solution, error) {
 	a := r.ws.NewArena()
 	defer a.Free()
 	labels := diskgraph.MakeLabels(a, b.Info().Vertices, r.K)
-	if copy(labels.Bytes(), data); len(data) != len(labels.Bytes()) {
+	copy(labels.Bytes(), data)
+	if len(data) != len(labels.Bytes()) {
 		return nil, fmt.Errorf("%w: an island has sent %d bytes of them", algorithms.ErrLabels, len(data))
 	}
 	s, err := r.adopt(b.stage, labels.At)

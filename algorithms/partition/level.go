@@ -132,11 +132,13 @@ func (r run) restrict(a *extmem.Arena, st stage, c *multilevel.Contraction) (nex
 	}
 	if st.pinned != nil && err == nil {
 		pins := diskgraph.MakeLabels(a, n, r.K+1)
-		err, next.blocks = c.Restrict(r.ctx, r.ws, pins, st.pins), st.blocks
+		err = c.Restrict(r.ctx, r.ws, pins, st.pins)
+		next.blocks = st.blocks
 		r.pin(a, &next, pins)
 	}
 	if st.start != nil && err == nil {
-		next.start, next.blocks = r.newSolution(next, st.start), st.blocks
+		next.start = r.newSolution(next, st.start)
+		next.blocks = st.blocks
 		err = c.Restrict(r.ctx, r.ws, next.start.Labels, st.start.Labels)
 	}
 	return next, err

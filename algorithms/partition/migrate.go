@@ -109,7 +109,8 @@ func (m *repartitioner) roomiest(l *semiext.Loads) (best uint32) {
 // sweep passes visit the vertices of a set, one after another, each with some of its
 // neighbours, its edges' weight to each label, and its own weights.
 func (m *repartitioner) sweep(labels diskgraph.Labels, set bitset.Set, visit func(v uint32, targets []uint32, sums *rating.Sums, weights []int64)) error {
-	a, s := m.ws.NewArena(), diskgraph.NewScanner(m.ctx, m.ws, m.Graph)
+	a := m.ws.NewArena()
+	s := diskgraph.NewScanner(m.ctx, m.ws, m.Graph)
 	defer a.Free()
 	defer s.Close()
 	weights, err := semiext.LoadWeights(a, m.Graph)
@@ -126,7 +127,8 @@ func (m *repartitioner) sweep(labels diskgraph.Labels, set bitset.Set, visit fun
 				targets, arcWeights := c.Arcs(v)
 				around = slices.Grow(around[:0], len(targets))[:len(targets)]
 				labels.Gather(around, targets)
-				if sums.AddAll(around, arcWeights); !c.More {
+				sums.AddAll(around, arcWeights)
+				if !c.More {
 					visit(v, targets, &sums, weights.Of(v))
 					sums.Clear()
 				}
@@ -147,7 +149,9 @@ func (m *repartitioner) walk(s *solution, active bitset.Set, price float64, away
 	active, next := extmem.Clone(a, active), bitset.Set(extmem.Make[uint64](a, len(active)))
 	for pass := 0; pass < walkPasses && err == nil; pass++ {
 		err = m.sweep(s.Labels, active, func(v uint32, targets []uint32, sums *rating.Sums, weights []int64) {
-			from, home, weight := s.Labels.At(v), m.home.At(v), weights[m.First()]
+			from := s.Labels.At(v)
+			home := m.home.At(v)
+			weight := weights[m.First()]
 			to, change, best := from, int64(0), 0.0
 			try := func(block uint32) {
 				var more int64
@@ -174,7 +178,8 @@ func (m *repartitioner) walk(s *solution, active bitset.Set, price float64, away
 				return
 			}
 			s.Move(v, to, weights)
-			s.Cut, away = s.Cut+sums.Of(from)-sums.Of(to), away+change
+			s.Cut = s.Cut + sums.Of(from) - sums.Of(to)
+			away += change
 			s.border().Add(v)
 			for _, t := range targets {
 				next.Add(t)

@@ -19,7 +19,9 @@ type operators struct {
 
 func (b operators) begin(t memetic.Turn) (run, *hashing.Stream) {
 	r, random := b.run, hashing.Stream(t.Seed)
-	r.ctx, r.ws, r.seed = t.Context, t.Workspace, random.Next()
+	r.ctx = t.Context
+	r.ws = t.Workspace
+	r.seed = random.Next()
 	r.splitSpare = r.splitWork * float64(random.Below(2)) // poorer bisections differ more
 	return r.vary(b.stage, int(random.Next()>>1)), &random
 }

@@ -16,13 +16,16 @@ func (r run) part(a *extmem.Arena, st stage, sub diskgraph.Graph, vertices, bloc
 	j := *r.job
 	j.Bounds = r.Subset(a, blocks, totals)
 	whole := r.K
-	r.job, r.ctx, r.slackDepth = &j, progress.With(r.ctx, nil), 0
+	r.job = &j
+	r.ctx = progress.With(r.ctx, nil)
+	r.slackDepth = 0
 	piece := stage{Graph: sub, finest: st.finest, blocks: len(blocks)}
 	if st.pinned != nil {
 		pins := diskgraph.MakeLabels(a, len(vertices), whole+1)
 		for i, v := range vertices {
 			place, found := slices.BinarySearch(blocks, st.pins.At(v))
-			if pins.Set(uint32(i), uint32(place)); !found {
+			pins.Set(uint32(i), uint32(place))
+			if !found {
 				pins.Set(uint32(i), uint32(len(blocks)))
 			}
 		}

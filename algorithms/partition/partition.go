@@ -24,7 +24,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	if err := cmp.Or(o.Check(), o.checkLists(g.Info().Vertices)); err != nil {
 		return nil, err
 	}
-	if o.K = cmp.Or(o.K, algorithms.Count(o.From)); o.K == 0 && o.MaxBlockWeight == 0 {
+	o.K = cmp.Or(o.K, algorithms.Count(o.From))
+	if o.K == 0 && o.MaxBlockWeight == 0 {
 		return nil, fmt.Errorf("%w: no vertex has a block to start from, so k must be given", algorithms.ErrLabels)
 	}
 	if err := checkBlocks(g, o); err != nil {
@@ -33,7 +34,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	placed, err := place(ctx, ws, g, &o)
 	if err != nil {
 		return nil, err
-	} else if placed != g {
+	}
+	if placed != g {
 		defer placed.Close()
 	}
 	scratch := ws.NewArena()
@@ -48,7 +50,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 		return nil, err
 	}
 	request := request{Options: o, Weighing: w, graph: view, start: start}
-	if request.given = view; o.Objective == algorithms.Volume {
+	request.given = view
+	if o.Objective == algorithms.Volume {
 		if request.graph, err = forVolume(ctx, ws, scratch, view); err != nil {
 			return nil, err
 		}

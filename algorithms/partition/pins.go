@@ -50,7 +50,8 @@ func (r run) renameFree(st stage) (*solution, error) {
 		return nil, err
 	}
 	defer free.free()
-	ties, scanner := map[[2]uint32]int64{}, diskgraph.NewScanner(r.ctx, r.ws.Limited(1), st.Graph)
+	ties := map[[2]uint32]int64{}
+	scanner := diskgraph.NewScanner(r.ctx, r.ws.Limited(1), st.Graph)
 	defer scanner.Close()
 	err = scanner.Each(st.pinned, func(_ int, c *diskgraph.Chunk) {
 		for _, v := range st.pinned.Members(nil, c.First, c.End()) {
@@ -65,16 +66,21 @@ func (r run) renameFree(st stage) (*solution, error) {
 		return nil, err
 	}
 	// Names are swapped, and only between blocks with the same bounds.
-	names, holders, settled := make([]uint32, r.K), make([]uint32, r.K), make([]bool, r.K)
+	names := make([]uint32, r.K)
+	holders := make([]uint32, r.K)
+	settled := make([]bool, r.K)
 	for block := range names {
-		names[block], holders[block] = uint32(block), uint32(block)
+		names[block] = uint32(block)
+		holders[block] = uint32(block)
 	}
 	limitsOf := func(block uint32) []int64 { return r.Limits[int(block)*r.Width():][:r.Width()] }
 	for _, tie := range slices.SortedFunc(maps.Keys(ties), func(a, b [2]uint32) int { return cmp.Or(cmp.Compare(ties[b], ties[a]), slices.Compare(a[:], b[:])) }) {
 		if block, name := tie[0], tie[1]; !settled[name] && !settled[names[block]] && slices.Equal(limitsOf(block), limitsOf(name)) {
 			other, old := holders[name], names[block]
 			names[other], holders[old] = old, other
-			names[block], holders[name], settled[name] = name, block, true
+			names[block] = name
+			holders[name] = block
+			settled[name] = true
 		}
 	}
 	return r.adopt(st, func(v uint32) uint32 { return names[free.Labels.At(v)] })

@@ -40,7 +40,8 @@ func NewPlan(ws *extmem.Workspace, info diskgraph.Info, loaded bool, o Options) 
 	info = o.weighedInfo(info)
 	k, index := max(1, o.K), info.Arcs/indexArcs
 	whole := multilevel.Footprint(info) + balance.BlockBytes*int64(k*max(1, info.Constraints))
-	vertices, shards := o.semiExternalBytes(info, k), sharded.Bytes(info, o.shardedOptions(info))+minHandedBytes
+	vertices := o.semiExternalBytes(info, k)
+	shards := sharded.Bytes(info, o.shardedOptions(info)) + minHandedBytes
 	shards = sharded.WithMargin(shards)
 	p := Plan{Mode: o.Mode, MemoryBudget: extmem.BudgetFor(whole), SemiExternalBudget: extmem.BudgetFor(vertices + index), ExternalBudget: extmem.BudgetFor(shards + index)}
 	if loaded {

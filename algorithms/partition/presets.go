@@ -79,7 +79,9 @@ func fastEffort() *effort {
 	e := defaultEffort()
 	e.clusterRounds, e.shardedRounds = 2, 2
 	e.bisect.Runs, e.splitWork = 8, 5e5
-	e.jet.Rounds, e.jet.Patience, e.jet.Tolerance = 12, 4, 0.002
+	e.jet.Rounds = 12
+	e.jet.Patience = 4
+	e.jet.Tolerance = 0.002
 	e.volume.Rounds, e.volume.Patience = 16, 4
 	e.fm.Rounds, e.fm.Fruitless, e.fmScans = 3, 50, 2
 	e.exchangeScans, e.exchangePatience = 4, 4
@@ -101,9 +103,12 @@ func strongEffort() *effort {
 	}
 	e.shardedRounds, e.unconstrainedRounds = 8, 3
 	e.fm.Rounds, e.fm.Tolerance, e.fmScans = 10, 0.0002, 12
-	e.flow, e.flowScans = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}, 64
+	e.flow = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}
+	e.flowScans = 64
 	e.exchangeScans, e.exchangePatience = 64, 32
-	e.volume.Rounds, e.volume.Patience, e.volumeScans = 128, 32, 16
+	e.volume.Rounds = 128
+	e.volume.Patience = 32
+	e.volumeScans = 16
 	e.spareWork, e.splitWork, e.maxTries = 1.2e7, 2e7, 256
 	e.thorough, e.cycles, e.maxCycles = true, 2, 64
 	return e

@@ -58,7 +58,8 @@ func (r run) refineByJet(st stage, s *solution) error {
 
 func (r run) jetOptions(st stage) semiext.RefineOptions {
 	o := r.jet
-	if o.Seed = r.seedFor(st, multilevel.JetSeed); r.regular {
+	o.Seed = r.seedFor(st, multilevel.JetSeed)
+	if r.regular {
 		o.Temperature *= regularHeat
 	}
 	return o
@@ -83,7 +84,8 @@ func (r run) diffuse(st stage, g *diskgraph.CSR, s *solution) error {
 
 func (r run) searchOptions(st stage) fm.Options {
 	o := r.fm
-	o.Seed, o.Work = r.seedFor(st, multilevel.FMSeed), int64(r.fmScans*float64(st.Info().Arcs))
+	o.Seed = r.seedFor(st, multilevel.FMSeed)
+	o.Work = int64(r.fmScans * float64(st.Info().Arcs))
 	return o
 }
 
@@ -113,7 +115,9 @@ func (r run) refineByFlows(st stage, g *diskgraph.CSR, s *solution) error {
 		return err
 	}
 	r.begin("flow", st, 0)
-	if o.Seed, o.Work = r.seedFor(st, multilevel.FlowSeed), int64(r.flowScans*scanWork(g.Info())); !r.regular {
+	o.Seed = r.seedFor(st, multilevel.FlowSeed)
+	o.Work = int64(r.flowScans * scanWork(g.Info()))
+	if !r.regular {
 		o.Work /= irregularFlowShare
 	}
 	if err := flow.Refine(r.ctx, r.ws, g, &s.Partition, o); err != nil || s.Cut == cut {
@@ -138,7 +142,8 @@ func (r run) tight(info diskgraph.Info) bool {
 func (r run) refineByExchanges(st stage, g *diskgraph.CSR, s *solution) error {
 	if !st.finest || !r.tight(g.Info()) {
 		return nil
-	} else if ok, err := r.room(exchange.Bytes(g.Info(), &s.Partition)); !ok {
+	}
+	if ok, err := r.room(exchange.Bytes(g.Info(), &s.Partition)); !ok {
 		return err
 	}
 	r.begin("exchange", st, 0)

@@ -18,14 +18,16 @@ func (r run) regroup(st stage, s *solution, size int) error {
 	g := st.RandomAccess()
 	if g == nil || r.K <= size {
 		return nil
-	} else if ok, err := r.room(tryBytes(g.Info()) + quotient.Bytes(g.Info(), &s.Partition)); !ok {
+	}
+	if ok, err := r.room(tryBytes(g.Info()) + quotient.Bytes(g.Info(), &s.Partition)); !ok {
 		return err
 	}
 	r.begin("regroup", st, 0)
 	a := r.ws.NewArena()
 	defer a.Free()
 	groupOf, groups := r.dealBlocks(a, quotient.New(a, g, &s.Partition), size)
-	of, places := extmem.Make[uint32](a, g.Len()), extmem.Make[uint32](a, g.Len())
+	of := extmem.Make[uint32](a, g.Len())
+	places := extmem.Make[uint32](a, g.Len())
 	for v := range of {
 		of[v] = groupOf[s.Labels.At(uint32(v))]
 	}
@@ -81,28 +83,34 @@ func (r run) resolve(st stage, sub diskgraph.Graph, vertices, blocks []uint32, l
 
 // dealBlocks grows groups of up to size blocks along fronts, the heavier the likelier.
 func (r run) dealBlocks(a *extmem.Arena, q *quotient.Graph, size int) (groupOf []uint32, groups [][]uint32) {
-	random, order := hashing.Stream(r.seed), extmem.Make[uint32](a, r.K)
+	random := hashing.Stream(r.seed)
+	order := extmem.Make[uint32](a, r.K)
 	groupOf = extmem.Make[uint32](a, r.K)
 	for block := range order {
-		order[block], groupOf[block] = uint32(block), algorithms.None
+		order[block] = uint32(block)
+		groupOf[block] = algorithms.None
 	}
 	hashing.Shuffle(&random, order)
 	for _, next := range order {
 		var group []uint32
 		for groupOf[next] == algorithms.None && len(group) < size {
-			groupOf[next], group = uint32(len(groups)), append(group, next)
+			groupOf[next] = uint32(len(groups))
+			group = append(group, next)
 			total := 0
 			for _, block := range group {
 				for front := q.Firsts[block]; front < q.Firsts[block+1]; front++ {
-					if weight := int(q.Weights[front]); groupOf[q.To[front]] == algorithms.None {
-						if total += weight; random.Below(total) < weight {
+					weight := int(q.Weights[front])
+					if groupOf[q.To[front]] == algorithms.None {
+						total += weight
+						if random.Below(total) < weight {
 							next = q.To[front]
 						}
 					}
 				}
 			}
 		}
-		if slices.Sort(group); group != nil {
+		slices.Sort(group)
+		if group != nil {
 			groups = append(groups, group)
 		}
 	}

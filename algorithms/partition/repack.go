@@ -38,10 +38,12 @@ func (r run) repack(st stage, s *solution) error {
 		return err
 	}
 	slices.SortStableFunc(heavy, func(u, v uint32) int { return cmp.Compare(weights[v], weights[u]) })
-	sizes, blocks := extmem.Make[int64](a, len(heavy)), extmem.Make[uint32](a, len(heavy))
+	sizes := extmem.Make[int64](a, len(heavy))
+	blocks := extmem.Make[uint32](a, len(heavy))
 	pack := func(limit int64) binpack.Outcome {
 		for i, v := range heavy {
-			sizes[i], blocks[i] = min(weights[v], limit), s.Labels.At(v)
+			sizes[i] = min(weights[v], limit)
+			blocks[i] = s.Labels.At(v)
 		}
 		outcome := binpack.Pack(r.ctx, sizes, blocks, r.K, limit, hashing.Stream(r.seed))
 		for i := 0; i < len(heavy) && outcome == binpack.Packed; i++ {

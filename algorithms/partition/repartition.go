@@ -33,16 +33,19 @@ func (q *request) newRepartitioner(r run, st stage, home diskgraph.Labels) (*rep
 	err := balance.WeighRanges(st.Graph, r.First(), func(lo, hi uint32, weigh func(v uint32) int64) {
 		for v := lo; v < hi; v++ {
 			weight := weigh(v)
-			if loads[home.At(v)] += weight; q.From[v] != algorithms.None && int(q.From[v]) >= r.K {
+			loads[home.At(v)] += weight
+			if q.From[v] != algorithms.None && int(q.From[v]) >= r.K {
 				forced += weight
 			}
 		}
 	})
-	allowed, least := algorithms.LimitOfShare(max(0, q.MaxMoved), big.NewRat(r.Totals[r.First()], 1), math.MaxInt64)-r.Totals[r.First()], forced
+	allowed := algorithms.LimitOfShare(max(0, q.MaxMoved), big.NewRat(r.Totals[r.First()], 1), math.MaxInt64) - r.Totals[r.First()]
+	least := forced
 	for block, load := range loads[:r.K] {
 		least += max(0, load-r.Limits[block*r.Width()+r.First()])
 	}
-	if m.budget = allowed - forced; least > allowed && err == nil {
+	m.budget = allowed - forced
+	if least > allowed && err == nil {
 		err = balance.Impossible("at least %.2f%% of the weight must move to balance %d blocks; raise the most that may move, or the imbalance",
 			math.Ceil(1e4*float64(least)/float64(r.Totals[r.First()]))/100, r.K)
 	}
@@ -65,7 +68,8 @@ func (q *request) repartition(r run, st stage, home diskgraph.Labels, search fun
 	}
 	if err != nil {
 		return s, err
-	} else if r.objective != algorithms.Cut && r.objective != "" || r.contiguous || r.minConnections { // which single moves would spoil
+	}
+	if r.objective != algorithms.Cut && r.objective != "" || r.contiguous || r.minConnections { // which single moves would spoil
 		return s, search(s)
 	}
 	rival, before := r.clone(s), s.Cut

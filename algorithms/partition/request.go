@@ -86,7 +86,8 @@ func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 	}
 	preset := q.Preset
 	if q.TimeLimit == 0 {
-		j.checkpoint, j.pressed = ws.Checkpoint(), func() bool { return search.Pressed(ctx) }
+		j.checkpoint = ws.Checkpoint()
+		j.pressed = func() bool { return search.Pressed(ctx) }
 	} else {
 		j.deadline = algorithms.Deadline{At: q.start.Add(q.TimeLimit), Stop: q.Stop}
 	}
@@ -104,7 +105,8 @@ func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 func (q *request) conclude(r run, s *solution, result *Result) error {
 	if !s.feasible() && !q.BestEffort {
 		return r.failure(s)
-	} else if !s.feasible() {
+	}
+	if !s.feasible() {
 		result.Warnings = []string{"this is a best effort: " + r.complaint(s)}
 	}
 	result.Warnings = append(result.Warnings, q.warnings...)
@@ -206,7 +208,8 @@ func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *coarsen
 	r.objective = algorithms.Cut
 	coarse, err := q.solve(r, base, restrict(a, q.From, groups, q.K), func(v uint32) string { return groups.Name(q.graph, v) })
 	defer coarse.free()
-	if r.objective = q.Objective; err != nil {
+	r.objective = q.Objective
+	if err != nil {
 		return nil, err
 	}
 	s, err := r.adopt(st, func(v uint32) uint32 { return coarse.Labels.At(groups.Of[v]) })
@@ -216,12 +219,14 @@ func (q *request) solveGrouped(r run, a *extmem.Arena, st stage, groups *coarsen
 	if err != nil || q.Objective != algorithms.Volume {
 		return s, err
 	}
-	pins, sizes := diskgraph.MakeLabels(a, len(groups.Of), q.K+1), extmem.Make[uint32](a, groups.Count)
+	pins := diskgraph.MakeLabels(a, len(groups.Of), q.K+1)
+	sizes := extmem.Make[uint32](a, groups.Count)
 	for _, group := range groups.Of {
 		sizes[group]++
 	}
 	for v, group := range groups.Of {
-		if pins.Set(uint32(v), s.Labels.At(uint32(v))); sizes[group] == 1 && coarse.Movable(group) {
+		pins.Set(uint32(v), s.Labels.At(uint32(v)))
+		if sizes[group] == 1 && coarse.Movable(group) {
 			pins.Set(uint32(v), uint32(q.K))
 		}
 	}

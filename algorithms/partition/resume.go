@@ -87,7 +87,8 @@ func (r run) resumeCoarsening(st stage) (*multilevel.Contraction, error) {
 	if err = r.survive(err, "a level"); level != nil || err != nil {
 		return level, err
 	}
-	if level, err = r.coarsener(st).Coarsen(); level == nil {
+	level, err = r.coarsener(st).Coarsen()
+	if level == nil {
 		return nil, err
 	}
 	r.begin("save", stage{Graph: level.Graph, depth: st.depth + 1}, 0)
@@ -118,7 +119,9 @@ func (s *solution) read(r io.Reader) error {
 	if err := gob.NewDecoder(r).Decode(&saved); err != nil {
 		return err
 	}
-	s.Loads, s.parts, s.Cut = saved.Loads, saved.Parts, saved.Cut
+	s.Loads = saved.Loads
+	s.parts = saved.Parts
+	s.Cut = saved.Cut
 	return s.eachArray(func(data []byte) (int, error) { return io.ReadFull(r, data) })
 }
 

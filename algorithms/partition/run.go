@@ -50,7 +50,8 @@ func (j *job) hurry() bool {
 func newRun(ctx context.Context, ws *extmem.Workspace, j *job, info diskgraph.Info, preset algorithms.Preset, seed uint64) run {
 	j.regular = multilevel.Regular(info)
 	r := run{job: j, effort: effortOf(preset), ctx: ctx, ws: ws, seed: seed}
-	r.trySpare, r.splitSpare = r.spareWork+float64(r.spareShare*r.work(info)), r.splitWork+float64(r.spareShare*scanWork(info))
+	r.trySpare = r.spareWork + float64(r.spareShare*r.work(info))
+	r.splitSpare = r.splitWork + float64(r.spareShare*scanWork(info))
 	return r
 }
 
@@ -88,7 +89,8 @@ func (r run) begin(phase string, st stage, scans int) {
 // lack notes that the budget has no room for some bytes, and so shapes the result.
 // In memory mode that is an error.
 func (r run) lack(bytes int64) error {
-	if r.constrained.Store(true); r.mode != algorithms.Memory {
+	r.constrained.Store(true)
+	if r.mode != algorithms.Memory {
 		return nil
 	}
 	return r.ws.Require(max(bytes, r.ws.Available()+1), "keeping the coarser levels in memory")

@@ -37,10 +37,16 @@ type assessment struct {
 // newSolution returns a solution of a stage, with all vertices in block 0, and with the
 // blocks of another or, if that is nil, with one block.
 func (r run) newSolution(st stage, like *solution) *solution {
-	s, n := &solution{arena: r.ws.NewArena(), parts: []int{r.K}}, st.Info().Vertices
-	s.Labels, s.Border, s.Pinned = diskgraph.MakeLabels(s.arena, n, r.K), extmem.Make[uint64](s.arena, bitset.Words(n)), st.pinned
-	if s.Loads = (semiext.Loads{Weights: r.Totals, Limits: r.Totals, Scales: r.Scales}); like != nil {
-		s.parts, s.Loads, s.Cut = like.parts, like.Loads, like.Cut
+	s := &solution{arena: r.ws.NewArena(), parts: []int{r.K}}
+	n := st.Info().Vertices
+	s.Labels = diskgraph.MakeLabels(s.arena, n, r.K)
+	s.Border = extmem.Make[uint64](s.arena, bitset.Words(n))
+	s.Pinned = st.pinned
+	s.Loads = (semiext.Loads{Weights: r.Totals, Limits: r.Totals, Scales: r.Scales})
+	if like != nil {
+		s.parts = like.parts
+		s.Loads = like.Loads
+		s.Cut = like.Cut
 	}
 	s.Weights = slices.Clone(s.Weights)
 	return s
@@ -59,9 +65,11 @@ func (r run) adopt(st stage, label func(v uint32) uint32) (*solution, error) {
 // labelled is adopt, but counts nothing.
 func (r run) labelled(st stage, label func(v uint32) uint32) *solution {
 	s := r.newSolution(st, nil)
-	s.parts, s.Weights = slices.Repeat([]int{1}, r.K), make([]int64, r.K*r.Width())
+	s.parts = slices.Repeat([]int{1}, r.K)
+	s.Weights = make([]int64, r.K*r.Width())
 	for v := range uint32(s.Labels.Len()) {
-		if s.Labels.Set(v, label(v)); !s.Movable(v) {
+		s.Labels.Set(v, label(v))
+		if !s.Movable(v) {
 			s.Labels.Set(v, st.pins.At(v))
 		}
 	}
@@ -80,7 +88,9 @@ func (r run) recount(st stage, s *solution) error {
 func (r run) clone(s *solution) *solution {
 	c := *s
 	c.arena = r.ws.NewArena()
-	c.Labels, c.Border, c.Weights = s.Labels.Clone(c.arena), extmem.Clone(c.arena, s.Border), slices.Clone(s.Weights)
+	c.Labels = s.Labels.Clone(c.arena)
+	c.Border = extmem.Clone(c.arena, s.Border)
+	c.Weights = slices.Clone(s.Weights)
 	c.signature = extmem.Clone(c.arena, s.signature)
 	return &c
 }
@@ -149,7 +159,8 @@ func (r run) complaint(s *solution) string {
 
 // failure returns the error for a solution that breaks a constraint.
 func (r run) failure(s *solution) error {
-	kind, what := algorithms.ErrNotFound, "the vertex weights do not pack into %d blocks"
+	kind := algorithms.ErrNotFound
+	what := "the vertex weights do not pack into %d blocks"
 	if r.proven.Load() {
 		kind = algorithms.ErrImpossible
 	}

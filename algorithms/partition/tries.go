@@ -100,7 +100,8 @@ func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 		rest := field[len(field)-matches:]
 		err = ws.For(r.ctx, matches, func(_, i int) error {
 			player, loser := r.branch(st, played+i), rest[i]
-			if rest[i] = nil; matches == 1 {
+			rest[i] = nil
+			if matches == 1 {
 				player.ws = r.ws
 			}
 			return player.match(st, field[i], loser)

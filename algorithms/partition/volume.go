@@ -28,7 +28,8 @@ func forVolume(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g dis
 	if err != nil {
 		return nil, err
 	}
-	largest, shares := int64(1), extmem.Make[uint16](a, len(degrees))
+	largest := int64(1)
+	shares := extmem.Make[uint16](a, len(degrees))
 	for _, size := range sizes {
 		largest = max(largest, size)
 	}
@@ -47,8 +48,10 @@ func (r run) lowerVolume(st stage, s *solution) error {
 	r.begin("volume", st, 0)
 	if g := st.RandomAccess(); g != nil {
 		o := anneal.Options{Seed: r.seedFor(st, multilevel.VolumeSeed), Sweeps: r.sweeps, Temperature: annealHeat}
-		if o.Work = int64(float64(annealSpare*r.spareWork) + float64(r.volumeScans*scanWork(g.Info()))); r.nested {
-			o.Sweeps, o.Work = o.Sweeps/briefShare, o.Work/briefShare
+		o.Work = int64(float64(annealSpare*r.spareWork) + float64(r.volumeScans*scanWork(g.Info())))
+		if r.nested {
+			o.Sweeps /= briefShare
+			o.Work /= briefShare
 		}
 		if ok, err := r.room(anneal.Bytes(g.Info(), r.K)); err != nil {
 			return err
@@ -62,7 +65,8 @@ func (r run) lowerVolume(st stage, s *solution) error {
 }
 
 func degreesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) ([]uint32, error) {
-	all, d := extmem.Make[uint32](a, g.Info().Vertices), &diskgraph.Degrees{}
+	all := extmem.Make[uint32](a, g.Info().Vertices)
+	d := &diskgraph.Degrees{}
 	defer d.Close()
 	if err := d.Count(ctx, ws, g); err != nil {
 		return nil, err

@@ -44,7 +44,9 @@ func ByClusters(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, se
 
 // order returns the new place of each vertex, from the arena.
 func order(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, seed uint64, depth int) ([]uint32, error) {
-	info, tracker, scratch := g.Info(), progress.From(ctx), ws.NewArena()
+	info := g.Info()
+	tracker := progress.From(ctx)
+	scratch := ws.NewArena()
 	defer scratch.Free()
 	n := info.Vertices
 	o := semiext.ClusterOptions{Seed: hashing.At(seed, uint64(depth)), Wanted: n / 2}
@@ -110,7 +112,9 @@ func ByIDs(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, to disk
 	if err := ws.Require(9*int64(info.Vertices), "renumbering"); err != nil {
 		return nil, err
 	}
-	places, next, identity := extmem.Make[uint32](a, info.Vertices), uint32(0), true
+	places := extmem.Make[uint32](a, info.Vertices)
+	next := uint32(0)
+	identity := true
 	err := diskgraph.InOrderOfIDs(ctx, ws, g, func(pairs [][2]uint64) error {
 		for _, p := range pairs {
 			places[p[1]], next, identity = next, next+1, identity && p[0] == uint64(next)

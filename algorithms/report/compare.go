@@ -24,17 +24,24 @@ type change struct {
 const countedPairs, shownFlows = 1 << 17, 12
 
 func (p *page) compare(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, s *Summary) error {
-	a, info, k := ws.NewArena(), g.Info(), blocksOf(p.Before)
+	a := ws.NewArena()
+	info := g.Info()
+	k := blocksOf(p.Before)
 	defer a.Free()
 	m, err := semiext.Measure(ctx, ws, g, p.Before, k)
 	if err != nil {
 		return err
 	}
-	gained, lost, pairs, complete := extmem.Make[uint32](a, p.K), extmem.Make[uint32](a, max(k, p.K)), map[[2]uint32]int{}, true
+	gained := extmem.Make[uint32](a, p.K)
+	lost := extmem.Make[uint32](a, max(k, p.K))
+	pairs := map[[2]uint32]int{}
+	complete := true
 	for v := range uint32(info.Vertices) {
 		pair := [2]uint32{p.Before.At(v), p.Labels.At(v)}
 		if pair[0] != pair[1] {
-			s.Moved, lost[pair[0]], gained[pair[1]] = s.Moved+1, lost[pair[0]]+1, gained[pair[1]]+1
+			s.Moved++
+			lost[pair[0]]++
+			gained[pair[1]]++
 		}
 		if len(pairs) < countedPairs || pairs[pair] > 0 {
 			pairs[pair]++
@@ -52,7 +59,9 @@ func (p *page) compare(ctx context.Context, ws *extmem.Workspace, g diskgraph.Gr
 	matched, moved := map[[2]uint32]bool{}, info.Vertices
 	for _, pair := range slices.SortedFunc(maps.Keys(pairs), func(x, y [2]uint32) int { return cmp.Or(pairs[y]-pairs[x], slices.Compare(x[:], y[:])) }) {
 		if from, to := [2]uint32{0, pair[0]}, [2]uint32{1, pair[1]}; !matched[from] && !matched[to] {
-			matched[from], matched[to], moved = true, true, moved-pairs[pair]
+			matched[from] = true
+			matched[to] = true
+			moved -= pairs[pair]
 		}
 		if pair[0] != pair[1] && len(p.Change.Flows) < shownFlows {
 			p.Change.Flows = append(p.Change.Flows, [3]string{fmt.Sprint(pair[0]), fmt.Sprint(pair[1]), units.Count(pairs[pair])})

@@ -32,7 +32,9 @@ func (p *page) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Gr
 		return nil, err
 	}
 	s := &Summary{K: p.K, Cut: m.Cut, Limit: algorithms.Limit(info.VertexWeight, p.K, cmp.Or(p.Imbalance, algorithms.DefaultImbalance))}
-	listed, over, split := unionfind.New(extmem.Make[uint32](a, p.K)), 0, 0
+	listed := unionfind.New(extmem.Make[uint32](a, p.K))
+	over := 0
+	split := 0
 	limit := func(block uint32) int64 {
 		if p.Limits != nil {
 			return p.Limits[block]
@@ -40,16 +42,20 @@ func (p *page) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Gr
 		return s.Limit
 	}
 	for block, b := range m.Blocks {
-		if s.MaxBlockWeight, split = max(s.MaxBlockWeight, b.Weight), split+int(min(1, max(1, pieces[block])-1)); b.Weight > limit(uint32(block)) {
+		s.MaxBlockWeight = max(s.MaxBlockWeight, b.Weight)
+		split += int(min(1, max(1, pieces[block])-1))
+		if b.Weight > limit(uint32(block)) {
 			over++
 		}
 	}
 	if p.K > listedBlocks {
 		slices.SortStableFunc(listed, func(i, j uint32) int { return cmp.Compare(m.Blocks[j].Weight, m.Blocks[i].Weight) })
-		listed, p.Scope = listed[:listedBlocks], fmt.Sprintf("The %s heaviest of the %s blocks are shown.", units.Count(listedBlocks), units.Count(p.K))
+		listed = listed[:listedBlocks]
+		p.Scope = fmt.Sprintf("The %s heaviest of the %s blocks are shown.", units.Count(listedBlocks), units.Count(p.K))
 		slices.Sort(listed)
 	}
-	p.Data.Columns, p.Data.K = []string{"block", "vertices", "weight", "cut", "boundary", "halo", "pieces"}, p.K
+	p.Data.Columns = []string{"block", "vertices", "weight", "cut", "boundary", "halo", "pieces"}
+	p.Data.K = p.K
 	for _, block := range listed {
 		b := m.Blocks[block]
 		p.Data.Rows = append(p.Data.Rows, []float64{float64(block), float64(b.Vertices), unscale(b.Weight, info.VertexDecimals), unscale(b.Cut, info.EdgeDecimals), float64(b.Boundary), float64(b.Halo), float64(pieces[block])})
@@ -68,9 +74,12 @@ func unscale(weight int64, decimals int) float64 { return float64(weight) / math
 
 // judge words the verdict. Hashing cuts an edge unless both ends fall in one block.
 func (p *page) judge(info diskgraph.Info, m semiext.Metrics, s *Summary, over, split int) {
-	total, cut := float64(info.ArcWeight/2), units.Scaled{Value: m.Cut, Decimals: info.EdgeDecimals}.Count()
-	hashed, even := total*(1-1/float64(p.K)), float64(algorithms.Limit(info.VertexWeight, p.K, 0))
-	nouns, edges := [2]string{"block", "blocks"}, units.Plural(info.Edges(), "edge", "edges")
+	total := float64(info.ArcWeight / 2)
+	cut := units.Scaled{Value: m.Cut, Decimals: info.EdgeDecimals}.Count()
+	hashed := total * (1 - 1/float64(p.K))
+	even := float64(algorithms.Limit(info.VertexWeight, p.K, 0))
+	nouns := [2]string{"block", "blocks"}
+	edges := units.Plural(info.Edges(), "edge", "edges")
 	if p.Communities {
 		nouns = [2]string{"community", "communities"}
 	}
@@ -102,7 +111,9 @@ func (p *page) judge(info diskgraph.Info, m semiext.Metrics, s *Summary, over, s
 // countTraffic fills the heat map.
 func (p *page) countTraffic(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) error {
 	run := (p.K + heatCells - 1) / heatCells
-	cells, s, sums := (p.K+run-1)/run, diskgraph.NewScanner(ctx, ws, g), make([][]int64, ws.Workers())
+	cells := (p.K + run - 1) / run
+	s := diskgraph.NewScanner(ctx, ws, g)
+	sums := make([][]int64, ws.Workers())
 	defer s.Close()
 	for worker := range sums {
 		sums[worker] = make([]int64, cells*cells)
@@ -118,12 +129,14 @@ func (p *page) countTraffic(ctx context.Context, ws *extmem.Workspace, g diskgra
 			}
 		}
 	})
-	p.Data.Run, p.Data.Traffic = run, make([][]float64, cells)
+	p.Data.Run = run
+	p.Data.Traffic = make([][]float64, cells)
 	for i := range cells {
 		for j := range cells {
 			sum := int64(0)
 			for _, part := range sums {
-				if sum += part[i*cells+j]; i != j {
+				sum += part[i*cells+j]
+				if i != j {
 					sum += part[j*cells+i]
 				}
 			}

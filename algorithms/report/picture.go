@@ -38,7 +38,9 @@ func (p *page) draw(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 		return err
 	}
 	defer d.Close()
-	a, n, names := ws.NewArena(), d.Graph.Len(), []string(nil)
+	a := ws.NewArena()
+	n := d.Graph.Len()
+	names := []string(nil)
 	defer a.Free()
 	width, height, at := d.Frame(side)
 	p.Picture = picture{Width: width, Height: height, Dots: make([]dot, n), Caption: "Each dot stands for a cluster of vertices, in the colour of their block."}
@@ -46,10 +48,13 @@ func (p *page) draw(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 		names, err = diskgraph.UserIDs(g)
 		p.Picture.Caption = "Each dot is a vertex, in the colour of its block."
 	}
-	dots, before, colour := p.Picture.Dots, d.Majority(a, p.Before), d.Colours(d.Blocks)
+	dots := p.Picture.Dots
+	before := d.Majority(a, p.Before)
+	colour := d.Colours(d.Blocks)
 	for v := range uint32(p.Labels.Len()) {
 		own := &dots[d.Drawn(v)]
-		if own.Vertices++; p.Change != nil && p.Before.At(v) != p.Labels.At(v) {
+		own.Vertices++
+		if p.Change != nil && p.Before.At(v) != p.Labels.At(v) {
 			own.Moved++
 		}
 	}
@@ -58,7 +63,8 @@ func (p *page) draw(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 	for v, step := uint32(0), uint64(d.Graph.Info().Edges()/drawnEdges+1); int(v) < n; v++ {
 		own := &dots[v]
 		own.X, own.Y, own.Block, own.Before, own.Fill = number(at(v)[0]), number(at(v)[1]), d.Blocks[v], before[v], layout.Hex(colour(v))
-		if own.Radius = number(max(1.5, min(14, side/3.5*math.Sqrt(float64(own.Vertices)/float64(p.Labels.Len()))))); names != nil {
+		own.Radius = number(max(1.5, min(14, side/3.5*math.Sqrt(float64(own.Vertices)/float64(p.Labels.Len())))))
+		if names != nil {
 			own.Name = fmt.Sprintf("%.*s", longestName, names[v])
 		}
 		targets, _ := d.Graph.Arcs(v)
@@ -68,6 +74,7 @@ func (p *page) draw(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 			}
 		}
 	}
-	p.Picture.Inner, p.Picture.Cut = paths[0].String(), paths[1].String()
+	p.Picture.Inner = paths[0].String()
+	p.Picture.Cut = paths[1].String()
 	return err
 }

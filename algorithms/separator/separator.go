@@ -89,7 +89,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 		return nil, err
 	}
 	c := instance{o.K, algorithms.Limit(info.VertexWeight, o.K, cmp.Or(o.Imbalance, DefaultImbalance)), vertexsep.Effort{Starts: 8, Patience: 400, Reach: algorithms.Pick(o.Preset, 0, 1.0, 2)}}
-	p, result := c.problem(g), &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
+	p := c.problem(g)
+	result := &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
 	progress.From(ctx).Begin("separate", "", 0, progress.Arcs)
 	work := float64(info.Arcs+8*int64(info.Vertices)) * float64(bits.Len(uint(o.K-1)))
 	tries := int(max(algorithms.Pick(o.Preset, 1.0, 2, 4), min(algorithms.Pick(o.Preset, 4.0, 16, 256), algorithms.Pick(o.Preset, 5e5, 4e6, 6e7)/work)))
@@ -107,7 +108,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 		return nil, err
 	}
 	var counts []int
-	if result.Weights, counts = (solver{c, g}).weigh(result.Labels); slices.Contains(counts[:o.K], 0) || slices.Max(result.Weights[:o.K]) > c.Limit {
+	result.Weights, counts = (solver{c, g}).weigh(result.Labels)
+	if slices.Contains(counts[:o.K], 0) || slices.Max(result.Weights[:o.K]) > c.Limit {
 		return nil, fmt.Errorf("%w that leaves %d blocks with vertices; the graph may be too dense, or a vertex too heavy. Lower k or raise the imbalance", ErrNotFound, o.K)
 	}
 	result.Vertices = counts[o.K]
@@ -134,10 +136,12 @@ func (c instance) problem(g *diskgraph.CSR) *search.Problem {
 }
 
 func (s solver) weigh(labels []uint32) (weights []int64, counts []int) {
-	weights, counts = make([]int64, s.K+1), make([]int, s.K+1)
+	weights = make([]int64, s.K+1)
+	counts = make([]int, s.K+1)
 	given := s.graph.Column(diskgraph.VertexWeights)
 	for v, label := range labels {
-		weights[label], counts[label] = weights[label]+diskgraph.WeightAt(given, v), counts[label]+1
+		weights[label] += diskgraph.WeightAt(given, v)
+		counts[label]++
 	}
 	return weights, counts
 }
@@ -163,7 +167,8 @@ func (s solver) create(t search.Turn, labels []uint32) error {
 func (s solver) dissect(t search.Turn, separating *vertexsep.Solver, g *diskgraph.CSR, vertices []uint32, first, blocks int, labels []uint32) error {
 	a := t.Workspace.NewArena()
 	defer a.Free()
-	sides, parts := extmem.Make[uint32](a, g.Len()), [2]int{(blocks + 1) / 2, blocks / 2}
+	sides := extmem.Make[uint32](a, g.Len())
+	parts := [2]int{(blocks + 1) / 2, blocks / 2}
 	if blocks > 1 {
 		separating.Limits = search.SideLimits(g.Info().VertexWeight, parts, s.Limit)
 		if err := separating.Solve(g, sides); err != nil {
@@ -171,7 +176,8 @@ func (s solver) dissect(t search.Turn, separating *vertexsep.Solver, g *diskgrap
 		}
 	}
 	for i, v := range vertices {
-		if labels[v] = uint32(first); sides[i] == vertexsep.Between {
+		labels[v] = uint32(first)
+		if sides[i] == vertexsep.Between {
 			labels[v] = uint32(s.K)
 		}
 	}
@@ -189,9 +195,11 @@ func (s solver) dissect(t search.Turn, separating *vertexsep.Solver, g *diskgrap
 // mend separates two blocks anew, with the part of the separator that touches no other: by a cycle
 // that also keeps to any other labels, or now and then afresh. It keeps the better.
 func (s solver) mend(t search.Turn, labels, other []uint32) error {
-	a, random := t.Workspace.NewArena(), hashing.Stream(t.Seed)
+	a := t.Workspace.NewArena()
+	random := hashing.Stream(t.Seed)
 	defer a.Free()
-	pair, outside := s.pickPair(&random, labels), extmem.Make[uint32](a, len(labels))
+	pair := s.pickPair(&random, labels)
+	outside := extmem.Make[uint32](a, len(labels))
 	for v, label := range labels {
 		targets, _ := s.graph.Arcs(uint32(v))
 		foreign := func(u uint32) bool { return int(labels[u]) < s.K && labels[u] != pair[0] && labels[u] != pair[1] }
@@ -200,10 +208,13 @@ func (s solver) mend(t search.Turn, labels, other []uint32) error {
 		}
 	}
 	return semiext.EachBlock(t.Workspace, s.graph, diskgraph.LabelsOf(outside), 2, 1, func(_ int, g *diskgraph.CSR, members []uint32) (err error) {
-		separating, sides := vertexsep.New(t.Context, t.Workspace, s.Effort, random.Next()), extmem.Make[uint32](a, len(members))
-		names, apart := [3]uint32{pair[0], pair[1], uint32(s.K)}, extmem.Make[uint32](a, len(members))
+		separating := vertexsep.New(t.Context, t.Workspace, s.Effort, random.Next())
+		sides := extmem.Make[uint32](a, len(members))
+		names := [3]uint32{pair[0], pair[1], uint32(s.K)}
+		apart := extmem.Make[uint32](a, len(members))
 		for i, v := range members {
-			if sides[i] = uint32(slices.Index(names[:], labels[v])); other != nil {
+			sides[i] = uint32(slices.Index(names[:], labels[v]))
+			if other != nil {
 				apart[i] = other[v]
 			}
 		}
@@ -231,7 +242,8 @@ func (s solver) pickPair(random *hashing.Stream, labels []uint32) [2]uint32 {
 			targets, _ := s.graph.Arcs(v)
 			for _, t := range targets {
 				if int(labels[t]) < s.K && !slices.Contains(blocks, labels[t]) {
-					if blocks = append(blocks, labels[t]); len(blocks) == 2 {
+					blocks = append(blocks, labels[t])
+					if len(blocks) == 2 {
 						return [2]uint32(blocks)
 					}
 				}

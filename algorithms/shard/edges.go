@@ -31,9 +31,11 @@ func WriteEdges(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory
 		return nil, err
 	}
 	// Both count from 1: the owner of each vertex, and the last piece that has listed it.
-	marks, vertices := extmem.Make[[2]uint32](a, info.Vertices), extmem.Make[uint32](a, info.Vertices)
+	marks := extmem.Make[[2]uint32](a, info.Vertices)
+	vertices := extmem.Make[uint32](a, info.Vertices)
 	progress.From(ctx).Begin("pieces", "", info.Arcs, progress.Arcs)
-	piles, record := ws.NewPiles(k, ws.Available()/2), make([]uint32, 2)
+	piles := ws.NewPiles(k, ws.Available()/2)
+	record := make([]uint32, 2)
 	defer piles.Close()
 	err = edges(ctx, func(u, v, block uint32) error {
 		record[0], record[1], marks[u][0], marks[v][0] = u, v, cmp.Or(marks[u][0], block+1), cmp.Or(marks[v][0], block+1)
@@ -62,8 +64,10 @@ func (s *splitter) writeEdgePiece(piles *extmem.Piles, block int, marks [][2]uin
 			return piles.Each(s.ctx, block, func(record []byte) error {
 				copy(extmem.Bytes(ends), record)
 				for i, v := range ends {
-					if row[i] = int64(v); int(marks[v][1]) != block+1 {
-						marks[v][1], vertices = uint32(block+1), append(vertices, v)
+					row[i] = int64(v)
+					if int(marks[v][1]) != block+1 {
+						marks[v][1] = uint32(block + 1)
+						vertices = append(vertices, v)
 					}
 				}
 				p.Edges++
@@ -71,13 +75,16 @@ func (s *splitter) writeEdgePiece(piles *extmem.Piles, block int, marks [][2]uin
 			})
 		})
 	})
-	if slices.Sort(vertices); err != nil {
+	slices.Sort(vertices)
+	if err != nil {
 		return p, err
 	}
 	p.VertexFile, err = s.writeFile(s.stem(block)+".vertices.tsv", func(w io.Writer) error {
 		return s.tables.Write(w, formats.TSV, []vertexfiles.Column{{Name: "id", Vertex: true}, {Name: "owner"}}, 0, func(add func([]int64) error) (err error) {
 			for i := 0; i < len(vertices) && err == nil; i++ {
-				if row[0], row[1] = int64(vertices[i]), int64(marks[vertices[i]][0]-1); int(row[1]) == block {
+				row[0] = int64(vertices[i])
+				row[1] = int64(marks[vertices[i]][0] - 1)
+				if int(row[1]) == block {
 					p.Vertices++
 				}
 				err = add(row)
@@ -85,6 +92,7 @@ func (s *splitter) writeEdgePiece(piles *extmem.Piles, block int, marks [][2]uin
 			return err
 		})
 	})
-	p.Halo, p.Bytes = len(vertices)-p.Vertices, p.EdgeFile.Bytes+p.VertexFile.Bytes
+	p.Halo = len(vertices) - p.Vertices
+	p.Bytes = p.EdgeFile.Bytes + p.VertexFile.Bytes
 	return p, err
 }

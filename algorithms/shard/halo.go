@@ -96,7 +96,8 @@ func (s *splitter) eachInChunk(chunk, end int, wanted func(v uint32) bool, visit
 			return err
 		}
 		for v := c.First; v < c.End(); v++ {
-			if targets, weights := c.Arcs(v); wanted(v) {
+			targets, weights := c.Arcs(v)
+			if wanted(v) {
 				if err := visit(v, targets, weights); err != nil {
 					return err
 				}

@@ -67,7 +67,8 @@ func Join(parts []*Manifest) *Manifest {
 	m.Pieces = nil
 	for _, part := range parts {
 		for _, p := range part.Pieces {
-			m.Pieces, m.CutEdges = append(m.Pieces, p), m.CutEdges+p.CutEdges
+			m.Pieces = append(m.Pieces, p)
+			m.CutEdges += p.CutEdges
 		}
 	}
 	m.CutEdges /= 2
@@ -81,8 +82,8 @@ func (m *Manifest) Write(w io.Writer) error {
 	return e.Encode(m)
 }
 
-// ReadManifest reads what Write wrote, and reports false for anything else.
-func ReadManifest(r io.Reader) (*Manifest, bool) {
+// readManifest reads what Write wrote, and reports false for anything else.
+func readManifest(r io.Reader) (*Manifest, bool) {
 	m := &Manifest{}
 	err := json.NewDecoder(r).Decode(m)
 	return m, err == nil && m.Kind == manifestKind
@@ -109,11 +110,12 @@ func stale(ws *extmem.Workspace, dir string) ([]string, error) {
 	f, err := ws.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	defer f.Close() //nolint:errcheck // it is only read
-	m, ok := ReadManifest(f)
+	m, ok := readManifest(f)
 	if !ok {
 		return nil, fmt.Errorf("cannot write %s: that file is not kerf's; name another directory", path)
 	}

@@ -51,21 +51,24 @@ func (p *piece) survey() error {
 		arcs += int64(len(targets))
 		for _, t := range targets {
 			if !p.owns(t) {
-				if p.CutEdges++; p.Options.Halo > 0 {
+				p.CutEdges++
+				if p.Options.Halo > 0 {
 					near.add(t)
 				}
 			}
 		}
 		return nil
 	})
-	if progress.From(p.ctx).Advance(arcs); p.Options.Halo > 0 {
+	progress.From(p.ctx).Advance(arcs)
+	if p.Options.Halo > 0 {
 		p.outer = p.CutEdges
 	}
 	if p.Options.Halo == 2 && err == nil {
 		err = p.eachInRing(near, func(v uint32, targets []uint32, _ []int64) error {
 			for _, t := range targets {
 				if p.isFarEdge(v, t) {
-					if p.outer++; !near.Has(t) {
+					p.outer++
+					if !near.Has(t) {
 						far.add(t)
 					}
 				}
@@ -73,9 +76,14 @@ func (p *piece) survey() error {
 			return nil
 		})
 	}
-	p.Vertices, p.Halo, p.Edges = int(p.hi-p.lo), near.count+far.count, (arcs-p.CutEdges)/2+p.outer
+	p.Vertices = int(p.hi - p.lo)
+	p.Halo = near.count + far.count
+	p.Edges = (arcs-p.CutEdges)/2 + p.outer
 	local := uint32(0)
-	p.eachVertex(func(v uint32, _ int) { p.locals[v], local = local, local+1 })
+	p.eachVertex(func(v uint32, _ int) {
+		p.locals[v] = local
+		local++
+	})
 	return err
 }
 
@@ -101,7 +109,11 @@ const edgeBatch = 1 << 13
 // from the outer edges, in a graph of their own.
 func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	schema := p.info.Schema
-	schema.IDs, schema.Texts, schema.Reordered, schema.OneBased, schema.Named = false, false, false, false, true
+	schema.IDs = false
+	schema.Texts = false
+	schema.Reordered = false
+	schema.OneBased = false
+	schema.Named = true
 	schema.IDType = ""
 	w := diskgraph.NewWriter(p.ws, schema, to)
 	defer w.Close()
@@ -109,7 +121,8 @@ func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	defer b.Close()
 	var edges []diskgraph.Edge
 	add := func(v, t uint32, weight int64) (err error) {
-		if edges = append(edges, diskgraph.Edge{U: p.locals[v], V: p.locals[t], Weight: weight}); len(edges) == edgeBatch {
+		edges = append(edges, diskgraph.Edge{U: p.locals[v], V: p.locals[t], Weight: weight})
+		if len(edges) == edgeBatch {
 			err, edges = b.Add(0, edges), edges[:0]
 		}
 		return err
@@ -162,7 +175,8 @@ func (p *piece) copyLists(w *diskgraph.Writer, outer func(v, t uint32, weight in
 		to, _ := slices.BinarySearch(targets, p.hi)
 		for part, span := range [3][2]int{{from, to}, {0, from}, {to, len(targets)}} {
 			for i := span[0]; i < span[1] && (part == 0 || p.Options.Halo > 0); i++ {
-				if out.Targets = append(out.Targets, p.locals[targets[i]]); weights != nil {
+				out.Targets = append(out.Targets, p.locals[targets[i]])
+				if weights != nil {
 					out.Weights = append(out.Weights, weights[i])
 				}
 				if part > 0 && err == nil {
@@ -190,12 +204,18 @@ func (p *piece) writeVertices(stem string) (*File, error) {
 		columns = append(columns, vertexfiles.Column{Name: "size"})
 	}
 	return p.writeTable(stem, columns, p.Vertices+p.Halo, func(add func([]int64) error) (err error) {
-		row, r, owner := make([]int64, len(columns)), p.reader, p.Block
+		row := make([]int64, len(columns))
+		r := p.reader
+		owner := p.Block
 		p.eachVertex(func(v uint32, hops int) {
 			if v < p.firsts[owner] || v >= p.firsts[owner+1] {
 				owner = p.owner(v)
 			}
-			row[0], row[1], row[2], row[3], row[4] = int64(p.locals[v]), int64(v), int64(owner), int64(v-p.firsts[owner]), int64(hops)
+			row[0] = int64(p.locals[v])
+			row[1] = int64(v)
+			row[2] = int64(owner)
+			row[3] = int64(v - p.firsts[owner])
+			row[4] = int64(hops)
 			if len(row) > fixed && err == nil {
 				err = cmp.Or(r.Values(diskgraph.VertexWeights, int(v)*width, row[fixed:][:width]), r.Values(diskgraph.VertexSizes, int(v), row[fixed+width:]))
 			}

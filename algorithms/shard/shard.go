@@ -95,8 +95,10 @@ func WritePart(ctx context.Context, ws *extmem.Workspace, dir Sink, g diskgraph.
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	o.Format, o.Halo = cmp.Or(o.Format, formats.Kerf), max(0, cmp.Or(o.Halo, 1))
-	s, a := &splitter{Options: o, ctx: ctx, ws: ws, dir: dir}, ws.NewArena()
+	o.Format = cmp.Or(o.Format, formats.Kerf)
+	o.Halo = max(0, cmp.Or(o.Halo, 1))
+	s := &splitter{Options: o, ctx: ctx, ws: ws, dir: dir}
+	a := ws.NewArena()
 	defer a.Free()
 	if err := s.sort(g, labels, k); err != nil {
 		return nil, err
@@ -106,7 +108,8 @@ func WritePart(ctx context.Context, ws *extmem.Workspace, dir Sink, g diskgraph.
 	defer s.reader.Close()
 	if s.tables, err = vertexfiles.NewTabulator(ws, a, s.graph); err != nil {
 		return nil, err
-	} else if err := ws.Require(haloBytes(s.info.Vertices), "finding the halos"); err != nil {
+	}
+	if err := ws.Require(haloBytes(s.info.Vertices), "finding the halos"); err != nil {
 		return nil, err
 	}
 
@@ -124,13 +127,18 @@ const pieceBytes = 24 << 20
 // writePieces writes a piece on each thread, and then the rows.
 func (s *splitter) writePieces(first, end int) ([]Piece, error) {
 	k := end - first
-	a, ws := s.ws.NewArena(), s.ws.Affording(haloBytes(s.info.Vertices)+pieceBytes)
+	a := s.ws.NewArena()
+	ws := s.ws.Affording(haloBytes(s.info.Vertices) + pieceBytes)
 	defer a.Free()
 	ws = ws.Limited(k)
-	pieces, threads := make([]Piece, k), slices.Repeat([]splitter{*s}, ws.Workers())
+	pieces := make([]Piece, k)
+	threads := slices.Repeat([]splitter{*s}, ws.Workers())
 	for i := range threads {
 		t := &threads[i]
-		t.ws, t.reader, t.halo, t.locals = ws.Limited(1), s.graph.NewReader(), newHalo(a, s.info.Vertices), extmem.Make[uint32](a, s.info.Vertices)
+		t.ws = ws.Limited(1)
+		t.reader = s.graph.NewReader()
+		t.halo = newHalo(a, s.info.Vertices)
+		t.locals = extmem.Make[uint32](a, s.info.Vertices)
 		defer t.reader.Close()
 	}
 	memory := ws.Available() / int64(len(threads))
@@ -162,7 +170,8 @@ func (s *splitter) sort(g diskgraph.Graph, labels diskgraph.Labels, k int) (err 
 	defer a.Free()
 	if labels.Len() != info.Vertices {
 		return fmt.Errorf("there are %d labels for %d vertices", labels.Len(), info.Vertices)
-	} else if err := s.ws.Require(9*int64(info.Vertices), "sorting the vertices by block"); err != nil {
+	}
+	if err := s.ws.Require(9*int64(info.Vertices), "sorting the vertices by block"); err != nil {
 		return err
 	}
 	s.firsts = make([]uint32, k+1)
@@ -204,7 +213,9 @@ func (s *splitter) writeCut() (*File, error) {
 			err = cmp.Or(err, s.eachInRange(s.firsts[block], end, func(v uint32, targets []uint32, weights []int64) (err error) {
 				for i := 0; i < len(targets) && err == nil; i++ {
 					if targets[i] >= end {
-						row[0], row[1], row[2] = int64(v), int64(targets[i]), diskgraph.WeightAt(weights, i)
+						row[0] = int64(v)
+						row[1] = int64(targets[i])
+						row[2] = diskgraph.WeightAt(weights, i)
 						err = add(row)
 					}
 				}

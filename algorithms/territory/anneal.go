@@ -27,7 +27,8 @@ const (
 // improve coarsens within the territories and any other labels, and anneals each level on the way
 // back. With a heat of 1 it starts hot enough to forget the territories' shapes.
 func (d divider) improve(t search.Turn, labels, other []uint32, heat float64) error {
-	a, random := t.Workspace.NewArena(), hashing.Stream(t.Seed)
+	a := t.Workspace.NewArena()
+	random := hashing.Stream(t.Seed)
 	defer a.Free()
 	within := slices.Clone(labels)
 	if other != nil {
@@ -108,7 +109,10 @@ type annealer struct {
 
 func newAnnealer(d divider, g *diskgraph.CSR, s space, labels []uint32, random *hashing.Stream) *annealer {
 	a := &annealer{divider: d, space: s, level: g, weights: g.Column(diskgraph.VertexWeights), labels: labels, random: random}
-	a.members, a.places, a.load, a.marks = make([][]uint32, d.K), make([]uint32, len(labels)), make([]int64, d.K), make([]uint32, len(labels))
+	a.members = make([][]uint32, d.K)
+	a.places = make([]uint32, len(labels))
+	a.load = make([]int64, d.K)
+	a.marks = make([]uint32, len(labels))
 	for v, label := range labels {
 		a.enter(uint32(v), label)
 	}
@@ -116,15 +120,19 @@ func newAnnealer(d divider, g *diskgraph.CSR, s space, labels []uint32, random *
 }
 
 func (a *annealer) enter(v, to uint32) {
-	a.labels[v], a.places[v], a.members[to] = to, uint32(len(a.members[to])), append(a.members[to], v)
+	a.labels[v] = to
+	a.places[v] = uint32(len(a.members[to]))
+	a.members[to] = append(a.members[to], v)
 	a.load[to] += diskgraph.WeightAt(a.weights, v)
 }
 
 func (a *annealer) move(v, to uint32) {
 	from := a.labels[v]
 	last := a.members[from][len(a.members[from])-1]
-	a.members[from][a.places[v]], a.places[last] = last, a.places[v]
-	a.members[from], a.load[from] = a.members[from][:len(a.members[from])-1], a.load[from]-diskgraph.WeightAt(a.weights, v)
+	a.members[from][a.places[v]] = last
+	a.places[last] = a.places[v]
+	a.members[from] = a.members[from][:len(a.members[from])-1]
+	a.load[from] -= diskgraph.WeightAt(a.weights, v)
 	a.enter(v, to)
 }
 
@@ -164,7 +172,8 @@ func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) err
 			}
 		}
 		for territory, load := range a.load {
-			if a.prices[territory] = max(least, a.prices[territory]*0.9); load > a.Limit {
+			a.prices[territory] = max(least, a.prices[territory]*0.9)
+			if load > a.Limit {
 				a.prices[territory] = min(1e4*least, a.prices[territory]*1.4)
 			}
 		}
@@ -189,7 +198,8 @@ func (a *annealer) try(v, to uint32, temperature float64) {
 		change += a.pullOf(u, to) - a.pullOf(u, from)
 		a.move(u, to)
 	}
-	if change += a.penalty(from) + a.penalty(to); change > 0 && change > cooling.Loss(a.random, temperature) {
+	change += a.penalty(from) + a.penalty(to)
+	if change > 0 && change > cooling.Loss(a.random, temperature) {
 		for _, u := range a.group {
 			a.move(u, from)
 		}
@@ -230,7 +240,8 @@ func (a *annealer) gather(v uint32) bool {
 // earlier probe since the stamp first, or else whether it has seen all that it can reach.
 func (a *annealer) probe(start, without, first uint32) (joined, whole bool) {
 	a.stamp++
-	a.probed, a.marks[start] = append(a.probed[:0], start), a.stamp
+	a.probed = append(a.probed[:0], start)
+	a.marks[start] = a.stamp
 	for i := 0; i < len(a.probed); i++ {
 		if len(a.probed) > maxProbed {
 			return false, false
@@ -239,7 +250,8 @@ func (a *annealer) probe(start, without, first uint32) (joined, whole bool) {
 		for _, t := range targets {
 			if t == without || a.labels[t] != a.labels[start] || a.marks[t] == a.stamp {
 				continue
-			} else if a.marks[t] >= first {
+			}
+			if a.marks[t] >= first {
 				return true, false
 			}
 			a.probed, a.marks[t] = append(a.probed, t), a.stamp

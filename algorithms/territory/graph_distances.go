@@ -63,7 +63,8 @@ func (r graphDistances) travel(distances []float64, sources []uint32, reach func
 		distance, v := q.pop()
 		if distance > distances[v] {
 			continue
-		} else if !reach(v, distance) {
+		}
+		if !reach(v, distance) {
 			break
 		}
 		targets, weights := r.Arcs(v)
@@ -92,7 +93,9 @@ const landmarks = 12
 // The largest difference is at most the distance by road, and mostly near it.
 func (r graphDistances) embed(a *extmem.Arena) space {
 	s := space{Dimensions: landmarks, Points: extmem.Make[float64](a, landmarks*r.Len()), Largest: true}
-	distances, nearest, component := r.unreached(), r.unreached(), make([]int, r.Len())
+	distances := r.unreached()
+	nearest := r.unreached()
+	component := make([]int, r.Len())
 	var sources []uint32 // one in each component
 	for v := range uint32(r.Len()) {
 		if component[v] == 0 {
@@ -122,11 +125,13 @@ const travelledPairs = 2e7
 
 // total returns the sum of the distances within territories, or an estimate from some of the areas.
 func (r graphDistances) total(ctx context.Context, ws *extmem.Workspace, labels []uint32, k int) (sum float64, sampled bool, err error) {
-	sizes, step := make([]int, k), int(float64(len(labels))*float64(len(labels))/float64(k)/travelledPairs)+1
+	sizes := make([]int, k)
+	step := int(float64(len(labels))*float64(len(labels))/float64(k)/travelledPairs) + 1
 	for _, label := range labels {
 		sizes[label]++
 	}
-	sums, distances := make([]float64, (len(labels)+step-1)/step), make([][]float64, ws.Workers())
+	sums := make([]float64, (len(labels)+step-1)/step)
+	distances := make([][]float64, ws.Workers())
 	err = ws.For(ctx, len(sums), func(worker, i int) error {
 		if distances[worker] == nil {
 			distances[worker] = r.unreached()
@@ -135,7 +140,8 @@ func (r graphDistances) total(ctx context.Context, ws *extmem.Workspace, labels 
 		left := sizes[own]
 		r.travel(distances[worker], []uint32{uint32(i * step)}, func(v uint32, distance float64) bool {
 			if labels[v] == own {
-				sums[i], left = sums[i]+distance, left-1
+				sums[i] += distance
+				left--
 			}
 			return left > 0
 		})

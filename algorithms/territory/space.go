@@ -46,7 +46,8 @@ func (s *space) squared(p, q []float64) (sum float64) {
 		return float64((p[0]-q[0])*(p[0]-q[0])) + float64((p[1]-q[1])*(p[1]-q[1]))
 	}
 	for i, x := range p {
-		if square := float64((x - q[i]) * (x - q[i])); s.Largest {
+		square := float64((x - q[i]) * (x - q[i]))
+		if s.Largest {
 			sum = max(sum, square)
 		} else {
 			sum += square
@@ -70,7 +71,8 @@ func (s *space) count(v uint32) float64 {
 func (s *space) pull(v uint32, others []uint32, step int) (sum float64) {
 	p := s.at(v)
 	for i := 0; i < len(others); i += step {
-		if u := others[i]; s.counts == nil {
+		u := others[i]
+		if s.counts == nil {
 			sum += math.Sqrt(s.squared(p, s.at(u)))
 		} else if u != v {
 			sum += float64(s.counts[u] * math.Sqrt(s.squared(p, s.at(u))+float64(spreadShare*(s.spreads[u]+s.spreads[v]))))

@@ -91,11 +91,13 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	first, err := partition.Run(ctx, ws, scratch, loaded, partition.Options{K: o.K, Imbalance: o.Imbalance, Contiguous: true, Preset: algorithms.Fast, Seed: o.Seed, BestEffort: info.Constraints > 1})
 	if err != nil {
 		return nil, err
-	} else if err := ws.Require(8*landmarks*int64(info.Vertices), "dividing territories"); err != nil {
+	}
+	if err := ws.Require(8*landmarks*int64(info.Vertices), "dividing territories"); err != nil {
 		return nil, err
 	}
 	progress.From(ctx).Begin("divide", "", 0, progress.Arcs)
-	c.Start, c.Space = extmem.Make[uint32](scratch, info.Vertices), newSpace(scratch, o.Coordinates, o.Geographic)
+	c.Start = extmem.Make[uint32](scratch, info.Vertices)
+	c.Space = newSpace(scratch, o.Coordinates, o.Geographic)
 	for v := range c.Start {
 		c.Start[v] = first.Labels.At(uint32(v))
 	}
@@ -103,7 +105,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	if o.Road {
 		c.Space = graphDistances.embed(scratch)
 	}
-	p, result := c.problem(g), &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
+	p := c.problem(g)
+	result := &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
 	if o.TimeLimit > 0 {
 		copy(result.Labels, c.Start)
 		err = p.Evolve(ctx, ws, result.Labels, limits)
@@ -119,7 +122,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	} else if score.Flaw > 0 {
 		return nil, errors.Join(algorithms.ErrNotFound, errors.New("change k or raise the imbalance"))
 	}
-	if result.Weights = search.Loads(d.graph, result.Labels, d.K); o.Road {
+	result.Weights = search.Loads(d.graph, result.Labels, d.K)
+	if o.Road {
 		result.Distance, result.Estimated, err = graphDistances.total(ctx, ws, result.Labels, o.K)
 	} else {
 		pairs := reportedPairs
@@ -193,18 +197,24 @@ const allocationRounds = 6
 // allocate is location-allocation: territories grow from their centres, the lightest first and
 // each to its nearest area. It reports whether they have reached all.
 func (d divider) allocate(ctx context.Context, random *hashing.Stream, labels []uint32) bool {
-	n, weights := len(labels), d.graph.Column(diskgraph.VertexWeights)
+	n := len(labels)
+	weights := d.graph.Column(diskgraph.VertexWeights)
 	centres := make([]uint32, d.K)
 	for i := range centres {
 		centres[i] = uint32(i*n/d.K + random.Below((i+1)*n/d.K-i*n/d.K))
 	}
 	for range allocationRounds {
-		fronts, lightest, loads, reached := make([]queue, d.K), queue{}, make([]float64, d.K), 0
+		fronts := make([]queue, d.K)
+		lightest := queue{}
+		loads := make([]float64, d.K)
+		reached := 0
 		for v := range labels {
 			labels[v] = algorithms.None
 		}
 		take := func(v, territory uint32) {
-			labels[v], loads[territory], reached = territory, loads[territory]+float64(diskgraph.WeightAt(weights, v)), reached+1
+			labels[v] = territory
+			loads[territory] += float64(diskgraph.WeightAt(weights, v))
+			reached++
 			targets, _ := d.graph.Arcs(v)
 			for _, t := range targets {
 				if labels[t] == algorithms.None {
@@ -228,7 +238,8 @@ func (d divider) allocate(ctx context.Context, random *hashing.Stream, labels []
 		if reached < n {
 			return false
 		}
-		middles, nearest := d.Space.merge(labels, d.K), slices.Repeat([]float64{math.Inf(1)}, d.K)
+		middles := d.Space.merge(labels, d.K)
+		nearest := slices.Repeat([]float64{math.Inf(1)}, d.K)
 		for v, label := range labels {
 			if distance := d.Space.distance(d.Space.at(uint32(v)), middles.at(label)); distance < nearest[label] {
 				nearest[label], centres[label] = distance, uint32(v)

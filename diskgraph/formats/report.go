@@ -33,7 +33,8 @@ func (f Finding) Error() string {
 	if f.Line > 0 {
 		text += fmt.Sprintf(":%d", f.Line)
 	}
-	if text += ": " + f.Message; f.Count > 1 {
+	text += ": " + f.Message
+	if f.Count > 1 {
 		text += fmt.Sprintf(" (and %s more like it)", units.Count(f.Count-1))
 	}
 	return text

@@ -77,7 +77,8 @@ func checkWeights(weights []int64) error {
 	for i, weight := range weights {
 		if weight < 0 {
 			return fmt.Errorf("weight %d, at index %d, is negative; it must be 0 or more", weight, i)
-		} else if weight > diskgraph.MaxWeight-sum {
+		}
+		if weight > diskgraph.MaxWeight-sum {
 			return diskgraph.ErrTooHeavy
 		}
 		sum += weight
@@ -93,7 +94,8 @@ func checkLists(ctx context.Context, lists *diskgraph.Chunk) (ascending bool, _ 
 		for i, t := range targets {
 			if t >= lists.End() {
 				return false, fmt.Errorf("vertex %d lists %d, but the vertices are 0 to %d", v, t, lists.End()-1)
-			} else if t == v || i > 0 && t == targets[i-1] {
+			}
+			if t == v || i > 0 && t == targets[i-1] {
 				return false, fmt.Errorf("vertex %d lists %d, which is a loop or a repeat; remove it, or give an undirected graph to FromEdges", v, t)
 			}
 			ascending = ascending && (i == 0 || t > targets[i-1])
@@ -108,7 +110,8 @@ func checkLists(ctx context.Context, lists *diskgraph.Chunk) (ascending bool, _ 
 // sortLists replaces the targets and the weights by sorted copies from the arena.
 func sortLists(a *extmem.Arena, lists *diskgraph.Chunk) {
 	given, order := *lists, []uint64(nil)
-	if lists.Targets = extmem.Clone(a, given.Targets); given.Weights != nil {
+	lists.Targets = extmem.Clone(a, given.Targets)
+	if given.Weights != nil {
 		lists.Weights = extmem.Clone(a, given.Weights)
 	}
 	for v := range lists.End() {
@@ -119,7 +122,8 @@ func sortLists(a *extmem.Arena, lists *diskgraph.Chunk) {
 		}
 		slices.Sort(order)
 		for i, entry := range order {
-			if targets[i] = uint32(entry >> 32); weights != nil {
+			targets[i] = uint32(entry >> 32)
+			if weights != nil {
 				weights[i] = given.Weights[given.Offsets[v]+int64(uint32(entry))]
 			}
 		}

@@ -60,7 +60,8 @@ func checkVertices(n int) error {
 func Edgeless(ws *extmem.Workspace, n int, weights []int64) (diskgraph.Graph, error) {
 	if weights != nil && len(weights) != n {
 		return nil, fmt.Errorf("there are %d vertex weights for %d vertices", len(weights), n)
-	} else if err := cmp.Or(checkVertices(n), checkWeights(weights), ws.Require(8*int64(n), "listing the vertices")); err != nil {
+	}
+	if err := cmp.Or(checkVertices(n), checkWeights(weights), ws.Require(8*int64(n), "listing the vertices")); err != nil {
 		return nil, err
 	}
 	a := ws.NewArena()

@@ -73,7 +73,8 @@ func (s *Store) change(ctx context.Context, c Change, how op) error {
 		}
 		if len(next.Layers) > 0 {
 			return d.commit(ctx, next, &top, weight)
-		} else if top.op == removeOp {
+		}
+		if top.op == removeOp {
 			return d.commit(ctx, next, nil, 0)
 		}
 		return d.commit(ctx, next, &top, wholeWeight(top))

@@ -50,7 +50,8 @@ func (l *layer) replace(g diskgraph.Graph, err error) error {
 func inOrderOfIDs(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, outlasts bool) (diskgraph.Graph, error) {
 	info := g.Info()
 	schema := diskgraph.Schema{Named: true, Weighted: info.Weighted, EdgeDecimals: info.EdgeDecimals, Packed: info.Packed, IDs: info.IDs, Texts: info.Texts}
-	schema.IDType, schema.InlineLoops = info.IDType, info.InlineLoops
+	schema.IDType = info.IDType
+	schema.InlineLoops = info.InlineLoops
 	if info.Reordered {
 		return resort(ctx, ws, g, schema, 0)
 	}

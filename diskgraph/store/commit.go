@@ -69,7 +69,8 @@ func (d *database) commit(ctx context.Context, next manifest, top *layer, weight
 	}
 	// A command is over before Pebble would give back the space by itself.
 	if len(dropped) > 0 && dropped[0].Bytes > reclaimBytes {
-		first, last := pageKey(dropped[0].Number, 0), pageKey(next.Last-1, math.MaxUint32)
+		first := pageKey(dropped[0].Number, 0)
+		last := pageKey(next.Last-1, math.MaxUint32)
 		_ = d.breaker.call(func() error { return d.Compact(ctx, first, last, false) }) // the change is stored
 	}
 	return nil
@@ -129,7 +130,8 @@ func (p *pager) Write(data []byte) (int, error) {
 		if err := p.to.set(pageKey(p.layer, p.pages), page); err != nil {
 			return 0, err
 		}
-		p.pages, p.bytes = p.pages+1, p.bytes+int64(len(page))
+		p.pages++
+		p.bytes += int64(len(page))
 	}
 	return len(data), nil
 }
@@ -183,7 +185,8 @@ func (n *ingestion) set(key, value []byte) error {
 	} else if err := n.table.Set(key, value); err != nil {
 		return err
 	}
-	if n.bytes += len(value); n.bytes < tableBytes {
+	n.bytes += len(value)
+	if n.bytes < tableBytes {
 		return nil
 	}
 	return n.split()

@@ -70,7 +70,8 @@ func (c *cursor) readHub(v uint32) error {
 			return err
 		}
 		targets, weights := part.Arcs(v)
-		c.hub.Targets, c.hub.Weights = append(c.hub.Targets, targets...), append(c.hub.Weights, weights...)
+		c.hub.Targets = append(c.hub.Targets, targets...)
+		c.hub.Weights = append(c.hub.Weights, weights...)
 	}
 	return nil
 }
@@ -82,7 +83,8 @@ func (c *cursor) at(weights []int64, i int) (op, int64) {
 	case removeOp, keepOp:
 		return how, 0
 	case mixedOp:
-		how, weight = op(weight%opRange), weight/opRange
+		how = op(weight % opRange)
+		weight /= opRange
 	}
 	if how == mixedOp {
 		how = keepOp

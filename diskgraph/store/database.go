@@ -80,7 +80,8 @@ func lockDatabase(ctx context.Context, ws *extmem.Workspace, files vfs.FS, dir s
 	lock, err := awaitLock(ctx, files, files.PathJoin(dir, databaseName, lockName))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, damaged(err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	ws.Reserve(databaseBytes)
@@ -114,7 +115,8 @@ func (d *database) open(how access) error {
 	})
 	if err != nil && how == reading {
 		return damaged(err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	d.DB = db
@@ -122,7 +124,8 @@ func (d *database) open(how access) error {
 	if errors.Is(err, pebble.ErrNotFound) {
 		d.manifest = emptyManifest
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return damaged(err)
 	}
 	d.manifest = manifest{}

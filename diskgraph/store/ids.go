@@ -29,7 +29,8 @@ func kindOf(g diskgraph.Graph) (kind idKind, err error) {
 		text, err := r.Next()
 		if err != nil {
 			return 0, err
-		} else if !userid.IsInteger(text) {
+		}
+		if !userid.IsInteger(text) {
 			kind = textIDs
 		} else if _, plain := userid.Canonical(text); !plain {
 			kind = integerIDs
@@ -81,11 +82,14 @@ func (r *idReader) done() bool { return r.read > r.info.Vertices }
 
 func (r *idReader) next() (err error) {
 	v := r.read
-	if r.read++; r.done() {
+	r.read++
+	if r.done() {
 		return nil
 	}
-	if r.number = uint64(v); r.info.Texts {
-		if r.text, err = r.texts.Next(); r.kind == numberIDs {
+	r.number = uint64(v)
+	if r.info.Texts {
+		r.text, err = r.texts.Next()
+		if r.kind == numberIDs {
 			r.number, _ = userid.Canonical(r.text)
 		}
 		return err
@@ -116,7 +120,9 @@ func newIDWriter(ws *extmem.Workspace, schema diskgraph.Schema) *idWriter {
 
 // withIDs returns a schema with ids of a kind. Numbers need no column if they are the positions.
 func withIDs(schema diskgraph.Schema, kind idKind, positions bool) diskgraph.Schema {
-	schema.Texts, schema.IDs, schema.Reordered = kind != numberIDs, kind == numberIDs && !positions, false
+	schema.Texts = kind != numberIDs
+	schema.IDs = kind == numberIDs && !positions
+	schema.Reordered = false
 	return schema
 }
 
@@ -134,7 +140,8 @@ func (w *idWriter) add(x id) error {
 
 func (w *idWriter) flush() error {
 	values := w.values
-	if w.values = values[:0]; w.schema.Texts {
+	w.values = values[:0]
+	if w.schema.Texts {
 		return w.AppendValues(diskgraph.VertexTexts, values)
 	}
 	return w.AppendValues(diskgraph.VertexIDs, values)
@@ -168,7 +175,8 @@ func resort(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, schema
 	if err != nil {
 		return nil, err
 	}
-	order, places := extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
+	order := extmem.Make[uint32](a, n)
+	places := extmem.Make[uint32](a, n)
 	for v := range order {
 		order[v] = uint32(v)
 	}
@@ -202,7 +210,8 @@ func loadIDs(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, kind idKi
 	}
 	var texts []byte
 	var ranks []int64
-	numbers, ends := extmem.Make[uint64](a, info.Vertices), extmem.Make[int64](a, info.Vertices+1)
+	numbers := extmem.Make[uint64](a, info.Vertices)
+	ends := extmem.Make[int64](a, info.Vertices+1)
 	for i := range numbers {
 		if err := cmp.Or(r.next(), ws.Require(int64(len(texts)/4), purpose)); err != nil {
 			return nil, err
@@ -224,7 +233,8 @@ func loadIDs(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, kind idKi
 
 func renameLists(ctx context.Context, ws *extmem.Workspace, w *diskgraph.Writer, g diskgraph.Graph, places []uint32) error {
 	info := g.Info()
-	b, buffers := diskgraph.NewBuilder(ws, ws.Available()/2, info.Vertices, info.Edges(), info.Weighted), make([][]diskgraph.Edge, ws.Workers())
+	b := diskgraph.NewBuilder(ws, ws.Available()/2, info.Vertices, info.Edges(), info.Weighted)
+	buffers := make([][]diskgraph.Edge, ws.Workers())
 	defer b.Close()
 	b.KeepLoops = true
 	err := diskgraph.Ordered(ctx, ws, g, func(worker int, _ *struct{}, p diskgraph.Piece) error {

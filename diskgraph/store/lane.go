@@ -57,7 +57,8 @@ func (n lane) findGone(gone bitset.Set, lo, hi int) error {
 		for below < len(lower) && lower[below] < place {
 			below++
 		}
-		if out.Reset(0); below < len(lower) && lower[below] == place {
+		out.Reset(0)
+		if below < len(lower) && lower[below] == place {
 			vertices[0] = uint32(below)
 		}
 		if err := n.appendList(out, vertices, true); err != nil {
@@ -77,12 +78,16 @@ func (n lane) fill(s *slot) (err error) {
 	s.ops = s.ops[:0]
 	below := s.from[0]
 	for v := s.from[1]; v < s.to[1] && err == nil; v++ {
-		start, place, vertices := below, n.places[1][v], [2]uint32{absent, uint32(v)}
+		start := below
+		place := n.places[1][v]
+		vertices := [2]uint32{absent, uint32(v)}
 		for below < len(lower) && lower[below] < place {
 			below++
 		}
-		if err = n.appendUntouched(s, uint32(start), uint32(below)); below < len(lower) && lower[below] == place {
-			vertices[0], below = uint32(below), below+1
+		err = n.appendUntouched(s, uint32(start), uint32(below))
+		if below < len(lower) && lower[below] == place {
+			vertices[0] = uint32(below)
+			below++
 		}
 		if err == nil && (n.gone == nil || !n.gone.Has(place)) {
 			err = n.appendVertex(s, vertices)
@@ -101,8 +106,11 @@ func (n lane) fill(s *slot) (err error) {
 func (n lane) appendVertex(s *slot, vertices [2]uint32) error {
 	if err := n.appendList(&s.lists, vertices, false); err != nil {
 		return err
-	} else if s.lists.EndVertex(); n.lowest {
-		return nil
+	} else {
+		s.lists.EndVertex()
+		if n.lowest {
+			return nil
+		}
 	}
 	side := 1
 	if vertices[1] == absent {
@@ -130,7 +138,8 @@ func (n lane) appendUntouched(s *slot, lo, hi uint32) (err error) {
 			out.Offsets = append(out.Offsets, int64(at)+offset-first)
 		}
 		out.Targets = extmem.Resize(n.arena, out.Targets, at+int(last-first))
-		if n.place(out.Targets[at:], c.Targets[first:last]); n.schema.Weighted {
+		n.place(out.Targets[at:], c.Targets[first:last])
+		if n.schema.Weighted {
 			out.Weights = extmem.Resize(n.arena, out.Weights, len(out.Targets))
 			for i := range int(last - first) {
 				_, out.Weights[at+i] = side.at(c.Weights, int(first)+i)

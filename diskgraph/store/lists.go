@@ -18,9 +18,11 @@ type list struct {
 
 // head returns the index of the next arc, and its target's place, which is absent past the end.
 func (l *list) head() (i int, place uint32) {
-	if i = l.at; i == len(l.targets) {
+	i = l.at
+	if i == len(l.targets) {
 		return i, absent
-	} else if l.order != nil {
+	}
+	if l.order != nil {
 		i = int(l.order[i])
 	}
 	return i, l.places[l.targets[i]]
@@ -30,7 +32,8 @@ func (l *list) head() (i int, place uint32) {
 func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (err error) {
 	var lists [2]list
 	for side, v := range vertices {
-		if l := &lists[side]; v != absent && err == nil {
+		l := &lists[side]
+		if v != absent && err == nil {
 			l.places = n.places[side]
 			l.targets, l.weights, err = n.sides[side].list(v)
 		}
@@ -38,15 +41,18 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 	lower, upper := &lists[0], &lists[1]
 	if err != nil {
 		return err
-	} else if probe && len(lower.targets) > len(upper.targets) {
+	}
+	if probe && len(lower.targets) > len(upper.targets) {
 		out.Targets = extmem.Append(n.arena, out.Targets, 0)
 		return nil
 	}
 	end := len(out.Targets)
-	if out.Targets = extmem.Resize(n.arena, out.Targets, end+len(lower.targets)+len(upper.targets)); n.schema.Weighted {
+	out.Targets = extmem.Resize(n.arena, out.Targets, end+len(lower.targets)+len(upper.targets))
+	if n.schema.Weighted {
 		out.Weights = extmem.Resize(n.arena, out.Weights, len(out.Targets))
 	}
-	lower.order, upper.order = ascending(lower.targets), ascending(upper.targets)
+	lower.order = ascending(lower.targets)
+	upper.order = ascending(upper.targets)
 	for {
 		if n.lowest && !n.schema.Weighted && lower.order == nil { // most arcs lie between changes
 			_, limit := upper.head()
@@ -55,7 +61,8 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 				run = run[:n.countBelow(run, limit)]
 			}
 			n.place(out.Targets[end:], run)
-			end, lower.at = end+len(run), lower.at+len(run)
+			end += len(run)
+			lower.at += len(run)
 		}
 		target, how, weight := n.nextArc(lower, upper)
 		if target == absent {
@@ -69,12 +76,14 @@ func (n lane) appendList(out *diskgraph.Chunk, vertices [2]uint32, probe bool) (
 		case how == keepOp:
 			weight = n.sum(weight, n.one)
 		}
-		if out.Targets[end] = target; n.schema.Weighted {
+		out.Targets[end] = target
+		if n.schema.Weighted {
 			out.Weights[end] = weight
 		}
 		end++
 	}
-	out.Targets, out.Weights = out.Targets[:end], out.Weights[:min(end, len(out.Weights))]
+	out.Targets = out.Targets[:end]
+	out.Weights = out.Weights[:min(end, len(out.Weights))]
 	return nil
 }
 
@@ -92,13 +101,15 @@ func (n lane) nextArc(lower, upper *list) (target uint32, how op, weight int64) 
 	j, above := upper.head()
 	if below == absent && above == absent {
 		return absent, 0, 0
-	} else if below < above {
+	}
+	if below < above {
 		lower.at++
 		how, weight = n.sides[0].at(lower.weights, i)
 		return below, how, weight
 	}
 	upper.at++
-	if how, weight = n.sides[1].at(upper.weights, j); below != above {
+	how, weight = n.sides[1].at(upper.weights, j)
+	if below != above {
 		return above, how, weight
 	}
 	lower.at++

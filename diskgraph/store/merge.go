@@ -62,7 +62,9 @@ func merge(ctx context.Context, ws *extmem.Workspace, layers [2]layer, kind idKi
 		m.schema.EdgeDecimals, m.schema.Packed = commonScale(layers)
 	}
 	if !lowest {
-		result.op, m.schema.Weighted, m.schema.Constraints = mixedOp, true, 1
+		result.op = mixedOp
+		m.schema.Weighted = true
+		m.schema.Constraints = 1
 	}
 	m.one = stored(units.Scaled{Value: 1}, m.schema)
 	m.places = [2][]uint32{extmem.Make[uint32](m.arena, lower.Vertices), extmem.Make[uint32](m.arena, upper.Vertices)}
@@ -90,7 +92,8 @@ func commonIDType(layers [2]layer) string {
 
 // each passes visit every id of either layer, in order, with its vertex in each or absent.
 func (m *merger) each(visit func(x id, vertices [2]uint32) error) error {
-	lower, upper := newIDReader(m.layers[0], m.kind), newIDReader(m.layers[1], m.kind)
+	lower := newIDReader(m.layers[0], m.kind)
+	upper := newIDReader(m.layers[1], m.kind)
 	defer lower.close()
 	defer upper.close()
 	err := cmp.Or(lower.next(), upper.next())
@@ -101,7 +104,8 @@ func (m *merger) each(visit func(x id, vertices [2]uint32) error) error {
 		} else if !lower.done() {
 			order = m.kind.compare(lower.id, upper.id)
 		}
-		x, vertices := &lower.id, [2]uint32{uint32(lower.read - 1), uint32(upper.read - 1)}
+		x := &lower.id
+		vertices := [2]uint32{uint32(lower.read - 1), uint32(upper.read - 1)}
 		if order < 0 {
 			vertices[1] = absent
 		} else if order > 0 {
@@ -127,7 +131,8 @@ func (m *merger) number() error {
 				m.places[side][v] = uint32(m.count)
 			}
 		}
-		if m.count, m.positions = m.count+1, x.number == uint64(m.count); m.count > diskgraph.MaxVertices {
+		m.count, m.positions = m.count+1, x.number == uint64(m.count)
+		if m.count > diskgraph.MaxVertices {
 			return fmt.Errorf("a graph can have at most %d vertices", diskgraph.MaxVertices)
 		}
 		return nil

@@ -120,7 +120,8 @@ func flatten(ctx context.Context, ws *extmem.Workspace, layers []layer) (diskgra
 	if len(layers) == 0 {
 		return diskgraph.NewWriter(ws, diskgraph.Schema{Named: true}, diskgraph.InMemory()).Finish()
 	}
-	top, below := layers[len(layers)-1], layers[:len(layers)-1]
+	top := layers[len(layers)-1]
+	below := layers[:len(layers)-1]
 	defer closeAll(below)
 	for height, l := range slices.Backward(below) {
 		if err := top.sink(ctx, ws, l, height == 0); err != nil {

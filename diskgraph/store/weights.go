@@ -79,7 +79,8 @@ func findDecimals(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) 
 	if total == 0 {
 		return 0, true, err
 	}
-	for decimals = needed; total*math.Pow10(decimals) > maxTotal; {
+	decimals = needed
+	for total*math.Pow10(decimals) > maxTotal {
 		decimals--
 	}
 	return decimals, decimals == needed, err

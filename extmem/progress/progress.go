@@ -99,7 +99,8 @@ func (t *Tracker) settle() {
 func (t *Tracker) Current() Phase {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.settle(); len(t.phases) == 0 {
+	t.settle()
+	if len(t.phases) == 0 {
 		return Phase{}
 	}
 	return t.phases[len(t.phases)-1]

@@ -76,7 +76,8 @@ func runOtherCheck(v *invocation, kind *kindFlags, path string, reading formats.
 	if err != nil {
 		return nil, err
 	}
-	if report := &in.summary.report; cycle != nil {
+	report := &in.summary.report
+	if cycle != nil {
 		message := "the graph has a cycle: " + spell(in.Storage(), cycle.Vertices)
 		report.Findings = append(report.Findings, formats.Finding{Severity: formats.Fatal, File: in.summary.path, Message: message, Count: 1})
 	}
@@ -93,9 +94,11 @@ func (v *invocation) listDefects(read graphSummary, counted bool) (summary, erro
 			v.warn(f.Error())
 			continue
 		}
-		s.Defects, count = append(s.Defects, defect{f.Line, f.Message, f.Count, f.Severity == formats.Repaired, f}), count+f.Count
+		s.Defects = append(s.Defects, defect{f.Line, f.Message, f.Count, f.Severity == formats.Repaired, f})
+		count += f.Count
 	}
-	if s.OK = count == 0; s.OK {
+	s.OK = count == 0
+	if s.OK {
 		return s, nil
 	}
 	return s, errors.New(s.path + " has " + units.Plural(count, "defect", "defects"))

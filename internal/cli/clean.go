@@ -27,7 +27,8 @@ scratch directory. Those of runs that are still going stay.`,
 			s := &cleanSummary{Directory: v.ws.TempDir(), Checkpoints: []checkpointSummary{}}
 			for _, l := range found {
 				entry := checkpointSummary{l.Dir, l.Bytes, l.InUse, !l.InUse && !*dry}
-				if s.Checkpoints = append(s.Checkpoints, entry); entry.Removed {
+				s.Checkpoints = append(s.Checkpoints, entry)
+				if entry.Removed {
 					s.FreedBytes += l.Bytes
 				}
 			}

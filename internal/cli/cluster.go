@@ -56,7 +56,8 @@ func (c *clusterFlags) check(optional bool) error {
 func (c *clusterFlags) options(v *invocation) (cluster.Options, error) {
 	debug.SetMemoryLimit(v.ws.HeapLimit() + cluster.HeapOverhead)
 	o := c.Options
-	if o.APIKey = os.Getenv("TEMPORAL_API_KEY"); c.keyFile == "" {
+	o.APIKey = os.Getenv("TEMPORAL_API_KEY")
+	if c.keyFile == "" {
 		return o, nil
 	}
 	key, err := os.ReadFile(c.keyFile)
@@ -134,7 +135,8 @@ func (s *submission) follow(start func() error) (*cluster.Result, error) {
 	}
 	if err != nil {
 		return nil, err
-	} else if !s.quiet {
+	}
+	if !s.quiet {
 		s.bar.println(fmt.Sprintf("kerf: %s the job %s", verb, s.job.ID))
 	}
 	result, err := s.job.Wait(s.ctx)
@@ -195,7 +197,8 @@ func (s *submission) run(start func() error, out *output) (summary, error) {
 		result, err := s.follow(start)
 		if err != nil && (!again || !errors.Is(err, cluster.ErrGone)) {
 			return nil, err
-		} else if err == nil {
+		}
+		if err == nil {
 			return s.collect(result, out)
 		}
 	}

@@ -31,9 +31,13 @@ GRAPH.communities, has the community of each vertex, from 0.`,
 	page := f.String("report", "", reportUsage)
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		o.Propagation = *method == string(community.Propagation)
-		if o.Preset, o.Seed, o.TimeLimit = kerf.Preset(s.preset), uint64(common.seed), time.Duration(s.limit); o.Resolution == 0 {
+		o.Preset = kerf.Preset(s.preset)
+		o.Seed = uint64(common.seed)
+		o.TimeLimit = time.Duration(s.limit)
+		if o.Resolution == 0 {
 			return errors.New("the resolution must be above 0")
-		} else if err := (community.Options{Method: community.Method(*method)}).Check(); err != nil {
+		}
+		if err := (community.Options{Method: community.Method(*method)}).Check(); err != nil {
 			return err
 		} else if s.reach.used() && *page != "" {
 			return errors.New("a cluster writes no report; run kerf report on the result")

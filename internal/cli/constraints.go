@@ -63,11 +63,14 @@ func (c *constraintFlags) files() []string {
 // parse sets those options that need no file. The lists that will come from files are
 // empty and not nil, so that a plan counts on them.
 func (c *constraintFlags) parse(o *kerf.Options) error {
-	o.Balance, o.Objective = kerf.Balance(strings.ReplaceAll(c.balance, " ", "")), kerf.Objective(c.objective)
+	o.Balance = kerf.Balance(strings.ReplaceAll(c.balance, " ", ""))
+	o.Objective = kerf.Objective(c.objective)
 	if o.Balance == "edges,vertices" {
 		o.Balance = kerf.ByVerticesAndEdges
 	}
-	o.Contiguous, o.MinConnections, o.BestEffort = c.contiguous, c.minConnections, c.bestEffort
+	o.Contiguous = c.contiguous
+	o.MinConnections = c.minConnections
+	o.BestEffort = c.bestEffort
 	if c.most.Rat != nil && (c.most.Sign() == 0 || c.least.Rat != nil && c.least.Cmp(c.most.Rat) > 0) {
 		return errors.New("--max-block-weight must be above 0, and no less than --min-block-weight")
 	}
@@ -84,7 +87,8 @@ func (c *constraintFlags) parse(o *kerf.Options) error {
 	}
 	if c.set.Changed("max-moved") {
 		share, err := parseShare("--max-moved", c.maxMoved)
-		if o.MaxMoved = cmp.Or(share, kerf.NoMoves); err != nil {
+		o.MaxMoved = cmp.Or(share, kerf.NoMoves)
+		if err != nil {
 			return err
 		}
 	}
@@ -97,12 +101,14 @@ func (c *constraintFlags) parseImbalances(o *kerf.Options) error {
 	}
 	for text := range strings.SplitSeq(c.imbalance, ",") {
 		value, err := parseImbalance(text)
-		if o.Imbalances = append(o.Imbalances, value); err != nil {
+		o.Imbalances = append(o.Imbalances, value)
+		if err != nil {
 			return err
 		}
 	}
 	if len(o.Imbalances) == 1 {
-		if o.Imbalance, o.Imbalances = o.Imbalances[0], nil; o.Imbalance == 0 {
+		o.Imbalance, o.Imbalances = o.Imbalances[0], nil
+		if o.Imbalance == 0 {
 			o.Imbalance = kerf.NoImbalance
 		}
 	}
@@ -112,13 +118,15 @@ func (c *constraintFlags) parseImbalances(o *kerf.Options) error {
 func (c *constraintFlags) parseShares(o *kerf.Options) error {
 	if !c.set.Changed("block-weights") {
 		return nil
-	} else if _, err := os.Stat(c.blockWeights); err == nil || !strings.Contains(c.blockWeights, ",") && strings.Trim(c.blockWeights, "0123456789.%") != "" {
+	}
+	if _, err := os.Stat(c.blockWeights); err == nil || !strings.Contains(c.blockWeights, ",") && strings.Trim(c.blockWeights, "0123456789.%") != "" {
 		c.sharesFile = c.blockWeights
 		return nil
 	}
 	for text := range strings.SplitSeq(c.blockWeights, ",") {
 		share, ok := vertexfiles.ParseShare(text)
-		if o.BlockWeights = append(o.BlockWeights, share); !ok {
+		o.BlockWeights = append(o.BlockWeights, share)
+		if !ok {
 			return fmt.Errorf("--block-weights: %q is not a number above 0; write the list like 1,1,2", text)
 		}
 	}
@@ -133,8 +141,10 @@ func (c *constraintFlags) setBounds(o *kerf.Options, decimals int) error {
 	if o.Balance == kerf.ByEdges {
 		decimals = 0
 	}
-	if o.MinBlockWeight = c.least.scaled(decimals, true); c.most.Rat != nil {
-		if o.MaxBlockWeight = c.most.scaled(decimals, false); o.MaxBlockWeight == 0 {
+	o.MinBlockWeight = c.least.scaled(decimals, true)
+	if c.most.Rat != nil {
+		o.MaxBlockWeight = c.most.scaled(decimals, false)
+		if o.MaxBlockWeight == 0 {
 			return errors.New("--max-block-weight is below the weight of every vertex that has any; raise it")
 		}
 	}
@@ -148,13 +158,15 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 	}
 	encoding := c.set.Lookup("encoding").Value.String()
 	tags := func(path string, how vertexfiles.TagOptions) (t vertexfiles.Tags) {
-		if how.Stdin = os.Stdin; path != "" && err == nil {
+		how.Stdin = os.Stdin
+		if path != "" && err == nil {
 			t, err = vertexfiles.ReadTags(v.ctx, v.ws, a, path, g, how)
 		}
 		return t
 	}
 	classes := tags(c.classes, vertexfiles.TagOptions{Noun: "class", Most: diskgraph.MaxConstraints - 2, Encoding: encoding})
-	if o.Classes, c.classNames = classes.Of, classes.Names; c.sharesFile != "" && err == nil {
+	o.Classes, c.classNames = classes.Of, classes.Names
+	if c.sharesFile != "" && err == nil {
 		o.BlockWeights, err = vertexfiles.ReadShares(v.ctx, v.ws, c.sharesFile, o.K, o.Toolkit().Weights(g.Info()))
 		if o.K == 0 {
 			o.K = len(o.BlockWeights)
@@ -164,7 +176,8 @@ func (c *constraintFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph
 	o.Together = groups.Of
 	o.Fixed = tags(c.fixed, vertexfiles.TagOptions{Noun: "block", Numeric: true, Most: o.K, Encoding: encoding}).Of
 	old := tags(c.from, vertexfiles.TagOptions{Noun: "block", Numeric: true, Outdated: true, AnyStrangers: c.maxVanished.given()})
-	if o.From, c.vanished = old.Of, old.Strangers; err != nil {
+	o.From, c.vanished = old.Of, old.Strangers
+	if err != nil {
 		return err
 	}
 	if fresh := untagged(o.From); 2*fresh > len(o.From) {

@@ -46,7 +46,8 @@ that has the format of an input, name it with -o.`,
 		format, unknown := outputFormat(target, *to)
 		if err = errors.Join(err, unknown); err != nil {
 			return err
-		} else if *reorder && format != formats.Kerf {
+		}
+		if *reorder && format != formats.Kerf {
 			return errors.New("--reorder needs a .kerf output, the only format that remembers the old order")
 		}
 		if common.output == "" {

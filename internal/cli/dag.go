@@ -26,10 +26,13 @@ default ARCS.part.K, has the block of each vertex.`,
 	}
 	s := newSolving(common, c, true)
 	c.Args = named("ARCS")
-	blocks, o := newBlocksFlags(c.Flags()), kerf.DAGOptions{}
+	blocks := newBlocksFlags(c.Flags())
+	o := kerf.DAGOptions{}
 	c.Flags().BoolVar(&o.Condense, "condense", false, "accept cycles, and keep each strong component in one block")
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		o.K, o.Preset, o.Seed = blocks.k, kerf.Preset(s.preset), uint64(common.seed)
+		o.K = blocks.k
+		o.Preset = kerf.Preset(s.preset)
+		o.Seed = uint64(common.seed)
 		o.Imbalance, err = blocks.share()
 		var d *kerf.Digraph
 		s.load = func(path string, opening kerf.OpenOptions) (_ input, err error) {

@@ -36,7 +36,8 @@ func newDraw(common *commonFlags) *cobra.Command {
 GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex.`,
 		Example: "  kerf draw mesh.graph --labels mesh.graph.part.8 -o mesh.png\n  kerf draw today.csv --from yesterday.xy -o today.xy",
 	}
-	d, f := &drawCommand{solving: newSolving(common, c, false)}, c.Flags()
+	d := &drawCommand{solving: newSolving(common, c, false)}
+	f := c.Flags()
 	f.StringVar(&d.labels, "labels", "", "colour the vertices by their blocks in `FILE`")
 	f.StringVar(&d.from, "from", "", "update the drawing in `FILE`.xy, of the graph before it changed")
 	f.BoolVar(&d.o.Lengths, "lengths", false, "take the weights of the edges as their lengths")
@@ -45,12 +46,15 @@ GRAPH.png, is a .png or .svg picture, or a .xy file with x and y for each vertex
 	markInputs(f, dataRole, "labels")
 	markInputs(f, startRole, "from")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		d.o.Preset, d.o.Seed, d.fits = kerf.Preset(d.preset), uint64(common.seed), layout.Fits
+		d.o.Preset = kerf.Preset(d.preset)
+		d.o.Seed = uint64(common.seed)
+		d.fits = layout.Fits
 		d.inputFlags.reading.Lengths = d.o.Lengths
 		kind := pictureKind(common.output, args[0])
 		if !slices.Contains([]string{".png", ".svg", ".xy"}, kind) {
 			return fmt.Errorf("cannot write %s; name it .png, .svg or .xy", common.output)
-		} else if err := layout.CheckSide(d.side); f.Changed("size") && err != nil {
+		}
+		if err := layout.CheckSide(d.side); f.Changed("size") && err != nil {
 			return err
 		} else if err := d.check(cmp.Or(d.maxVanished.parse(d.from), algorithms.CheckEffort(d.o.Preset, 0))); err != nil {
 			return err
@@ -83,7 +87,8 @@ func (d *drawCommand) work(path, kind string, g input) (_ answer, err error) {
 	}
 	if err != nil {
 		return answer{}, err
-	} else if d.o.Lengths && !g.Info().Weighted {
+	}
+	if d.o.Lengths && !g.Info().Weighted {
 		d.warn("--lengths has no effect, since the edges have no weights; an edge list needs --weighted")
 	}
 	r, err := kerf.Draw(d.ctx, g.Graph, d.o)
@@ -98,7 +103,8 @@ func (d *drawCommand) work(path, kind string, g input) (_ answer, err error) {
 		d.warn("the graph is too large to draw in full in this memory, so this is " + text)
 	}
 	return answer{summary: s, lines: []row{{"drawn", text}}, write: func(w io.Writer) error {
-		switch d.tracker.Begin("write", "drawing", 0, progress.Bytes); kind {
+		d.tracker.Begin("write", "drawing", 0, progress.Bytes)
+		switch kind {
 		case ".svg":
 			return drawing.WriteSVG(d.ctx, w, filepath.Base(path), d.side)
 		case ".png":

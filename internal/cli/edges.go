@@ -40,7 +40,8 @@ func newEdges(common *commonFlags) *cobra.Command {
 The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends, and its block.`,
 		Example: "  kerf partition-edges follows.csv -k 32\n  kerf partition-edges web.kerf -k 64 --preset fast --memory 1GiB --shard-dir pieces",
 	}
-	e, f := &edgesCommand{solving: newSolving(common, c, true)}, c.Flags()
+	e := &edgesCommand{solving: newSolving(common, c, true)}
+	f := c.Flags()
 	blocks := newBlocksFlags(f)
 	f.StringVar((*string)(&e.o.Mode), "mode", string(kerf.Auto), "`WHERE` the partitioner keeps the edges: auto, memory, semi-external, external or stream")
 	f.StringVar(&e.shardDir, "shard-dir", "", "also write the edges and the vertices of each block to `DIR`")
@@ -52,7 +53,10 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 		return err
 	}
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		e.o.K, e.o.Preset, e.o.Seed, e.hasSteps = blocks.k, kerf.Preset(e.preset), uint64(common.seed), true
+		e.o.K = blocks.k
+		e.o.Preset = kerf.Preset(e.preset)
+		e.o.Seed = uint64(common.seed)
+		e.hasSteps = true
 		e.o.Imbalance, err = blocks.share()
 		if err := e.check(cmp.Or(err, edgepart.Options{K: e.o.K, Imbalance: e.o.Imbalance, Preset: e.o.Preset, Mode: e.o.Mode}.Check())); err != nil {
 			return err
@@ -69,7 +73,8 @@ The result, by default GRAPH.edgepart.K, has a line for each edge: its two ends,
 }
 
 func (e *edgesCommand) work(g input) (_ answer, err error) {
-	if e.o.TimeLimit, e.o.Stop = e.timeLeft(g); e.limit > 0 {
+	e.o.TimeLimit, e.o.Stop = e.timeLeft(g)
+	if e.limit > 0 {
 		e.o.TimeLimit = max(1, e.o.TimeLimit-3*writeTime*time.Duration(g.Info().Edges()))
 	}
 	if g.Info().Weighted {
@@ -97,14 +102,17 @@ func (e *edgesCommand) writeBlocks(w io.Writer, g diskgraph.Graph, r *edgepart.R
 	if err != nil {
 		return err
 	}
-	format, row := formats.ForPath(e.invocation.output), make([]int64, 3)
+	format := formats.ForPath(e.invocation.output)
+	row := make([]int64, 3)
 	if format != formats.CSV && format != formats.Parquet && format != formats.NumPy {
 		format = formats.Headless
 	}
 	columns := []vertexfiles.Column{{Name: "source", Vertex: true}, {Name: "target", Vertex: true}, {Name: "block"}}
 	return tables.Write(w, format, columns, int(g.Info().Edges()), func(add func([]int64) error) error {
 		return r.Each(e.ctx, func(u, v, block uint32) error {
-			row[0], row[1], row[2] = int64(u), int64(v), int64(block)
+			row[0] = int64(u)
+			row[1] = int64(v)
+			row[2] = int64(block)
 			return add(row)
 		})
 	})

@@ -61,7 +61,8 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 	e, err := kerf.EvaluateBlocks(v.ctx, g.Graph, labels.Of, k)
 	if errors.Is(err, kerf.ErrLabels) {
 		return nil, fmt.Errorf("%s: %w", labelPath, err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	v.warnOfEmpty(labelPath, e.Empty)

@@ -25,7 +25,8 @@ type otherEvaluation struct {
 }
 
 func (s *otherEvaluation) weigh(info diskgraph.Info, weights []int64) {
-	even, most := algorithms.Limit(info.VertexWeight, s.K, 0), slices.Max(weights)
+	even := algorithms.Limit(info.VertexWeight, s.K, 0)
+	most := slices.Max(weights)
 	s.Imbalance = ratio(max(0, most-even), even)
 	s.Most = units.Scaled{Value: most, Decimals: info.VertexDecimals}
 }

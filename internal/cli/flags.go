@@ -82,7 +82,8 @@ func (s *seedFlag) Set(text string) error {
 	value, err := strconv.ParseUint(strings.TrimPrefix(text, "-"), 10, 64)
 	if err != nil {
 		return fmt.Errorf("%q is not a whole number of up to 64 bits", text)
-	} else if text[0] == '-' {
+	}
+	if text[0] == '-' {
 		value = -value
 	}
 	*s = seedFlag(value)
@@ -181,7 +182,8 @@ func (w *weightFlag) String() string {
 
 func (w *weightFlag) Set(text string) error {
 	x, err := strconv.ParseFloat(text, 64)
-	if w.Rat, _ = new(big.Rat).SetString(text); err != nil || w.Rat == nil || x < 0 {
+	w.Rat, _ = new(big.Rat).SetString(text)
+	if err != nil || w.Rat == nil || x < 0 {
 		return fmt.Errorf("%q is not a weight of 0 or more", text)
 	}
 	return nil
@@ -197,7 +199,8 @@ func (w *weightFlag) scaled(decimals int, up bool) int64 {
 	whole := new(big.Int).Quo(exact.Num(), exact.Denom())
 	if !whole.IsInt64() || whole.Int64() >= diskgraph.MaxWeight {
 		return diskgraph.MaxWeight
-	} else if up && !exact.IsInt() {
+	}
+	if up && !exact.IsInt() {
 		return whole.Int64() + 1
 	}
 	return whole.Int64()

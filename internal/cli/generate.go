@@ -67,7 +67,10 @@ Machines that each write one --part need not talk; kerf convert joins the parts.
 	f.StringVar(&g.to, "to", "", "write the format `NAME`, as --format knows it (default: by OUT's extension)")
 	f.BoolVar(&g.count, "count", false, "only count the edges")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		g.Model, g.Vertices, g.Edges, g.Seed = generate.Model(args[0]), int(vertices), int64(edges), uint64(common.seed)
+		g.Model = generate.Model(args[0])
+		g.Vertices = int(vertices)
+		g.Edges = int64(edges)
+		g.Seed = uint64(common.seed)
 		if err := cmp.Or(reach.check(true), g.check(f, common, reach.used())); err != nil {
 			return err
 		}
@@ -117,7 +120,8 @@ func (g *generateFlags) check(f *pflag.FlagSet, common *commonFlags, onCluster b
 	}
 	if !onCluster {
 		return g.checkOutput(common)
-	} else if common.output == "" || common.output == "-" || slices.ContainsFunc([]string{"part", "count", "to", "truth", "coordinates", "directed"}, f.Changed) {
+	}
+	if common.output == "" || common.output == "-" || slices.ContainsFunc([]string{"part", "count", "to", "truth", "coordinates", "directed"}, f.Changed) {
 		return errors.New("a cluster leaves a sharded graph in the folder of its bucket that -o names, and takes none of --part, --count, --to, --truth, --coordinates and --directed")
 	}
 	return nil
@@ -164,7 +168,8 @@ func runGenerate(v *invocation, f *generateFlags) (summary, error) {
 		if path != "" && err == nil {
 			var out *output
 			out, err = v.create(path)
-			outputs, fills = append(outputs, out), append(fills, fill)
+			outputs = append(outputs, out)
+			fills = append(fills, fill)
 		}
 	}
 	add(f.coordinates, func(w io.Writer) error { return g.WriteCoordinates(v.ctx, w) })

@@ -41,7 +41,8 @@ func newHandoutFlags(f *pflag.FlagSet) *handoutFlags {
 func (h *handoutFlags) parse(graph, output string, o kerf.Options) error {
 	if h.movesPath != "" && o.From == nil {
 		return errors.New("--moves lists what has changed since --from; give that too")
-	} else if h.movesPath != "" && h.movesPath == output {
+	}
+	if h.movesPath != "" && h.movesPath == output {
 		return errors.New("--moves and --output name the same file")
 	}
 	return h.pieces.parse(h.shardDir != "", graph)
@@ -114,12 +115,15 @@ func (h *handoutFlags) writeMoves(v *invocation, w io.Writer, g diskgraph.Graph,
 	if err != nil {
 		return err
 	}
-	columns, row := []vertexfiles.Column{{Name: "id", Vertex: true}, {Name: "from"}, {Name: "to"}}, make([]int64, 3)
+	columns := []vertexfiles.Column{{Name: "id", Vertex: true}, {Name: "from"}, {Name: "to"}}
+	row := make([]int64, 3)
 	return t.Write(w, formats.ForPath(h.movesPath), columns, moved, func(add func([]int64) error) error {
 		return diskgraph.InOrderOfIDs(v.ctx, v.ws, g, func(pairs [][2]uint64) (err error) {
 			for _, p := range pairs {
 				if old, now := from[p[1]], labels.At(uint32(p[1])); old != kerf.None && old != now {
-					row[0], row[1], row[2] = int64(p[1]), int64(old), int64(now)
+					row[0] = int64(p[1])
+					row[1] = int64(old)
+					row[2] = int64(now)
 					err = cmp.Or(err, add(row))
 				}
 			}

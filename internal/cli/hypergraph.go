@@ -53,8 +53,11 @@ HYPERGRAPH.part.K, has the block of each vertex.`,
 	markInputs(f, dataRole, "fixed")
 	nets := f.String("nets", "rows", "`WHICH` lines of a matrix are the nets: rows or columns")
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
-		o.K, o.Preset, o.Seed = blocks.k, kerf.Preset(s.preset), uint64(common.seed)
-		if o.Imbalance, err = blocks.share(); *nets != "rows" && *nets != "columns" {
+		o.K = blocks.k
+		o.Preset = kerf.Preset(s.preset)
+		o.Seed = uint64(common.seed)
+		o.Imbalance, err = blocks.share()
+		if *nets != "rows" && *nets != "columns" {
 			return fmt.Errorf("unknown nets %q; choose rows or columns", *nets)
 		}
 		var h *kerf.Hypergraph

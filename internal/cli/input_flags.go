@@ -48,7 +48,10 @@ func (in *inputFlags) withKeep() *inputFlags {
 func (in *inputFlags) options() (formats.Options, error) {
 	o := in.reading
 	in.mayKeep = in.set.Lookup("keep") != nil
-	o.Format, o.Vertices, o.Nodal, o.Stdin = formats.Format(in.format), int(in.vertices.countFlag), in.mesh == "nodal", os.Stdin
+	o.Format = formats.Format(in.format)
+	o.Vertices = int(in.vertices.countFlag)
+	o.Nodal = in.mesh == "nodal"
+	o.Stdin = os.Stdin
 	o.FromOne = in.vertices.fromOne && o.Vertices > 0
 	o.Directory = store.Read
 	if in.set.Changed("columns") {

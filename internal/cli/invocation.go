@@ -73,7 +73,8 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 	defer v.ws.Abandon()
 	v.ctx = ctx
 	debug.SetMemoryLimit(v.ws.HeapLimit())
-	if debug.SetGCPercent(gcPercent); v.ws.Memory() <= tightBudget {
+	debug.SetGCPercent(gcPercent)
+	if v.ws.Memory() <= tightBudget {
 		debug.FreeOSMemory()
 		lean.Shed()
 	}
@@ -89,17 +90,20 @@ func (c *commonFlags) run(work func(v *invocation) (summary, error)) error {
 		return err
 	})
 	v.bar.close()
-	if v.settleCheckpoint(err); ctx.Err() != nil && err != nil {
+	v.settleCheckpoint(err)
+	if ctx.Err() != nil && err != nil {
 		return ctx.Err()
 	}
 	if s != nil {
-		if printing := v.print(s); err == nil {
+		printing := v.print(s)
+		if err == nil {
 			err = printing
 		}
 	}
 	if err != nil {
 		return failure{err}
-	} else if v.stopped.Load() {
+	}
+	if v.stopped.Load() {
 		return context.Canceled
 	}
 	return nil

@@ -33,7 +33,8 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		if *hierarchy == "" || *distances == "" {
 			return errors.New("describe the machine, such as --hierarchy 4:8:2 --distances 1:10:100")
-		} else if *rankfile != "" && *rankfile == common.output {
+		}
+		if *rankfile != "" && *rankfile == common.output {
 			return errors.New("--rankfile and --output name the same file")
 		}
 		o := kerf.MapOptions{Preset: kerf.Preset(s.preset), Seed: uint64(common.seed)}
@@ -57,7 +58,8 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 func parseLevels[T int | int64](flag, text string) (levels []T, err error) {
 	for word := range strings.SplitSeq(text, ":") {
 		value, err := strconv.ParseInt(strings.TrimSpace(word), 10, 64)
-		if levels = append(levels, T(value)); err != nil {
+		levels = append(levels, T(value))
+		if err != nil {
 			return nil, fmt.Errorf("%s %s should be whole numbers with colons between them, such as 4:8:2", flag, text)
 		}
 	}

@@ -33,7 +33,8 @@ type standIn struct {
 }
 
 func newStandIn(common *commonFlags, c *cobra.Command, more map[string]metisOption, work func(*standIn) error) *cobra.Command {
-	c.DisableFlagParsing, c.DisableFlagsInUseLine = true, true
+	c.DisableFlagParsing = true
+	c.DisableFlagsInUseLine = true
 	c.SetHelpFunc(func(c *cobra.Command, _ []string) {
 		call, _ := parseMETISCall([]string{"-help"}, more) // which cannot fail
 		fmt.Printf("%s\n\nUsage:\n  %s\n\nExample:\n%s\n\n%s", c.Long, c.UseLine(), c.Example, call.usage())
@@ -42,10 +43,13 @@ func newStandIn(common *commonFlags, c *cobra.Command, more map[string]metisOpti
 		call, err := parseMETISCall(args, more)
 		if err != nil {
 			return err
-		} else if call.has("help") {
+		}
+		if call.has("help") {
 			return c.Help()
 		}
-		common.memory, common.threads, common.tmp = call.given["memory"], call.given["threads"], call.given["tmp"]
+		common.memory = call.given["memory"]
+		common.threads = call.given["threads"]
+		common.tmp = call.given["tmp"]
 		common.reads(call.path, call.given["tpwgts"])
 		return common.run(func(v *invocation) (summary, error) {
 			s := &standIn{invocation: v, metisCall: call, program: c.Name()}
@@ -105,9 +109,11 @@ func (s *standIn) partition(g *kerf.Graph) (*kerf.Result, error) {
 	if s.has("tpwgts") && err == nil {
 		s.shares, err = vertexfiles.ReadShares(s.ctx, s.ws, s.given["tpwgts"], s.k, weights)
 	}
-	if o.BlockWeights = s.shares; o.Contiguous && err == nil {
+	o.BlockWeights = s.shares
+	if o.Contiguous && err == nil {
 		var components int
-		if components, err = s.components(g.Storage()); components > 1 {
+		components, err = s.components(g.Storage())
+		if components > 1 {
 			s.warn("the graph is not connected, so -contig is ignored")
 			o.Contiguous = false
 			delete(s.given, "contig")
@@ -122,7 +128,8 @@ func (s *standIn) partition(g *kerf.Graph) (*kerf.Result, error) {
 	}
 	s.marks[0] = time.Now()
 	result, err := kerf.Partition(s.ctx, g, o)
-	if s.marks[1] = time.Now(); err == nil {
+	s.marks[1] = time.Now()
+	if err == nil {
 		s.warn(result.Warnings...)
 	}
 	return result, err

@@ -61,7 +61,8 @@ func parseMETISCall(args []string, more map[string]metisOption) (*metisCall, err
 		if args[i] == "--" {
 			rest = append(rest, args[i+1:]...)
 			break
-		} else if len(args[i]) < 2 || args[i][0] != '-' {
+		}
+		if len(args[i]) < 2 || args[i][0] != '-' {
 			rest = append(rest, args[i])
 			continue
 		}
@@ -75,7 +76,8 @@ func parseMETISCall(args []string, more map[string]metisOption) (*metisCall, err
 		case takes && !attached && i+1 == len(args):
 			return nil, fmt.Errorf("option -%s needs a value", name)
 		case takes && !attached:
-			value, i = args[i+1], i+1
+			value = args[i+1]
+			i++
 		}
 		if err := c.set(name, value); err != nil {
 			return nil, err
@@ -107,7 +109,8 @@ func (c *metisCall) complete(short string) (string, error) {
 	names := slices.DeleteFunc(slices.Sorted(maps.Keys(c.known)), func(name string) bool { return c.known[name].whole || !strings.HasPrefix(name, short) })
 	if len(names) == 0 {
 		return "", fmt.Errorf("unknown option -%s", short)
-	} else if len(names) > 1 {
+	}
+	if len(names) > 1 {
 		return "", fmt.Errorf("option -%s is ambiguous; it may be -%s", short, strings.Join(names, " or -"))
 	}
 	return names[0], nil

@@ -86,7 +86,8 @@ func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) erro
 	s.begin("Graph")
 	r.line(" Name: %s, #Vertices: %d, #Edges: %d, #Parts: %d", s.path, info.Vertices, info.Edges(), s.k)
 	s.describeOptions(len(e.Loads), "no2hop", "minconn", "contig", "nooutput")
-	if o, _ := s.options(len(e.Loads)); s.has("ubvec") { // they are checked
+	o, _ := s.options(len(e.Loads))
+	if s.has("ubvec") { // they are checked
 		var factors []string
 		for _, imbalance := range o.Imbalances {
 			factors = append(factors, fmt.Sprintf("%.2e", 1+imbalance))
@@ -119,7 +120,8 @@ func (s *standIn) describeGraph(g diskgraph.Graph, labels diskgraph.Labels) erro
 }
 
 func (s *standIn) describeBalance(g diskgraph.Graph, loads []kerf.Load) error {
-	r, heaviest := &s.report, slices.Repeat([]int64{int64(1 - min(1, g.Info().Constraints))}, len(loads))
+	r := &s.report
+	heaviest := slices.Repeat([]int64{int64(1 - min(1, g.Info().Constraints))}, len(loads))
 	err := diskgraph.EachValues(g, diskgraph.VertexWeights, func(_ int, values []int64) error {
 		for i, value := range values {
 			heaviest[i%len(loads)] = max(heaviest[i%len(loads)], value)
@@ -146,12 +148,15 @@ func (s *standIn) describeBalance(g diskgraph.Graph, loads []kerf.Load) error {
 		worst, most, desired = 0, 0, 0
 		for block, weight := range l.Weights {
 			if target := total * share(block) / sum; float64(weight) > most*target {
-				worst, most, desired = block, float64(weight)/target, target
+				worst = block
+				most = float64(weight) / target
+				desired = target
 			}
 		}
 		r.line("     constraint #%d:  %5.3f out of %5.3f", c, most, float64(s.k)*float64(heaviest[c])/max(1, total))
 	}
-	if r.line(""); len(loads) == 1 {
+	r.line("")
+	if len(loads) == 1 {
 		r.line(" - Most overweight partition:")
 		r.line("     pid: %d, actual: %d, desired: %d, ratio: %.2f.\n", worst, loads[0].Weights[worst], int64(desired), most)
 	}

@@ -23,16 +23,19 @@ has 1 for the smaller side and 0 for the other. With --core, it has 2 outside th
 	c.Flags().BoolVar(&o.Heuristic, "heuristic", false, "be quicker, and mostly but not surely find the minimum")
 	c.Flags().IntVar(&o.Core, "core", 0, "cut the largest component of the `K`-core, where every vertex has K neighbours or more")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		if o.Seed = uint64(common.seed); c.Flags().Changed("core") && o.Core < 1 {
+		o.Seed = uint64(common.seed)
+		if c.Flags().Changed("core") && o.Core < 1 {
 			return errors.New("the core must be at least 1")
-		} else if err := s.check(o.Check()); err != nil {
+		}
+		if err := s.check(o.Check()); err != nil {
 			return err
 		}
 		return s.solve(args[0], ".mincut", kerf.Auto, func(g input) (answer, error) {
 			r, err := kerf.MinCut(s.ctx, g.Graph, o)
 			if err != nil {
 				return answer{}, err
-			} else if r.Components > 1 {
+			}
+			if r.Components > 1 {
 				s.warn(fmt.Sprintf("the graph is disconnected, with %s components, so its minimum cut is 0; --core 1 cuts the largest, and a higher --core its dense part", units.Count(r.Components)))
 			}
 			summary := &mincutSummary{Cut: units.Scaled{Value: r.Cut, Decimals: g.Info().EdgeDecimals}, Optimal: r.Optimal, Sides: r.Sides, Components: r.Components}

@@ -34,7 +34,8 @@ func newMIS(common *commonFlags) *cobra.Command {
 default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 		Example: "  kerf mis conflicts.graph --time-limit 30s\n  kerf mis conflicts.graph --exact --cover",
 	}
-	m, f := &misCommand{solving: newSolving(common, c, true)}, c.Flags()
+	m := &misCommand{solving: newSolving(common, c, true)}
+	f := c.Flags()
 	f.BoolVar(&m.o.Exact, "exact", false, "go on until the set is proven best, or the time limit is up")
 	f.BoolVar(&m.o.Cover, "cover", false, "write the vertex cover instead: 1 for each vertex outside the set")
 	f.StringVar(&m.kernel, "kernel", "", "also save what the exact reductions leave as a graph `FILE`, for another solver")
@@ -45,12 +46,15 @@ default GRAPH.mis, has 1 for each vertex in the set and 0 for the others.`,
 		return err
 	}
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		m.o.Preset, m.o.Seed = kerf.Preset(m.preset), uint64(common.seed)
+		m.o.Preset = kerf.Preset(m.preset)
+		m.o.Seed = uint64(common.seed)
 		if m.lift != "" && (m.o.Exact || m.limit > 0) {
 			return errors.New("--lift does not search; leave out --exact and --time-limit")
-		} else if m.kernel != "" && (m.kernel == common.output || m.kernel == m.lift) {
+		}
+		if m.kernel != "" && (m.kernel == common.output || m.kernel == m.lift) {
 			return errors.New("--kernel needs a file of its own")
-		} else if err := m.check(algorithms.CheckEffort(m.o.Preset, 0)); err != nil {
+		}
+		if err := m.check(algorithms.CheckEffort(m.o.Preset, 0)); err != nil {
 			return err
 		}
 		m.fits = mis.Fits
@@ -124,7 +128,8 @@ func (m *misCommand) answer(info diskgraph.Info, r *kerf.IndependentSetResult) a
 		return fmt.Sprintf("%s, of weight %s", units.Plural(count, "vertex", "vertices"), scaled(weight).Count())
 	}
 	s := &misSummary{Size: r.Vertices, Weight: scaled(r.Weight), Optimal: r.Weight == r.Bound, Bound: scaled(r.Bound), KernelOffset: scaled(r.KernelOffset)}
-	s.KernelVertices, s.KernelEdges = r.KernelVertices, r.KernelEdges
+	s.KernelVertices = r.KernelVertices
+	s.KernelEdges = r.KernelEdges
 	lines := []row{
 		{"kernel", fmt.Sprintf("%s, %s", units.Plural(s.KernelVertices, "vertex", "vertices"), units.Plural(s.KernelEdges, "edge", "edges"))},
 		{"set", text(r.Vertices, r.Weight) + proven(s.Optimal)},

@@ -84,10 +84,12 @@ func (s *standIn) ndmetis() (err error) {
 	}
 	s.marks[0] = time.Now()
 	result, err := kerf.Order(s.ctx, g.Graph, o)
-	if s.marks[1] = time.Now(); err != nil {
+	s.marks[1] = time.Now()
+	if err != nil {
 		return err
 	}
-	r, said := &s.report, map[bool]string{false: "NO", true: "YES"}
+	r := &s.report
+	said := map[bool]string{false: "NO", true: "YES"}
 	s.begin("Graph")
 	r.line(" Name: %s, #Vertices: %d, #Edges: %d\n", s.path, g.Info().Vertices, g.Info().Edges())
 	r.section("Options")

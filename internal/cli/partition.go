@@ -34,7 +34,9 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		Args: named("GRAPH"),
 	}
 	f := c.Flags()
-	in, constraints, handout := newInputFlags(common, f).withKeep(), newConstraintFlags(f), newHandoutFlags(f)
+	in := newInputFlags(common, f).withKeep()
+	constraints := newConstraintFlags(f)
+	handout := newHandoutFlags(f)
 	reach := newClusterFlags(f)
 	k := f.IntP("blocks", "k", 0, "the number `K` of blocks")
 	preset := f.String("preset", string(kerf.Default), "the effort `NAME`: fast, default or strong")
@@ -45,7 +47,8 @@ A run on disk that is interrupted or killed goes on when the same command is run
 	f.Var(&limit, "time-limit", "search for a better partition until this time is up, such as 30s or 5m")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		o := kerf.Options{K: *k, Preset: kerf.Preset(*preset), Mode: kerf.Mode(*mode), Seed: uint64(common.seed), TimeLimit: time.Duration(limit)}
-		if o.Ranges, o.Passes = *ranges, *passes; o.Passes < 1 || f.Changed("ranges") && o.Ranges < 1 {
+		o.Ranges, o.Passes = *ranges, *passes
+		if o.Passes < 1 || f.Changed("ranges") && o.Ranges < 1 {
 			return errors.New("--passes and --ranges must be 1 or more")
 		}
 		if err := constraints.parse(&o); err != nil {
@@ -65,7 +68,8 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		checked := o
 		switch derived := o.From != nil || o.MaxBlockWeight > 0 || constraints.sharesFile != ""; {
 		case f.Changed("blocks"):
-			if checked.MaxBlockWeight *= int64(min(1, max(0, o.K))); o.K == 0 {
+			checked.MaxBlockWeight *= int64(min(1, max(0, o.K)))
+			if o.K == 0 {
 				checked.From = nil
 			}
 		case o.K == 0 && !derived:
@@ -155,12 +159,14 @@ func runPartition(v *invocation, path string, opening kerf.OpenOptions, o kerf.O
 		return nil, err
 	}
 	if o.TimeLimit > 0 {
-		o.TimeLimit, o.Stop = max(1, o.TimeLimit-time.Since(v.start)-writeTime*time.Duration(g.Info().Vertices)), v.stopFirst()
+		o.TimeLimit = max(1, o.TimeLimit-time.Since(v.start)-writeTime*time.Duration(g.Info().Vertices))
+		o.Stop = v.stopFirst()
 	}
 	result, err := kerf.Partition(v.ctx, g.Graph, o)
 	if errors.Is(err, kerf.ErrImpossible) || errors.Is(err, kerf.ErrNotFound) || errors.Is(err, kerf.ErrLabels) {
 		return nil, refusal{errors.New(c.withClassNames(err.Error()))}
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	s := newPartitionSummary(g.summary, g.Info(), result, o, c)

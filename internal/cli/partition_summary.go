@@ -37,7 +37,8 @@ func newCutSummary(info diskgraph.Info, cut int64, loads []kerf.Load) cutSummary
 		if l.Limits != nil {
 			load.Limit = new(scaled(slices.Max(l.Limits)))
 		}
-		s.Balance, s.Imbalance = append(s.Balance, load), max(s.Imbalance, l.Imbalance)
+		s.Balance = append(s.Balance, load)
+		s.Imbalance = max(s.Imbalance, l.Imbalance)
 	}
 	s.MaxBlockWeight = s.Balance[0].Most
 	return s
@@ -96,10 +97,12 @@ type movesSummary struct {
 
 func newPartitionSummary(read graphSummary, info diskgraph.Info, result *kerf.Result, o kerf.Options, c *constraintFlags) *partitionSummary {
 	s := &partitionSummary{graphSummary: read, cutSummary: newCutSummary(info, result.Cut, result.Loads), Mode: result.Mode}
-	if s.Limit = *s.Balance[0].Limit; o.Objective == kerf.Volume {
+	s.Limit = *s.Balance[0].Limit
+	if o.Objective == kerf.Volume {
 		s.Volume = &result.Volume
 	}
-	if first := result.Loads[0]; o.From != nil {
+	first := result.Loads[0]
+	if o.From != nil {
 		var total int64
 		for _, weight := range first.Weights {
 			total += weight

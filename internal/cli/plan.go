@@ -38,7 +38,8 @@ func newPlanSummary(v *invocation, read graphSummary, e formats.Estimate, k int)
 	}
 	if plan.Mode != kerf.Memory {
 		peak, kept := graphread.ImportScratch(e.Format, e.Info)
-		s.ScratchBytes, s.scratchRoom = max(peak, kept+plan.Scratch), " in "+v.ws.TempDir()
+		s.ScratchBytes = max(peak, kept+plan.Scratch)
+		s.scratchRoom = " in " + v.ws.TempDir()
 		if free, known := v.ws.FreeScratch(); known {
 			s.scratchRoom += ", which has " + units.Size(free) + " free"
 		}

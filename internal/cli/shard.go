@@ -90,7 +90,8 @@ func (v *invocation) describePieces(dir string, m *shard.Manifest) *piecesSummar
 	var edges, most int64
 	for _, piece := range m.Pieces {
 		s.Pieces = append(s.Pieces, pieceSummary{piece.Vertices, piece.Halo, piece.Edges, piece.Rows, piece.Bytes})
-		edges, most = edges+piece.Edges, max(most, piece.Edges)
+		edges += piece.Edges
+		most = max(most, piece.Edges)
 	}
 	if times := float64(m.K) * ratio(most, edges); times > unevenShare && !v.balancesEdges {
 		v.warn(fmt.Sprintf("the largest piece has %.2f times the mean of the edges; partition with --balance vertices,edges to even them out", times))
@@ -124,7 +125,8 @@ func (s *piecesSummary) pieceRows() (rows []row) {
 	for block, p := range s.Pieces {
 		rows = append(rows, shown(fmt.Sprint("piece ", block), p))
 	}
-	if bySize := func(a, b pieceSummary) int { return cmp.Compare(a.Bytes, b.Bytes) }; len(rows) > listedPieces {
+	bySize := func(a, b pieceSummary) int { return cmp.Compare(a.Bytes, b.Bytes) }
+	if len(rows) > listedPieces {
 		rows = []row{shown("least piece", slices.MinFunc(s.Pieces, bySize)), shown("largest", slices.MaxFunc(s.Pieces, bySize))}
 	}
 	return append(rows, row{"pieces in", s.Directory + ", described by its manifest.json"})
@@ -140,12 +142,14 @@ and checksums. partition --shard-dir does both steps at once.`,
 		Example: "  kerf shard web.kerf web.blocks -o pieces\n  kerf shard payments.parquet blocks.tsv -o pieces --to parquet --rows=both",
 		Args:    named("GRAPH", "LABELS"),
 	}
-	in, pieces := newInputFlags(common, c.Flags()).withKeep(), newPieceFlags(c.Flags())
+	in := newInputFlags(common, c.Flags()).withKeep()
+	pieces := newPieceFlags(c.Flags())
 	reach := newClusterFlags(c.Flags())
 	k := c.Flags().IntP("blocks", "k", 0, "the number `K` of blocks (default: one more than the largest label)")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		reading, err := in.options()
-		switch err = cmp.Or(err, pieces.parse(true, args[0]), reach.check(true)); {
+		err = cmp.Or(err, pieces.parse(true, args[0]), reach.check(true))
+		switch {
 		case err != nil:
 			return err
 		case common.output == "" || common.output == "-":

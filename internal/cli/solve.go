@@ -56,7 +56,8 @@ func newReading(common *commonFlags, c *cobra.Command) *solving {
 
 func newSolving(common *commonFlags, c *cobra.Command, searches bool) *solving {
 	s, f := newReading(common, c), c.Flags()
-	if f.StringVar(&s.preset, "preset", string(kerf.Default), "the effort `NAME`: fast, default or strong"); searches {
+	f.StringVar(&s.preset, "preset", string(kerf.Default), "the effort `NAME`: fast, default or strong")
+	if searches {
 		f.Var(&s.limit, "time-limit", "search for a better result until this time is up, such as 30s or 5m")
 		s.reach = newClusterFlags(f)
 	}
@@ -93,7 +94,8 @@ func (s *solvedSummary) rows() []row {
 func (s *solving) check(options error) (err error) {
 	if s.load != nil && s.inputFlags.keep != "" {
 		return errors.New("a .kerf file holds an undirected graph; leave out --keep")
-	} else if s.reading, err = s.options(); err == nil && s.reach != nil {
+	}
+	if s.reading, err = s.options(); err == nil && s.reach != nil {
 		if err = s.reach.check(true); err == nil && s.reach.used() && s.limit == 0 && !s.hasSteps {
 			err = errors.New("a cluster runs the islands of a search, so it needs --time-limit")
 		}
@@ -165,7 +167,9 @@ func (s *solving) solve(path, suffix string, mode kerf.Mode, work func(g input) 
 			return nil, err
 		}
 		common := a.summary.solved()
-		common.graphSummary, common.Output, common.lines = g.summary, s.out.name, a.lines
+		common.graphSummary = g.summary
+		common.Output = s.out.name
+		common.lines = a.lines
 		if s.client != nil {
 			common.Islands = s.client.Islands()
 		}

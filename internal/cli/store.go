@@ -235,7 +235,8 @@ func newStoreCompact(common *commonFlags) *cobra.Command {
 			s, err := store.Open(v.ws, args[0])
 			if err != nil {
 				return nil, err
-			} else if err := errors.Join(s.Compact(v.ctx), s.Close()); err != nil {
+			}
+			if err := errors.Join(s.Compact(v.ctx), s.Close()); err != nil {
 				return nil, err
 			}
 			return &changeSummary{Store: args[0], did: "compacted"}, nil

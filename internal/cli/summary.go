@@ -79,9 +79,12 @@ func (s *graphSummary) costRows() []row {
 
 func (v *invocation) print(s summary) error {
 	c := s.common()
-	c.Seconds, c.PeakRSSBytes, c.Warnings = time.Since(v.start).Seconds(), process.PeakRSS(), v.warnings
+	c.Seconds = time.Since(v.start).Seconds()
+	c.PeakRSSBytes = process.PeakRSS()
+	c.Warnings = v.warnings
 	if v.timings {
-		if c.Timings = timingsOf(v.tracker.Phases()); !v.json {
+		c.Timings = timingsOf(v.tracker.Phases())
+		if !v.json {
 			printTimings(os.Stderr, c.Timings)
 		}
 	}

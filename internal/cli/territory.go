@@ -37,9 +37,11 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 		s.inputFlags.reading.Lengths = o.Road
 		if *path == "" || !f.Changed("blocks") {
 			return errors.New("give --coordinates FILE and the number of territories, such as -k 8")
-		} else if !o.Road && *distance != "air" && *distance != "euclidean" {
+		}
+		if !o.Road && *distance != "air" && *distance != "euclidean" {
 			return fmt.Errorf("unknown distance %q; choose air or road", *distance)
-		} else if err := s.check(cmp.Or(err, o.Check())); err != nil {
+		}
+		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
 		return s.solve(args[0], fmt.Sprint(".territory.", o.K), kerf.Auto, func(g input) (answer, error) { return runTerritory(s, g, o, *path) })
@@ -52,7 +54,8 @@ func runTerritory(s *solving, g input, o kerf.TerritoriesOptions, path string) (
 	if err != nil {
 		return answer{}, err
 	}
-	o.Coordinates, o.Geographic = places.Points, places.Geographic
+	o.Coordinates = places.Points
+	o.Geographic = places.Geographic
 	o.TimeLimit, o.Stop = s.timeLeft(g)
 	r, err := kerf.Territories(s.ctx, g.Graph, o)
 	if err != nil {

@@ -32,7 +32,9 @@ func printTimings(w io.Writer, timings []timing) {
 	}
 	for _, t := range timings {
 		add(t)
-		total.Seconds, total.BytesRead, total.BytesWritten = total.Seconds+t.Seconds, total.BytesRead+t.BytesRead, total.BytesWritten+t.BytesWritten
+		total.Seconds += t.Seconds
+		total.BytesRead += t.BytesRead
+		total.BytesWritten += t.BytesWritten
 	}
 	add(total)
 	_, _ = io.WriteString(w, text) // there is nowhere to report a failure

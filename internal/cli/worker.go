@@ -29,7 +29,8 @@ and go at any time: what one leaves undone, another does.`,
 			o.Cache = cluster.NoCache
 		} else if *size != "" {
 			bytes, err := units.ParseSize(*size)
-			if o.Cache = cmp.Or(bytes, cluster.NoCache); err != nil {
+			o.Cache = cmp.Or(bytes, cluster.NoCache)
+			if err != nil {
 				return fmt.Errorf("--cache: %w", err)
 			}
 		}

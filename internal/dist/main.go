@@ -65,7 +65,8 @@ func build(target string) (name string, archive []byte, err error) {
 	defer os.RemoveAll(stage) //nolint:errcheck // it is only scratch
 	goTool := func(args ...string) ([]byte, error) {
 		c := exec.Command("go", args...)
-		c.Env, c.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture), os.Stderr
+		c.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture)
+		c.Stderr = os.Stderr
 		return c.Output()
 	}
 	name = "kerf-" + system + "-" + architecture
@@ -90,7 +91,8 @@ func build(target string) (name string, archive []byte, err error) {
 }
 
 func addManual(folder string) error {
-	root, in := cli.Command(), func(path ...string) string { return filepath.Join(folder, filepath.Join(path...)) }
+	root := cli.Command()
+	in := func(path ...string) string { return filepath.Join(folder, filepath.Join(path...)) }
 	root.DisableAutoGenTag = true
 	err := errors.Join(os.MkdirAll(in("man", "man1"), 0o755), os.Mkdir(in("completions"), 0o755), os.CopyFS(in("docs"), os.DirFS("docs")))
 	for _, name := range []string{"README.md", "LICENSE"} {

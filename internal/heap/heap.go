@@ -42,7 +42,9 @@ func (h *Max) Set(id uint32, key int64) {
 		if above.key > key {
 			break
 		}
-		items[at], places[above.id], at = above, uint32(at+1), parent
+		items[at] = above
+		places[above.id] = uint32(at + 1)
+		at = parent
 	}
 	items[at], places[id] = item{key, id}, uint32(at+1)
 }
@@ -51,7 +53,8 @@ func (h *Max) Set(id uint32, key int64) {
 func (h *Max) Pop() {
 	last := h.items[len(h.items)-1]
 	h.places[h.items[0].id] = 0
-	if h.items = h.items[:len(h.items)-1]; len(h.items) > 0 {
+	h.items = h.items[:len(h.items)-1]
+	if len(h.items) > 0 {
 		h.down(0, last)
 	}
 }
@@ -70,7 +73,9 @@ func (h *Max) down(at int, it item) {
 		if below.key < it.key {
 			break
 		}
-		items[at], places[below.id], at = below, uint32(at+1), child
+		items[at] = below
+		places[below.id] = uint32(at + 1)
+		at = child
 	}
 	items[at], places[it.id] = it, uint32(at+1)
 }

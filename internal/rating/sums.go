@@ -64,7 +64,9 @@ func (s *Sums) Clear() {
 // returns how much of them it used.
 func (s *Sums) Drain(labels []uint32, sums []int64, except uint32) (n int) {
 	for _, label := range s.Labels() {
-		labels[n], sums[n], s.sums[label] = label, s.sums[label], 0
+		labels[n] = label
+		sums[n] = s.sums[label]
+		s.sums[label] = 0
 		n += int(-uint64(label^except) >> 63)
 	}
 	s.count = 0
@@ -81,7 +83,8 @@ func Split(labels []uint32, weights []int64, label uint32) (own, total int64) {
 	}
 	weights = weights[:len(labels)]
 	for i, l := range labels {
-		own, total = own+weights[i]&((int64(l^label)-1)>>63), total+weights[i]
+		own += weights[i] & ((int64(l^label) - 1) >> 63)
+		total += weights[i]
 	}
 	return own, total
 }

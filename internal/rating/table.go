@@ -53,8 +53,10 @@ func (t *Table) Add(label uint32, weight int64) {
 		t.Sums[*slot-1] += weight
 		return
 	}
-	t.Labels, t.Sums = append(t.Labels, label), append(t.Sums, weight)
-	if *slot = uint32(len(t.Labels)); 2*len(t.Labels) > len(t.slots) {
+	t.Labels = append(t.Labels, label)
+	t.Sums = append(t.Sums, weight)
+	*slot = uint32(len(t.Labels))
+	if 2*len(t.Labels) > len(t.slots) {
 		t.resize(2 * len(t.slots))
 	}
 }

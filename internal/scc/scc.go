@@ -10,7 +10,10 @@ func Components(offsets []int64, targets, of, scratch []uint32) (count int) {
 	const done = ^uint32(0)
 	n := len(of)
 	// While a vertex is open, of has its place on the stack from 1, and low the least that it reaches.
-	low, read, path, stack := scratch[:n], scratch[n:2*n], scratch[2*n:2*n], scratch[3*n:3*n]
+	low := scratch[:n]
+	read := scratch[n : 2*n]
+	path := scratch[2*n : 2*n]
+	stack := scratch[3*n : 3*n]
 	enter := func(v uint32) {
 		path, stack = append(path, v), append(stack, v)
 		of[v], low[v] = uint32(len(stack)), uint32(len(stack))
@@ -25,16 +28,19 @@ func Components(offsets []int64, targets, of, scratch []uint32) (count int) {
 				if t := targets[at]; low[t] == 0 {
 					enter(t)
 				} else {
-					low[v], read[v] = min(low[v], low[t]), read[v]+1
+					low[v] = min(low[v], low[t])
+					read[v]++
 				}
 				continue
 			}
-			if path = path[:len(path)-1]; low[v] == of[v] {
+			path = path[:len(path)-1]
+			if low[v] == of[v] {
 				rest := stack[:of[v]-1]
 				for _, u := range stack[len(rest):] {
 					of[u], low[u] = uint32(count), done
 				}
-				stack, count = rest, count+1
+				stack = rest
+				count++
 			}
 		}
 	}

@@ -34,12 +34,15 @@ func (l *Lines) Scan(buffer []byte, length int) bool {
 	for i := range Margin {
 		buffer[i], buffer[Margin+length+i] = ' ', ' '
 	}
-	l.stops, l.Ends = slices.Grow(l.stops[:0], length/2+Margin), slices.Grow(l.Ends[:0], length)
+	l.stops = slices.Grow(l.stops[:0], length/2+Margin)
+	l.Ends = slices.Grow(l.Ends[:0], length)
 	count, lines, found := locate(buffer[Margin:][:length&^63+64], l.stops[:cap(l.stops)], l.Ends[:cap(l.Ends)])
 	if found&foundOther != 0 {
 		return false
 	}
-	l.stops, l.Ends, l.Values = l.stops[:count], l.Ends[:lines], slices.Grow(l.Values[:0], count+4)[:count]
+	l.stops = l.stops[:count]
+	l.Ends = l.Ends[:lines]
+	l.Values = slices.Grow(l.Values[:0], count+4)[:count]
 	if found&foundLong != 0 {
 		return convertLong(buffer, l.stops, l.Values)
 	}
@@ -58,13 +61,16 @@ func locatePortable(text []byte, stops, ends []uint32) (count, lines, found int)
 			continue
 		}
 		if run > 0 {
-			if stops[count], count = uint32(i), count+1; run > 8 {
+			stops[count] = uint32(i)
+			count++
+			if run > 8 {
 				found |= foundLong
 			}
 			run = 0
 		}
 		if c == '\n' {
-			ends[lines], lines = uint32(count), lines+1
+			ends[lines] = uint32(count)
+			lines++
 		} else if c != ' ' && c != '\t' && c != '\r' {
 			found |= foundOther
 		}
@@ -94,11 +100,13 @@ func convertLong(buffer []byte, stops []uint32, values []uint64) bool {
 	for i, stop := range stops {
 		end := Margin + int(stop)
 		low, digits := trailing(buffer[end-8:])
-		if values[i] = low; digits < 8 {
+		values[i] = low
+		if digits < 8 {
 			continue
 		}
 		high, digits := trailing(buffer[end-16:])
-		if values[i] += high * 1e8; digits < 8 {
+		values[i] += high * 1e8
+		if digits < 8 {
 			continue
 		}
 		start := end - 16

@@ -51,8 +51,10 @@ func (f Forest) Sets() (count int) {
 // Number replaces each parent by the number of its set, in the order of their roots.
 func (f Forest) Number() (sets []uint32, count int) {
 	for v, parent := range f {
-		if f[v] = f[parent]; int(parent) == v {
-			f[v], count = uint32(count), count+1
+		f[v] = f[parent]
+		if int(parent) == v {
+			f[v] = uint32(count)
+			count++
 		}
 	}
 	return f, count

@@ -33,7 +33,8 @@ func Size(bytes int64) string {
 		if value < 1024 {
 			break
 		}
-		value, unit = value/1024, next
+		value /= 1024
+		unit = next
 	}
 	if value >= 100 || value == math.Trunc(value) {
 		return fmt.Sprintf("%.0f %s", value, unit)

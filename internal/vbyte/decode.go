@@ -54,7 +54,8 @@ func unpackPortable(t *table, codes, data []byte, out []uint32) (used int) {
 		if used > len(data) {
 			break
 		}
-		in, group := (*[16]byte)(data[used:used+16]), (*[4]uint32)(out[4*g:])
+		in := (*[16]byte)(data[used : used+16])
+		group := (*[4]uint32)(out[4*g:])
 		second := sizes[c&3]
 		third := second + sizes[c>>2&3]
 		fourth := third + sizes[c>>4&3]

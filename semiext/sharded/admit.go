@@ -19,7 +19,9 @@ func (s *step) admit() {
 		place := uint32(0)
 		s.mail(s.Asked, asker, func(words []uint32) {
 			for refused = refused[:0]; len(words) >= 2; words = words[2:] {
-				cluster, size, joins := &sizes[words[0]], words[1]>>1, words[1]&1
+				cluster := &sizes[words[0]]
+				size := words[1] >> 1
+				joins := words[1] & 1
 				switch {
 				case joins == 0:
 					*cluster -= min(size, *cluster)
@@ -43,8 +45,10 @@ func (s *step) admit() {
 
 // publish takes back the moves that were refused, and shares the labels.
 func (s *step) publish() {
-	before, after := s.ownLabels(s.words(s.n)), s.own(s.Asked, labelSection)
-	marks, refused := s.own(s.Asked, markSection), s.own(s.Asked, refusedSection)
+	before := s.ownLabels(s.words(s.n))
+	after := s.own(s.Asked, labelSection)
+	marks := s.own(s.Asked, markSection)
+	refused := s.own(s.Asked, refusedSection)
 	joiners, starts := s.moversByOwner(s.movers(before, after), after)
 	for _, v := range joiners {
 		marks[v] &^= uncounted

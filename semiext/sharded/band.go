@@ -50,11 +50,13 @@ func (s *step) refine() {
 	r := &refiner{step: s, labels: s.labels(), Chunk: s.lists(), weights: s.weights(), loads: s.Loads, places: s.words(s.n)}
 	k, values := s.Loads.Blocks(), len(s.Loads.Weights)
 	quota := load[int64](&s.reader, s.arena, nameOf(s.Quotas, 0), mailSection+s.shard)
-	r.loads.Weights, r.loads.Limits = extmem.Clone(s.arena, s.Loads.Weights), quota[k:][:values]
+	r.loads.Weights = extmem.Clone(s.arena, s.Loads.Weights)
+	r.loads.Limits = quota[k:][:values]
 	if s.Loads.Floors != nil {
 		r.loads.Floors = quota[k+values:]
 	}
-	r.summary, r.wanted = extmem.Make[int64](s.arena, refineTotals+values+k), extmem.Make[uint64](s.arena, bitset.Words(s.n))
+	r.summary = extmem.Make[int64](s.arena, refineTotals+values+k)
+	r.wanted = extmem.Make[uint64](s.arena, bitset.Words(s.n))
 	r.survey(r.summary[refineTotals+values:])
 	r.widen()
 	r.keep(quota[:k])
@@ -62,7 +64,8 @@ func (s *step) refine() {
 	var band []uint32
 	var arcs int64
 	for v := range r.wanted.All {
-		band, arcs = extmem.Append(s.arena, band, v), arcs+int64(r.Degree(v))
+		band = extmem.Append(s.arena, band, v)
+		arcs += int64(r.Degree(v))
 		if r.bytes(len(band), arcs) >= s.Bytes/bandShare {
 			r.improve(band, arcs)
 			band, arcs = band[:0], 0
@@ -86,7 +89,8 @@ func (r *refiner) bytes(vertices int, arcs int64) int64 {
 // eachVertex passes visit each vertex, with the labels of up to maxVotes of its neighbours,
 // its weight to those in its own block, and its weight to all.
 func (s *step) eachVertex(c *diskgraph.Chunk, labels []uint32, visit func(v uint32, around []uint32, own, total int64)) {
-	all, buffer := diskgraph.LabelsOf(labels), make([]uint32, maxVotes)
+	all := diskgraph.LabelsOf(labels)
+	buffer := make([]uint32, maxVotes)
 	for lo, hi := 0, 0; lo < s.n; lo = hi {
 		check(s.ctx.Err())
 		base := c.Offsets[lo]
@@ -107,7 +111,8 @@ func (s *step) eachVertex(c *diskgraph.Chunk, labels []uint32, visit func(v uint
 		targets, weights := c.Arcs(uint32(hi))
 		for i, t := range targets {
 			weight := diskgraph.WeightAt(weights, i)
-			own, total = own+weight*int64(1-differs(labels[t], labels[hi])), total+weight
+			own += weight * int64(1-differs(labels[t], labels[hi]))
+			total += weight
 		}
 		targets = targets[:min(len(targets), maxVotes)]
 		all.Gather(buffer, targets)
@@ -128,7 +133,8 @@ func (r *refiner) survey(borders []int64) {
 	k, width := r.loads.Blocks(), r.loads.Width()
 	sums := rating.NewSums(extmem.Make[int64](r.arena, k), r.words(k+1))
 	// Any vertex on the border may have to restore the balance, and in the end any at all.
-	strained, insist := make([]bool, k), r.Refine.Rounds == 0
+	strained := make([]bool, k)
+	insist := r.Refine.Rounds == 0
 	for at := range r.loads.Weights {
 		if at%width >= min(1, len(r.loads.Scales)) && r.loads.Excess(at, 0) > 0 {
 			strained[at/width] = true
@@ -144,7 +150,8 @@ func (r *refiner) survey(borders []int64) {
 			return
 		}
 		r.summary[twiceCutTotal] += total - own
-		if borders[block]++; insist || total-own < own/promiseShare {
+		borders[block]++
+		if insist || total-own < own/promiseShare {
 			return
 		}
 		_, weights := r.Arcs(v)
@@ -159,7 +166,8 @@ func (r *refiner) survey(borders []int64) {
 }
 
 func (r *refiner) widen() {
-	done, front := bitset.Set(extmem.Make[uint64](r.arena, len(r.wanted))), bitset.Set(extmem.Make[uint64](r.arena, len(r.wanted)))
+	done := bitset.Set(extmem.Make[uint64](r.arena, len(r.wanted)))
+	front := bitset.Set(extmem.Make[uint64](r.arena, len(r.wanted)))
 	for range bandHops {
 		for i, word := range r.wanted {
 			front[i], done[i] = word&^done[i], word
@@ -197,7 +205,8 @@ func (r *refiner) improve(band []uint32, arcs int64) {
 	defer a.Free()
 	n := len(band) + k
 	p := semiext.Partition{Labels: diskgraph.MakeLabels(a, n, k), Loads: r.loads}
-	p.Border, p.Pinned = extmem.Make[uint64](a, bitset.Words(n)), extmem.Make[uint64](a, bitset.Words(n))
+	p.Border = extmem.Make[uint64](a, bitset.Words(n))
+	p.Pinned = extmem.Make[uint64](a, bitset.Words(n))
 	for i, v := range band {
 		r.places[v] = uint32(i + 1)
 		p.Labels.Set(uint32(i), r.labels[v])
@@ -219,7 +228,8 @@ func (r *refiner) improve(band []uint32, arcs int64) {
 
 // model returns the graph of a band and the anchors.
 func (r *refiner) model(a *extmem.Arena, band []uint32, arcs int64) *diskgraph.CSR {
-	n, width := len(band)+r.loads.Blocks(), r.Info.Constraints
+	n := len(band) + r.loads.Blocks()
+	width := r.Info.Constraints
 	lists := diskgraph.Chunk{Offsets: extmem.Make[int64](a, n+1)[:1], Targets: extmem.Make[uint32](a, int(arcs))[:0]}
 	if r.Weights != nil {
 		lists.Weights = extmem.Make[int64](a, int(arcs))[:0]

@@ -22,7 +22,9 @@ const (
 // contract mails the arcs between coarse vertices, and their weights, to the sources' owners.
 // It merges those of one source as far as the shard has them.
 func (s *step) contract() {
-	labels, lists, weights := s.labels(), s.lists(), s.weights()
+	labels := s.labels()
+	lists := s.lists()
+	weights := s.weights()
 	gathered := diskgraph.LabelsOf(labels)
 	gathered.Gather(lists.Targets, lists.Targets)
 	members := extmem.Make[[1]uint64](s.arena, s.n)
@@ -38,7 +40,8 @@ func (s *step) contract() {
 		for ; size < len(members) && uint32(members[size][0]>>32) == source; size++ {
 			arcs += lists.Degree(uint32(members[size][0]))
 		}
-		if c.start(source); size == 1 && arcs < recordArcs && lists.Weights == nil && weights == nil {
+		c.start(source)
+		if size == 1 && arcs < recordArcs && lists.Weights == nil && weights == nil {
 			targets, _ := lists.Arcs(uint32(members[0][0]))
 			c.sendPlain(source, targets)
 		} else {
@@ -72,7 +75,8 @@ func (c *contraction) start(source uint32) {
 
 // sendPlain sends a vertex whose weights are all 1 as it is, since few arcs would merge.
 func (c *contraction) sendPlain(source uint32, targets []uint32) {
-	kept, n := slices.Grow(c.targets[:0], len(targets)+1)[:len(targets)+1], 0
+	kept := slices.Grow(c.targets[:0], len(targets)+1)[:len(targets)+1]
+	n := 0
 	for _, t := range targets {
 		kept[n] = t
 		n += int(differs(t, source))
@@ -93,7 +97,8 @@ func (c *contraction) sendMerged(source uint32, members [][1]uint64, arcs int, l
 		targets, arcWeights := lists.Arcs(v)
 		for i, t := range targets {
 			if weight := diskgraph.WeightAt(arcWeights, i); t != source && weight > 0 {
-				if c.table.Add(t, weight); len(c.table.Labels) >= recordArcs {
+				c.table.Add(t, weight)
+				if len(c.table.Labels) >= recordArcs {
 					flush()
 					c.table.Reset(recordArcs)
 				}

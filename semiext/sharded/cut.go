@@ -34,19 +34,24 @@ func (s *step) cut() {
 	}
 	var total tally
 	for i, t := range tallies {
-		tallies[i], total = total, tally{arcs: total.arcs + t.arcs, exports: total.exports + t.exports}
+		tallies[i] = total
+		total = tally{arcs: total.arcs + t.arcs, exports: total.exports + t.exports}
 	}
 
 	// Distribute both by shard. For now a target is n plus its place in foreign.
 	check(s.ctx.Err())
-	foreign, exports := s.words(int(total.arcs)), s.words(int(total.exports))
+	foreign := s.words(int(total.arcs))
+	exports := s.words(int(total.exports))
 	rest = targets
 	for v, degree := range degrees {
 		for i, t := range rest[:degree] {
-			if rest[i] = t - s.first; t-s.first >= n {
+			rest[i] = t - s.first
+			if t-s.first >= n {
 				to := &tallies[s.ranges.owner(t)]
 				*to = tally{to.arcs + 1, to.exports + differs(to.last, uint32(v+1)), uint32(v + 1)}
-				foreign[to.arcs-1], exports[to.exports-1], rest[i] = t, uint32(v), n+to.arcs-1
+				foreign[to.arcs-1] = t
+				exports[to.exports-1] = uint32(v)
+				rest[i] = n + to.arcs - 1
 			}
 		}
 		rest = rest[degree:]
@@ -92,7 +97,9 @@ const sparseTargets = 1024
 
 // rank replaces the targets in a peer's range by their numbers, and counts the distinct ones.
 func (r *ranker) rank(peer int, targets []uint32) uint32 {
-	first, size, start := r.Firsts[peer], int(r.Firsts[peer+1]-r.Firsts[peer]), r.next
+	first := r.Firsts[peer]
+	size := int(r.Firsts[peer+1] - r.Firsts[peer])
+	start := r.next
 	if len(targets) < size/sparseTargets {
 		r.ghosts = append(r.ghosts[:0], targets...)
 		slices.Sort(r.ghosts)
@@ -105,14 +112,16 @@ func (r *ranker) rank(peer int, targets []uint32) uint32 {
 		r.out.putGaps(r.ghosts)
 		return r.next - start
 	}
-	r.members, r.before = extmem.Resize(r.arena, r.members[:0], bitset.Words(size)), extmem.Resize(r.arena, r.before[:0], bitset.Words(size))
+	r.members = extmem.Resize(r.arena, r.members[:0], bitset.Words(size))
+	r.before = extmem.Resize(r.arena, r.before[:0], bitset.Words(size))
 	clear(r.members)
 	for _, t := range targets {
 		r.members.Add(t - first)
 	}
 	ghosts := r.ghosts[:0]
 	for i, word := range r.members {
-		r.before[i], r.next = r.next, r.next+uint32(bits.OnesCount64(word))
+		r.before[i] = r.next
+		r.next += uint32(bits.OnesCount64(word))
 		for ; word != 0; word &= word - 1 {
 			ghosts = append(ghosts, first+uint32(i<<6+bits.TrailingZeros64(word)))
 		}
@@ -135,7 +144,8 @@ func (s *step) readInput() (degrees, targets []uint32) {
 	defer r.Close()
 	lo, _ := slices.BinarySearch(x.Vertex, s.first)
 	hi, _ := slices.BinarySearch(x.Vertex, s.first+uint32(s.n))
-	degrees, targets = s.words(s.n), s.words(int(x.Arc[hi] - x.Arc[lo]))[:0]
+	degrees = s.words(s.n)
+	targets = s.words(int(x.Arc[hi] - x.Arc[lo]))[:0]
 	s.out.begin(arcWeightSection)
 	for chunk := lo; chunk < hi; chunk++ {
 		for piece := range x.Pieces(chunk) {
@@ -145,7 +155,8 @@ func (s *step) readInput() (degrees, targets []uint32) {
 				degrees[v-s.first] += uint32(c.Degree(v))
 			}
 			from, to := c.Offsets[0], c.Offsets[c.Len()]
-			if targets = append(targets, c.Targets[from:to]...); s.Info.Weighted {
+			targets = append(targets, c.Targets[from:to]...)
+			if s.Info.Weighted {
 				s.out.put(extmem.Words(c.Weights[from:to]))
 			}
 		}
@@ -159,7 +170,8 @@ func (s *step) readPieces() (degrees, targets []uint32) {
 	var arcs int64
 	for _, p := range s.Pieces {
 		if p.First-s.first < uint32(s.n) {
-			mine, arcs = append(mine, p), arcs+p.Arcs
+			mine = append(mine, p)
+			arcs += p.Arcs
 		}
 	}
 	degrees, targets = s.words(s.n), s.words(int(arcs))

@@ -72,7 +72,8 @@ func (s *Superstep) Encode() ([]byte, error) {
 
 // Decode undoes Encode.
 func Decode(data []byte) (*Superstep, error) {
-	s, d := &Superstep{}, gob.NewDecoder(bytes.NewReader(data))
+	s := &Superstep{}
+	d := gob.NewDecoder(bytes.NewReader(data))
 	if err := d.Decode(s); err != nil {
 		return nil, err
 	}

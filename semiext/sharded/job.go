@@ -41,7 +41,8 @@ const laneBytes, minLanes, maxLanes = 96 << 20, 2, 16
 
 // NewJob returns a Job, and the level that is its input.
 func NewJob(ctx context.Context, ws *extmem.Workspace, e Executor, g diskgraph.Graph, o Options) (*Job, *Level) {
-	j, room := &Job{Options: o, ctx: ctx, ws: ws, executor: e, input: g}, ws.Available()-o.Reserve
+	j := &Job{Options: o, ctx: ctx, ws: ws, executor: e, input: g}
+	room := ws.Available() - o.Reserve
 	j.stepBytes = max(minStepBytes, room/min(maxLanes, max(minLanes, room/laneBytes))-o.Reserve)
 	return j, &Level{Info: g.Info(), index: g.Index()}
 }
@@ -68,7 +69,8 @@ func remember[T any](j *Job, work func(tick int, r *reader) T) (result T) {
 	j.tick++
 	entry := fmt.Sprint(objectPrefix, j.tick)
 	recorded, err := GetBytes(j.ctx, j.executor, entry)
-	if check(err); recorded != nil {
+	check(err)
+	if recorded != nil {
 		check(gob.NewDecoder(bytes.NewReader(recorded)).Decode(&result))
 		return result
 	}

@@ -46,8 +46,12 @@ func (j *Job) cut(l *Level, detail string) {
 		l.shards = append(l.shards, shard)
 	}
 	tick, foreign := j.run(l.base, cutKind, l.shards)
-	l.base.Lists, l.base.Weights, l.base.Pieces, l.local = tick, tick, nil, sum(foreign) <= l.Info.Arcs/localShare
-	if j.dropPieces(l); l.pieces == nil && l.Info.Constraints > 0 {
+	l.base.Lists = tick
+	l.base.Weights = tick
+	l.base.Pieces = nil
+	l.local = sum(foreign) <= l.Info.Arcs/localShare
+	j.dropPieces(l)
+	if l.pieces == nil && l.Info.Constraints > 0 {
 		l.base.Weights = remember(j, func(tick int, _ *reader) int { return j.writeWeights(l, tick) })
 	}
 }
@@ -85,7 +89,8 @@ const wavesPerRound = 4
 
 // waves deals the shards out at random.
 func (l *Level) waves(seed uint64) [][]int {
-	shards, random := slices.Clone(l.shards), hashing.Stream(seed)
+	shards := slices.Clone(l.shards)
+	random := hashing.Stream(seed)
 	hashing.Shuffle(&random, shards)
 	waves := make([][]int, min(len(shards), wavesPerRound))
 	for i := range waves {
@@ -135,7 +140,8 @@ func (j *Job) Coarsen(l *Level, o CoarsenOptions) (_ *Level, err error) {
 // cluster returns the number of clusters.
 func (j *Job) cluster(l *Level, s *superstep, o CoarsenOptions) int {
 	// If ghosts hardly matter, one round can do the sweeps of all.
-	if s.Sweeps = 1; l.local {
+	s.Sweeps = 1
+	if l.local {
 		s.Sweeps, o.Rounds = o.Rounds, 1
 	}
 	n, paying := l.Info.Vertices, false
@@ -152,7 +158,9 @@ func (j *Job) cluster(l *Level, s *superstep, o CoarsenOptions) int {
 			published, _ := j.run(*s, publishKind, wave)
 			j.drop(s.Asked, wave)
 			j.replace(s.State, wave, published)
-			s.Sizes, moved, clusters = s.Replied, moved+int(sum(moves)), int(sum(counts))
+			s.Sizes = s.Replied
+			moved += int(sum(moves))
+			clusters = int(sum(counts))
 		}
 		if moved <= n/settledShare {
 			break
@@ -178,7 +186,8 @@ func (j *Job) number(l *Level, s *superstep) *Level {
 		coarse.Info.Vertices += int(count[0])
 		coarse.owned = append(coarse.owned, uint32(coarse.Info.Vertices))
 	}
-	if s.Coarse = coarse.owned; coarse.Info.Vertices > maxCoarse {
+	s.Coarse = coarse.owned
+	if coarse.Info.Vertices > maxCoarse {
 		check(errors.New("the graph has nearly 2^32 vertices, and does not shrink"))
 	}
 	coarse.renamed, _ = j.run(*s, renameKind, l.shards)
@@ -195,11 +204,14 @@ func (j *Job) contract(l *Level, s superstep, coarse *Level) {
 	coarse.index = diskgraph.Index{Vertex: []uint32{0}, Arc: []int64{0}}
 	for shard, summary := range summaries {
 		info.ArcWeight += summary[arcWeightTotal]
-		info.MaxDegree, info.MaxVertexWeight = max(info.MaxDegree, int(summary[maxDegreeTotal])), max(info.MaxVertexWeight, summary[maxWeightTotal])
+		info.MaxDegree = max(info.MaxDegree, int(summary[maxDegreeTotal]))
+		info.MaxVertexWeight = max(info.MaxVertexWeight, summary[maxWeightTotal])
 		for i, sizes := 0, summary[mergeTotals:]; len(sizes) > 0; i, sizes = i+1, sizes[2:] {
 			coarse.pieces = append(coarse.pieces, piece{tick, shard, i, first, int(sizes[0]), sizes[1]})
-			first, info.Arcs = first+uint32(sizes[0]), info.Arcs+sizes[1]
-			coarse.index.Vertex, coarse.index.Arc = append(coarse.index.Vertex, first), append(coarse.index.Arc, info.Arcs)
+			first += uint32(sizes[0])
+			info.Arcs += sizes[1]
+			coarse.index.Vertex = append(coarse.index.Vertex, first)
+			coarse.index.Arc = append(coarse.index.Arc, info.Arcs)
 		}
 	}
 }
@@ -238,7 +250,8 @@ func (j *Job) Solve(l *Level, to diskgraph.Destination, solve func(*extmem.Arena
 
 func (j *Job) assemble(r *reader, l *Level, to diskgraph.Destination) diskgraph.Graph {
 	progress.From(j.ctx).Begin("assemble", "", l.Info.Arcs, progress.Arcs)
-	w, a := diskgraph.NewWriter(j.ws, l.Info.Schema, to), j.ws.NewArena()
+	w := diskgraph.NewWriter(j.ws, l.Info.Schema, to)
+	a := j.ws.NewArena()
 	defer w.Close()
 	defer a.Free()
 	check(w.Expect(l.Info.Vertices, l.Info.Arcs))
@@ -247,7 +260,8 @@ func (j *Job) assemble(r *reader, l *Level, to diskgraph.Destination) diskgraph.
 		for v, degree := range load[uint32](r, a, p.name(), p.section(degreeSection)) {
 			c.Offsets[v+1] = c.Offsets[v] + int64(degree)
 		}
-		c.Targets, c.Weights = load[uint32](r, a, p.name(), p.section(targetSection)), load[int64](r, a, p.name(), p.section(arcWeightSection))
+		c.Targets = load[uint32](r, a, p.name(), p.section(targetSection))
+		c.Weights = load[int64](r, a, p.name(), p.section(arcWeightSection))
 		check(cmp.Or(w.Append(&c), w.AppendValues(diskgraph.VertexWeights, load[int64](r, a, p.name(), p.section(weightSection)))))
 		progress.From(j.ctx).Advance(p.Arcs)
 		a.Free()

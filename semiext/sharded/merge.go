@@ -118,13 +118,18 @@ func (m *merger) add(records []uint32) {
 func (m *merger) endVertex() {
 	at, width := len(m.targets), m.width()
 	m.ownWeights = extmem.Resize(m.arena, m.ownWeights, len(m.ownWeights)+width)
-	m.targets, m.arcWeights = extmem.Resize(m.arena, m.targets, at+len(m.table.Labels)-width), extmem.Resize(m.arena, m.arcWeights, at+len(m.table.Labels)-width)
-	weights, end := m.ownWeights[len(m.ownWeights)-width:], at
+	m.targets = extmem.Resize(m.arena, m.targets, at+len(m.table.Labels)-width)
+	m.arcWeights = extmem.Resize(m.arena, m.arcWeights, at+len(m.table.Labels)-width)
+	weights := m.ownWeights[len(m.ownWeights)-width:]
+	end := at
 	for i, t := range m.table.Labels {
-		if sum := m.table.Sums[i]; t > maxCoarse {
+		sum := m.table.Sums[i]
+		if t > maxCoarse {
 			weights[weightTarget-t] = sum
 		} else {
-			m.targets[end], m.arcWeights[end], end = t, sum, end+1
+			m.targets[end] = t
+			m.arcWeights[end] = sum
+			end++
 			m.summary[arcWeightTotal] += sum
 		}
 	}
@@ -145,6 +150,9 @@ func (m *merger) endPiece() {
 	m.out.begin(m.piece.section(arcWeightSection)).put(extmem.Words(m.arcWeights))
 	m.out.begin(m.piece.section(weightSection)).put(extmem.Words(m.ownWeights))
 	m.summary = append(m.summary, int64(len(m.degrees)), int64(len(m.targets)))
-	m.degrees, m.targets, m.arcWeights, m.ownWeights = m.degrees[:0], m.targets[:0], m.arcWeights[:0], m.ownWeights[:0]
+	m.degrees = m.degrees[:0]
+	m.targets = m.targets[:0]
+	m.arcWeights = m.arcWeights[:0]
+	m.ownWeights = m.ownWeights[:0]
 	m.piece.Index++
 }

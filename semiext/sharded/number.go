@@ -6,15 +6,21 @@ import "github.com/kerfgraph/kerf/extmem"
 // alone goes to the cluster that had no room for it or, if it is isolated, to the shard's
 // first. There it is grouped with its like (two-hop clustering).
 func (s *step) enrol() {
-	clusters, own, marks, refused := s.ownLabels(s.words(s.n)), s.vertexSizes(), s.state(markSection), s.state(refusedSection)
+	clusters := s.ownLabels(s.words(s.n))
+	own := s.vertexSizes()
+	marks := s.state(markSection)
+	refused := s.state(refusedSection)
 	sizes := s.clusterSizes(own)
 	for v, cluster := range clusters {
 		alone := s.Loners && cluster == s.first+uint32(v) && sizes[v] <= own[v]
-		switch own[v] <<= 1; {
+		own[v] <<= 1
+		switch {
 		case alone && marks[v]&isolated != 0:
-			clusters[v], own[v] = s.first, own[v]|1
+			clusters[v] = s.first
+			own[v] |= 1
 		case alone && refused[v] != 0:
-			clusters[v], own[v] = refused[v]-1, own[v]|1
+			clusters[v] = refused[v] - 1
+			own[v] |= 1
 		}
 	}
 	s.release(marks, refused, sizes)
@@ -31,13 +37,16 @@ func (s *step) enrol() {
 // this shard owns. A cluster above the limit becomes several. The summary is their number.
 func (s *step) number() {
 	// Each cluster, and its loners, have 1 + the coarse vertex that is being filled, and its size.
-	open, count := extmem.Make[[2]uint32](s.arena, 2*s.n), uint32(0)
+	open := extmem.Make[[2]uint32](s.arena, 2*s.n)
+	count := uint32(0)
 	for asker := range s.ranges.len() {
 		s.out.begin(mailSection + asker)
 		s.mail(s.Asked, asker, func(words []uint32) {
 			for i := range len(words) / 2 {
-				group, size := &open[2*int(words[2*i])+int(words[2*i+1]&1)], words[2*i+1]>>1
-				if group[1] += size; group[0] == 0 || group[1] > s.Limit {
+				group := &open[2*int(words[2*i])+int(words[2*i+1]&1)]
+				size := words[2*i+1] >> 1
+				group[1] += size
+				if group[0] == 0 || group[1] > s.Limit {
 					count++
 					*group = [2]uint32{count, size}
 				}

@@ -135,7 +135,9 @@ func (w *writer) putBlock(words []uint32, flags uint32) {
 	le.PutUint32(block[4:], uint32(len(block)-blockHeader))
 	le.PutUint32(block[8:], uint32(len(words))|flags)
 	le.PutUint32(block, w.checksum(w.section, block[4:]))
-	if entry[1], entry[2] = entry[1]+int64(len(block)), entry[2]+int64(len(words)); len(w.buffer) >= transferBytes {
+	entry[1] += int64(len(block))
+	entry[2] += int64(len(words))
+	if len(w.buffer) >= transferBytes {
 		w.flush()
 	}
 }
@@ -143,7 +145,8 @@ func (w *writer) putBlock(words []uint32, flags uint32) {
 func (w *writer) flush() {
 	_, err := w.out.Write(w.buffer)
 	check(err)
-	w.written, w.buffer = w.written+int64(len(w.buffer)), w.buffer[:0]
+	w.written += int64(len(w.buffer))
+	w.buffer = w.buffer[:0]
 }
 
 func (w *writer) commit() {
@@ -184,7 +187,8 @@ func (r *reader) close() {
 func (r *reader) read(data []byte, offset int64) {
 	intact(offset >= 0)
 	n, err := r.file.ReadAt(data, offset)
-	if intact(n == len(data) || !errors.Is(err, io.EOF)); n < len(data) {
+	intact(n == len(data) || !errors.Is(err, io.EOF))
+	if n < len(data) {
 		check(err)
 	}
 }
@@ -224,7 +228,9 @@ func (r *reader) each(n name, section int, yield func(words []uint32)) {
 		more := int(min(left, int64(max(transferBytes, bytes-len(held)))))
 		r.buffer = slices.Grow(append(r.buffer[:0], held...), more+vbyte.Slack)[:len(held)+more]
 		r.read(r.buffer[len(held):], offset)
-		held, offset, left = r.buffer, offset+int64(more), left-int64(more)
+		held = r.buffer
+		offset += int64(more)
+		left -= int64(more)
 	}
 	for len(held) > 0 || left > 0 {
 		need(blockHeader)
@@ -243,7 +249,8 @@ const maxBlockBytes = 64 * blockWords
 func (r *reader) decode(stream []byte, count uint32) []uint32 {
 	var ok bool
 	words := int(count &^ gapBit)
-	if r.words = slices.Grow(r.words[:0], words+vbyte.Slack)[:words]; count&gapBit != 0 {
+	r.words = slices.Grow(r.words[:0], words+vbyte.Slack)[:words]
+	if count&gapBit != 0 {
 		_, _, ok = vbyte.DecodeGaps(r.words, stream, 0)
 	} else {
 		_, ok = vbyte.Decode(r.words, stream)

@@ -26,7 +26,11 @@ type Partition struct {
 func (p *Partition) Project(coarse, fine *Level) (err error) {
 	defer catch(&err)
 	j, s := p.job, fine.base
-	s.Coarse, s.Map, s.Replied, s.Above, s.Loads = coarse.owned, coarse.renamed, coarse.numbered, p.labelling, p.Loads
+	s.Coarse = coarse.owned
+	s.Map = coarse.renamed
+	s.Replied = coarse.numbered
+	s.Above = p.labelling
+	s.Loads = p.Loads
 	s.Replied, _ = j.run(s, answerKind, fine.shards)
 	for shard, tick := range p.Ticks {
 		j.drop(tick, []int{shard})
@@ -38,12 +42,16 @@ func (p *Partition) Project(coarse, fine *Level) (err error) {
 		Keepers []int
 	}
 	c := remember(j, func(tick int, r *reader) census {
-		s.Kind, s.Shards, s.Tick = projectKind, fine.shards, tick
+		s.Kind = projectKind
+		s.Shards = fine.shards
+		s.Tick = tick
 		j.execute(&s)
-		c, most := census{make([]int64, p.Blocks()), make([]int, p.Blocks())}, make([]int64, p.Blocks())
+		c := census{make([]int64, p.Blocks()), make([]int, p.Blocks())}
+		most := make([]int64, p.Blocks())
 		j.summaries(r, fine.shards, func(int) int { return tick }, func(shard int, sizes []int64) {
 			for block, size := range sizes {
-				if c.Sizes[block] += size; size > most[block] {
+				c.Sizes[block] += size
+				if size > most[block] {
 					most[block], c.Keepers[block] = size, shard
 				}
 			}
@@ -72,11 +80,13 @@ func (p *Partition) Refine(o RefineOptions) (err error) {
 	defer catch(&err)
 	for round := range o.Rounds {
 		var twiceCut, gain int64
-		seed, overload := hashing.At(o.Band.Seed, uint64(round)), p.Overload()
+		seed := hashing.At(o.Band.Seed, uint64(round))
+		overload := p.Overload()
 		left := slices.Clone(p.borders)
 		for _, wave := range p.level.waves(seed) {
 			outcome := p.refine(wave, seed, o.Band, left)
-			twiceCut, gain = twiceCut+outcome.TwiceCut, gain+outcome.Gain
+			twiceCut += outcome.TwiceCut
+			gain += outcome.Gain
 			for block, count := range outcome.Visited {
 				left[block] -= count
 			}
@@ -96,7 +106,8 @@ func (p *Partition) Balance() (err error) {
 	for turn, idle := 0, 0; p.Overload() > 0 && idle < len(shards); turn++ {
 		before := p.Overload()
 		p.refine(shards[turn%len(shards):][:1], uint64(turn), semiext.RefineOptions{}, nil)
-		if idle++; p.Overload() < before {
+		idle++
+		if p.Overload() < before {
 			idle = 0
 		}
 	}
@@ -130,7 +141,11 @@ func (p *Partition) refine(wave []int, seed uint64, band semiext.RefineOptions, 
 		return all
 	})
 	s := p.level.base
-	s.State, s.Loads, s.Quotas, s.Seed, s.Refine = p.Ticks, p.Loads, j.tick, seed, band
+	s.State = p.Ticks
+	s.Loads = p.Loads
+	s.Quotas = j.tick
+	s.Seed = seed
+	s.Refine = band
 	o := remember(j, func(tick int, r *reader) outcome {
 		s.Kind, s.Shards, s.Tick = refineKind, wave, tick
 		j.execute(&s)
@@ -139,7 +154,8 @@ func (p *Partition) refine(wave []int, seed uint64, band semiext.RefineOptions, 
 			o.Borders[block] -= count
 		}
 		j.summaries(r, wave, func(int) int { return tick }, func(_ int, summary []int64) {
-			o.TwiceCut, o.Gain = o.TwiceCut+summary[twiceCutTotal], o.Gain+summary[gainTotal]
+			o.TwiceCut += summary[twiceCutTotal]
+			o.Gain += summary[gainTotal]
 			addTo(o.Weights, summary[refineTotals:])
 			addTo(o.Borders, summary[len(summary)-k:])
 		})
@@ -147,7 +163,9 @@ func (p *Partition) refine(wave []int, seed uint64, band semiext.RefineOptions, 
 	})
 	j.drop(s.Quotas, []int{0})
 	j.replace(p.Ticks, wave, j.tick)
-	p.Weights, p.borders, o.Visited = o.Weights, o.Borders, visited
+	p.Weights = o.Weights
+	p.borders = o.Borders
+	o.Visited = visited
 	return o
 }
 

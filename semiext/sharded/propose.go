@@ -52,8 +52,12 @@ type proposer struct {
 // summary is the number of moves.
 func (s *step) propose() {
 	p := &proposer{step: s, labels: lookup.Overlay{Shared: s.labels()}, Chunk: s.lists(), own: s.vertexSizes()}
-	p.marks, p.refused, p.sizes = s.state(markSection), s.state(refusedSection), s.clusterSizes(p.own)
-	p.changes, p.rivals, p.random = make([][2]uint32, changeSlots), make([]bool, s.ranges.len()), hashing.Stream(hashing.At(s.Seed, uint64(s.shard)))
+	p.marks = s.state(markSection)
+	p.refused = s.state(refusedSection)
+	p.sizes = s.clusterSizes(p.own)
+	p.changes = make([][2]uint32, changeSlots)
+	p.rivals = make([]bool, s.ranges.len())
+	p.random = hashing.Stream(hashing.At(s.Seed, uint64(s.shard)))
 	for _, shard := range s.Shards {
 		p.rivals[shard] = shard != s.shard
 	}
@@ -179,12 +183,14 @@ func (p *proposer) visit(v uint32, later []uint32) (moved bool) {
 	targets = targets[:min(len(targets), maxVotes)]
 	p.around = slices.Grow(p.around[:0], len(targets))[:len(targets)]
 	from, size := p.labels.Shared[v], p.own[v]
-	own, total := int64(p.labels.Read(p.around, targets, from, later)), int64(len(targets))
+	own := int64(p.labels.Read(p.around, targets, from, later))
+	total := int64(len(targets))
 	if weights != nil {
 		own, total = rating.Split(p.around, weights, from)
 	}
 	if 2*own >= total || size >= p.Limit {
-		if p.marks[v] |= settled; total == 0 {
+		p.marks[v] |= settled
+		if total == 0 {
 			p.marks[v] |= isolated
 		}
 		return false
@@ -227,7 +233,8 @@ func (p *proposer) open(v, label uint32) bool {
 func (p *proposer) size(label uint32) uint32 {
 	if label-p.first < uint32(p.n) {
 		return p.sizes[label-p.first]
-	} else if change := p.changes[label%changeSlots]; change[0] == label {
+	}
+	if change := p.changes[label%changeSlots]; change[0] == label {
 		return change[1]
 	}
 	return 0

@@ -69,7 +69,8 @@ func planRanges(info diskgraph.Info, x diskgraph.Index, room int64, wanted int) 
 	}
 	for lo, hi := 0, 0; lo < x.Len(); lo = hi {
 		share := between(lo, x.Len()) / int64(max(1, wanted-len(firsts)))
-		for hi = lo + 1; hi < x.Len() && between(lo, hi) < share && between(lo, hi+1) <= room; {
+		hi = lo + 1
+		for hi < x.Len() && between(lo, hi) < share && between(lo, hi+1) <= room {
 			hi++
 		}
 		firsts, largest = append(firsts, x.Vertex[lo]), max(largest, between(lo, hi))

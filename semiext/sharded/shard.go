@@ -19,7 +19,8 @@ func (s *step) peers() (peers []peer, ghosts int) {
 	words := s.own(s.Lists, peerSection)
 	defer s.release(words)
 	for i := 0; i < len(words); i += 3 {
-		peers, ghosts = append(peers, peer{int(words[i]), int(words[i+1]), int(words[i+2])}), ghosts+int(words[i+1])
+		peers = append(peers, peer{int(words[i]), int(words[i+1]), int(words[i+2])})
+		ghosts += int(words[i+1])
 	}
 	return peers, ghosts
 }
@@ -95,7 +96,8 @@ func (s *step) share(labels []uint32) {
 			}
 			n := min(left, len(words))
 			s.out.put(words[:n])
-			words, left = words[n:], left-n
+			words = words[n:]
+			left -= n
 		}
 	})
 }

@@ -124,7 +124,9 @@ func (s *superstep) run(ctx context.Context, ws *extmem.Workspace, store Store, 
 	t := &step{superstep: s, reader: reader{store: store, alive: ctx.Err}, ctx: ctx, ws: ws.Limited(1), arena: ws.NewArena(), input: input, shard: shard}
 	defer t.arena.Free()
 	defer t.close()
-	t.ranges, t.first, t.n = newRanges(s.Firsts), s.Firsts[shard], int(s.Firsts[shard+1]-s.Firsts[shard])
+	t.ranges = newRanges(s.Firsts)
+	t.first = s.Firsts[shard]
+	t.n = int(s.Firsts[shard+1] - s.Firsts[shard])
 	t.out = newWriter(store, nameOf(s.Tick, shard), mailSection+t.ranges.len())
 	defer t.out.close()
 	steps[s.Kind](t)
@@ -179,7 +181,8 @@ func (s *step) byOwner(r ranges, vertices []uint32) (places, starts []uint32) {
 func (s *step) send(places []uint32, buffer *[]uint32, encode func(words []uint32, place uint32) []uint32) {
 	words := (*buffer)[:0]
 	for _, place := range places {
-		if words = encode(words, place); len(words) >= blockWords {
+		words = encode(words, place)
+		if len(words) >= blockWords {
 			s.out.putBlock(words, 0)
 			words = words[:0]
 		}

@@ -77,7 +77,9 @@ const scatterEdges = 1 << 17
 func Scatter(ctx context.Context, ws *extmem.Workspace, store Store, name string, firsts []uint32, feed func(yield func([]diskgraph.Edge) error) error) (err error) {
 	defer catch(&err)
 	r := newRanges(firsts)
-	piles, held, waiting := ws.NewPiles(r.len(), ws.Available()/4), make([][]uint32, r.len()), 0
+	piles := ws.NewPiles(r.len(), ws.Available()/4)
+	held := make([][]uint32, r.len())
+	waiting := 0
 	defer piles.Close()
 	flush := func() error {
 		for owner, words := range held {
@@ -93,11 +95,13 @@ func Scatter(ctx context.Context, ws *extmem.Workspace, store Store, name string
 	check(feed(func(edges []diskgraph.Edge) error {
 		for _, e := range edges {
 			first, second := r.owner(e.U), r.owner(e.V)
-			if held[first] = append(held[first], e.U, e.V); second != first {
+			held[first] = append(held[first], e.U, e.V)
+			if second != first {
 				held[second] = append(held[second], e.U, e.V)
 			}
 		}
-		if waiting += len(edges); waiting < scatterEdges {
+		waiting += len(edges)
+		if waiting < scatterEdges {
 			return nil
 		}
 		waiting = 0
@@ -121,7 +125,8 @@ func Scatter(ctx context.Context, ws *extmem.Workspace, store Store, name string
 // for diskgraph.Concat.
 func Gather(ctx context.Context, ws *extmem.Workspace, store Store, names []string, firsts []uint32, owner int, schema diskgraph.Schema, to extmem.File) (err error) {
 	defer catch(&err)
-	r, entries := &reader{store: store, alive: ctx.Err}, int64(0)
+	r := &reader{store: store, alive: ctx.Err}
+	entries := int64(0)
 	defer r.close()
 	for _, name := range names {
 		_, _, words := r.locate(plain(name), owner)

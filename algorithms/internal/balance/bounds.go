@@ -84,7 +84,9 @@ func NewBounds(a *extmem.Arena, w Weighing, o Options) (*Bounds, error) {
 				limit = o.limit(c-w.First(), exact, even, w.Totals[c])
 			}
 			at := block*width + c
-			b.Evens[at], b.Limits[at], b.TargetsBefore[at+width] = even, limit, target
+			b.Evens[at] = even
+			b.Limits[at] = limit
+			b.TargetsBefore[at+width] = target
 			if b.Floors != nil && c == w.First() {
 				b.Floors[at] = o.MinBlockWeight
 			}
@@ -109,7 +111,9 @@ func (o Options) limit(weight int, share *big.Rat, even, total int64) int64 {
 // which it finds in the place after theirs in targetsBefore.
 func (b *Bounds) complete() {
 	width := b.Width()
-	b.Uniform, b.Imbalance, b.Limit = true, math.Inf(1), diskgraph.MaxWeight
+	b.Uniform = true
+	b.Imbalance = math.Inf(1)
+	b.Limit = diskgraph.MaxWeight
 	for at := 0; at < len(b.Limits); at += width {
 		b.blend(b.Limits[at:][:width])
 		targets := b.TargetsBefore[at+width:][:width]
@@ -120,7 +124,8 @@ func (b *Bounds) complete() {
 			if b.Floors != nil {
 				targets[c] = max(targets[c], float64(b.Floors[at+c]))
 			}
-			if targets[c] = min(targets[c], float64(b.Limits[at+c])); targets[c] > 0 {
+			targets[c] = min(targets[c], float64(b.Limits[at+c]))
+			if targets[c] > 0 {
 				b.Imbalance = min(b.Imbalance, float64(b.Limits[at+c])/targets[c]-1)
 			}
 			if b.Scales != nil {
@@ -130,7 +135,8 @@ func (b *Bounds) complete() {
 		for c := range width {
 			targets[c] += b.TargetsBefore[at+c]
 		}
-		b.Uniform, b.Limit = b.Uniform && slices.Equal(b.Limits[at:][:width], b.Limits[:width]), min(b.Limit, b.Limits[at])
+		b.Uniform = b.Uniform && slices.Equal(b.Limits[at:][:width], b.Limits[:width])
+		b.Limit = min(b.Limit, b.Limits[at])
 	}
 	b.Imbalance = min(b.Imbalance, float64(b.K))
 }
@@ -146,7 +152,8 @@ func (b *Bounds) Subset(a *extmem.Arena, blocks []uint32, totals []int64) *Bound
 		}
 		for i, block := range blocks {
 			span := b.Span(int(block), 1, c)
-			if sub.Limits[i*width+c] = span.Limit; sum > 0 {
+			sub.Limits[i*width+c] = span.Limit
+			if sum > 0 {
 				sub.TargetsBefore[(i+1)*width+c] = span.Target / sum * float64(totals[c])
 			}
 			if b.Floors != nil {
@@ -168,7 +175,8 @@ type Span struct {
 func (b *Bounds) Span(first, blocks, c int) (s Span) {
 	width := b.Width()
 	for at := first*width + c; at < (first+blocks)*width; at += width {
-		if s.Limit = min(b.Totals[c], s.Limit+b.Limits[at]); b.Floors != nil {
+		s.Limit = min(b.Totals[c], s.Limit+b.Limits[at])
+		if b.Floors != nil {
 			s.Floor = min(diskgraph.MaxWeight, s.Floor+b.Floors[at])
 		}
 	}
@@ -184,7 +192,8 @@ const heavyVertex = 4
 // of its leeway for that. Coarse vertices are too heavy for tight bounds, and slack is a share by which a coarse block may always be off.
 func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, finest bool, slack float64) {
 	width := b.Width()
-	l.Limits, l.Floors = make([]int64, len(parts)*width), nil
+	l.Limits = make([]int64, len(parts)*width)
+	l.Floors = nil
 	if b.Floors != nil {
 		l.Floors = make([]int64, len(l.Limits))
 	}
@@ -192,7 +201,8 @@ func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, fines
 	for c := range width {
 		first, total := 0, float64(b.Totals[c])
 		for block, p := range parts {
-			s, splits := b.Span(first, p, c), float64(bits.Len(uint(p-1)))/float64(bits.Len(uint(b.K)))
+			s := b.Span(first, p, c)
+			splits := float64(bits.Len(uint(p-1))) / float64(bits.Len(uint(b.K)))
 			first += p
 			if p > 1 {
 				s.Limit -= int64(splits * max(0, float64(s.Limit)-s.Target))
@@ -200,9 +210,11 @@ func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, fines
 			}
 			if !finest {
 				leeway := max(float64(heavy*total), slack*s.Target)
-				s.Limit, s.Floor = max(s.Limit, int64(min(total, s.Target+leeway))), min(s.Floor, int64(max(0, s.Target-leeway)))
+				s.Limit = max(s.Limit, int64(min(total, s.Target+leeway)))
+				s.Floor = min(s.Floor, int64(max(0, s.Target-leeway)))
 			}
-			if l.Limits[block*width+c] = s.Limit; l.Floors != nil {
+			l.Limits[block*width+c] = s.Limit
+			if l.Floors != nil {
 				l.Floors[block*width+c] = s.Floor
 			}
 		}
@@ -215,7 +227,8 @@ func (b *Bounds) Describe(weights []int64) (Describe []algorithms.Load) {
 		l := algorithms.Load{Name: b.Names[c], Decimals: decimalsOf(b.Names[c], b.Decimals), Weights: make([]int64, b.K), Limits: make([]int64, b.K)}
 		for block := range b.K {
 			at := block*b.Width() + c
-			l.Weights[block], l.Limits[block] = weights[at], b.Limits[at]
+			l.Weights[block] = weights[at]
+			l.Limits[block] = b.Limits[at]
 			l.Imbalance = max(l.Imbalance, float64(weights[at]-b.Evens[at])/float64(max(1, b.Evens[at])))
 		}
 		Describe = append(Describe, l)

@@ -66,7 +66,8 @@ func (b *Bounds) CheckTotals() error {
 // CheckVertices refuses a vertex that fits no block, and pins that overfill a block
 // or leave too few vertices for the others. name words a vertex.
 func (b *Bounds) CheckVertices(g diskgraph.Graph, pins diskgraph.Labels, name func(v uint32) string) error {
-	width, most := b.Width(), slices.Clone(b.Limits[:b.Width()])
+	width := b.Width()
+	most := slices.Clone(b.Limits[:b.Width()])
 	for at, limit := range b.Limits {
 		most[at%width] = max(most[at%width], limit)
 	}
@@ -74,7 +75,9 @@ func (b *Bounds) CheckVertices(g diskgraph.Graph, pins diskgraph.Labels, name fu
 	if width == 1 && g.Info().MaxVertexWeight <= most[0] && !pinned {
 		return nil
 	}
-	loads, used, free := make([]int64, len(b.Limits)), make([]bool, b.K), 0
+	loads := make([]int64, len(b.Limits))
+	used := make([]bool, b.K)
+	free := 0
 	err := eachVertex(g, func(v uint32, weights []int64) error {
 		block := b.K
 		if pinned {
@@ -83,8 +86,10 @@ func (b *Bounds) CheckVertices(g diskgraph.Graph, pins diskgraph.Labels, name fu
 		for c := b.First(); c < width; c++ {
 			if weights[c] > most[c] {
 				return Impossible("%s weighs %s, but a block may weigh only %v; lower k or raise the imbalance", name(v), b.Amount(weights[c], c), b.Show(most[c], c))
-			} else if block < b.K {
-				loads[block*width+c], used[block] = loads[block*width+c]+weights[c], true
+			}
+			if block < b.K {
+				loads[block*width+c] += weights[c]
+				used[block] = true
 			}
 		}
 		free += block / b.K
@@ -97,7 +102,8 @@ func (b *Bounds) CheckVertices(g diskgraph.Graph, pins diskgraph.Labels, name fu
 	}
 	for block := 0; block < b.K && err == nil; block++ {
 		if !used[block] {
-			if free--; free < 0 {
+			free--
+			if free < 0 {
 				err = Impossible("the fixed vertices leave none for block %d; lower k", block)
 			}
 		}
@@ -107,7 +113,9 @@ func (b *Bounds) CheckVertices(g diskgraph.Graph, pins diskgraph.Labels, name fu
 
 // eachVertex passes the weights of each vertex to yield, in order.
 func eachVertex(g diskgraph.Graph, yield func(v uint32, weights []int64) error) (err error) {
-	n, width, one := g.Info().Vertices, g.Info().Constraints, []int64{1}
+	n := g.Info().Vertices
+	width := g.Info().Constraints
+	one := []int64{1}
 	for v := 0; width == 0 && v < n && err == nil; v++ {
 		err = yield(uint32(v), one)
 	}

@@ -54,7 +54,8 @@ func Weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees
 	w := Weighing{Names: WeightNames(info, own, edges, classes), Totals: []int64{info.VertexWeight}, Decimals: info.VertexDecimals}
 	if len(w.Names) >= diskgraph.MaxConstraints {
 		return nil, w, fmt.Errorf("%d weights and classes are too many to balance; the most is %d", len(w.Names), diskgraph.MaxConstraints-1)
-	} else if len(w.Names) == own && own == 1 {
+	}
+	if len(w.Names) == own && own == 1 {
 		return g, w, nil
 	}
 	if edges > 0 {
@@ -75,14 +76,16 @@ func Weigh(ctx context.Context, ws *extmem.Workspace, degrees *diskgraph.Degrees
 				return err
 			}
 		}
-		if clear(out); edges > 0 {
+		clear(out)
+		if edges > 0 {
 			if err := degrees.Each(start, n, func(i int, degree int64) { out[i*width+first+own] = degree }); err != nil {
 				return err
 			}
 		}
 		for i := range n {
 			row := out[i*width:][:width]
-			if copy(row[first:], given[i*own:][:own]); own > 0 && info.Constraints == 0 {
+			copy(row[first:], given[i*own:][:own])
+			if own > 0 && info.Constraints == 0 {
 				row[first] = 1
 			}
 			if classes > 0 && o.Classes[start+i] != algorithms.None {

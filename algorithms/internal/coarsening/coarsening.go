@@ -183,7 +183,8 @@ func (c *Coarsener) ClusterOptions() semiext.ClusterOptions {
 	if !c.loaded() {
 		growth, o.Persist = diskGrowth, true
 	} else if c.Regular {
-		if growth, o.Match = regularGrowth, c.Method == Matching; o.Match {
+		growth, o.Match = regularGrowth, c.Method == Matching
+		if o.Match {
 			o.Wanted = n * 3 / 4
 		}
 	}
@@ -230,7 +231,9 @@ const (
 
 // CoarsenConnected is Coarsen with connected clusters that are as small as they can be.
 func (c *Coarsener) CoarsenConnected() (*multilevel.Contraction, error) {
-	info, a, scratch := c.Graph.Info(), c.WS.NewArena(), c.WS.NewArena()
+	info := c.Graph.Info()
+	a := c.WS.NewArena()
+	scratch := c.WS.NewArena()
 	defer scratch.Free()
 	multilevel.Begin(c.Ctx, "cluster", c.Graph.Info(), c.Depth, c.Rounds)
 	average := max(1, float64(info.VertexWeight)/float64(info.Vertices))
@@ -241,7 +244,8 @@ func (c *Coarsener) CoarsenConnected() (*multilevel.Contraction, error) {
 	if err == nil {
 		clusters, err = semiext.Components(c.Ctx, c.WS, a, c.Graph, diskgraph.LabelsOf(clusters.Of))
 	}
-	if scratch.Free(); err != nil || multilevel.Stalled(info.Vertices, clusters.Count) && growth > 1 {
+	scratch.Free()
+	if err != nil || multilevel.Stalled(info.Vertices, clusters.Count) && growth > 1 {
 		a.Free()
 		return nil, err
 	}

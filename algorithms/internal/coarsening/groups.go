@@ -39,12 +39,14 @@ func Group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 		return nil, err
 	}
 	// A group is named after its first vertex.
-	firsts, names := extmem.Make[uint32](scratch, algorithms.Count(o.Together)+o.K), extmem.Make[uint32](a, n)
+	firsts := extmem.Make[uint32](scratch, algorithms.Count(o.Together)+o.K)
+	names := extmem.Make[uint32](a, n)
 	pins := extmem.Make[uint32](scratch, algorithms.Count(o.Together)) // 1 + a fixed vertex of each group
 	for v, group := range o.Together {
 		if group == algorithms.None || o.Fixed == nil || o.Fixed[v] == algorithms.None {
 			continue
-		} else if u := pins[group]; u > 0 && o.Fixed[u-1] != o.Fixed[v] {
+		}
+		if u := pins[group]; u > 0 && o.Fixed[u-1] != o.Fixed[v] {
 			return nil, balance.Impossible("%s and %s must be together, but are fixed to blocks %d and %d", balance.VertexName(g, u-1), balance.VertexName(g, uint32(v)), o.Fixed[u-1], o.Fixed[v])
 		}
 		pins[group] = uint32(v) + 1
@@ -52,14 +54,16 @@ func Group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 	for v := range uint32(n) {
 		group, pin := uint32(algorithms.None), v
 		if o.Together != nil && o.Together[v] != algorithms.None {
-			if group = o.Together[v]; pins[group] > 0 {
+			group = o.Together[v]
+			if pins[group] > 0 {
 				pin = pins[group] - 1
 			}
 		}
 		if o.Contiguous && o.Fixed != nil && o.Fixed[pin] != algorithms.None {
 			group = uint32(len(pins)) + o.Fixed[pin]
 		}
-		if names[v] = v; group != algorithms.None {
+		names[v] = v
+		if group != algorithms.None {
 			if firsts[group] == 0 {
 				firsts[group] = v + 1
 			}
@@ -73,7 +77,8 @@ func Group(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgra
 			return nil, err
 		}
 	}
-	if groups.Clustering = semiext.Number(ws, names); groups.Count == n {
+	groups.Clustering = semiext.Number(ws, names)
+	if groups.Count == n {
 		return nil, nil
 	}
 	return groups, nil
@@ -109,7 +114,8 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 		}
 	}
 	slices.SortStableFunc(split, func(u, v uint32) int { return int(names[u]) - int(names[v]) })
-	parents, queue := extmem.Make[uint32](a, n), extmem.Make[uint32](a, n)
+	parents := extmem.Make[uint32](a, n)
+	queue := extmem.Make[uint32](a, n)
 	for len(split) > 0 && ctx.Err() == nil {
 		name, members := names[split[0]], 0
 		for members < len(split) && names[split[members]] == name {
@@ -120,7 +126,8 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 			targets, _ := csr.Arcs(queue[at])
 			for _, t := range targets {
 				if parents[t] == 0 && (taken[t] == 0 || names[t] == name) {
-					if parents[t], queue = queue[at]+1, append(queue, t); taken[t] == 1 && pieces.Of[t] != pieces.Of[name] {
+					parents[t], queue = queue[at]+1, append(queue, t)
+					if taken[t] == 1 && pieces.Of[t] != pieces.Of[name] {
 						missing--
 					}
 				}

@@ -31,7 +31,8 @@ func Load(t testing.TB, ws *extmem.Workspace, plain *fixture.Plain) *diskgraph.C
 
 // Stripes returns k runs of labels, in which the given share is redrawn at random.
 func Stripes(seed uint64, n, k int, noise float64) []uint32 {
-	random, labels := rand.New(rand.NewPCG(seed, 2)), make([]uint32, n)
+	random := rand.New(rand.NewPCG(seed, 2))
+	labels := make([]uint32, n)
 	for v := range labels {
 		labels[v] = uint32(v * k / n)
 		if random.Float64() < noise {

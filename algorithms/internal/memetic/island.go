@@ -50,7 +50,8 @@ func (is *island[S]) live() error {
 		if time.Since(sent) <= share(migrationShare) {
 			continue
 		}
-		if sent = time.Now(); len(is.peers) > 1 {
+		sent = time.Now()
+		if len(is.peers) > 1 {
 			is.emigrate()
 		}
 		if is.Migration != nil && is == &is.peers[0] {
@@ -83,7 +84,8 @@ func (is *island[S]) breed() (S, error) {
 	if len(is.population) == 1 || float64(is.random.Below(steps)) < is.Mutation*steps {
 		return is.Mutate(is.turn(), is.population[first])
 	}
-	better, other := is.population[first], is.population[is.tournament(first)]
+	better := is.population[first]
+	other := is.population[is.tournament(first)]
 	if is.Better(other, better) {
 		better, other = other, better
 	}
@@ -103,7 +105,8 @@ func (is *island[S]) admit(s S) {
 	if len(is.population) < is.most && (place < 0 || least > 0) {
 		is.population = append(is.population, s)
 		return
-	} else if place >= 0 {
+	}
+	if place >= 0 {
 		s, is.population[place] = is.population[place], s
 	}
 	is.Free(s)

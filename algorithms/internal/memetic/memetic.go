@@ -85,18 +85,21 @@ func Evolve[S any](ctx context.Context, ws *extmem.Workspace, p Problem[S], foun
 	islands[0].population = founders
 	err := ws.For(ctx, len(islands), func(_, i int) error {
 		defer cancel()
-		if err := islands[i].live(); search.Err() == nil {
+		err := islands[i].live()
+		if search.Err() == nil {
 			return err
 		}
 		return ctx.Err()
 	})
 	var all []S
 	for i := range islands {
-		if all = append(all, islands[i].population...); len(islands[i].inbox) > 0 {
+		all = append(all, islands[i].population...)
+		if len(islands[i].inbox) > 0 {
 			p.Free(<-islands[i].inbox)
 		}
 	}
-	if slices.SortStableFunc(all, p.compare); o.Migration != nil && err == nil {
+	slices.SortStableFunc(all, p.compare)
+	if o.Migration != nil && err == nil {
 		all, err = p.lastMigration(Turn{context.WithoutCancel(ctx), ws, o.Seed}, o.Migration, all)
 	}
 	if err != nil {
@@ -111,7 +114,8 @@ func Evolve[S any](ctx context.Context, ws *extmem.Workspace, p Problem[S], foun
 func (p *Problem[S]) compare(a, b S) int {
 	if p.Better(a, b) {
 		return -1
-	} else if p.Better(b, a) {
+	}
+	if p.Better(b, a) {
 		return 1
 	}
 	return 0

@@ -55,11 +55,13 @@ func (l *Contraction) Save(ctx context.Context, ws *extmem.Workspace, c *extmem.
 
 // adopt takes over a graph as the level's graph, or loads and closes it.
 func (l *Contraction) adopt(ctx context.Context, ws *extmem.Workspace, file diskgraph.Graph, load bool) error {
-	if l.Graph = file; !load {
+	l.Graph = file
+	if !load {
 		return nil
 	}
 	g, err := diskgraph.Load(ctx, ws, file)
-	if l.DropGraph(); err == nil {
+	l.DropGraph()
+	if err == nil {
 		l.Graph = g
 	}
 	return err
@@ -105,7 +107,8 @@ func (l *Contraction) restoreMap(ctx context.Context, d *gob.Decoder) error {
 			return extmem.ErrDamaged
 		}
 		block, err := l.spool.Put(&coder, clusters)
-		if l.blocks = append(l.blocks, block); err != nil {
+		l.blocks = append(l.blocks, block)
+		if err != nil {
 			return err
 		}
 	}

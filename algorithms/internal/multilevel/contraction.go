@@ -51,7 +51,8 @@ func checkContraction(fine, coarse diskgraph.Info, clusters int) {
 
 // Spill moves the map to a scratch file.
 func (l *Contraction) Spill(ctx context.Context, ws *extmem.Workspace) error {
-	l.spool, l.blocks = ws.NewSpool(0), make([]extmem.Block, (l.fine+mapBlock-1)/mapBlock)
+	l.spool = ws.NewSpool(0)
+	l.blocks = make([]extmem.Block, (l.fine+mapBlock-1)/mapBlock)
 	coders := make([]extmem.Coder, ws.Workers())
 	err := l.each(ctx, ws, func(worker, first int, clusters []uint32) (err error) {
 		l.blocks[first/mapBlock], err = l.spool.Put(&coders[worker], clusters)
@@ -82,7 +83,8 @@ func (l *Contraction) Project(ctx context.Context, ws *extmem.Workspace, fine, c
 	return l.each(ctx, ws, func(_, first int, clusters []uint32) error {
 		for i, cluster := range clusters {
 			v := uint32(first + i)
-			if fine.Set(v, coarse.At(cluster)); fineSet != nil {
+			fine.Set(v, coarse.At(cluster))
+			if fineSet != nil {
 				fineSet[v>>6] |= uint64(coarseSet.Bit(cluster)) << (v & 63)
 			}
 		}

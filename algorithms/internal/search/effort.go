@@ -35,7 +35,8 @@ func WithFirstWeights(a *extmem.Arena, g *diskgraph.CSR, edgeWeights bool) (*dis
 
 // Loads returns the weight of each of k labels, on a graph with at most one weight for each vertex.
 func Loads(g *diskgraph.CSR, labels []uint32, k int) []int64 {
-	loads, weights := make([]int64, k), g.Column(diskgraph.VertexWeights)
+	loads := make([]int64, k)
+	weights := g.Column(diskgraph.VertexWeights)
 	for v, label := range labels {
 		loads[label] += diskgraph.WeightAt(weights, v)
 	}
@@ -48,7 +49,8 @@ func SideLimits(total int64, parts [2]int, limit int64) (limits [2]int64) {
 	share := float64(total) / float64(parts[0]+parts[1])
 	for side, p := range parts {
 		spare := portable.Exp(portable.Log(max(1, float64(limit)/max(share, 1e-9))) / float64(bits.Len(uint(p-1))+1))
-		if limits[side] = limit; p > 1 {
+		limits[side] = limit
+		if p > 1 {
 			limits[side] = int64(min(diskgraph.MaxWeight, math.Ceil(float64(p)*min(float64(limit), share*spare))))
 		}
 	}

@@ -112,7 +112,8 @@ func (p *Problem) Evolve(ctx context.Context, ws *extmem.Workspace, labels []uin
 		Encode: func(s *individual) []byte { return slices.Clone(extmem.Bytes(s.labels)) },
 		Decode: func(t Turn, data []byte) (*individual, error) {
 			return born(t, labels, func(labels []uint32) error {
-				if copy(extmem.Bytes(labels), data); len(data) != 4*len(labels) {
+				copy(extmem.Bytes(labels), data)
+				if len(data) != 4*len(labels) {
 					return errors.New("an island has sent labels of another graph")
 				}
 				return nil
@@ -154,7 +155,8 @@ func Island[C any](problem func(instance C, g *diskgraph.CSR) *Problem) algorith
 		if err := gob.NewDecoder(bytes.NewReader(v.Options)).Decode(&instance); err != nil {
 			return err
 		}
-		p, labels := problem(instance, g), extmem.Make[uint32](a, g.Len())
+		p := problem(instance, g)
+		labels := extmem.Make[uint32](a, g.Len())
 		if err := p.Create(Turn{Context: ctx, Workspace: ws, Seed: v.Seed}, labels); err != nil {
 			return err
 		}
@@ -170,7 +172,8 @@ func (p *Problem) Best(ctx context.Context, ws *extmem.Workspace, labels []uint3
 		return p.Create(Turn{Context: ctx, Workspace: ws, Seed: hashing.At(seed, 0)}, labels)
 	}
 	return ws.Affording(p.Bytes).For(ctx, tries, func(_, i int) error {
-		a, t := ws.NewArena(), Turn{Context: progress.With(ctx, nil), Workspace: ws.Limited(1), Seed: hashing.At(seed, uint64(i))}
+		a := ws.NewArena()
+		t := Turn{Context: progress.With(ctx, nil), Workspace: ws.Limited(1), Seed: hashing.At(seed, uint64(i))}
 		defer a.Free()
 		trial := extmem.Make[uint32](a, len(labels))
 		if err := p.Create(t, trial); err != nil {

@@ -25,7 +25,8 @@ const batchVertexBytes = 28
 
 func newBatch(ws *extmem.Workspace, info diskgraph.Info) *batch {
 	b := &batch{arena: ws.NewArena(), width: info.Constraints}
-	if b.Offsets = extmem.Append[int64](b.arena, nil, 0); info.Weighted {
+	b.Offsets = extmem.Append[int64](b.arena, nil, 0)
+	if info.Weighted {
 		b.Weights = []int64{}
 	}
 	return b
@@ -36,7 +37,8 @@ func (b *batch) bytes() int64 {
 }
 
 func (b *batch) add(v uint32, targets []uint32, arcWeights, weights []int64) {
-	b.vertices, b.Offsets = extmem.Append(b.arena, b.vertices, v), extmem.Append(b.arena, b.Offsets, 0)
+	b.vertices = extmem.Append(b.arena, b.vertices, v)
+	b.Offsets = extmem.Append(b.arena, b.Offsets, 0)
 	if b.width > 0 {
 		b.weights = extmem.Append(b.arena, b.weights, weights...)
 	}
@@ -45,7 +47,8 @@ func (b *batch) add(v uint32, targets []uint32, arcWeights, weights []int64) {
 
 // extend adds arcs to the last vertex.
 func (b *batch) extend(targets []uint32, weights []int64) {
-	if b.Targets = extmem.Append(b.arena, b.Targets, targets...); b.Weights != nil {
+	b.Targets = extmem.Append(b.arena, b.Targets, targets...)
+	if b.Weights != nil {
 		b.Weights = extmem.Append(b.arena, b.Weights, weights...)
 	}
 	b.Offsets[b.Len()] = int64(len(b.Targets))
@@ -73,7 +76,9 @@ func (b *batch) holdBack(next *batch, seen uint32, ahead float64) {
 		for _, t := range targets {
 			known += int((uint64(t) - uint64(seen)) >> 63)
 		}
-		if classes[i], unseen = informedClasses, unseen+len(targets)-known; len(targets) > 0 {
+		classes[i] = informedClasses
+		unseen = unseen + len(targets) - known
+		if len(targets) > 0 {
 			classes[i] = uint8(informedClasses * known / len(targets))
 		}
 		costs[classes[i]] += len(targets) + batchVertexBytes/4
@@ -83,7 +88,8 @@ func (b *batch) holdBack(next *batch, seen uint32, ahead float64) {
 	}
 	room := (len(b.Targets) + b.Len()*batchVertexBytes/4) / waitingShare
 	for class, cost := range costs {
-		if costs[class] = min(cost, room); class >= waitingClass {
+		costs[class] = min(cost, room)
+		if class >= waitingClass {
 			costs[class] = 0
 		}
 		room -= costs[class]
@@ -92,19 +98,25 @@ func (b *batch) holdBack(next *batch, seen uint32, ahead float64) {
 	for i, class := range classes {
 		targets, arcWeights := b.Arcs(uint32(i))
 		weights := b.weights[i*b.width:][:b.width]
-		if b.Offsets[kept] = end; costs[class] >= len(targets)+batchVertexBytes/4 {
+		b.Offsets[kept] = end
+		if costs[class] >= len(targets)+batchVertexBytes/4 {
 			costs[class] -= len(targets) + batchVertexBytes/4
 			next.add(b.vertices[i], targets, arcWeights, weights)
 			continue
 		}
-		if copy(b.Targets[end:], targets); b.Weights != nil {
+		copy(b.Targets[end:], targets)
+		if b.Weights != nil {
 			copy(b.Weights[end:], arcWeights)
 		}
 		copy(b.weights[kept*b.width:], weights)
-		b.vertices[kept], kept, end = b.vertices[i], kept+1, end+int64(len(targets))
+		b.vertices[kept] = b.vertices[i]
+		kept++
+		end += int64(len(targets))
 	}
 	b.Offsets[kept] = end
-	b.vertices, b.Offsets, b.weights = b.vertices[:kept], b.Offsets[:kept+1], b.weights[:kept*b.width]
+	b.vertices = b.vertices[:kept]
+	b.Offsets = b.Offsets[:kept+1]
+	b.weights = b.weights[:kept*b.width]
 }
 
 // model turns a batch into its model graph, in place: its vertices, and an anchor for each
@@ -123,10 +135,12 @@ func (s *Streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
 		for at := start; at < b.Offsets[i+1]; at++ {
 			t := b.Targets[at]
 			target, word := n+s.Labels.At(t), s.members[t>>6]
-			if rank := s.ranks[t>>6] + uint32(bits.OnesCount64(word&(1<<(t&63)-1))); word>>(t&63)&1 != 0 {
+			rank := s.ranks[t>>6] + uint32(bits.OnesCount64(word&(1<<(t&63)-1)))
+			if word>>(t&63)&1 != 0 {
 				target = rank
 			}
-			if b.Targets[end] = target; b.Weights != nil {
+			b.Targets[end] = target
+			if b.Weights != nil {
 				b.Weights[end] = b.Weights[at]
 			}
 			end += int64(-uint64(target^(n+k)) >> 63)
@@ -139,7 +153,8 @@ func (s *Streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
 	for range k {
 		b.Offsets = extmem.Append(b.arena, b.Offsets, end)
 	}
-	if b.Targets = extmem.Trim(b.arena, b.Targets[:end]); b.Weights != nil {
+	b.Targets = extmem.Trim(b.arena, b.Targets[:end])
+	if b.Weights != nil {
 		b.Weights = extmem.Trim(b.arena, b.Weights[:end])
 	}
 	if b.width > 0 {
@@ -154,7 +169,8 @@ func (s *Streamer) place(b *batch) error {
 	g, unseen := s.model(b)
 	labels := diskgraph.MakeLabels(b.arena, n+s.k, s.k+1)
 	for i := range n + s.k {
-		if labels.Set(uint32(i), uint32(i-n)); i < n {
+		labels.Set(uint32(i), uint32(i-n))
+		if i < n {
 			labels.Set(uint32(i), s.Labels.At(b.vertices[i]))
 		}
 	}
@@ -172,7 +188,8 @@ func (s *Streamer) place(b *batch) error {
 		return err
 	}
 	for i, v := range b.vertices {
-		if s.sizes[labels.At(uint32(i))]++; again {
+		s.sizes[labels.At(uint32(i))]++
+		if again {
 			s.sizes[s.Labels.At(v)]--
 		}
 	}
@@ -207,11 +224,13 @@ func (s *Streamer) fillBlocks(g *diskgraph.CSR, n int, labels diskgraph.Labels) 
 			empty = append(empty, uint32(block))
 		}
 	}
-	p, weights := semiext.Partition{Labels: labels, Loads: s.Loads}, semiext.WeightsOf(g)
+	p := semiext.Partition{Labels: labels, Loads: s.Loads}
+	weights := semiext.WeightsOf(g)
 	for degree := 1; len(empty) > s.left && degree/2 <= g.Info().MaxDegree; degree *= 2 {
 		for v := uint32(0); int(v) < n && len(empty) > s.left; v++ {
 			if from := labels.At(v); g.Degree(v) <= degree && s.sizes[from] > 1 {
-				s.sizes[from], s.sizes[empty[0]] = s.sizes[from]-1, 1
+				s.sizes[from]--
+				s.sizes[empty[0]] = 1
 				p.Move(v, empty[0], weights.Of(v))
 				empty = empty[1:]
 			}

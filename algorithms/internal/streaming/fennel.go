@@ -134,12 +134,14 @@ func (f *fennel) sweep(g diskgraph.Graph, labels diskgraph.Labels) (moved int, e
 	if err != nil {
 		return 0, err
 	}
-	sums, emptiest := rating.NewSums(extmem.Make[int64](a, f.k+1), extmem.Make[uint32](a, f.k+2)), heap.New(extmem.Make[uint32](a, f.k))
+	sums := rating.NewSums(extmem.Make[int64](a, f.k+1), extmem.Make[uint32](a, f.k+2))
+	emptiest := heap.New(extmem.Make[uint32](a, f.k))
 	load := func(block uint32, weights []int64, sign int64) {
 		fullest := 0.0
 		for c, weight := range weights {
 			at := int(block)*len(weights) + c
-			if f.Weights[at] += sign * weight; c >= f.Bounds.First() {
+			f.Weights[at] += sign * weight
+			if c >= f.Bounds.First() {
 				fullest = max(fullest, float64(f.Weights[at])/float64(max(1, f.Limits[at])))
 			}
 		}
@@ -154,14 +156,16 @@ func (f *fennel) sweep(g diskgraph.Graph, labels diskgraph.Labels) (moved int, e
 			targets, arcWeights := c.Arcs(v)
 			around = extmem.Resize(a, around[:0], len(targets))
 			labels.Gather(around, targets)
-			if sums.AddAll(around, arcWeights); c.More {
+			sums.AddAll(around, arcWeights)
+			if c.More {
 				return
 			}
 			from, own := labels.At(v), weights.Of(v)
 			if from == k || sums.Of(from) == 0 || len(sums.Labels()) > 1 {
 				fallback, _ := emptiest.Top()
 				if to := f.choose(&sums, own, from, fallback); to != from {
-					if load(to, own, 1); from != k {
+					load(to, own, 1)
+					if from != k {
 						load(from, own, -1)
 					}
 					labels.Set(v, to)

@@ -70,7 +70,8 @@ func New(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, info diskgr
 	}
 	o.Bounds.Apply(&s.Loads, slices.Repeat([]int{1}, k), info, true, 0)
 	s.members = extmem.Make[uint64](s.scratch, bitset.Words(info.Vertices))
-	s.ranks, s.batch = extmem.Make[uint32](s.scratch, len(s.members)), newBatch(ws, info)
+	s.ranks = extmem.Make[uint32](s.scratch, len(s.members))
+	s.batch = newBatch(ws, info)
 	s.room = min(maxBatchBytes, max(minBatchBytes, ws.Available()/100*batchPercent))
 	return s
 }
@@ -90,7 +91,8 @@ func (s *Streamer) add(c *diskgraph.Chunk, weights []int64) error {
 		} else {
 			s.batch.add(v, targets, arcWeights, weights[int(v-c.First)*width:][:width])
 		}
-		if s.open, s.next = c.More && v+1 == c.End(), v+1; !s.open && s.batch.bytes() >= s.room && int(s.next) < s.info.Vertices {
+		s.open, s.next = c.More && v+1 == c.End(), v+1
+		if !s.open && s.batch.bytes() >= s.room && int(s.next) < s.info.Vertices {
 			if err := s.flush(); err != nil {
 				return err
 			}
@@ -103,7 +105,8 @@ func (s *Streamer) add(c *diskgraph.Chunk, weights []int64) error {
 func (s *Streamer) flush() error {
 	b := s.batch
 	defer b.arena.Free()
-	if s.batch = newBatch(s.ws, s.info); s.left > 0 && int(s.next) < s.info.Vertices {
+	s.batch = newBatch(s.ws, s.info)
+	if s.left > 0 && int(s.next) < s.info.Vertices {
 		b.holdBack(s.batch, s.next, 1-float64(s.next)/float64(s.info.Vertices))
 	}
 	s.batches++
@@ -126,7 +129,9 @@ func (s *Streamer) Close() {
 
 // Scan adds all lists of a graph. From the second time on, the vertices get better blocks.
 func (s *Streamer) Scan(g diskgraph.Graph) error {
-	x, r, tracker := g.Index(), g.NewReader(), progress.From(s.ctx)
+	x := g.Index()
+	r := g.NewReader()
+	tracker := progress.From(s.ctx)
 	defer r.Close()
 	var weights []int64
 	return s.ws.Limited(1).For(s.ctx, x.Len(), func(_, chunk int) error {

@@ -26,14 +26,17 @@ func (t *Tape) Close() { t.spool.Close() }
 
 // Add appends a word.
 func (t *Tape) Add(word uint32) {
-	if t.words = append(t.words, word); len(t.words) == blockWords {
+	t.words = append(t.words, word)
+	if len(t.words) == blockWords {
 		t.flush()
 	}
 }
 
 func (t *Tape) flush() {
 	block, err := t.spool.Put(&t.coder, t.words)
-	t.blocks, t.words, t.err = append(t.blocks, block), t.words[:0], cmp.Or(t.err, err)
+	t.blocks = append(t.blocks, block)
+	t.words = t.words[:0]
+	t.err = cmp.Or(t.err, err)
 }
 
 // Finish ends the writing.

@@ -29,7 +29,8 @@ func Ranges(g *diskgraph.CSR) []uint32 {
 			for v := int(lo); v < int(bounds[i+1]); v += n/sampled + 1 {
 				targets, _ := g.Arcs(uint32(v))
 				for _, t := range targets {
-					if all++; t >= lo && t < bounds[i+1] {
+					all++
+					if t >= lo && t < bounds[i+1] {
 						inner++
 					}
 				}

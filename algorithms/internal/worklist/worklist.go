@@ -90,7 +90,8 @@ const lookAhead = 64
 func (s *Sweeper) drainChunk(chunk int, batch []uint32, visit func(v uint32)) {
 	x := s.index.Vertex
 	if chunk >= s.end || chunk < s.chunk {
-		for s.end = chunk + 1; s.end < min(chunk+lookAhead, s.index.Len()) && s.pending.Any(x[s.end], x[s.end+1]); {
+		s.end = chunk + 1
+		for s.end < min(chunk+lookAhead, s.index.Len()) && s.pending.Any(x[s.end], x[s.end+1]) {
 			s.end++
 		}
 	}
@@ -104,7 +105,9 @@ func (s *Sweeper) drainChunk(chunk int, batch []uint32, visit func(v uint32)) {
 }
 
 func (s *Sweeper) enter(chunk int) bool {
-	s.chunk, s.current, s.err = chunk, nil, cmp.Or(s.err, s.ctx.Err())
+	s.chunk = chunk
+	s.current = nil
+	s.err = cmp.Or(s.err, s.ctx.Err())
 	progress.From(s.ctx).Advance(s.index.Arc[chunk+1] - s.index.Arc[chunk])
 	return s.err == nil
 }

@@ -26,10 +26,12 @@ func readArray(e *importer.Sink, a binaryio.Array, c tabular.Columns) error {
 	}
 	workers := make([]worker, e.WS.Workers())
 	return e.WS.For(e.Ctx, int((a.Rows+importer.BatchEntries-1)/importer.BatchEntries), func(i, part int) error {
-		w, first := &workers[i], int64(part)*importer.BatchEntries
+		w := &workers[i]
+		first := int64(part) * importer.BatchEntries
 		rows := min(importer.BatchEntries, a.Rows-first)
 		var found defects.Findings
-		w.IDs, w.buffer = slices.Grow(w.IDs, int(2*rows))[:2*rows], w.buffer[:0]
+		w.IDs = slices.Grow(w.IDs, int(2*rows))[:2*rows]
+		w.buffer = w.buffer[:0]
 		for end, column := range []int{c.Ends[0], c.Ends[1], c.Weight}[:2+min(1, c.Weight+1)] {
 			cells, step, err := a.Read(e.Source.File, &w.buffer, column, first, rows)
 			if err != nil {

@@ -26,7 +26,8 @@ func (b *bitReader) fill(need int) bool {
 			}
 			break
 		}
-		b.word, b.count = b.word|uint64(c)<<(56-b.count), b.count+8
+		b.word |= uint64(c) << (56 - b.count)
+		b.count += 8
 	}
 	return b.err == nil
 }
@@ -42,18 +43,22 @@ func (b *bitReader) bits(n uint64) uint64 {
 		return 0
 	}
 	value := b.word >> (64 - n)
-	b.word, b.count = b.word<<n, b.count-int(n)
+	b.word <<= n
+	b.count -= int(n)
 	return value
 }
 
 func (b *bitReader) unary() (value uint64) {
 	for b.word == 0 {
-		if value, b.count = value+uint64(b.count), 0; !b.fill(1) {
+		value += uint64(b.count)
+		b.count = 0
+		if !b.fill(1) {
 			return 0
 		}
 	}
 	zeros := bits.LeadingZeros64(b.word)
-	b.word, b.count = b.word<<(zeros+1), b.count-zeros-1
+	b.word <<= zeros + 1
+	b.count = b.count - zeros - 1
 	return value + uint64(zeros)
 }
 

@@ -198,7 +198,8 @@ func sample(text []byte, whole bool) (s textSample) {
 			if len(s.rows) > 0 && err != nil && tabular.LooksNumeric(string(field)) {
 				v = 1 // a weight, if this is a METIS file
 			} else if err != nil {
-				s.foreign, s.hashFirst = true, len(s.rows) == 0 && line[0] == '#'
+				s.foreign = true
+				s.hashFirst = len(s.rows) == 0 && line[0] == '#'
 				return s
 			}
 			row = append(row, v)
@@ -268,7 +269,8 @@ func (s textSample) consistentMETIS(whole bool) bool {
 	for u, list := range lists {
 		for v := range list {
 			if v < uint64(len(lists)) {
-				if witnesses++; !lists[v][uint64(u)] {
+				witnesses++
+				if !lists[v][uint64(u)] {
 					return false
 				}
 			}

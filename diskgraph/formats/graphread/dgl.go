@@ -101,7 +101,8 @@ func readDGL(e *importer.Sink, path string) error {
 		} else if count := m.PerType[i]; count < 0 || count > diskgraph.MaxVertices-total {
 			return e.Fail(0, "the type %s has %d nodes, but a graph can have 0 to %d", name, count, diskgraph.MaxVertices)
 		}
-		spans[name], total = [2]uint64{uint64(total), uint64(m.PerType[i])}, total+m.PerType[i]
+		spans[name] = [2]uint64{uint64(total), uint64(m.PerType[i])}
+		total += m.PerType[i]
 		e.Report.Types = append(e.Report.Types, formats.VertexType{Name: name, Vertices: int(m.PerType[i])})
 	}
 	chunks := m.chunks(filepath.Dir(path))
@@ -206,7 +207,8 @@ func WriteDGL(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, 
 			})
 			return cmp.Or(err, out.Flush())
 		})
-		if first = end; err != nil {
+		first = end
+		if err != nil {
 			return err
 		}
 	}

@@ -14,7 +14,8 @@ import (
 
 // readDirectory reads the parts of a table as if they were one file.
 func readDirectory(r *importer.Import, dir string) (diskgraph.Graph, error) {
-	if r.Name = dir; r.Options.Directory != nil {
+	r.Name = dir
+	if r.Options.Directory != nil {
 		g, report, err := r.Options.Directory(r.Ctx, r.WS, dir, r.Options.Unrounded)
 		if g != nil || err != nil {
 			r.Report, r.All = report, report.Findings
@@ -24,9 +25,11 @@ func readDirectory(r *importer.Import, dir string) (diskgraph.Graph, error) {
 	names, _ := r.WS.List(dir)
 	if slices.Contains(names, StoreName) {
 		return nil, r.Fail(0, "it is a store; write its graph to a file with kerf store snapshot, or open it with store.Snapshot")
-	} else if slices.Contains(names, PartsName) {
+	}
+	if slices.Contains(names, PartsName) {
 		g, err := ReadParts(r.WS, dir, opener(r.WS, dir))
-		if r.Report.Format = formats.Kerf; !errors.Is(err, ErrNoParts) {
+		r.Report.Format = formats.Kerf
+		if !errors.Is(err, ErrNoParts) {
 			return g, err
 		}
 	}
@@ -36,7 +39,8 @@ func readDirectory(r *importer.Import, dir string) (diskgraph.Graph, error) {
 	paths, err := textio.ListParts(r.WS, dir)
 	if err != nil {
 		return nil, err
-	} else if len(paths) == 0 {
+	}
+	if len(paths) == 0 {
 		return nil, r.Fail(0, "it is a directory without the parts of a table; name a file")
 	}
 	e := importer.NewSink(r)
@@ -51,7 +55,8 @@ func readDirectory(r *importer.Import, dir string) (diskgraph.Graph, error) {
 		} else {
 			err = readFile(e, path)
 		}
-		if r.Source.Close(); err != nil {
+		r.Source.Close()
+		if err != nil {
 			return nil, err
 		}
 	}

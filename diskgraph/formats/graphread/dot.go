@@ -43,7 +43,8 @@ func readDOT(e *importer.Sink) error {
 	return readNetwork(e, func(in codec.Input, sink codec.Sink) error {
 		p.in, p.sink = in.Reader, sink
 		sink.Verbatim()
-		if p.graph(); p.weighed {
+		p.graph()
+		if p.weighed {
 			in.Remark(0, "the weights of its nodes are ignored; give them with --vertex-weights")
 		}
 		return p.err
@@ -66,7 +67,8 @@ func (p *dotParser) graph() {
 	if p.isID() {
 		p.advance()
 	}
-	if p.subgraph(dotDefaults{1, noWeight}, nil); p.kind != dotEnd {
+	p.subgraph(dotDefaults{1, noWeight}, nil)
+	if p.kind != dotEnd {
 		p.refuse("the file goes on after its graph; give one graph to a file")
 	}
 }
@@ -105,12 +107,16 @@ func (p *dotParser) readDAG() error {
 	} else if !p.weighed {
 		p.weights = nil
 	}
-	order, s := extmem.Make[uint32](e.Arena, len(p.names)), e.Sided
+	order := extmem.Make[uint32](e.Arena, len(p.names))
+	s := e.Sided
 	for v := range order {
 		order[v] = uint32(v)
 	}
 	vertices, err := e.NamedRoster(order, func(v uint32) []byte { return p.names[v] }, p.weights)
-	s.Vertices, s.Places, e.Vertices, e.Fixed = vertices, extmem.Make[uint32](e.Arena, len(order)), len(order), true
+	s.Vertices = vertices
+	s.Places = extmem.Make[uint32](e.Arena, len(order))
+	e.Vertices = len(order)
+	e.Fixed = true
 	for place, v := range order {
 		s.Places[v] = uint32(place)
 	}
@@ -120,7 +126,8 @@ func (p *dotParser) readDAG() error {
 // subgraph reads statements in braces. Unless nodes is nil, it adds those that they name.
 func (p *dotParser) subgraph(defaults dotDefaults, nodes *[]uint32) {
 	const deepest = 1000
-	if p.depth++; p.depth > deepest {
+	p.depth++
+	if p.depth > deepest {
 		p.refuse("the subgraphs are nested too deeply")
 	}
 	for p.expect('{'); p.kind != '}' && p.kind != dotEnd; p.accept(';') {
@@ -156,11 +163,13 @@ func (p *dotParser) statement(defaults dotDefaults, all *[]uint32) {
 			p.id()
 			return
 		} else {
-			for nodes = append(nodes, p.node(name, defaults)); p.accept(','); {
+			nodes = append(nodes, p.node(name, defaults))
+			for p.accept(',') {
 				nodes = append(nodes, p.node(p.id(), defaults))
 			}
 		}
-		if chain = append(chain, nodes); all != nil {
+		chain = append(chain, nodes)
+		if all != nil {
 			*all = append(*all, nodes...)
 		}
 	}
@@ -190,8 +199,10 @@ func (p *dotParser) node(name string, defaults dotDefaults) uint32 {
 		p.refuse("a node's name must have 1 to %d bytes", diskgraph.MaxText)
 	}
 	if !known {
-		number, p.numbers[name] = uint32(len(p.names)), uint32(len(p.names))
-		p.names, p.weights = append(p.names, []byte(name)), extmem.Append(p.Arena, p.weights, int64(defaults.node))
+		number = uint32(len(p.names))
+		p.numbers[name] = uint32(len(p.names))
+		p.names = append(p.names, []byte(name))
+		p.weights = extmem.Append(p.Arena, p.weights, int64(defaults.node))
 		p.WS.Reserve(sheets.NameBytes)
 		p.err = cmp.Or(p.err, p.WS.Require(0, "the names of the nodes"))
 		if p.sink != nil && p.err == nil {
@@ -209,11 +220,13 @@ func (p *dotParser) attributes(weight uint64) (_ uint64, given bool) {
 	for p.accept('[') {
 		for ; p.isID(); _ = p.accept(',') || p.accept(';') {
 			name, line := p.id(), p.line
-			if p.expect('='); !strings.EqualFold(name, "weight") {
+			p.expect('=')
+			if !strings.EqualFold(name, "weight") {
 				p.id()
 			} else if value := p.id(); value != "" && p.err == nil {
 				var found defects.Findings
-				weight, given = textio.ParseWeight(&found, line, []byte(value), false), true
+				weight = textio.ParseWeight(&found, line, []byte(value), false)
+				given = true
 				p.err = p.Record(found)
 			}
 		}

@@ -36,7 +36,8 @@ type dotScanner struct {
 }
 
 func (s *dotScanner) refuse(pattern string, args ...any) {
-	s.err, s.kind = cmp.Or(s.err, s.Fail(s.line, pattern, args...)), dotEnd
+	s.err = cmp.Or(s.err, s.Fail(s.line, pattern, args...))
+	s.kind = dotEnd
 }
 
 // peek returns the next byte, or 0 at the end.
@@ -53,7 +54,8 @@ func (s *dotScanner) peek() byte {
 
 func (s *dotScanner) take() byte {
 	c := s.peek()
-	if _, _ = s.in.Discard(1); c == '\n' { // peek has any error
+	_, _ = s.in.Discard(1)
+	if c == '\n' { // peek has any error
 		s.lines++
 	}
 	return c
@@ -71,7 +73,8 @@ func (s *dotScanner) skip() {
 			}
 		case string(ahead) == "/*":
 			s.take()
-			for s.take(); s.peek() != 0 && (s.take() != '*' || s.peek() != '/'); {
+			s.take()
+			for s.peek() != 0 && (s.take() != '*' || s.peek() != '/') {
 				continue
 			}
 			s.take()
@@ -91,11 +94,13 @@ func (s *dotScanner) keep(c byte) { s.text = append(s.text[:min(len(s.text), dis
 func (s *dotScanner) advance() {
 	s.skip()
 	s.text, s.line = s.text[:0], s.lines+1
-	switch s.kind = s.take(); {
+	s.kind = s.take()
+	switch {
 	case s.kind == '-' && (s.peek() == '>' || s.peek() == '-'):
 		s.kind = s.take()
 	case s.kind == '-' || isDOTLetter(s.kind):
-		for s.keep(s.kind); isDOTLetter(s.peek()); {
+		s.keep(s.kind)
+		for isDOTLetter(s.peek()) {
 			s.keep(s.take())
 		}
 		s.kind = dotWord
@@ -127,11 +132,13 @@ func (s *dotScanner) quoted() {
 		case c != '"':
 			s.keep(c)
 		default: // texts may be joined by +
-			if s.skip(); s.peek() != '+' {
+			s.skip()
+			if s.peek() != '+' {
 				return
 			}
 			s.take()
-			if s.skip(); s.take() != '"' {
+			s.skip()
+			if s.take() != '"' {
 				s.refuse("a + must join two texts in quotes")
 				return
 			}
@@ -143,7 +150,8 @@ func (s *dotScanner) bracketed() {
 	s.kind = dotText
 	for depth := 1; ; {
 		c := s.take()
-		if depth += textio.Bit(c == '<') - textio.Bit(c == '>'); c == 0 {
+		depth += textio.Bit(c == '<') - textio.Bit(c == '>')
+		if c == 0 {
 			s.refuse("a < is never closed; is the file cut short?")
 		}
 		if c == 0 || depth == 0 {

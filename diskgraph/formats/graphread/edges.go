@@ -20,18 +20,21 @@ func beginRows(e *importer.Sink) (*rowReader, *textio.Splitter, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	konect, skipped := konectHeader.FindSubmatch(text), int64(0)
+	konect := konectHeader.FindSubmatch(text)
+	skipped := int64(0)
 	e.Bipartite = konect != nil && string(konect[1]) == "bip"
 	kind := ""
 	if konect != nil {
 		kind = string(konect[2])
 	}
 	// The comments may be longer than a sample.
-	if probe := (&textio.Splitter{Cutter: &textio.Cutter{Comments: "#%"}, Source: e.Source}); !whole && isAllComments(tabular.WholeLines(text, whole), e.Options) {
+	probe := (&textio.Splitter{Cutter: &textio.Cutter{Comments: "#%"}, Source: e.Source})
+	if !whole && isAllComments(tabular.WholeLines(text, whole), e.Options) {
 		if _, err = probe.PeekLine(); err == nil {
 			text, whole, err = e.Source.Start()
 		}
-		if skipped = probe.Line; err != nil {
+		skipped = probe.Line
+		if err != nil {
 			return nil, nil, err
 		}
 	}
@@ -62,7 +65,8 @@ func readEdges(e *importer.Sink) error {
 	r, s, err := beginRows(e)
 	if err != nil {
 		return err
-	} else if err := expectWeights(e, r.Weight >= 0); err != nil {
+	}
+	if err := expectWeights(e, r.Weight >= 0); err != nil {
 		return err
 	} else if e.Estimate != nil {
 		info, err := r.sampleRows(s)

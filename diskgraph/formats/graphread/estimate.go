@@ -24,7 +24,8 @@ func ImportScratch(format formats.Format, info diskgraph.Info) (peak, kept int64
 	// The bytes of an arc with random ids: in a .kerf file, and spooled and sorted.
 	stored, sorted := 3.5, 8.0
 	if info.Weighted {
-		stored, sorted = stored+2, sorted+4
+		stored += 2
+		sorted += 4
 	}
 	kept = int64(stored*float64(info.Arcs)) + 2*int64(info.Vertices)
 	switch {
@@ -47,7 +48,8 @@ func Peek(ctx context.Context, ws *extmem.Workspace, path string, o formats.Opti
 	} else if errors.Is(err, errEstimated) {
 		err = nil
 	}
-	r.Estimate.Format, r.Estimate.Bytes = r.Report.Format, r.Report.Bytes
+	r.Estimate.Format = r.Report.Format
+	r.Estimate.Bytes = r.Report.Bytes
 	return *r.Estimate, err
 }
 
@@ -87,11 +89,15 @@ func (r *rowReader) sampleRows(split *textio.Splitter) (info diskgraph.Info, err
 		if s.Packed || s.Size <= sampleBlocks*textio.BlockBytes {
 			if more, err := split.Next(&b.Block); err != nil {
 				return info, err
-			} else if sampled = s.Taken; !more {
-				break
+			} else {
+				sampled = s.Taken
+				if !more {
+					break
+				}
 			}
 		} else {
-			sampled, err = sampled+textio.BlockBytes, sampleAt(&b.Block, s.File, (s.Size-textio.BlockBytes)*i/(sampleBlocks-1))
+			sampled += textio.BlockBytes
+			err = sampleAt(&b.Block, s.File, (s.Size-textio.BlockBytes)*i/(sampleBlocks-1))
 		}
 		p.parse(&b)
 		for j := range p.Stops {
@@ -106,13 +112,15 @@ func (r *rowReader) sampleRows(split *textio.Splitter) (info diskgraph.Info, err
 	if err = errors.Join(err, extmem.Sort(r.Ctx, r.WS, ids, extmem.Make[[1]uint64](a, len(ids)))); err != nil || lines == 0 {
 		return info, err
 	}
-	scale, distinct := float64(s.Size)/float64(sampled), slices.Compact(ids)
+	scale := float64(s.Size) / float64(sampled)
+	distinct := slices.Compact(ids)
 	vertices := min(diskgraph.MaxVertices, scale*float64(len(distinct)))
 	if !s.Packed {
 		vertices = min(vertices, float64(distinct[len(distinct)-1][0]-distinct[0][0])+1)
 	}
 	info.Schema = diskgraph.Schema{Weighted: r.Weighted, Named: true, IDs: !r.Fixed}
-	info.Vertices, info.Arcs = cmp.Or(r.Vertices, int(math.Round(vertices))), 2*int64(scale*float64(lines))
+	info.Vertices = cmp.Or(r.Vertices, int(math.Round(vertices)))
+	info.Arcs = 2 * int64(scale*float64(lines))
 	return info, nil
 }
 

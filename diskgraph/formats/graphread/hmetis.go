@@ -50,7 +50,8 @@ type fieldReader struct {
 // next returns the next field of the line, or nil at its end.
 func (f *fieldReader) next() []byte {
 	const longest = 400
-	for f.field = f.field[:0]; !f.ended; {
+	f.field = f.field[:0]
+	for !f.ended {
 		c, err := f.ReadByte()
 		if c > ' ' && c != '%' {
 			f.field = append(f.field[:min(len(f.field), longest)], c)
@@ -60,7 +61,8 @@ func (f *fieldReader) next() []byte {
 		for comment := c == '%'; comment && err == nil && c != '\n'; {
 			c, err = f.ReadByte()
 		}
-		if f.ended, f.err = err != nil || c == '\n', err; len(f.field) > 0 {
+		f.ended, f.err = err != nil || c == '\n', err
+		if len(f.field) > 0 {
 			return f.field
 		}
 	}
@@ -70,7 +72,9 @@ func (f *fieldReader) next() []byte {
 // first returns the first field of the next line that has any, or nil at the end of the file.
 func (f *fieldReader) first() []byte {
 	for f.err == nil {
-		f.line, f.ended, f.commented = f.line+1, false, false
+		f.line++
+		f.ended = false
+		f.commented = false
 		if field := f.next(); field != nil {
 			return field
 		}
@@ -89,10 +93,14 @@ func readHMETIS(e *importer.Sink) error {
 	header, err := readCounts(&e.Import.Ledger, f.line, fields, example)
 	if err != nil || !isHMETISHeader(header) {
 		return f.explain(e.Fail(max(1, f.line), "the header should be like %q", example))
-	} else if header = append(header, 0); header[0]+header[1] > diskgraph.MaxVertices {
+	}
+	header = append(header, 0)
+	if header[0]+header[1] > diskgraph.MaxVertices {
 		return e.Fail(f.line, "%v", textio.TooManyVertices(header[0]+header[1]))
 	}
-	nets, n, schema := int(header[0]), int(header[1]), diskgraph.Schema{OneBased: true}
+	nets := int(header[0])
+	n := int(header[1])
+	schema := diskgraph.Schema{OneBased: true}
 	e.Number(n+nets, true)
 	e.Weighted = false
 	f.blanks = 0
@@ -104,18 +112,22 @@ func readHMETIS(e *importer.Sink) error {
 		field := f.first()
 		if field == nil {
 			return f.explain(e.Fail(f.line, "the file ends after the weights of %d of the %d vertices; is it cut short?", v, n))
-		} else if weights, err = appendWeight(e, e.Arena, weights, f); err != nil {
+		}
+		if weights, err = appendWeight(e, e.Arena, weights, f); err != nil {
 			return err
-		} else if f.next() != nil {
+		}
+		if f.next() != nil {
 			return e.Fail(f.line, "the line should have just the weight of vertex %d; does the header count too few nets?", v+1)
 		}
 	}
 	if f.first() != nil {
 		return e.Fail(f.line, "the file goes on after the %d nets that its header promises; if vertex weights follow, the header needs the code 10 or 11", nets)
-	} else if err := f.explain(nil); err != nil {
+	}
+	if err := f.explain(nil); err != nil {
 		return err
 	} else if len(weights) > 0 {
-		schema.Constraints, schema.VertexDecimals = 1, importer.ScaleAll(&e.Import.Ledger, weights)
+		schema.Constraints = 1
+		schema.VertexDecimals = importer.ScaleAll(&e.Import.Ledger, weights)
 	}
 	s.Decimals = importer.ScaleAll(&e.Import.Ledger, s.NetWeights)
 	s.Vertices, err = e.Roster(schema, n, weights, nil)

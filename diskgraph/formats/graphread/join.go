@@ -57,7 +57,10 @@ type joiner struct {
 
 func (j *joiner) join(paths []string) (diskgraph.Graph, formats.Report, error) {
 	o, outer := j.Options, j.Options.TextIDs
-	o.Fits, o.Admit, o.VertexWeights, o.Unrounded = nil, nil, "", false
+	o.Fits = nil
+	o.Admit = nil
+	o.VertexWeights = ""
+	o.Unrounded = false
 	o.TextIDs = func() (bool, error) {
 		if j.hasTexts || outer == nil {
 			return j.hasTexts, nil
@@ -71,7 +74,8 @@ func (j *joiner) join(paths []string) (diskgraph.Graph, formats.Report, error) {
 		g, report, err := readAll(&importer.Import{Ctx: j.Ctx, WS: j.WS, Options: o, Joining: true}, path)
 		if errors.Is(err, importer.ErrNoEdges) {
 			continue // a part may be empty
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, j.Report, err
 		}
 		if err := errors.Join(j.add(g, report, path), g.Close()); err != nil {
@@ -174,7 +178,8 @@ func everyArc(_, _ uint32) bool { return true }
 
 // putGraph takes the loops of a graph, and the arcs that a test wants.
 func putGraph(e *importer.Sink, g diskgraph.Graph, ids *vertexids.Table, wanted func(u, v uint32) bool) error {
-	all, decimals := make([]vertexids.Records, e.WS.Workers()), g.Info().EdgeDecimals
+	all := make([]vertexids.Records, e.WS.Workers())
+	decimals := g.Info().EdgeDecimals
 	err := diskgraph.Ordered(e.Ctx, e.WS, g, func(worker int, _ *struct{}, p diskgraph.Piece) (err error) {
 		r := &all[worker]
 		for v := p.First; v < p.End(); v++ {
@@ -182,7 +187,8 @@ func putGraph(e *importer.Sink, g diskgraph.Graph, ids *vertexids.Table, wanted 
 			for i := 0; i < len(targets) && err == nil; i++ {
 				if wanted(v, targets[i]) {
 					ids.AddTo(r, v)
-					if ids.AddTo(r, targets[i]); weights != nil {
+					ids.AddTo(r, targets[i])
+					if weights != nil {
 						r.Weights = append(r.Weights, importer.Unscaled(weights[i], decimals))
 					}
 					err = e.PutFull(r)

@@ -56,10 +56,12 @@ func readElements(r *importer.Import, a *extmem.Arena) (*Elements, error) {
 	}
 	const example = "ELEMENTS [WEIGHTS]"
 	counts, err := readCounts(&r.Ledger, s.Line+1, strings.Fields(string(line)), example)
-	if counts = append(counts, 0); err != nil || len(counts) < 2 || len(counts) > 3 || counts[0] > diskgraph.MaxVertices || counts[1] > diskgraph.MaxConstraints {
+	counts = append(counts, 0)
+	if err != nil || len(counts) < 2 || len(counts) > 3 || counts[0] > diskgraph.MaxVertices || counts[1] > diskgraph.MaxConstraints {
 		return nil, r.Fail(s.Line+1, "the header of a METIS mesh should be like %q", example)
 	}
-	m, nodes := &Elements{weightCount: int(counts[1])}, uint64(0)
+	m := &Elements{weightCount: int(counts[1])}
+	nodes := uint64(0)
 	m.elements.Offsets = extmem.Append[int64](a, nil, 0)
 	var t textio.Table
 	if err = s.DropLine(); err == nil {
@@ -77,7 +79,8 @@ func readElements(r *importer.Import, a *extmem.Arena) (*Elements, error) {
 	}
 	if err != nil {
 		return nil, err
-	} else if uint64(m.elements.Len()) < counts[0] {
+	}
+	if uint64(m.elements.Len()) < counts[0] {
 		return nil, r.Fail(s.Line, "the file ends after %d of the %d elements that its header promises; is it cut short?", m.elements.Len(), counts[0])
 	}
 	m.invert(a, int(nodes))
@@ -89,7 +92,8 @@ func (m *Elements) add(a *extmem.Arena, found *defects.Findings, line int64, val
 	if uint64(m.elements.Len()) == promised {
 		found.Add(formats.Fatal, line, "the header promises %d elements, but the lines go on", promised)
 		return 0
-	} else if len(values) <= m.weightCount {
+	}
+	if len(values) <= m.weightCount {
 		found.Add(formats.Fatal, line, "the element has no nodes after its %d weights", m.weightCount)
 		values = append(make([]uint64, m.weightCount), 1)
 	}
@@ -100,7 +104,8 @@ func (m *Elements) add(a *extmem.Arena, found *defects.Findings, line int64, val
 	slices.Sort(nodes)
 	for _, node := range slices.Compact(nodes) {
 		if node-1 < diskgraph.MaxVertices {
-			m.elements.Targets, highest = extmem.Append(a, m.elements.Targets, uint32(node-1)), node
+			m.elements.Targets = extmem.Append(a, m.elements.Targets, uint32(node-1))
+			highest = node
 		} else if node != textio.NoNumber || len(*found) == 0 {
 			found.Add(formats.Fatal, line, "node %d, but the nodes of a METIS mesh count from 1 to at most %d", node, diskgraph.MaxVertices)
 		}
@@ -166,7 +171,8 @@ func (m *Elements) Graph(ctx context.Context, ws *extmem.Workspace, nodal bool, 
 		}
 		shared.Clear()
 		slices.Sort(out.Targets[start:])
-		if out.EndVertex(); out.Len()+len(out.Targets) > importer.BatchEntries || v+1 == own.End() {
+		out.EndVertex()
+		if out.Len()+len(out.Targets) > importer.BatchEntries || v+1 == own.End() {
 			if err := cmp.Or(ctx.Err(), w.Append(&out)); err != nil {
 				return nil, err
 			}
@@ -223,8 +229,10 @@ func (m *Elements) weighNodes(w *diskgraph.Writer) error {
 // of them if that one has more than its share.
 func (m *Elements) Induce(a *extmem.Arena, nodal bool, labels diskgraph.Labels, k int) diskgraph.Labels {
 	_, other := m.sides(nodal)
-	out, sizes := diskgraph.MakeLabels(a, other.Len(), k), extmem.Make[int64](a, k)
-	votes, share := rating.NewSums(extmem.Make[int64](a, k), extmem.Make[uint32](a, k+1)), int64(other.Len()/k+1)
+	out := diskgraph.MakeLabels(a, other.Len(), k)
+	sizes := extmem.Make[int64](a, k)
+	votes := rating.NewSums(extmem.Make[int64](a, k), extmem.Make[uint32](a, k+1))
+	share := int64(other.Len()/k + 1)
 	// Those that have no choice go first, so that the others see which blocks are full.
 	for _, contested := range []bool{false, true} {
 		for v := range other.End() {

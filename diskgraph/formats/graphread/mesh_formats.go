@@ -97,7 +97,8 @@ func elementsOf(ws *extmem.Workspace, a *extmem.Arena, m *mesh.Mesh, nodal bool)
 			e.numbers[i] = int64(number)
 		}
 	}
-	offsets, targets := extmem.Make[int64](a, m.Len()+1), extmem.Make[uint32](a, total)
+	offsets := extmem.Make[int64](a, m.Len()+1)
+	targets := extmem.Make[uint32](a, total)
 	for cell := range m.Len() {
 		list := targets[offsets[cell]:]
 		list = list[:copy(list, nodesOf(cell))]

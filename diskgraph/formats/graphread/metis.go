@@ -107,7 +107,8 @@ func (m *metisReader) readLists(d *textio.Dialect, s *textio.Splitter) error {
 	// A header may be wrong, but a file cannot hold more than it has bytes for.
 	least := diskgraph.Info{Schema: m.Schema, Vertices: m.vertices}
 	if size := m.Source.Size; size > 0 && !m.Source.Packed {
-		least.Vertices, least.Arcs = int(min(int64(m.vertices), size)), min(2*m.edges, size/2)
+		least.Vertices = int(min(int64(m.vertices), size))
+		least.Arcs = min(2*m.edges, size/2)
 	}
 	if err := m.Admit(least); err != nil {
 		return err
@@ -123,7 +124,8 @@ func (m *metisReader) readLists(d *textio.Dialect, s *textio.Splitter) error {
 	return parallel.Pipeline[metisBlock]{
 		Next: func(b *metisBlock) (bool, error) {
 			more, err := s.Next(&b.Block)
-			if b.first = m.rows; more && !b.More {
+			b.first = m.rows
+			if more && !b.More {
 				m.rows += int64(b.Rows)
 			}
 			return more, err
@@ -141,10 +143,13 @@ func (m *metisReader) commit(b *metisBlock) error {
 	if err := m.Record(b.Found); err != nil || b.lists.Len() == 0 {
 		return err
 	}
-	m.entries, m.skew, m.suspect = m.entries+b.entries, m.skew+b.skew, m.suspect || b.repeats
+	m.entries += b.entries
+	m.skew += b.skew
+	m.suspect = m.suspect || b.repeats
 	m.Report.Loops += int64(len(b.loops))
 	if head, _ := b.lists.Arcs(b.lists.First); len(head) > 0 {
-		m.suspect, m.last = m.suspect || int64(head[0]) <= m.last, int64(head[len(head)-1])
+		m.suspect = m.suspect || int64(head[0]) <= m.last
+		m.last = int64(head[len(head)-1])
 	}
 	if !b.More {
 		m.last = -1

@@ -36,7 +36,10 @@ func parseHeader(row []uint64) (h header, err error) {
 	}
 	var fields [4]uint64
 	copy(fields[:], row)
-	vertices, edges, code, constraints := fields[0], fields[1], fields[2], fields[3]
+	vertices := fields[0]
+	edges := fields[1]
+	code := fields[2]
+	constraints := fields[3]
 	switch {
 	case vertices > diskgraph.MaxVertices:
 		return h, textio.TooManyVertices(vertices)
@@ -50,7 +53,9 @@ func parseHeader(row []uint64) (h header, err error) {
 		return h, fmt.Errorf("the header names %d weights per vertex, but its format code %03d says that there are none", constraints, code)
 	}
 	h = header{vertices: int(vertices), edges: int64(edges)}
-	h.OneBased, h.Sizes, h.Weighted = true, code >= 100, code%10 == 1
+	h.OneBased = true
+	h.Sizes = code >= 100
+	h.Weighted = code%10 == 1
 	if code/10%10 == 1 {
 		h.Constraints = max(1, int(constraints))
 	}
@@ -61,7 +66,8 @@ func readHeader(s *textio.Splitter) (header, error) {
 	line, err := s.PeekLine()
 	if err != nil {
 		return header{}, err
-	} else if len(line) == 0 {
+	}
+	if len(line) == 0 {
 		return header{}, s.Ledger.Fail(0, "the file is empty, or has only comments")
 	}
 	var row []uint64

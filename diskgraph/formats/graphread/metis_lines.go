@@ -42,12 +42,18 @@ func (p *metisParser) parseBlock(d *textio.Dialect, b *metisBlock) {
 	lists := &b.lists
 	lists.Reset(uint32(b.first))
 	lists.Targets = slices.Grow(lists.Targets, len(p.Values))
-	b.sizes, b.weights, b.lines = b.sizes[:0], b.weights[:0], append(b.lines[:0], p.Numbers...)
-	b.entries, b.loops, b.repeats, b.fractions = 0, b.loops[:0], false, p.Fractions
+	b.sizes = b.sizes[:0]
+	b.weights = b.weights[:0]
+	b.lines = append(b.lines[:0], p.Numbers...)
+	b.entries = 0
+	b.loops = b.loops[:0]
+	b.repeats = false
+	b.fractions = p.Fractions
 	start, prefix := uint32(0), p.prefix()
 	for row, end := range p.Ends {
 		values, v := p.Values[start:end], b.first+int64(row)
-		if start = end; v >= int64(p.vertices) {
+		start = end
+		if v >= int64(p.vertices) {
 			if len(values) > 0 {
 				b.Found.Add(formats.Fatal, p.Line(row), "the header promises %d vertices, but the lines go on; correct the header, or pass --format edges for an edge list", p.vertices)
 			}
@@ -107,11 +113,16 @@ func (p *metisParser) weight(found *defects.Findings, line int64, value uint64) 
 }
 
 func (p *metisParser) appendAny(b *metisBlock, row int, values []uint64) {
-	lists, v, line, stride := &b.lists, uint64(b.first)+uint64(row), p.Line(row), p.stride()
+	lists := &b.lists
+	v := uint64(b.first) + uint64(row)
+	line := p.Line(row)
+	stride := p.stride()
 	if len(values)%stride != 0 {
 		b.Found.Add(formats.Fatal, line, "the last neighbour has no weight, but the header's format code says that each has one")
 	}
-	at, ascending, previous := len(lists.Targets), true, uint64(0)
+	at := len(lists.Targets)
+	ascending := true
+	previous := uint64(0)
 	for ; len(values) >= stride; values = values[stride:] {
 		switch value := values[0]; {
 		case value == 0:
@@ -127,7 +138,9 @@ func (p *metisParser) appendAny(b *metisBlock, row int, values []uint64) {
 			b.loops = append(b.loops, loop)
 			b.Found.Add(formats.Repaired, line, "vertex %d lists itself; that is read as a self-loop", value)
 		default:
-			lists.Targets, ascending, previous = append(lists.Targets, uint32(value-1)), ascending && value > previous, value
+			lists.Targets = append(lists.Targets, uint32(value-1))
+			ascending = ascending && value > previous
+			previous = value
 			if p.Weighted {
 				lists.Weights = append(lists.Weights, p.weight(&b.Found, line, values[1]))
 			}

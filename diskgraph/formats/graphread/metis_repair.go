@@ -20,7 +20,8 @@ func (m *metisReader) postpone(b *metisBlock) error {
 	for v := b.lists.First; v < b.lists.End(); v++ {
 		targets, weights := b.lists.Arcs(v)
 		for i, t := range targets {
-			if r.IDs = append(r.IDs, uint64(v), uint64(t)); m.Weighted {
+			r.IDs = append(r.IDs, uint64(v), uint64(t))
+			if m.Weighted {
 				r.Weights = append(r.Weights, uint64(weights[i]))
 			}
 		}
@@ -85,10 +86,12 @@ func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 func (m *metisReader) allWeights(g diskgraph.Graph) ([]int64, error) {
 	if len(m.lateWeights) == 0 {
 		return nil, nil
-	} else if err := m.WS.Require(int64(8*m.Constraints*m.vertices), "the weights of the vertices"); err != nil {
+	}
+	if err := m.WS.Require(int64(8*m.Constraints*m.vertices), "the weights of the vertices"); err != nil {
 		return nil, err
 	}
-	weights, r := extmem.Make[int64](m.arena, m.Constraints*m.vertices), g.NewReader()
+	weights := extmem.Make[int64](m.arena, m.Constraints*m.vertices)
+	r := g.NewReader()
 	defer r.Close()
 	err := r.Values(diskgraph.VertexWeights, 0, weights)
 	copy(weights[len(weights)-len(m.lateWeights):], m.lateWeights)

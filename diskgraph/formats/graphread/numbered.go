@@ -23,7 +23,8 @@ func (r *rowReader) readNumbered(s *textio.Splitter, vertices, promised uint64) 
 		return r.Fail(s.Line+1, "%v", textio.TooManyVertices(vertices))
 	}
 	r.Number(int(vertices), true)
-	if r.Weighted = r.Weight >= 0; vertices == 0 && promised > 0 {
+	r.Weighted = r.Weight >= 0
+	if vertices == 0 && promised > 0 {
 		return r.Fail(s.Line+1, "the header names edges, but no vertices")
 	}
 	r.bounded = true
@@ -73,14 +74,18 @@ func readMatrixMarket(e *importer.Sink) error {
 		return e.Fail(s.Line+1, "the header should be like %q", example)
 	}
 	vertices := counts[0]
-	if r.counts = [2]uint64(counts); counts[0] != counts[1] {
-		if r.shift, vertices = counts[0], counts[0]+counts[1]; banner[4] != "general" {
+	r.counts = [2]uint64(counts)
+	if counts[0] != counts[1] {
+		r.shift, vertices = counts[0], counts[0]+counts[1]
+		if banner[4] != "general" {
 			return e.Fail(s.Line+1, "a %s matrix must be square", banner[4])
 		}
 		e.Note(int64(textio.Bit(e.Sided == nil)), formats.Remark, 0, "the matrix is not square, so the vertices are its %d rows and then its %d columns", counts[0], counts[1])
 	}
 	if e.Sided != nil {
-		e.Sided.Rows, e.Sided.Columns, e.Sided.Mirrored = int(counts[0]), int(counts[1]), banner[4] != "general"
+		e.Sided.Rows = int(counts[0])
+		e.Sided.Columns = int(counts[1])
+		e.Sided.Mirrored = banner[4] != "general"
 	}
 	switch err := r.readNumbered(s, vertices, counts[2]); {
 	case err != nil:
@@ -125,9 +130,12 @@ func readDIMACS(e *importer.Sink) error {
 	}
 	e.Report.Format = formats.DIMACS
 	if rows := tabular.Sample(s.Cutter, tabular.WholeLines(text, whole)); len(rows) > 1 && rows[1].Numbers(0) > 0 {
-		r.tags, r.Ends, e.Report.Format = "", [2]int{0, 1}, formats.PACE
+		r.tags = ""
+		r.Ends = [2]int{0, 1}
+		e.Report.Format = formats.PACE
 	}
-	if r.counts = [2]uint64{counts[0], counts[0]}; weighted {
+	r.counts = [2]uint64{counts[0], counts[0]}
+	if weighted {
 		r.Weight = r.Ends[1] + 1
 	}
 	switch err := r.readNumbered(s, counts[0], counts[1]); {
@@ -150,7 +158,8 @@ var dimacsWeightsPattern = regexp.MustCompile(`(?m)^c\W+source\W+target\W+weight
 func readCounts(l *defects.Ledger, line int64, fields []string, example string) (counts []uint64, err error) {
 	for _, field := range fields {
 		count, ok := textio.WholeNumber([]byte(field))
-		if counts = append(counts, count); !ok || count > diskgraph.MaxWeight/2 {
+		counts = append(counts, count)
+		if !ok || count > diskgraph.MaxWeight/2 {
 			return nil, l.Fail(line, "the header should be like %q", example)
 		}
 	}

@@ -22,7 +22,8 @@ func isParHIP(text []byte) bool {
 	if len(text) < binaryio.ParHIPHeader+4 {
 		return false
 	}
-	flags, vertices := binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[8:])
+	flags := binary.LittleEndian.Uint64(text)
+	vertices := binary.LittleEndian.Uint64(text[8:])
 	return flags < 64 && vertices < 1<<40 && binary.LittleEndian.Uint32(text[binaryio.ParHIPHeader:]) == uint32(binaryio.ParHIPHeader+int64(vertices+1)*parhipSize(flags, binaryio.ParhipOffsets))
 }
 
@@ -48,17 +49,22 @@ func readParHIP(e *importer.Sink) error {
 	text, _, err := e.Source.Start()
 	if err != nil {
 		return err
-	} else if !isParHIP(text) {
+	}
+	if !isParHIP(text) {
 		return e.Fail(0, "it does not start as a ParHIP file does; is this the right format?")
 	}
-	flags, vertices, arcs := binary.LittleEndian.Uint64(text), int64(binary.LittleEndian.Uint64(text[8:])), int64(binary.LittleEndian.Uint64(text[16:]))
+	flags := binary.LittleEndian.Uint64(text)
+	vertices := int64(binary.LittleEndian.Uint64(text[8:]))
+	arcs := int64(binary.LittleEndian.Uint64(text[16:]))
 	if err := e.Source.Seekable(e.WS); err != nil {
 		return err
 	} else if vertices > diskgraph.MaxVertices {
 		return e.Fail(0, "%v", textio.TooManyVertices(uint64(vertices)))
 	}
-	e.Weighted, e.TwoSided = flags&binaryio.ParHIPNoEdgeWeights == 0, true
-	at, weighs := int64(binaryio.ParHIPHeader), flags&binaryio.ParHIPNoVertexWeights == 0
+	e.Weighted = flags&binaryio.ParHIPNoEdgeWeights == 0
+	e.TwoSided = true
+	at := int64(binaryio.ParHIPHeader)
+	weighs := flags&binaryio.ParHIPNoVertexWeights == 0
 	section := func(part int, count int64, present bool) numberStream {
 		start, size := at, parhipSize(flags, part)
 		if present {
@@ -79,9 +85,11 @@ func readParHIP(e *importer.Sink) error {
 	for v := uint64(0); v < uint64(vertices) && err == nil; v++ {
 		end := offsets.next()
 		degree := (end - offset) / uint64(targets.CellType.Size)
-		if offset = end; degree > left || v+1 == uint64(vertices) && degree != left {
+		offset = end
+		if degree > left || v+1 == uint64(vertices) && degree != left {
 			return e.Fail(0, "the list of vertex %d does not end where the header allows; is the file damaged?", v)
-		} else if weighs && err == nil {
+		}
+		if weighs && err == nil {
 			err = e.Weigh(v, uint64(textio.CheckWeight(&found, 0, vertexWeights.next())))
 		}
 		progress.From(e.Ctx).Advance(int64(degree) * int64(targets.CellType.Size))
@@ -91,7 +99,8 @@ func readParHIP(e *importer.Sink) error {
 				found.Add(formats.Fatal, 0, "vertex %d lists %d, but the vertices are 0 to %d", v, target, vertices-1)
 				target = v
 			}
-			if r.IDs = append(r.IDs, v, target); e.Weighted {
+			r.IDs = append(r.IDs, v, target)
+			if e.Weighted {
 				r.Weights = append(r.Weights, uint64(textio.CheckWeight(&found, 0, edgeWeights.next())))
 			}
 			if err == nil {

@@ -33,9 +33,11 @@ func readParquet(e *importer.Sink) error {
 	c, err := t.EdgeColumns(e.Options)
 	if err != nil {
 		return e.Fail(0, "%v", err)
-	} else if t.NumRows() == 0 {
+	}
+	if t.NumRows() == 0 {
 		return nil
-	} else if err := errors.Join(expectWeights(e, c.Weight >= 0), guess(e, t.NumRows())); err != nil {
+	}
+	if err := errors.Join(expectWeights(e, c.Weight >= 0), guess(e, t.NumRows())); err != nil {
 		return err
 	}
 	if err := takeIDType(e, t, c); err != nil {
@@ -50,12 +52,14 @@ func readParquet(e *importer.Sink) error {
 		var found defects.Findings
 		err := t.EachRow(i, []int{c.Ends[0], c.Ends[1], c.Weight}[:2+min(1, c.Weight+1)], func(columns []*parquetio.Column, values []*parquet.Value) error {
 			takeValues(e, r, &found, row, columns, values)
-			if row++; len(found) > 0 && !e.KeepGoing {
+			row++
+			if len(found) > 0 && !e.KeepGoing {
 				return putChecked(e, r, found)
 			}
 			return e.PutFull(r)
 		})
-		if progress.From(e.Ctx).Advance(int64(float64(e.Source.Size) * float64(groups[i].NumRows()) / float64(t.NumRows()))); err != nil {
+		progress.From(e.Ctx).Advance(int64(float64(e.Source.Size) * float64(groups[i].NumRows()) / float64(t.NumRows())))
+		if err != nil {
 			return err
 		}
 		return putChecked(e, r, found)
@@ -68,7 +72,8 @@ func takeIDType(e *importer.Sink, t *parquetio.Table, c tabular.Columns) error {
 	for _, place := range c.Ends {
 		if place >= len(t.Names) {
 			return e.Fail(0, "it has only the columns %s", strings.Join(t.Names, ", "))
-		} else if place < t.Stored && t.TypeOf(place) == "" {
+		}
+		if place < t.Stored && t.TypeOf(place) == "" {
 			return e.Fail(0, "column %s holds neither numbers nor texts; pick others with --columns", t.Names[place])
 		}
 		types = append(types, t.TypeOf(place))

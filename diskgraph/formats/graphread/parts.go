@@ -36,7 +36,8 @@ func readPartList(name string, open func(file string) (extmem.File, error)) (lis
 	f, err := open(PartsName)
 	if errors.Is(err, fs.ErrNotExist) {
 		return list, ErrNoParts
-	} else if err != nil {
+	}
+	if err != nil {
 		return list, err
 	}
 	text, err := io.ReadAll(io.NewSectionReader(f, 0, maxMetadata))

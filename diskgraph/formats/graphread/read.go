@@ -38,7 +38,8 @@ func open(r *importer.Import, path string) (err error) {
 		return err
 	}
 	r.Source.Encoding = r.Options.Encoding
-	r.Name, r.Report.Bytes = r.Source.Name, r.Report.Bytes+r.Source.Size
+	r.Name = r.Source.Name
+	r.Report.Bytes += r.Source.Size
 	if r.Report.Format, err = findFormat(r, path); err != nil {
 		r.Source.Close()
 	}
@@ -48,7 +49,8 @@ func open(r *importer.Import, path string) (err error) {
 func read(r *importer.Import, path string) (diskgraph.Graph, error) {
 	if r.WS.IsDir(path) {
 		return readDirectory(r, path)
-	} else if formats.Extension(path) == propertiesExtension {
+	}
+	if formats.Extension(path) == propertiesExtension {
 		path = besides(path, ".graph")
 	}
 	if err := open(r, path); err != nil {

@@ -79,7 +79,8 @@ func (rows *Rows) read(r *importer.Import, path string) error {
 	defer r.Source.Close()
 	if r.Report.Format == formats.Parquet {
 		return rows.readParquet(r)
-	} else if !r.Report.Format.HasRows() {
+	}
+	if !r.Report.Format.HasRows() {
 		return r.Fail(0, "it is read as %s, but only an edge list, CSV or Parquet has rows", r.Report.Format)
 	}
 	return rows.readText(r)
@@ -91,7 +92,8 @@ func (rows *Rows) readText(r *importer.Import) error {
 	table, split, err := beginRows(e)
 	if err != nil {
 		return err
-	} else if e.Bipartite {
+	}
+	if e.Bipartite {
 		return r.Fail(0, "the rows of a bipartite file cannot be routed, as its two columns share ids")
 	}
 	l := table.Layout
@@ -154,7 +156,8 @@ func blankOf(row []byte) byte {
 }
 
 func (rows *Rows) expect(r *importer.Import, shape string) error {
-	if rows.shape = cmp.Or(rows.shape, shape); rows.shape != shape {
+	rows.shape = cmp.Or(rows.shape, shape)
+	if rows.shape != shape {
 		return r.Fail(0, "its columns differ from those of the other parts, so their rows cannot share files")
 	}
 	return nil
@@ -197,7 +200,8 @@ func (rows *Rows) route(r *importer.Import, line int64, ends [2][]byte, row []by
 		v, known := rows.finder.Find(id)
 		if !known {
 			return r.Fail(line, "%s", rows.finder.Stranger(id))
-		} else if block := int(rows.labels.At(v)); block != last {
+		}
+		if block := int(rows.labels.At(v)); block != last {
 			if err := rows.piles.Add(block, row); err != nil {
 				return err
 			}

@@ -32,7 +32,8 @@ func (rows *Rows) readParquet(r *importer.Import) error {
 	c, err := t.EdgeColumns(r.Options)
 	if err != nil {
 		return r.Fail(0, "%v", err)
-	} else if err := rows.expect(r, fmt.Sprint(t.Schema(), t.Names)); err != nil {
+	}
+	if err := rows.expect(r, fmt.Sprint(t.Schema(), t.Names)); err != nil {
 		return err
 	}
 	rows.expectParquet(t)
@@ -50,7 +51,8 @@ func (rows *Rows) readGroup(r *importer.Import, t *parquetio.Table, group int, c
 		}
 		defer kinds[end].Close()
 	}
-	source, batch := t.RowGroups()[group].Rows(), make([]parquet.Row, rowBatch)
+	source := t.RowGroups()[group].Rows()
+	batch := make([]parquet.Row, rowBatch)
 	defer source.Close() //nolint:errcheck // it is only read
 	var data []byte
 	for {
@@ -94,7 +96,8 @@ func appendValue(data []byte, v parquet.Value) []byte {
 
 func nextValue(data []byte) (v parquet.Value, rest []byte) {
 	column, used := binary.Uvarint(data[3:])
-	length, rest := binary.LittleEndian.Uint32(data[3+used:]), data[7+used:]
+	length := binary.LittleEndian.Uint32(data[3+used:])
+	rest = data[7+used:]
 	if data[0] > 0 {
 		v = parquet.Kind(data[0] - 1).Value(rest[:length])
 	}
@@ -119,12 +122,14 @@ func (rows *Rows) expectParquet(t *parquetio.Table) {
 		added = append(added, parquet.Group{name: parquet.Optional(node)}.Fields()...)
 	}
 	added = append(added, parquet.Group{rowColumn(t.Names): parquet.Int(64)}.Fields()...)
-	fields, metadata := slices.Concat(writable(t.Schema().Fields()), added), parquetio.RoutedMetadata(t, added)
+	fields := slices.Concat(writable(t.Schema().Fields()), added)
+	metadata := parquetio.RoutedMetadata(t, added)
 	rows.Extension = ".parquet"
 	rows.write = func(out io.Writer, each func(func([]byte) error) error) error {
 		w := parquetio.NewWriter(rows.ws, out, parquetio.OrderedGroup{Node: parquet.Group{}, Columns: fields}, metadata...)
 		err := each(func(data []byte) error {
-			w.Row[0], w.Bytes = w.Row[0][:0], w.Bytes+len(data)
+			w.Row[0] = w.Row[0][:0]
+			w.Bytes += len(data)
 			for len(data) > 0 {
 				v, rest := nextValue(data)
 				w.Row[0], data = append(w.Row[0], v), rest

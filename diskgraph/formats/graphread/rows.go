@@ -78,7 +78,8 @@ func (r *rowReader) readRows(s *textio.Splitter) error {
 			return r.Put(&parsers[worker].Records)
 		},
 		Commit: func(b *rowBlock) error {
-			r.rows, r.widest = r.rows+int64(b.rows), max(r.widest, b.widest)
+			r.rows += int64(b.rows)
+			r.widest = max(r.widest, b.widest)
 			for _, pair := range b.weighs {
 				if err := r.Weigh(pair[0], pair[1]); err != nil {
 					return err
@@ -107,7 +108,8 @@ func (p *rowParser) parse(b *rowBlock) {
 			p.RemarkComment(&b.Found, line, row)
 		case len(c.Cells) == 0 || p.tags != "" && !p.takeTag(b, line, c.Cells):
 		case p.Source.CheckText(&b.Found, line, row):
-			b.rows, b.widest = b.rows+1, max(b.widest, len(c.Cells))
+			b.rows++
+			b.widest = max(b.widest, len(c.Cells))
 			p.takeRow(&b.Found, line, withKeys(p.rowReader.Layout, c.Cells))
 		}
 	}
@@ -129,36 +131,44 @@ func withKeys(l *tabular.Layout, cells [][]byte) [][]byte {
 // It reports false for any other.
 func (p *rowParser) parseNumbers(b *rowBlock) bool {
 	buffer, separators := b.Buffer, -1
-	if text := b.Text(); p.Separator != 0 {
+	text := b.Text()
+	if p.Separator != 0 {
 		if len(text) > 0 && text[0]-'0' > 9 || bytes.IndexByte(text, ' ') >= 0 || p.Separator != '\t' && bytes.IndexByte(text, '\t') >= 0 {
 			return false
 		}
-		p.spaced, separators = append(p.spaced[:0], buffer...), bytes.Count(text, []byte{p.Separator})
+		p.spaced = append(p.spaced[:0], buffer...)
+		separators = bytes.Count(text, []byte{p.Separator})
 		buffer = p.spaced
 		blankOut(buffer[tokens.Margin:][:(b.Length+7)&^7], p.Separator)
 	}
 	if !p.lines.Scan(buffer, b.Length) || !p.bounded && textio.HasLeadingZero(buffer[tokens.Margin-1:][:b.Length+10]) {
 		return false
 	}
-	ids, least, start := slices.Grow(p.IDs[:0], 2*len(p.lines.Ends)), p.Width(), uint32(0)
+	ids := slices.Grow(p.IDs[:0], 2*len(p.lines.Ends))
+	least := p.Width()
+	start := uint32(0)
 	var beyond uint64
 	for _, end := range p.lines.Ends {
 		values := p.lines.Values[start:end]
-		if start = end; len(values) < least {
+		start = end
+		if len(values) < least {
 			if len(values) > 0 {
 				return false
 			}
 			continue
 		}
-		ids, b.widest = append(ids, values[p.Ends[0]], values[p.Ends[1]]), max(b.widest, len(values))
+		ids = append(ids, values[p.Ends[0]], values[p.Ends[1]])
+		b.widest = max(b.widest, len(values))
 		if p.Weight >= 0 {
-			p.Weights, beyond = append(p.Weights, values[p.Weight]), beyond|values[p.Weight]>>62
+			p.Weights = append(p.Weights, values[p.Weight])
+			beyond |= values[p.Weight] >> 62
 		}
 	}
 	p.IDs, b.rows = ids, len(ids)/2
 	for i := 0; p.Fixed && i < len(ids); i += 2 {
 		if p.bounded {
-			ids[i], ids[i+1] = ids[i]-1, ids[i+1]-1
+			ids[i]--
+			ids[i+1]--
 			if ids[i] >= p.counts[0] || ids[i+1] >= p.counts[1] {
 				return false
 			}
@@ -259,7 +269,8 @@ func (p *rowParser) takeWeight(found *defects.Findings, line int64, cells [][]by
 }
 
 func (p *rowParser) checkID(found *defects.Findings, line int64, cells [][]byte, end int) bool {
-	id, bare := cells[p.Ends[end]], !p.cutter.WasQuoted(p.Ends[end])
+	id := cells[p.Ends[end]]
+	bare := !p.cutter.WasQuoted(p.Ends[end])
 	switch {
 	case len(id) == 0:
 		found.Add(formats.Fatal, line, "a cell is empty, but an edge needs two ids")

@@ -43,11 +43,13 @@ func (w *wordReader) next(what string) uint64 {
 	if !w.skip() && w.err == nil {
 		w.err = w.Fail(w.line, "the file ends where a %s should be; is it cut short?", what)
 	}
-	for w.word = w.word[:0]; w.err == nil && len(w.word) < 40; {
+	w.word = w.word[:0]
+	for w.err == nil && len(w.word) < 40 {
 		c, err := w.Source.ReadByte()
 		if err != nil { // it comes again
 			break
-		} else if c <= ' ' {
+		}
+		if c <= ' ' {
 			w.err = w.Source.UnreadByte()
 			break
 		}
@@ -70,7 +72,11 @@ func (w *wordReader) next(what string) uint64 {
 // and for each vertex its label, its weight, its degree, and each arc's weight and end.
 func readScotch(e *importer.Sink) error {
 	w := &wordReader{Import: e.Import, line: 1}
-	version, vertices, arcs, base, code := w.next("version"), w.next("count"), w.next("count"), w.next("base"), w.next("code")
+	version := w.next("version")
+	vertices := w.next("count")
+	arcs := w.next("count")
+	base := w.next("base")
+	code := w.next("code")
 	switch {
 	case w.err != nil:
 		return w.err
@@ -83,7 +89,10 @@ func readScotch(e *importer.Sink) error {
 	}
 	labelled, weighs := code >= 100, code%10 == 1
 	e.FromOne = false
-	if e.Weighted, e.TwoSided, e.Fixed = code/10%10 == 1, true, false; !labelled || vertices == 0 {
+	e.Weighted = code/10%10 == 1
+	e.TwoSided = true
+	e.Fixed = false
+	if !labelled || vertices == 0 {
 		e.Number(int(vertices), base == 1)
 	}
 	if err := announce(e.Import, int(vertices), int64(arcs), e.Weighted); err != nil {
@@ -106,7 +115,8 @@ func readScotch(e *importer.Sink) error {
 			}
 			target := w.next("neighbour")
 			if !labelled && w.err == nil {
-				if target -= base; target >= vertices {
+				target -= base
+				if target >= vertices {
 					var found defects.Findings
 					found.Add(formats.Fatal, w.line, "neighbour %d, but the vertices are %d to %d", target+base, base, vertices+base-1)
 					target, w.err = id, e.Record(found)

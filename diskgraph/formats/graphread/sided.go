@@ -55,7 +55,8 @@ func ReadDigraph(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, pat
 		return nil, report, err
 	}
 	defer s.Lists.Close()
-	both, n := s.Lists.RandomAccess(), vertices.Info().Vertices
+	both := s.Lists.RandomAccess()
+	n := vertices.Info().Vertices
 	d := &Digraph{Vertices: vertices, Decimals: s.Decimals}
 	d.Successors.Offsets, d.Successors.Targets = extmem.Clone(a, both.Offsets[:n+1]), extmem.Clone(a, both.Targets[:both.Offsets[n]])
 	for i := range d.Successors.Targets {

@@ -64,11 +64,15 @@ func readWebGraph(e *importer.Sink, path string) error {
 	r, err := newBVReader(&e.Import.Ledger, properties)
 	if err != nil {
 		return err
-	} else if s := e.Source; !s.Packed && s.Size > 0 && r.vertices > 8*uint64(s.Size) {
+	}
+	if s := e.Source; !s.Packed && s.Size > 0 && r.vertices > 8*uint64(s.Size) {
 		return e.Fail(0, "its properties promise %d vertices, but it has only %d bytes; is it cut short?", r.vertices, s.Size)
 	}
 	e.Number(int(r.vertices), false)
-	e.Weighted, r.source, r.arena, r.lists = false, e.Source, e.WS.NewArena(), make([][]uint32, r.window+1)
+	e.Weighted = false
+	r.source = e.Source
+	r.arena = e.WS.NewArena()
+	r.lists = make([][]uint32, r.window+1)
 	defer r.arena.Free()
 	if err := announce(e.Import, e.Vertices, 2*int64(r.arcs), false); err != nil {
 		return err
@@ -102,16 +106,19 @@ func signed(x uint64) uint64 { return x>>1 ^ -(x & 1) }
 
 // next returns the list of a vertex, in order, or false if it is impossible.
 func (r *bvReader) next(ws *extmem.Workspace, v uint64) ([]uint32, bool) {
-	slot, degree := &r.lists[v%uint64(len(r.lists))], r.degree()
+	slot := &r.lists[v%uint64(len(r.lists))]
+	degree := r.degree()
 	if degree > min(r.arcs, r.vertices) {
 		return nil, false
-	} else if int(degree) > cap(*slot) && r.err == nil {
+	}
+	if int(degree) > cap(*slot) && r.err == nil {
 		r.err = ws.Require(5*int64(degree), "the list of a vertex")
 	}
 	if r.err != nil {
 		return nil, false
 	}
-	*slot, r.arcs = extmem.Resize(r.arena, (*slot)[:0], int(degree)), r.arcs-degree
+	*slot = extmem.Resize(r.arena, (*slot)[:0], int(degree))
+	r.arcs -= degree
 	list, ok := (*slot)[:0], true
 	if degree > 0 && r.window > 0 {
 		list, ok = r.copyBlocks(list, v, degree)
@@ -120,12 +127,14 @@ func (r *bvReader) next(ws *extmem.Workspace, v uint64) ([]uint32, bool) {
 		list, ok = r.addIntervals(list, v, degree)
 	}
 	for target, first := v, true; ok && uint64(len(list)) < degree && r.err == nil; first = false {
-		if gap := r.residual(); first {
+		gap := r.residual()
+		if first {
 			target += signed(gap)
 		} else {
 			target += gap + 1
 		}
-		list, ok = append(list, uint32(target)), target < r.vertices
+		list = append(list, uint32(target))
+		ok = target < r.vertices
 	}
 	slices.Sort(list)
 	return list, ok
@@ -136,7 +145,8 @@ func (r *bvReader) copyBlocks(list []uint32, v, degree uint64) ([]uint32, bool) 
 	if back == 0 || back > min(v, r.window) {
 		return list, back == 0
 	}
-	source, count := r.lists[(v-back)%uint64(len(r.lists))], r.blocks()
+	source := r.lists[(v-back)%uint64(len(r.lists))]
+	count := r.blocks()
 	for i := uint64(0); i <= count && r.err == nil; i++ {
 		length := uint64(len(source))
 		if i < count {
@@ -144,7 +154,8 @@ func (r *bvReader) copyBlocks(list []uint32, v, degree uint64) ([]uint32, bool) 
 		}
 		if length > uint64(len(source)) || i%2 == 0 && uint64(len(list))+length > degree {
 			return list, false
-		} else if i%2 == 0 {
+		}
+		if i%2 == 0 {
 			list = append(list, source[:length]...)
 		}
 		source = source[length:]
@@ -155,7 +166,8 @@ func (r *bvReader) copyBlocks(list []uint32, v, degree uint64) ([]uint32, bool) 
 func (r *bvReader) addIntervals(list []uint32, v, degree uint64) ([]uint32, bool) {
 	at := v
 	for i, count := uint64(0), r.gamma(); i < count && r.err == nil; i++ {
-		if gap := r.gamma(); i == 0 {
+		gap := r.gamma()
+		if i == 0 {
 			at += signed(gap)
 		} else {
 			at += gap + 1
@@ -165,7 +177,8 @@ func (r *bvReader) addIntervals(list []uint32, v, degree uint64) ([]uint32, bool
 			return list, false
 		}
 		for range length {
-			list, at = append(list, uint32(at)), at+1
+			list = append(list, uint32(at))
+			at++
 		}
 	}
 	return list, true
@@ -189,7 +202,11 @@ func newBVReader(l *defects.Ledger, properties map[string]string) (*bvReader, er
 		return nil, l.Fail(0, "%s names more than %d vertices, or an impossible window or code", name, diskgraph.MaxVertices)
 	}
 	zeta := func() uint64 { return r.zeta(k) }
-	r.degree, r.reference, r.blocks, r.block, r.residual = r.gamma, r.unary, r.gamma, r.gamma, zeta
+	r.degree = r.gamma
+	r.reference = r.unary
+	r.blocks = r.gamma
+	r.block = r.gamma
+	r.residual = zeta
 	parts := map[string]*func() uint64{"OUTDEGREES": &r.degree, "REFERENCES": &r.reference, "BLOCK_COUNT": &r.blocks, "BLOCKS": &r.block, "RESIDUALS": &r.residual}
 	codes := map[string]func() uint64{"UNARY": r.unary, "GAMMA": r.gamma, "DELTA": r.delta, "ZETA": zeta, "NIBBLE": r.nibbles}
 	for _, flag := range strings.FieldsFunc(properties["compressionflags"], func(c rune) bool { return c == '|' || c == ' ' }) {

@@ -119,7 +119,8 @@ func (w *writer) losses() (warnings []string) {
 			warnings = append(warnings, fmt.Sprintf("the format %s "+pattern, append([]any{format}, args...)...))
 		}
 	}
-	whole, pairs := format.Whole(), format == formats.Pairs32 || format == formats.Pairs64
+	whole := format.Whole()
+	pairs := format == formats.Pairs32 || format == formats.Pairs64
 	lose((info.IDs || info.Texts) && !format.Tabular(), "has no ids: its vertices are numbered in the order of the ids")
 	lose(info.Texts && (pairs || format == formats.NumPy), "has no texts: its ids are 0, 1, 2, ... in the order of the texts")
 	lose(w.isolated > 0 && format.Tabular() && (info.IDs || info.Texts), "does not show the %s without edges", units.Plural(w.isolated, "vertex", "vertices"))
@@ -177,7 +178,8 @@ func (w *writer) each(fill func(s *slot, p diskgraph.Piece, v uint32) error) err
 			s.data, s.isolated = s.data[:0], 0
 		}
 		for v := p.First; v < p.End() && err == nil; v++ {
-			if err = fill(s, p, v); p.Degree(v) == 0 {
+			err = fill(s, p, v)
+			if p.Degree(v) == 0 {
 				s.isolated++
 			}
 		}
@@ -211,7 +213,8 @@ func (w *writer) marks() bool { return !w.arcs && !w.plain }
 func GuardedIDs(g diskgraph.Graph) (count int, first string, err error) {
 	err = vertexids.EachText(g, func(id []byte) {
 		if textio.NeedsGuard(id) {
-			if count++; count == 1 {
+			count++
+			if count == 1 {
 				first = vertexids.Spelled(id)
 			}
 		}

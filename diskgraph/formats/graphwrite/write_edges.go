@@ -111,9 +111,11 @@ func (w *writer) writeRows(ids *vertexids.Table) error {
 	if err != nil {
 		return err
 	}
-	base, weighted := uint64(textio.Bit(!w.format.Tabular())), w.info.Weighted && w.format != formats.PACE
+	base := uint64(textio.Bit(!w.format.Tabular()))
+	weighted := w.info.Weighted && w.format != formats.PACE
 	return w.eachEdge(func(data []byte, u, v uint32, weight int64) []byte {
-		if data = append(data, tag...); w.format == formats.MatrixMarket { // which stores the lower triangle
+		data = append(data, tag...)
+		if w.format == formats.MatrixMarket { // which stores the lower triangle
 			u, v = v, u
 		}
 		for _, end := range [2]uint32{u, v} {
@@ -147,7 +149,8 @@ func (w *writer) writeVertexLines() error {
 }
 
 func (w *writer) writeArray(ids *vertexids.Table) error {
-	le, weighted := binary.LittleEndian, w.info.Weighted && w.format == formats.NumPy
+	le := binary.LittleEndian
+	weighted := w.info.Weighted && w.format == formats.NumPy
 	floats := weighted && w.info.EdgeDecimals != 0
 	remark := " # " + importer.UndirectedWord
 	if !w.marks() {
@@ -170,7 +173,8 @@ func (w *writer) writeArray(ids *vertexids.Table) error {
 		row := [3]uint64{ids.Number(u), ids.Number(v), uint64(weight)}
 		if w.format == formats.Pairs32 {
 			return le.AppendUint64(data, row[0]|row[1]<<32)
-		} else if floats {
+		}
+		if floats {
 			row = [3]uint64{math.Float64bits(float64(row[0])), math.Float64bits(float64(row[1])), math.Float64bits(textio.ValueOf(importer.Unscaled(weight, w.info.EdgeDecimals)))}
 		}
 		for _, cell := range row[:2+textio.Bit(weighted)] {

@@ -41,7 +41,8 @@ func (w *writer) writeMETIS() error {
 		targets, weights := p.Arcs(v)
 		text := s.data
 		for i, t := range targets {
-			if text = tokens.Append(text, uint64(t)+1, ' '); weights != nil {
+			text = tokens.Append(text, uint64(t)+1, ' ')
+			if weights != nil {
 				text = tokens.Append(text, w.edgeScale.of(weights[i]), ' ')
 			}
 		}
@@ -92,7 +93,8 @@ func (w *writer) writeParHIP() error {
 	le, n := binary.LittleEndian, uint64(w.info.Vertices)
 	edgeWeights := w.info.Weighted && w.format != formats.BGF
 	vertexWeights := w.info.Constraints > 0 && w.format != formats.BGF
-	flags, lists := binaryio.ParHIPNoEdgeWeights*textio.Bit(!edgeWeights)+binaryio.ParHIPNoVertexWeights*textio.Bit(!vertexWeights), binaryio.ParHIPHeader+8*(n+1)
+	flags := binaryio.ParHIPNoEdgeWeights*textio.Bit(!edgeWeights) + binaryio.ParHIPNoVertexWeights*textio.Bit(!vertexWeights)
+	lists := binaryio.ParHIPHeader + 8*(n+1)
 	err := binary.Write(w.out, le, [...]uint64{uint64(flags), n, uint64(w.info.Arcs), lists})
 	part := func(present bool, fill func(s *slot, p diskgraph.Piece, v uint32) error) {
 		if present && err == nil {

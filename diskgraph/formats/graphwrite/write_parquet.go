@@ -23,7 +23,8 @@ func (w *writer) writeParquet(ids *vertexids.Table) error {
 	if w.info.Weighted {
 		columns["weight"] = [2]parquet.Node{parquet.Int(64), parquet.Leaf(parquet.DoubleType)}[textio.Bit(fractional)]
 	}
-	out, row := parquetio.NewWriter(w.ws, w.out, columns), make([]parquet.Value, 3)
+	out := parquetio.NewWriter(w.ws, w.out, columns)
+	row := make([]parquet.Value, 3)
 	if w.marks() {
 		out.SetKeyValueMetadata(importer.UndirectedKey, "true")
 	}

@@ -45,7 +45,9 @@ func (m *Mesh) eachFace(cell int, yield func(face)) {
 
 func newFace(corners []uint32, positions []uint8) (f face, distinct int) {
 	if len(positions) == 3 { // the commonest case, without branches
-		a, b, c := corners[positions[0]], corners[positions[1]], corners[positions[2]]
+		a := corners[positions[0]]
+		b := corners[positions[1]]
+		c := corners[positions[2]]
 		f = face{min(a, b, c), max(min(a, b), min(max(a, b), c)), max(a, b, c)}
 		if f[0] != f[1] && f[1] != f[2] {
 			return f, 3

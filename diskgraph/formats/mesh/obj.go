@@ -19,7 +19,10 @@ var (
 // isOBJ wants three vertices, and no line that an OBJ file would not have. An edge list with the
 // ids v and f fails, since its rows are too short, or of one length and with faces before vertices.
 func isOBJ(start []byte, whole bool) bool {
-	vertices, elements, fractions, continued := 0, 0, false, false
+	vertices := 0
+	elements := 0
+	fractions := false
+	continued := false
 	for words := range statements(start, "#") {
 		keyword, rest := words[0], words[1:]
 		switch {

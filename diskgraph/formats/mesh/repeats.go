@@ -20,7 +20,9 @@ func (g *gmshParser) dropRepeats() {
 		sorted[8] = uint32(m.types[cell])
 		return sorted
 	}
-	seed, mask, kept := maphash.MakeSeed(), uint64(len(slots)-1), 0
+	seed := maphash.MakeSeed()
+	mask := uint64(len(slots) - 1)
+	kept := 0
 	for cell := range m.Len() {
 		own := key(cell)
 		hash := maphash.Comparable(seed, own)

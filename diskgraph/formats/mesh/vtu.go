@@ -186,7 +186,8 @@ func (v *vtuParser) appendedData(tag xml.StartElement) {
 }
 
 func (v *vtuParser) assemble(piece *vtuPiece) {
-	points, types := &piece.arrays[pointsArray], &piece.arrays[typesArray]
+	points := &piece.arrays[pointsArray]
+	types := &piece.arrays[typesArray]
 	for role, wanted := range [...]uint64{pointsArray: 3 * piece.points, offsetsArray: piece.cells, typesArray: piece.cells} {
 		if found := piece.arrays[role].len(); found != wanted && role != connectivityArray {
 			v.stop(codec.Errorf(piece.line, "the piece declares %d points and %d cells, but its array %s has %d numbers, not %d; is the file damaged?",

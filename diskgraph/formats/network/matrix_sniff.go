@@ -34,7 +34,8 @@ func sniffMatrix(start []byte, whole bool) codec.Verdict {
 	}
 	square := whole && s.rows == s.size
 	possible := square || !whole && s.rows <= s.size
-	allBinary, mostlyBinary := s.binary == s.cells, 10*s.binary >= 8*s.cells
+	allBinary := s.binary == s.cells
+	mostlyBinary := 10*s.binary >= 8*s.cells
 	if s.heading != nil && s.rowNames {
 		// pandas writes ",0,1" above a list of two edges too.
 		tiny := s.size < 4 && isDigits(s.heading[0]) && (s.size < 3 || !allBinary)

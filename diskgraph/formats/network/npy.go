@@ -76,7 +76,8 @@ func openArray(file *zip.File) (*array, error) {
 }
 
 func (a *array) parseHeader(header string) {
-	kind, shape := npyType.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+	kind := npyType.FindStringSubmatch(header)
+	shape := npyShape.FindStringSubmatch(header)
 	if kind == nil || shape == nil {
 		a.fail("holds objects or records, and not plain numbers")
 		return
@@ -188,7 +189,8 @@ func (a *array) float(cell []byte) float64 {
 
 // halfFloat decodes IEEE 754's binary16: a sign, five bits of exponent and ten of fraction.
 func halfFloat(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	exponent := int(bits >> 10 & 31)
+	fraction := float64(bits & 1023)
 	sign := 1 - 2*float64(bits>>15)
 	switch {
 	case exponent == 0:

@@ -199,7 +199,8 @@ func (r *npzReader) arc(from, to uint64, weight []byte) {
 // readCompressed reads tiles, which are single cells but in bsr. Those of row i, or in csc of
 // column i, are from indptr[i] to indptr[i+1].
 func (r *npzReader) readCompressed(prefix, format string, data *array) {
-	pointers, indices := r.array(prefix+"indptr"), r.array(prefix+"indices")
+	pointers := r.array(prefix + "indptr")
+	indices := r.array(prefix + "indices")
 	height, width := uint64(1), uint64(1)
 	if format == "bsr" && r.require(len(data.shape) == 3 && !data.fortran, "data is not a list of blocks in C's order") {
 		height, width = data.shape[1], data.shape[2]

@@ -51,7 +51,8 @@ func ReadCoordinates(ctx context.Context, ws *extmem.Workspace, path string, std
 	}
 	if err != nil {
 		return Coordinates{}, err
-	} else if s.Strangers > 0 {
+	}
+	if s.Strangers > 0 {
 		return Coordinates{}, s.Fail(0, "it has more lines than the graph's %d areas; is it for another graph?", s.Info.Vertices)
 	}
 	for v := range uint32(s.Info.Vertices) {
@@ -63,7 +64,8 @@ func ReadCoordinates(ctx context.Context, ws *extmem.Workspace, path string, std
 }
 
 func (r *coordinateReader) readDIMACS() error {
-	r.Blanks, r.Columns = true, &sheets.Columns{ID: 1, Values: []int{2, 3}, Width: 4}
+	r.Blanks = true
+	r.Columns = &sheets.Columns{ID: 1, Values: []int{2, 3}, Width: 4}
 	err := r.EachRow(func(line int64, cells [][]byte) error {
 		if string(cells[0]) != "v" {
 			return nil
@@ -105,7 +107,8 @@ func (r *coordinateReader) kind() sheets.Kind {
 func (r *coordinateReader) take(line int64, v uint32, values [][]byte, again bool) error {
 	if len(values) != 2 {
 		return r.Fail(line, "%v", errNoAxes)
-	} else if again {
+	}
+	if again {
 		return r.Fail(line, "the vertex on this line has coordinates already")
 	}
 	for axis, cell := range values {

@@ -55,7 +55,8 @@ type labelWriter struct {
 
 // each passes yield each id, as users know it, with its text if it has one.
 func (l labelWriter) each(yield func(id uint64, text []byte, label uint32) error) error {
-	info, texts := l.graph.Info(), diskgraph.NewTextReader(l.graph)
+	info := l.graph.Info()
+	texts := diskgraph.NewTextReader(l.graph)
 	defer texts.Close()
 	return diskgraph.LabelsByID(l.ctx, l.ws, l.graph, l.labels, func(pairs [][2]uint64) (err error) {
 		var text []byte
@@ -75,7 +76,8 @@ func (l labelWriter) each(yield func(id uint64, text []byte, label uint32) error
 }
 
 func (l labelWriter) writeLines(heading string, separator byte) error {
-	info, texts := l.graph.Info(), diskgraph.NewTextReader(l.graph)
+	info := l.graph.Info()
+	texts := diskgraph.NewTextReader(l.graph)
 	defer texts.Close()
 	named, base := info.Named || heading != "", uint64(0)
 	if info.OneBased {
@@ -88,13 +90,15 @@ func (l labelWriter) writeLines(heading string, separator byte) error {
 		for _, p := range pairs {
 			if info.Texts {
 				text, err := texts.Next()
-				if lines = append(textio.AppendCell(lines, text, separator), separator); err != nil {
+				lines = append(textio.AppendCell(lines, text, separator), separator)
+				if err != nil {
 					return err
 				}
 			} else if named {
 				lines = tokens.Append(lines, p[0]+base, separator)
 			}
-			if lines = tokens.Append(lines, p[1], '\n'); len(lines) >= textio.BlockBytes {
+			lines = tokens.Append(lines, p[1], '\n')
+			if len(lines) >= textio.BlockBytes {
 				_, _ = l.out.Write(lines) // as has the next write
 				lines = lines[:0]
 			}
@@ -125,7 +129,8 @@ func (l labelWriter) writeArray() error {
 	info, longest := l.graph.Info(), 0
 	largest, err := binaryio.LargestID(l.graph)
 	kind := binaryio.NPYID(largest)
-	withIDs, shape := info.Named && info.IDs, fmt.Sprintf("%d,", info.Vertices)
+	withIDs := info.Named && info.IDs
+	shape := fmt.Sprintf("%d,", info.Vertices)
 	if info.Texts && err == nil {
 		err = l.each(func(_ uint64, text []byte, _ uint32) error {
 			longest = max(longest, utf8.RuneCount(text))
@@ -140,7 +145,8 @@ func (l labelWriter) writeArray() error {
 	}
 	var row []byte
 	return l.each(func(id uint64, text []byte, label uint32) error {
-		if row = appendUTF32(row[:0], text, longest); withIDs && text == nil {
+		row = appendUTF32(row[:0], text, longest)
+		if withIDs && text == nil {
 			row = binary.LittleEndian.AppendUint64(row, id)
 		}
 		row = binary.LittleEndian.AppendUint64(row, uint64(label))

@@ -30,7 +30,8 @@ func ReadShares(ctx context.Context, ws *extmem.Workspace, path string, k, weigh
 	if err := s.AsText(); err != nil {
 		return nil, err
 	}
-	l, lines := defects.Ledger{Name: s.Name}, bufio.NewScanner(s)
+	l := defects.Ledger{Name: s.Name}
+	lines := bufio.NewScanner(s)
 	lines.Buffer(nil, 1<<24)
 	var listed, targets []float64
 	for line := int64(1); lines.Scan(); line++ {
@@ -41,7 +42,8 @@ func ReadShares(ctx context.Context, ws *extmem.Workspace, path string, k, weigh
 		if strings.Contains(text, "=") {
 			if k == 0 {
 				return nil, l.Fail(line, "target weights do not tell the number of blocks; give k too")
-			} else if targets == nil {
+			}
+			if targets == nil {
 				targets = make([]float64, k*weights)
 			}
 			if err := setTargets(&l, line, strings.Join(strings.Fields(text), ""), targets, weights); err != nil {
@@ -51,7 +53,8 @@ func ReadShares(ctx context.Context, ws *extmem.Workspace, path string, k, weigh
 		}
 		for _, field := range strings.FieldsFunc(text, func(c rune) bool { return strings.ContainsRune(" \t,;", c) }) {
 			share, ok := ParseShare(field)
-			if listed = append(listed, share); !ok {
+			listed = append(listed, share)
+			if !ok {
 				return nil, l.Fail(line, "%q is not a block's weight; write a number above 0", field)
 			}
 		}
@@ -104,7 +107,8 @@ func shareRest(l *defects.Ledger, targets []float64, weights int) error {
 	for c := range weights {
 		rest, open := 1.0, 0
 		for at := c; at < len(targets); at += weights {
-			if rest -= targets[at]; targets[at] == 0 {
+			rest -= targets[at]
+			if targets[at] == 0 {
 				open++
 			}
 		}

@@ -104,7 +104,8 @@ type tagReader struct {
 
 // takePlain is the quick way for rows in which nothing is amiss.
 func (t *tagReader) takePlain(lines *tokens.Lines) bool {
-	most, strangers := uint64(cmp.Or(t.Most, diskgraph.MaxVertices)), 0
+	most := uint64(cmp.Or(t.Most, diskgraph.MaxVertices))
+	strangers := 0
 	width := t.Columns.Width
 	t.taken = t.taken[:0]
 	for row, end := range lines.Ends {
@@ -119,7 +120,8 @@ func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 		if ok && !known && width == 2 && t.Sheet.Strangers > 0 {
 			strangers++
 			continue
-		} else if !ok || !known || t.Seen.Has(v) {
+		}
+		if !ok || !known || t.Seen.Has(v) {
 			for _, v := range t.taken {
 				t.Seen.Remove(v)
 				t.Of[v] = Untagged
@@ -127,9 +129,11 @@ func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 			return false
 		}
 		t.Seen.Add(v)
-		t.Of[v], t.taken = uint32(lines.Values[end-1]), append(t.taken, v)
+		t.Of[v] = uint32(lines.Values[end-1])
+		t.taken = append(t.taken, v)
 	}
-	t.Count, t.Sheet.Strangers = t.Count+len(t.taken), t.Sheet.Strangers+strangers
+	t.Count += len(t.taken)
+	t.Sheet.Strangers += strangers
 	return true
 }
 
@@ -140,11 +144,13 @@ func (t *tagReader) number(line int64, field []byte) (uint32, error) {
 	if t.Numeric {
 		tag, ok := textio.WholeNumber(field)
 		if t.Most == 2 && textio.IsOneOf(field, "true", "false") {
-			tag, ok = uint64(textio.Bit(textio.IsOneOf(field, "true"))), true
+			tag = uint64(textio.Bit(textio.IsOneOf(field, "true")))
+			ok = true
 		}
 		if !ok || tag >= diskgraph.MaxVertices || len(field) == 0 {
 			return 0, t.Fail(line, "%q is not a %s; they are whole numbers from 0", field[:min(len(field), 40)], t.Noun)
-		} else if t.Most > 0 && tag >= uint64(t.Most) {
+		}
+		if t.Most > 0 && tag >= uint64(t.Most) {
 			return 0, t.Fail(line, "there is no %s %d; they are 0 to %d", t.Noun, tag, t.Most-1)
 		}
 		return uint32(tag), nil
@@ -152,7 +158,9 @@ func (t *tagReader) number(line int64, field []byte) (uint32, error) {
 	tag, known := t.numbers[string(field)]
 	if known {
 		return tag, nil
-	} else if tag = uint32(len(t.Names)); t.Most > 0 && int(tag) == t.Most {
+	}
+	tag = uint32(len(t.Names))
+	if t.Most > 0 && int(tag) == t.Most {
 		return 0, t.Fail(line, "%q is one %s too many; there can be %d", field, t.Noun, t.Most)
 	}
 	t.Names = append(t.Names, string(field))

@@ -40,7 +40,8 @@ func WriteDrawing(ctx context.Context, ws *extmem.Workspace, w io.Writer, g disk
 	l := labelWriter{ctx, ws, g, func(yield func([]uint32) error) (err error) {
 		run := make([]uint32, 0, importer.BatchEntries)
 		for v := 0; v < n && err == nil; v++ {
-			if run = append(run, uint32(v)); len(run) == cap(run) || v == n-1 {
+			run = append(run, uint32(v))
+			if len(run) == cap(run) || v == n-1 {
 				err, run = yield(run), run[:0]
 			}
 		}

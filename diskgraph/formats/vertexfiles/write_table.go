@@ -126,7 +126,8 @@ func (t *Tabulator) writeParquet(out io.Writer, columns []Column, fill func(func
 		}
 		fields = append(fields, parquet.Group{c.Name: node}.Fields()[0])
 	}
-	w, values := parquetio.NewWriter(t.ws, out, parquetio.OrderedGroup{Node: parquet.Group{}, Columns: fields}), make([]parquet.Value, len(columns))
+	w := parquetio.NewWriter(t.ws, out, parquetio.OrderedGroup{Node: parquet.Group{}, Columns: fields})
+	values := make([]parquet.Value, len(columns))
 	err := fill(func(row []int64) (err error) {
 		for i, c := range columns {
 			switch {

@@ -79,9 +79,13 @@ type Array struct {
 // With rows stored whole, one read serves all columns.
 func (a Array) Read(f io.ReaderAt, buffer *[]byte, column int, first, rows int64) (cells []byte, step int, err error) {
 	size := int64(a.Size)
-	offset, length, skip := a.start+first*a.Width*size, rows*a.Width*size, int64(column)*size
+	offset := a.start + first*a.Width*size
+	length := rows * a.Width * size
+	skip := int64(column) * size
 	if a.ByColumn {
-		offset, length, skip = a.start+(int64(column)*a.Rows+first)*size, rows*size, 0
+		offset = a.start + (int64(column)*a.Rows+first)*size
+		length = rows * size
+		skip = 0
 	}
 	if a.ByColumn || len(*buffer) == 0 {
 		*buffer = slices.Grow((*buffer)[:0], int(length))[:length]
@@ -99,12 +103,15 @@ func NPYHeader(l *defects.Ledger, s *textio.Source) (header []byte, start int, e
 	text, _, err := s.Start()
 	if err != nil {
 		return nil, 0, err
-	} else if len(text) < 12 || string(text[:6]) != NPYMagic || text[6]-1 > 2 {
+	}
+	if len(text) < 12 || string(text[:6]) != NPYMagic || text[6]-1 > 2 {
 		return nil, 0, l.Fail(0, "it is no .npy file of the versions 1 to 3")
 	}
-	length, start := int(binary.LittleEndian.Uint16(text[8:])), 10
+	length := int(binary.LittleEndian.Uint16(text[8:]))
+	start = 10
 	if text[6] > 1 {
-		length, start = int(binary.LittleEndian.Uint32(text[8:])), 12
+		length = int(binary.LittleEndian.Uint32(text[8:]))
+		start = 12
 	}
 	if start+length > len(text) {
 		return nil, 0, l.Fail(0, "its header is cut short, or too long")
@@ -114,7 +121,8 @@ func NPYHeader(l *defects.Ledger, s *textio.Source) (header []byte, start int, e
 
 // NPYArray reads the header of a .npy file of numbers with one or two dimensions.
 func NPYArray(l *defects.Ledger, header []byte, start int, size int64) (a Array, err error) {
-	kind, shape := npyType.FindSubmatch(header), npyShape.FindSubmatch(header)
+	kind := npyType.FindSubmatch(header)
+	shape := npyShape.FindSubmatch(header)
 	if kind == nil || shape == nil {
 		return a, l.Fail(0, "it should hold integers or floats in one or two dimensions, but its header is %.100s", textio.Trim(header))
 	}
@@ -122,7 +130,8 @@ func NPYArray(l *defects.Ledger, header []byte, start int, size int64) (a Array,
 	if kind[1][0] == '>' {
 		a.order = binary.BigEndian
 	}
-	if a.Rows, _ = strconv.ParseInt(string(shape[1]), 10, 64); len(shape[2]) > 0 { // they are short and all digits
+	a.Rows, _ = strconv.ParseInt(string(shape[1]), 10, 64)
+	if len(shape[2]) > 0 { // they are short and all digits
 		a.Width, _ = strconv.ParseInt(string(shape[2]), 10, 64)
 	}
 	if float64(a.Rows)*float64(a.Width)*float64(a.Size) > float64(size-a.start) {

@@ -43,7 +43,8 @@ type Ledger struct {
 func (l *Ledger) Record(fs Findings) error {
 	var first *formats.Finding
 	for _, f := range fs {
-		if f.File = l.Name; !l.All.recount(f.Kind, f.Count) {
+		f.File = l.Name
+		if !l.All.recount(f.Kind, f.Count) {
 			l.All = append(l.All, f)
 		}
 		if f.Severity == formats.Fatal && !l.KeepGoing && (first == nil || f.Line < first.Line) {

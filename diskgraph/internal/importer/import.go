@@ -61,7 +61,8 @@ func (r *Import) Conclude(g diskgraph.Graph, err error) (diskgraph.Graph, format
 	if errors.Is(err, diskgraph.ErrTooHeavy) {
 		err = r.Fail(0, "%v", err)
 	}
-	if r.Report.Findings = r.All; err != nil && g != nil {
+	r.Report.Findings = r.All
+	if err != nil && g != nil {
 		return nil, r.Report, errors.Join(err, g.Close())
 	}
 	return g, r.Report, err

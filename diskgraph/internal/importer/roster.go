@@ -17,10 +17,12 @@ func (r *Import) Roster(schema diskgraph.Schema, n int, weights []int64, ids fun
 	if err := r.admitRoster(n); err != nil {
 		return nil, err
 	}
-	w, lists := diskgraph.NewWriter(r.WS, schema, diskgraph.Destination{Fits: r.Options.Fits}), diskgraph.Chunk{Offsets: make([]int64, BatchEntries+1)}
+	w := diskgraph.NewWriter(r.WS, schema, diskgraph.Destination{Fits: r.Options.Fits})
+	lists := diskgraph.Chunk{Offsets: make([]int64, BatchEntries+1)}
 	defer w.Close()
 	for done := 0; done < n && err == nil; done += BatchEntries {
-		lists.First, lists.Offsets = uint32(done), lists.Offsets[:min(BatchEntries, n-done)+1]
+		lists.First = uint32(done)
+		lists.Offsets = lists.Offsets[:min(BatchEntries, n-done)+1]
 		err = w.Append(&lists)
 	}
 	if err == nil && ids != nil {
@@ -49,22 +51,27 @@ func (r *Import) admitRoster(n int) error {
 // NamedRoster sorts some vertices by their ids, and returns them as a graph without edges. weights,
 // if set, has those of the vertices before, unscaled.
 func (r *Import) NamedRoster(vertices []uint32, id func(v uint32) []byte, weights []int64) (diskgraph.Graph, error) {
-	a, schema, compare := r.WS.NewArena(), diskgraph.Schema{Named: true}, userid.CompareIntegers
+	a := r.WS.NewArena()
+	schema := diskgraph.Schema{Named: true}
+	compare := userid.CompareIntegers
 	defer a.Free()
 	for _, v := range vertices {
 		if _, number := userid.Canonical(id(v)); !number {
-			if schema.Texts = true; !userid.IsInteger(id(v)) {
+			schema.Texts = true
+			if !userid.IsInteger(id(v)) {
 				compare = bytes.Compare
 			}
 		}
 	}
 	slices.SortFunc(vertices, func(u, v uint32) int { return compare(id(u), id(v)) })
 	var sorted []int64
-	if schema.IDs = !schema.Texts; weights != nil {
+	schema.IDs = !schema.Texts
+	if weights != nil {
 		for _, v := range vertices {
 			sorted = extmem.Append(a, sorted, weights[v])
 		}
-		schema.Constraints, schema.VertexDecimals = 1, ScaleAll(&r.Ledger, sorted)
+		schema.Constraints = 1
+		schema.VertexDecimals = ScaleAll(&r.Ledger, sorted)
 	}
 	return r.Roster(schema, len(vertices), sorted, func(w *diskgraph.Writer) (err error) {
 		var values []int64
@@ -73,10 +80,12 @@ func (r *Import) NamedRoster(vertices []uint32, id func(v uint32) []byte, weight
 		for part := range slices.Chunk(vertices, vertexids.IDPage) {
 			values = values[:0]
 			for _, v := range part {
-				if number, _ := userid.Canonical(id(v)); schema.IDs {
+				number, _ := userid.Canonical(id(v))
+				if schema.IDs {
 					values = append(values, int64(number))
 				} else {
-					values, column = texts.Append(values, id(v)), diskgraph.VertexTexts
+					values = texts.Append(values, id(v))
+					column = diskgraph.VertexTexts
 				}
 			}
 			err = cmp.Or(err, w.AppendValues(column, values))
@@ -95,7 +104,8 @@ func (r *Import) someVertices(g diskgraph.Graph, vertices []uint32) (diskgraph.G
 	ids, err := vertexids.LoadTable(r.WS, a, g)
 	if err != nil {
 		return nil, err
-	} else if g.Info().Texts {
+	}
+	if g.Info().Texts {
 		return r.NamedRoster(vertices, func(v uint32) []byte { return ids.TextOf(uint64(v)) }, nil)
 	}
 	return r.Roster(diskgraph.Schema{Named: true, IDs: true}, len(vertices), nil, func(w *diskgraph.Writer) (err error) {

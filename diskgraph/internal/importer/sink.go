@@ -71,7 +71,10 @@ func NewSink(r *Import) *Sink {
 
 // Number says that the file numbers its vertices, from 1 or from 0. Entries count from 0.
 func (e *Sink) Number(vertices int, oneBased bool) {
-	e.Vertices, e.Fixed, e.positional, e.oneBased = vertices, true, true, oneBased
+	e.Vertices = vertices
+	e.Fixed = true
+	e.positional = true
+	e.oneBased = oneBased
 	e.FromOne = false
 }
 
@@ -102,7 +105,8 @@ func (e *Sink) Put(r *vertexids.Records) error {
 	e.Mu.Lock()
 	defer e.Mu.Unlock()
 	if b.entries > 0 {
-		e.batches, e.Count = append(e.batches, b), e.Count+int64(b.entries)
+		e.batches = append(e.batches, b)
+		e.Count += int64(b.entries)
 	}
 	return err
 }
@@ -111,7 +115,8 @@ func (e *Sink) Put(r *vertexids.Records) error {
 func (e *Sink) PutFull(r *vertexids.Records) error {
 	if r.Len() < BatchEntries && len(r.Text) < textio.BlockBytes {
 		return nil
-	} else if err := e.Ctx.Err(); err != nil {
+	}
+	if err := e.Ctx.Err(); err != nil {
 		return err
 	}
 	return e.Put(r)
@@ -119,7 +124,8 @@ func (e *Sink) PutFull(r *vertexids.Records) error {
 
 func (e *Sink) store(r *vertexids.Records) (b batch, err error) {
 	defer r.Reset()
-	if b.entries = int32(r.Len()); b.entries == 0 {
+	b.entries = int32(r.Len())
+	if b.entries == 0 {
 		return b, nil
 	}
 	var all uint64
@@ -133,7 +139,8 @@ func (e *Sink) store(r *vertexids.Records) (b batch, err error) {
 	for _, weight := range r.Weights {
 		all |= weight
 	}
-	b.wide, r.IDs = all>>32 != 0, append(r.IDs, r.Weights...)
+	b.wide = all>>32 != 0
+	r.IDs = append(r.IDs, r.Weights...)
 	words := extmem.Words(r.IDs)
 	if !b.wide {
 		r.Words = slices.Grow(r.Words[:0], len(r.IDs))[:len(r.IDs)]
@@ -148,13 +155,19 @@ func (e *Sink) store(r *vertexids.Records) (b batch, err error) {
 
 // span widens the range of the ids, and returns the largest of these.
 func (e *Sink) span(ids []uint64) uint64 {
-	least, first, second := uint64(math.MaxUint64), uint64(0), uint64(0)
+	least := uint64(math.MaxUint64)
+	first := uint64(0)
+	second := uint64(0)
 	for ; len(ids) >= 2; ids = ids[2:] {
-		least, first, second = min(least, ids[0], ids[1]), max(first, ids[0]), max(second, ids[1])
+		least = min(least, ids[0], ids[1])
+		first = max(first, ids[0])
+		second = max(second, ids[1])
 	}
 	e.Mu.Lock()
 	defer e.Mu.Unlock()
-	e.least, e.most, e.mostFirst = min(e.least, least), max(e.most, first, second), max(e.mostFirst, first)
+	e.least = min(e.least, least)
+	e.most = max(e.most, first, second)
+	e.mostFirst = max(e.mostFirst, first)
 	return max(first, second)
 }
 
@@ -173,7 +186,8 @@ func (e *Sink) load(r *vertexids.Records, b batch) error {
 	if err != nil {
 		return err
 	}
-	if r.IDs = slices.Grow(r.IDs[:0], len(words))[:len(words)]; b.wide {
+	r.IDs = slices.Grow(r.IDs[:0], len(words))[:len(words)]
+	if b.wide {
 		r.IDs = r.IDs[:len(words)/2]
 		copy(extmem.Words(r.IDs), words)
 	} else {
@@ -191,7 +205,8 @@ func (e *Sink) each(ws *extmem.Workspace, epoch int32, visit func(worker int, r 
 	return ws.For(e.Ctx, len(e.batches), func(worker, i int) error {
 		if e.batches[i].epoch != epoch {
 			return nil
-		} else if err := e.load(&all[worker], e.batches[i]); err != nil {
+		}
+		if err := e.load(&all[worker], e.batches[i]); err != nil {
 			return err
 		}
 		return visit(worker, &all[worker], &e.batches[i])

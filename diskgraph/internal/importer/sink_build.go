@@ -34,9 +34,11 @@ func (e *Sink) Build() (diskgraph.Graph, error) {
 	defer set.Close()
 	if err != nil {
 		return nil, err
-	} else if e.Vertices > diskgraph.MaxVertices {
+	}
+	if e.Vertices > diskgraph.MaxVertices {
 		return nil, e.Fail(0, "it has %d ids, but a graph can have at most %d vertices", e.Vertices, diskgraph.MaxVertices)
-	} else if err := e.Admit(diskgraph.Info{Schema: schema, Vertices: e.Vertices}); err != nil {
+	}
+	if err := e.Admit(diskgraph.Info{Schema: schema, Vertices: e.Vertices}); err != nil {
 		return nil, err
 	}
 	e.dropDeclarations()
@@ -54,7 +56,8 @@ func (e *Sink) Build() (diskgraph.Graph, error) {
 	defer b.Close()
 	b.Rules = rules
 	err = e.EachRanked(e.WS, schema, set, b.Add)
-	if e.spool.Close(); err != nil {
+	e.spool.Close()
+	if err != nil {
 		return nil, err
 	}
 	return e.write(b, schema, set, weights)
@@ -80,7 +83,9 @@ func (e *Sink) numberIDs(schema *diskgraph.Schema) (set *vertexids.IDSet, err er
 			}
 		})
 	case e.texts != nil:
-		if schema.Texts, err = true, e.rewrite(0, (*vertexids.Records).Spell); err == nil {
+		schema.Texts = true
+		err = e.rewrite(0, (*vertexids.Records).Spell)
+		if err == nil {
 			e.Vertices, err = e.texts.Sort()
 		}
 		return nil, err
@@ -93,10 +98,12 @@ func (e *Sink) numberIDs(schema *diskgraph.Schema) (set *vertexids.IDSet, err er
 	if err != nil {
 		return nil, err
 	}
-	if e.Vertices, schema.IDs = set.Count, !set.Identity(); !schema.IDs {
+	e.Vertices, schema.IDs = set.Count, !set.Identity()
+	if !schema.IDs {
 		set.Close()
 		return nil, nil
-	} else if set.Pages != nil && e.Vertices <= diskgraph.MaxVertices {
+	}
+	if set.Pages != nil && e.Vertices <= diskgraph.MaxVertices {
 		err = e.rankInParts(set)
 	}
 	return set, err
@@ -150,7 +157,8 @@ func (e *Sink) separateSides() error {
 func (e *Sink) vertexWeights(schema *diskgraph.Schema, set *vertexids.IDSet) ([]int64, error) {
 	if len(e.weighs) == 0 {
 		return nil, nil
-	} else if err := cmp.Or(set.Require(e.WS, "the weights of the vertices"), e.WS.Require(8*int64(e.Vertices), "the weights of the vertices")); err != nil {
+	}
+	if err := cmp.Or(set.Require(e.WS, "the weights of the vertices"), e.WS.Require(8*int64(e.Vertices), "the weights of the vertices")); err != nil {
 		return nil, err
 	}
 	weights := extmem.Make[int64](e.Arena, e.Vertices)
@@ -162,7 +170,8 @@ func (e *Sink) vertexWeights(schema *diskgraph.Schema, set *vertexids.IDSet) ([]
 		weights[pair[0]] = int64(pair[1])
 	}
 	extmem.Release(e.Arena, e.weighs)
-	schema.Constraints, schema.VertexDecimals = 1, ScaleAll(&e.Import.Ledger, weights)
+	schema.Constraints = 1
+	schema.VertexDecimals = ScaleAll(&e.Import.Ledger, weights)
 	return weights, nil
 }
 
@@ -248,7 +257,8 @@ const (
 func (e *Sink) appendIDs(w *diskgraph.Writer, schema diskgraph.Schema, set *vertexids.IDSet) error {
 	if schema.Texts {
 		return e.texts.WriteTo(w)
-	} else if set == nil {
+	}
+	if set == nil {
 		return nil
 	}
 	values := make([]int64, vertexids.IDPage)

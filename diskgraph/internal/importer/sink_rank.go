@@ -43,7 +43,8 @@ type distributor struct {
 
 // rankPass replaces the batches. If rank is set, it ranks the first ends and swaps the two.
 func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, deal bool) (err error) {
-	d.Sink, d.held = NewSink(e.Import), make([][]uint64, len(d.firsts))
+	d.Sink = NewSink(e.Import)
+	d.held = make([][]uint64, len(d.firsts))
 	defer d.Close()
 	a, ws := e.WS.NewArena(), e.WS.Limited(1)
 	defer a.Free()
@@ -63,7 +64,8 @@ func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, d
 			}
 			part.RankAll(sources)
 			for at, rank := range sources {
-				r.IDs[2*at], r.IDs[2*at+1] = r.IDs[2*at+1], uint64(i*pages*vertexids.IDPage)+rank
+				r.IDs[2*at] = r.IDs[2*at+1]
+				r.IDs[2*at+1] = uint64(i*pages*vertexids.IDPage) + rank
 			}
 			if deal {
 				return d.deal(r)
@@ -86,7 +88,8 @@ func (d *distributor) deal(r *vertexids.Records) error {
 		if *held == nil {
 			*held = extmem.Make[uint64](d.Arena, 3*d.size)[:0]
 		}
-		if *held = append(*held, r.IDs[2*i], r.IDs[2*i+1], 0); len(r.Weights) > 0 {
+		*held = append(*held, r.IDs[2*i], r.IDs[2*i+1], 0)
+		if len(r.Weights) > 0 {
 			(*held)[len(*held)-1], d.Weighted = r.Weights[i], true
 		}
 		if len(*held) == 3*d.size {
@@ -100,7 +103,8 @@ func (d *distributor) deal(r *vertexids.Records) error {
 
 func (d *distributor) flush(part int) error {
 	for entry := range slices.Chunk(d.held[part], 3) {
-		if d.out.IDs = append(d.out.IDs, entry[:2]...); d.Weighted {
+		d.out.IDs = append(d.out.IDs, entry[:2]...)
+		if d.Weighted {
 			d.out.Weights = append(d.out.Weights, entry[2])
 		}
 	}
@@ -110,7 +114,8 @@ func (d *distributor) flush(part int) error {
 
 func (d *distributor) keep(r *vertexids.Records, epoch int32) error {
 	b, err := d.store(r)
-	if b.epoch = epoch; b.entries > 0 {
+	b.epoch = epoch
+	if b.entries > 0 {
 		d.batches = append(d.batches, b)
 	}
 	return err

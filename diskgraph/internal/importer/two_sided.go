@@ -36,7 +36,9 @@ type Sided struct {
 func (e *Sink) buildSided(schema diskgraph.Schema, set *vertexids.IDSet) (vertices diskgraph.Graph, err error) {
 	s, n := e.Sided, e.Vertices
 	// place turns an entry into an edge from a vertex to a net or the head of an arc, each counted from 0.
-	first, second, place := n, n, func(edge diskgraph.Edge) diskgraph.Edge { return edge }
+	first := n
+	second := n
+	place := func(edge diskgraph.Edge) diskgraph.Edge { return edge }
 	switch {
 	case e.Report.Undirected && !s.Hyper:
 		return nil, e.Fail(0, "it holds an undirected graph, so its edges have no direction; give the file that has the arcs")
@@ -44,7 +46,8 @@ func (e *Sink) buildSided(schema diskgraph.Schema, set *vertexids.IDSet) (vertic
 		vertices, first = s.Vertices, s.Vertices.Info().Vertices
 		second = n - first
 	case s.Vertices != nil:
-		vertices, place = s.Vertices, func(edge diskgraph.Edge) diskgraph.Edge {
+		vertices = s.Vertices
+		place = func(edge diskgraph.Edge) diskgraph.Edge {
 			return diskgraph.Edge{U: s.Places[edge.U], V: s.Places[edge.V], Weight: edge.Weight}
 		}
 	case e.Report.Format == formats.MatrixMarket && s.Hyper:
@@ -97,10 +100,12 @@ func (e *Sink) separateNets(all diskgraph.Graph, schema diskgraph.Schema, set *v
 	if err := e.WS.Require(int64(8+16*textio.Bit(e.Weighted))*int64(e.Vertices), "numbering the nets"); err != nil {
 		return all, 0, nil, err
 	}
-	ranks, heaviest := extmem.Make[[2]uint32](e.Arena, e.Vertices), extmem.Make[int64](a, e.Vertices*textio.Bit(e.Weighted))
+	ranks := extmem.Make[[2]uint32](e.Arena, e.Vertices)
+	heaviest := extmem.Make[int64](a, e.Vertices*textio.Bit(e.Weighted))
 	err = e.EachRanked(e.WS.Limited(1), schema, set, func(_ int, edges []diskgraph.Edge) error {
 		for _, edge := range edges {
-			if ranks[edge.U][0], ranks[edge.V][1] = 1, 1; e.Weighted {
+			ranks[edge.U][0], ranks[edge.V][1] = 1, 1
+			if e.Weighted {
 				heaviest[edge.U] = max(heaviest[edge.U], edge.Weight)
 			}
 		}
@@ -108,8 +113,11 @@ func (e *Sink) separateNets(all diskgraph.Graph, schema diskgraph.Schema, set *v
 	})
 	kept := extmem.Make[uint32](a, e.Vertices)[:0]
 	for id, used := range ranks {
-		if ranks[id][0], nets = uint32(nets), nets+int(used[0]); used[0] == 1 && e.Weighted {
-			s.NetWeights, s.Decimals = extmem.Append(s.Arena, s.NetWeights, heaviest[id]), schema.EdgeDecimals
+		ranks[id][0] = uint32(nets)
+		nets += int(used[0])
+		if used[0] == 1 && e.Weighted {
+			s.NetWeights = extmem.Append(s.Arena, s.NetWeights, heaviest[id])
+			s.Decimals = schema.EdgeDecimals
 		}
 		if used[1] == 1 {
 			kept = append(kept, uint32(id))
@@ -131,9 +139,12 @@ func (e *Sink) separateNets(all diskgraph.Graph, schema diskgraph.Schema, set *v
 
 func (e *Sink) sortSided(schema diskgraph.Schema, set *vertexids.IDSet, first, second int, place func(diskgraph.Edge) diskgraph.Edge) error {
 	s, matrix := e.Sided, e.isMatrix()
-	lists, to := diskgraph.Schema{}, diskgraph.Destination{Fits: e.Options.Fits}
+	lists := diskgraph.Schema{}
+	to := diskgraph.Destination{Fits: e.Options.Fits}
 	if !s.Hyper {
-		lists.Weighted, s.Decimals, to = e.Weighted, schema.EdgeDecimals, diskgraph.InMemory()
+		lists.Weighted = e.Weighted
+		s.Decimals = schema.EdgeDecimals
+		to = diskgraph.InMemory()
 		var err error
 		if s.Admit != nil {
 			err = s.Admit(diskgraph.Info{Vertices: first, Arcs: 2 * e.Count})
@@ -163,13 +174,16 @@ func (e *Sink) sortSided(schema diskgraph.Schema, set *vertexids.IDSet, first, s
 		}
 		return b.Add(worker, edges)
 	})
-	if e.spool.Close(); err != nil {
+	e.spool.Close()
+	if err != nil {
 		return err
 	}
 	w := diskgraph.NewWriter(e.WS, lists, to)
 	defer w.Close()
 	tally, err := b.WriteLists(e.Ctx, w)
-	if e.Report.Loops, e.Report.Merged = loops.Load(), tally.Merged; err == nil {
+	e.Report.Loops = loops.Load()
+	e.Report.Merged = tally.Merged
+	if err == nil {
 		s.Lists, err = w.Finish()
 	}
 	return err

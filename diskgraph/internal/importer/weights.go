@@ -63,7 +63,8 @@ func (s *scale) add(weights []uint64) {
 		s.counts[exponent] += count
 	}
 	s.tiny = s.tiny || tiny
-	s.decimals, s.fractions = max(s.decimals, decimals), s.fractions || all >= textio.FractionBit
+	s.decimals = max(s.decimals, decimals)
+	s.fractions = s.fractions || all >= textio.FractionBit
 }
 
 // scaledBits bounds the sum of scaled weights, so that a float64 holds every cut exactly.
@@ -78,7 +79,8 @@ func (s *scale) choose() (decimals int, rounds bool) {
 	for exponent := -1100; exponent < 1100; exponent++ {
 		sum += math.Ldexp(float64(s.counts[exponent]), exponent)
 	}
-	for decimals = s.decimals; sum*math.Pow10(decimals) > 1<<scaledBits; {
+	decimals = s.decimals
+	for sum*math.Pow10(decimals) > 1<<scaledBits {
 		decimals--
 	}
 	return decimals, decimals < s.decimals

@@ -28,7 +28,8 @@ type ID struct {
 func (p *ID) Value(number uint64, text []byte) (parquet.Value, error) {
 	if text == nil && p.wide {
 		return parquet.Int64Value(int64(number)), nil
-	} else if text == nil {
+	}
+	if text == nil {
 		text = strconv.AppendUint(nil, number, 10)
 	}
 	value, ok := p.parse(text)
@@ -125,7 +126,8 @@ func integerID(kind string, bits int) *ID {
 }
 
 func decimalID(precision, scale int) *ID {
-	length, factor := vertexids.PowerOfTen(precision).BitLen()/8+1, new(big.Rat).SetInt(vertexids.PowerOfTen(scale))
+	length := vertexids.PowerOfTen(precision).BitLen()/8 + 1
+	factor := new(big.Rat).SetInt(vertexids.PowerOfTen(scale))
 	modulus := new(big.Int).Lsh(big.NewInt(1), uint(8*length))
 	return &ID{Node: parquet.Decimal(scale, precision, parquet.FixedLenByteArrayType(length)), parse: func(text []byte) (parquet.Value, bool) {
 		x, ok := new(big.Rat).SetString(string(text))

@@ -48,7 +48,8 @@ type ImpliedColumn struct {
 func (c ImpliedColumn) At(row int64) parquet.Value {
 	if c.Step != 0 {
 		return parquet.Int64Value(c.start + row*c.Step)
-	} else if c.Value == "" {
+	}
+	if c.Value == "" {
 		return parquet.NullValue()
 	}
 	return parquet.ByteArrayValue([]byte(c.Value))
@@ -124,7 +125,8 @@ func (t *Table) IsFlat(place int) bool {
 func (t *Table) TypeOf(place int) string {
 	if place < t.Stored {
 		return vertexids.TypeName(t.leaf(place).Node.Type())
-	} else if t.Implied[place-t.Stored].Step != 0 {
+	}
+	if t.Implied[place-t.Stored].Step != 0 {
 		return "int64"
 	}
 	return ""
@@ -150,7 +152,8 @@ type Column struct {
 func (t *Table) Column(group, place int) (*Column, error) {
 	if place >= len(t.Names) {
 		return nil, t.ledger.Fail(0, "it has only the columns %s", strings.Join(t.Names, ", "))
-	} else if !t.IsFlat(place) {
+	}
+	if !t.IsFlat(place) {
 		return nil, t.ledger.Fail(0, "column %s holds neither numbers nor texts; pick others with --columns", t.Names[place])
 	}
 	c := &Column{values: make([]parquet.Value, 1<<9), kind: t.TypeOf(place), decimals: -1, row: t.Firsts[group]}
@@ -186,14 +189,16 @@ func (c *Column) next() (*parquet.Value, error) {
 		if c.reader == nil {
 			parquet.Release(c.page)
 			page, err := c.pages.ReadPage()
-			if c.page = page; err != nil {
+			c.page = page
+			if err != nil {
 				c.page = nil
 				return nil, err
 			}
 			c.reader = page.Values()
 		}
 		n, err := c.reader.ReadValues(c.values)
-		if c.rest = c.values[:n]; errors.Is(err, io.EOF) {
+		c.rest = c.values[:n]
+		if errors.Is(err, io.EOF) {
 			c.reader = nil
 		} else if err != nil {
 			return nil, err
@@ -278,7 +283,8 @@ func bigEndian(data []byte) *big.Int {
 // EachRow passes the values of some columns in a row group to yield.
 func (t *Table) EachRow(group int, places []int, yield func(columns []*Column, values []*parquet.Value) error) error {
 	return t.Unreadable(func() (err error) {
-		columns, values := make([]*Column, len(places)), make([]*parquet.Value, len(places))
+		columns := make([]*Column, len(places))
+		values := make([]*parquet.Value, len(places))
 		for i, place := range places {
 			if columns[i], err = t.Column(group, place); err != nil {
 				return err
@@ -313,7 +319,8 @@ func Open(l *defects.Ledger, s *textio.Source, keys []textio.FolderKey) (*Table,
 		t.Stored = len(t.Names)
 		t.addIndexes()
 		for _, k := range textio.NewKeys(keys, t.Names) {
-			t.Names, t.Implied = append(t.Names, k.Name), append(t.Implied, ImpliedColumn{Value: k.Value})
+			t.Names = append(t.Names, k.Name)
+			t.Implied = append(t.Implied, ImpliedColumn{Value: k.Value})
 		}
 		return nil
 	})

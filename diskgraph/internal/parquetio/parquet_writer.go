@@ -22,7 +22,9 @@ type parquetWriter struct {
 func (w *parquetWriter) Add(values ...parquet.Value) error {
 	w.Row[0] = w.Row[0][:0]
 	for column, value := range values {
-		if w.Row[0], w.Bytes = append(w.Row[0], value.Level(0, 0, column)), w.Bytes+8; value.Kind() >= parquet.ByteArray {
+		w.Row[0] = append(w.Row[0], value.Level(0, 0, column))
+		w.Bytes += 8
+		if value.Kind() >= parquet.ByteArray {
 			w.Bytes += len(value.ByteArray())
 		}
 	}

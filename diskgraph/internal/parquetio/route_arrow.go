@@ -92,13 +92,15 @@ func ExtendArrowSchema(encoded string, added []parquet.Field, metadata [][2]stri
 	}
 	var pairs []flatbuffers.UOffsetT
 	for _, pair := range metadata {
-		key, value := b.CreateString(pair[0]), b.CreateString(pair[1])
+		key := b.CreateString(pair[0])
+		value := b.CreateString(pair[1])
 		b.StartObject(pairValue + 1)
 		b.PrependUOffsetTSlot(pairKey, key, 0)
 		b.PrependUOffsetTSlot(pairValue, value, 0)
 		pairs = append(pairs, b.EndObject())
 	}
-	fieldList, pairList := addOffsets(b, fields), addOffsets(b, pairs)
+	fieldList := addOffsets(b, fields)
+	pairList := addOffsets(b, pairs)
 	b.StartObject(schemaMetadata + 1)
 	b.PrependUOffsetTSlot(SchemaFields, fieldList, 0)
 	b.PrependUOffsetTSlot(schemaMetadata, pairList, 0)
@@ -126,7 +128,9 @@ func addOffsets(b *flatbuffers.Builder, offsets []flatbuffers.UOffsetT) flatbuff
 }
 
 func addArrowField(b *flatbuffers.Builder, f parquet.Field) flatbuffers.UOffsetT {
-	name, children, kind := b.CreateString(f.Name()), addOffsets(b, nil), TypeUTF8
+	name := b.CreateString(f.Name())
+	children := addOffsets(b, nil)
+	kind := TypeUTF8
 	b.StartObject(intSigned + 1)
 	if f.Type().Kind() == parquet.Int64 {
 		kind = TypeInt

@@ -32,7 +32,8 @@ func (s *Sheet) CheckBase(outdated bool) error {
 	if s.IDs == emptyRange {
 		return nil
 	}
-	rows, n := uint64(s.Count+s.Strangers), uint64(s.Info.Vertices)
+	rows := uint64(s.Count + s.Strangers)
+	n := uint64(s.Info.Vertices)
 	gapless := s.IDs.largest-s.IDs.least+1 == rows
 	_, hasZero := s.FindNumber(0)
 	_, hasNext := s.FindNumber(s.IDs.largest + 1)

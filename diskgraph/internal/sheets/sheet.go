@@ -63,7 +63,8 @@ func Open(ctx context.Context, ws *extmem.Workspace, path string, stdin io.Reade
 	if ws.IsDir(path) {
 		if s.parts, err = textio.ListParts(ws, path); err != nil {
 			return nil, err
-		} else if len(s.parts) == 0 {
+		}
+		if len(s.parts) == 0 {
 			return nil, formats.Finding{Severity: formats.Fatal, File: path, Message: "it is a directory without the parts of a table; name a file", Count: 1}
 		}
 	}
@@ -122,7 +123,8 @@ func (s *Sheet) eachOfPart(kind Kind, visit sheetVisitor) error {
 			return s.Take(line, cells, visit)
 		}
 		first = append(first, tabular.NewRow(line, cells))
-		if decided = len(first) == tabular.LayoutRows; decided {
+		decided = len(first) == tabular.LayoutRows
+		if decided {
 			return s.begin(kind, first, visit)
 		}
 		return nil
@@ -139,7 +141,8 @@ func (s *Sheet) eachOfPart(kind Kind, visit sheetVisitor) error {
 
 // begin finds the heading and the columns, and takes the first rows.
 func (s *Sheet) begin(kind Kind, rows []tabular.Row, visit sheetVisitor) error {
-	h, headingLine := &Head{names: s.names, rows: rows}, int64(0)
+	h := &Head{names: s.names, rows: rows}
+	headingLine := int64(0)
 	if h.names == nil {
 		var skipped int
 		skipped, h.names = s.findSheetHeading(kind, rows)
@@ -214,7 +217,8 @@ func (s *Sheet) Take(line int64, cells [][]byte, visit sheetVisitor) error {
 	cell := func(place int) []byte {
 		if place >= c.Width {
 			return []byte(s.keys[place-c.Width].Value)
-		} else if place >= len(cells) {
+		}
+		if place >= len(cells) {
 			return nil
 		}
 		return textio.Unguarded(cells[place], s.separator)
@@ -252,8 +256,10 @@ func (s *Sheet) Take(line int64, cells [][]byte, visit sheetVisitor) error {
 
 // skip passes over the row of an id that the graph lacks.
 func (s *Sheet) skip(line int64, id []byte) {
-	if s.Strangers++; s.Strangers == 1 {
-		s.FirstStranger.Line, s.FirstStranger.ID = line, vertexids.Spelled(id)
+	s.Strangers++
+	if s.Strangers == 1 {
+		s.FirstStranger.Line = line
+		s.FirstStranger.ID = vertexids.Spelled(id)
 	}
 	s.Note(1, formats.Remark, line, "the graph has no vertex %s; the line is skipped", s.FirstStranger.ID)
 }

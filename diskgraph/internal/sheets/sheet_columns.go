@@ -115,7 +115,8 @@ func (s *Sheet) findSheetColumns(kind Kind, h *Head, width int) (c Columns, err 
 	all := tabular.PlacesUpTo(width)
 	if h.names == nil && width <= kind.Positional {
 		return Columns{-1, all, width}, nil
-	} else if h.names == nil {
+	}
+	if h.names == nil {
 		return Columns{0, all[1:], width}, nil
 	}
 	h.names = slices.Concat(h.names, make([]string, width-len(h.names)))

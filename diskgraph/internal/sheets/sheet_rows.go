@@ -58,7 +58,8 @@ func (s *Sheet) newCutter() (*textio.Cutter, error) {
 			s.commas = s.commas || tabular.HasDecimalComma(cell)
 		}
 	}
-	if s.separator = c.Separator; s.Info.Texts {
+	s.separator = c.Separator
+	if s.Info.Texts {
 		width, _ := tabular.UsualWidth(rows)
 		c.Marked = max(2, width)
 	}
@@ -121,7 +122,8 @@ func (s *Sheet) eachParquetRow(visit rowVisitor) error {
 	s.names = []string{}
 	for place, name := range t.Names {
 		if t.IsFlat(place) {
-			places, s.names = append(places, place), append(s.names, name)
+			places = append(places, place)
+			s.names = append(s.names, name)
 		}
 	}
 	line, cells := int64(0), make([][]byte, len(places))
@@ -130,7 +132,8 @@ func (s *Sheet) eachParquetRow(visit rowVisitor) error {
 			for i, c := range columns {
 				cells[i] = c.Cell(values[i])
 			}
-			if line++; line%importer.BatchEntries == 0 && s.Ctx.Err() != nil {
+			line++
+			if line%importer.BatchEntries == 0 && s.Ctx.Err() != nil {
 				return s.Ctx.Err()
 			}
 			return visit(line, cells)
@@ -150,11 +153,14 @@ func (s *Sheet) eachArrayRow(visit rowVisitor) error {
 	a, err := binaryio.NPYArray(&s.Ledger, header, start, s.Source.Size)
 	if err != nil {
 		return err
-	} else if a.Width < 1 || a.Width > diskgraph.MaxConstraints+1 {
+	}
+	if a.Width < 1 || a.Width > diskgraph.MaxConstraints+1 {
 		return s.Fail(0, "the array is %d by %d, but should have a row for each vertex", a.Rows, a.Width)
 	}
 	const step = 1 << 8
-	buffers, columns, cells := make([][]byte, a.Width), make([][]byte, a.Width), make([][]byte, a.Width)
+	buffers := make([][]byte, a.Width)
+	columns := make([][]byte, a.Width)
+	cells := make([][]byte, a.Width)
 	return s.WS.Limited(1).For(s.Ctx, int((a.Rows+step-1)/step), func(_, part int) (err error) {
 		first, distance := int64(part)*step, 0
 		rows := min(step, a.Rows-first)
@@ -165,7 +171,8 @@ func (s *Sheet) eachArrayRow(visit rowVisitor) error {
 		for row := 0; row < int(rows) && err == nil; row++ {
 			for c, column := range columns {
 				value, x, whole := a.At(column[row*distance:])
-				if cells[c] = strconv.AppendUint(cells[c][:0], value, 10); !whole {
+				cells[c] = strconv.AppendUint(cells[c][:0], value, 10)
+				if !whole {
 					cells[c] = strconv.AppendFloat(cells[c][:0], x, 'g', -1, 64)
 				}
 			}

@@ -21,15 +21,20 @@ func WithVertexWeights(r *importer.Import, g diskgraph.Graph) (diskgraph.Graph, 
 	if err != nil {
 		return nil, err
 	}
-	s.KeepGoing, s.Lenient, s.Encoding = r.KeepGoing, true, r.Options.Encoding
+	s.KeepGoing = r.KeepGoing
+	s.Lenient = true
+	s.Encoding = r.Options.Encoding
 	weights, err := s.readWeights(a, g)
 	schema := g.Info().Schema
-	if s.Close(); err != nil {
+	s.Close()
+	if err != nil {
 		return nil, err
-	} else if schema.Constraints > 0 {
+	}
+	if schema.Constraints > 0 {
 		s.Note(1, formats.Remark, 0, "its weights replace those in %s", r.Name)
 	}
-	schema.Constraints, schema.VertexDecimals = len(weights)/g.Info().Vertices, importer.ScaleAll(&s.Ledger, weights)
+	schema.Constraints = len(weights) / g.Info().Vertices
+	schema.VertexDecimals = importer.ScaleAll(&s.Ledger, weights)
 	if s.Unscalable != nil {
 		return nil, s.Unscalable
 	}
@@ -60,7 +65,8 @@ func (s *Sheet) readWeights(a *extmem.Arena, g diskgraph.Graph) (weights []int64
 	err = s.Each(s.weightKind(), func(line int64, v uint32, values [][]byte, again bool) error {
 		if len(values) > diskgraph.MaxConstraints {
 			return s.Fail(line, "the line has %d weights, but the most is %d", len(values), diskgraph.MaxConstraints)
-		} else if weights == nil {
+		}
+		if weights == nil {
 			if err := s.WS.Require(int64(8*len(values)*n), "the weights of the vertices"); err != nil {
 				return err
 			}

@@ -52,7 +52,8 @@ func FindName(names []string, pattern *regexp.Regexp) int {
 // NamedEnds returns the columns whose names say that they are the ends, if there are both.
 func NamedEnds(names []string) (ends [2]int, ok bool) {
 	for _, kinds := range [...][2]*regexp.Regexp{endNames, tripleNames, memberNames} {
-		if ends = [2]int{FindName(names, kinds[0]), FindName(names, kinds[1])}; min(ends[0], ends[1]) >= 0 {
+		ends = [2]int{FindName(names, kinds[0]), FindName(names, kinds[1])}
+		if min(ends[0], ends[1]) >= 0 {
 			return ends, true
 		}
 	}
@@ -76,7 +77,8 @@ func ChooseColumns(names []string, count int, o formats.Options) (c Columns, err
 		}
 		return append(places, max(count, 3), max(count, 3)+1)
 	}
-	if c.Ends, named = NamedEnds(names); !named {
+	c.Ends, named = NamedEnds(names)
+	if !named {
 		if count <= 2 {
 			c.Weight = -1
 		}
@@ -121,7 +123,8 @@ func pickColumns(names []string, count int, o formats.Options) (c Columns, err e
 			place = exact
 		}
 		if number, err := strconv.Atoi(wanted); err == nil && (place < 0 || userid.IsInteger([]byte(names[len(names)-1]))) {
-			if place = number - 1; number < 1 || number > count {
+			place = number - 1
+			if number < 1 || number > count {
 				return c, fmt.Errorf("there is no column %d; they count from 1 to %d", number, count)
 			}
 		} else if place < 0 && len(names) == 0 {

@@ -144,7 +144,8 @@ func RefuseText(r *importer.Import, path string, start []byte) error {
 
 // looksLikeLGL reports whether a text has lines like "# a", each above its neighbours and their weights.
 func looksLikeLGL(text []byte) bool {
-	heads, neighbours := map[string]bool{}, map[string]bool{}
+	heads := map[string]bool{}
+	neighbours := map[string]bool{}
 	for line := range strings.Lines(string(WholeLines(text, false))) {
 		switch words := strings.Fields(line); {
 		case len(words) == 2 && words[0] == "#":

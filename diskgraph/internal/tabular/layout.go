@@ -57,7 +57,8 @@ func FindLayout(r *importer.Import, text []byte, whole bool) (*Layout, error) {
 			l.Heading = slices.Insert(l.Heading, 0, "")
 		}
 	case len(rows) > 0:
-		l.Heading, l.Skip = CommentHeading(text, rows[0].Line, width, r.Options), rows[0].Line-1
+		l.Heading = CommentHeading(text, rows[0].Line, width, r.Options)
+		l.Skip = rows[0].Line - 1
 	}
 	var found defects.Findings
 	if headed && !r.Source.CheckText(&found, l.Skip, []byte(strings.Join(l.Heading, ""))) {
@@ -86,7 +87,9 @@ func FindLayout(r *importer.Import, text []byte, whole bool) (*Layout, error) {
 // findColumns picks the ends and the weight among the cells, the attributes and the keys of the folders.
 func findColumns(r *importer.Import, l *Layout, rows []Row, width int) (err error) {
 	if names, all := attributeNames(rows); all && l.Heading == nil {
-		l.Columns, l.Quiet, l.Own = Columns{[2]int{0, 1}, -1}, true, 3
+		l.Columns = Columns{[2]int{0, 1}, -1}
+		l.Quiet = true
+		l.Own = 3
 		at, err := PickWeight(r, names)
 		switch o := r.Options; {
 		case at >= 0:
@@ -121,7 +124,8 @@ func remarkLayout(r *importer.Import, l *Layout, text []byte, titles, rows []Row
 	}
 	line := int64(0)
 	for above := range bytes.Lines(text) {
-		if line++; line > l.Skip || headed || l.Heading != nil {
+		line++
+		if line > l.Skip || headed || l.Heading != nil {
 			break
 		}
 		var found defects.Findings

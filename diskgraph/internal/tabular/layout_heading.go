@@ -85,7 +85,8 @@ func findHeading(r *importer.Import, rows []Row) (first int, headed bool) {
 		}
 		if named { // unless they are ids too; a single letter is likely to be
 			others := slices.DeleteFunc(slices.Clone(rows[i+1:]), func(r Row) bool { return slices.Equal(r.Cells, candidate.Cells) })
-			first, second := recurs(candidate.Cells[ends[0]:][:1], others), recurs(candidate.Cells[ends[1]:][:1], others)
+			first := recurs(candidate.Cells[ends[0]:][:1], others)
+			second := recurs(candidate.Cells[ends[1]:][:1], others)
 			named = !first && !second || first != second && FindName(candidate.Cells, endNames[0]) >= 0
 		}
 		// pandas leaves the name of its index empty, and R leaves it out.
@@ -97,7 +98,8 @@ func findHeading(r *importer.Import, rows []Row) (first int, headed bool) {
 		entities := i == 0 && len(candidate.Cells) == width && namesEntities(candidate, rows[1:])
 		if (named || indexed || picked || weighs || dates || entities) && o.Header != formats.NoHeader {
 			return i + 1, true
-		} else if candidate.Numbers(0, 1) == 2 {
+		}
+		if candidate.Numbers(0, 1) == 2 {
 			break
 		}
 	}
@@ -109,7 +111,8 @@ func findHeading(r *importer.Import, rows []Row) (first int, headed bool) {
 	unlike := func(r Row) (some bool) {
 		for place := range width {
 			if numeric(place) && place < len(r.Cells) {
-				if some = true; r.measures(place) && len(r.Cells) == width {
+				some = true
+				if r.measures(place) && len(r.Cells) == width {
 					return false
 				}
 			}
@@ -134,9 +137,11 @@ func findHeading(r *importer.Import, rows []Row) (first int, headed bool) {
 // columns, and pick other columns than would be picked without them.
 func CommentHeading(text []byte, before int64, width int, o formats.Options) (names []string) {
 	for line := range bytes.Lines(text) {
-		if before--; before == 0 {
+		before--
+		if before == 0 {
 			break
-		} else if len(textio.Trim(line)) > 0 {
+		}
+		if len(textio.Trim(line)) > 0 {
 			names = strings.FieldsFunc(string(line), func(c rune) bool { return strings.ContainsRune(" \t\r\n,;\"#%", c) })
 		}
 	}

@@ -69,7 +69,8 @@ func WholeLines(text []byte, whole bool) []byte {
 
 func Sample(c *textio.Cutter, text []byte) (rows []Row) {
 	for line := int64(1); len(text) > 0 && len(rows) < LayoutRows; line += int64(c.Lines) {
-		if text = c.Cut(text); len(c.Cells) > 0 && !c.Open {
+		text = c.Cut(text)
+		if len(c.Cells) > 0 && !c.Open {
 			rows = append(rows, NewRow(line, c.Cells))
 		}
 	}
@@ -80,7 +81,8 @@ func Sample(c *textio.Cutter, text []byte) (rows []Row) {
 func UsualWidth(rows []Row) (width, count int) {
 	counts := map[int]int{}
 	for _, r := range slices.Backward(rows) {
-		if counts[len(r.Cells)]++; len(r.Cells) > 1 && counts[len(r.Cells)] > count {
+		counts[len(r.Cells)]++
+		if len(r.Cells) > 1 && counts[len(r.Cells)] > count {
 			width, count = len(r.Cells), counts[len(r.Cells)]
 		}
 	}

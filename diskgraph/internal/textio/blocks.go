@@ -83,17 +83,23 @@ func (s *Splitter) Next(b *Block) (bool, error) {
 	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 		return false, err
 	}
-	if n += held; n == 0 && s.skip == 0 {
+	n += held
+	if n == 0 && s.skip == 0 {
 		return false, nil
 	}
-	b.Line, b.Skip, b.More, b.Found = s.Line+1, s.skip, false, b.Found[:0]
+	b.Line = s.Line + 1
+	b.Skip = s.skip
+	b.More = false
+	b.Found = b.Found[:0]
 	end := bytes.LastIndexByte(text[:n], '\n') + 1
-	if s.skip = 0; n == BlockBytes {
+	s.skip = 0
+	if n == BlockBytes {
 		end = s.closed(text[:end])
 	}
 	switch {
 	case n < BlockBytes:
-		if s.rest = s.rest[:0]; end < n || n == 0 {
+		s.rest = s.rest[:0]
+		if end < n || n == 0 {
 			text[n], end = '\n', n+1
 		}
 	case end > 0:
@@ -107,7 +113,8 @@ func (s *Splitter) Next(b *Block) (bool, error) {
 	default:
 		return true, s.cutLine(b, text[:n])
 	}
-	b.Length, b.Rows = end, bytes.Count(text[:end], []byte("\n"))
+	b.Length = end
+	b.Rows = bytes.Count(text[:end], []byte("\n"))
 	s.Line += int64(b.Rows)
 	if bytes.IndexByte(text[:end], s.Comments[0]) >= 0 || bytes.IndexByte(text[:end], s.Comments[len(s.Comments)-1]) >= 0 {
 		continued := b.Skip > 0
@@ -126,7 +133,8 @@ func (s *Splitter) cutLine(b *Block, text []byte) error {
 	end := 0
 	for i, fields := 1, b.Skip; i < len(text) && s.Whole != nil; i++ {
 		if isBlank(text[i]) && !isBlank(text[i-1]) {
-			if fields++; s.Whole(fields) {
+			fields++
+			if s.Whole(fields) {
 				end, s.skip = i, fields
 			}
 		}
@@ -134,7 +142,8 @@ func (s *Splitter) cutLine(b *Block, text []byte) error {
 	if end == 0 {
 		return s.Ledger.Fail(b.Line, "the line has more than 128 KiB; is this the right format, or is a quote never closed?")
 	}
-	s.rest, text[end] = append(s.rest[:0], text[end+1:]...), '\n'
+	s.rest = append(s.rest[:0], text[end+1:]...)
+	text[end] = '\n'
 	b.Length, b.Rows, b.More = end+1, 1, true
 	return nil
 }

@@ -58,7 +58,8 @@ func (c *Cutter) isComment(line []byte) bool {
 func (c *Cutter) ResemblesRow(line []byte, cells int) bool {
 	if isPlainComment(line) {
 		return false
-	} else if c.Separator != 0 {
+	}
+	if c.Separator != 0 {
 		return bytes.IndexByte(line, c.Separator) >= 0
 	}
 	line, _, attributes := bytes.Cut(line, []byte(" {"))
@@ -79,7 +80,10 @@ func (c *Cutter) Cut(text []byte) (rest []byte) {
 	end := bytes.IndexByte(text, '\n')
 	line := text[:end]
 	c.Cells, c.buffer = c.Cells[:0], c.buffer[:0]
-	c.quoted, c.Lines, c.Open, c.swallowed = 0, 1, false, false
+	c.quoted = 0
+	c.Lines = 1
+	c.Open = false
+	c.swallowed = false
 	switch {
 	case c.isComment(line):
 	case c.Separator == 0 || c.Separator == '\t' && bytes.IndexByte(line, '\t') < 0 && isNumbers(line):
@@ -88,7 +92,8 @@ func (c *Cutter) Cut(text []byte) (rest []byte) {
 		end = c.cutQuoted(text)
 	default:
 		for at := bytes.IndexByte(line, c.Separator); at >= 0; at = bytes.IndexByte(line, c.Separator) {
-			c.Cells, line = append(c.Cells, Trim(line[:at])), line[at+1:]
+			c.Cells = append(c.Cells, Trim(line[:at]))
+			line = line[at+1:]
 		}
 		c.Cells = append(c.Cells, Trim(line))
 	}
@@ -195,7 +200,8 @@ func (c *Cutter) takeQuoted(text []byte) int {
 	rows := breaks > 0 && bytes.IndexByte(inner, c.Separator) >= 0
 	if end == len(text) {
 		// Most programs that write tabs never quote, so there a lone quote is a character like any other.
-		if c.Open = c.Separator != '\t' || !rows; c.Open {
+		c.Open = c.Separator != '\t' || !rows
+		if c.Open {
 			c.Lines += breaks - 1
 		}
 		return 0

@@ -38,7 +38,8 @@ func (s *Source) AsText() error {
 		return formats.Finding{Severity: formats.Fatal, File: s.Name, Line: 1, Message: err.Error(), Count: 1}
 	}
 	// A text that starts in ASCII has no byte order mark, and is spared the copying.
-	if s.decoded = decoder != transform.Nop; s.decoded || len(text) > 0 && text[0] >= utf8.RuneSelf {
+	s.decoded = decoder != transform.Nop
+	if s.decoded || len(text) > 0 && text[0] >= utf8.RuneSelf {
 		s.Reader = bufio.NewReaderSize(transform.NewReader(s.Reader, unicode.BOMOverride(decoder)), PeekBytes)
 		if text, _, err = s.Start(); err != nil {
 			return err

@@ -65,7 +65,8 @@ func ParseWeight(found *defects.Findings, line int64, field []byte, commas bool)
 	if comma != commas && len(field) < 9 && Thousands.Match(field) {
 		found.Add(formats.Fatal, line, "weight %s may have thousands or decimals; write the weights without a thousands separator, and with a decimal point", field)
 		return 0
-	} else if comma {
+	}
+	if comma {
 		text = bytes.Replace(field, []byte(","), []byte("."), 1)
 	}
 	x, err := strconv.ParseFloat(string(text), 64)
@@ -105,7 +106,9 @@ func Bit(set bool) int {
 func HasLeadingZero(text []byte) bool {
 	var found uint64
 	for ; len(text) >= 10; text = text[8:] {
-		before, at, after := binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[1:]), binary.LittleEndian.Uint64(text[2:])
+		before := binary.LittleEndian.Uint64(text)
+		at := binary.LittleEndian.Uint64(text[1:])
+		after := binary.LittleEndian.Uint64(text[2:])
 		found |= at & after &^ before &^ (at&(0x0f*EachByte) + 0x0f*EachByte)
 	}
 	return found&(0x10*EachByte) != 0

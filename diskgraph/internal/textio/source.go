@@ -48,7 +48,8 @@ type countingReader struct {
 func (r countingReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
 	r.tracker.Advance(int64(n))
-	if r.source.Taken += int64(n); n > 0 {
+	r.source.Taken += int64(n)
+	if n > 0 {
 		r.source.Last = p[n-1]
 	}
 	return n, err
@@ -111,7 +112,8 @@ func (s *Source) unpack(ws *extmem.Workspace) error {
 	default:
 		return nil
 	}
-	s.Reader, s.Packed = bufio.NewReaderSize(u, PeekBytes), true
+	s.Reader = bufio.NewReaderSize(u, PeekBytes)
+	s.Packed = true
 	return u.explain(err)
 }
 
@@ -151,7 +153,10 @@ func (s *Source) Seekable(ws *extmem.Workspace) error {
 	}
 	size, err := io.Copy(scratch, s.Reader)
 	s.Close()
-	s.File, s.Size, s.Packed, s.close = scratch, size, false, func() {}
+	s.File = scratch
+	s.Size = size
+	s.Packed = false
+	s.close = func() {}
 	return err
 }
 

@@ -38,29 +38,38 @@ func (t *Table) Line(row int) int64 {
 }
 
 func (t *Table) Parse(d *Dialect, b *Block) {
-	if t.first, t.Numbers, t.Fractions = b.Line, t.Numbers[:0], false; t.Scan(b.Buffer, b.Length) {
+	t.first = b.Line
+	t.Numbers = t.Numbers[:0]
+	t.Fractions = false
+	if t.Scan(b.Buffer, b.Length) {
 		return
 	}
 	t.Values, t.Ends = t.Values[:0], t.Ends[:0]
 	line, column := b.Line-1, b.Skip
 	for text := range bytes.Lines(b.Text()) {
-		if line++; column == 0 && d.isComment(text) {
+		line++
+		if column == 0 && d.isComment(text) {
 			continue
 		}
 		for field := range bytes.FieldsSeq(text) {
-			if field = Trim(field); len(field) == 0 {
+			field = Trim(field)
+			if len(field) == 0 {
 				continue
 			}
 			value, ok := WholeNumber(field)
-			if value = min(value, FractionBit-1); !ok {
+			value = min(value, FractionBit-1)
+			if !ok {
 				if value, ok = d.Explain(&b.Found, line, column, string(field[:min(len(field), 40)])); !ok {
 					value = NoNumber
 				}
 				t.Fractions = t.Fractions || ok
 			}
-			t.Values, column = append(t.Values, value), column+1
+			t.Values = append(t.Values, value)
+			column++
 		}
-		t.Ends, t.Numbers, column = append(t.Ends, uint32(len(t.Values))), append(t.Numbers, line), 0
+		t.Ends = append(t.Ends, uint32(len(t.Values)))
+		t.Numbers = append(t.Numbers, line)
+		column = 0
 	}
 }
 
@@ -69,7 +78,8 @@ func WholeNumber(field []byte) (uint64, bool) {
 	var value uint64
 	plain := len(field) < 20
 	for _, c := range field {
-		value, plain = 10*value+uint64(c-'0'), plain && c-'0' < 10
+		value = 10*value + uint64(c-'0')
+		plain = plain && c-'0' < 10
 	}
 	if plain {
 		return value, true

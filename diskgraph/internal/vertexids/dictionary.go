@@ -60,7 +60,8 @@ const (
 
 func NewDictionary(ctx context.Context, ws *extmem.Workspace) *Dictionary {
 	d := &Dictionary{ctx: ctx, ws: ws, arena: ws.NewArena(), seed: maphash.MakeSeed(), epochs: []epoch{{}}, integers: true, Numbers: true}
-	d.memory, d.spool = int(min(1<<31, ws.Available()*5/8)), ws.NewSpool(ws.Available()/8)
+	d.memory = int(min(1<<31, ws.Available()*5/8))
+	d.spool = ws.NewSpool(ws.Available() / 8)
 	return d
 }
 
@@ -124,14 +125,18 @@ func (d *Dictionary) number(now *epoch, hash uint32, text []byte) uint32 {
 		}
 	}
 	place := len(d.heap)
-	d.heap, d.slots[at] = extmem.Resize(d.arena, d.heap, place+termHeader+(len(text)+3)/4), uint64(hash)<<32|uint64(place+1)
+	d.heap = extmem.Resize(d.arena, d.heap, place+termHeader+(len(text)+3)/4)
+	d.slots[at] = uint64(hash)<<32 | uint64(place+1)
 	d.heap[len(d.heap)-1] = 0
-	d.heap[place], d.heap[place+1] = uint32(now.count), uint32(len(text))
+	d.heap[place] = uint32(now.count)
+	d.heap[place+1] = uint32(len(text))
 	copy(termText(d.heap[place:]), text)
-	if d.integers = d.integers && userid.IsInteger(text); d.Numbers {
+	d.integers = d.integers && userid.IsInteger(text)
+	if d.Numbers {
 		const excelDigits = len("1.23457E+11")
 		value, ok := textio.Respelled(text)
-		d.Numbers, d.Rounded = ok, d.Rounded || value >= 1e9 && len(text) <= excelDigits && bytes.ContainsAny(text, "eE")
+		d.Numbers = ok
+		d.Rounded = d.Rounded || value >= 1e9 && len(text) <= excelDigits && bytes.ContainsAny(text, "eE")
 		if _, plain := userid.Canonical(text); !plain && (d.Unusual == "" || string(text) < d.Unusual) {
 			d.Unusual = string(text)
 		}

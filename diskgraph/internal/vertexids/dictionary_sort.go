@@ -22,7 +22,8 @@ func (d *Dictionary) compare(a, b []byte) int {
 func (d *Dictionary) Sort() (int, error) {
 	var order, spare [][2]uint64
 	err := d.eachHeap(func(_ int32, e *epoch) (err error) {
-		order, spare = extmem.Resize(d.arena, order[:0], e.count)[:0], extmem.Resize(d.arena, spare[:0], e.count)
+		order = extmem.Resize(d.arena, order[:0], e.count)[:0]
+		spare = extmem.Resize(d.arena, spare[:0], e.count)
 		shared := termText(d.heap) // by all texts, at their start
 		for place := 0; place < len(d.heap); place += termWords(d.heap[place:]) {
 			for text := termText(d.heap[place:]); !bytes.HasPrefix(text, shared); {
@@ -37,7 +38,8 @@ func (d *Dictionary) Sort() (int, error) {
 		e.terms = nil
 		for i := 0; i < len(order) && err == nil; i++ {
 			term := d.termAt(order, i)
-			if words = append(words, term[:termWords(term)]...); len(words) >= tapeWords || i == len(order)-1 {
+			words = append(words, term[:termWords(term)]...)
+			if len(words) >= tapeWords || i == len(order)-1 {
 				e.terms, err = d.put(e.terms, words)
 				words = words[:0]
 			}
@@ -83,7 +85,8 @@ func (d *Dictionary) sortTerms(ws *extmem.Workspace, order, spare [][2]uint64, d
 	if !longer {
 		slices.SortFunc(order, func(a, b [2]uint64) int { return d.compare(text(a), text(b)) })
 		return nil
-	} else if err := extmem.Sort(d.ctx, ws, order, spare[:len(order)]); err != nil {
+	}
+	if err := extmem.Sort(d.ctx, ws, order, spare[:len(order)]); err != nil {
 		return err
 	}
 	for lo, hi := 0, 0; lo < len(order); lo = hi {
@@ -92,7 +95,8 @@ func (d *Dictionary) sortTerms(ws *extmem.Workspace, order, spare [][2]uint64, d
 		}
 		if hi-lo == 1 {
 			continue
-		} else if err := d.sortTerms(ws, order[lo:hi], spare, depth+8); err != nil {
+		}
+		if err := d.sortTerms(ws, order[lo:hi], spare, depth+8); err != nil {
 			return err
 		}
 	}
@@ -128,7 +132,8 @@ func (d *Dictionary) advance(c *cursor) (ok bool, err error) {
 		if len(c.pairs) > 0 {
 			c.ranks, err = d.put(c.ranks, c.pairs)
 		}
-		if c.pairs = c.pairs[:0]; len(c.terms) == 0 || err != nil {
+		c.pairs = c.pairs[:0]
+		if len(c.terms) == 0 || err != nil {
 			return false, err
 		}
 		if c.words, err = d.spool.Get(&c.coder, c.terms[0]); err != nil {
@@ -156,11 +161,15 @@ func (d *Dictionary) merge() (count int, err error) {
 	for all.Len() > 0 && err == nil {
 		c := all.open[0]
 		if count == 0 || !bytes.Equal(c.text, last) {
-			last, values, count = append(last[:0], c.text...), encoder.Append(values, c.text), count+1
+			last = append(last[:0], c.text...)
+			values = encoder.Append(values, c.text)
+			count++
 		}
-		c.pairs, c.words = append(c.pairs, c.words[0], uint32(count-1)), c.words[termWords(c.words):]
+		c.pairs = append(c.pairs, c.words[0], uint32(count-1))
+		c.words = c.words[termWords(c.words):]
 		var ok bool
-		if ok, err = d.advance(c); ok {
+		ok, err = d.advance(c)
+		if ok {
 			heap.Fix(all, 0)
 		} else {
 			heap.Pop(all)

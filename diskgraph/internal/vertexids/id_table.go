@@ -41,7 +41,8 @@ func (t *Table) loadTexts(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Gra
 	info := g.Info()
 	if !info.Texts {
 		return nil
-	} else if err := ws.Require(8*int64(info.Vertices), "the table of vertex ids"); err != nil {
+	}
+	if err := ws.Require(8*int64(info.Vertices), "the table of vertex ids"); err != nil {
 		return err
 	}
 	r := diskgraph.NewTextReader(g)
@@ -148,7 +149,8 @@ func (f *Finder) index(ctx context.Context, ws *extmem.Workspace, a *extmem.Aren
 	return ids(func(ids []uint64) error {
 		for _, id := range ids {
 			rank, _ := f.set.rank(id)
-			f.vertices[rank], v = v, v+1
+			f.vertices[rank] = v
+			v++
 		}
 		return nil
 	})
@@ -187,7 +189,8 @@ func (f *Finder) FindNumber(number uint64) (v uint32, known bool) {
 	if f.Info.OneBased {
 		number--
 	}
-	if known = number < uint64(f.Info.Vertices); f.set != nil {
+	known = number < uint64(f.Info.Vertices)
+	if f.set != nil {
 		var rank uint32
 		rank, known = f.set.rank(number)
 		number = uint64(rank)

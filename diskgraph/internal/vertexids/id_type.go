@@ -117,7 +117,8 @@ func PowerOfTen(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.Ne
 
 // HalfValue returns the shortest decimal that a number of half precision was made from.
 func HalfValue(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	exponent := int(bits >> 10 & 31)
+	fraction := float64(bits & 1023)
 	if exponent == 31 && fraction > 0 {
 		return math.NaN()
 	}

@@ -50,7 +50,8 @@ func NewIDSet(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, least,
 			return nil
 		})
 		for i, word := range s.members {
-			s.before[i], s.Count = uint32(s.Count), s.Count+bits.OnesCount64(word)
+			s.before[i] = uint32(s.Count)
+			s.Count += bits.OnesCount64(word)
 		}
 		return s, err
 	}
@@ -83,7 +84,8 @@ func (s *IDSet) Load(a *extmem.Arena, lo, hi int) (*IDSet, error) {
 	if err != nil {
 		return nil, err
 	}
-	part.least, part.most = part.sorted[0], part.sorted[part.Count-1]
+	part.least = part.sorted[0]
+	part.most = part.sorted[part.Count-1]
 	part.shift = uint(min(63, max(0, bits.Len64(part.most-part.least)-bits.Len(uint(part.Count/4)))))
 	part.before = extmem.Make[uint32](a, int((part.most-part.least)>>part.shift)+2)
 	for _, id := range part.sorted {
@@ -121,7 +123,8 @@ func (s *IDSet) sort(ctx context.Context, ws *extmem.Workspace, entries int64, i
 		batch = seen.sift(batch[:0], ids)
 		return sorter.Add(ctx, batch)
 	})
-	if a.Free(); err != nil {
+	a.Free()
+	if err != nil {
 		return err
 	}
 	var coder extmem.Coder
@@ -129,13 +132,18 @@ func (s *IDSet) sort(ctx context.Context, ws *extmem.Workspace, entries int64, i
 	page := make([]uint64, 0, IDPage)
 	flush := func() error {
 		block, err := s.spool.Put(&coder, extmem.Words(page))
-		s.Pages, s.Firsts, page = append(s.Pages, block), append(s.Firsts, page[0]), page[:0]
+		s.Pages = append(s.Pages, block)
+		s.Firsts = append(s.Firsts, page[0])
+		page = page[:0]
 		return err
 	}
 	err = sorter.Drain(ctx, func(records [][1]uint64) (err error) {
 		for i := 0; i < len(records) && err == nil; i++ {
 			if id := records[i][0]; id != last || s.Count == 0 {
-				if page, last, s.Count = append(page, id), id, s.Count+1; len(page) == IDPage {
+				page = append(page, id)
+				last = id
+				s.Count++
+				if len(page) == IDPage {
 					err = flush()
 				}
 			}
@@ -158,7 +166,8 @@ func (s *IDSet) rank(id uint64) (uint32, bool) {
 		word := s.members[x>>6]
 		return s.before[x>>6] + uint32(bits.OnesCount64(word&(1<<(x&63)-1))), word>>(x&63)&1 != 0
 	}
-	if x >>= s.shift; x >= uint64(len(s.before)-1) {
+	x >>= s.shift
+	if x >= uint64(len(s.before)-1) {
 		return 0, false
 	}
 	at, found := slices.BinarySearch(s.sorted[s.before[x]:s.before[x+1]], id)
@@ -180,7 +189,8 @@ func (s *IDSet) Each(yield func(ids []uint64) error) error {
 	}
 	ids := make([]uint64, 0, IDPage)
 	for v := range s.members.All {
-		if ids = append(ids, s.least+uint64(v)); len(ids) == IDPage {
+		ids = append(ids, s.least+uint64(v))
+		if len(ids) == IDPage {
 			if err := yield(ids); err != nil {
 				return err
 			}

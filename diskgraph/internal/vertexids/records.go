@@ -21,7 +21,10 @@ type Records struct {
 }
 
 func (r *Records) Reset() {
-	r.IDs, r.Text, r.Stops, r.Weights = r.IDs[:0], r.Text[:0], r.Stops[:0], r.Weights[:0]
+	r.IDs = r.IDs[:0]
+	r.Text = r.Text[:0]
+	r.Stops = r.Stops[:0]
+	r.Weights = r.Weights[:0]
 }
 
 func (r *Records) Len() int { return (len(r.IDs) + len(r.Stops)) / 2 }

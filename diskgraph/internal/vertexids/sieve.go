@@ -29,19 +29,24 @@ func (s *sieve) sift(out [][1]uint64, ids []uint64) [][1]uint64 {
 		touched := s.touched
 		for i, id := range batch {
 			row, _ := bits.Mul64(hashing.Fold(id), uint64(len(s.slots)/sieveRow))
-			rows[i], touched = row*sieveRow, touched+s.slots[row*sieveRow]
+			rows[i] = row * sieveRow
+			touched += s.slots[row*sieveRow]
 		}
 		s.touched = touched
 		for i, id := range batch {
-			row, known, used := (*[sieveRow]uint64)(s.slots[rows[i]:]), uint64(0), uint64(0)
+			row := (*[sieveRow]uint64)(s.slots[rows[i]:])
+			known := uint64(0)
+			used := uint64(0)
 			for _, slot := range row {
 				_, same := bits.Sub64(slot^(id+1), 1, 0)
 				_, full := bits.Sub64(0, slot, 0)
-				known, used = known|same, used+full
+				known |= same
+				used += full
 			}
 			if known == 0 || id+1 == 0 {
 				// A full row forgets one, so that ids which come in runs are still caught.
-				row[(used+used/sieveRow*uint64(len(out)))%sieveRow], out = id+1, append(out, [1]uint64{id})
+				row[(used+used/sieveRow*uint64(len(out)))%sieveRow] = id + 1
+				out = append(out, [1]uint64{id})
 			}
 		}
 	}

@@ -59,10 +59,12 @@ func findPristine(maps string) (found [][2]uintptr) {
 		case name[len(name)-1] != ':':
 			access, rest := cut(rest, ' ')
 			_, file := cut(rest, '/')
-			if current = [2]uintptr{}; program == "" {
+			current = [2]uintptr{}
+			if program == "" {
 				program = file
 			}
-			if start, end := cut(name, '-'); file != "" && file == program && (access == "r--p" || access == "r-xp") {
+			start, end := cut(name, '-')
+			if file != "" && file == program && (access == "r--p" || access == "r-xp") {
 				current = [2]uintptr{hex(start), hex(end)}
 			}
 		case name == "Anonymous:" || name == "Swap:":

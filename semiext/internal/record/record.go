@@ -32,10 +32,14 @@ func Append(words []uint32, source uint32, targets []uint32, weights []int64) []
 	}
 	plain := at - start - Header
 	for i := 0; plain < len(targets) && i < len(targets); i++ {
-		words[at], words[at+1], words[at+2] = targets[i], uint32(weights[i]), uint32(weights[i]>>32)
+		words[at] = targets[i]
+		words[at+1] = uint32(weights[i])
+		words[at+2] = uint32(weights[i] >> 32)
 		at += HeavyWords & int(-(weights[i]^1)>>63)
 	}
-	words[start], words[start+1], words[start+2] = source, uint32(plain), uint32(len(targets)-plain)
+	words[start] = source
+	words[start+1] = uint32(plain)
+	words[start+2] = uint32(len(targets) - plain)
 	return words[:at]
 }
 

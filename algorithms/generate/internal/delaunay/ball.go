@@ -17,14 +17,16 @@ type Ball struct {
 func (b *Ball) Meets(lo, hi Point) bool {
 	var least, reach float64
 	for axis, normal := range b.normal {
-		from, to := lo[axis]-b.origin[axis], hi[axis]-b.origin[axis]
+		from := lo[axis] - b.origin[axis]
+		to := hi[axis] - b.origin[axis]
 		x := from
 		if normal >= 2*b.bend*to {
 			x = to
 		} else if normal > 2*b.bend*from {
 			x = normal / (2 * b.bend)
 		}
-		least, reach = least+(b.bend*x-normal)*x, reach+math.Abs(x)
+		least += (b.bend*x - normal) * x
+		reach += math.Abs(x)
 	}
 	return least <= 1e-9*b.scale*reach*(1+reach)
 }
@@ -35,7 +37,8 @@ func (b *Ball) Bounds() (lo, hi Point) {
 	for axis, normal := range b.normal {
 		lo[axis], hi[axis] = math.Inf(-1), math.Inf(1)
 		if b.bend > 1e-6*b.scale {
-			lo[axis], hi[axis] = b.origin[axis]+(normal-radius)/(2*b.bend), b.origin[axis]+(normal+radius)/(2*b.bend)
+			lo[axis] = b.origin[axis] + (normal-radius)/(2*b.bend)
+			hi[axis] = b.origin[axis] + (normal+radius)/(2*b.bend)
 		}
 	}
 	return lo, hi
@@ -67,7 +70,8 @@ func (m *Mesh) Ball(s *Simplex) Ball {
 		b.normal = normals[m.dim-1].point()
 		return b
 	}
-	b.bend, b.scale = max(0, dot(edges[0], normals[0])), b.scale*longest
+	b.bend = max(0, dot(edges[0], normals[0]))
+	b.scale *= longest
 	for i, square := range squares {
 		b.normal = Point{b.normal[0] + square*normals[i].x, b.normal[1] + square*normals[i].y, b.normal[2] + square*normals[i].z}
 	}

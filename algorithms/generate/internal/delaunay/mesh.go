@@ -43,7 +43,10 @@ type ridge struct {
 
 // Reset empties the mesh, and keeps its buffers.
 func (m *Mesh) Reset(dim int) {
-	m.dim, m.points, m.simplices, m.free = dim, m.points[:0], m.simplices[:0], m.free[:0]
+	m.dim = dim
+	m.points = m.points[:0]
+	m.simplices = m.simplices[:0]
+	m.free = m.free[:0]
 }
 
 // All yields the simplices.
@@ -106,7 +109,8 @@ walk:
 			// positive once turned over.
 			q := p
 			q[i] = &m.points[v]
-			if q[0], q[1] = q[1], q[0]; s.across[i] != from && positive(m.dim, &q) {
+			q[0], q[1] = q[1], q[0]
+			if s.across[i] != from && positive(m.dim, &q) {
 				at, from = s.across[i], at
 				continue walk
 			}
@@ -117,14 +121,17 @@ walk:
 
 // dig finds the simplices that a point destroys, and the facets around them.
 func (m *Mesh) dig(start, v int32) {
-	m.cavity, m.rim, m.simplices[start].visit = append(m.cavity[:0], start), m.rim[:0], -v
+	m.cavity = append(m.cavity[:0], start)
+	m.rim = m.rim[:0]
+	m.simplices[start].visit = -v
 	for next := 0; next < len(m.cavity); next++ {
 		at := m.cavity[next]
 		for i, other := range m.simplices[at].across[:m.dim+1] {
 			s := &m.simplices[other]
 			if s.visit != v && s.visit != -v {
 				p, infinite := m.corners(s, v)
-				if s.visit = v; infinite >= 0 && positive(m.dim, &p) || infinite < 0 && inSphere(m.dim, &p, &m.points[v]) {
+				s.visit = v
+				if infinite >= 0 && positive(m.dim, &p) || infinite < 0 && inSphere(m.dim, &p, &m.points[v]) {
 					s.visit, m.cavity = -v, append(m.cavity, other)
 				}
 			}
@@ -172,7 +179,8 @@ func (m *Mesh) link(f facet, fresh int32) {
 	low, high := uint32(math.MaxUint32), uint32(0)
 	for i, corner := range s.Corners[:m.dim+1] {
 		if int32(i) != f.opposite && int32(i) != fresh {
-			low, high = min(low, uint32(corner+2)), max(high, uint32(corner+2))
+			low = min(low, uint32(corner+2))
+			high = max(high, uint32(corner+2))
 		}
 	}
 	key := uint64(low)<<32 | uint64(high)
@@ -182,7 +190,8 @@ func (m *Mesh) link(f facet, fresh int32) {
 			*r = ridge{key, f}
 			return
 		case key:
-			s.across[f.opposite], m.simplices[r.simplex].across[r.opposite] = r.simplex, f.simplex
+			s.across[f.opposite] = r.simplex
+			m.simplices[r.simplex].across[r.opposite] = f.simplex
 			return
 		}
 	}

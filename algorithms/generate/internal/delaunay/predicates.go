@@ -27,7 +27,9 @@ func (v vector) point() Point { return Point{v.x, v.y, v.z} }
 // positive reports whether dim+1 points are in positive orientation: whether the
 // vectors from the first to the others have a positive determinant.
 func positive(dim int, p *[4]*Point) bool {
-	a, b, c := minus(p[1], p[0]), minus(p[2], p[0]), vector{z: 1}
+	a := minus(p[1], p[0])
+	b := minus(p[2], p[0])
+	c := vector{z: 1}
 	if dim == 3 {
 		c = minus(p[3], p[0])
 	}
@@ -40,7 +42,9 @@ func positive(dim int, p *[4]*Point) bool {
 // inSphere reports whether q lies strictly inside the sphere through dim+1 points
 // in positive orientation.
 func inSphere(dim int, p *[4]*Point, q *Point) bool {
-	a, b, c := minus(p[0], q), minus(p[1], q), minus(p[2], q)
+	a := minus(p[0], q)
+	b := minus(p[1], q)
+	c := minus(p[2], q)
 	la, lb, lc := dot(a, a), dot(b, b), dot(c, c)
 	if dim == 2 {
 		det := la*(b.x*c.y-b.y*c.x) + lb*(c.x*a.y-c.y*a.x) + lc*(a.x*b.y-a.y*b.x)
@@ -80,7 +84,8 @@ func exactSign(dim int, points []*Point, origin *Point, lifted bool) int {
 			rows[column], rows[i], sign = rows[i], rows[column], -sign
 		}
 		pivot := rows[column]
-		if sign *= pivot[column].Sign(); sign == 0 {
+		sign *= pivot[column].Sign()
+		if sign == 0 {
 			return 0
 		}
 		for _, row := range rows[column+1:] {

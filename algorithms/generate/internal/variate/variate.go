@@ -18,10 +18,12 @@ func Uniform(s *hashing.Stream) float64 { return float64((float64(s.Next()>>12) 
 func Binomial(s *hashing.Stream, n uint64, p float64) uint64 {
 	if p > 0.5 {
 		return n - Binomial(s, n, 1-p)
-	} else if p <= 0 || n == 0 {
+	}
+	if p <= 0 || n == 0 {
 		return 0
 	}
-	mean, odds := float64(float64(n)*p), portable.Log(p/(1-p))
+	mean := float64(float64(n) * p)
+	odds := portable.Log(p / (1 - p))
 	mode := min(n, uint64(mean+p))
 	return draw(s, mode, mean-float64(mode), float64(mean*(1-p)), 0, n, func(d int64) float64 {
 		return float64(float64(d)*odds) - logRatio(mode, d) - logRatio(n-mode, -d)
@@ -31,7 +33,8 @@ func Binomial(s *hashing.Stream, n uint64, p float64) uint64 {
 // Hypergeometric returns how many of the marked items are among those taken from
 // a total, without replacement.
 func Hypergeometric(s *hashing.Stream, total, marked, taken uint64) uint64 {
-	least, most := taken-min(taken, total-marked), min(taken, marked)
+	least := taken - min(taken, total-marked)
+	most := min(taken, marked)
 	if least == most {
 		return least
 	}

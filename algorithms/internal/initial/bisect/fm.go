@@ -34,15 +34,21 @@ const locked = 1 << 7
 // load turns to another graph.
 func (s *search) load(a *extmem.Arena, g *diskgraph.CSR, goal Goal) {
 	n := g.Len()
-	s.graph, s.weights, s.goal = g, semiext.WeightsOf(g), goal
-	s.gains, s.degrees = extmem.Resize(a, s.gains, n), extmem.Resize(a, s.degrees, n)
+	s.graph = g
+	s.weights = semiext.WeightsOf(g)
+	s.goal = goal
+	s.gains = extmem.Resize(a, s.gains, n)
+	s.degrees = extmem.Resize(a, s.degrees, n)
 	if len(s.places) < n {
-		s.places, s.lanes, s.moves = extmem.Make[uint32](a, n), extmem.Make[uint8](a, n), extmem.Make[uint32](a, n)
+		s.places = extmem.Make[uint32](a, n)
+		s.lanes = extmem.Make[uint8](a, n)
+		s.moves = extmem.Make[uint32](a, n)
 		s.queues = slices.Repeat([]heap.Max{heap.New(s.places)}, 2*max(1, g.Info().Constraints-1))
 	}
 	for v := range uint32(n) {
 		_, arcWeights := g.Arcs(v)
-		if s.degrees[v] = 0; arcWeights == nil {
+		s.degrees[v] = 0
+		if arcWeights == nil {
 			s.degrees[v] = int64(g.Degree(v))
 		}
 		for _, w := range arcWeights {
@@ -63,10 +69,12 @@ func (s *search) measure() {
 		for i, t := range targets {
 			across += diskgraph.WeightAt(weights, i) & -int64(s.sides[t]^side)
 		}
-		s.gains[v], s.cut = 2*across-s.degrees[v], s.cut+across
+		s.gains[v] = 2*across - s.degrees[v]
+		s.cut += across
 		s.weight[side&1] += s.weights.First(uint32(v))
 	}
-	if s.cut /= 2; s.goal.Several != nil {
+	s.cut /= 2
+	if s.goal.Several != nil {
 		s.weighSides()
 	}
 }
@@ -97,16 +105,20 @@ func (s *search) flip(v uint32, queue bool) {
 	s.weight[^from&1] += weight
 	if s.goal.Several != nil {
 		for c, w := range s.weights.Of(v) {
-			s.loads[from][c], s.loads[1-from][c] = s.loads[from][c]-w, s.loads[1-from][c]+w
+			s.loads[from][c] -= w
+			s.loads[1-from][c] += w
 		}
 	}
-	s.sides[v], s.cut, s.gains[v] = from^1, s.cut-s.gains[v], -s.gains[v]
+	s.sides[v] = from ^ 1
+	s.cut -= s.gains[v]
+	s.gains[v] = -s.gains[v]
 	targets, weights := s.graph.Arcs(v)
 	sides, gains := s.sides, s.gains
 	for i, t := range targets {
 		side := sides[t]
 		gain := gains[t] + (2-4*int64(side^from))*diskgraph.WeightAt(weights, i)
-		if gains[t] = gain; queue && s.lanes[t] < locked {
+		gains[t] = gain
+		if queue && s.lanes[t] < locked {
 			s.queues[uint32(s.lanes[t])+side].Set(t, gain)
 		}
 	}
@@ -120,7 +132,10 @@ func (s *search) take(queue int) {
 	s.flip(v, true)
 }
 
-func (s *search) lock(v uint32) { s.lanes[v], s.moves = s.lanes[v]|locked, append(s.moves, v) }
+func (s *search) lock(v uint32) {
+	s.lanes[v] |= locked
+	s.moves = append(s.moves, v)
+}
 
 func (s *search) unlock() {
 	for _, v := range s.moves {
@@ -165,9 +180,12 @@ const (
 // improve runs passes of the local search until one finds no smaller cut.
 func (s *search) improve() quality {
 	n := len(s.sides)
-	best, patience := s.quality(), min(maxFruitless, max(minFruitless, n/fruitlessShare))
+	best := s.quality()
+	patience := min(maxFruitless, max(minFruitless, n/fruitlessShare))
 	for range maxPasses {
-		start, offset, skewed := best, s.random.Below(n), s.goal.Several != nil && s.quality().overload > 0
+		start := best
+		offset := s.random.Below(n)
+		skewed := s.goal.Several != nil && s.quality().overload > 0
 		for i := range n {
 			v := i + offset
 			if v >= n {
@@ -178,12 +196,14 @@ func (s *search) improve() quality {
 			}
 		}
 		kept := 0
-		for s.moves = s.moves[:0]; len(s.moves)-kept < patience; {
+		s.moves = s.moves[:0]
+		for len(s.moves)-kept < patience {
 			side := s.choose()
 			if side < 0 {
 				break
 			}
-			if s.take(side); s.quality().better(best) {
+			s.take(side)
+			if s.quality().better(best) {
 				best, kept = s.quality(), len(s.moves)
 			}
 		}

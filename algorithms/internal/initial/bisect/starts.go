@@ -7,7 +7,9 @@ func (s *search) start(nth int) {
 	for v := range s.sides {
 		s.sides[v], s.gains[v] = 1, -s.degrees[v]
 	}
-	s.weight, s.cut, s.moves = [2]int64{0, s.graph.Info().VertexWeight}, 0, s.moves[:0]
+	s.weight = [2]int64{0, s.graph.Info().VertexWeight}
+	s.cut = 0
+	s.moves = s.moves[:0]
 	if s.goal.Several != nil {
 		s.weighSides()
 	}
@@ -30,7 +32,8 @@ func (s *search) grown() bool { return s.weight[0] >= s.goal.Target || len(s.mov
 func (s *search) freeVertex() uint32 {
 	v := s.random.Below(len(s.sides))
 	for step := 1; s.lanes[v] >= locked; step++ {
-		if v++; step%8 == 0 {
+		v++
+		if step%8 == 0 {
 			v = s.random.Below(len(s.sides))
 		}
 		v %= len(s.sides)
@@ -90,7 +93,8 @@ func (s *search) growByBreadth() {
 func (s *search) scatter() {
 	for !s.grown() {
 		v := s.freeVertex()
-		if s.lock(v); s.weight[0]+s.weights.First(v) <= s.goal.Limits[0] {
+		s.lock(v)
+		if s.weight[0]+s.weights.First(v) <= s.goal.Limits[0] {
 			s.flip(v, false)
 		}
 	}

@@ -60,9 +60,11 @@ func Solve(p Problem) (labels []uint32, complete bool) {
 
 // place tries each block for the vertices from v on, given the cut of those before.
 func (e *search) place(v uint32, cut int64) {
-	if e.steps--; e.steps <= 0 || cut >= e.least || !e.promising(v) {
+	e.steps--
+	if e.steps <= 0 || cut >= e.least || !e.promising(v) {
 		return
-	} else if int(v) == len(e.labels) {
+	}
+	if int(v) == len(e.labels) {
 		if e.Loads.Overload() == 0 && !slices.Contains(e.members, 0) {
 			e.best, e.least = slices.Clone(e.labels), cut
 		}
@@ -71,7 +73,9 @@ func (e *search) place(v uint32, cut int64) {
 	weights := e.weights.Of(v)
 	targets, arcWeights := e.Graph.Arcs(v)
 	for block := range uint32(e.K) {
-		loads, added, fits := e.Loads.Weights[int(block)*len(weights):], int64(0), e.Pinned == nil || !e.Pinned.Has(v) || e.Pins.At(v) == block
+		loads := e.Loads.Weights[int(block)*len(weights):]
+		added := int64(0)
+		fits := e.Pinned == nil || !e.Pinned.Has(v) || e.Pins.At(v) == block
 		for c, weight := range weights {
 			loads[c] += weight
 			fits = fits && (c < e.First() || loads[c] <= e.Loads.Limits[int(block)*len(weights)+c])
@@ -81,13 +85,16 @@ func (e *search) place(v uint32, cut int64) {
 				added += diskgraph.WeightAt(arcWeights, i)
 			}
 		}
-		if e.labels[v], e.members[block] = block, e.members[block]|1<<v; fits {
+		e.labels[v] = block
+		e.members[block] |= 1 << v
+		if fits {
 			e.place(v+1, cut+added)
 		}
 		for c, weight := range weights {
 			loads[c] -= weight
 		}
-		if e.members[block] &^= 1 << v; e.members[block] == 0 && e.Uniform && e.Pinned == nil {
+		e.members[block] &^= 1 << v
+		if e.members[block] == 0 && e.Uniform && e.Pinned == nil {
 			return // the other empty blocks are just like this one
 		}
 	}
@@ -100,7 +107,8 @@ func (e *search) promising(v uint32) bool {
 		reached := members & -members
 		for open := reached; open != 0; {
 			fresh := e.neighbours[bits.TrailingZeros64(open)] & (members | ^uint64(0)<<v) &^ reached
-			open, reached = open&(open-1)|fresh, reached|fresh
+			open = open&(open-1) | fresh
+			reached |= fresh
 		}
 		if members&^reached != 0 {
 			return false

@@ -21,10 +21,16 @@ import (
 // The labels are from the arena.
 func Blocks(a *extmem.Arena, g *diskgraph.CSR, b *balance.Bounds, pins diskgraph.Labels, pinned bitset.Set, seed uint64) diskgraph.Labels {
 	n, free := g.Len(), uint32(b.K)
-	labels, weights, random := diskgraph.MakeLabels(a, n, b.K+1), semiext.WeightsOf(g), hashing.Stream(seed)
-	places, owners, loads := extmem.Make[uint32](a, n), extmem.Make[uint32](a, n), extmem.Make[int64](a, b.K)
-	fronts, turns := slices.Repeat([]heap.Max{heap.New(places)}, b.K), heap.New(extmem.Make[uint32](a, b.K))
-	ties, sums := extmem.Make[int64](a, n), rating.NewSums(extmem.Make[int64](a, b.K+1), extmem.Make[uint32](a, b.K+2))
+	labels := diskgraph.MakeLabels(a, n, b.K+1)
+	weights := semiext.WeightsOf(g)
+	random := hashing.Stream(seed)
+	places := extmem.Make[uint32](a, n)
+	owners := extmem.Make[uint32](a, n)
+	loads := extmem.Make[int64](a, b.K)
+	fronts := slices.Repeat([]heap.Max{heap.New(places)}, b.K)
+	turns := heap.New(extmem.Make[uint32](a, b.K))
+	ties := extmem.Make[int64](a, n)
+	sums := rating.NewSums(extmem.Make[int64](a, b.K+1), extmem.Make[uint32](a, b.K+2))
 	take := func(v, block uint32) {
 		labels.Set(v, block)
 		loads[block] += weights.First(v)
@@ -32,7 +38,8 @@ func Blocks(a *extmem.Arena, g *diskgraph.CSR, b *balance.Bounds, pins diskgraph
 		targets, arcWeights := g.Arcs(v)
 		for i, t := range targets {
 			if labels.At(t) == free {
-				if ties[t] += diskgraph.WeightAt(arcWeights, i); places[t] == 0 {
+				ties[t] += diskgraph.WeightAt(arcWeights, i)
+				if places[t] == 0 {
 					owners[t] = block
 				}
 				fronts[owners[t]].Set(t, int64(math.Float64bits(float64(ties[t])/float64(weights.First(t)+1))))

@@ -11,7 +11,9 @@ import (
 func (d *division) divideInBatches(g diskgraph.Graph, labels diskgraph.Labels) error {
 	a := d.ws.NewArena()
 	defer a.Free()
-	old, bytes, arcBytes := labels.Clone(a), extmem.Make[int64](a, len(d.oldParts)), int64(5)
+	old := labels.Clone(a)
+	bytes := extmem.Make[int64](a, len(d.oldParts))
+	arcBytes := int64(5)
 	if g.Info().Weighted {
 		arcBytes = 15
 	}

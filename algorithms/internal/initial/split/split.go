@@ -75,7 +75,8 @@ func (d *division) divide(g *diskgraph.CSR, labels diskgraph.Labels, first, bloc
 	defer a.Free()
 	old := labels.Clone(a)
 	members, starts := semiext.Members(a, old, blocks)
-	places, largest := extmem.Make[uint32](a, len(members)), 0
+	places := extmem.Make[uint32](a, len(members))
+	largest := 0
 	for b := range blocks {
 		arcs := 0
 		for place, v := range members[starts[b]:starts[b+1]] {
@@ -138,7 +139,8 @@ func (d *division) bisectAll(b *bisect.Bisector, p piece, labels diskgraph.Label
 		}); err != nil {
 			return err
 		}
-		first, final = first+uint32(pieces(parts, p.times-1)), final+parts
+		first += uint32(pieces(parts, p.times-1))
+		final += parts
 	}
 	return nil
 }
@@ -174,7 +176,8 @@ func (d *division) goal(p piece) (goal bisect.Goal) {
 func (d *division) share(p piece, c int, total int64) (target int64, limits [2]int64) {
 	parts := halves(p.parts)
 	spans := [2]balance.Span{d.Span(p.final, parts[0], c), d.Span(p.final+parts[0], parts[1], c)}
-	later, first := 1+float64(thrift*float64(bits.Len(uint(p.parts-1))-1)), float64(parts[0])/float64(p.parts)
+	later := 1 + float64(thrift*float64(bits.Len(uint(p.parts-1))-1))
+	first := float64(parts[0]) / float64(p.parts)
 	if !d.Uniform && spans[0].Target > 0 {
 		first = spans[0].Target / (spans[0].Target + spans[1].Target)
 	}

@@ -27,7 +27,8 @@ func (s *Solver) flows() (gained bool) {
 				old[i] = s.sides[v]
 				s.set(v, uint32(s.cutter.Side(i, nearest)))
 			}
-			if lighter = lighter || s.loads[Between] < int64(before.Cost); !s.score().Better(best) {
+			lighter = lighter || s.loads[Between] < int64(before.Cost)
+			if !s.score().Better(best) {
 				for i, v := range vertices {
 					s.set(v, old[i])
 				}
@@ -35,8 +36,11 @@ func (s *Solver) flows() (gained bool) {
 		}
 		if s.loads[Between] < int64(before.Cost) {
 			gained = true
-		} else if reach /= 2; !lighter {
-			break
+		} else {
+			reach /= 2
+			if !lighter {
+				break
+			}
 		}
 	}
 	return gained
@@ -55,13 +59,18 @@ func (s *Solver) widen(reach float64) []uint32 {
 	for i, v := range vertices {
 		s.places[v] = uint32(i + 1)
 	}
-	c.Starts, c.Targets, c.Weights, c.Touches = append(c.Starts[:0], 0), c.Targets[:0], c.Weights[:0], c.Touches[:0]
+	c.Starts = append(c.Starts[:0], 0)
+	c.Targets = c.Targets[:0]
+	c.Weights = c.Weights[:0]
+	c.Touches = c.Touches[:0]
 	for i := 0; i < len(vertices); i++ {
 		targets, _ := s.graph.Arcs(vertices[i])
 		touches := uint8(0)
 		for _, t := range targets {
 			if side, weight := s.sides[t], diskgraph.WeightAt(s.weights, t); s.places[t] == 0 && weight <= rooms[side] && counts[side] > 0 {
-				vertices, rooms[side], counts[side] = append(vertices, t), rooms[side]-weight, counts[side]-1
+				vertices = append(vertices, t)
+				rooms[side] -= weight
+				counts[side]--
 				s.places[t] = uint32(len(vertices))
 			} else if s.places[t] == 0 {
 				touches |= 1 << side
@@ -69,7 +78,9 @@ func (s *Solver) widen(reach float64) []uint32 {
 			}
 			c.Targets = append(c.Targets, int32(s.places[t]-1))
 		}
-		c.Starts, c.Weights, c.Touches = append(c.Starts, int32(len(c.Targets))), append(c.Weights, diskgraph.WeightAt(s.weights, vertices[i])), append(c.Touches, touches)
+		c.Starts = append(c.Starts, int32(len(c.Targets)))
+		c.Weights = append(c.Weights, diskgraph.WeightAt(s.weights, vertices[i]))
+		c.Touches = append(c.Touches, touches)
 	}
 	for _, v := range vertices {
 		s.places[v] = 0

@@ -26,22 +26,34 @@ type state struct {
 }
 
 func (s *state) load(g *diskgraph.CSR, sides []uint32) {
-	s.graph, s.weights, s.sides, s.loads, s.counts, s.members = g, g.Column(diskgraph.VertexWeights), sides, [3]int64{}, [3]int{}, s.members[:0]
+	s.graph = g
+	s.weights = g.Column(diskgraph.VertexWeights)
+	s.sides = sides
+	s.loads = [3]int64{}
+	s.counts = [3]int{}
+	s.members = s.members[:0]
 	if len(s.places) < len(sides) {
 		s.places = make([]uint32, len(sides))
 		s.queue = heap.New(s.places)
 	}
 	for v, side := range sides {
-		if s.loads[side], s.counts[side] = s.loads[side]+diskgraph.WeightAt(s.weights, v), s.counts[side]+1; side == Between {
+		s.loads[side] += diskgraph.WeightAt(s.weights, v)
+		s.counts[side]++
+		if side == Between {
 			s.members = append(s.members, uint32(v))
 		}
 	}
 }
 
 func (s *state) set(v, side uint32) {
-	weight, old := diskgraph.WeightAt(s.weights, v), s.sides[v]
-	s.loads[old], s.counts[old] = s.loads[old]-weight, s.counts[old]-1
-	if s.sides[v], s.loads[side], s.counts[side] = side, s.loads[side]+weight, s.counts[side]+1; side == Between {
+	weight := diskgraph.WeightAt(s.weights, v)
+	old := s.sides[v]
+	s.loads[old] -= weight
+	s.counts[old]--
+	s.sides[v] = side
+	s.loads[side] += weight
+	s.counts[side]++
+	if side == Between {
 		s.members = append(s.members, v)
 	}
 }
@@ -57,7 +69,8 @@ func (s *state) separator() []uint32 {
 func (s *Solver) score() (score search.Score) {
 	fullest := 0.0
 	for side, limit := range s.Limits {
-		if score.Flaw += float64(max(0, s.loads[side]-limit)); s.counts[side] == 0 {
+		score.Flaw += float64(max(0, s.loads[side]-limit))
+		if s.counts[side] == 0 {
 			score.Flaw += float64(s.loads[0]+s.loads[1]+s.loads[2]) + 1
 		}
 		fullest = max(fullest, float64(s.loads[side])/float64(limit+1))
@@ -77,7 +90,8 @@ func (s *Solver) improve() {
 	}
 	for pass, idle := 0, 0; pass < maxPasses && idle < 2 && !search.Hurried(s.ctx); pass, to = pass+1, 1-to {
 		before := s.score()
-		if idle++; s.search(to).Flaw < before.Flaw || s.loads[Between] < int64(before.Cost) {
+		idle++
+		if s.search(to).Flaw < before.Flaw || s.loads[Between] < int64(before.Cost) {
 			idle = 0
 		}
 	}
@@ -105,13 +119,16 @@ func (s *Solver) search(to uint32) search.Score {
 	for _, v := range members {
 		s.queue.Set(v, s.gain(v, to))
 	}
-	best, patience := s.score(), min(s.Patience, 3*len(members)+8)
+	best := s.score()
+	patience := min(s.Patience, 3*len(members)+8)
 	for fruitless, steps := 0, 0; s.queue.Len() > 0 && fruitless < patience; fruitless++ {
-		if steps++; steps%pollMoves == 0 && search.Hurried(s.ctx) {
+		steps++
+		if steps%pollMoves == 0 && search.Hurried(s.ctx) {
 			break
 		}
 		v, _ := s.queue.Top()
-		if s.queue.Pop(); s.loads[to]+diskgraph.WeightAt(s.weights, v) > s.Limits[to] {
+		s.queue.Pop()
+		if s.loads[to]+diskgraph.WeightAt(s.weights, v) > s.Limits[to] {
 			continue
 		}
 		s.set(v, to)
@@ -159,7 +176,8 @@ func (s *Solver) balance() {
 					continue
 				}
 				weight := diskgraph.WeightAt(s.weights, v)
-				if s.set(v, Between); s.loads[1-side]+weight <= s.Limits[1-side] && !s.touches(v, side) {
+				s.set(v, Between)
+				if s.loads[1-side]+weight <= s.Limits[1-side] && !s.touches(v, side) {
 					s.set(v, 1-side)
 				}
 			}

@@ -171,7 +171,8 @@ func (l *level) refine() error {
 
 // begin keeps the best of some separators that grow from a random vertex.
 func (s *Solver) begin(g *diskgraph.CSR, sides []uint32) {
-	trial, best := make([]uint32, len(sides)), search.Score{}
+	trial := make([]uint32, len(sides))
+	best := search.Score{}
 	for i := 0; i < s.Starts && len(sides) > 0 && (i == 0 || !search.Hurried(s.ctx)); i++ {
 		for v := range trial {
 			trial[v] = 1
@@ -195,7 +196,8 @@ func (s *Solver) begin(g *diskgraph.CSR, sides []uint32) {
 			}
 		}
 		s.load(g, trial)
-		if s.improve(); i == 0 || s.score().Better(best) {
+		s.improve()
+		if i == 0 || s.score().Better(best) {
 			best = s.score()
 			copy(sides, trial)
 		}

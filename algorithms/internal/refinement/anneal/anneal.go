@@ -61,7 +61,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 	defer a.Free()
 	s := &annealer{Partition: p, graph: g, weights: semiext.WeightsOf(g), sizes: g.Column(diskgraph.VertexSizes), random: hashing.Stream(o.Seed)}
 	borderArcs, borderSize := s.count(a)
-	labels, weights := p.Labels.Clone(a), slices.Clone(p.Weights)
+	labels := p.Labels.Clone(a)
+	weights := slices.Clone(p.Weights)
 	sweeps := int(min(int64(o.Sweeps), o.Work/(borderArcs+int64(g.Len())/64+1)+1))
 	var losses [lots]int64
 	for sweep := range sweeps {
@@ -84,7 +85,9 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 // count fills the nets and the border. It returns the border's arcs and average size.
 func (s *annealer) count(a *extmem.Arena) (arcs int64, size float64) {
 	n, border := s.graph.Len(), bitset.Set(s.Border)
-	s.starts, s.lengths, s.masks = extmem.Make[int64](a, n+1), extmem.Make[uint32](a, n), extmem.Make[[2]uint64](a, n)
+	s.starts = extmem.Make[int64](a, n+1)
+	s.lengths = extmem.Make[uint32](a, n)
+	s.masks = extmem.Make[[2]uint64](a, n)
 	for v := range n {
 		s.starts[v+1] = s.starts[v] + int64(min(s.graph.Degree(uint32(v))+1, s.Blocks()))
 	}
@@ -96,9 +99,11 @@ func (s *annealer) count(a *extmem.Arena) (arcs int64, size float64) {
 		for _, t := range targets {
 			s.enter(v, s.Labels.At(t))
 		}
-		if s.summarize(v); s.lengths[v] > 1 {
+		s.summarize(v)
+		if s.lengths[v] > 1 {
 			border.Add(v)
-			arcs, size = arcs+int64(len(targets))+1, size+float64(diskgraph.WeightAt(s.sizes, v))
+			arcs = arcs + int64(len(targets)) + 1
+			size += float64(diskgraph.WeightAt(s.sizes, v))
 		}
 	}
 	return arcs, size / float64(max(1, border.Count()))
@@ -126,7 +131,8 @@ func (s *annealer) leave(v, block uint32) uint32 {
 	for net[i][0] != block {
 		i++
 	}
-	if net[i][1]--; net[i][1] > 0 {
+	net[i][1]--
+	if net[i][1] > 0 {
 		return net[i][1]
 	}
 	net[i] = net[len(net)-1]
@@ -138,7 +144,8 @@ func (s *annealer) summarize(v uint32) {
 	var masks [2]uint64
 	for _, entry := range s.net(v) {
 		bit := uint64(1) << (entry[0] & 63)
-		if masks[0] |= bit; entry[1] == 1 {
+		masks[0] |= bit
+		if entry[1] == 1 {
 			masks[1] |= bit
 		}
 	}

@@ -48,7 +48,8 @@ func Pack(ctx context.Context, sizes []int64, bins []uint32, count int, capacity
 		return Impossible
 	}
 	for _, keep := range []bool{true, false} {
-		if p.greedy(keep); p.exchange(ctx, &random) {
+		p.greedy(keep)
+		if p.exchange(ctx, &random) {
 			return Packed
 		}
 	}
@@ -66,7 +67,8 @@ func Pack(ctx context.Context, sizes []int64, bins []uint32, count int, capacity
 	steps := searchSteps
 	if p.search(0, slack, &steps) {
 		return Packed
-	} else if steps > 0 {
+	}
+	if steps > 0 {
 		return Impossible
 	}
 	return NotFound
@@ -103,7 +105,8 @@ func (p *packer) greedy(keep bool) {
 	}
 	for _, i := range homeless {
 		bin, _ := rooms.Top()
-		p.bins[i], p.loads[bin] = bin, p.loads[bin]+p.sizes[i]
+		p.bins[i] = bin
+		p.loads[bin] += p.sizes[i]
 		rooms.Set(bin, -p.loads[bin])
 	}
 }
@@ -127,7 +130,8 @@ func (p *packer) exchange(ctx context.Context, random *hashing.Stream) bool {
 		if step == 0 || step%(1<<16) == 0 && ctx.Err() != nil {
 			return false
 		}
-		from, to := full[len(full)-1], uint32(random.Below(len(p.loads)))
+		from := full[len(full)-1]
+		to := uint32(random.Below(len(p.loads)))
 		if p.loads[from] <= p.capacity {
 			full = full[:len(full)-1]
 			continue
@@ -135,7 +139,8 @@ func (p *packer) exchange(ctx context.Context, random *hashing.Stream) bool {
 		if idle > dry && step%2 == 0 {
 			from = p.bins[random.Below(len(p.bins))]
 		}
-		i, j := random.Below(len(members[from])), random.Below(len(members[to])+1)
+		i := random.Below(len(members[from]))
+		j := random.Below(len(members[to]) + 1)
 		shift := p.sizes[members[from][i]]
 		if j < len(members[to]) {
 			shift -= p.sizes[members[to][j]]
@@ -154,7 +159,8 @@ func (p *packer) exchange(ctx context.Context, random *hashing.Stream) bool {
 			p.loads[c[0]] += c[1]
 		}
 		item := members[from][i]
-		if p.bins[item] = to; j < len(members[to]) {
+		p.bins[item] = to
+		if j < len(members[to]) {
 			p.bins[members[to][j]] = from
 			members[from][i], members[to][j] = members[to][j], item
 		} else {
@@ -174,7 +180,8 @@ func (p *packer) search(i int, slack int64, steps *int) bool {
 	}
 	for bin, load := range p.loads {
 		room := p.capacity - load - p.sizes[i]
-		if *steps -= 1 + bin/8; *steps <= 0 {
+		*steps -= 1 + bin/8
+		if *steps <= 0 {
 			return false
 		}
 		if room < 0 || slices.Contains(p.loads[:bin], load) {

@@ -41,7 +41,8 @@ func (k *Keeper) Balance() (bool, error) {
 			k.reach = min(lastReach, 2*k.reach)
 		}
 	}
-	if k.reach = firstReach; least > 0 {
+	k.reach = firstReach
+	if least > 0 {
 		k.restore(best)
 	}
 	return least == 0, nil
@@ -82,7 +83,8 @@ func (b *balancer) sweep() {
 			b.queue.Set(v, worth)
 			continue
 		}
-		if b.queue.Pop(); ok {
+		b.queue.Pop()
+		if ok {
 			b.try(v, to)
 		}
 	}
@@ -101,7 +103,8 @@ func (b *balancer) enqueue(v uint32) {
 func (b *balancer) eases(weights []int64, from, to uint32) bool {
 	var before, after float64
 	for c, weight := range weights {
-		source, target := int(from)*len(weights)+c, int(to)*len(weights)+c
+		source := int(from)*len(weights) + c
+		target := int(to)*len(weights) + c
 		before += float64(b.pressures[source]*float64(b.Excess(source, 0))) + float64(b.pressures[target]*float64(b.Excess(target, 0)))
 		after += float64(b.pressures[source]*float64(b.Excess(source, -weight))) + float64(b.pressures[target]*float64(b.Excess(target, weight)))
 	}
@@ -110,7 +113,9 @@ func (b *balancer) eases(weights []int64, from, to uint32) bool {
 
 // rate returns the neighbouring block that eases the pressure and cuts least.
 func (b *balancer) rate(v uint32) (to uint32, worth int64, ok bool) {
-	from, weights, best := b.Labels.At(v), b.weights.Of(v), int64(0)
+	from := b.Labels.At(v)
+	weights := b.weights.Of(v)
+	best := int64(0)
 	quotient.Connect(&b.sums, b.graph, &b.Labels, v)
 	for _, block := range b.sums.Labels() {
 		if sum := b.sums.Of(block); block != from && sum > best && b.easesWith(weights, from, block) && (b.links == nil || b.linked(v, block)) {
@@ -120,7 +125,8 @@ func (b *balancer) rate(v uint32) (to uint32, worth int64, ok bool) {
 	gain := float64(best - b.sums.Of(from))
 	b.sums.Clear()
 	// The bits of a float compare as it does, but for the sign.
-	if worth = int64(math.Float64bits(math.Abs(gain) / float64(max(1, weights[0])))); gain < 0 {
+	worth = int64(math.Float64bits(math.Abs(gain) / float64(max(1, weights[0]))))
+	if gain < 0 {
 		worth = -worth
 	}
 	return to, worth, best > 0

@@ -17,7 +17,8 @@ func (k *Keeper) Connect() error {
 	if err != nil {
 		return err
 	}
-	k.connected, k.prober = true, prober{marks: extmem.Make[uint32](k.arena, k.graph.Len()), reach: firstReach}
+	k.connected = true
+	k.prober = prober{marks: extmem.Make[uint32](k.arena, k.graph.Len()), reach: firstReach}
 	members, starts := semiext.Members(a, diskgraph.LabelsOf(pieces.Of), pieces.Count)
 	settled := k.mainPieces(a, pieces)
 	queued := bitset.Set(extmem.Clone(a, settled))
@@ -68,9 +69,11 @@ func touches(targets, pieces []uint32, settled bitset.Set) bool {
 // mainPieces returns the pieces that stay.
 func (k *Keeper) mainPieces(a *extmem.Arena, pieces semiext.Clustering) (stay bitset.Set) {
 	const pinned = 1 << 62
-	claims, mains := extmem.Make[int64](a, pieces.Count), extmem.Make[uint32](a, k.Blocks())
+	claims := extmem.Make[int64](a, pieces.Count)
+	mains := extmem.Make[uint32](a, k.Blocks())
 	for v, piece := range pieces.Of {
-		if claims[piece] += k.weights.First(uint32(v)); !k.Movable(uint32(v)) {
+		claims[piece] += k.weights.First(uint32(v))
+		if !k.Movable(uint32(v)) {
 			claims[piece] |= pinned
 		}
 	}

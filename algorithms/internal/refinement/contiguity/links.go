@@ -17,7 +17,8 @@ func (k *Keeper) linked(v, block uint32) bool {
 	last := block
 	for i, t := range targets {
 		if label := k.Labels.At(t); label != last && label != block && diskgraph.WeightAt(weights, i) > 0 {
-			if last = label; k.links[pair(block, label)] == 0 {
+			last = label
+			if k.links[pair(block, label)] == 0 {
 				return false
 			}
 		}
@@ -43,10 +44,13 @@ func (k *Keeper) link(a, b uint32, change int64) {
 		return
 	}
 	before := k.links[pair(a, b)]
-	if k.links[pair(a, b)] = before + change; before == 0 {
-		k.degrees[a], k.degrees[b] = k.degrees[a]+1, k.degrees[b]+1
+	k.links[pair(a, b)] = before + change
+	if before == 0 {
+		k.degrees[a]++
+		k.degrees[b]++
 	} else if before+change == 0 {
-		k.degrees[a], k.degrees[b] = k.degrees[a]-1, k.degrees[b]-1
+		k.degrees[a]--
+		k.degrees[b]--
 	}
 }
 
@@ -76,14 +80,18 @@ func (k *Keeper) Part(share float64) error {
 	for round, depth, strict := 0, int32(0), k.Overload() > 0; round < partingRounds && k.Cut < most; round++ {
 		a.Free()
 		fronts = quotient.New(a, k.graph, k.Partition)
-		before, cut, top, parted := k.Labels.Clone(a), k.Cut, slices.Max(k.degrees), false
+		before := k.Labels.Clone(a)
+		cut := k.Cut
+		top := slices.Max(k.degrees)
+		parted := false
 		for block := range uint32(k.Blocks()) {
 			if k.degrees[block] >= top-depth && k.Cut < most && k.ctx.Err() == nil {
 				parted = k.partOne(fronts, block, min(each, most-k.Cut), strict) || parted
 			}
 		}
 		if !parted {
-			if depth++; depth > top/3 {
+			depth++
+			if depth > top/3 {
 				break
 			}
 		}
@@ -92,8 +100,11 @@ func (k *Keeper) Part(share float64) error {
 		}
 		if balanced, err := k.Balance(); err != nil {
 			return err
-		} else if strict = !balanced || k.Cut > most+(most-cut); strict {
-			k.restore(before)
+		} else {
+			strict = !balanced || k.Cut > most+(most-cut)
+			if strict {
+				k.restore(before)
+			}
 		}
 	}
 	return k.ctx.Err()
@@ -128,7 +139,9 @@ func (k *Keeper) room(block uint32) int64 {
 // withdraw moves the vertices of a front to third blocks, or moves none.
 func (k *Keeper) withdraw(fronts *quotient.Graph, front int, most int64, strict bool) bool {
 	vertices, _ := fronts.Front(front)
-	from, other, cut := fronts.From[front], fronts.To[front], k.Cut
+	from := fronts.From[front]
+	other := fronts.To[front]
+	cut := k.Cut
 	var moved []uint32
 	// A vertex goes to a block that it does not touch only when no other can move.
 	thirds := slices.DeleteFunc(slices.Clone(fronts.To[fronts.Firsts[from]:fronts.Firsts[from+1]]), func(block uint32) bool { return k.connected || k.links[pair(block, other)] == 0 })

@@ -54,7 +54,8 @@ func (k *Keeper) dependents(v uint32) []uint32 {
 	}
 	if open {
 		return k.carried
-	} else if len(k.carried) == 1 {
+	}
+	if len(k.carried) == 1 {
 		return nil
 	}
 	return append(k.carried[:largest[0]], k.carried[largest[1]:]...)
@@ -71,7 +72,8 @@ const (
 // has seen all that are missing.
 func (k *Keeper) explore(start, block, wanted uint32, missing *int, first bool) int {
 	k.number++
-	k.marks[start], k.seen = k.number, append(k.seen[:0], start)
+	k.marks[start] = k.number
+	k.seen = append(k.seen[:0], start)
 	*missing--
 	for at, left := 0, k.reach; at < len(k.seen); at++ {
 		if left < 0 || first && *missing == 0 {
@@ -89,7 +91,8 @@ func (k *Keeper) explore(start, block, wanted uint32, missing *int, first bool) 
 			}
 			k.marks[t], k.seen = k.number, append(k.seen, t)
 		}
-		if left -= len(targets); len(targets) > k.reach {
+		left -= len(targets)
+		if len(targets) > k.reach {
 			return unfinished
 		}
 	}

@@ -17,7 +17,8 @@ const Stretch = 1 << 10
 
 // quantiles are evenly spread ones of the exponential distribution, in random order.
 var quantiles = sync.OnceValue(func() []float32 {
-	values, random := make([]float32, 1<<15), hashing.Stream(0)
+	values := make([]float32, 1<<15)
+	random := hashing.Stream(0)
 	for i := range values {
 		values[i] = float32(-portable.Log((float64(i) + 0.5) / float64(len(values))))
 	}

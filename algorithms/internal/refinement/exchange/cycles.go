@@ -22,7 +22,10 @@ const fromPool, nowhere = -1, -2
 
 func (s *search) init(a *extmem.Arena, blocks int) {
 	n := blocks + 1
-	s.distances, s.via, s.walks, s.stale = extmem.Make[float64](a, n), extmem.Make[int64](a, n), extmem.Make[uint32](a, n), extmem.Make[uint8](a, n)
+	s.distances = extmem.Make[float64](a, n)
+	s.via = extmem.Make[int64](a, n)
+	s.walks = extmem.Make[uint32](a, n)
+	s.stale = extmem.Make[uint8](a, n)
 }
 
 // driftBonus makes a cycle of cost 0 negative. Such moves lead to other local minima.
@@ -60,7 +63,8 @@ func (e *exchanger) findCycles(size int) bool {
 			}
 			e.stale[block] = 0
 			for front := e.fronts.Firsts[block]; front < e.fronts.Firsts[block+1]; front++ {
-				if e.Work--; int(e.lengths[front]) >= size {
+				e.Work--
+				if int(e.lengths[front]) >= size {
 					e.relax(int(e.fronts.To[front]), e.distances[block]-float64(e.gains[int(front)*e.length+size-1])-driftBonus, front)
 				}
 			}
@@ -77,7 +81,9 @@ func (e *exchanger) findCycles(size int) bool {
 
 func (s *search) relax(node int, distance float64, via int64) {
 	if distance < s.distances[node] {
-		s.distances[node], s.via[node], s.stale[node] = distance, via, 1
+		s.distances[node] = distance
+		s.via[node] = via
+		s.stale[node] = 1
 	}
 }
 
@@ -113,7 +119,8 @@ func (e *exchanger) takeCycles(size int) (found bool) {
 				fronts = append(fronts, int(e.via[at]))
 			}
 		}
-		if e.search.fronts = fronts; len(fronts) > 0 {
+		e.search.fronts = fronts
+		if len(fronts) > 0 {
 			e.take(fronts, size)
 			found = true
 		}

@@ -74,7 +74,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 	defer a.Free()
 	defer round.Free()
 	e := &exchanger{Partition: p, Options: o, graph: g, weights: semiext.WeightsOf(g), random: hashing.Stream(o.Seed)}
-	e.queue, e.claims = heap.New(extmem.Make[uint32](a, g.Len())), extmem.Make[uint32](a, g.Len())
+	e.queue = heap.New(extmem.Make[uint32](a, g.Len()))
+	e.claims = extmem.Make[uint32](a, g.Len())
 	e.init(a, p.Blocks())
 	for idle := 0; idle < o.Patience && e.Work > 0 && ctx.Err() == nil; idle++ {
 		round.Free()
@@ -99,9 +100,12 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 // collect makes an offer for each front, in random order or, so that poor offers do not
 // get in the way of good ones, best first.
 func (e *exchanger) collect(a *extmem.Arena) {
-	e.fronts, e.length = quotient.New(a, e.graph, e.Partition), 1+e.random.Below(1+e.random.Below(maxOffer))
+	e.fronts = quotient.New(a, e.graph, e.Partition)
+	e.length = 1 + e.random.Below(1+e.random.Below(maxOffer))
 	n := e.fronts.Len()
-	e.vertices, e.gains, e.lengths = extmem.Make[uint32](a, n*e.length), extmem.Make[int64](a, n*e.length), extmem.Make[uint8](a, n)
+	e.vertices = extmem.Make[uint32](a, n*e.length)
+	e.gains = extmem.Make[int64](a, n*e.length)
+	e.lengths = extmem.Make[uint8](a, n)
 	order := extmem.Make[uint32](a, n)
 	for front := range order {
 		order[front] = uint32(front)
@@ -126,7 +130,9 @@ func (e *exchanger) collect(a *extmem.Arena) {
 
 func (e *exchanger) offer(a *extmem.Arena, front uint32) {
 	vertices, gains := e.fronts.Front(int(front))
-	from, to, mine := e.fronts.From[front], e.fronts.To[front], front+1
+	from := e.fronts.From[front]
+	to := e.fronts.To[front]
+	mine := front + 1
 	open := func(v uint32) bool { return (e.claims[v] == 0 || e.claims[v] == mine) && e.Movable(v) }
 	claim := func(v, claim uint32) {
 		if e.claims[v] == 0 {
@@ -136,7 +142,8 @@ func (e *exchanger) offer(a *extmem.Arena, front uint32) {
 	}
 	offset := e.random.Below(len(vertices))
 	for i := range vertices {
-		if i = (i + offset) % len(vertices); open(vertices[i]) {
+		i = (i + offset) % len(vertices)
+		if open(vertices[i]) {
 			e.queue.Set(vertices[i], gains[i])
 		}
 		e.Work -= int64(e.graph.Degree(vertices[i])) + frontWork

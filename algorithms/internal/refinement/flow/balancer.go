@@ -27,14 +27,21 @@ func NewBalancer(ctx context.Context, a *extmem.Arena) *Balancer {
 // Reset starts a network.
 func (b *Balancer) Reset() {
 	c := &b.c
-	c.weights, c.ranks, c.flags, b.arcs, b.rooms, b.outer = c.weights[:0], c.ranks[:0], c.flags[:0], b.arcs[:0], b.rooms[:0], b.outer[:0]
+	c.weights = c.weights[:0]
+	c.ranks = c.ranks[:0]
+	c.flags = c.flags[:0]
+	b.arcs = b.arcs[:0]
+	b.rooms = b.rooms[:0]
+	b.outer = b.outer[:0]
 }
 
 // Node adds a node. When a side must grow, the source takes the one with the highest rank, and the
 // sink the lowest.
 func (b *Balancer) Node(weight int64, rank int32) uint32 {
 	c := &b.c
-	c.weights, c.ranks, c.flags = extmem.Append(c.arena, c.weights, weight), extmem.Append(c.arena, c.ranks, rank), extmem.Append(c.arena, c.flags, 0)
+	c.weights = extmem.Append(c.arena, c.weights, weight)
+	c.ranks = extmem.Append(c.arena, c.ranks, rank)
+	c.flags = extmem.Append(c.arena, c.flags, 0)
 	b.outer = extmem.Append(c.arena, b.outer, 0, 0)
 	return uint32(len(c.weights) - 1)
 }
@@ -48,7 +55,8 @@ func (b *Balancer) Joint() uint32 {
 
 // Arc adds an arc and its opposite.
 func (b *Balancer) Arc(from, to uint32, room, back int64) {
-	b.arcs, b.rooms = extmem.Append(b.c.arena, b.arcs, [2]uint32{from, to}), extmem.Append(b.c.arena, b.rooms, room, back)
+	b.arcs = extmem.Append(b.c.arena, b.arcs, [2]uint32{from, to})
+	b.rooms = extmem.Append(b.c.arena, b.rooms, room, back)
 }
 
 // Tie adds room from the source to a node, for side 0, or from the node to the sink.
@@ -66,10 +74,15 @@ func (b *Balancer) Cut(bound int64, outside, limits [2]int64) (cut, room int64) 
 		c.ends[arc[0]]++
 		c.ends[arc[1]]++
 	}
-	c.sides, c.limits, c.total = outside, limits, outside[0]+outside[1]
+	c.sides = outside
+	c.limits = limits
+	c.total = outside[0] + outside[1]
 	at := int32(0)
 	for v, degree := range c.ends {
-		c.starts[v], c.ends[v], at, c.total = at, at, at+degree, c.total+c.weights[v]
+		c.starts[v] = at
+		c.ends[v] = at
+		at += degree
+		c.total += c.weights[v]
 	}
 	for i, arc := range b.arcs {
 		c.link(arc[0], arc[1], b.rooms[2*i], b.rooms[2*i+1])

@@ -46,7 +46,8 @@ func (c *cutter) cut(bound, work int64) (side uint8, nodes []int32, room int64) 
 			return c.evenOut()
 		}
 		side := c.lighter()
-		if c.settle(side); !c.enlarge(side, true) {
+		c.settle(side)
+		if !c.enlarge(side, true) {
 			break
 		}
 	}
@@ -64,7 +65,8 @@ func (c *cutter) lighter() uint8 {
 func (c *cutter) evenOut() (best uint8, nodes []int32, room int64) {
 	for room = -1; ; c.maximize(endless) {
 		for side := range uint8(2) {
-			if c.settle(side); c.roomLeft(side) > room {
+			c.settle(side)
+			if c.roomLeft(side) > room {
 				best, nodes, room = side, c.tied[side], c.roomLeft(side)
 			}
 		}
@@ -81,7 +83,8 @@ func (c *cutter) settle(side uint8) {
 			continue
 		}
 		c.tie(v)
-		c.flags[v], c.tied[side] = c.flags[v]|isTied, append(c.tied[side], v)
+		c.flags[v] |= isTied
+		c.tied[side] = append(c.tied[side], v)
 		for _, u := range c.heads[c.starts[v]:c.ends[v]] {
 			if c.trees[u] != side {
 				c.addToRim(u, side)
@@ -93,7 +96,8 @@ func (c *cutter) settle(side uint8) {
 
 func (c *cutter) addToRim(v int32, side uint8) {
 	if c.flags[v]&(onRim<<side|isTied) == 0 {
-		c.flags[v], c.rims[side] = c.flags[v]|onRim<<side, append(c.rims[side], v)
+		c.flags[v] |= onRim << side
+		c.rims[side] = append(c.rims[side], v)
 	}
 }
 
@@ -115,24 +119,30 @@ func (c *cutter) enlarge(side uint8, augment bool) bool {
 			rim, loose = append(rim, v), loose || c.trees[v] == free
 		}
 	}
-	stuck, lonely := len(rim) == 0 && len(c.rims[side]) > 0, len(c.rims[side]) == 0
-	if c.rims[side], c.work = rim, c.work+int64(len(rim)); stuck {
+	stuck := len(rim) == 0 && len(c.rims[side]) > 0
+	lonely := len(c.rims[side]) == 0
+	c.rims[side] = rim
+	c.work += int64(len(rim))
+	if stuck {
 		return c.enlarge(side, augment)
-	} else if lonely {
+	}
+	if lonely {
 		c.rims[side] = rim[:0]
 	}
 	if len(rim) == 0 || !loose && !augment {
 		return false
 	}
 	// If even all free nodes are too few, there is nothing to choose among them.
-	all, parts := loose && c.total-c.sides[0]-c.sides[1] <= c.need(side), 1
+	all := loose && c.total-c.sides[0]-c.sides[1] <= c.need(side)
+	parts := 1
 	if !lonely && c.need(side) > c.total/64 {
 		parts += len(rim) / rimStride
 	}
 	for part := range parts {
 		best, bestRank := int32(-1), int32(-1<<31)
 		for _, v := range rim[part*len(rim)/parts : (part+1)*len(rim)/parts] {
-			if rank := c.ranks[v] * int32(1-2*int(side)); all && c.trees[v] == free {
+			rank := c.ranks[v] * int32(1-2*int(side))
+			if all && c.trees[v] == free {
 				c.pierce(v, side)
 				c.flags[v] |= isPierced
 			} else if !all && rank > bestRank && (c.trees[v] == free) == loose {

@@ -66,7 +66,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 	for round := 0; round < o.Rounds && r.Work > 0; round++ {
 		fronts.Free()
 		r.fronts = quotient.New(fronts, g, p)
-		random, before := hashing.Stream(hashing.At(o.Seed, uint64(round))), p.Cut
+		random := hashing.Stream(hashing.At(o.Seed, uint64(round)))
+		before := p.Cut
 		var pending []uint32
 		for front, to := range r.fronts.To {
 			if from := r.fronts.From[front]; from < to && int(max(improved[from], improved[to])) >= round {
@@ -89,7 +90,8 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 			}
 			for _, out := range wave {
 				if r.commit(out) {
-					improved[r.fronts.From[out.front]], improved[r.fronts.To[out.front]] = int32(round+1), int32(round+1)
+					improved[r.fronts.From[out.front]] = int32(round + 1)
+					improved[r.fronts.To[out.front]] = int32(round + 1)
 				}
 			}
 		}
@@ -108,7 +110,9 @@ func (r *refiner) nextWave(pending []uint32, busy []int32, number int32) (wave [
 		if busy[from] == number || busy[to] == number {
 			return false
 		}
-		busy[from], busy[to], wave = number, number, append(wave, outcome{front: int(front)})
+		busy[from] = number
+		busy[to] = number
+		wave = append(wave, outcome{front: int(front)})
 		return true
 	})
 	return wave, rest
@@ -117,7 +121,9 @@ func (r *refiner) nextWave(pending []uint32, busy []int32, number int32) (wave [
 // commit makes the moves unless they add overload, and reports whether the cut fell.
 func (r *refiner) commit(out outcome) bool {
 	r.Work -= out.work
-	from, to, cut := r.fronts.From[out.front], r.fronts.To[out.front], r.Cut
+	from := r.fronts.From[out.front]
+	to := r.fronts.To[out.front]
+	cut := r.Cut
 	strain := func() float64 {
 		weights := r.vertexWeights.Of(0)
 		return r.Strain(from, weights, 0) + r.Strain(to, weights, 0)
@@ -128,7 +134,8 @@ func (r *refiner) commit(out outcome) bool {
 		}
 	}
 	before := strain()
-	if flip(); strain() > before {
+	flip()
+	if strain() > before {
 		flip()
 	}
 	return r.Cut < cut
@@ -142,12 +149,16 @@ const (
 )
 
 func (c *cutter) solve(out *outcome) {
-	blocks, width := [2]uint32{c.fronts.From[out.front], c.fronts.To[out.front]}, c.Width()
+	blocks := [2]uint32{c.fronts.From[out.front], c.fronts.To[out.front]}
+	width := c.Width()
 	at := [2]int{int(blocks[0]) * width, int(blocks[1]) * width}
 	loads := [2]int64{c.Weights[at[0]], c.Weights[at[1]]}
-	c.total, c.vertices, c.ranks = loads[0]+loads[1], c.vertices[:0], c.ranks[:0]
+	c.total = loads[0] + loads[1]
+	c.vertices = c.vertices[:0]
+	c.ranks = c.ranks[:0]
 	for side := range 2 {
-		if c.limits[side] = c.Limits[at[side]]; c.Floors != nil {
+		c.limits[side] = c.Limits[at[side]]
+		if c.Floors != nil {
 			c.limits[side] = min(c.limits[side], c.total-c.Floors[at[1-side]])
 		}
 		c.limits[side] = max(c.limits[side], loads[side])
@@ -162,7 +173,8 @@ func (c *cutter) solve(out *outcome) {
 	for _, v := range c.vertices {
 		c.nodes[v] = 0
 	}
-	if out.work = c.work; room < 0 || c.flow == cut && room < min(c.limits[0]-loads[0], c.limits[1]-loads[1]) {
+	out.work = c.work
+	if room < 0 || c.flow == cut && room < min(c.limits[0]-loads[0], c.limits[1]-loads[1]) {
 		return
 	}
 	clear(c.flags)

@@ -45,7 +45,10 @@ func (n *network) outward(side uint8, arc int32) int32 {
 }
 
 func (n *network) enter(v int32, side uint8, parent, stamp, depth int32) {
-	n.trees[v], n.parents[v], n.stamps[v], n.depths[v] = side, parent, stamp, depth
+	n.trees[v] = side
+	n.parents[v] = parent
+	n.stamps[v] = stamp
+	n.depths[v] = depth
 	n.sides[side] += n.weights[v]
 	n.fresh[side] = append(n.fresh[side], v)
 	n.activate(v)
@@ -68,12 +71,15 @@ func (n *network) maximize(bound int64) {
 				break
 			}
 			n.augment(bridge)
-			if n.adopt(); bound < endless && n.halted() {
+			n.adopt()
+			if bound < endless && n.halted() {
 				n.flow = bound + 1
 			}
 		}
-		if n.queued[v] = 0; at > len(n.trees) {
-			n.active, at = n.active[:copy(n.active, n.active[at+1:])], -1
+		n.queued[v] = 0
+		if at > len(n.trees) {
+			n.active = n.active[:copy(n.active, n.active[at+1:])]
+			at = -1
 		}
 	}
 	n.active = n.active[:0]
@@ -102,7 +108,9 @@ func (n *network) grow(v int32) int32 {
 		case n.trees[u] != side:
 			return n.outward(side, arc)
 		case n.stamps[u] <= n.stamps[v] && n.depths[u] > n.depths[v]+1:
-			n.parents[u], n.stamps[u], n.depths[u] = n.twins[arc], n.stamps[v], n.depths[v]+1
+			n.parents[u] = n.twins[arc]
+			n.stamps[u] = n.stamps[v]
+			n.depths[u] = n.depths[v] + 1
 		}
 	}
 	return -1
@@ -114,7 +122,8 @@ func (n *network) push(arc int32, amount int64) {
 }
 
 func (n *network) augment(bridge int32) {
-	amount, ends := n.rooms[bridge], [2]int32{n.heads[n.twins[bridge]], n.heads[bridge]}
+	amount := n.rooms[bridge]
+	ends := [2]int32{n.heads[n.twins[bridge]], n.heads[bridge]}
 	for side, v := range ends {
 		for ; n.parents[v] != root; v = n.heads[n.parents[v]] {
 			amount = min(amount, n.rooms[n.outward(uint8(1-side), n.parents[v])])
@@ -125,13 +134,16 @@ func (n *network) augment(bridge int32) {
 	n.push(bridge, amount)
 	for side, v := range ends {
 		for n.parents[v] != root {
-			arc, above := n.outward(uint8(1-side), n.parents[v]), n.heads[n.parents[v]]
-			if n.push(arc, amount); n.rooms[arc] == 0 {
+			arc := n.outward(uint8(1-side), n.parents[v])
+			above := n.heads[n.parents[v]]
+			n.push(arc, amount)
+			if n.rooms[arc] == 0 {
 				n.cutOff(v)
 			}
 			v = above
 		}
-		if n.terminals[v] += int64(2*side-1) * amount; n.terminals[v] == 0 {
+		n.terminals[v] += int64(2*side-1) * amount
+		if n.terminals[v] == 0 {
 			n.cutOff(v)
 		}
 	}
@@ -155,7 +167,9 @@ func (n *network) adopt() {
 			}
 		}
 		if best >= 0 {
-			n.parents[v], n.stamps[v], n.depths[v] = best, n.time, least+1
+			n.parents[v] = best
+			n.stamps[v] = n.time
+			n.depths[v] = least + 1
 		} else {
 			n.leave(v)
 		}
@@ -169,9 +183,11 @@ func (n *network) depthOf(v int32) int32 {
 	for ; n.stamps[top] != n.time && n.parents[top] >= 0; top = n.heads[n.parents[top]] {
 		steps++
 	}
-	if n.work += int64(steps); n.parents[top] == orphan {
+	n.work += int64(steps)
+	if n.parents[top] == orphan {
 		return -1
-	} else if n.parents[top] == root {
+	}
+	if n.parents[top] == root {
 		n.stamps[top], n.depths[top] = n.time, 0
 	}
 	depth := steps + n.depths[top]
@@ -184,7 +200,8 @@ func (n *network) depthOf(v int32) int32 {
 // leave takes a node out of its tree, and orphans its children.
 func (n *network) leave(v int32) {
 	side := n.trees[v]
-	n.trees[v], n.sides[side] = free, n.sides[side]-n.weights[v]
+	n.trees[v] = free
+	n.sides[side] -= n.weights[v]
 	for arc := n.starts[v]; arc < n.ends[v]; arc++ {
 		u := n.heads[arc]
 		if n.trees[u] != side {
@@ -211,5 +228,8 @@ func (n *network) pierce(v int32, side uint8) {
 
 // tie makes a node of a tree a root that no flow can cut off.
 func (n *network) tie(v int32) {
-	n.terminals[v], n.parents[v], n.stamps[v], n.depths[v] = int64(1-2*int(n.trees[v]))*endless, root, n.time, 0
+	n.terminals[v] = int64(1-2*int(n.trees[v])) * endless
+	n.parents[v] = root
+	n.stamps[v] = n.time
+	n.depths[v] = 0
 }

@@ -23,7 +23,9 @@ func (c *cutter) collect(front []uint32, block uint32, sign int32, most int64) (
 		if c.nodes[v] == 0 && c.Labels.At(v) == block && weight+w <= most && cost+degree < maxSideCost && c.Movable(v) {
 			c.vertices = extmem.Append(c.arena, c.vertices, v)
 			c.ranks = extmem.Append(c.arena, c.ranks, sign*(hops<<rankNoise|int32(c.random.Below(1<<rankNoise))))
-			c.nodes[v], weight, cost = uint32(len(c.vertices)), weight+w, cost+degree+1
+			c.nodes[v] = uint32(len(c.vertices))
+			weight += w
+			cost = cost + degree + 1
 		}
 	}
 	offset := c.random.Below(len(front))
@@ -52,16 +54,29 @@ func zeroed[T extmem.Plain](a *extmem.Arena, s []T, n int) []T {
 // reset makes room for a network of the region's vertices, and some arcs.
 func (c *cutter) reset(arcs int) {
 	a, n := c.arena, len(c.vertices)
-	c.starts, c.ends, c.parents = zeroed(a, c.starts, n), zeroed(a, c.ends, n), zeroed(a, c.parents, n)
-	c.stamps, c.depths, c.terminals = zeroed(a, c.stamps, n), zeroed(a, c.depths, n), zeroed(a, c.terminals, n)
-	c.trees, c.queued = zeroed(a, c.trees, n), zeroed(a, c.queued, n)
+	c.starts = zeroed(a, c.starts, n)
+	c.ends = zeroed(a, c.ends, n)
+	c.parents = zeroed(a, c.parents, n)
+	c.stamps = zeroed(a, c.stamps, n)
+	c.depths = zeroed(a, c.depths, n)
+	c.terminals = zeroed(a, c.terminals, n)
+	c.trees = zeroed(a, c.trees, n)
+	c.queued = zeroed(a, c.queued, n)
 	for v := range c.trees {
 		c.trees[v] = free
 	}
-	c.heads, c.twins, c.rooms = extmem.Resize(a, c.heads[:0], arcs), extmem.Resize(a, c.twins[:0], arcs), extmem.Resize(a, c.rooms[:0], arcs)
-	c.time, c.flow, c.work, c.active, c.orphans = 0, 0, int64(arcs), c.active[:0], c.orphans[:0]
+	c.heads = extmem.Resize(a, c.heads[:0], arcs)
+	c.twins = extmem.Resize(a, c.twins[:0], arcs)
+	c.rooms = extmem.Resize(a, c.rooms[:0], arcs)
+	c.time = 0
+	c.flow = 0
+	c.work = int64(arcs)
+	c.active = c.active[:0]
+	c.orphans = c.orphans[:0]
 	for side := range 2 {
-		c.fresh[side], c.tied[side], c.rims[side] = c.fresh[side][:0], c.tied[side][:0], c.rims[side][:0]
+		c.fresh[side] = c.fresh[side][:0]
+		c.tied[side] = c.tied[side][:0]
+		c.rims[side] = c.rims[side][:0]
 	}
 }
 
@@ -72,9 +87,13 @@ func (c *cutter) build(blocks [2]uint32) (cut int64) {
 		arcs += c.graph.Degree(v)
 	}
 	c.reset(arcs)
-	c.weights, c.flags, arcs = zeroed(c.arena, c.weights, len(c.vertices)), zeroed(c.arena, c.flags, len(c.vertices)), 0
+	c.weights = zeroed(c.arena, c.weights, len(c.vertices))
+	c.flags = zeroed(c.arena, c.flags, len(c.vertices))
+	arcs = 0
 	for node, v := range c.vertices {
-		c.starts[node], c.ends[node], c.weights[node] = int32(arcs), int32(arcs), c.vertexWeights.First(v)
+		c.starts[node] = int32(arcs)
+		c.ends[node] = int32(arcs)
+		c.weights[node] = c.vertexWeights.First(v)
 		arcs += c.graph.Degree(v)
 	}
 	for node, v := range c.vertices {
@@ -82,7 +101,9 @@ func (c *cutter) build(blocks [2]uint32) (cut int64) {
 		own := c.Labels.At(v)
 		targets, weights := c.graph.Arcs(v)
 		for i, t := range targets {
-			other, weight, label := int(c.nodes[t])-1, diskgraph.WeightAt(weights, i), c.Labels.At(t)
+			other := int(c.nodes[t]) - 1
+			weight := diskgraph.WeightAt(weights, i)
+			label := c.Labels.At(t)
 			switch {
 			case other > node:
 				c.link(uint32(node), uint32(other), weight, weight)
@@ -105,13 +126,20 @@ func (c *cutter) build(blocks [2]uint32) (cut int64) {
 // link adds an arc and its opposite.
 func (n *network) link(from, to uint32, room, backRoom int64) {
 	there, back := n.ends[from], n.ends[to]
-	n.heads[there], n.twins[there], n.rooms[there], n.ends[from] = int32(to), back, room, there+1
-	n.heads[back], n.twins[back], n.rooms[back], n.ends[to] = int32(from), there, backRoom, back+1
+	n.heads[there] = int32(to)
+	n.twins[there] = back
+	n.rooms[there] = room
+	n.ends[from] = there + 1
+	n.heads[back] = int32(from)
+	n.twins[back] = there
+	n.rooms[back] = backRoom
+	n.ends[to] = back + 1
 }
 
 // attach gives a node its room from the source and to the sink.
 func (c *cutter) attach(node int32, rooms [2]int64) {
-	c.flow, c.terminals[node] = c.flow+min(rooms[0], rooms[1]), rooms[0]-rooms[1]
+	c.flow += min(rooms[0], rooms[1])
+	c.terminals[node] = rooms[0] - rooms[1]
 	for side := range uint8(2) {
 		if rooms[side] > rooms[1-side] {
 			c.enter(node, side, root, 0, 0)

@@ -22,7 +22,8 @@ type Corridor struct {
 // Cut returns the weight of a lightest set, or more than the bound if that is above it or the context is
 // hurried. Each vertex becomes an entry and an exit, joined by an arc with its weight.
 func (c *VertexCutter) Cut(ctx context.Context, g *Corridor, bound int64) int64 {
-	nodes, arcs := 2*len(g.Weights), 2*len(g.Weights)+2*len(g.Targets)
+	nodes := 2 * len(g.Weights)
+	arcs := 2*len(g.Weights) + 2*len(g.Targets)
 	sized := func(s []int32, n int) []int32 { return slices.Grow(s[:0], n)[:n] }
 	n := &c.network
 	*n = network{
@@ -35,11 +36,18 @@ func (c *VertexCutter) Cut(ctx context.Context, g *Corridor, bound int64) int64 
 	}
 	at := int32(0)
 	for node := range nodes {
-		n.starts[node], n.ends[node], at = at, at, at+1+g.Starts[node/2+1]-g.Starts[node/2]
+		n.starts[node] = at
+		n.ends[node] = at
+		at = at + 1 + g.Starts[node/2+1] - g.Starts[node/2]
 	}
 	join := func(from, to int32, room int64) {
 		arc, twin := n.ends[from], n.ends[to]
-		n.heads[arc], n.heads[twin], n.twins[arc], n.twins[twin], n.rooms[arc], n.rooms[twin] = to, from, twin, arc, room, 0
+		n.heads[arc] = to
+		n.heads[twin] = from
+		n.twins[arc] = twin
+		n.twins[twin] = arc
+		n.rooms[arc] = room
+		n.rooms[twin] = 0
 		n.ends[from], n.ends[to] = arc+1, twin+1
 	}
 	for v, weight := range g.Weights {
@@ -62,7 +70,8 @@ func (c *VertexCutter) Cut(ctx context.Context, g *Corridor, bound int64) int64 
 // Side returns 0 or 1 for a vertex on the side of the source or the sink, and 2 for one in the
 // lightest set that is nearest to the given side.
 func (c *VertexCutter) Side(v int, nearest uint8) uint8 {
-	near, far := c.trees[2*v+int(nearest)], c.trees[2*v+1-int(nearest)]
+	near := c.trees[2*v+int(nearest)]
+	far := c.trees[2*v+1-int(nearest)]
 	switch {
 	case far == nearest:
 		return nearest

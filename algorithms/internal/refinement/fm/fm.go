@@ -76,7 +76,9 @@ func Refine(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, p *semi
 	r := &refiner{Partition: p, Options: o, graph: g, bounds: extmem.Make[int64](a, n)}
 	r.hub = max(minHubDegree, hubFactor*int(g.Info().Arcs)/max(1, n))
 	r.floor = -g.Info().ArcWeight/int64(n) - 1
-	r.bounded, r.tried, r.wake = extmem.Clone(a, p.Border), extmem.Clone(a, p.Border), extmem.Clone(a, p.Border)
+	r.bounded = extmem.Clone(a, p.Border)
+	r.tried = extmem.Clone(a, p.Border)
+	r.wake = extmem.Clone(a, p.Border)
 	r.weights = semiext.WeightsOf(g)
 	ws = ws.Affording(2 * (10*int64(n) + 28*int64(len(p.Weights))))
 	r.searchers = make([]searcher, min(maxBatch, ws.Workers()))
@@ -108,7 +110,8 @@ func (r *refiner) findSeeds(ctx context.Context, ws *extmem.Workspace, a *extmem
 		part := seeds[i*step : min(len(seeds), (i+1)*step)]
 		for j, v := range part {
 			own, best := r.searchers[worker].strongest(&r.Labels, v)
-			if r.bounds[v] = best - own; best == 0 || float64(own-best) > max(seedLoss*float64(own), 1) || !r.mobile(v) {
+			r.bounds[v] = best - own
+			if best == 0 || float64(own-best) > max(seedLoss*float64(own), 1) || !r.mobile(v) {
 				part[j] = unfit
 			}
 		}
@@ -122,7 +125,8 @@ func (r *refiner) mobile(v uint32) bool { return r.graph.Degree(v) <= r.hub && r
 // toll returns the price of some weight that enters a block with the given room, less
 // what is saved as it leaves another.
 func (r *refiner) toll(m move, weight, fromRoom, toRoom int64) int64 {
-	over, eased := min(weight, max(0, weight-toRoom)), min(weight, max(0, -fromRoom))
+	over := min(weight, max(0, weight-toRoom))
+	eased := min(weight, max(0, -fromRoom))
 	return int64(math.Ceil(float64(float32(r.Tolls[m.to]*float32(over)) - float32(r.Tolls[m.from]*float32(eased)))))
 }
 
@@ -135,7 +139,8 @@ func (r *refiner) round(ctx context.Context, ws *extmem.Workspace, seeds []uint3
 		size := 0
 		for ; size < len(batch) && len(seeds) > 0; seeds = seeds[1:] {
 			if !r.tried.Has(seeds[0]) {
-				batch[size].seed, size = seeds[0], size+1
+				batch[size].seed = seeds[0]
+				size++
 			}
 		}
 		err := ws.For(ctx, size, func(worker, i int) error {
@@ -174,18 +179,21 @@ func (r *refiner) commit(s *result) {
 		if r.Labels.At(m.vertex) != m.from || r.Tolls == nil && !r.Admits(weights, m.from, m.to) || r.Allow != nil && !r.Allow(m.vertex, m.to) {
 			break
 		}
-		if gain += quotient.Gain(r.graph, &r.Labels, m.vertex, m.to); r.Tolls != nil {
+		gain += quotient.Gain(r.graph, &r.Labels, m.vertex, m.to)
+		if r.Tolls != nil {
 			tolls += r.toll(m, weights[0], r.Limits[m.from]-r.Weights[m.from], r.Limits[m.to]-r.Weights[m.to])
 		}
 		r.move(m)
-		if made++; gain-tolls >= best {
+		made++
+		if gain-tolls >= best {
 			best, bestGain, kept = gain-tolls, gain, made
 		}
 	}
 	for _, m := range slices.Backward(s.moves[kept:made]) {
 		r.move(move{m.vertex, m.to, m.from})
 	}
-	r.Cut, r.log = r.Cut-bestGain, append(r.log, s.moves[:kept]...)
+	r.Cut -= bestGain
+	r.log = append(r.log, s.moves[:kept]...)
 	for _, m := range s.moves[:kept] {
 		r.publish(m, best > 0)
 	}
@@ -196,7 +204,8 @@ func (r *refiner) commit(s *result) {
 }
 
 func (r *refiner) move(m move) {
-	if r.Move(m.vertex, m.to, r.weights.Of(m.vertex)); r.Moved != nil {
+	r.Move(m.vertex, m.to, r.weights.Of(m.vertex))
+	if r.Moved != nil {
 		r.Moved(m.vertex, m.from)
 	}
 }
@@ -206,7 +215,8 @@ func (r *refiner) publish(m move, wake bool) {
 	touch := func(v uint32, change int64) {
 		r.bounds[v] = r.bound(v) + change
 		r.bounded.Add(v)
-		if bitset.Set(r.Border).Add(v); wake {
+		bitset.Set(r.Border).Add(v)
+		if wake {
 			r.wake.Add(v)
 		}
 	}

@@ -40,7 +40,8 @@ type searcher struct {
 func (s *searcher) init(a *extmem.Arena, r *refiner) {
 	n, k := r.graph.Len(), r.Blocks()+16
 	*s = searcher{shared: r, labels: r.Labels.Clone(a), rooms: extmem.Make[int64](a, k), queue: heap.New(extmem.Make[uint32](a, n))}
-	s.done, s.sums = extmem.Make[uint64](a, bitset.Words(n)), rating.NewSums(extmem.Make[int64](a, k), extmem.Make[uint32](a, k))
+	s.done = extmem.Make[uint64](a, bitset.Words(n))
+	s.sums = rating.NewSums(extmem.Make[int64](a, k), extmem.Make[uint32](a, k))
 	for block := range r.Blocks() {
 		s.rooms[block] = r.Limits[block*r.Width()] - r.Weights[block*r.Width()]
 	}
@@ -56,7 +57,8 @@ func (s *searcher) apply(v, from, to uint32) {
 		s.loads.Shift(s.shared.weights.Of(v), from, to)
 	}
 	s.labels.Set(v, to)
-	s.rooms[from], s.rooms[to] = s.rooms[from]+weight, s.rooms[to]-weight
+	s.rooms[from] += weight
+	s.rooms[to] -= weight
 }
 
 func (s *searcher) follow(moves []move) {
@@ -73,7 +75,8 @@ func (s *searcher) connect(labels *diskgraph.Labels, v uint32) {
 		n := min(step, len(targets))
 		s.buffer = slices.Grow(s.buffer[:0], n)[:n]
 		labels.Gather(s.buffer, targets[:n])
-		if s.sums.AddAll(s.buffer, weights); weights != nil {
+		s.sums.AddAll(s.buffer, weights)
+		if weights != nil {
 			weights = weights[n:]
 		}
 		targets = targets[n:]
@@ -153,14 +156,16 @@ func (s *searcher) search(out *result) {
 		}
 		s.queue.Pop()
 		s.done.Add(v)
-		if s.undo = append(s.undo, v); m.to == m.from {
+		s.undo = append(s.undo, v)
+		if m.to == m.from {
 			if len(s.undo) > 2*len(out.moves)+r.Fruitless {
 				break
 			}
 			continue
 		}
 		s.apply(v, m.from, m.to)
-		out.moves, total = append(out.moves, m), total+gain
+		out.moves = append(out.moves, m)
+		total += gain
 		if total >= best {
 			out.kept = len(out.moves)
 		}

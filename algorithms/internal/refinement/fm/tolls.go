@@ -23,7 +23,8 @@ func Tolls(g *diskgraph.CSR, p *semiext.Partition, factor float32) []float32 {
 		price, weight float32
 	}
 	var samples []sample
-	weights, left := semiext.WeightsOf(g), make([]float32, p.Blocks())
+	weights := semiext.WeightsOf(g)
+	left := make([]float32, p.Blocks())
 	for at, step := 0, g.Len()/max(tollSample, blockSample*p.Blocks())+1; at < g.Len(); at += step {
 		v, inward := uint32(at), int64(0)
 		targets, arcWeights := g.Arcs(v)
@@ -41,7 +42,8 @@ func Tolls(g *diskgraph.CSR, p *semiext.Partition, factor float32) []float32 {
 	tolls := make([]float32, p.Blocks())
 	for _, s := range samples {
 		if left[s.block] > 0 {
-			left[s.block], tolls[s.block] = left[s.block]-s.weight, factor*s.price
+			left[s.block] -= s.weight
+			tolls[s.block] = factor * s.price
 		}
 	}
 	return tolls

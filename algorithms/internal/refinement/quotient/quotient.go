@@ -27,7 +27,8 @@ type Graph struct {
 
 // Bytes bounds the memory of a Graph, given the cut.
 func Bytes(info diskgraph.Info, p *semiext.Partition) int64 {
-	k, border := int64(p.Blocks()), int64(bitset.Set(p.Border).Count())
+	k := int64(p.Blocks())
+	border := int64(bitset.Set(p.Border).Count())
 	entries := min(info.Arcs, 2*p.Cut, min(border, info.Arcs/k+1)*k)
 	return 15*entries + 30*min(entries, min(k, 1<<30)*min(k, 1<<30)) + 16*border + 40*k
 }
@@ -63,13 +64,18 @@ func New(a *extmem.Arena, g *diskgraph.CSR, p *semiext.Partition) *Graph {
 		slices.Sort(counts.Labels())
 		end := int64(len(q.vertices))
 		for _, to := range counts.Labels() {
-			next[to], end = end, end+counts.Of(to)
-			q.From, q.To, q.starts = extmem.Append(a, q.From, block), extmem.Append(a, q.To, to), extmem.Append(a, q.starts, end)
+			next[to] = end
+			end += counts.Of(to)
+			q.From = extmem.Append(a, q.From, block)
+			q.To = extmem.Append(a, q.To, to)
+			q.starts = extmem.Append(a, q.starts, end)
 		}
-		q.vertices, q.gains = extmem.Resize(a, q.vertices, int(end)), extmem.Resize(a, q.gains, int(end))
+		q.vertices = extmem.Resize(a, q.vertices, int(end))
+		q.gains = extmem.Resize(a, q.gains, int(end))
 		for i, entry := range found {
 			to := uint32(entry[0] >> 32)
-			q.vertices[next[to]], q.gains[next[to]] = uint32(entry[0]), int64(entry[1])-owns[i]
+			q.vertices[next[to]] = uint32(entry[0])
+			q.gains[next[to]] = int64(entry[1]) - owns[i]
 			next[to]++
 			sums.Add(to, int64(entry[1]))
 		}
@@ -124,7 +130,8 @@ func Gain(g *diskgraph.CSR, labels *diskgraph.Labels, v, to uint32) (gain int64)
 
 // Move moves a vertex to another block, and keeps the cut and the border right.
 func Move(g *diskgraph.CSR, p *semiext.Partition, v, to uint32) {
-	weights, border := semiext.WeightsOf(g), bitset.Set(p.Border)
+	weights := semiext.WeightsOf(g)
+	border := bitset.Set(p.Border)
 	p.Cut -= Gain(g, &p.Labels, v, to)
 	p.Move(v, to, weights.Of(v))
 	border.Add(v)
