@@ -10,50 +10,119 @@ linters:
     errcheck:
       # A deferred Close is of something that was only read, or is being discarded.
       exclude-functions:
-        - (github.com/kerfgraph/kerf/internal/diskgraph.Graph).Close
-        - (*github.com/kerfgraph/kerf/internal/diskgraph.CSR).Close
+        - (github.com/kerfgraph/kerf/diskgraph.Graph).Close
+        - (*github.com/kerfgraph/kerf/diskgraph.CSR).Close
         - (*github.com/kerfgraph/kerf.Graph).Close
     depguard:
-      # Imports point downward. Each rule keeps a layer from all files but its own and those above.
+      # Each rule names the files of a layer, and all of the module that they may import.
       rules:
-        fixture:
+        tests:
           files: ["!$test", "!**/kerneltest/*.go"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/fixture, desc: it is for tests}, {pkg: github.com/kerfgraph/kerf/internal/algorithms/internal/kerneltest, desc: it is for tests}]
-        cli:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/cli, desc: it is above}, {pkg: github.com/kerfgraph/kerf/bench, desc: it is above}]
-        public:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/store, desc: it is above}, {pkg: github.com/kerfgraph/kerf/cluster, desc: it is above}]
-        cluster:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/cluster, desc: it is above}, {pkg: github.com/kerfgraph/kerf/internal/diskgraph/store, desc: it is above}]
-        kerf:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go"]
-          deny: [{pkg: github.com/kerfgraph/kerf$, desc: it is above}]
-        handle:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/handle, desc: it is above}]
-        algorithms:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**", "!${config-path}/internal/algorithms/*/*.go"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/fixture, desc: it is for tests}
+            - {pkg: github.com/kerfgraph/kerf/algorithms/internal/kerneltest, desc: it is for tests}
+        leaves:
+          files: ["!$test", "${config-path}/internal/**", "!${config-path}/internal/cli/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**"]
           list-mode: lax
-          allow: [github.com/kerfgraph/kerf/internal/algorithms/internal]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/algorithms, desc: it is above}]
-        semiext:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**", "!${config-path}/internal/algorithms/**", "!${config-path}/internal/island/**", "!${config-path}/internal/semiext/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/semiext, desc: it is above}, {pkg: github.com/kerfgraph/kerf/internal/island, desc: it is above}]
-        formats:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**", "!${config-path}/internal/algorithms/**", "!${config-path}/internal/island/**", "!${config-path}/internal/semiext/**", "!${config-path}/internal/diskgraph/formats/**", "!${config-path}/internal/diskgraph/store/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/diskgraph/formats, desc: it is above}]
-        parsers:
-          files: ["!$test", "${config-path}/internal/diskgraph/formats/*/*.go"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/diskgraph/formats$, desc: it is above}, {pkg: github.com/kerfgraph/kerf/internal/diskgraph$, desc: a parser knows no graphs}]
-        diskgraph:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**", "!${config-path}/internal/algorithms/**", "!${config-path}/internal/island/**", "!${config-path}/internal/semiext/**", "!${config-path}/internal/diskgraph/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/diskgraph, desc: it is above}]
+          allow:
+            - github.com/kerfgraph/kerf/internal
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
         extmem:
-          files: ["!$test", "!${config-path}/cmd/**", "!${config-path}/internal/cli/**", "!${config-path}/bench/**", "!${config-path}/internal/dist/**", "!${config-path}/internal/fixture/**", "!${config-path}/store/**", "!${config-path}/cluster/**", "!${config-path}/internal/cluster/**", "!${config-path}/*.go", "!${config-path}/internal/handle/**", "!${config-path}/internal/algorithms/**", "!${config-path}/internal/island/**", "!${config-path}/internal/semiext/**", "!${config-path}/internal/diskgraph/**", "!${config-path}/internal/extmem/**"]
-          deny: [{pkg: github.com/kerfgraph/kerf/internal/extmem, desc: it is above}]
+          files: ["!$test", "${config-path}/extmem/**"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+        diskgraph:
+          files: ["!$test", "${config-path}/diskgraph/*.go"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+        parsers:
+          files: ["!$test", "${config-path}/diskgraph/formats/codec/**", "${config-path}/diskgraph/formats/mesh/**", "${config-path}/diskgraph/formats/network/**"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+            - github.com/kerfgraph/kerf/diskgraph/formats/codec
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+        files:
+          files: ["!$test", "${config-path}/diskgraph/*/**"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+            - github.com/kerfgraph/kerf/diskgraph
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/diskgraph/store, desc: imports point downward}
+        semiext:
+          files: ["!$test", "${config-path}/semiext/**"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+            - github.com/kerfgraph/kerf/diskgraph$
+            - github.com/kerfgraph/kerf/semiext
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+        kernels:
+          files: ["!$test", "${config-path}/algorithms/*.go", "${config-path}/algorithms/internal/**"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+            - github.com/kerfgraph/kerf/diskgraph$
+            - github.com/kerfgraph/kerf/semiext
+            - github.com/kerfgraph/kerf/algorithms$
+            - github.com/kerfgraph/kerf/algorithms/internal
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+        problems:
+          files: ["!$test", "${config-path}/algorithms/**"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+            - github.com/kerfgraph/kerf/diskgraph
+            - github.com/kerfgraph/kerf/semiext
+            - github.com/kerfgraph/kerf/algorithms
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/diskgraph/store, desc: imports point downward}
+        root:
+          files: ["!$test", "${config-path}/*.go"]
+          list-mode: lax
+          allow:
+            - github.com/kerfgraph/kerf/internal
+            - github.com/kerfgraph/kerf/extmem
+            - github.com/kerfgraph/kerf/diskgraph
+            - github.com/kerfgraph/kerf/semiext
+            - github.com/kerfgraph/kerf/algorithms
+          deny:
+            - {pkg: github.com/kerfgraph/kerf, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/diskgraph/store, desc: imports point downward}
+        library:
+          files: ["!$test", "${config-path}/store/**", "${config-path}/cluster/**"]
+          deny:
+            - {pkg: github.com/kerfgraph/kerf/internal/cli, desc: imports point downward}
+            - {pkg: github.com/kerfgraph/kerf/bench, desc: imports point downward}
 
 issues:
   max-same-issues: 0

@@ -9,7 +9,7 @@ SERVERS := build/tools/servers/bin
 BY_SYSTEM := ./extmem ./bench ./internal/cli/lean ./internal/process ./internal/vbyte ./internal/tokens ./semiext/internal/lookup
 # PYTHON must have NetworKit for bench-generators and bench-communities.
 PYTHON ?= python3
-FUZZED := ./diskgraph/formats ./diskgraph/formats/network ./diskgraph/formats/mesh
+FUZZED := ./diskgraph/formats/graphread ./diskgraph/formats/network ./diskgraph/formats/mesh
 FUZZ_TIME ?= 2m
 # The tests of parallel code that are quick enough for the race detector.
 RACE_TESTS := TextIDs|Binary|Cluster|Contraction|Refine|Evolve|(Strong|Constraints|Streamed)OnAnyThreads|TimeLimit
@@ -25,7 +25,7 @@ dist:
 # The second line tests the Go twins of the assembly.
 test:
 	go test ./...
-	go test -tags purego ./internal/vbyte ./internal/tokens ./semiext/internal/lookup ./diskgraph ./diskgraph/formats
+	go test -tags purego ./internal/vbyte ./internal/tokens ./semiext/internal/lookup ./diskgraph ./diskgraph/formats/graphread
 
 # Each phase of refinement, and each contraction, checks its result.
 test-invariants:
@@ -34,7 +34,7 @@ test-invariants:
 test-race: export CGO_ENABLED = 1
 test-race:
 	go test -race ./internal/parallel ./extmem ./diskgraph
-	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats ./semiext ./algorithms/partition ./algorithms/internal/...
+	go test -race -run '$(RACE_TESTS)' ./diskgraph/formats/graphread ./semiext ./algorithms/partition ./algorithms/internal/...
 	go test -race -run 'OnAnyThreads|Threads$$|EveryWay|EveryEffort|BeyondMemory' $(addprefix ./algorithms/,mis mincut hypergraph dag edgepart layout community separator ordering)
 
 # It needs chromium on the path.

@@ -1,6 +1,6 @@
 // Package kerf partitions graphs that may be far larger than memory, and solves related problems.
 //
-// Get a [Graph] from [Open], [FromCSR], [FromEdges], [FromGonum] or [Generate], and call
+// Get a [Graph] from [Open], [FromCSR], [FromEdges], [FromStream], [FromGonum] or [Generate], and call
 // [Partition]. [Evaluate], [Report], [Draw] and [Shard] take its labels further.
 //
 // The other problems on a Graph are [PartitionEdges], [Communities], [MinCut], [IndependentSet],
@@ -16,8 +16,9 @@
 //     there is a time limit. That counts from the start of the call, and what is left of it after
 //     a first result goes to a memetic search. Closing Stop ends the search as if its time were up.
 //   - A call returns soon after its context ends. A file appears only once it is complete.
-//   - Results are on the Go heap, and outlive the graph.
+//   - Results are on the Go heap, and outlive the graph, unless [OpenOptions] has InBudget.
 //
 // The package store keeps a graph that changes, and cluster partitions on many machines. They are
-// apart so that this one links neither Pebble nor Temporal.
+// apart so that this one links neither Pebble nor Temporal. The packages extmem, diskgraph, semiext and
+// algorithms are the toolkit that all this is built from.
 package kerf

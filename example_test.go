@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/kerfgraph/kerf"
+	"github.com/kerfgraph/kerf/diskgraph/ingest"
 )
 
 func Example() {
@@ -61,4 +62,26 @@ func ExampleMinCut() {
 	}
 	fmt.Println("a corner hangs by", result.Cut, "edges")
 	// Output: a corner hangs by 3 edges
+}
+
+func ExampleFromStream() {
+	follows := [][2]string{{"ant", "bee"}, {"bee", "cat"}, {"cat", "dog"}}
+	ctx := context.Background()
+	g, err := kerf.FromStream(ctx, kerf.OpenOptions{}, func(edges *ingest.Edges[string]) error {
+		for _, row := range follows { // or the rows of a cursor
+			if err := edges.Add(row[0], row[1], 1); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	defer g.Close()
+
+	names, err := g.Names(ctx)
+	fmt.Println(names, g.Edges(), err)
+	// Output: [ant bee cat dog] 3 <nil>
 }

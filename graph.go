@@ -30,10 +30,11 @@ type Graph struct {
 	closed  bool
 	ws      *extmem.Workspace
 	storage diskgraph.Graph
-	// arena lasts as long as the graph, and cleanups free what else does.
-	arena    *extmem.Arena
-	cleanups []func()
-	resumed  resumption
+	// arena lasts as long as the graph. So do the labelings that are still open, and what cleanups free.
+	arena     *extmem.Arena
+	labelings map[*Labeling]bool
+	cleanups  []func()
+	resumed   resumption
 	// streamer has placed the vertices as they were read, for the options streamed.
 	streamer *partition.Streamer
 	streamed partition.Options
@@ -148,6 +149,9 @@ func (g *Graph) Close() error {
 
 // release frees all but the storage.
 func (g *Graph) release() {
+	for l := range g.labelings {
+		l.close()
+	}
 	for _, cleanup := range g.cleanups {
 		cleanup()
 	}

@@ -32,7 +32,7 @@ type Labeling struct {
 // newLabeling returns a Labeling that takes over an arena.
 func (c *call) newLabeling(a *extmem.Arena, runs diskgraph.LabelRuns, blocks int) *Labeling {
 	l := &Labeling{graph: c.Graph, runs: runs, blocks: blocks, arena: a}
-	c.cleanups = append(c.cleanups, l.close)
+	c.labelings[l] = true
 	return l
 }
 
@@ -148,6 +148,7 @@ func (l *Labeling) close() {
 	if l.free != nil {
 		l.free()
 	}
+	delete(l.graph.labelings, l)
 	l.arena.Free()
 	l.runs, l.loaded, l.free = nil, nil, nil
 }

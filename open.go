@@ -139,7 +139,7 @@ func (e *ReadError) Unwrap() error { return e.Err }
 
 // open returns the Graph whose storage load sets.
 func (o OpenOptions) open(ctx context.Context, load func(*Graph) error) (_ *Graph, err error) {
-	g := &Graph{options: o, ws: o.Workspace}
+	g := &Graph{options: o, ws: o.Workspace, labelings: map[*Labeling]bool{}}
 	if g.ws == nil {
 		g.ws, err = extmem.NewWorkspace(ctx, extmem.Options{Memory: o.Memory, Threads: o.Threads, TempDir: o.TempDir})
 		if err != nil {

@@ -63,4 +63,15 @@ func TestSameLabelsAsHere(t *testing.T) {
 	if left, _ := filepath.Glob(bucket + "/jobs/*/*"); !slices.Equal(here.Labels, there.Labels) || here.Cut != there.Cut || left != nil {
 		t.Errorf("the cuts are %d and %d, and the bucket has %v", here.Cut, there.Cut, left)
 	}
+
+	remote, err := kerf.Generate(ctx, kerf.GenerateOptions{Model: "rgg", Vertices: 20000, Degree: 8}, kerf.OpenOptions{Memory: 128 << 20, Cluster: cluster.New(o)})
+	fixture.Must(t, err)
+	defer remote.Close()
+	want, err := kerf.Communities(ctx, g, kerf.CommunitiesOptions{Mode: kerf.External})
+	fixture.Must(t, err)
+	got, err := kerf.Communities(ctx, remote, kerf.CommunitiesOptions{Mode: kerf.External})
+	fixture.Must(t, err)
+	if !slices.Equal(got.Labels, want.Labels) {
+		t.Errorf("the modularity is %v here and %v there", want.Modularity, got.Modularity)
+	}
 }

@@ -58,7 +58,7 @@ func TestAnyPlainRecordIsSorted(t *testing.T) {
 }
 
 func TestRecordsThatCannotBeStoredAreRefused(t *testing.T) {
-	type named struct{ names [2]string }
+	type named struct{ Names [2]string }
 	ws := fixture.Workspace(t, 1, 0)
 	_, pointed := extmem.NewRecordSorter(ws, 1<<20, func(named) int { return 0 })
 	_, large := extmem.NewRecordSorter(ws, 1<<20, func([extmem.MaxRecordBytes + 1]byte) int { return 0 })

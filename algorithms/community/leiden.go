@@ -140,10 +140,11 @@ func (l *level) refine() error {
 // takes over their arena.
 func (f leidenRun) above(a *extmem.Arena, g diskgraph.Graph, volumes []int64, labels []uint32, clusters semiext.Clustering, solve func(diskgraph.Graph, []int64, []uint32) error) error {
 	coarse, err := f.newLevel(g, volumes, labels, 0).contract(a, clusters)
-	defer coarse.Close()
 	if err != nil {
+		coarse.Close()
 		return err
 	}
+	defer coarse.Close()
 	if err := solve(coarse.Graph, coarse.volumes, coarse.Labels); err != nil {
 		return err
 	}

@@ -96,10 +96,11 @@ func (r *refiner) move(v, to uint32) {
 	targets, costs := r.Arcs(v)
 	for i, t := range targets {
 		w := way(v, t)
-		if r.labels[t] == from {
+		switch r.labels[t] {
+		case from:
 			r.ties[t][1-w] -= uint64(costs[i])
 			r.cut += costs[i]
-		} else if r.labels[t] == to {
+		case to:
 			r.ties[t][1-w] += uint64(costs[i])
 			ties[w] += uint64(costs[i])
 			r.cut -= costs[i]

@@ -120,19 +120,18 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	}
 	if err := ws.Require(64*int64(span), "so many processors"); err != nil {
 		return nil, err
+	}
+	m.Limit = 1
+	if n <= span { // an idle processor gets a vertex without edges
+		lists := g.Chunk
+		lists.Offsets = extmem.Append(scratch, extmem.Clone(scratch, g.Offsets), slices.Repeat(g.Offsets[n:], span-n)...)
+		g = diskgraph.NewCSR(scratch, lists, nil)
+	} else if g, err = search.WithFirstWeights(scratch, g, true); err != nil {
+		return nil, err
 	} else {
-		m.Limit = 1
-		if n <= span { // an idle processor gets a vertex without edges
-			lists := g.Chunk
-			lists.Offsets = extmem.Append(scratch, extmem.Clone(scratch, g.Offsets), slices.Repeat(g.Offsets[n:], span-n)...)
-			g = diskgraph.NewCSR(scratch, lists, nil)
-		} else if g, err = search.WithFirstWeights(scratch, g, true); err != nil {
-			return nil, err
-		} else {
-			m.Limit = algorithms.Limit(g.Info().VertexWeight, span, cmp.Or(o.Imbalance, algorithms.DefaultImbalance))
-			if g.Info().MaxVertexWeight > m.Limit {
-				return nil, fmt.Errorf("%w: a vertex weighs %d, but a processor may take only %d; raise the imbalance", algorithms.ErrImpossible, g.Info().MaxVertexWeight, m.Limit)
-			}
+		m.Limit = algorithms.Limit(g.Info().VertexWeight, span, cmp.Or(o.Imbalance, algorithms.DefaultImbalance))
+		if g.Info().MaxVertexWeight > m.Limit {
+			return nil, fmt.Errorf("%w: a vertex weighs %d, but a processor may take only %d; raise the imbalance", algorithms.ErrImpossible, g.Info().MaxVertexWeight, m.Limit)
 		}
 	}
 	progress.From(ctx).Begin("map", "", 0, progress.Arcs)

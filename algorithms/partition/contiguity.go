@@ -32,7 +32,7 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 		return r.ws.Require(max(2*multilevel.CoarseFootprint(top.Info()), r.ws.Available()+1), "shaping the blocks of a graph that shrinks so little")
 	}
 	top.start.border().Fill(top.Info().Vertices)
-	if err := r.reshapeInMemory(top, top.Graph.RandomAccess(), top.start, parting); err != nil {
+	if err := r.reshapeInMemory(top, top.RandomAccess(), top.start, parting); err != nil {
 		return err
 	}
 	shaped, err := r.uncoarsen(l, top.start, func(stage, *solution) error { return nil })

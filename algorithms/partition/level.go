@@ -74,7 +74,7 @@ func (l *level) Coarsen() (*level, error) {
 	}
 	coarse := &level{run: l.run, finer: l, contraction: contraction, arena: l.ws.NewArena()}
 	coarse.stage, err = l.restrict(coarse.arena, l.stage, contraction)
-	coarse.stage.mark = markAbove(l.stage.mark)
+	coarse.mark = markAbove(l.mark)
 	return coarse, err
 }
 

@@ -91,6 +91,7 @@ const (
 	Bzip2Extension = ".bz2"
 )
 
+// Extension returns that of a path, in lower case and with its dot.
 func Extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
 // PlainPath returns a path without the extension of its compression.

@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kerfgraph/kerf/diskgraph/formats/codec"
-	"github.com/kerfgraph/kerf/diskgraph/formats/mesh"
-	"github.com/kerfgraph/kerf/diskgraph/formats/network"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/kerfgraph/kerf/diskgraph/formats/codec"
+	"github.com/kerfgraph/kerf/diskgraph/formats/mesh"
+	"github.com/kerfgraph/kerf/diskgraph/formats/network"
 )
 
 // Codecs returns the formats whose parsers are packages of their own.
@@ -22,6 +23,7 @@ func Codecs() []codec.Format {
 	return all
 }
 
+// Codec returns the parser of a format, if the package network or mesh has it.
 func (f Format) Codec() (codec.Format, bool) {
 	all := Codecs()
 	at := slices.IndexFunc(all, func(c codec.Format) bool { return c.Name == string(f) })

@@ -110,11 +110,12 @@ func (e *Edges[T]) addID(id T) {
 	case uint64:
 		e.addNumber(id)
 	case int64:
-		if id >= 0 {
+		switch {
+		case id >= 0:
 			e.addNumber(uint64(id))
-		} else if e.sink.Fixed {
+		case e.sink.Fixed:
 			e.refuse(id)
-		} else {
+		default:
 			e.text = strconv.AppendInt(e.text[:0], id, 10)
 			e.records.AddText(e.text)
 		}

@@ -106,11 +106,10 @@ func (n lane) fill(s *slot) (err error) {
 func (n lane) appendVertex(s *slot, vertices [2]uint32) error {
 	if err := n.appendList(&s.lists, vertices, false); err != nil {
 		return err
-	} else {
-		s.lists.EndVertex()
-		if n.lowest {
-			return nil
-		}
+	}
+	s.lists.EndVertex()
+	if n.lowest {
+		return nil
 	}
 	side := 1
 	if vertices[1] == absent {

@@ -222,7 +222,7 @@ func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, fines
 }
 
 // Describe lists the weights of the blocks, which are in the order of the bounds.
-func (b *Bounds) Describe(weights []int64) (Describe []algorithms.Load) {
+func (b *Bounds) Describe(weights []int64) (loads []algorithms.Load) {
 	for c := b.First(); c < b.Width(); c++ {
 		l := algorithms.Load{Name: b.Names[c], Decimals: decimalsOf(b.Names[c], b.Decimals), Weights: make([]int64, b.K), Limits: make([]int64, b.K)}
 		for block := range b.K {
@@ -231,7 +231,7 @@ func (b *Bounds) Describe(weights []int64) (Describe []algorithms.Load) {
 			l.Limits[block] = b.Limits[at]
 			l.Imbalance = max(l.Imbalance, float64(weights[at]-b.Evens[at])/float64(max(1, b.Evens[at])))
 		}
-		Describe = append(Describe, l)
+		loads = append(loads, l)
 	}
-	return Describe
+	return loads
 }

@@ -39,7 +39,7 @@ type Refiner[L any] struct {
 // another way, as from a checkpoint or from several tries.
 type Wrapper[L any] func(l L, solve func(L) error) error
 
-// SkipRefiners, from an initial solver or a refiner, says that the level needs no more refinement.
+// SkipRefiners is returned by an initial solver or a refiner to say that the level needs no more refinement.
 // As with fs.SkipDir, no call returns it as an error.
 var SkipRefiners = errors.New("skip the level's other refiners") //nolint:revive,staticcheck // it is no failure
 

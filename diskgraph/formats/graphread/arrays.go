@@ -93,14 +93,14 @@ func readPairs(e *importer.Sink, size int64) error {
 }
 
 func readNumPy(e *importer.Sink) error {
-	header, start, err := binaryio.NPYHeader(&e.Import.Ledger, e.Source)
+	header, start, err := binaryio.NPYHeader(&e.Ledger, e.Source)
 	if err == nil {
 		err = e.Source.Seekable(e.WS)
 	}
 	if err != nil {
 		return err
 	}
-	a, err := binaryio.NPYArray(&e.Import.Ledger, header, start, e.Source.Size)
+	a, err := binaryio.NPYArray(&e.Ledger, header, start, e.Source.Size)
 	if err != nil {
 		return err
 	}

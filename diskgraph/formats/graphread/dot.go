@@ -82,7 +82,7 @@ func (p *dotParser) addEdge(tail, head uint32, weight uint64) error {
 			weight = 1
 		}
 		p.IDs = append(p.IDs, uint64(tail), uint64(head))
-		p.Records.Weights = append(p.Records.Weights, weight)
+		p.Weights = append(p.Weights, weight)
 		return p.PutFull(&p.Records)
 	}
 	var text []byte

@@ -87,13 +87,13 @@ func (r *rowReader) sampleRows(split *textio.Splitter) (info diskgraph.Info, err
 	b := rowBlock{Block: textio.Block{Buffer: make([]byte, textio.BlockBytes+1+2*tokens.Margin)}}
 	for i := int64(0); i < sampleBlocks && err == nil; i++ {
 		if s.Packed || s.Size <= sampleBlocks*textio.BlockBytes {
-			if more, err := split.Next(&b.Block); err != nil {
+			more, err := split.Next(&b.Block)
+			if err != nil {
 				return info, err
-			} else {
-				sampled = s.Taken
-				if !more {
-					break
-				}
+			}
+			sampled = s.Taken
+			if !more {
+				break
 			}
 		} else {
 			sampled += textio.BlockBytes

@@ -90,7 +90,7 @@ func readHMETIS(e *importer.Sink) error {
 	for field := f.first(); field != nil && len(fields) < 4; field = f.next() {
 		fields = append(fields, string(field))
 	}
-	header, err := readCounts(&e.Import.Ledger, f.line, fields, example)
+	header, err := readCounts(&e.Ledger, f.line, fields, example)
 	if err != nil || !isHMETISHeader(header) {
 		return f.explain(e.Fail(max(1, f.line), "the header should be like %q", example))
 	}
@@ -127,9 +127,9 @@ func readHMETIS(e *importer.Sink) error {
 		return err
 	} else if len(weights) > 0 {
 		schema.Constraints = 1
-		schema.VertexDecimals = importer.ScaleAll(&e.Import.Ledger, weights)
+		schema.VertexDecimals = importer.ScaleAll(&e.Ledger, weights)
 	}
-	s.Decimals = importer.ScaleAll(&e.Import.Ledger, s.NetWeights)
+	s.Decimals = importer.ScaleAll(&e.Ledger, s.NetWeights)
 	s.Vertices, err = e.Roster(schema, n, weights, nil)
 	return err
 }

@@ -91,7 +91,7 @@ func (j *joiner) join(paths []string) (diskgraph.Graph, formats.Report, error) {
 	g, err := j.Build()
 	j.Report.Listed, j.Report.Format = listed, format
 	j.Report.Loops = j.loops
-	return finish(j.Sink.Import, g, err)
+	return finish(j.Import, g, err)
 }
 
 // settleVertices adds those of the parts whose ids are 0, 1, 2, ...

@@ -50,9 +50,9 @@ func (m *metisReader) repair(g diskgraph.Graph) (diskgraph.Graph, error) {
 		return nil, err
 	}
 	schema := m.Schema
-	schema.EdgeDecimals = importer.Settle(&m.Import.Ledger, &m.late.Scale, "edges")
+	schema.EdgeDecimals = importer.Settle(&m.Ledger, &m.late.Scale, "edges")
 	weights, err := m.allWeights(g)
-	schema.VertexDecimals = importer.ScaleAll(&m.Import.Ledger, weights)
+	schema.VertexDecimals = importer.ScaleAll(&m.Ledger, weights)
 	if err = cmp.Or(err, m.Unscalable); err != nil {
 		return nil, err
 	}

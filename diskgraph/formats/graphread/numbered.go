@@ -28,7 +28,7 @@ func (r *rowReader) readNumbered(s *textio.Splitter, vertices, promised uint64) 
 		return r.Fail(s.Line+1, "the header names edges, but no vertices")
 	}
 	r.bounded = true
-	if err := announce(r.Sink.Import, r.Vertices, 2*int64(promised), r.Weighted); err != nil {
+	if err := announce(r.Import, r.Vertices, 2*int64(promised), r.Weighted); err != nil {
 		return err
 	} else if err := s.DropLine(); err != nil {
 		return err
@@ -69,7 +69,7 @@ func readMatrixMarket(e *importer.Sink) error {
 		return err
 	}
 	const example = "ROWS COLUMNS ENTRIES"
-	counts, err := readCounts(&e.Import.Ledger, s.Line+1, strings.Fields(string(line)), example)
+	counts, err := readCounts(&e.Ledger, s.Line+1, strings.Fields(string(line)), example)
 	if err != nil || len(counts) != 3 {
 		return e.Fail(s.Line+1, "the header should be like %q", example)
 	}
@@ -120,7 +120,7 @@ func readDIMACS(e *importer.Sink) error {
 		return e.Fail(at, "the header should be like %q", example)
 	}
 	r.terminals = slices.Contains([]string{"max", "min", "asn"}, fields[1])
-	counts, err := readCounts(&e.Import.Ledger, at, fields[2:4], example)
+	counts, err := readCounts(&e.Ledger, at, fields[2:4], example)
 	if err != nil {
 		return err
 	}

@@ -23,7 +23,7 @@ func readParquet(e *importer.Sink) error {
 	if err := e.Source.Seekable(e.WS); err != nil {
 		return err
 	}
-	t, err := parquetio.Open(&e.Import.Ledger, e.Source, e.Keys)
+	t, err := parquetio.Open(&e.Ledger, e.Source, e.Keys)
 	if err != nil {
 		return err
 	}

@@ -110,7 +110,7 @@ func (p *rowParser) parse(b *rowBlock) {
 		case p.Source.CheckText(&b.Found, line, row):
 			b.rows++
 			b.widest = max(b.widest, len(c.Cells))
-			p.takeRow(&b.Found, line, withKeys(p.rowReader.Layout, c.Cells))
+			p.takeRow(&b.Found, line, withKeys(p.Layout, c.Cells))
 		}
 	}
 }

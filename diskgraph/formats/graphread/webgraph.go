@@ -61,7 +61,7 @@ func readWebGraph(e *importer.Sink, path string) error {
 	if err != nil {
 		return e.Fail(0, "a BV graph needs its properties beside it: %v", err)
 	}
-	r, err := newBVReader(&e.Import.Ledger, properties)
+	r, err := newBVReader(&e.Ledger, properties)
 	if err != nil {
 		return err
 	}

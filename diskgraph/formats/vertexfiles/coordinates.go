@@ -70,7 +70,7 @@ func (r *coordinateReader) readDIMACS() error {
 		if string(cells[0]) != "v" {
 			return nil
 		}
-		return r.Sheet.Take(line, cells, r.take)
+		return r.Take(line, cells, r.take)
 	})
 	// Its road networks have millionths of degrees.
 	beyond := func(x, y float64) bool {

@@ -14,7 +14,6 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
 	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
-	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
 )
 
 // A CellType is how a binary file stores a number: NumPy's kind i, u or f, and its bytes.
@@ -38,7 +37,7 @@ func (t CellType) At(cell []byte) (value uint64, x float64, whole bool) {
 	}
 	switch shift := 64 - 8*t.Size; {
 	case t.Kind == 'f' && t.Size == 2:
-		return wholeOf(vertexids.HalfValue(uint16(value)))
+		return wholeOf(HalfValue(uint16(value)))
 	case t.Kind == 'f' && t.Size == 4:
 		return wholeOf(widen(math.Float32frombits(uint32(value))))
 	case t.Kind == 'f':
@@ -49,6 +48,7 @@ func (t CellType) At(cell []byte) (value uint64, x float64, whole bool) {
 	return value, 0, true
 }
 
+// Unsigned returns the type of little-endian whole numbers of some bytes.
 func Unsigned(size int) CellType { return CellType{'u', size, binary.LittleEndian} }
 
 func wholeOf(x float64) (uint64, float64, bool) {
@@ -96,6 +96,7 @@ func (a Array) Read(f io.ReaderAt, buffer *[]byte, column int, first, rows int64
 	return (*buffer)[skip:], int(length / rows), nil
 }
 
+// NPYMagic starts a NumPy file.
 const NPYMagic = "\x93NUMPY"
 
 // NPYHeader returns the dictionary at the start of a .npy file, and where the data start.
@@ -146,6 +147,7 @@ const MaxArrayWidth = 16
 // NPYID returns NumPy's type for ids up to the largest.
 func NPYID(largest uint64) string { return [2]string{"'<i8'", "'<u8'"}[largest>>63] }
 
+// WriteNPYHeader starts a NumPy file of a type and a shape, both as Python spells them.
 func WriteNPYHeader(w io.Writer, kind, shape string) error {
 	return WriteNPYHeaderWith(w, kind, shape, "")
 }

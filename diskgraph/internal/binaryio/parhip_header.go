@@ -9,5 +9,8 @@ const (
 	ParHIPNoEdgeWeights   = 1 << 0
 	ParHIPNoVertexWeights = 1 << 1
 	// The next four flags make these 32 bits wide.
-	ParhipOffsets, ParhipTargets, ParhipVertexWeights, ParhipEdgeWeights = 2, 3, 4, 5
+	ParhipOffsets       = 2
+	ParhipTargets       = 3
+	ParhipVertexWeights = 4
+	ParhipEdgeWeights   = 5
 )

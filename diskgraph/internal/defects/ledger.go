@@ -10,6 +10,7 @@ import (
 // Findings holds one Finding of each kind. A message's pattern is its kind.
 type Findings []formats.Finding
 
+// Add counts one defect at a line.
 func (fs *Findings) Add(severity formats.Severity, line int64, pattern string, args ...any) {
 	fs.addMany(1, severity, line, pattern, args...)
 }

@@ -46,6 +46,7 @@ type ArcGraph struct {
 	Tally diskgraph.Tally
 }
 
+// Info counts two arcs for each edge, as for an undirected graph.
 func (g *ArcGraph) Info() diskgraph.Info {
 	info := g.Graph.Info()
 	info.Arcs = 2 * g.Tally.Edges

@@ -5,9 +5,10 @@ import (
 	"errors"
 	"hash/maphash"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
@@ -37,6 +38,7 @@ type Import struct {
 	HasWeights bool
 }
 
+// Admit asks the caller whether a graph of at least some size is worth reading.
 func (r *Import) Admit(least diskgraph.Info) error {
 	if r.Options.Admit == nil {
 		return nil
@@ -44,10 +46,12 @@ func (r *Import) Admit(least diskgraph.Info) error {
 	return r.Options.Admit(least)
 }
 
+// NewWriter returns one whose graph stays in memory while it fits.
 func (r *Import) NewWriter(schema diskgraph.Schema) *diskgraph.Writer {
 	return diskgraph.NewWriter(r.WS, schema, diskgraph.Destination{Fits: r.Options.Fits})
 }
 
+// FitsTwice reports whether a graph would fit in memory with twice its arcs.
 func (r *Import) FitsTwice(info diskgraph.Info) bool {
 	info.Arcs *= 2
 	return r.Options.Fits != nil && r.Options.Fits(info)

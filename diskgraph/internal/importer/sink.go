@@ -62,6 +62,7 @@ type batch struct {
 // BatchEntries is the length of a batch that does not come from a block of text.
 const BatchEntries = 1 << 13
 
+// NewSink returns a Sink that must be closed.
 func NewSink(r *Import) *Sink {
 	return &Sink{
 		Import: r, Weighted: r.Options.Weighted, Arena: r.WS.NewArena(), spool: r.WS.NewSpool(r.WS.Available() / 8),
@@ -87,6 +88,7 @@ func (e *Sink) DescribeIDs(stranger uint64) string {
 	return text
 }
 
+// Close frees what it holds.
 func (e *Sink) Close() {
 	e.Arena.Free()
 	e.spool.Close()

@@ -14,6 +14,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem/progress"
 )
 
+// ErrNoEdges refuses a file of which no graph can be made.
 var ErrNoEdges = errors.New("the file has no edges; for a graph without any, pass --vertices")
 
 // Build returns the graph of all entries.
@@ -29,12 +30,13 @@ func (e *Sink) Build() (diskgraph.Graph, error) {
 	e.Report.Listed = !e.Fixed || e.Vertices == 0
 	tracker := progress.From(e.Ctx)
 	tracker.Begin("number", e.Name, 0, progress.Arcs)
-	schema := diskgraph.Schema{Weighted: e.Weighted, Named: !e.positional, OneBased: e.oneBased, IDType: e.IDType, EdgeDecimals: Settle(&e.Import.Ledger, &e.Scale, "edges")}
+	schema := diskgraph.Schema{Weighted: e.Weighted, Named: !e.positional, OneBased: e.oneBased, IDType: e.IDType, EdgeDecimals: Settle(&e.Ledger, &e.Scale, "edges")}
 	set, err := e.numberIDs(&schema)
-	defer set.Close()
 	if err != nil {
+		set.Close()
 		return nil, err
 	}
+	defer set.Close()
 	if e.Vertices > diskgraph.MaxVertices {
 		return nil, e.Fail(0, "it has %d ids, but a graph can have at most %d vertices", e.Vertices, diskgraph.MaxVertices)
 	}
@@ -171,7 +173,7 @@ func (e *Sink) vertexWeights(schema *diskgraph.Schema, set *vertexids.IDSet) ([]
 	}
 	extmem.Release(e.Arena, e.weighs)
 	schema.Constraints = 1
-	schema.VertexDecimals = ScaleAll(&e.Import.Ledger, weights)
+	schema.VertexDecimals = ScaleAll(&e.Ledger, weights)
 	return weights, nil
 }
 
@@ -242,6 +244,7 @@ func (e *Sink) write(b *diskgraph.Builder, schema diskgraph.Schema, set *vertexi
 	return g, nil
 }
 
+// KeptWeight words which of two weights of one edge is kept.
 func KeptWeight(rules diskgraph.Rules) string {
 	if rules.Least {
 		return "smaller"
@@ -249,6 +252,7 @@ func KeptWeight(rules diskgraph.Rules) string {
 	return "larger"
 }
 
+// These word the defects of lists of neighbours.
 const (
 	OneSidedMessage = "vertex %v lists %v, which does not list it back; the edge is kept"
 	RepeatedMessage = "vertex %v lists %v more than once; the repeats are merged"

@@ -8,9 +8,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/parquet-go/parquet-go"
+
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
-	"github.com/parquet-go/parquet-go"
 
 	"github.com/kerfgraph/kerf/diskgraph/internal/binaryio"
 	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
@@ -25,6 +26,7 @@ type ID struct {
 	wide bool
 }
 
+// Value returns an id, given as a text or else as a number, in the column's type.
 func (p *ID) Value(number uint64, text []byte) (parquet.Value, error) {
 	if text == nil && p.wide {
 		return parquet.Int64Value(int64(number)), nil
@@ -64,7 +66,7 @@ func typedID(name string) *ID {
 	var size, scale int
 	kind, _, _ := strings.Cut(strings.TrimRight(name, "0123456789"), "(")
 	_, _ = fmt.Sscanf(strings.Trim(name[len(kind):], "()"), "%d,%d", &size, &scale) // a type may have neither
-	if size < 0 || size > vertexids.MaxTypeLength || scale < 0 || scale > size {
+	if size < 0 || size > MaxTypeLength || scale < 0 || scale > size {
 		return nil
 	}
 	switch kind {
@@ -126,8 +128,8 @@ func integerID(kind string, bits int) *ID {
 }
 
 func decimalID(precision, scale int) *ID {
-	length := vertexids.PowerOfTen(precision).BitLen()/8 + 1
-	factor := new(big.Rat).SetInt(vertexids.PowerOfTen(scale))
+	length := PowerOfTen(precision).BitLen()/8 + 1
+	factor := new(big.Rat).SetInt(PowerOfTen(scale))
 	modulus := new(big.Int).Lsh(big.NewInt(1), uint(8*length))
 	return &ID{Node: parquet.Decimal(scale, precision, parquet.FixedLenByteArrayType(length)), parse: func(text []byte) (parquet.Value, bool) {
 		x, ok := new(big.Rat).SetString(string(text))
@@ -142,11 +144,11 @@ func decimalID(precision, scale int) *ID {
 func binaryID(length int) *ID {
 	if length == 0 {
 		return &ID{Node: parquet.Leaf(parquet.ByteArrayType), parse: func(text []byte) (parquet.Value, bool) {
-			return parquet.ByteArrayValue(vertexids.ParseBinary(text)), true
+			return parquet.ByteArrayValue(ParseBinary(text)), true
 		}}
 	}
 	return &ID{Node: parquet.Leaf(parquet.FixedLenByteArrayType(length)), parse: func(text []byte) (parquet.Value, bool) {
-		data := vertexids.ParseBinary(text)
+		data := ParseBinary(text)
 		return parquet.FixedLenByteArrayValue(data), len(data) == length
 	}}
 }

@@ -18,12 +18,14 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/binaryio"
 	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
 	"github.com/kerfgraph/kerf/diskgraph/internal/tabular"
 	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
 	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
 )
 
+// Magic starts and ends a Parquet file.
 const Magic = "PAR1"
 
 // A Table is an open Parquet file. After its stored columns come those that it implies.
@@ -45,6 +47,7 @@ type ImpliedColumn struct {
 	start, Step int64
 }
 
+// At returns its value in a row.
 func (c ImpliedColumn) At(row int64) parquet.Value {
 	if c.Step != 0 {
 		return parquet.Int64Value(c.start + row*c.Step)
@@ -124,7 +127,7 @@ func (t *Table) IsFlat(place int) bool {
 // TypeOf returns the name of a column's type, which is "" for the key of a folder.
 func (t *Table) TypeOf(place int) string {
 	if place < t.Stored {
-		return vertexids.TypeName(t.leaf(place).Node.Type())
+		return TypeName(t.leaf(place).Node.Type())
 	}
 	if t.Implied[place-t.Stored].Step != 0 {
 		return "int64"
@@ -149,6 +152,7 @@ type Column struct {
 	text     []byte
 }
 
+// Column opens one of a row group. It must be closed.
 func (t *Table) Column(group, place int) (*Column, error) {
 	if place >= len(t.Names) {
 		return nil, t.ledger.Fail(0, "it has only the columns %s", strings.Join(t.Names, ", "))
@@ -164,13 +168,14 @@ func (t *Table) Column(group, place int) (*Column, error) {
 	}
 	if logical := t.leaf(place).Node.Type().LogicalType(); logical != nil {
 		if decimal, ok := logical.Value.(*format.DecimalType); ok {
-			c.decimals = int(min(max(0, decimal.Scale), vertexids.MaxTypeLength))
+			c.decimals = int(min(max(0, decimal.Scale), MaxTypeLength))
 		}
 	}
 	c.pages = t.RowGroups()[group].ColumnChunks()[place].Pages()
 	return c, nil
 }
 
+// Close frees what it holds.
 func (c *Column) Close() {
 	if c.pages != nil {
 		parquet.Release(c.page)
@@ -229,11 +234,11 @@ func (c *Column) Cell(v *parquet.Value) []byte {
 	case whole:
 		out = strconv.AppendUint(out, value, 10)
 	case c.decimals >= 0 && kind == parquet.Int32:
-		out = vertexids.AppendDecimal(out, big.NewInt(int64(v.Int32())), c.decimals)
+		out = AppendDecimal(out, big.NewInt(int64(v.Int32())), c.decimals)
 	case c.decimals >= 0 && kind == parquet.Int64:
-		out = vertexids.AppendDecimal(out, big.NewInt(v.Int64()), c.decimals)
+		out = AppendDecimal(out, big.NewInt(v.Int64()), c.decimals)
 	case c.decimals >= 0:
-		out = vertexids.AppendDecimal(out, bigEndian(v.ByteArray()), c.decimals)
+		out = AppendDecimal(out, bigEndian(v.ByteArray()), c.decimals)
 	case kind == parquet.Boolean:
 		out = strconv.AppendBool(out, v.Boolean())
 	case kind == parquet.Int32:
@@ -245,14 +250,14 @@ func (c *Column) Cell(v *parquet.Value) []byte {
 	case kind == parquet.Double:
 		out = appendFloat(out, v.Double(), 64)
 	case c.kind == "half" && len(v.ByteArray()) == 2:
-		out = appendFloat(out, vertexids.HalfValue(binary.LittleEndian.Uint16(v.ByteArray())), 64)
+		out = appendFloat(out, binaryio.HalfValue(binary.LittleEndian.Uint16(v.ByteArray())), 64)
 	case c.kind == "uuid" && len(v.ByteArray()) == 16:
 		digits := hex.EncodeToString(v.ByteArray())
 		out = fmt.Appendf(out, "%s-%s-%s-%s-%s", digits[:8], digits[8:12], digits[12:16], digits[16:20], digits[20:])
 	case c.kind == vertexids.StringType || c.kind == "":
 		return v.ByteArray()
 	default:
-		out = vertexids.AppendBinary(out, v.ByteArray())
+		out = AppendBinary(out, v.ByteArray())
 	}
 	c.text = out
 	return out

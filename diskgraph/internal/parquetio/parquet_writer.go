@@ -4,12 +4,13 @@ import (
 	"errors"
 	"io"
 
-	"github.com/kerfgraph/kerf/extmem"
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A parquetWriter writes rows. A parquet.Group has its columns in the order of their names.
-type parquetWriter struct {
+// A Writer writes rows. A parquet.Group has its columns in the order of their names.
+type Writer struct {
 	*parquet.Writer
 	ws    *extmem.Workspace
 	Row   [1]parquet.Row
@@ -19,7 +20,8 @@ type parquetWriter struct {
 	Limits GroupLimits
 }
 
-func (w *parquetWriter) Add(values ...parquet.Value) error {
+// Add writes a row of values, one for each column.
+func (w *Writer) Add(values ...parquet.Value) error {
 	w.Row[0] = w.Row[0][:0]
 	for column, value := range values {
 		w.Row[0] = append(w.Row[0], value.Level(0, 0, column))
@@ -31,7 +33,8 @@ func (w *parquetWriter) Add(values ...parquet.Value) error {
 	return w.EndRow()
 }
 
-func (w *parquetWriter) EndRow() error {
+// EndRow ends the row that is being filled.
+func (w *Writer) EndRow() error {
 	if _, err := w.WriteRows(w.Row[:]); err != nil || w.Bytes < w.Limits.Bytes(w.Groups) {
 		return err
 	}
@@ -53,11 +56,12 @@ func (l GroupLimits) Bytes(groups int) int {
 	return l.LargeBytes << (groups / l.Doubling)
 }
 
+// UsualGroups suit every file that kerf writes.
 var UsualGroups = GroupLimits{Small: 256, SmallBytes: 2 << 20, LargeBytes: 64 << 20, Doubling: 2048}
 
 // NewWriter uses only the encodings that every reader knows.
-func NewWriter(ws *extmem.Workspace, out io.Writer, columns parquet.Node, more ...parquet.WriterOption) *parquetWriter {
-	w := &parquetWriter{ws: ws, Limits: UsualGroups}
+func NewWriter(ws *extmem.Workspace, out io.Writer, columns parquet.Node, more ...parquet.WriterOption) *Writer {
+	w := &Writer{ws: ws, Limits: UsualGroups}
 	w.Writer = parquet.NewWriter(out, append([]parquet.WriterOption{
 		parquet.NewSchema("kerf", columns),
 		parquet.Compression(&parquet.Snappy),
@@ -70,7 +74,7 @@ func NewWriter(ws *extmem.Workspace, out io.Writer, columns parquet.Node, more .
 
 // pageBuffers hold the pages of each column until their row group is complete.
 type pageBuffers struct {
-	writer *parquetWriter
+	writer *Writer
 	memory parquet.BufferPool
 }
 
@@ -125,6 +129,7 @@ type OrderedGroup struct {
 	Columns []parquet.Field
 }
 
+// Fields returns the columns in their order, where a parquet.Group would sort them.
 func (g OrderedGroup) Fields() []parquet.Field { return g.Columns }
 
 // WorkerBytes is about the memory of the pages and dictionaries of three columns.

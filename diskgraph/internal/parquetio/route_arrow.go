@@ -12,7 +12,10 @@ import (
 
 // Arrow keeps what Parquet's types cannot say, such as time zones, durations, dictionaries and lists of
 // a fixed size, in its own schema among the file's metadata. It heeds that only if it has every column.
-const arrowKey, PandasKey = "ARROW:schema", "pandas"
+const arrowKey = "ARROW:schema"
+
+// PandasKey is where pandas describes its index in the metadata.
+const PandasKey = "pandas"
 
 // RoutedMetadata returns that of a table, for a file with further columns of int64 or of strings.
 func RoutedMetadata(t *Table, added []parquet.Field) (options []parquet.WriterOption) {
@@ -51,13 +54,24 @@ func withoutRanges(text string) (string, bool) {
 
 // The slots of the tables in Arrow's Message.fbs and Schema.fbs, and the tags of their unions.
 const (
-	messageVersion, messageHeaderType, MessageHeader                  = 0, 1, 2
-	SchemaFields, schemaMetadata                                      = 1, 2
-	FieldName, fieldNullable, FieldTypeType, fieldType, fieldChildren = 0, 1, 2, 3, 5
-	intBitWidth, intSigned                                            = 0, 1
-	pairKey, pairValue                                                = 0, 1
+	messageVersion    = 0
+	messageHeaderType = 1
+	MessageHeader     = 2
+	SchemaFields      = 1
+	schemaMetadata    = 2
+	FieldName         = 0
+	fieldNullable     = 1
+	FieldTypeType     = 2
+	fieldType         = 3
+	fieldChildren     = 5
+	intBitWidth       = 0
+	intSigned         = 1
+	pairKey           = 0
+	pairValue         = 1
 
-	headerSchema, TypeInt, TypeUTF8 byte = 1, 2, 5
+	headerSchema byte = 1
+	TypeInt      byte = 2
+	TypeUTF8     byte = 5
 )
 
 // IpcPrefix is a mark of four bytes and the length, which stand before a message.

@@ -80,6 +80,7 @@ func Open(ctx context.Context, ws *extmem.Workspace, path string, stdin io.Reade
 	return s, nil
 }
 
+// Close frees what it holds.
 func (s *Sheet) Close() {
 	s.Source.Close()
 	s.arena.Free()
@@ -206,6 +207,7 @@ func (s *Sheet) isPlain() bool {
 	return c != nil && c.Width <= 2 && c.ID == c.Width-2 && slices.Equal(c.Values, []int{c.Width - 1})
 }
 
+// Take checks a row against the columns, and passes it to visit.
 func (s *Sheet) Take(line int64, cells [][]byte, visit sheetVisitor) error {
 	c := s.Columns
 	if c == nil {
@@ -264,6 +266,7 @@ func (s *Sheet) skip(line int64, id []byte) {
 	s.Note(1, formats.Remark, line, "the graph has no vertex %s; the line is skipped", s.FirstStranger.ID)
 }
 
+// IsNone reports whether a cell says that a vertex has no value.
 func IsNone(field []byte) bool {
 	return len(field) == 0 || string(field) == "-1" || string(field) == "-"
 }

@@ -41,6 +41,7 @@ var (
 	noteName   = regexp.MustCompile(`^(notes?|comments?|remarks?|description)$`)
 )
 
+// Where returns those of some places whose plain names pass a test.
 func (h *Head) Where(places []int, test func(name string) bool) []int {
 	return slices.DeleteFunc(slices.Clone(places), func(place int) bool { return !test(tabular.PlainName(h.names[place])) })
 }

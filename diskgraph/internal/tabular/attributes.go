@@ -9,6 +9,7 @@ import (
 // NetworkX writes an edge's attributes as a Python dictionary after its ends.
 var numericAttribute = regexp.MustCompile(`['"]([^'"]+)['"]: *(?:np\.\w+\()?([-+.\d][^,})]*|nan|inf)`)
 
+// IsAttributes reports whether a cell is a dictionary, as NetworkX writes after an edge.
 func IsAttributes(cell []byte) bool {
 	return len(cell) > 1 && cell[0] == '{' && cell[len(cell)-1] == '}'
 }

@@ -36,6 +36,7 @@ var (
 	IndexName   = regexp.MustCompile(`^(|unnamed0|indexlevel0|edgeid|eid|rowid)$`)
 )
 
+// PlainName returns a column's name in lower case, without blanks or punctuation.
 func PlainName(name string) string {
 	return strings.Map(func(c rune) rune {
 		if c < 0x80 && (c < '0' || c > '9') && (c < 'a' || c > 'z') {
@@ -45,6 +46,7 @@ func PlainName(name string) string {
 	}, strings.ToLower(name))
 }
 
+// FindName returns the place of the first plain name that matches, or -1.
 func FindName(names []string, pattern *regexp.Regexp) int {
 	return slices.IndexFunc(names, func(name string) bool { return pattern.MatchString(PlainName(name)) })
 }
@@ -158,6 +160,7 @@ func RemarkIgnored(r *importer.Import, names []string, count int, c Columns) {
 	}
 }
 
+// RemarkUnweighed notes that the file has a column of weights which is not read.
 func RemarkUnweighed(r *importer.Import, pattern string, args ...any) {
 	r.Report.Unweighed = true
 	r.Note(1, formats.Remark, 0, pattern, args...)
@@ -182,10 +185,12 @@ func PickWeight(r *importer.Import, names []string) (int, error) {
 	return 0, nil
 }
 
+// Without returns a copy of places that lacks the others.
 func Without(places []int, others ...int) []int {
 	return slices.DeleteFunc(slices.Clone(places), func(place int) bool { return slices.Contains(others, place) })
 }
 
+// PlacesUpTo returns 0 to count-1.
 func PlacesUpTo(count int) []int {
 	places := make([]int, count)
 	for i := range places {

@@ -107,7 +107,7 @@ func namesEntities(candidate Row, below []Row) bool {
 	entity := doubtPatterns().entity
 	_, twins := findPair(spaced, endNumbers)
 	stem, _, _ := strings.Cut(spaced[0], " ")
-	if !(twins && len(stem) > 2) && !(entity.MatchString(spaced[0]) && entity.MatchString(spaced[1])) {
+	if (!twins || len(stem) <= 2) && (!entity.MatchString(spaced[0]) || !entity.MatchString(spaced[1])) {
 		return false
 	}
 	return !slices.ContainsFunc(below, func(r Row) bool {

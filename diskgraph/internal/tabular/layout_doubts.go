@@ -33,7 +33,7 @@ func checkIsEdgeList(r *importer.Import, l *Layout, rows []Row, titles int, whol
 	case wide < 0:
 	case !ragged && isConnective(rows):
 		return r.Fail(0, "%q stands between the first and the third cell of each line; pass --columns 1,3 if those are the ends", rows[0].Cells[1])
-	case dated >= 0 && !(isDate(rows[0].Cells[0]) && isDate(rows[0].Cells[1])):
+	case dated >= 0 && (!isDate(rows[0].Cells[0]) || !isDate(rows[0].Cells[1])):
 		return r.Fail(0, "column %d holds dates; pick the ends of the edges with --columns, by their numbers from 1", dated+1)
 	case whole && len(rows) == 2 && !ragged && isEdgeIndex(rows):
 		return r.Fail(0, "its two lines may be the sources and the targets of %d edges; transpose it, or pass --columns 1,2 if each line is one edge", len(rows[0].Cells))
@@ -135,6 +135,7 @@ func mayBeNeighbours(rows []Row, numeric bool) bool {
 	return repeats == 0 && (numeric || len(rows)-usual > 1 || recurs(Longest(rows).Cells[2:], othersThan(rows, Longest(rows))))
 }
 
+// Longest returns the row with the most cells.
 func Longest(rows []Row) Row {
 	return slices.MaxFunc(rows, func(a, b Row) int { return len(a.Cells) - len(b.Cells) })
 }

@@ -18,6 +18,7 @@ type Row struct {
 	Cells []string
 }
 
+// NewRow copies the cells of a line.
 func NewRow(line int64, cells [][]byte) Row {
 	r := Row{Line: line}
 	for _, cell := range cells {
@@ -26,6 +27,7 @@ func NewRow(line int64, cells [][]byte) Row {
 	return r
 }
 
+// Bytes returns a copy of the cells.
 func (r Row) Bytes() (cells [][]byte) {
 	for _, cell := range r.Cells {
 		cells = append(cells, []byte(cell))
@@ -33,6 +35,7 @@ func (r Row) Bytes() (cells [][]byte) {
 	return cells
 }
 
+// Numbers counts the numbers at some places.
 func (r Row) Numbers(places ...int) (count int) {
 	for _, place := range places {
 		if place < len(r.Cells) && LooksNumeric(r.Cells[place]) {
@@ -47,17 +50,22 @@ func (r Row) measures(place int) bool {
 	return r.Numbers(place) > 0 || place >= 2 && place < len(r.Cells) && HasDecimalComma(r.Cells[place])
 }
 
+// LooksNumeric reports whether a cell is a number with digits, and so not "inf" or "nan".
 func LooksNumeric(cell string) bool {
 	_, err := strconv.ParseFloat(cell, 64)
 	return err == nil && strings.ContainsAny(cell, "0123456789")
 }
 
+// HasDecimalComma reports whether a cell is a number like 1,5, and not like 1,500.
 func HasDecimalComma(cell string) bool {
 	return strings.Contains(cell, ",") && !textio.Thousands.MatchString(cell) && LooksNumeric(strings.Replace(cell, ",", ".", 1))
 }
 
 // LayoutRows bounds the work of finding a layout, and TitleRows the lines before a heading.
-const LayoutRows, TitleRows = 200, 20
+const (
+	LayoutRows = 200
+	TitleRows  = 20
+)
 
 // WholeLines returns a copy of the complete lines of a text's start.
 func WholeLines(text []byte, whole bool) []byte {
@@ -67,6 +75,7 @@ func WholeLines(text []byte, whole bool) []byte {
 	return slices.Clone(text[:bytes.LastIndexByte(text, '\n')+1])
 }
 
+// Sample cuts the first rows of a text, up to LayoutRows.
 func Sample(c *textio.Cutter, text []byte) (rows []Row) {
 	for line := int64(1); len(text) > 0 && len(rows) < LayoutRows; line += int64(c.Lines) {
 		text = c.Cut(text)

@@ -25,6 +25,7 @@ type Block struct {
 	Found  defects.Findings
 }
 
+// Text returns its lines.
 func (b *Block) Text() []byte { return b.Buffer[tokens.Margin:][:b.Length] }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' || c == '\r' }
@@ -63,6 +64,7 @@ func (s *Splitter) PeekLine() ([]byte, error) {
 	}
 }
 
+// DropLine skips the next line, however long it is.
 func (s *Splitter) DropLine() error {
 	for s.Line++; ; {
 		if _, err := s.Source.ReadSlice('\n'); err == nil || errors.Is(err, io.EOF) {
@@ -73,6 +75,7 @@ func (s *Splitter) DropLine() error {
 	}
 }
 
+// Next fills a block with whole lines, and reports whether there were any.
 func (s *Splitter) Next(b *Block) (bool, error) {
 	if b.Buffer == nil {
 		b.Buffer = make([]byte, BlockBytes+1+2*tokens.Margin)

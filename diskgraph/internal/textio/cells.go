@@ -42,6 +42,7 @@ func isSpreadsheetError(cell []byte) bool {
 	return len(cell) > 0 && cell[0] == '#' && spreadsheetError.Match(cell)
 }
 
+// StartsComment reports whether a row's first cell makes it a comment.
 func (c *Cutter) StartsComment(cell []byte) bool {
 	return len(cell) > 0 && (cell[0] == c.Comments[0] || cell[0] == c.Comments[len(c.Comments)-1]) && !isSpreadsheetError(cell)
 }
@@ -105,6 +106,7 @@ func (c *Cutter) Cut(text []byte) (rest []byte) {
 
 func isNumbers(line []byte) bool { return len(bytes.Trim(line, "0123456789. \r")) == 0 }
 
+// WasQuoted reports whether a cell of the last row was in quotes.
 func (c *Cutter) WasQuoted(place int) bool { return c.quoted>>place&1 != 0 }
 
 func (c *Cutter) addQuoted(cell []byte) {

@@ -18,6 +18,7 @@ func ListParts(ws *extmem.Workspace, dir string) ([]string, error) {
 // maxDepth bounds the nesting of a table's directories, and so any loop of links.
 const maxDepth = 16
 
+// AddParts adds to an input the files and folders of a table in a directory.
 func AddParts(ws *extmem.Workspace, in *extmem.Input, dir string, depth int) error {
 	in.Folders = append(in.Folders, dir)
 	names, err := ws.List(dir)

@@ -41,6 +41,7 @@ func NewKeys(keys []FolderKey, own []string) []FolderKey {
 	return slices.DeleteFunc(slices.Clone(keys), func(k FolderKey) bool { return slices.Contains(own, k.Name) })
 }
 
+// WithKeyNames returns the names of a file's columns, and after them those of its folders' keys.
 func WithKeyNames(names []string, keys []FolderKey) []string {
 	names = slices.Clone(names)
 	for _, k := range keys {

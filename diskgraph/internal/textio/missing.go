@@ -15,6 +15,7 @@ func MayBeMissing(cell []byte) bool {
 	return IsOneOf(cell, "na", "nan", "null", "none", "nil", "nat", "n.a.", "-", "?", ".")
 }
 
+// IsOneOf reports whether a cell is one of some words of up to six bytes, in any case.
 func IsOneOf(cell []byte, words ...string) bool {
 	return len(cell) <= 6 && slices.ContainsFunc(words, func(word string) bool { return len(word) == len(cell) && bytes.EqualFold(cell, []byte(word)) })
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph/internal/userid"
 )
 
-// While a file is read, a weight is a whole number up to diskgraph.MaxWeight, or has the
-// top bit set and is otherwise a float64. In the end all are multiplied by a power of ten.
+// FractionBit marks a float64. While a file is read, a weight is either that or a whole number up to
+// diskgraph.MaxWeight. In the end all are multiplied by a power of ten.
 const FractionBit = 1 << 63
 
 // WeightOf returns the weight of a number that is finite and not negative.
@@ -27,6 +27,7 @@ func WeightOf(x float64) uint64 {
 	return math.Float64bits(x) | FractionBit
 }
 
+// ValueOf returns the number that a weight stands for; see FractionBit.
 func ValueOf(weight uint64) float64 {
 	if weight < FractionBit {
 		return float64(weight)
@@ -84,6 +85,7 @@ func ParseWeight(found *defects.Findings, line int64, field []byte, commas bool)
 	return CheckFloat(found, line, x)
 }
 
+// CheckWeight returns a whole weight, or records that it is too large.
 func CheckWeight(found *defects.Findings, line int64, value uint64) int64 {
 	if value <= diskgraph.MaxWeight {
 		return int64(value)
@@ -94,6 +96,7 @@ func CheckWeight(found *defects.Findings, line int64, value uint64) int64 {
 	return 0
 }
 
+// Bit returns 1 for true and 0 for false.
 func Bit(set bool) int {
 	if set {
 		return 1
@@ -129,6 +132,7 @@ func Respelled(id []byte) (uint64, bool) {
 	return WholeNumber(id)
 }
 
+// TooManyVertices refuses a header's count.
 func TooManyVertices(vertices uint64) error {
 	return fmt.Errorf("the header names %d vertices, but a graph can have at most %d", vertices, diskgraph.MaxVertices)
 }
@@ -152,6 +156,7 @@ var (
 	attribute = regexp.MustCompile(`['"]weight['"]: *(?:np\.\w+\()?([^,})]+)`)
 )
 
+// EachByte times a byte is a word full of that byte.
 const EachByte = 0x0101010101010101
 
 // DimacsWeights is the comment by which kerf marks the weights that it wrote.

@@ -55,6 +55,7 @@ func (r countingReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// OpenSource opens a file, or stdin for "-", and decompresses it. It must be closed.
 func OpenSource(ctx context.Context, ws *extmem.Workspace, path string, stdin io.Reader) (s *Source, err error) {
 	s = &Source{Name: "standard input", close: func() {}}
 	if path != "-" || stdin == nil {
@@ -160,6 +161,7 @@ func (s *Source) Seekable(ws *extmem.Workspace) error {
 	return err
 }
 
+// Close frees what it holds.
 func (s *Source) Close() {
 	s.close()
 	if s.File != nil {

@@ -37,6 +37,7 @@ func (t *Table) Line(row int) int64 {
 	return t.first + int64(row)
 }
 
+// Parse fills the table with the numbers of a block.
 func (t *Table) Parse(d *Dialect, b *Block) {
 	t.first = b.Line
 	t.Numbers = t.Numbers[:0]

@@ -58,6 +58,7 @@ const (
 	tapeWords = 1 << 11
 )
 
+// NewDictionary returns an empty one, which takes most of the memory that is available and must be closed.
 func NewDictionary(ctx context.Context, ws *extmem.Workspace) *Dictionary {
 	d := &Dictionary{ctx: ctx, ws: ws, arena: ws.NewArena(), seed: maphash.MakeSeed(), epochs: []epoch{{}}, integers: true, Numbers: true}
 	d.memory = int(min(1<<31, ws.Available()*5/8))
@@ -65,6 +66,7 @@ func NewDictionary(ctx context.Context, ws *extmem.Workspace) *Dictionary {
 	return d
 }
 
+// Close frees what it holds.
 func (d *Dictionary) Close() {
 	d.arena.Free()
 	d.spool.Close()

@@ -25,6 +25,7 @@ type Table struct {
 	Starts []int64
 }
 
+// LoadTable reads the ids of a graph into an arena.
 func LoadTable(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (t *Table, err error) {
 	info := g.Info()
 	if err := ws.Require(int64(8*info.Width(diskgraph.VertexIDs)*info.Vertices), "the table of vertex ids"); err != nil {
@@ -62,6 +63,7 @@ func (t *Table) loadTexts(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Gra
 	return nil
 }
 
+// Number returns the id of a vertex or, if the ids are texts, the number of its text.
 func (t *Table) Number(v uint32) uint64 {
 	if t.Numbers == nil {
 		return t.Base + uint64(v)
@@ -69,6 +71,7 @@ func (t *Table) Number(v uint32) uint64 {
 	return t.Base + uint64(t.Numbers[v])
 }
 
+// TextOf returns the text that has a number.
 func (t *Table) TextOf(number uint64) []byte { return t.text[t.Starts[number]:t.Starts[number+1]] }
 
 // ID returns a vertex's number, or its text if the ids are texts.
@@ -79,6 +82,7 @@ func (t *Table) ID(v uint32) (number uint64, text []byte) {
 	return t.Number(v), nil
 }
 
+// AddTo appends the id of a vertex to some records.
 func (t *Table) AddTo(r *Records, v uint32) {
 	if t.Starts == nil {
 		r.AddNumber(t.Number(v))
@@ -97,6 +101,7 @@ type Finder struct {
 	vertices []uint32 // by the rank of their ids, unless that is their order
 }
 
+// NewFinder reads the ids of a graph into an arena.
 func NewFinder(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (f *Finder, err error) {
 	f = &Finder{Info: g.Info(), compare: bytes.Compare}
 	if err := f.texts.loadTexts(ws, a, g); err != nil {
@@ -156,6 +161,7 @@ func (f *Finder) index(ctx context.Context, ws *extmem.Workspace, a *extmem.Aren
 	})
 }
 
+// At returns the vertex whose id has a rank.
 func (f *Finder) At(rank uint32) uint32 {
 	if f.vertices == nil {
 		return rank
@@ -163,6 +169,7 @@ func (f *Finder) At(rank uint32) uint32 {
 	return f.vertices[rank]
 }
 
+// Find returns the vertex of an id as a file spells it.
 func (f *Finder) Find(id []byte) (v uint32, known bool) {
 	if f.Info.Texts {
 		if f.integers && !userid.IsInteger(id) {
@@ -185,6 +192,7 @@ func (f *Finder) NumberOf(id []byte) (uint64, bool) {
 	return textio.Respelled(id)
 }
 
+// FindNumber is Find for an id that is a number.
 func (f *Finder) FindNumber(number uint64) (v uint32, known bool) {
 	if f.Info.OneBased {
 		number--

@@ -31,7 +31,10 @@ type IDSet struct {
 }
 
 // A sorted list takes IDBytes for each id, and is spooled in pages of IDPage.
-const IDBytes, IDPage = 10, 1 << 13
+const (
+	IDBytes = 10
+	IDPage  = 1 << 13
+)
 
 // A feed passes ids to yield, a batch at a time. They may repeat.
 type feed func(yield func(ids []uint64) error) error
@@ -67,6 +70,7 @@ func NewIDSet(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, least,
 	return s.Load(a, 0, len(s.Pages))
 }
 
+// Close frees what it holds.
 func (s *IDSet) Close() {
 	if s != nil && s.spool != nil {
 		s.spool.Close()

@@ -20,6 +20,7 @@ type Records struct {
 	hashes []uint32
 }
 
+// Reset empties the records, and keeps their memory.
 func (r *Records) Reset() {
 	r.IDs = r.IDs[:0]
 	r.Text = r.Text[:0]
@@ -27,8 +28,10 @@ func (r *Records) Reset() {
 	r.Weights = r.Weights[:0]
 }
 
+// Len returns the number of edges.
 func (r *Records) Len() int { return (len(r.IDs) + len(r.Stops)) / 2 }
 
+// AddNumber appends an id, as a text if the others are texts.
 func (r *Records) AddNumber(id uint64) {
 	if len(r.Stops) == 0 {
 		r.IDs = append(r.IDs, id)
@@ -58,6 +61,7 @@ func (r *Records) Spell() {
 	r.IDs = r.IDs[:0]
 }
 
+// TextAt returns the text of the ith id.
 func (r *Records) TextAt(i int) []byte {
 	if i == 0 {
 		return r.Text[:r.Stops[0]]

@@ -98,13 +98,13 @@ func (k *Keeper) Part(share float64) error {
 		if strict {
 			continue
 		}
-		if balanced, err := k.Balance(); err != nil {
+		balanced, err := k.Balance()
+		if err != nil {
 			return err
-		} else {
-			strict = !balanced || k.Cut > most+(most-cut)
-			if strict {
-				k.restore(before)
-			}
+		}
+		strict = !balanced || k.Cut > most+(most-cut)
+		if strict {
+			k.restore(before)
 		}
 	}
 	return k.ctx.Err()

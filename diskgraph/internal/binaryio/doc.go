@@ -1,0 +1,2 @@
+// Package binaryio reads and writes arrays of binary numbers, such as NumPy's.
+package binaryio
