@@ -48,12 +48,12 @@ func TestRowsGoToThePieceOfTheirSource(t *testing.T) {
 	fixture.Must(t, kerf.Shard(t.Context(), g, []uint32{0, 0, 1, 1}, dir, kerf.ShardOptions{Rows: "source"}))
 	var got []string
 	fixture.Must(t, filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
-		if text, _ := os.ReadFile(path); strings.HasPrefix(string(text), "source,target,note,row") {
-			got = append(got, strings.TrimPrefix(string(text), "source,target,note,row\n"))
+		if text, _ := os.ReadFile(path); strings.HasPrefix(string(text), "row,source,target,note") {
+			got = append(got, strings.TrimPrefix(string(text), "row,source,target,note\n"))
 		}
 		return err
 	}))
-	if !slices.Equal(got, []string{"a,b,first,0\n", "c,d,second,1\nd,a,third,2\n"}) {
+	if !slices.Equal(got, []string{"0,a,b,first\n", "1,c,d,second\n2,d,a,third\n"}) {
 		t.Errorf("the pieces have the rows %q", got)
 	}
 }

@@ -108,7 +108,7 @@ func TestCommandsInTheManualAndTheHelpRun(t *testing.T) {
 		text, err := os.ReadFile(path)
 		fixture.Must(t, err)
 		texts[filepath.Base(path)] = string(text)
-		for _, link := range regexp.MustCompile(`\]\(([^#):]+)[#)]`).FindAllSubmatch(text, -1) {
+		for _, link := range regexp.MustCompile(`\]\(([^#): ]+)[#)]`).FindAllSubmatch(text, -1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(path), string(link[1]))); err != nil {
 				t.Errorf("%s: %v", path, err)
 			}

@@ -66,6 +66,13 @@ func NamedEnds(names []string) (ends [2]int, ok bool) {
 
 // ChooseColumns picks among so many columns, which may have names, as the options ask.
 func ChooseColumns(names []string, count int, o formats.Options) (c Columns, err error) {
+	if len(o.Columns) > 0 && count == 0 { // an empty file has any columns
+		c = Columns{Ends: [2]int{0, 1}, Weight: -1}
+		if len(o.Columns) > 2 {
+			c.Weight = 2
+		}
+		return c, nil
+	}
 	if len(o.Columns) > 0 {
 		return pickColumns(names, count, o)
 	}
