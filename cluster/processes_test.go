@@ -225,8 +225,12 @@ func TestCommunitiesAndOtherIslands(t *testing.T) {
 		t.Error("the cluster has not placed every edge")
 	}
 	s.finish(s.start(program, "generate", "delaunay", "-n", "5000", "-o", "mesh.mtx"), 0)
-	for _, command := range [][]string{{"communities"}, {"separator"}, {"map", "--hierarchy", "2:2", "--distances", "1:10"}, {"mis"}, {"partition-hypergraph", "-k", "4"}, {"partition-dag", "-k", "4"}} {
-		said := s.finish(s.kerf(append(command, "mesh.mtx", "--memory", "128MiB", "--time-limit", "6s", "--json", "-q")...), 0)
+	s.finish(s.start(program, "convert", "mesh.mtx", "-o", "arcs.edges"), 0)
+	for _, command := range [][]string{
+		{"communities", "mesh.mtx"}, {"separator", "mesh.mtx"}, {"map", "mesh.mtx", "--hierarchy", "2:2", "--distances", "1:10"},
+		{"mis", "mesh.mtx"}, {"partition-hypergraph", "mesh.mtx", "-k", "4"}, {"partition-dag", "arcs.edges", "-k", "4"},
+	} {
+		said := s.finish(s.kerf(append(command, "--memory", "128MiB", "--time-limit", "6s", "--json", "-q")...), 0)
 		if !strings.Contains(said, `"remote_islands":2`) || s.objects("*") != nil {
 			t.Errorf("%v left: %s", s.objects("*"), said)
 		}
