@@ -23,6 +23,9 @@ type ClusterOptions struct {
 	Match bool
 	// Within, if it has labels, keeps vertices with different labels apart.
 	Within diskgraph.Labels
+	// Core, if set, is a bit set whose vertices stay apart from all others; see FindCore. Lone vertices
+	// are then always grouped, by their favourites on either side. It is ignored with Within.
+	Core []uint64
 	// If more than Wanted clusters remain, lone vertices that favour the same
 	// cluster, or none, are grouped up to the weight GroupWeight.
 	Wanted      int
@@ -80,6 +83,9 @@ func Cluster(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskg
 	if all := info.VertexWeight + int64(n); o.MaxWeight <= 0 || o.MaxWeight > all {
 		o.MaxWeight = all
 	}
+	if o.Within.Len() > 0 {
+		o.Core = nil
+	}
 	if o.Rounds <= 0 {
 		o.Rounds = defaultRounds
 	}
@@ -105,7 +111,7 @@ func Cluster(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskg
 	} else if err == nil {
 		err = c.propagate()
 	}
-	if err == nil && o.Wanted > 0 && c.count > o.Wanted {
+	if err == nil && (o.Core != nil || o.Wanted > 0 && c.count > o.Wanted) {
 		err = c.groupLoners()
 	}
 	return numberByAppearance(c.labels, c.sizes), err

@@ -8,6 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/internal/heap"
 	"github.com/kerfgraph/kerf/internal/rating"
 )
 
@@ -58,6 +59,7 @@ type jet struct {
 	priced     bitset.Set
 
 	rebalancer
+	rationer
 	multiBalancer
 }
 
@@ -72,7 +74,7 @@ type jetWorker struct {
 
 // RefineBytes returns the memory that Refine needs besides the graph and the partition.
 func RefineBytes(info diskgraph.Info, blocks int) int64 {
-	return int64(info.Vertices)*int64(7+2*diskgraph.LabelBytes(blocks)+8*info.Constraints) + 64*int64(blocks) +
+	return int64(info.Vertices)*int64(7+2*diskgraph.LabelBytes(blocks)+8*info.Constraints) + 80*int64(blocks) +
 		8*prices*int64(min(blocks, maxAsks(info.Vertices)))
 }
 
@@ -80,9 +82,10 @@ func RefineBytes(info diskgraph.Info, blocks int) int64 {
 // which takes bad moves and breaks the balance for a while. A round has these passes:
 //
 //  1. rate: each vertex whose neighbours have moved enough finds its best block.
-//  2. filter: a candidate moves if that pays, given that better candidates move.
-//  3. settle: the moves' effects on the cut and on the neighbours are counted.
-//  4. rebalance: the cheapest vertices leave the blocks that are too heavy.
+//  2. ration: a block that far too many want admits only the best.
+//  3. filter: a candidate moves if that pays, given that better candidates move.
+//  4. settle: the moves' effects on the cut and on the neighbours are counted.
+//  5. rebalance: the cheapest vertices leave the blocks that are too heavy.
 //
 // It leaves the best partition that it saw: the least overloaded, and then the one
 // with the least cut.
@@ -145,6 +148,10 @@ func newJet(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 		*set = newSet(a, n)
 	}
 	j.tolls = extmem.Make[float32](a, k)
+	j.leastTolls = extmem.Make[float32](a, k)
+	j.forecast = extmem.Make[int64](a, k)
+	j.asks = extmem.Make[uint32](a, k)
+	j.rooms = heap.New(extmem.Make[uint32](a, k))
 	j.shift = uint(max(0, bits.Len64(uint64(info.ArcWeight/max(1, info.Arcs)))-12))
 	j.ws = ws.Affording(4 * sumsBytes * int64(k))
 	j.scanner = diskgraph.NewScanner(ctx, j.ws, g)
@@ -211,12 +218,15 @@ func (j *jet) round() (active bool, err error) {
 		return false, err
 	}
 	clear(j.moving)
+	j.postponed = false
+	j.ration()
 	if _, err := j.scan(j.candidates, j.filter); err != nil {
 		return false, err
 	}
 	copy(j.locked, j.moving)
 	for block := range j.tolls {
-		j.tolls[block] *= tollDecay
+		j.leastTolls[block] *= rationDecay
+		j.tolls[block] = max(j.leastTolls[block], j.tolls[block]*tollDecay)
 	}
 	width := j.Width()
 	for v := range j.moving.All {
@@ -232,5 +242,5 @@ func (j *jet) round() (active bool, err error) {
 	if err := j.settle(); err != nil {
 		return false, err
 	}
-	return active || anyLocked != 0, j.rebalance()
+	return active || anyLocked != 0 || j.postponed, j.rebalance()
 }

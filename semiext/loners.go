@@ -3,6 +3,7 @@ package semiext
 import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/rating"
 )
@@ -17,7 +18,7 @@ func (c *clusterer) groupLoners() error {
 	}
 	clear(c.active)
 	for v, label := range c.labels {
-		if size := c.sizeOf(uint32(v)); c.sizes[label] == size && size < limit {
+		if size := c.sizeOf(uint32(v)); c.sizes[label] == size && size < limit && (c.Core == nil || !bitset.Set(c.Core).Has(uint32(v))) {
 			c.active.Add(uint32(v))
 		}
 	}
@@ -30,14 +31,14 @@ func (c *clusterer) groupLoners() error {
 		}
 		return c.labels[v] + 1
 	}
-	askers := make([]*favouriteFinder, c.ws.Workers())
-	askerOf := func(worker int) proposer {
-		if askers[worker] == nil {
-			askers[worker] = &favouriteFinder{spanState: spanState{clusterer: c}}
+	finders := make([]*favouriteFinder, c.ws.Workers())
+	finderOf := func(worker int) proposer {
+		if finders[worker] == nil {
+			finders[worker] = &favouriteFinder{spanState: spanState{clusterer: c, crossing: true}}
 		}
-		return askers[worker]
+		return finders[worker]
 	}
-	return c.round(hashing.At(c.Seed, 1<<32), c.active, askerOf, func(moves []move) {
+	return c.round(hashing.At(c.Seed, 1<<32), c.active, finderOf, func(moves []move) {
 		var within, group uint32 // the entry of isolated that is in use
 		group = isolated[within]
 		for _, m := range moves {
@@ -56,7 +57,7 @@ func (c *clusterer) groupLoners() error {
 	})
 }
 
-// An favouriteFinder proposes each vertex's favourite cluster, whether it has room or not.
+// A favouriteFinder proposes each vertex's favourite cluster, whether it has room or not.
 type favouriteFinder struct {
 	spanState
 	votes rating.Votes

@@ -12,18 +12,18 @@ import (
 // with room. A vertex that has half its arcs' weight in its cluster is settled,
 // and is not visited again.
 func (c *clusterer) propagate() error {
-	voters := make([]*clusterRater, c.ws.Workers())
-	voterOf := func(worker int) proposer {
-		if voters[worker] == nil {
-			voters[worker] = &clusterRater{spanState: spanState{clusterer: c}}
+	raters := make([]*clusterRater, c.ws.Workers())
+	raterOf := func(worker int) proposer {
+		if raters[worker] == nil {
+			raters[worker] = &clusterRater{spanState: spanState{clusterer: c}}
 		}
-		return voters[worker]
+		return raters[worker]
 	}
 	paying := false
 	for round := 0; round < c.Rounds || paying && round < defaultRounds; round++ {
 		before := c.count
 		c.moved = 0
-		err := c.round(hashing.At(c.Seed, uint64(round)), c.active, voterOf, func(moves []move) {
+		err := c.round(hashing.At(c.Seed, uint64(round)), c.active, raterOf, func(moves []move) {
 			for _, m := range moves {
 				if m[1] == settled {
 					c.active.Remove(m[0])

@@ -47,9 +47,6 @@ func priceOf(loss, weight int64) uint8 {
 // vertex of one fits elsewhere. Each pass picks vertices by their last price, finds
 // their best blocks with room, and moves them in the order of their true prices.
 func (j *jet) rebalance() error {
-	if j.asks == nil && j.Overload() > 0 {
-		j.asks, j.rooms = extmem.Make[uint32](j.arena, j.Blocks()), heap.New(extmem.Make[uint32](j.arena, j.Blocks()))
-	}
 	if !j.Plain() {
 		return j.relieve()
 	}

@@ -2,6 +2,7 @@ package semiext
 
 import (
 	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/semiext/internal/lookup"
 	"github.com/kerfgraph/kerf/semiext/internal/order"
@@ -15,6 +16,8 @@ type spanState struct {
 	// state is the labels or the sizes, with this thread's changes to its span.
 	state lookup.Overlay
 
+	// crossing lets it see the arcs between the core and the fringe.
+	crossing  bool
 	masked    diskgraph.Chunk
 	groups    []uint32
 	reordered []uint32
@@ -34,6 +37,8 @@ func (s *spanState) own(v uint32) *uint32 {
 func (s *spanState) look(c *diskgraph.Chunk) {
 	if s.Within.Len() > 0 {
 		c = s.mask(c)
+	} else if s.Core != nil && !s.crossing {
+		c = s.maskCore(c)
 	}
 	s.pick(c, s.active)
 	s.view.labels = sized(s.view.labels, int(c.Offsets[c.Len()]-c.Offsets[0]))
@@ -66,6 +71,34 @@ func (s *spanState) mask(c *diskgraph.Chunk) *diskgraph.Chunk {
 		}
 		m.Offsets = append(m.Offsets, int64(kept))
 		groups = groups[len(targets):]
+	}
+	return m
+}
+
+// maskCore returns the lists of a chunk's active vertices, without the arcs between the core and the fringe.
+func (s *spanState) maskCore(c *diskgraph.Chunk) *diskgraph.Chunk {
+	m, core := &s.masked, bitset.Set(s.Core)
+	arcs := int(c.Offsets[c.Len()] - c.Offsets[0])
+	m.Reset(c.First)
+	m.Targets = sized(m.Targets, arcs)
+	if c.Weights != nil {
+		m.Weights = sized(m.Weights, arcs)
+	}
+	kept := 0
+	for v := c.First; v < c.End(); v++ {
+		targets, weights := c.Arcs(v)
+		if !s.active.Has(v) {
+			targets = nil
+		}
+		other := 1 ^ core.Bit(v)
+		for i, t := range targets {
+			m.Targets[kept] = t
+			if weights != nil {
+				m.Weights[kept] = weights[i]
+			}
+			kept += int(core.Bit(t) ^ other)
+		}
+		m.Offsets = append(m.Offsets, int64(kept))
 	}
 	return m
 }

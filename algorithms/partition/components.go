@@ -52,9 +52,7 @@ func (r run) solveComponent(st stage, components semiext.Clustering, c uint32, v
 		return err
 	}
 	defer sub.Close()
-	share := float64(len(vertices)) / float64(len(components.Of))
-	r.trySpare *= share
-	r.splitSpare *= share
+	r = r.withEffort(r.effort, r.share*float64(len(vertices))/float64(len(components.Of)))
 	r, piece, err := r.part(a, st, sub, vertices, blocks)
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/internal/hashing"
+	"github.com/kerfgraph/kerf/semiext"
 )
 
 // maxGroup is the most blocks that are solved afresh together, besides one.
@@ -14,21 +15,67 @@ const maxGroup = 5
 // Cycles after the tries get the share cycleSpare of their work.
 const cycleSpare = 0.5
 
-// solveWell solves the finest level, and improves the solution as the effort asks.
-func (r run) solveWell(st stage) (*solution, error) {
-	s, err := r.solve(st)
-	if err == nil {
-		err = r.judge(st, s)
+// solveWell solves the finest level. Every preset but the lightest starts from the solution of the one
+// before it, and so is never worse than that.
+func (r run) solveWell(st stage) (s *solution, err error) {
+	a := r.ws.NewArena()
+	defer a.Free()
+	if st.core, err = r.findCore(a, st); err != nil {
+		return nil, err
 	}
-	if err != nil {
+	return r.solveByPresets(st)
+}
+
+func (r run) solveByPresets(st stage) (*solution, error) {
+	if r.lighter == nil {
+		s, err := r.solveJudged(st)
+		if err == nil && st.core != nil && !tooDearTwice(st) && !r.hurry() {
+			err = s.challenge(r.solveJudged(st.withoutCore()))
+		}
 		return s, err
 	}
-	// Small blocks are split on the finest levels, and have had no coarse moves yet.
-	cycles := r.cycles
-	if r.combine && st.Info().Vertices < maxShrink*r.K*r.blockVertices && inMemory(st.Graph) && r.tries(st) == 1 {
-		cycles = max(1, cycles)
+	s, err := r.withEffort(r.lighter, r.share).solveByPresets(st)
+	if err != nil || r.K == 1 || s.Cut == 0 && s.feasible() || r.hurry() {
+		return s, err
 	}
-	return s, r.cycle(st, s, cycles)
+	r.seed = hashing.Mix(r.seed + uint64(r.maxTries))
+	if !inMemory(st.Graph) && r.secondRunBytes(st.Info()) > r.ws.Available() {
+		return s, r.attempt(s, func(s *solution) error {
+			if err := r.refine(st, s); err != nil {
+				return err
+			}
+			return r.judge(st, s)
+		})
+	}
+	if err := r.surpass(st, s); err != nil {
+		return s, err
+	}
+	return s, r.cycle(st, s, r.cycles)
+}
+
+// solveJudged is solve for a solution that is fit to compare. It must be freed, even after an error.
+func (r run) solveJudged(st stage) (*solution, error) {
+	s, err := r.solve(st)
+	if err != nil {
+		return nil, err
+	}
+	return s, r.judge(st, s)
+}
+
+// secondRunBytes is the memory of a run on a level on disk, beside a solution that it may start from.
+func (r run) secondRunBytes(info diskgraph.Info) int64 {
+	solutions := int64(info.Vertices) * int64(2*diskgraph.LabelBytes(r.K)+1)
+	return solutions + max(semiext.ClusterBytes(info), semiext.RefineBytes(info, r.K))
+}
+
+// surpass improves a judged solution by a second multilevel run. That is a V-cycle, on one level of which
+// the solution meets fresh tries. But if a core has shaped the only run so far, it is a fresh one without.
+func (r run) surpass(st stage, s *solution) error {
+	if st.core != nil && tooDearTwice(st) {
+		return s.challenge(r.solveJudged(st.withoutCore()))
+	}
+	r.challenging = true
+	return r.renew(st, s, diskgraph.Labels{})
 }
 
 // cycle improves a judged solution by some V-cycles, and as many more as the spare work allows.
@@ -104,7 +151,7 @@ const maxRetries, retryWork = 8, 1e7
 // retry replaces a solution that breaks a constraint, if it can.
 func (r run) retry(st stage, s *solution, name func(uint32) string) error {
 	retries := min(maxRetries, 1+int(retryWork/r.work(st.Info())))
-	r.trySpare /= float64(retries)
+	r = r.withEffort(r.effort, r.share/float64(retries))
 	for i := 0; i < retries && !s.feasible() && !r.proven.Load() && !r.hurry(); i++ {
 		r.seed = hashing.Mix(r.seed + 1)
 		if err := s.challenge(r.solveAfresh(st, name)); err != nil {

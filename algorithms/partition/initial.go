@@ -29,6 +29,8 @@ func (l *level) solveCoarsest() (err error) {
 		l.solution.border().Fill(l.Info().Vertices)
 	case l.pinned != nil:
 		l.solution, err = l.startPinned(l.stage)
+	case l.core != nil:
+		l.solution, err = l.startFromCore(l.stage)
 	case l.initial == byGrowing && g != nil:
 		l.solution, err = l.grow(l.stage, g)
 	default:
@@ -37,15 +39,20 @@ func (l *level) solveCoarsest() (err error) {
 	return err
 }
 
-// splitBlocks bisects the blocks of the solution until there are as many as the level is asked for.
+// splitBlocks bisects the blocks of the solution until there are as many as the level is asked for. That
+// takes one step, or two if a core has made the blocks unequal.
 func (l *level) splitBlocks() (err error) {
-	s := l.solution
-	if len(s.parts) >= l.blocks {
-		return nil
+	for len(l.solution.parts) < l.blocks && err == nil {
+		err = l.bisectBlocks()
 	}
+	return err
+}
+
+func (l *level) bisectBlocks() (err error) {
+	s := l.solution
 	l.begin("split", l.stage, 0)
 	o := split.Options{Bounds: l.Bounds, Bisection: l.bisect, Slack: l.slack, Seed: l.seedFor(l.stage, multilevel.SplitSeed)}
-	o.Times = bits.Len(uint(l.blocks-1)) - bits.Len(uint(len(s.parts)-1))
+	o.Times = max(1, bits.Len(uint(l.blocks-1))-bits.Len(uint(len(s.parts)-1)))
 	o.Bisection.Match = l.regular
 	o.Bisection.Runs = max(1, min(o.Bisection.Runs, int(l.splitSpare/(scanWork(l.Info())*float64(o.Times)))))
 	if l.hurry() {

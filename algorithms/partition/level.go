@@ -24,6 +24,8 @@ type stage struct {
 	// If some vertices are pinned, pins has their blocks, and k for all others.
 	pins   diskgraph.Labels
 	pinned bitset.Set
+	// core, if set, has the vertices of a dense core, which is to start as one block.
+	core bitset.Set
 	// mark, once solve has set it, is its name in the checkpoint.
 	mark string
 }
@@ -102,9 +104,10 @@ func (r run) coarsener(st stage) *coarsening.Coarsener {
 	if st.start != nil {
 		c.Goal = coarsening.Improvement
 		c.KeepEdges = true // or the levels would misreport the cut of the solution
-	} else if st.pinned != nil || r.initial == byGrowing {
+	} else if st.pinned != nil || st.core != nil || r.initial == byGrowing {
 		c.Goal = coarsening.AllBlocks
 		c.Within = st.pins
+		c.Core = st.core
 	}
 	return c
 }
@@ -126,6 +129,11 @@ func (r run) restrict(a *extmem.Arena, st stage, c *multilevel.Contraction) (nex
 	if st.within.Len() > 0 {
 		next.within = diskgraph.LabelsOf(extmem.Make[uint32](a, n))
 		err = c.Restrict(r.ctx, r.ws, next.within, st.within)
+	}
+	if st.core != nil && st.start == nil && err == nil {
+		next.blocks = st.blocks
+		next.core = extmem.Make[uint64](a, bitset.Words(n))
+		err = c.RestrictSet(r.ctx, r.ws, next.core, st.core)
 	}
 	if r.initial == byGrowing {
 		next.blocks = st.blocks

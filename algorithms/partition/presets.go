@@ -10,6 +10,8 @@ import (
 
 // An effort is everything that a preset decides.
 type effort struct {
+	// lighter, if set, is the effort whose solution this one starts from.
+	lighter *effort
 	// refiners run in order on each level that can serve them.
 	refiners []refiner
 
@@ -46,6 +48,13 @@ func effortOf(p algorithms.Preset) *effort {
 }
 
 func defaultEffort() *effort {
+	e := baseEffort()
+	e.lighter = fastEffort()
+	return e
+}
+
+// baseEffort is that of the default preset, which the others are edits of.
+func baseEffort() *effort {
 	return &effort{
 		refiners: []refiner{
 			scanning(run.tighten),
@@ -54,7 +63,7 @@ func defaultEffort() *effort {
 			searching(run.refineByExchanges),
 			searching(run.connect),
 		},
-		clusterRounds:    3,
+		clusterRounds:    2,
 		shardedRounds:    4,
 		blockVertices:    128,
 		bisect:           bisect.Effort{Runs: 16, Starts: 4},
@@ -68,7 +77,7 @@ func defaultEffort() *effort {
 		sweeps:           2000,
 		spareWork:        3e6,
 		splitWork:        3e6,
-		spareShare:       0.5,
+		spareShare:       0.05,
 		maxTries:         16,
 		combine:          true,
 		fromCycles:       2,
@@ -76,7 +85,7 @@ func defaultEffort() *effort {
 }
 
 func fastEffort() *effort {
-	e := defaultEffort()
+	e := baseEffort()
 	e.clusterRounds, e.shardedRounds = 2, 2
 	e.bisect.Runs, e.splitWork = 8, 5e5
 	e.jet.Rounds = 12
@@ -91,7 +100,8 @@ func fastEffort() *effort {
 }
 
 func strongEffort() *effort {
-	e := defaultEffort()
+	e := baseEffort()
+	e.lighter = defaultEffort()
 	e.refiners = []refiner{
 		scanning(run.tighten),
 		scanning(run.refineByJet),
@@ -101,6 +111,7 @@ func strongEffort() *effort {
 		searching(run.refineByExchanges),
 		searching(run.connect),
 	}
+	e.clusterRounds, e.spareShare = 3, 0.5
 	e.shardedRounds, e.unconstrainedRounds = 8, 3
 	e.fm.Rounds, e.fm.Tolerance, e.fmScans = 10, 0.0002, 12
 	e.flow = flow.Options{Rounds: 4, Reach: 0.4, Hops: 8, Tolerance: 0.001}

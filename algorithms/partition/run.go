@@ -18,8 +18,10 @@ type job struct {
 	mode                                   algorithms.Mode
 	objective                              algorithms.Objective
 	contiguous, minConnections, bestEffort bool
-	regular                                bool
-	deadline                               algorithms.Deadline
+	// info is that of the input, by which the spare work is measured.
+	info     diskgraph.Info
+	regular  bool
+	deadline algorithms.Deadline
 	// pressed, if set, tells when another problem that this one is a step of runs out of time.
 	pressed func() bool
 	// constrained is set once the budget has shaped the result, proven once the
@@ -48,10 +50,18 @@ func (j *job) hurry() bool {
 
 // newRun returns the main run of a job on a graph.
 func newRun(ctx context.Context, ws *extmem.Workspace, j *job, info diskgraph.Info, preset algorithms.Preset, seed uint64) run {
+	j.info = info
 	j.regular = multilevel.Regular(info)
-	r := run{job: j, effort: effortOf(preset), ctx: ctx, ws: ws, seed: seed}
-	r.trySpare = r.spareWork + float64(r.spareShare*r.work(info))
-	r.splitSpare = r.splitWork + float64(r.spareShare*scanWork(info))
+	r := run{job: j, ctx: ctx, ws: ws, seed: seed}
+	return r.withEffort(effortOf(preset), 1)
+}
+
+// withEffort returns the run with an effort, and a share of the spare work that this gives the input.
+func (r run) withEffort(e *effort, share float64) run {
+	r.effort = e
+	r.share = share
+	r.trySpare = share * (e.spareWork + float64(e.spareShare*r.work(r.info)))
+	r.splitSpare = share * (e.splitWork + float64(e.spareShare*scanWork(r.info)))
 	return r
 }
 
@@ -68,6 +78,8 @@ type run struct {
 	// trySpare is the work that it may spend on several tries, and splitSpare that for repeating the
 	// bisections of a level.
 	trySpare, splitSpare float64
+	// share is how much of the input it works on.
+	share float64
 	// slack is the share by which a bisection, or a block on a level deeper than slackDepth,
 	// may always be off. Solutions are compared on that level, under the same bounds.
 	slack      float64
@@ -76,6 +88,8 @@ type run struct {
 	partial bool
 	// nested is set for a try, whose memory is counted before it starts. It keeps its levels in memory.
 	nested bool
+	// challenging is set for a V-cycle in which fresh tries challenge the start.
+	challenging bool
 }
 
 func (r run) seedFor(st stage, use multilevel.Use) uint64 {

@@ -51,10 +51,14 @@ func withTries(l *level, solve func(*level) error) (err error) {
 
 // tries returns how many times to solve a level: 1, or an even number.
 func (r run) tries(st stage) int {
-	if r.nested || st.start != nil || r.K == 1 || !inMemory(st.Graph) || r.hurry() {
+	if r.nested || st.start != nil && !r.challenging || r.K == 1 || !inMemory(st.Graph) || r.hurry() {
 		return 1
 	}
-	return max(1, min(r.maxTries, max(minTries, 2*st.Info().Vertices), int(r.trySpare/r.work(st.Info()))&^1))
+	least := 1
+	if st.core != nil && st.Info().Vertices <= coreTrialVertices*r.K {
+		least = 2
+	}
+	return max(least, min(r.maxTries, max(minTries, 2*st.Info().Vertices), int(r.trySpare/r.work(st.Info()))&^1))
 }
 
 // tryBytes is the memory of one try. Its levels stay in memory however little
@@ -88,7 +92,7 @@ func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 	err := ws.For(r.ctx, tries, func(_, i int) (err error) {
 		if i == 0 || !r.hurry() {
 			try := r.branch(st, i).vary(st, i)
-			if field[i], err = try.solve(st); err == nil {
+			if field[i], err = try.solve(try.attempted(st, i)); err == nil {
 				err = try.judge(st, field[i])
 			}
 		}
@@ -117,6 +121,19 @@ func (r run) solveSeveral(st stage, tries int) (*solution, error) {
 		return nil, err
 	}
 	return field[0], nil
+}
+
+// attempted returns the stage for the nth of several tries. Only the first has the start, if there is
+// one, and only some have the core.
+func (r run) attempted(st stage, nth int) stage {
+	if st.start != nil && nth > 0 {
+		st.start = nil
+		st.within = diskgraph.Labels{}
+	}
+	if st.start != nil || nth%coreEvery != 0 {
+		st.core = nil
+	}
+	return st
 }
 
 // One in matchEvery tries coarsens a regular graph by matchings, which are slower and

@@ -17,9 +17,9 @@ const (
 	minImbalance = 0.03
 	// A cluster may always weigh minGrowth times the level's average vertex.
 	minGrowth = 3.0
-	// And it may weigh at most so many times that: on a regular graph, on another,
-	// and on disk, where every level is dear.
-	regularGrowth, irregularGrowth, diskGrowth = 6.0, 32.0, 256.0
+	// And it may weigh at most so many times that: on a regular graph, on another, on one whose hubs
+	// are kept from their leaves, and on disk, where every level is dear.
+	regularGrowth, irregularGrowth, coreGrowth, diskGrowth = 6.0, 32.0, 128.0, 256.0
 	// slackFactor is the weight of a cluster in slacks of a block. The rebalancer
 	// copes with more than one, and whole communities are worth keeping.
 	slackFactor = 5
@@ -73,6 +73,8 @@ type Coarsener struct {
 	Blocks int
 	// Within, if it has labels, keeps vertices with different ones out of one cluster.
 	Within diskgraph.Labels
+	// Core, if set, has the vertices of a dense core, which no cluster of the fringe joins.
+	Core []uint64
 
 	Method Method
 	// Regular is set if the input is so; see multilevel.Regular.
@@ -171,7 +173,7 @@ func (c *Coarsener) Destination(source diskgraph.Graph) diskgraph.Destination {
 // ClusterOptions says how the level is clustered. It looks only at the graph's counts.
 func (c *Coarsener) ClusterOptions() semiext.ClusterOptions {
 	n := c.Graph.Info().Vertices
-	o := semiext.ClusterOptions{Seed: c.seed(multilevel.ClusterSeed), Rounds: c.Rounds, Within: c.Within, Wanted: n / 2}
+	o := semiext.ClusterOptions{Seed: c.seed(multilevel.ClusterSeed), Rounds: c.Rounds, Within: c.Within, Core: c.Core, Wanted: n / 2}
 	if c.Hurry() {
 		o.Rounds = 1
 	}
@@ -180,6 +182,9 @@ func (c *Coarsener) ClusterOptions() semiext.ClusterOptions {
 		blocks = c.Bounds.K
 	}
 	growth := irregularGrowth
+	if c.Core != nil {
+		growth = coreGrowth
+	}
 	if !c.loaded() {
 		growth, o.Persist = diskGrowth, true
 	} else if c.Regular {
@@ -194,7 +199,7 @@ func (c *Coarsener) ClusterOptions() semiext.ClusterOptions {
 	if c.Goal == Improvement {
 		o.MaxWeight = min(o.MaxWeight, max(int64(2*average)+1, c.Bounds.Limit/cycleShare))
 	}
-	if c.loaded() {
+	if c.loaded() && c.Core == nil {
 		o.GroupWeight = int64(min(diskgraph.MaxWeight, groupGrowth*average)) + 1
 	}
 	return o

@@ -147,3 +147,13 @@ func (l *Contraction) Fine() int { return l.fine }
 func Describe(info diskgraph.Info, depth int) string {
 	return fmt.Sprintf("level %d, %s vertices, %s edges", depth, units.Count(info.Vertices), units.Count(info.Edges()))
 }
+
+// RestrictSet puts in a set, which must be empty, the clusters whose vertices are in another.
+func (l *Contraction) RestrictSet(ctx context.Context, ws *extmem.Workspace, coarse, fine bitset.Set) error {
+	return l.each(ctx, ws.Limited(1), func(_, first int, clusters []uint32) error {
+		for i, cluster := range clusters {
+			coarse[cluster>>6] |= uint64(fine.Bit(uint32(first+i))) << (cluster & 63)
+		}
+		return nil
+	})
+}
