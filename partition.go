@@ -69,6 +69,9 @@ type Options struct {
 	// MinBlockWeight and MaxBlockWeight, if set, bound the first balanced weight. Like all
 	// weights they are whole numbers, times ten to the graph's decimals.
 	MinBlockWeight, MaxBlockWeight int64
+	// MinShare is how much of its even share a block keeps where the weights and the other constraints
+	// allow it. 0 means a half. MinBlockWeight replaces it, and a block of From may stay as light as it is.
+	MinShare float64
 	// Fixed has, by vertex, the block that it must be in, or None.
 	Fixed []uint32
 	// Together has, by vertex, its group or None. A group stays in one block. Groups
@@ -89,7 +92,7 @@ func (o Options) Toolkit() partition.Options {
 		TimeLimit: o.TimeLimit, Stop: o.Stop, From: o.From, MaxMoved: o.MaxMoved,
 		Objective: o.Objective, MinConnections: o.MinConnections, Contiguous: o.Contiguous,
 		Balance: o.Balance, Imbalances: o.Imbalances, Unrounded: o.Unrounded, BlockWeights: o.BlockWeights,
-		MinBlockWeight: o.MinBlockWeight, MaxBlockWeight: o.MaxBlockWeight,
+		MinBlockWeight: o.MinBlockWeight, MaxBlockWeight: o.MaxBlockWeight, MinShare: o.MinShare,
 		Fixed: o.Fixed, Together: o.Together, Classes: o.Classes, BestEffort: o.BestEffort,
 	}
 }

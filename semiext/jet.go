@@ -54,6 +54,7 @@ type jet struct {
 	stale      bitset.Set // the score may be wrong
 	candidates bitset.Set // wants to move
 	moving     bitset.Set
+	waiting    bitset.Set // of those, has yet to move
 	locked     bitset.Set // moved in the last round
 	changed    bitset.Set
 	priced     bitset.Set
@@ -144,7 +145,7 @@ func newJet(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, p *Par
 	j := &jet{Partition: p, ctx: ctx, arena: a, score: extmem.Make[int32](a, n), price: extmem.Make[uint8](a, n)}
 	j.other = diskgraph.MakeLabels(a, n, k)
 	j.best = diskgraph.MakeLabels(a, n, k)
-	for _, set := range []*bitset.Set{&j.stale, &j.candidates, &j.moving, &j.locked, &j.changed, &j.priced} {
+	for _, set := range []*bitset.Set{&j.stale, &j.candidates, &j.moving, &j.waiting, &j.locked, &j.changed, &j.priced} {
 		*set = newSet(a, n)
 	}
 	j.tolls = extmem.Make[float32](a, k)
@@ -228,19 +229,36 @@ func (j *jet) round() (active bool, err error) {
 		j.leastTolls[block] *= rationDecay
 		j.tolls[block] = max(j.leastTolls[block], j.tolls[block]*tollDecay)
 	}
-	width := j.Width()
-	for v := range j.moving.All {
-		// A block that takes in more than its limit again would only evict the rest.
-		if to := j.other.At(v); j.Weights[int(to)*width]/2 <= j.Limits[int(to)*width] {
-			j.move(v, to)
-			active = true
-		} else {
-			j.moving.Remove(v)
-			j.stale.Add(v)
-		}
-	}
+	active = j.moveAll()
 	if err := j.settle(); err != nil {
 		return false, err
 	}
 	return active || anyLocked != 0 || j.postponed, j.rebalance()
+}
+
+// floorPasses bounds how often a move waits for others to bring its block above its floor.
+const floorPasses = 4
+
+// moveAll makes the moves of the set moving that it may, and reports whether there were any.
+func (j *jet) moveAll() (moved bool) {
+	width, waiting := j.Width(), j.waiting
+	copy(waiting, j.moving)
+	for pass, progress := 0, true; pass < floorPasses && progress; pass++ {
+		progress = false
+		for v := range waiting.All {
+			// A block that takes in more than its limit again would only evict the rest.
+			to := j.other.At(v)
+			if j.Weights[int(to)*width]/2 <= j.Limits[int(to)*width] && j.Spares(j.weights.Of(v), j.Labels.At(v)) {
+				j.move(v, to)
+				waiting.Remove(v)
+				moved = true
+				progress = j.Floors != nil
+			}
+		}
+	}
+	for i, word := range waiting {
+		j.moving[i] &^= word
+		j.stale[i] |= word
+	}
+	return moved
 }

@@ -15,6 +15,8 @@ import (
 type Loads struct {
 	// Limits has the most that a block may weigh, and Floors, unless nil, the least.
 	Weights, Limits, Floors []int64
+	// Soft floors hold moves back as others do, but a block below its own is not out of bounds.
+	Soft bool
 	// Scales is nil for one weight. Otherwise it has 0, and each other weight's scale.
 	Scales []float64
 }
@@ -25,8 +27,29 @@ func (l *Loads) Width() int { return max(1, len(l.Scales)) }
 // Blocks returns the number of blocks.
 func (l *Loads) Blocks() int { return len(l.Weights) / l.Width() }
 
-// Plain reports whether there is one weight, with only an upper bound.
-func (l *Loads) Plain() bool { return l.Scales == nil && l.Floors == nil }
+// Plain reports whether there is one weight, and only its limits can be broken.
+func (l *Loads) Plain() bool { return l.Scales == nil && !l.firm() }
+
+func (l *Loads) firm() bool { return l.Floors != nil && !l.Soft }
+
+// Shortfall returns the total weight by which blocks are below their floors, soft or not.
+func (l *Loads) Shortfall() (shortfall int64) {
+	for at, floor := range l.Floors {
+		shortfall += max(0, floor-l.Weights[at])
+	}
+	return shortfall
+}
+
+// Spares reports whether a block can lose some weights and keep its floors.
+func (l *Loads) Spares(weights []int64, block uint32) bool {
+	for c := 0; l.Floors != nil && c < len(weights); c++ {
+		at := int(block)*len(weights) + c
+		if weights[c] > 0 && l.Weights[at]-weights[c] < l.Floors[at] {
+			return false
+		}
+	}
+	return true
+}
 
 // Scale returns what a unit of a weight counts for.
 func (l *Loads) Scale(weight int) float64 {
@@ -40,7 +63,7 @@ func (l *Loads) Scale(weight int) float64 {
 // after a change.
 func (l *Loads) Excess(at int, change int64) int64 {
 	weight := l.Weights[at] + change
-	if l.Floors != nil && weight < l.Floors[at] {
+	if l.firm() && weight < l.Floors[at] {
 		return l.Floors[at] - weight
 	}
 	return max(0, weight-l.Limits[at])
@@ -68,16 +91,20 @@ func (l *Loads) Strain(block uint32, weights []int64, sign int64) (strain float6
 	return strain
 }
 
-// Admits reports whether some weights can change blocks without passing a bound.
-func (l *Loads) Admits(weights []int64, from, to uint32) bool {
-	source := int(from) * len(weights)
-	target := int(to) * len(weights)
+// Fits reports whether a block can gain some weights and keep its limits.
+func (l *Loads) Fits(weights []int64, block uint32) bool {
+	at := int(block) * len(weights)
 	for c := min(1, len(l.Scales)); c < len(weights); c++ {
-		if w := weights[c]; w > 0 && (l.Weights[target+c]+w > l.Limits[target+c] || l.Floors != nil && l.Weights[source+c]-w < l.Floors[source+c]) {
+		if weights[c] > 0 && l.Weights[at+c]+weights[c] > l.Limits[at+c] {
 			return false
 		}
 	}
 	return true
+}
+
+// Admits reports whether some weights can change blocks without passing a bound.
+func (l *Loads) Admits(weights []int64, from, to uint32) bool {
+	return l.Fits(weights, to) && l.Spares(weights, from)
 }
 
 // Shift moves weights from one block to another.

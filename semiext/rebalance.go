@@ -47,10 +47,10 @@ func priceOf(loss, weight int64) uint8 {
 // vertex of one fits elsewhere. Each pass picks vertices by their last price, finds
 // their best blocks with room, and moves them in the order of their true prices.
 func (j *jet) rebalance() error {
-	if !j.Plain() {
-		return j.relieve()
-	}
 	for pass := 0; j.Overload() > 0; pass++ {
+		if j.Scales != nil || j.firm() && j.Shortfall() > 0 {
+			return j.relieve()
+		}
 		moved, err := j.rebalanceOnce(pass)
 		if err != nil || moved == 0 && j.wholeGraph {
 			return err

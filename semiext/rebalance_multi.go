@@ -79,7 +79,7 @@ func (j *jet) tension(block uint32, weights []int64, sign int64) (tension float6
 		limit := float64(j.Limits[at+c])
 		even := float64(j.fill[c] * limit)
 		excess := load - (limit - float64(j.squeeze*(limit-even)))
-		if j.Floors != nil {
+		if j.firm() {
 			floor := float64(j.Floors[at+c])
 			excess = max(excess, floor+float64(j.squeeze*(even-floor))-load)
 		}
@@ -110,13 +110,13 @@ func (j *jet) findHavens() {
 			if j.Limits[at]-j.Weights[at] > j.Limits[roomiest]-j.Weights[roomiest] {
 				roomiest = at
 			}
-			if j.Floors != nil && j.Floors[at]-j.Weights[at] > j.Floors[neediest]-j.Weights[neediest] {
+			if j.firm() && j.Floors[at]-j.Weights[at] > j.Floors[neediest]-j.Weights[neediest] {
 				neediest = at
 			}
 		}
 		j.fill = append(j.fill, total/max(1, limits))
 		j.havens = append(j.havens, uint32(roomiest/width))
-		if j.Floors != nil && j.Floors[neediest] > j.Weights[neediest] {
+		if j.firm() && j.Floors[neediest] > j.Weights[neediest] {
 			j.havens = append(j.havens, uint32(neediest/width))
 			j.wanting = true
 		}
@@ -196,7 +196,7 @@ func (j *jet) rateStrained(w *jetWorker) {
 					strongest = max(strongest, w.sums.Of(block))
 				}
 				// Without floors, joining eases nothing.
-				if !j.Movable(v) || j.Floors == nil && (leaving <= 0 || worth(gain, leaving) <= best) {
+				if !j.Movable(v) || !j.firm() && (leaving <= 0 || worth(gain, leaving) <= best) {
 					continue
 				}
 				if relief := j.reliefAfter(leaving, weights, from, block); relief > 0 && worth(gain, relief) > best {

@@ -50,24 +50,37 @@ func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution, parting fl
 	}
 	a := r.ws.NewArena()
 	defer a.Free()
+	if err == nil && r.contiguous {
+		err = r.makeContiguous(st, g, s)
+	}
 	if err != nil {
 		return err
 	}
 	keeper := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, multilevel.ContiguitySeed))
 	search := r.searchOptions(st)
 	search.Allow, search.Moved = keeper.Allow, keeper.Moved
-	if r.contiguous {
-		if err = keeper.Connect(); err == nil {
-			_, err = keeper.Balance()
-		}
-	}
-	if parting > 0 && err == nil {
+	if parting > 0 {
 		err = keeper.Part(parting)
 	}
 	if err != nil || r.objective == algorithms.Volume && st.finest {
 		return err
 	}
 	return fm.Refine(r.ctx, r.ws, g, &s.Partition, search)
+}
+
+// makeContiguous connects the blocks, and balances them by moves that keep them so.
+func (r run) makeContiguous(st stage, g *diskgraph.CSR, s *solution) error {
+	a := r.ws.NewArena()
+	defer a.Free()
+	keeper := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, multilevel.ContiguitySeed))
+	if err := keeper.Connect(); err != nil {
+		return err
+	}
+	if _, err := keeper.Balance(); err != nil {
+		return err
+	}
+	a.Free()
+	return r.withFirmFloors(s, func(s *solution) error { return r.diffuse(st, g, s) })
 }
 
 // connect makes the blocks of a coarse level connected, where they can still move far.

@@ -15,6 +15,9 @@ func (r run) finish(st stage, s *solution) (err error) {
 	if s.Overload() > 0 {
 		err = r.balanceHard(st, s)
 	}
+	if err == nil {
+		err = r.raiseToFloors(st, s)
+	}
 	if r.objective == algorithms.Volume && err == nil && !r.hurry() {
 		err = r.lowerVolume(st, s)
 	}

@@ -64,8 +64,7 @@ func (r run) solveJudged(st stage) (*solution, error) {
 
 // secondRunBytes is the memory of a run on a level on disk, beside a solution that it may start from.
 func (r run) secondRunBytes(info diskgraph.Info) int64 {
-	solutions := int64(info.Vertices) * int64(2*diskgraph.LabelBytes(r.K)+1)
-	return solutions + max(semiext.ClusterBytes(info), semiext.RefineBytes(info, r.K))
+	return 2*r.solutionBytes(info) + max(semiext.ClusterBytes(info), semiext.RefineBytes(info, r.K))
 }
 
 // surpass improves a judged solution by a second multilevel run. That is a V-cycle, on one level of which

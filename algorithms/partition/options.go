@@ -48,6 +48,7 @@ type Options struct {
 	MinConnections, Contiguous, Unrounded, BestEffort bool
 	Imbalances, BlockWeights                          []float64
 	MinBlockWeight, MaxBlockWeight                    int64
+	MinShare                                          float64
 	// These are in the order of the stored vertices.
 	From, Fixed, Together, Classes []uint32
 }
@@ -68,6 +69,8 @@ func (o Options) Check() error {
 		return fmt.Errorf("there are %d block weights, but k is %d", len(o.BlockWeights), o.K)
 	case o.MinBlockWeight < 0 || o.MaxBlockWeight < 0:
 		return errors.New("the bounds on a block's weight cannot be negative")
+	case negative(o.MinShare) || o.MinShare > 1:
+		return fmt.Errorf("the least share of a block is %v, but must be from 0 to 1", o.MinShare)
 	case o.MaxBlockWeight > 0 && o.MinBlockWeight > o.MaxBlockWeight:
 		return fmt.Errorf("a block cannot weigh at least %d and at most %d", o.MinBlockWeight, o.MaxBlockWeight)
 	case o.TimeLimit < 0:
@@ -149,6 +152,7 @@ func (o Options) balance() balance.Options {
 		Unrounded:      o.Unrounded,
 		MinBlockWeight: o.MinBlockWeight,
 		MaxBlockWeight: o.MaxBlockWeight,
+		MinShare:       o.MinShare,
 	}
 }
 

@@ -38,10 +38,12 @@ func (r run) tighten(st stage, s *solution) error {
 	if r.hurry() {
 		return cmp.Or(r.rebalance(st, s), multilevel.SkipRefiners)
 	}
-	if g := st.RandomAccess(); g != nil && r.regular && r.tight(g.Info()) && s.Overload() > 0 {
-		return r.diffuse(st, g, s)
+	if g := st.RandomAccess(); g != nil && r.regular && (r.tight(g.Info()) || s.Shortfall() > 0) && s.Overload() > 0 {
+		if err := r.diffuse(st, g, s); err != nil {
+			return err
+		}
 	}
-	return nil
+	return r.raiseToFloors(st, s)
 }
 
 // refineByJet leaves nothing to the searches if it cuts no edge.

@@ -13,7 +13,7 @@ import (
 
 // packable reports whether balancing a stage is the packing of equal bins.
 func (r run) packable(st stage) bool {
-	return r.Uniform && r.Width() == 1 && r.Floors == nil && st.pinned == nil
+	return r.Uniform && r.Width() == 1 && r.Soft && st.pinned == nil
 }
 
 // repack balances a solution that single moves cannot. A vertex is light if the

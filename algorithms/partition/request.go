@@ -97,6 +97,9 @@ func (q *request) begin(ctx context.Context, ws *extmem.Workspace, a *extmem.Are
 	if j.Bounds, err = balance.NewBounds(a, q.Weighing, q.balance()); err != nil {
 		return run{}, err
 	}
+	if err := q.lowerFloors(j.Bounds); err != nil {
+		return run{}, err
+	}
 	return newRun(ctx, ws, j, q.graph.Info(), preset, q.Seed), q.tolerate(j, j.CheckTotals())
 }
 

@@ -52,6 +52,11 @@ func (r run) newSolution(st stage, like *solution) *solution {
 	return s
 }
 
+// solutionBytes is the memory of a solution's labels and border.
+func (r run) solutionBytes(info diskgraph.Info) int64 {
+	return int64(info.Vertices) * int64(8*diskgraph.LabelBytes(r.K)+1) / 8
+}
+
 // adopt returns the solution into k blocks that has the given labels, but for the pins.
 func (r run) adopt(st stage, label func(v uint32) uint32) (*solution, error) {
 	s := r.labelled(st, label)
@@ -107,6 +112,8 @@ func (s *solution) better(than *solution) bool {
 		return s.flaws < than.flaws
 	case a != b:
 		return a < b
+	case s.Shortfall() != than.Shortfall():
+		return s.Shortfall() < than.Shortfall()
 	case s.cost != than.cost:
 		return s.cost < than.cost
 	}

@@ -164,6 +164,7 @@ func (c *metisCall) options(weights int) (kerf.Options, error) {
 		K: c.k, Preset: kerf.Preset(c.given["preset"]), Seed: uint64(c.number("seed", -1)),
 		Contiguous: c.has("contig"), MinConnections: c.has("minconn"), BestEffort: true, Unrounded: true,
 		Imbalances: slices.Repeat([]float64{float64(c.ufactor(weights)) / 1000}, weights),
+		MinShare:   1000 / float64(1000+c.ufactor(weights)), // METIS bounds a block both ways
 	}
 	switch cuts := c.number("ncuts", 1); {
 	case o.Preset != "":

@@ -70,7 +70,10 @@ func (l loadSummary) text() string {
 	if l.Limit != nil {
 		text += fmt.Sprintf(" (limit %s)", l.Limit.Count())
 	}
-	return text
+	if l.Name == "weight" {
+		return text + "; the lightest weighs " + l.Least.Count()
+	}
+	return text + "; the lightest has " + l.Least.Count()
 }
 
 type partitionSummary struct {

@@ -19,8 +19,10 @@ import (
 type Bounds struct {
 	Weighing
 	K int
-	// Evens has each block's share, rounded up. Floors may be nil.
+	// Evens has each block's share, rounded up.
 	Evens, Limits, Floors []int64
+	// Soft is set if the floors are wished for, and not asked for; see semiext.Loads.
+	Soft bool
 	// TargetsBefore has the sum of the exact shares of all blocks before each, and of all.
 	TargetsBefore []float64
 	// Uniform is set if all blocks have the same bounds.
@@ -40,12 +42,12 @@ func decimal(x float64) *big.Rat {
 // EvenShare returns a total over k, rounded up.
 func EvenShare(total, k int64) int64 { return (total + k - 1) / k }
 
-func emptyBounds(a *extmem.Arena, w Weighing, k int, floors bool) *Bounds {
+func emptyBounds(a *extmem.Arena, w Weighing, k int, soft bool) *Bounds {
 	n := k * w.Width()
-	b := &Bounds{Weighing: w, K: k, Evens: extmem.Make[int64](a, n), Limits: extmem.Make[int64](a, n), TargetsBefore: extmem.Make[float64](a, n+w.Width())}
-	if floors {
-		b.Floors = extmem.Make[int64](a, n)
-	}
+	b := &Bounds{Weighing: w, K: k, Soft: soft, TargetsBefore: extmem.Make[float64](a, n+w.Width())}
+	b.Evens = extmem.Make[int64](a, n)
+	b.Limits = extmem.Make[int64](a, n)
+	b.Floors = extmem.Make[int64](a, n)
 	return b
 }
 
@@ -59,7 +61,7 @@ func NewBounds(a *extmem.Arena, w Weighing, o Options) (*Bounds, error) {
 	if stride > 1 && stride != weights {
 		return nil, fmt.Errorf("there are %d block weights; give %d, or that many for each of the %d balanced weights", len(o.BlockWeights), o.K, weights)
 	}
-	b := emptyBounds(a, w, o.K, o.MinBlockWeight > 0)
+	b := emptyBounds(a, w, o.K, o.MinBlockWeight == 0)
 	for c := w.First(); c < width; c++ {
 		share := func(block int) float64 {
 			if stride == 0 {
@@ -87,8 +89,8 @@ func NewBounds(a *extmem.Arena, w Weighing, o Options) (*Bounds, error) {
 			b.Evens[at] = even
 			b.Limits[at] = limit
 			b.TargetsBefore[at+width] = target
-			if b.Floors != nil && c == w.First() {
-				b.Floors[at] = o.MinBlockWeight
+			if c == w.First() {
+				b.Floors[at] = o.floor(target, limit)
 			}
 		}
 	}
@@ -121,9 +123,7 @@ func (b *Bounds) complete() {
 			targets[0] = 0
 		}
 		for c := b.First(); c < width; c++ {
-			if b.Floors != nil {
-				targets[c] = max(targets[c], float64(b.Floors[at+c]))
-			}
+			targets[c] = max(targets[c], float64(b.Floors[at+c]))
 			targets[c] = min(targets[c], float64(b.Limits[at+c]))
 			if targets[c] > 0 {
 				b.Imbalance = min(b.Imbalance, float64(b.Limits[at+c])/targets[c]-1)
@@ -144,7 +144,7 @@ func (b *Bounds) complete() {
 // Subset returns the bounds of some blocks that share the given totals.
 func (b *Bounds) Subset(a *extmem.Arena, blocks []uint32, totals []int64) *Bounds {
 	width := b.Width()
-	sub := emptyBounds(a, Weighing{b.Names, totals, b.Scales, b.Decimals}, len(blocks), b.Floors != nil)
+	sub := emptyBounds(a, Weighing{b.Names, totals, b.Scales, b.Decimals}, len(blocks), b.Soft)
 	for c := range width {
 		sum := 0.0
 		for _, block := range blocks {
@@ -156,8 +156,9 @@ func (b *Bounds) Subset(a *extmem.Arena, blocks []uint32, totals []int64) *Bound
 			if sum > 0 {
 				sub.TargetsBefore[(i+1)*width+c] = span.Target / sum * float64(totals[c])
 			}
-			if b.Floors != nil {
-				sub.Floors[i*width+c] = span.Floor
+			sub.Floors[i*width+c] = span.Floor
+			if b.Soft {
+				sub.Floors[i*width+c] = min(span.Floor, int64(sub.TargetsBefore[(i+1)*width+c]))
 			}
 		}
 	}
@@ -176,9 +177,7 @@ func (b *Bounds) Span(first, blocks, c int) (s Span) {
 	width := b.Width()
 	for at := first*width + c; at < (first+blocks)*width; at += width {
 		s.Limit = min(b.Totals[c], s.Limit+b.Limits[at])
-		if b.Floors != nil {
-			s.Floor = min(diskgraph.MaxWeight, s.Floor+b.Floors[at])
-		}
+		s.Floor = min(diskgraph.MaxWeight, s.Floor+b.Floors[at])
 	}
 	s.Target = b.TargetsBefore[(first+blocks)*width+c] - b.TargetsBefore[first*width+c]
 	return s
@@ -193,10 +192,8 @@ const heavyVertex = 4
 func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, finest bool, slack float64) {
 	width := b.Width()
 	l.Limits = make([]int64, len(parts)*width)
-	l.Floors = nil
-	if b.Floors != nil {
-		l.Floors = make([]int64, len(l.Limits))
-	}
+	l.Floors = make([]int64, len(l.Limits))
+	l.Soft = b.Soft
 	heavy := min(float64(info.MaxVertexWeight)/float64(max(1, info.VertexWeight)), heavyVertex/float64(info.Vertices))
 	for c := range width {
 		first, total := 0, float64(b.Totals[c])
@@ -214,9 +211,7 @@ func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, fines
 				s.Floor = min(s.Floor, int64(max(0, s.Target-leeway)))
 			}
 			l.Limits[block*width+c] = s.Limit
-			if l.Floors != nil {
-				l.Floors[block*width+c] = s.Floor
-			}
+			l.Floors[block*width+c] = s.Floor
 		}
 	}
 }

@@ -3,6 +3,9 @@
 package balance
 
 import (
+	"cmp"
+	"math"
+
 	"github.com/kerfgraph/kerf/algorithms"
 )
 
@@ -17,6 +20,19 @@ type Options struct {
 	Imbalances, BlockWeights       []float64
 	Unrounded                      bool
 	MinBlockWeight, MaxBlockWeight int64
+	MinShare                       float64
+}
+
+// DefaultMinShare is how much of its share a block keeps, if the weights allow it. Without that, the room
+// that many blocks have to spare lets refinement squeeze a few to nothing.
+const DefaultMinShare = 0.5
+
+// floor returns that of the first balanced weight of a block with an exact share of it.
+func (o Options) floor(share float64, limit int64) int64 {
+	if o.MinBlockWeight > 0 {
+		return o.MinBlockWeight
+	}
+	return min(limit, int64(share), int64(math.Ceil(cmp.Or(o.MinShare, DefaultMinShare)*share)))
 }
 
 // imbalance returns that of a balanced weight, and false if it has none.
@@ -31,4 +47,4 @@ func (o Options) imbalance(weight int) (float64, bool) {
 }
 
 // BlockBytes is what a run keeps for each block and weight.
-const BlockBytes = 96
+const BlockBytes = 112

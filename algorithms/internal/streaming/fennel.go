@@ -194,7 +194,7 @@ func (f *fennel) choose(sums *rating.Sums, weights []int64, from, emptiest uint3
 	}
 	try := func(block uint32) {
 		if int(block) < f.k && block != from && float64(sums.Of(block)) > best {
-			if x := value(block, weights[0]/2); x > best && f.Admits(weights, block, block) {
+			if x := value(block, weights[0]/2); x > best && f.Fits(weights, block) {
 				to, best = block, x
 			}
 		}

@@ -183,10 +183,7 @@ func (d *division) share(p piece, c int, total int64) (target int64, limits [2]i
 	}
 	ideals := [2]float64{first * float64(total), (1 - first) * float64(total)}
 	for side, ideal := range ideals {
-		spare := float64(spans[side].Limit) - ideal
-		if d.Floors != nil {
-			spare = min(spare, ideals[1-side]-float64(spans[1-side].Floor))
-		}
+		spare := min(float64(spans[side].Limit)-ideal, ideals[1-side]-float64(spans[1-side].Floor))
 		limits[side] = int64(min(float64(total), ideal+max(spare, max(minSpare, d.Slack)*ideal)/later))
 	}
 	target = min(total, int64(ideals[0]))

@@ -176,7 +176,7 @@ func (r *refiner) commit(s *result) {
 	made, kept := 0, 0
 	for _, m := range s.moves[:s.kept] {
 		weights := r.weights.Of(m.vertex)
-		if r.Labels.At(m.vertex) != m.from || r.Tolls == nil && !r.Admits(weights, m.from, m.to) || r.Allow != nil && !r.Allow(m.vertex, m.to) {
+		if r.Labels.At(m.vertex) != m.from || !r.Spares(weights, m.from) || r.Tolls == nil && !r.Fits(weights, m.to) || r.Allow != nil && !r.Allow(m.vertex, m.to) {
 			break
 		}
 		gain += quotient.Gain(r.graph, &r.Labels, m.vertex, m.to)

@@ -27,7 +27,7 @@ type searcher struct {
 	shared *refiner
 	labels diskgraph.Labels
 	rooms  []int64       // by the first weight
-	loads  semiext.Loads // kept only if they are not plain
+	loads  semiext.Loads // kept only if there are several weights
 
 	queue  heap.Max
 	done   bitset.Set
@@ -45,7 +45,7 @@ func (s *searcher) init(a *extmem.Arena, r *refiner) {
 	for block := range r.Blocks() {
 		s.rooms[block] = r.Limits[block*r.Width()] - r.Weights[block*r.Width()]
 	}
-	if !r.Plain() {
+	if r.Width() > 1 {
 		s.loads = r.Loads
 		s.loads.Weights = extmem.Clone(a, r.Weights)
 	}
@@ -104,6 +104,10 @@ func (s *searcher) rate(v uint32) (m move, gain int64) {
 	r := s.shared
 	from, weight := s.labels.At(v), r.weights.First(v)
 	m = move{v, from, from}
+	if r.Floors != nil && s.loads.Weights == nil && r.Limits[from]-s.rooms[from]-weight < r.Floors[from] {
+		s.sums.Clear()
+		return m, 0
+	}
 	for _, block := range s.sums.Labels() {
 		sum := s.sums.Of(block)
 		switch {
