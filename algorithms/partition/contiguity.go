@@ -22,7 +22,7 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 			return err
 		}
 	}
-	l, err := r.buildHierarchy(st, s, (*coarsening.Coarsener).CoarsenConnected)
+	l, err := r.buildHierarchy(st, s, inMemory, (*coarsening.Coarsener).CoarsenConnected)
 	defer l.close()
 	top := l.top()
 	if err != nil {
@@ -50,37 +50,39 @@ func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution, parting fl
 	}
 	a := r.ws.NewArena()
 	defer a.Free()
-	if err == nil && r.contiguous {
-		err = r.makeContiguous(st, g, s)
-	}
 	if err != nil {
 		return err
 	}
 	keeper := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, multilevel.ContiguitySeed))
 	search := r.searchOptions(st)
 	search.Allow, search.Moved = keeper.Allow, keeper.Moved
-	if parting > 0 {
+	if r.contiguous {
+		err = connectAndBalance(keeper)
+	}
+	if r.contiguous && err == nil {
+		err = r.withFirmFloors(s, func(s *solution) error {
+			a := r.ws.NewArena()
+			defer a.Free()
+			return connectAndBalance(contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seed))
+		})
+	}
+	if parting > 0 && err == nil {
 		err = keeper.Part(parting)
 	}
+	defer func() {
+	}()
 	if err != nil || r.objective == algorithms.Volume && st.finest {
 		return err
 	}
 	return fm.Refine(r.ctx, r.ws, g, &s.Partition, search)
 }
 
-// makeContiguous connects the blocks, and balances them by moves that keep them so.
-func (r run) makeContiguous(st stage, g *diskgraph.CSR, s *solution) error {
-	a := r.ws.NewArena()
-	defer a.Free()
-	keeper := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, multilevel.ContiguitySeed))
+func connectAndBalance(keeper *contiguity.Keeper) error {
 	if err := keeper.Connect(); err != nil {
 		return err
 	}
-	if _, err := keeper.Balance(); err != nil {
-		return err
-	}
-	a.Free()
-	return r.withFirmFloors(s, func(s *solution) error { return r.diffuse(st, g, s) })
+	_, err := keeper.Balance()
+	return err
 }
 
 // connect makes the blocks of a coarse level connected, where they can still move far.

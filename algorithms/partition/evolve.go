@@ -12,6 +12,10 @@ import (
 )
 
 const (
+	// A search of a large irregular graph is brief if it has less time than longRuns plain runs. On the graph
+	// itself it would end before it had bred, so it is on a level with 1 in coarseShare of the work. On a
+	// mesh, the flows of the first few steps gain more than that would.
+	longRuns, coarseShare = 30, 16
 	// A search has islands if its time is enough for islandRuns plain runs.
 	islandRuns = 12
 	// mutationShare of the children have one parent.
@@ -25,7 +29,8 @@ const (
 func (r run) evolve(st stage, s *solution, took time.Duration) error {
 	wanted := func() bool { return !r.late() && (s.Cut > 0 || !s.feasible()) }
 	r.trySpare = 0
-	if inMemory(st.Graph) && wanted() {
+	brief := !r.regular && scanWork(st.Info()) > smallWork && r.deadline.Left() < longRuns*took
+	if inMemory(st.Graph) && wanted() && !brief {
 		r.seed = hashing.Mix(r.seed + 1)
 		return r.evolveInMemory(st, s, took)
 	}
@@ -36,7 +41,7 @@ func (r run) evolve(st stage, s *solution, took time.Duration) error {
 	r.ctx = ctx
 	for err == nil && wanted() {
 		r.seed = hashing.Mix(r.seed + 1)
-		err = r.evolveAbove(st, s, took)
+		err = r.evolveAbove(st, s, took, brief)
 	}
 	if ctx.Err() != nil {
 		return outer.Err()
@@ -52,10 +57,13 @@ func (r run) evolveInMemory(st stage, s *solution, took time.Duration) error {
 	return err
 }
 
-// evolveAbove searches on the finest level that fits in memory, and carries the best
+// evolveAbove searches on the finest level that fits in memory, or a smaller one if it is brief, and carries the best
 // down to compare them on the graph itself, whose cut a thinned level misreports.
-func (r run) evolveAbove(st stage, s *solution, took time.Duration) error {
-	l, err := r.buildHierarchy(st, s, func(c *coarsening.Coarsener) (*multilevel.Contraction, error) {
+func (r run) evolveAbove(st stage, s *solution, took time.Duration, brief bool) error {
+	small := func(g diskgraph.Graph) bool {
+		return inMemory(g) && (!brief || scanWork(g.Info()) <= scanWork(st.Info())/coarseShare)
+	}
+	l, err := r.buildHierarchy(st, s, small, func(c *coarsening.Coarsener) (*multilevel.Contraction, error) {
 		c.KeepEdges = false
 		return c.Coarsen()
 	})

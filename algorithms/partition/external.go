@@ -85,7 +85,7 @@ func (r run) stageOf(l *multilevel.ShardedLevel) stage {
 func (r run) refineSharded(l *multilevel.ShardedLevel) error {
 	st := r.stageOf(l)
 	r.begin("refine", st, 0)
-	r.Apply(&l.Partition.Loads, slices.Repeat([]int{1}, r.K), st.Info(), st.finest, 0)
+	r.Apply(&l.Partition.Loads, slices.Repeat([]int{1}, r.K), st.Info(), r.leeway(st))
 	o := sharded.RefineOptions{Rounds: r.shardedRounds, Tolerance: shardedTolerance, Band: r.jetOptions(st)}
 	if r.hurry() {
 		o.Rounds = 1

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kerfgraph/kerf/algorithms/internal/coarsening"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
@@ -16,13 +17,13 @@ type hierarchy struct {
 	levels []*multilevel.Contraction
 }
 
-// buildHierarchy coarsens a level on disk until one is in memory, or coarsen returns no more.
+// buildHierarchy coarsens a level until one is small enough, or coarsen returns no more.
 // The hierarchy must be closed, even after an error.
-func (r run) buildHierarchy(st stage, s *solution, coarsen func(*coarsening.Coarsener) (*multilevel.Contraction, error)) (*hierarchy, error) {
+func (r run) buildHierarchy(st stage, s *solution, enough func(diskgraph.Graph) bool, coarsen func(*coarsening.Coarsener) (*multilevel.Contraction, error)) (*hierarchy, error) {
 	l := &hierarchy{arena: r.ws.NewArena()}
 	st.start, st.within = s, r.apart(l.arena, st, s.Labels)
 	l.stages = []stage{st}
-	for !inMemory(st.Graph) {
+	for !enough(st.Graph) {
 		level, err := coarsen(r.coarsener(st))
 		if level == nil {
 			return l, err

@@ -53,6 +53,7 @@ func (l *level) bisectBlocks() (err error) {
 	l.begin("split", l.stage, 0)
 	o := split.Options{Bounds: l.Bounds, Bisection: l.bisect, Slack: l.slack, Seed: l.seedFor(l.stage, multilevel.SplitSeed)}
 	o.Times = max(1, bits.Len(uint(l.blocks-1))-bits.Len(uint(len(s.parts)-1)))
+	o.Bisection.Connected = l.contiguous
 	o.Bisection.Match = l.regular
 	o.Bisection.Runs = max(1, min(o.Bisection.Runs, int(l.splitSpare/(scanWork(l.Info())*float64(o.Times)))))
 	if l.hurry() {

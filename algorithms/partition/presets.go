@@ -77,7 +77,7 @@ func baseEffort() *effort {
 		sweeps:           2000,
 		spareWork:        3e6,
 		splitWork:        3e6,
-		spareShare:       0.05,
+		spareShare:       0.25,
 		maxTries:         16,
 		combine:          true,
 		fromCycles:       2,

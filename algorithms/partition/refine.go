@@ -16,6 +16,10 @@ import (
 // regularHeat scales the temperature on a regular graph, whose borders fray if it is high.
 const regularHeat = 0.6
 
+// Where full blocks can only trade, Jet gets tightRounds times the rounds on the small levels of an
+// irregular graph. Those have loose clusters, which even out the blocks far more cheaply than vertices do.
+const tightRounds = 4
+
 // A refiner improves the solution of a level. The presets are lists of them.
 type refiner = multilevel.Refiner[*level]
 
@@ -63,6 +67,9 @@ func (r run) jetOptions(st stage) semiext.RefineOptions {
 	o.Seed = r.seedFor(st, multilevel.JetSeed)
 	if r.regular {
 		o.Temperature *= regularHeat
+	} else if r.tight(st.Info()) && scanWork(st.Info()) < scanWork(r.info)/tightRounds/tightRounds {
+		o.Rounds *= tightRounds
+		o.Patience *= tightRounds
 	}
 	return o
 }

@@ -61,6 +61,10 @@ func (r run) withEffort(e *effort, share float64) run {
 	r.effort = e
 	r.share = share
 	r.trySpare = share * (e.spareWork + float64(e.spareShare*r.work(r.info)))
+	if r.regular && e.lighter != nil && !e.thorough {
+		// On a mesh, a fresh try on a coarse level is no match for a solution that has been refined.
+		r.trySpare = share * e.spareWork
+	}
 	r.splitSpare = share * (e.splitWork + float64(e.spareShare*scanWork(r.info)))
 	return r
 }

@@ -142,11 +142,26 @@ func (s *solution) border() bitset.Set { return s.Border }
 
 // bound sets the bounds of a solution's blocks.
 func (r run) bound(st stage, s *solution) {
-	slack := 0.0
-	if st.depth > r.slackDepth {
-		slack = r.slack
+	r.Apply(&s.Loads, s.parts, st.Info(), r.leeway(st))
+}
+
+// A coarse block may be off by so many average vertices. A mesh makes up for that later by shifting its
+// borders. Another graph would have to evict well-tied vertices, so it gets less if the bounds are
+// tight or the blocks connected.
+const usualLeeway, tightLeeway = 4, 0.5
+
+func (r run) leeway(st stage) (l balance.Leeway) {
+	if st.finest {
+		return l
 	}
-	r.Apply(&s.Loads, s.parts, st.Info(), st.finest, slack)
+	l.Vertices = usualLeeway
+	if !r.regular && (r.Imbalance < 2*tightImbalance || r.contiguous) {
+		l.Vertices = tightLeeway
+	}
+	if st.depth > r.slackDepth {
+		l.Share = r.slack
+	}
+	return l
 }
 
 // complaint words what is wrong with a solution, or is empty.

@@ -48,7 +48,7 @@ func NewStreamer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, inf
 }
 
 func (q *request) newStreamer(r run, a *extmem.Arena) *Streamer {
-	o := streaming.Options{Bounds: r.Bounds, Seed: r.seed, ClusterRounds: r.clusterRounds, Jet: r.jetOptions(stage{})}
+	o := streaming.Options{Bounds: r.Bounds, Seed: r.seed, ClusterRounds: r.clusterRounds, Jet: r.jetOptions(stage{Graph: q.graph})}
 	return &Streamer{run: r, request: q, batches: streaming.New(r.ctx, r.ws, a, q.graph.Info(), o)}
 }
 

@@ -183,18 +183,21 @@ func (b *Bounds) Span(first, blocks, c int) (s Span) {
 	return s
 }
 
-// heavyVertex is how many average vertices a coarse block may always exceed its share by.
-const heavyVertex = 4
+// A Leeway is by how much a block of a coarser level may always be off, since its vertices are too heavy
+// for tight bounds. It is the larger of two amounts. The zero value is that of the finest level.
+type Leeway struct {
+	// Vertices counts average vertices of the level, and Share is of the block's target.
+	Vertices, Share float64
+}
 
-// Apply sets the bounds of the blocks of a level, which are to become so many parts each.
-// One that is yet to be split leaves some
-// of its leeway for that. Coarse vertices are too heavy for tight bounds, and slack is a share by which a coarse block may always be off.
-func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, finest bool, slack float64) {
+// Apply sets the bounds of the blocks of a level, which are to become so many parts each. One that is yet
+// to be split leaves some of its room for that.
+func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, leeway Leeway) {
 	width := b.Width()
 	l.Limits = make([]int64, len(parts)*width)
 	l.Floors = make([]int64, len(l.Limits))
 	l.Soft = b.Soft
-	heavy := min(float64(info.MaxVertexWeight)/float64(max(1, info.VertexWeight)), heavyVertex/float64(info.Vertices))
+	heavy := min(float64(info.MaxVertexWeight)/float64(max(1, info.VertexWeight)), leeway.Vertices/float64(info.Vertices))
 	for c := range width {
 		first, total := 0, float64(b.Totals[c])
 		for block, p := range parts {
@@ -205,10 +208,10 @@ func (b *Bounds) Apply(l *semiext.Loads, parts []int, info diskgraph.Info, fines
 				s.Limit -= int64(splits * max(0, float64(s.Limit)-s.Target))
 				s.Floor += int64(splits*max(0, s.Target-float64(s.Floor))) * min(1, s.Floor)
 			}
-			if !finest {
-				leeway := max(float64(heavy*total), slack*s.Target)
-				s.Limit = max(s.Limit, int64(min(total, s.Target+leeway)))
-				s.Floor = min(s.Floor, int64(max(0, s.Target-leeway)))
+			if leeway != (Leeway{}) {
+				off := max(float64(heavy*total), leeway.Share*s.Target)
+				s.Limit = max(s.Limit, int64(min(total, s.Target+off)))
+				s.Floor = min(s.Floor, int64(max(0, s.Target-off)))
 			}
 			l.Limits[block*width+c] = s.Limit
 			l.Floors[block*width+c] = s.Floor

@@ -68,7 +68,7 @@ func New(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, info diskgr
 	for v := range uint32(info.Vertices) {
 		s.Labels.Set(v, uint32(k))
 	}
-	o.Bounds.Apply(&s.Loads, slices.Repeat([]int{1}, k), info, true, 0)
+	o.Bounds.Apply(&s.Loads, slices.Repeat([]int{1}, k), info, balance.Leeway{})
 	s.members = extmem.Make[uint64](s.scratch, bitset.Words(info.Vertices))
 	s.ranks = extmem.Make[uint32](s.scratch, len(s.members))
 	s.batch = newBatch(ws, info)

@@ -23,6 +23,8 @@ type Effort struct {
 	Runs   int  // multilevel runs
 	Starts int  // first bisections in each
 	Match  bool // every other run coarsens by matchings
+	// Connected prefers sides that are each in one piece, without any promise.
+	Connected bool
 }
 
 // A Bisector keeps its buffers from one graph to the next.
@@ -52,6 +54,7 @@ func (b *Bisector) Bisect(ctx context.Context, g *diskgraph.CSR, goal Goal, e Ef
 	random, a := hashing.Stream(seed), b.ws.NewArena()
 	defer a.Free()
 	b.random = &random
+	b.connected = e.Connected
 	if g.Len() <= coarsest {
 		e.Runs = 1
 	}
@@ -130,7 +133,11 @@ func (l *level) bisect() error {
 	l.sides = extmem.Make[uint32](a, len(l.Labels))
 	for nth := range l.starts {
 		l.start(nth)
-		if q := l.improve(); nth == 0 || q.better(l.quality) {
+		q, err := l.improveConnected()
+		if err != nil {
+			return err
+		}
+		if nth == 0 || q.better(l.quality) {
 			l.quality = q
 			copy(l.Labels, l.sides)
 		}
@@ -138,10 +145,10 @@ func (l *level) bisect() error {
 	return multilevel.SkipRefiners
 }
 
-func (l *level) refine() error {
+func (l *level) refine() (err error) {
 	l.prepare()
 	l.sides = l.Labels
 	l.measure()
-	l.quality = l.improve()
-	return nil
+	l.quality, err = l.improveConnected()
+	return err
 }

@@ -16,6 +16,8 @@ type search struct {
 	weights semiext.VertexWeights
 	goal    Goal
 	random  *hashing.Stream
+	// connected keeps a side that is too heavy from shedding vertices that are not on the border.
+	connected bool
 
 	sides   []uint32
 	weight  [2]int64
@@ -191,7 +193,7 @@ func (s *search) improve() quality {
 			if v >= n {
 				v -= n
 			}
-			if side := s.sides[v] & 1; s.gains[v] > -s.degrees[v] || s.degrees[v] == 0 || s.weight[side] > s.goal.Limits[side] || skewed {
+			if side := s.sides[v] & 1; s.gains[v] > -s.degrees[v] || s.degrees[v] == 0 || s.weight[side] > s.goal.Limits[side] && !s.connected || skewed {
 				s.queues[uint32(s.lanes[v])+side].Set(uint32(v), s.gains[v])
 			}
 		}
