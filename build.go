@@ -128,7 +128,7 @@ func FromGonum(ctx context.Context, source graph.Graph, o OpenOptions) (*Graph, 
 
 // GenerateOptions describe a random graph. Model and Vertices must be set.
 type GenerateOptions struct {
-	// Model is "ba", "gnm", "gnp", "rgg", "rhg", "delaunay", "rmat", "grid" or "planted".
+	// Model is "ba", "gnm", "gnp", "rgg", "rhg", "delaunay", "rmat", "grid", "planted" or "core".
 	Model    string
 	Vertices int
 	// One of these says how many edges there are, exactly for gnm and otherwise roughly. Degree is

@@ -1,5 +1,5 @@
 // Bench measures the kerf command, beside its peers, and prints the Markdown tables
-// of docs/performance.md. It makes its own inputs.
+// of docs/performance.md. It makes its own inputs, some from Debian's packages.
 //
 //	bench [-dir DIR] [-python PATH] [-rows N] SUITE...
 package main
@@ -31,7 +31,7 @@ func run(l *lab, names []string) error {
 	defer stop()
 	l.ctx = ctx
 	suites := map[string]func(){
-		"peers": l.peers, "efforts": l.efforts, "constraints": l.constraints, "reading": l.reading, "names": l.names,
+		"peers": l.peers, "hubs": l.hubs, "efforts": l.efforts, "constraints": l.constraints, "reading": l.reading, "names": l.names,
 		"large-k": l.largeK, "generators": l.generators, "billion": l.billion, "awkward": l.awkward,
 		"external": l.external, "stream": l.stream, "store": l.store, "job": l.job, "cluster": l.cluster,
 		"billion-mis": l.billionMIS, "billion-mincut": l.billionMincut, "scaling": l.scaling, "draw": l.draw, "billion-report": l.billionReport, "billion-edges": l.billionEdges,

@@ -17,17 +17,21 @@ func (l *lab) peers() {
 		show := func(program string, m measurement) {
 			l.row("`"+model+"`", strconv.Itoa(k), program, m.time(), m.memory(), units.Count(m.Cut))
 		}
-		// Its default imbalance is 3%, like kerf's.
-		m := l.measure("gpmetis", path, strconv.Itoa(k))
-		_, rest, _ := strings.Cut(m.output, "Edgecut:")
-		if l.err == nil {
-			_, l.err = fmt.Sscanf(rest, " %d", &m.Cut)
-		}
-		show("gpmetis", m)
+		show("gpmetis", l.gpmetis(path, k))
 		for _, preset := range []string{"fast", "default"} {
 			show("kerf "+preset, l.partition(path, fmt.Sprintf("-k %d --preset %s", k, preset)))
 		}
 	}
+}
+
+// gpmetis runs that with its default imbalance, which is 3% like kerf's.
+func (l *lab) gpmetis(path string, k int) measurement {
+	m := l.measure("gpmetis", path, strconv.Itoa(k))
+	_, rest, _ := strings.Cut(m.output, "Edgecut:")
+	if l.err == nil {
+		_, l.err = fmt.Sscanf(rest, " %d", &m.Cut)
+	}
+	return m
 }
 
 // largeK shows what more blocks cost, in memory and on disk.

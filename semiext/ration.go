@@ -56,8 +56,6 @@ func (j *jet) ration() {
 			excess -= j.quotas[i*prices+int(clearing[i])]
 			clearing[i]++
 		}
-		j.leastTolls[block] = max(j.leastTolls[block], leastOf(clearing[i]))
-		j.tolls[block] = max(j.tolls[block], j.leastTolls[block])
 	}
 	for v := range j.candidates.All {
 		if ask := j.asks[j.other.At(v)]; ask > 0 && clearing[ask-1] > 0 && j.bid(v) <= clearing[ask-1] {
@@ -65,6 +63,10 @@ func (j *jet) ration() {
 			j.stale.Add(v)
 			j.postponed = true
 		}
+	}
+	for i, block := range flooded {
+		j.leastTolls[block] = max(j.leastTolls[block], leastOf(clearing[i]))
+		j.tolls[block] = max(j.tolls[block], j.leastTolls[block])
 	}
 }
 

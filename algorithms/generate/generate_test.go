@@ -66,7 +66,7 @@ func coordinatesOf(t *testing.T, g *Generator) (points [][3]float64) {
 }
 
 func allModels(n int, degree float64) (all []Options) {
-	for _, m := range []Model{BA, GNM, GNP, RGG, RHG, Delaunay, RMAT, Grid, Planted} {
+	for _, m := range []Model{BA, GNM, GNP, RGG, RHG, Delaunay, RMAT, Grid, Planted, Core} {
 		all = append(all, Options{Model: m, Vertices: n, Degree: degree, Mixing: 0.2, Seed: 5})
 	}
 	for _, m := range []Model{RGG, Delaunay, Grid} {

@@ -46,7 +46,7 @@ type setup struct {
 func modelMaker(m Model) func(setup) (model, error) {
 	return map[Model]func(setup) (model, error){
 		BA: newBA, GNM: newUniform, GNP: newUniform, RGG: newRGG, RHG: newRHG,
-		Delaunay: newDelaunay, RMAT: newRMAT, Grid: newGrid, Planted: newPlanted,
+		Delaunay: newDelaunay, RMAT: newRMAT, Grid: newGrid, Planted: newPlanted, Core: newCore,
 	}[m]
 }
 
@@ -93,7 +93,7 @@ func (g *Generator) Close() { g.setup.arena.Free() }
 // Radius returns the distance up to which RGG and RHG join points, or else 0.
 func (g *Generator) Radius() float64 { return g.model.radius }
 
-// Count makes the edges only to count them. RMAT and Planted may make an edge twice,
+// Count makes the edges only to count them. RMAT, Planted and Core may make an edge twice,
 // and then it counts twice.
 func (g *Generator) Count(ctx context.Context) (edges int64, err error) {
 	var count atomic.Int64
@@ -107,7 +107,7 @@ func (g *Generator) Count(ctx context.Context) (edges int64, err error) {
 // Edges returns about how many edges the whole graph has.
 func (g *Generator) Edges() int64 { return int64(g.model.edges) }
 
-// Each passes the edges to yield, a batch at a time. RMAT and Planted may make an edge twice.
+// Each passes the edges to yield, a batch at a time. RMAT, Planted and Core may make an edge twice.
 func (g *Generator) Each(ctx context.Context, yield func([]diskgraph.Edge) error) error {
 	return g.stream(ctx, func(*sink) error { return nil }, func(s *sink) error { return yield(s.edges) })
 }

@@ -23,6 +23,7 @@ const (
 	RMAT     Model = "rmat"     // recursive matrix
 	Grid     Model = "grid"     // a square or cube, filled row by row
 	Planted  Model = "planted"  // communities, with power-law sizes and degrees
+	Core     Model = "core"     // a dense core with a long fringe
 )
 
 // Options describe a graph.
@@ -102,7 +103,7 @@ func (o Options) Check() error {
 	q := o.Quadrants
 	switch {
 	case modelMaker(o.Model) == nil:
-		return fmt.Errorf("unknown model %q; choose ba, gnm, gnp, rgg, rhg, delaunay, rmat, grid or planted", o.Model)
+		return fmt.Errorf("unknown model %q; choose ba, gnm, gnp, rgg, rhg, delaunay, rmat, grid, planted or core", o.Model)
 	case o.Vertices < 1 || o.Vertices > diskgraph.MaxVertices:
 		return fmt.Errorf("n is %d, but must be from 1 to %d", o.Vertices, diskgraph.MaxVertices)
 	case o.Directed && o.Model != GNM && o.Model != GNP:

@@ -18,6 +18,7 @@ import (
 
 func shuffled(p *fixture.Plain) *fixture.Plain {
 	q, places := fixture.New(p.N), rand.New(rand.NewPCG(3, 3)).Perm(p.N)
+	q.Weighted = p.Weighted
 	for e, weight := range p.Edges {
 		q.Join(places[e[0]], places[e[1]], weight)
 	}
@@ -48,6 +49,8 @@ func TestShardedAndStreamedOnAnyThreads(t *testing.T) {
 		{"star", star(70000), Options{K: 5, Mode: algorithms.External}, 56000},
 		{"no edges", fixture.New(50000), Options{K: 3, Mode: algorithms.External}, 0},
 		{"streamed grid", grid, Options{K: 4, Mode: algorithms.Stream}, 900},
+		{"streamed scattered grid", shuffled(fixture.Grid(400, 300)), Options{K: 4, Mode: algorithms.Stream}, 24000},
+		{"streamed scattered weights", shuffled(fixture.Random(1, 90000, 4, true)), Options{K: 9, Mode: algorithms.Stream}, 0},
 		{"streamed star", star(70000), Options{K: 5, Mode: algorithms.Stream}, 56000},
 		{"streamed weights", fixture.Random(1, 30000, 8, true), Options{K: 9, Mode: algorithms.Stream, Passes: 2}, 0},
 		{"streamed shuffled grid", shuffled(grid), Options{K: 3000, Mode: algorithms.Stream}, 0},

@@ -86,7 +86,7 @@ func (l *level) anneal() error {
 	return err
 }
 
-// An annealer moves vertices between territories that stay connected. Weight above the limit
+// An annealer moves vertices between territories that stay connected. Weight out of bounds
 // costs a price, which rises while there is any.
 type annealer struct {
 	divider
@@ -140,7 +140,7 @@ func (a *annealer) pullOf(v, territory uint32) float64 {
 	return a.pull(v, a.members[territory], len(a.members[territory])/pullSample+1)
 }
 
-// extraSweeps is how many more the finest level gets while a territory is too heavy.
+// extraSweeps is how many more the finest level gets while a territory is out of bounds.
 const extraSweeps = 60
 
 func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) error {
@@ -154,7 +154,7 @@ func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) err
 	least := max(scale, 1e-300) / average
 	a.prices = slices.Repeat([]float64{least}, a.K)
 	var border []uint32
-	for sweep := 0; sweep < sweeps || finest && sweep < sweeps+extraSweeps && slices.Max(a.load) > a.Limit; sweep++ {
+	for sweep := 0; sweep < sweeps || finest && sweep < sweeps+extraSweeps && a.worstExcess(a.load) > 0; sweep++ {
 		border = border[:0]
 		for v, label := range a.labels {
 			targets, _ := a.level.Arcs(uint32(v))
@@ -173,7 +173,7 @@ func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) err
 		}
 		for territory, load := range a.load {
 			a.prices[territory] = max(least, a.prices[territory]*0.9)
-			if load > a.Limit {
+			if a.excess(load) > 0 {
 				a.prices[territory] = min(1e4*least, a.prices[territory]*1.4)
 			}
 		}
@@ -185,7 +185,7 @@ func (a *annealer) run(t search.Turn, heat float64, sweeps int, finest bool) err
 }
 
 func (a *annealer) penalty(territory uint32) float64 {
-	return a.prices[territory] * float64(max(0, a.load[territory]-a.Limit))
+	return a.prices[territory] * float64(a.excess(a.load[territory]))
 }
 
 func (a *annealer) try(v, to uint32, temperature float64) {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/algorithms/partition"
@@ -33,8 +34,11 @@ type Options struct {
 	Road bool
 	// Imbalance is as in partition.Options, for each vertex's first weight.
 	Imbalance float64
-	Preset    algorithms.Preset
-	Seed      uint64
+	// MinBlockWeight, if set, is the least that a territory must weigh. Otherwise each has half an even
+	// share, where the weights allow it.
+	MinBlockWeight int64
+	Preset         algorithms.Preset
+	Seed           uint64
 	// TimeLimit, if set, is how long to search on, unless Stop is closed first.
 	TimeLimit time.Duration
 	Stop      <-chan struct{}
@@ -42,7 +46,7 @@ type Options struct {
 
 // Check returns an error for options that are wrong for any graph.
 func (o Options) Check() error {
-	return partition.Options{K: o.K, Imbalance: o.Imbalance, Preset: o.Preset, TimeLimit: o.TimeLimit}.Check()
+	return partition.Options{K: o.K, Imbalance: o.Imbalance, MinBlockWeight: o.MinBlockWeight, Preset: o.Preset, TimeLimit: o.TimeLimit}.Check()
 }
 
 // A Result is connected territories.
@@ -88,7 +92,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	}
 	c := instance{K: o.K, Limit: algorithms.Limit(info.VertexWeight, o.K, cmp.Or(o.Imbalance, algorithms.DefaultImbalance)), Sweeps: algorithms.Pick(o.Preset, 60, 200, 400)}
 	// The partitioner names what no territory can reach, so it sees the graph with its ids.
-	first, err := partition.Run(ctx, ws, scratch, loaded, partition.Options{K: o.K, Imbalance: o.Imbalance, Contiguous: true, Preset: algorithms.Fast, Seed: o.Seed, BestEffort: info.Constraints > 1})
+	first, err := partition.Run(ctx, ws, scratch, loaded, partition.Options{K: o.K, Imbalance: o.Imbalance, MinBlockWeight: o.MinBlockWeight, Contiguous: true, Preset: algorithms.Fast, Seed: o.Seed, BestEffort: info.Constraints > 1})
 	if err != nil {
 		return nil, err
 	}
@@ -101,9 +105,13 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	for v := range c.Start {
 		c.Start[v] = first.Labels.At(uint32(v))
 	}
-	graphDistances := newGraphDistances(loaded, c.Space)
+	c.Floor = o.MinBlockWeight
+	if c.Floor == 0 {
+		c.Floor = min(slices.Min(search.Loads(g, c.Start, o.K)), balance.EvenShare(info.VertexWeight, 2*int64(o.K)))
+	}
+	roads := newGraphDistances(loaded, c.Space)
 	if o.Road {
-		c.Space = graphDistances.embed(scratch)
+		c.Space = roads.embed(scratch)
 	}
 	p := c.problem(g)
 	result := &Result{Labels: extmem.Make[uint32](a, info.Vertices), Limit: c.Limit}
@@ -124,7 +132,7 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	}
 	result.Weights = search.Loads(d.graph, result.Labels, d.K)
 	if o.Road {
-		result.Distance, result.Estimated, err = graphDistances.total(ctx, ws, result.Labels, o.K)
+		result.Distance, result.Estimated, err = roads.total(ctx, ws, result.Labels, o.K)
 	} else {
 		pairs := reportedPairs
 		if o.TimeLimit > 0 {
@@ -139,11 +147,18 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 const searchPairs, reportedPairs, pairsPerSecond = 4e7, 2e9, 1e7
 
 type instance struct {
-	K, Sweeps int
-	Limit     int64
-	Space     space
+	K, Sweeps    int
+	Limit, Floor int64
+	Space        space
 	// Start is territories that keep every constraint.
 	Start []uint32
+}
+
+// excess returns by how much a territory's weight is out of bounds.
+func (c instance) excess(load int64) int64 { return max(0, load-c.Limit, c.Floor-load) }
+
+func (c instance) worstExcess(loads []int64) int64 {
+	return max(c.excess(slices.Max(loads)), c.excess(slices.Min(loads)))
 }
 
 type divider struct {
@@ -166,7 +181,7 @@ func (d divider) assess(t search.Turn, labels []uint32) (score search.Score, err
 	a := t.Workspace.NewArena()
 	defer a.Free()
 	pieces, err := semiext.Components(t.Context, t.Workspace, a, d.graph, diskgraph.LabelsOf(labels))
-	score.Flaw = math.Abs(float64(pieces.Count-d.K)) + float64(max(0, slices.Max(search.Loads(d.graph, labels, d.K))-d.Limit))
+	score.Flaw = math.Abs(float64(pieces.Count-d.K)) + float64(d.worstExcess(search.Loads(d.graph, labels, d.K)))
 	if err == nil {
 		score.Cost, _, err = d.Space.total(t.Context, t.Workspace, labels, d.K, searchPairs)
 	}
@@ -177,13 +192,13 @@ func (d divider) assess(t search.Turn, labels []uint32) (score search.Score, err
 func (d divider) create(t search.Turn, labels []uint32) error {
 	random := hashing.Stream(t.Seed)
 	if random.Below(2) == 0 && d.allocate(t.Context, &random, labels) {
-		if err := d.improve(t, labels, nil, 1); err != nil || slices.Max(search.Loads(d.graph, labels, d.K)) <= d.Limit {
+		if err := d.improve(t, labels, nil, 1); err != nil || d.worstExcess(search.Loads(d.graph, labels, d.K)) == 0 {
 			return err
 		}
 	}
 	for _, heat := range []float64{1, 0.1, 0} {
 		copy(labels, d.Start)
-		if err := d.improve(t, labels, nil, heat); err != nil || slices.Max(search.Loads(d.graph, labels, d.K)) <= d.Limit {
+		if err := d.improve(t, labels, nil, heat); err != nil || d.worstExcess(search.Loads(d.graph, labels, d.K)) == 0 {
 			return err
 		}
 	}

@@ -56,3 +56,12 @@ func TestASquareFallsIntoQuarters(t *testing.T) {
 		}
 	}
 }
+
+func TestATerritoryHasItsLeastWeight(t *testing.T) {
+	for least, want := range map[int64]int64{0: 20, 39: 39} {
+		r := divided(t, 2, 24, 20, Options{K: 12, Imbalance: 0.5, MinBlockWeight: least, Preset: algorithms.Fast})
+		if slices.Min(r.Weights) < want {
+			t.Errorf("the weights are %v, but each should be %d or more", r.Weights, want)
+		}
+	}
+}

@@ -41,6 +41,7 @@ func newGenerate(common *commonFlags) *cobra.Command {
   rmat      recursive matrix, as in Graph500
   grid      a square or cube
   planted   communities, with power-law sizes and degrees
+  core      a dense core with a long fringe
 
 Machines that each write one --part need not talk; kerf convert joins the parts.`,
 		Example: "  kerf generate rhg -n 1e6 --degree 32 -o web.kerf\n  kerf generate gnm -n 1e9 -m 1e10 --part 3/64 -o part3.edges.zst",

@@ -30,6 +30,8 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 	path := f.String("coordinates", "", "a `FILE` with x y on each line, DIMACS's .co, or a table with latitude and longitude")
 	markInputs(f, dataRole, "coordinates")
 	imbalance := f.String("imbalance", "3%", "the `SHARE` by which a territory may outweigh an even share")
+	var least weightFlag
+	f.Var(&least, "min-block-weight", "the least that a territory must weigh")
 	distance := f.String("distance", "air", "measure by `WAY` of air or road")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		share, err := shareOf(*imbalance)
@@ -44,7 +46,10 @@ GRAPH.territory.K, has each area's territory; an output that ends in .geojson is
 		if err := s.check(cmp.Or(err, o.Check())); err != nil {
 			return err
 		}
-		return s.solve(args[0], fmt.Sprint(".territory.", o.K), kerf.Auto, func(g input) (answer, error) { return runTerritory(s, g, o, *path) })
+		return s.solve(args[0], fmt.Sprint(".territory.", o.K), kerf.Auto, func(g input) (answer, error) {
+			o.MinBlockWeight = least.scaled(g.Info().VertexDecimals, true)
+			return runTerritory(s, g, o, *path)
+		})
 	}
 	return c
 }

@@ -1,13 +1,10 @@
 package streaming
 
 import (
-	"math/bits"
+	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/extmem/progress"
-	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // A batch is some vertices of a stream, in order. Its lists count them from 0, and their
@@ -54,186 +51,57 @@ func (b *batch) extend(targets []uint32, weights []int64) {
 	b.Offsets[b.Len()] = int64(len(b.Targets))
 }
 
-const (
-	// A vertex is the better informed, in informedClasses steps, the more of its neighbours
-	// have been seen. One below waitingClass may wait for the next batch, and those that wait
-	// may have 1 in waitingShare of the arcs.
-	informedClasses, waitingClass, waitingShare = 32, 16, 3
-	// Ids are scattered if the arcs to unseen vertices are this share of what random ids give.
-	scatteredShare = 0.6
-)
-
-// holdBack moves the least informed vertices to the next batch, given that all below seen have
-// been, and that the share ahead of the vertices has not. That pays only if the ids are scattered.
-func (b *batch) holdBack(next *batch, seen uint32, ahead float64) {
-	unseen := 0
-	classes := extmem.Make[uint8](b.arena, b.Len())
-	defer extmem.Release(b.arena, classes)
-	var costs [informedClasses + 1]int
-	for i := range classes {
-		targets, _ := b.Arcs(uint32(i))
-		known := 0
-		for _, t := range targets {
-			known += int((uint64(t) - uint64(seen)) >> 63)
-		}
-		classes[i] = informedClasses
-		unseen = unseen + len(targets) - known
-		if len(targets) > 0 {
-			classes[i] = uint8(informedClasses * known / len(targets))
-		}
-		costs[classes[i]] += len(targets) + batchVertexBytes/4
+// bytesOf returns what the lists of a chunk would add to bytes.
+func (b *batch) bytesOf(c *diskgraph.Chunk) int64 {
+	arcs := c.Offsets[c.Len()] - c.Offsets[0]
+	if b.Weights != nil {
+		arcs *= 3
 	}
-	if float64(unseen) < scatteredShare*ahead*float64(len(b.Targets)) {
-		return
-	}
-	room := (len(b.Targets) + b.Len()*batchVertexBytes/4) / waitingShare
-	for class, cost := range costs {
-		costs[class] = min(cost, room)
-		if class >= waitingClass {
-			costs[class] = 0
-		}
-		room -= costs[class]
-	}
-	kept, end := 0, int64(0)
-	for i, class := range classes {
-		targets, arcWeights := b.Arcs(uint32(i))
-		weights := b.weights[i*b.width:][:b.width]
-		b.Offsets[kept] = end
-		if costs[class] >= len(targets)+batchVertexBytes/4 {
-			costs[class] -= len(targets) + batchVertexBytes/4
-			next.add(b.vertices[i], targets, arcWeights, weights)
-			continue
-		}
-		copy(b.Targets[end:], targets)
-		if b.Weights != nil {
-			copy(b.Weights[end:], arcWeights)
-		}
-		copy(b.weights[kept*b.width:], weights)
-		b.vertices[kept] = b.vertices[i]
-		kept++
-		end += int64(len(targets))
-	}
-	b.Offsets[kept] = end
-	b.vertices = b.vertices[:kept]
-	b.Offsets = b.Offsets[:kept+1]
-	b.weights = b.weights[:kept*b.width]
+	return 4*arcs + int64(c.Len()*(8*b.width+batchVertexBytes))
 }
 
-// model turns a batch into its model graph, in place: its vertices, and an anchor for each
-// block, which stands for all that are in it. Anchors need no lists, as they never move. Arcs to
-// vertices without a block are dropped; unseen is their share.
-func (s *Streamer) model(b *batch) (g *diskgraph.CSR, unseen float64) {
-	n, k := uint32(b.Len()), uint32(s.k)
-	for i, v := range b.vertices {
-		if s.members[v>>6] == 0 {
-			s.ranks[v>>6] = uint32(i)
-		}
-		s.members.Add(v)
-	}
-	start, end, arcs := int64(0), int64(0), b.Offsets[n]
-	for i := range n {
-		for at := start; at < b.Offsets[i+1]; at++ {
-			t := b.Targets[at]
-			target, word := n+s.Labels.At(t), s.members[t>>6]
-			rank := s.ranks[t>>6] + uint32(bits.OnesCount64(word&(1<<(t&63)-1)))
-			if word>>(t&63)&1 != 0 {
-				target = rank
-			}
-			b.Targets[end] = target
-			if b.Weights != nil {
-				b.Weights[end] = b.Weights[at]
-			}
-			end += int64(-uint64(target^(n+k)) >> 63)
-		}
-		start, b.Offsets[i+1] = b.Offsets[i+1], end
-	}
-	for _, v := range b.vertices {
-		s.members[v>>6] = 0
-	}
-	for range k {
-		b.Offsets = extmem.Append(b.arena, b.Offsets, end)
-	}
-	b.Targets = extmem.Trim(b.arena, b.Targets[:end])
+// addAll appends the lists of a chunk, which are whole, with the weights of its vertices.
+func (b *batch) addAll(c *diskgraph.Chunk, weights []int64) {
+	first, end := c.Offsets[0], c.Offsets[c.Len()]
+	shift, at := int64(len(b.Targets))-first, b.Len()
+	b.Targets = extmem.Append(b.arena, b.Targets, c.Targets[first:end]...)
 	if b.Weights != nil {
-		b.Weights = extmem.Trim(b.arena, b.Weights[:end])
+		b.Weights = extmem.Append(b.arena, b.Weights, c.Weights[first:end]...)
 	}
 	if b.width > 0 {
-		b.weights = extmem.Append(b.arena, b.weights, make([]int64, s.k*b.width)...)
+		b.weights = extmem.Append(b.arena, b.weights, weights...)
 	}
-	return diskgraph.NewCSR(b.arena, b.Chunk, b.weights), 1 - float64(end)/float64(max(1, arcs))
+	b.Offsets = extmem.Append(b.arena, b.Offsets, c.Offsets[1:]...)
+	b.vertices = extmem.Resize(b.arena, b.vertices, b.Len())
+	for v := c.First; v < c.End(); v++ {
+		b.vertices[at] = v
+		at++
+		b.Offsets[at] += shift
+	}
 }
 
-// place gives the vertices of a batch their blocks, or better ones if they have some.
-func (s *Streamer) place(b *batch) error {
-	n, again := b.Len(), s.left == 0
-	g, unseen := s.model(b)
-	labels := diskgraph.MakeLabels(b.arena, n+s.k, s.k+1)
-	for i := range n + s.k {
-		labels.Set(uint32(i), uint32(i-n))
-		if i < n {
-			labels.Set(uint32(i), s.Labels.At(b.vertices[i]))
+// A sample is the first sampleRun of every sampleStride targets.
+const sampleRun, sampleStride = 64, 1024
+
+// shareBelow estimates the share of some targets that are below a bound. It is 1 if there are none.
+func shareBelow(targets []uint32, bound uint32) float64 {
+	below, all := 0, 0
+	for part := range slices.Chunk(targets, sampleStride) {
+		for _, t := range part[:min(sampleRun, len(part))] {
+			below += int((uint64(t) - uint64(bound)) >> 63)
+			all++
 		}
 	}
-	f := fennel{Options: s.options, k: s.k, ws: s.ws, Loads: s.Loads, again: again}
-	f.ctx = progress.With(s.ctx, nil)
-	f.Seed = hashing.At(f.Seed, uint64(s.batches))
-	if again {
-		s.Cut -= modelCut(g, n, labels)
-	} else {
-		s.left -= n
-		// Room is worth keeping only for the edges that are still to come.
-		f.weigh(s.info, unseen*float64(s.info.Vertices)/float64(max(1, s.left)))
+	if all == 0 {
+		return 1
 	}
-	if err := f.solve(g, labels); err != nil {
-		return err
-	}
-	for i, v := range b.vertices {
-		s.sizes[labels.At(uint32(i))]++
-		if again {
-			s.sizes[s.Labels.At(v)]--
-		}
-	}
-	s.fillBlocks(g, n, labels)
-	for i, v := range b.vertices {
-		s.Labels.Set(v, labels.At(uint32(i)))
-	}
-	s.Cut += modelCut(g, n, labels)
-	return nil
+	return float64(below) / float64(all)
 }
 
-// modelCut returns the weight of the cut edges that have an end among the first n vertices.
-func modelCut(g *diskgraph.CSR, n int, labels diskgraph.Labels) (cut int64) {
-	for v := range uint32(n) {
-		targets, weights := g.Arcs(v)
-		own := labels.At(v)
-		for i, t := range targets {
-			if (t < v || int(t) >= n) && labels.At(t) != own {
-				cut += diskgraph.WeightAt(weights, i)
-			}
-		}
+// weightsWithAnchors returns the weights of its vertices, if they have any, and none for each of k anchors.
+func (b *batch) weightsWithAnchors(k int) []int64 {
+	if b.width > 0 {
+		b.weights = extmem.Append(b.arena, b.weights, make([]int64, k*b.width)...)
 	}
-	return cut
-}
-
-// fillBlocks gives vertices of a batch, those of low degree first, to as many empty blocks
-// as the rest of the stream has no vertices for.
-func (s *Streamer) fillBlocks(g *diskgraph.CSR, n int, labels diskgraph.Labels) {
-	var empty []uint32
-	for block, size := range s.sizes {
-		if size == 0 {
-			empty = append(empty, uint32(block))
-		}
-	}
-	p := semiext.Partition{Labels: labels, Loads: s.Loads}
-	weights := semiext.WeightsOf(g)
-	for degree := 1; len(empty) > s.left && degree/2 <= g.Info().MaxDegree; degree *= 2 {
-		for v := uint32(0); int(v) < n && len(empty) > s.left; v++ {
-			if from := labels.At(v); g.Degree(v) <= degree && s.sizes[from] > 1 {
-				s.sizes[from]--
-				s.sizes[empty[0]] = 1
-				p.Move(v, empty[0], weights.Of(v))
-				empty = empty[1:]
-			}
-		}
-	}
+	return b.weights
 }

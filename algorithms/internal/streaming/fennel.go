@@ -24,6 +24,10 @@ type fennel struct {
 	semiext.Loads
 	// again is set if the vertices have blocks already.
 	again bool
+	// flat is set if they are so well tied to anchors that one sweep places them.
+	flat bool
+	// local is set if most of their neighbours are near them in the stream, which makes them quick to cluster.
+	local bool
 	// slope is what a unit of weight costs in a block that has its share.
 	slope float64
 }
@@ -62,6 +66,8 @@ type level struct {
 	graph  diskgraph.Graph
 	labels diskgraph.Labels
 	depth  int
+	// projected is set once it has the labels of a coarser level.
+	projected bool
 
 	finer       *level
 	contraction *multilevel.Contraction
@@ -72,6 +78,9 @@ func (l *level) Offers() multilevel.Access { return multilevel.AccessTo(l.graph)
 
 // Coarsen keeps each anchor, and the vertices of each block, apart from all others.
 func (l *level) Coarsen() (*level, error) {
+	if l.flat {
+		return nil, nil
+	}
 	info, a := l.graph.Info(), l.ws.NewArena()
 	n := info.Vertices - l.k
 	apart := diskgraph.MakeLabels(a, info.Vertices, 2*l.k+1)
@@ -84,6 +93,9 @@ func (l *level) Coarsen() (*level, error) {
 	}
 	average := float64(info.VertexWeight) / float64(max(1, n))
 	o := semiext.ClusterOptions{Seed: multilevel.Seed(l.Seed, l.depth, multilevel.ClusterSeed), Rounds: l.ClusterRounds, Within: apart, Wanted: n/2 + l.k, Persist: true}
+	if l.local && l.depth == 0 {
+		o.Rounds, o.Persist = 1, false
+	}
 	o.MaxWeight = max(1, min(int64(clusterGrowth*average), min(l.Bounds.Limit, info.VertexWeight/batchParts)/fennelClusters))
 	clusters, err := semiext.Cluster(l.ctx, l.ws, a, l.graph, o)
 	if err != nil || clusters.Count-l.k >= n-n/10 {
@@ -100,6 +112,7 @@ func (l *level) Coarsen() (*level, error) {
 }
 
 func (l *level) Project() error {
+	l.finer.projected = true
 	return l.contraction.Project(l.ctx, l.ws, l.finer.labels, l.labels, nil, nil)
 }
 
@@ -108,9 +121,16 @@ func (l *level) Close() {
 	l.arena.Free()
 }
 
-// sweepAll sweeps until hardly a vertex moves. Vertices that have blocks already are only polished.
+// sweepAll sweeps until hardly a vertex moves. Vertices that have blocks already are only polished, and so
+// are those of a local batch that have their clusters' blocks.
 func (l *level) sweepAll() error {
-	for round := 0; round < fennelRounds && !l.again; round++ {
+	rounds := fennelRounds
+	if l.flat {
+		rounds = 1
+	} else if l.local && l.depth == 0 && l.projected {
+		rounds = 0
+	}
+	for round := 0; round < rounds && !l.again; round++ {
 		moved, err := l.sweep(l.graph, l.labels)
 		if err != nil || moved <= l.labels.Len()/100 {
 			return err
@@ -209,15 +229,24 @@ func (f *fennel) choose(sums *rating.Sums, weights []int64, from, emptiest uint3
 // polishSlack is the share of its even part of a batch by which refinement may grow a block.
 const polishSlack = 0.05
 
+// partition returns some labels of a model graph with the loads of the stream, and the anchors pinned.
+func (f *fennel) partition(a *extmem.Arena, labels diskgraph.Labels) *semiext.Partition {
+	n := labels.Len()
+	p := &semiext.Partition{Labels: labels, Loads: f.Loads, Border: extmem.Make[uint64](a, bitset.Words(n)), Pinned: extmem.Make[uint64](a, bitset.Words(n))}
+	bitset.Set(p.Border).Fill(n)
+	for v := n - f.k; v < n; v++ {
+		bitset.Set(p.Pinned).Add(uint32(v))
+	}
+	return p
+}
+
 // polish refines the cut alone, with the blocks about as heavy as Fennel has made them.
 func (l *level) polish() error {
-	a, labels := l.ws.NewArena(), l.labels
+	a := l.ws.NewArena()
 	defer a.Free()
-	n := labels.Len()
-	p := semiext.Partition{Labels: labels, Loads: l.Loads, Border: extmem.Make[uint64](a, bitset.Words(n)), Pinned: extmem.Make[uint64](a, bitset.Words(n))}
-	bitset.Set(p.Border).Fill(n)
-	for v := n - l.k; v < n; v++ {
-		bitset.Set(p.Pinned).Add(uint32(v))
+	p := l.partition(a, l.labels)
+	if !l.again {
+		p.Floors = nil // the blocks are still filling
 	}
 	if !l.again && l.Overload() == 0 {
 		p.Limits = extmem.Clone(a, l.Limits)
@@ -229,5 +258,5 @@ func (l *level) polish() error {
 	o := l.Jet
 	o.Seed = multilevel.Seed(l.Seed, l.depth, multilevel.JetSeed)
 	o.Rounds, o.Patience = polishRounds, polishPatience
-	return semiext.Refine(l.ctx, l.ws, l.graph, &p, o)
+	return semiext.Refine(l.ctx, l.ws, l.graph, p, o)
 }

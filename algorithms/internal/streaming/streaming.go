@@ -81,6 +81,11 @@ func (s *Streamer) Add(c *diskgraph.Chunk) error { return s.add(c, nil) }
 
 func (s *Streamer) add(c *diskgraph.Chunk, weights []int64) error {
 	width := s.info.Constraints
+	if !s.open && !c.More && s.batch.bytes()+s.batch.bytesOf(c) < s.room {
+		s.batch.addAll(c, weights[:c.Len()*width])
+		s.next = c.End()
+		return nil
+	}
 	for v := c.First; v < c.End(); v++ {
 		targets, arcWeights := c.Arcs(v)
 		if s.open {
@@ -99,18 +104,6 @@ func (s *Streamer) add(c *diskgraph.Chunk, weights []int64) error {
 		}
 	}
 	return nil
-}
-
-// flush places the batch, but for the vertices that are better left for the next.
-func (s *Streamer) flush() error {
-	b := s.batch
-	defer b.arena.Free()
-	s.batch = newBatch(s.ws, s.info)
-	if s.left > 0 && int(s.next) < s.info.Vertices {
-		b.holdBack(s.batch, s.next, 1-float64(s.next)/float64(s.info.Vertices))
-	}
-	s.batches++
-	return s.place(b)
 }
 
 // Finish places the last batch, once all lists have come.
