@@ -18,7 +18,7 @@ import (
 // tenth better on some social graphs. Only a whole run without the core finds these, since its coarse
 // levels overstate the cut. The default preset makes one, and on a small graph so does fast.
 const (
-	coreShare = 0.15
+	coreShare = 0.05
 	// One in coreEvery tries starts from the core. They differ less than the others.
 	coreEvery = 4
 	// There are two tries, whatever they cost, on the first level with coreTrialVertices for each block.

@@ -101,7 +101,7 @@ func TestTightBoundsAndContiguityCostLittleOnAHyperbolicGraph(t *testing.T) {
 	fixture.Must(t, err)
 	defer g.Close()
 	cut := func(o Options) int64 {
-		o.K, o.Preset = 16, algorithms.Fast
+		o.K = 16
 		r, err := Run(t.Context(), ws, nil, g, o)
 		fixture.Must(t, err)
 		return r.Cut
