@@ -69,8 +69,8 @@ type Options struct {
 	// MinBlockWeight and MaxBlockWeight, if set, bound the first balanced weight. Like all
 	// weights they are whole numbers, times ten to the graph's decimals.
 	MinBlockWeight, MaxBlockWeight int64
-	// MinShare is how much of its even share a block keeps where the weights and the other constraints
-	// allow it. 0 means a half. MinBlockWeight replaces it, and a block of From may stay as light as it is.
+	// MinShare is how much of its even share a block keeps, rounded down, where the weights and the other
+	// constraints allow it. 0 means a half. MinBlockWeight replaces it, and a block of From may stay as light as it is.
 	MinShare float64
 	// Fixed has, by vertex, the block that it must be in, or None.
 	Fixed []uint32

@@ -96,7 +96,7 @@ func (s *spanState) maskCore(c *diskgraph.Chunk) *diskgraph.Chunk {
 			if weights != nil {
 				m.Weights[kept] = weights[i]
 			}
-			kept += int(core.Bit(t) ^ other)
+			kept += core.Bit(t) ^ other
 		}
 		m.Offsets = append(m.Offsets, int64(kept))
 	}

@@ -164,7 +164,6 @@ func (c *metisCall) options(weights int) (kerf.Options, error) {
 		K: c.k, Preset: kerf.Preset(c.given["preset"]), Seed: uint64(c.number("seed", -1)),
 		Contiguous: c.has("contig"), MinConnections: c.has("minconn"), BestEffort: true, Unrounded: true,
 		Imbalances: slices.Repeat([]float64{float64(c.ufactor(weights)) / 1000}, weights),
-		MinShare:   1000 / float64(1000+c.ufactor(weights)), // METIS bounds a block both ways
 	}
 	switch cuts := c.number("ncuts", 1); {
 	case o.Preset != "":
@@ -187,6 +186,7 @@ func (c *metisCall) options(weights int) (kerf.Options, error) {
 		}
 		o.Imbalances[i], _ = factor.Sub(factor, big.NewRat(1, 1)).Float64()
 	}
+	o.MinShare = 1 / (1 + o.Imbalances[0]) // METIS bounds a block both ways
 	return o, nil
 }
 

@@ -3,7 +3,6 @@
 package balance
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/kerfgraph/kerf/algorithms"
@@ -32,7 +31,10 @@ func (o Options) floor(share float64, limit int64) int64 {
 	if o.MinBlockWeight > 0 {
 		return o.MinBlockWeight
 	}
-	return min(limit, int64(share), int64(math.Ceil(cmp.Or(o.MinShare, DefaultMinShare)*share)))
+	if o.MinShare > 0 {
+		return min(limit, int64(o.MinShare*share))
+	}
+	return min(limit, int64(share), int64(math.Ceil(DefaultMinShare*share)))
 }
 
 // imbalance returns that of a balanced weight, and false if it has none.
