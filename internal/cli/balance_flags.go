@@ -161,19 +161,3 @@ func trueRuns(mask vertexfiles.Tags) diskgraph.LabelRuns {
 		})
 	}
 }
-
-// parseImbalances reads one imbalance for all weights, or a list with one for each.
-func parseImbalances(list string) (all float64, each []float64, err error) {
-	if !strings.Contains(list, ",") {
-		all, err = shareOf(list)
-		return all, nil, err
-	}
-	for text := range strings.SplitSeq(list, ",") {
-		value, err := parseImbalance(text)
-		if err != nil {
-			return 0, nil, err
-		}
-		each = append(each, value)
-	}
-	return 0, each, nil
-}

@@ -97,13 +97,16 @@ func (s *submission) pieceOptions(in clusterInput, pieces *pieceFlags, folder st
 	if s.table == nil && (pieces.rereading() != "" || len(o.Input.Nodes) > 0) {
 		return o, refusal{cluster.ErrNotImported}
 	}
+	changes := func(input string) error {
+		return fmt.Errorf("cannot write %s: that would change the input %s; name another folder", folder, input)
+	}
 	for _, table := range append(in.reading.TablePaths(), in.path) {
 		if strings.HasPrefix(extmem.Clean(s.client.Path(folder))+"/", extmem.Clean(table)+"/") {
-			return o, fmt.Errorf("cannot write %s: that would change the input %s; name another folder", folder, table)
+			return o, changes(table)
 		}
 	}
 	if dir, name := filepath.Split(in.path); filepath.Clean(dir) == filepath.Clean(folder) && s.missing(in.path) != nil && pieces.layout().Has(name) {
-		return o, fmt.Errorf("cannot write %s: that would change the input %s; name another folder", folder, in.path)
+		return o, changes(in.path)
 	}
 	return o, nil
 }

@@ -117,6 +117,7 @@ func communitiesOnCluster(s *solving, path string, o community.Options) (err err
 		if err != nil {
 			return nil, err
 		}
+		defer job.client.Close() //nolint:errcheck // all is committed
 		return job.run(func() error {
 			in, done, err := job.input(s.reading, path)
 			if err != nil {

@@ -1,3 +1,3 @@
-// Package cli is the kerf command. Each command has one file: flags in, a library
+// Package cli is the kerf command. Each command starts in the file of its name: flags in, a library
 // call, a summary out.
 package cli

@@ -113,7 +113,7 @@ func (e *edgesCommand) writePieces(g diskgraph.Graph, r *edgepart.Result) error 
 		return nil
 	}
 	if _, err := shard.WriteEdges(e.ctx, e.ws, e.dir, g, r.Each, e.o.K); err != nil {
-		return fmt.Errorf("the labels are written, but not the pieces: %w", err)
+		return withoutPieces(err)
 	}
 	return nil
 }

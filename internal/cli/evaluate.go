@@ -35,18 +35,14 @@ it may be of an earlier version of the graph; vertices without a label are then 
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		reading, err := in.options()
 		chosen, choiceErr := balance.choice()
-		err = errors.Join(err, choiceErr, kind.settle(args[0], in))
+		err = errors.Join(err, choiceErr, kind.settle(args[0], in), checkStdin(args[0], args[1], balance.classes, reading.VertexWeights))
 		switch {
 		case err != nil:
 			return err
 		case *k < 0:
 			return errors.New("k cannot be negative")
-		case args[0] == "-" && args[1] == "-":
-			return errors.New("only one of GRAPH and LABELS can be standard input")
-		case balance.classes == "-" && slices.Contains(args, "-"):
-			return errors.New("only one file can be standard input")
 		case kind.other() && balance.given():
-			return errors.New("a hypergraph and a DAG balance one weight; leave out --balance, --balance-classes and --balance-types")
+			return errors.New("a hypergraph and a DAG balance only the weights of their vertices; leave out --balance, --balance-classes and --balance-types")
 		case kind.other():
 			return common.run(func(v *invocation) (summary, error) { return runOtherEvaluate(v, kind, args[0], args[1], reading, *k) })
 		}

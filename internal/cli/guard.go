@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"os"
 	"slices"
 
@@ -101,4 +102,12 @@ func (v *invocation) protectInputs() error {
 type source struct {
 	path  string
 	files []string
+}
+
+// checkStdin returns an error if standard input is among some paths more than once.
+func checkStdin(paths ...string) error {
+	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
+		return errors.New("only one file can be standard input")
+	}
+	return nil
 }

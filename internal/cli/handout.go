@@ -73,7 +73,7 @@ func (h *handoutFlags) write(v *invocation, g input, m *migrationFlags, result *
 		err = m.write(v, g.Storage(), result.Labeling.Runs, out, labels)
 	}
 	if err == nil && lost != nil {
-		return fmt.Errorf("the labels are written, but not the pieces: %w", lost)
+		return withoutPieces(lost)
 	}
 	if err != nil || h.report == nil {
 		return err

@@ -26,6 +26,15 @@ func newKindFlags(f *pflag.FlagSet) *kindFlags {
 	return k
 }
 
+var errKeepsGraphs = errors.New("a .kerf file holds an undirected graph; leave out --keep")
+
+func checkNets(nets string) error {
+	if nets != "rows" && nets != "columns" {
+		return fmt.Errorf("unknown nets %q; choose rows or columns", nets)
+	}
+	return nil
+}
+
 // settle checks the flags, and completes them by the input's name or --format.
 func (k *kindFlags) settle(path string, in *inputFlags) error {
 	format := formats.ForPath(path)
@@ -36,14 +45,12 @@ func (k *kindFlags) settle(path string, in *inputFlags) error {
 	switch {
 	case k.hypergraph && k.dag:
 		return errors.New("choose one of --hypergraph and --dag")
-	case k.nets != "rows" && k.nets != "columns":
-		return fmt.Errorf("unknown nets %q; choose rows or columns", k.nets)
 	case in.set.Changed("nets") && !k.hypergraph:
 		return errors.New("--nets needs --hypergraph")
 	case k.other() && in.keep != "":
-		return errors.New("a .kerf file holds an undirected graph; leave out --keep")
+		return errKeepsGraphs
 	}
-	return nil
+	return checkNets(k.nets)
 }
 
 func (k *kindFlags) other() bool { return k.hypergraph || k.dag }

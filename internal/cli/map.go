@@ -40,11 +40,11 @@ default GRAPH.map, has the processor of each vertex, from 0.`,
 			return errors.New("--rankfile and --output name the same file")
 		}
 		o := kerf.MapOptions{Preset: kerf.Preset(s.preset), Seed: uint64(common.seed)}
-		var first, second, third error
-		o.Hierarchy, first = parseLevels[int]("--hierarchy", *hierarchy)
-		o.Distances, second = parseLevels[int64]("--distances", *distances)
-		o.Imbalance, third = shareOf(*imbalance)
-		if err := s.check(cmp.Or(first, second, third, o.Check())); err != nil {
+		var hierarchyErr, distancesErr, imbalanceErr error
+		o.Hierarchy, hierarchyErr = parseLevels[int]("--hierarchy", *hierarchy)
+		o.Distances, distancesErr = parseLevels[int64]("--distances", *distances)
+		o.Imbalance, imbalanceErr = shareOf(*imbalance)
+		if err := s.check(cmp.Or(hierarchyErr, distancesErr, imbalanceErr, o.Check())); err != nil {
 			return err
 		}
 		var ranks *output

@@ -130,10 +130,16 @@ func (m *migrationFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph,
 	if !m.keepAbsent {
 		notes.Gone = m.absent.Blocks
 	}
-	if 2*notes.New > info.Vertices {
-		v.warn(warnMostlyNew, fmt.Sprintf("%s has no block for %s of the %s vertices, which count as new; is it cut short?", m.from, units.Count(notes.New), units.Count(info.Vertices)))
-	}
+	v.warnIfMostlyNew(m.from, notes.New, info.Vertices)
 	return notes, m.checkAbsent(o)
+}
+
+// warnIfMostlyNew warns of a start that lacks over half the vertices.
+func (v *invocation) warnIfMostlyNew(from string, lacking, vertices int) {
+	if 2*lacking > vertices {
+		const words = "%s has no block for %s of the %s vertices, which count as new; is it cut short?"
+		v.warn(warnMostlyNew, fmt.Sprintf(words, from, units.Count(lacking), units.Count(vertices)))
+	}
 }
 
 // checkAbsent refuses to keep absent vertices in a block that will not be there.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -79,8 +78,8 @@ A run on disk that is interrupted or killed goes on when the same command is run
 		default:
 			checked.K = max(1, o.K)
 		}
-		if inputs := append(constraints.files(), args[0], in.reading.VertexWeights); len(inputs)-len(slices.DeleteFunc(inputs, func(path string) bool { return path == "-" })) > 1 {
-			return errors.New("only one file can be standard input")
+		if err := checkStdin(append(constraints.files(), args[0], in.reading.VertexWeights)...); err != nil {
+			return err
 		}
 		reading, err := in.options()
 		if err = errors.Join(err, checked.Toolkit().Check(), handout.parse(args[0])); err != nil {

@@ -43,18 +43,17 @@ communities it shows the modularity and the most connected members, and no limit
 	var o kerf.ReportOptions
 	f.BoolVar(&o.Communities, "communities", false, "the labels are communities, not blocks (default: if their file is named like GRAPH.communities or communities.csv)")
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		var errs [3]error
-		o.Balanced, errs[0] = balance.choice()
-		o.Imbalance, o.Imbalances, errs[1] = parseImbalances(*imbalance)
+		var balanceErr, imbalanceErr, limitErr error
+		o.Balanced, balanceErr = balance.choice()
+		o.Imbalance, o.Imbalances, imbalanceErr = parseImbalances(*imbalance)
 		if !f.Changed("communities") {
 			o.Communities = namesCommunities(args[len(args)-1]) && !f.Changed("imbalance")
 		}
 		if o.Communities && f.Changed("imbalance") {
-			errs[2] = errors.New("communities have no limit; leave out --imbalance")
-		} else if balance.classes == "-" && slices.Contains(args, "-") {
-			errs[2] = errors.New("only one file can be standard input")
+			limitErr = errors.New("communities have no limit; leave out --imbalance")
 		}
-		if err := s.check(errors.Join(errs[:]...)); err != nil {
+		stdinErr := checkStdin(slices.Concat(args, []string{balance.classes, s.inputFlags.reading.VertexWeights})...)
+		if err := s.check(errors.Join(balanceErr, imbalanceErr, limitErr, stdinErr)); err != nil {
 			return err
 		}
 		s.fits = diskgraph.Small

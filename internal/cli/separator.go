@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kerfgraph/kerf"
-	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/separator"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -53,21 +52,4 @@ type separatorSummary struct {
 	blocksSummary
 	Vertices int          `json:"separator_vertices"`
 	Weight   units.Scaled `json:"separator_weight"`
-}
-
-// blocksSummary describes blocks with one weight.
-type blocksSummary struct {
-	K         int          `json:"k"`
-	Imbalance float64      `json:"imbalance"`
-	Most      units.Scaled `json:"max_block_weight"`
-	Limit     units.Scaled `json:"block_weight_limit"`
-}
-
-func newBlocksSummary(info diskgraph.Info, k int, most, limit int64) blocksSummary {
-	even := algorithms.Limit(info.VertexWeight, k, 0)
-	return blocksSummary{k, ratio(max(0, most-even), even), units.Scaled{Value: most, Decimals: info.VertexDecimals}, units.Scaled{Value: limit, Decimals: info.VertexDecimals}}
-}
-
-func (s blocksSummary) blockRows(name string) []row {
-	return []row{{name, units.Count(s.K)}, {"balance", fmt.Sprintf("the largest weighs %s, %s above an even share (limit %s)", s.Most.Count(), percent(s.Imbalance), s.Limit.Count())}}
 }

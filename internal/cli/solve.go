@@ -92,7 +92,7 @@ func (s *solvedSummary) rows() []row {
 // check returns the errors of the flags, and then one of the options.
 func (s *solving) check(options error) (err error) {
 	if s.load != nil && s.inputFlags.keep != "" {
-		return errors.New("a .kerf file holds an undirected graph; leave out --keep")
+		return errKeepsGraphs
 	}
 	if s.reading, err = s.options(); err == nil && s.reach != nil {
 		if err = s.reach.check(true); err == nil && s.reach.used() && s.limit == 0 && !s.hasSteps {
@@ -233,10 +233,4 @@ func (s *solving) warnOfOverrun() {
 	if limit > 0 && s.ctx.Err() == nil && time.Since(s.start) > limit+max(limit/10, time.Second) {
 		s.warn(warnTimeLimit, "even a hurried first result took longer than the time limit; allow more, or leave it out and choose --preset fast")
 	}
-}
-
-// shareOf reads an imbalance for options whose zero value means a default.
-func shareOf(text string) (float64, error) {
-	share, err := parseImbalance(text)
-	return cmp.Or(share, kerf.NoImbalance), err
 }

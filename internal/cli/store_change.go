@@ -117,9 +117,8 @@ func (f *changeFlags) change(dir string) error {
 	if f.set.Changed("batch") && f.batch.Name == "" {
 		return errors.New("the name of --batch is empty, so a second try could not be told from a new change; give one, such as the date")
 	}
-	paths := f.paths()
-	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
-		return errors.New("only one file can be standard input")
+	if err := checkStdin(f.paths()...); err != nil {
+		return err
 	}
 	// The weights are for any vertex of the store, and not only for those of the other files.
 	if !reading.WeighsByColumns() {
