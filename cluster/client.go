@@ -234,7 +234,7 @@ func (j *Job) start(ctx context.Context, title string, d description, in Input, 
 	c := j.client
 	f, err := j.folder(ctx)
 	if err == nil && d.Output != "" {
-		err = c.CheckOutput(ctx, d.Output)
+		err = cmp.Or(c.CheckOutput(ctx, d.Output), j.checkSoleWriter(ctx, d.Output))
 	}
 	if err != nil {
 		return err

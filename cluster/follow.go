@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path"
 	"time"
 
 	"go.temporal.io/api/enums/v1"
@@ -80,6 +81,29 @@ func (c *Client) List(ctx context.Context) (states []State, err error) {
 		states = append(states, stateOf(info))
 	}
 	return states, err
+}
+
+// checkSoleWriter returns an error if another running job is known to write to a folder, where their files would mix.
+func (j *Job) checkSoleWriter(ctx context.Context, output string) error {
+	states, _ := j.client.List(ctx) // one who may start jobs need not be allowed to list them
+	for _, state := range states {
+		if !state.Running || state.ID == j.ID {
+			continue
+		}
+		other := j.client.JobByID(state.ID)
+		f, err := other.folder(ctx)
+		if err != nil {
+			continue
+		}
+		d, _ := getValue[description](f.loose(), descriptionName) // it may have another bucket
+		if d == nil || path.Clean(d.Output) != path.Clean(output) {
+			continue
+		}
+		if now, _ := other.state(ctx); now.Running { // the list lags behind
+			return fmt.Errorf("the job %s is writing to %s; end it with kerf jobs cancel, or choose another name", other.ID, output)
+		}
+	}
+	return nil
 }
 
 // ErrGone is wrapped by the error for a job that is not running and has no result.

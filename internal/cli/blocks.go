@@ -47,3 +47,11 @@ func newBlocksSummary(info diskgraph.Info, k int, most, limit int64) blocksSumma
 func (s blocksSummary) blockRows(name string) []row {
 	return []row{{name, units.Count(s.K)}, {"balance", fmt.Sprintf("the largest weighs %s, %s above an even share (limit %s)", s.Most.Count(), percent(s.Imbalance), s.Limit.Count())}}
 }
+
+// loadRows stand for the balance of blockRows where there are several weights, or blocks of several sizes.
+func loadRows(loads []loadSummary) (rows []row) {
+	for _, l := range loads {
+		rows = append(rows, row{"balance", fmt.Sprintf("%s: at most %s above a block's share", l.Name, percent(l.Imbalance))})
+	}
+	return rows
+}

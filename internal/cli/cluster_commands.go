@@ -50,7 +50,11 @@ func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading
 	}
 	s.deliver = func(g diskgraph.Graph, fill func(io.Writer) error) error {
 		if c.old == nil { // another command has started the job
-			if _, err := c.migrationFlags.read(v, v.ws.NewArena(), g, &o); err != nil {
+			notes, err := c.migrationFlags.read(v, v.ws.NewArena(), g, &o)
+			if err != nil {
+				return err
+			}
+			if err := c.checkVanished(notes, out); err != nil {
 				return err
 			}
 		}
@@ -94,7 +98,7 @@ func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading
 func (s *submission) addPieces(graph clusterInput, pieces *pieceFlags, folder string, k int) error {
 	o, err := s.pieceOptions(graph, pieces, folder)
 	s.after = func(in cluster.Input, summary *partitionSummary) error {
-		next := s.related("pieces")
+		next := s.related(pieces.jobWords(folder))
 		result, err := next.follow(func() error {
 			return next.job.Shard(s.ctx, "shard "+filepath.Base(graph.path), in, s.job.Labels(s.ctx), k, o, folder)
 		})
@@ -123,7 +127,7 @@ func shardOnCluster(v *invocation, flags *clusterFlags, path, labelPath string, 
 		return nil, err
 	}
 	graph := clusterInput{path, reading}
-	s, err := flags.submitFor(v, "shard "+v.output, &graph)
+	s, err := flags.submitFor(v, pieces.jobWords(v.output), &graph)
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,8 @@ type otherEvaluation struct {
 	Most      units.Scaled `json:"max_block_weight"`
 	Empty     int          `json:"empty_blocks"`
 	Cut       units.Scaled `json:"cut"`
+	// Balance is set if the vertices have several weights.
+	Balance []loadSummary `json:"balance,omitempty"`
 }
 
 func (s *otherEvaluation) weigh(info diskgraph.Info, weights []int64) {
@@ -32,8 +34,11 @@ func (s *otherEvaluation) weigh(info diskgraph.Info, weights []int64) {
 }
 
 func (s *otherEvaluation) rows() []row {
-	return append(s.graphRows(), row{"blocks", units.Count(s.K)},
-		row{"balance", fmt.Sprintf("the largest weighs %s, %s above an even share", s.Most.Count(), percent(s.Imbalance))}, row{"cut", s.Cut.Count()})
+	balance := loadRows(s.Balance)
+	if balance == nil {
+		balance = []row{{"balance", fmt.Sprintf("the largest weighs %s, %s above an even share", s.Most.Count(), percent(s.Imbalance))}}
+	}
+	return slices.Concat(s.graphRows(), []row{{"blocks", units.Count(s.K)}}, balance, []row{{"cut", s.Cut.Count()}})
 }
 
 type hypergraphEvaluation struct {
@@ -95,6 +100,11 @@ func runOtherEvaluate(v *invocation, kind *kindFlags, path, labelPath string, re
 		}
 		decimals, _ := h.Decimals()
 		s.weigh(info, r.Weights)
+		if len(r.Loads) > 1 {
+			loads := newCutSummary(info, r.Cut, r.Loads)
+			s.Imbalance = loads.Imbalance
+			s.Balance = loads.Balance
+		}
 		s.Cut = units.Scaled{Value: r.Cut, Decimals: decimals}
 		return &hypergraphEvaluation{s, s.Edges, h.Pins(), units.Scaled{Value: r.Connectivity, Decimals: decimals}}, nil
 	}

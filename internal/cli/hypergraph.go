@@ -89,10 +89,7 @@ func solveHypergraph(s *solving, g input, h *kerf.Hypergraph, c *hypergraphConst
 		loads := newCutSummary(g.Info(), r.Cut, r.Loads)
 		summary.Imbalance = loads.Imbalance
 		summary.Balance = loads.Balance
-		lines = lines[:1]
-		for _, l := range loads.Balance {
-			lines = append(lines, row{"balance", fmt.Sprintf("%s: at most %s above a block's share", l.Name, percent(l.Imbalance))})
-		}
+		lines = append(lines[:1], loadRows(loads.Balance)...)
 	}
 	lines = append(lines, row{"km1", summary.Connectivity.Count()}, row{"cut", summary.Cut.Count()}, row{"mode", modeText(r.Mode)})
 	return answer{labels: r.Labeling, summary: summary, lines: lines}, nil

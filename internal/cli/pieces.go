@@ -81,6 +81,11 @@ func (p *pieceFlags) parse(wanted bool, graph string) (err error) {
 
 func (p *pieceFlags) layout() extmem.Layout { return p.options.Toolkit().Layout() }
 
+// jobWords tell apart the jobs of a cluster that write the pieces of one partition. The key of a run lacks these flags.
+func (p *pieceFlags) jobWords(folder string) string {
+	return fmt.Sprintf("pieces %q %+v", folder, p.options)
+}
+
 // open readies the directory before the work starts.
 func (p *pieceFlags) open(v *invocation, dir string) (err error) {
 	v.writesCSV = v.writesCSV || p.options.Toolkit().Format == formats.CSV

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,9 +15,9 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// idleFlags have no effect on a result, so a run may resume with others. The budget counts
+// idleFlags have no effect on the labels, so a run may resume with others. The budget counts
 // by its value, wherever that came from.
-var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "shard-dir", "dgl", "to", "halo", "rows", "report", "max-vanished", "log-format", "fail-on-warning"}
+var idleFlags = []string{"output", "json", "quiet", "timings", "threads", "tmp", "keep", "memory", "moves", "plan", "shard-dir", "dgl", "to", "halo", "rows", "messages", "report", "max-vanished", "log-format", "fail-on-warning"}
 
 // runKey tells a run from those whose results may differ, by the flags, the budget, and the
 // identity and state of each input. It is empty unless the inputs are files that can be told again.
@@ -74,7 +75,7 @@ func (v *invocation) tellCheckpoint() {
 	if c := v.checkpoint.Load(); c != nil && c.Dir() != "" && c.Size() > 0 {
 		clean := "kerf clean"
 		if v.tmp != "" {
-			clean += " --tmp " + v.tmp
+			clean += " --tmp " + shellWord(v.tmp)
 		}
 		v.told.Do(func() {
 			v.keptCheckpoint.Store(new(c.Dir()))
@@ -83,3 +84,13 @@ func (v *invocation) tellCheckpoint() {
 		})
 	}
 }
+
+// shellWord quotes a text if a shell would not take it as it is.
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+var plainWord = regexp.MustCompile(`^[\w./:+-]+$`)

@@ -90,3 +90,11 @@ func TestCheckpointsAreKeyedAndCleaned(t *testing.T) {
 		t.Errorf("clean left %v, and said %q", left, said)
 	}
 }
+
+func TestAHintQuotesItsPathForTheShell(t *testing.T) {
+	for path, want := range map[string]string{"/var/tmp.1": "/var/tmp.1", "my files": "'my files'", "it's $(here)": `'it'\''s $(here)'`} {
+		if got := shellWord(path); got != want {
+			t.Errorf("%s is quoted as %s", path, got)
+		}
+	}
+}
