@@ -2,10 +2,13 @@ package main
 
 import (
 	"bufio"
+	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/kerfgraph/kerf/bench/internal/system"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -77,4 +80,25 @@ func (l *lab) edgeList(name string, n int, parent func(v int) int) string {
 	path := l.path(name + ".edges")
 	l.writeFile(path, n, func(w *bufio.Writer, i int) { _, _ = fmt.Fprintln(w, parent(i+1), i+1) }) // Flush has any error
 	return path
+}
+
+// budgeted runs a command in a gibibyte, and reads its summary.
+func (l *lab) budgeted(summary any, line string, paths ...string) measurement {
+	m := l.kerf(strings.Replace(line, " ", " --memory 1GiB ", 1), paths...)
+	if l.err == nil && m.peak > budget {
+		l.err = fmt.Errorf("%s took %s", line, m.memory())
+	}
+	l.err = cmp.Or(l.err, json.Unmarshal([]byte(m.output), summary))
+	return m
+}
+
+// tenBillion compares ten billion edges with one billion.
+func (l *lab) tenBillion() {
+	l.heading("graph", "edges", "mode", "time", "ns per edge", "peak memory", "scratch", "cut")
+	for _, model := range []string{"rhg -n 62.5e6 --degree 32", "rhg -n 625e6 --degree 32"} {
+		path := l.input(model, ".kerf")
+		used := l.watchDisk()
+		m := l.withinBudget(path)
+		l.row("`"+model+"`", units.Count(m.Edges), m.Mode, m.time(), fmt.Sprintf("%.0f", 1e9*m.seconds/float64(m.Edges)), m.memory(), units.Size(used()), units.Count(m.Cut))
+	}
 }

@@ -22,11 +22,7 @@ func (l *lab) buckets() {
 		extension string
 		parts     int
 	}{{".csv", 16}, {".csv", 100}, {".parquet", 1}, {".parquet", 16}, {".parquet", 100}} {
-		server := s3mock.New()
-		for _, variable := range server.Environment() {
-			name, value, _ := strings.Cut(variable, "=")
-			l.err = cmp.Or(l.err, os.Setenv(name, value))
-		}
+		server := l.startS3()
 		dir, size := l.path(fmt.Sprint("parts", table.parts, table.extension)), int64(0)
 		l.err = cmp.Or(l.err, os.MkdirAll(dir, 0o750))
 		for part := range table.parts {
@@ -67,4 +63,14 @@ func (l *lab) timeReading(path string) string {
 		best = best.quicker(m)
 	}
 	return best.time()
+}
+
+// startS3 starts a server, and points all later commands to it.
+func (l *lab) startS3() *s3mock.Server {
+	server := s3mock.New()
+	for _, variable := range server.Environment() {
+		name, value, _ := strings.Cut(variable, "=")
+		l.err = cmp.Or(l.err, os.Setenv(name, value))
+	}
+	return server
 }

@@ -9,8 +9,6 @@ import (
 	"os"
 	"strconv"
 	"strings"
-
-	"github.com/kerfgraph/kerf/internal/units"
 )
 
 // constraints runs the default preset beside gpmetis with the same constraint. kerf's
@@ -91,18 +89,4 @@ func (l *lab) withWeights(path string, weights int) string {
 	path = fmt.Sprintf("%s.%d.graph", strings.TrimSuffix(path, ".graph"), weights)
 	l.err = os.WriteFile(path, out, 0o600)
 	return path
-}
-
-// efforts shows what more time buys.
-func (l *lab) efforts() {
-	flags := []string{"--preset fast", "--preset default", "--preset strong", "--time-limit 20s", "--imbalance 0"}
-	l.heading(append([]string{"graph"}, flags...)...)
-	for _, model := range []string{"delaunay -n 1e5", "delaunay -n 2e6", "rhg -n 1e6 --degree 32"} {
-		cells := []string{"`" + model + "`"}
-		for _, flag := range flags {
-			m := l.partition(l.input(model, ".graph"), "-k 64 "+flag)
-			cells = append(cells, fmt.Sprintf("%s in %.1f s", units.Count(m.Cut), m.seconds))
-		}
-		l.row(cells...)
-	}
 }

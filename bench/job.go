@@ -6,12 +6,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"sync/atomic"
-	"time"
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -39,23 +36,6 @@ func (l *lab) job() {
 		l.row(phase, fmt.Sprintf("%.1f s", seconds[phase]))
 	}
 	l.row(fmt.Sprintf("all: %s edges, %s cut, %s of memory, %s of disk at the peak", units.Count(m.Edges), units.Count(m.Cut), m.memory(), units.Size(peak)), m.time())
-}
-
-// watchDisk returns a function that tells the most space that has been taken since.
-func (l *lab) watchDisk() func() int64 {
-	var peak atomic.Int64
-	start, _ := extmem.OS().Free(l.dir)
-	ticker := time.NewTicker(time.Second / 4)
-	go func() {
-		for range ticker.C {
-			free, _ := extmem.OS().Free(l.dir)
-			peak.Store(max(peak.Load(), start-free))
-		}
-	}()
-	return func() int64 {
-		ticker.Stop()
-		return peak.Load()
-	}
 }
 
 // writeRows draws each row by itself, so they come in no order. A vertex has 64 neighbours on

@@ -1,17 +1,24 @@
 package main
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/kerfgraph/kerf/bench/internal/system"
+	"github.com/kerfgraph/kerf/diskgraph"
+	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
+	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
@@ -127,5 +134,53 @@ func (l *lab) heading(columns ...string) {
 func (l *lab) row(cells ...string) {
 	if l.err == nil {
 		fmt.Println("| " + strings.Join(cells, " | ") + " |")
+	}
+}
+
+// writeFile writes a file of so many lines.
+func (l *lab) writeFile(path string, lines int, line func(w *bufio.Writer, i int)) {
+	f, err := os.Create(path)
+	if err == nil {
+		w := bufio.NewWriter(f)
+		for i := range lines {
+			line(w, i)
+		}
+		err = errors.Join(w.Flush(), f.Close())
+	}
+	l.err = errors.Join(l.err, err)
+}
+
+// withGraph opens a file in this process.
+func (l *lab) withGraph(path string, use func(ws *extmem.Workspace, g diskgraph.Graph) error) {
+	if l.err != nil {
+		return
+	}
+	ws, err := extmem.NewWorkspace(l.ctx, extmem.Options{})
+	l.err = err
+	if err != nil {
+		return
+	}
+	defer ws.Close()
+	g, _, err := graphread.Read(l.ctx, ws, path, formats.Options{})
+	l.err = err
+	if err == nil {
+		l.err = errors.Join(use(ws, g), g.Close())
+	}
+}
+
+// watchDisk returns a function that tells the most space that has been taken since.
+func (l *lab) watchDisk() func() int64 {
+	var peak atomic.Int64
+	start, _ := extmem.OS().Free(l.dir)
+	ticker := time.NewTicker(time.Second / 4)
+	go func() {
+		for range ticker.C {
+			free, _ := extmem.OS().Free(l.dir)
+			peak.Store(max(peak.Load(), start-free))
+		}
+	}()
+	return func() int64 {
+		ticker.Stop()
+		return peak.Load()
 	}
 }

@@ -41,3 +41,17 @@ func (l *lab) largeK() {
 		}
 	}
 }
+
+// efforts shows what more time buys.
+func (l *lab) efforts() {
+	flags := []string{"--preset fast", "--preset default", "--preset strong", "--time-limit 20s", "--imbalance 0"}
+	l.heading(append([]string{"graph"}, flags...)...)
+	for _, model := range []string{"delaunay -n 1e5", "delaunay -n 2e6", "rhg -n 1e6 --degree 32"} {
+		cells := []string{"`" + model + "`"}
+		for _, flag := range flags {
+			m := l.partition(l.input(model, ".graph"), "-k 64 "+flag)
+			cells = append(cells, fmt.Sprintf("%s in %.1f s", units.Count(m.Cut), m.seconds))
+		}
+		l.row(cells...)
+	}
+}

@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 
@@ -46,17 +45,4 @@ func (l *lab) convert(name, path, flags string) measurement {
 		l.row(name, units.Size(stat.Size()), rate(m.Timings[0].Seconds), rate(m.seconds), m.memory())
 	}
 	return m
-}
-
-// writeFile writes a file of so many lines.
-func (l *lab) writeFile(path string, lines int, line func(w *bufio.Writer, i int)) {
-	f, err := os.Create(path)
-	if err == nil {
-		w := bufio.NewWriter(f)
-		for i := range lines {
-			line(w, i)
-		}
-		err = errors.Join(w.Flush(), f.Close())
-	}
-	l.err = errors.Join(l.err, err)
 }

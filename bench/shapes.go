@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -60,15 +59,15 @@ func (l *lab) shapeFiles(s shape, n int) string {
 	if s.model != "" {
 		s.below = l.generateShape(s, n, stem)
 	} else {
-		l.writeLines(stem+".xy", n, func(w *bufio.Writer, v int) { fmt.Fprintln(w, v%latticeSide(n), v/latticeSide(n)) })
+		l.writeFile(stem+".xy", n, func(w *bufio.Writer, v int) { fmt.Fprintln(w, v%latticeSide(n), v/latticeSide(n)) })
 	}
-	l.writeLines(stem+".edges", n-1, func(w *bufio.Writer, i int) {
+	l.writeFile(stem+".edges", n-1, func(w *bufio.Writer, i int) {
 		for _, u := range s.below(i+1, n) {
 			fmt.Fprintln(w, u, i+1)
 		}
 	})
-	l.writeLines(stem+".16", n, func(w *bufio.Writer, v int) { fmt.Fprintln(w, v, v*16/n) })
-	l.writeLines(stem+".many", n, func(w *bufio.Writer, v int) { fmt.Fprintln(w, v, v/smallPiece) })
+	l.writeFile(stem+".16", n, func(w *bufio.Writer, v int) { fmt.Fprintln(w, v, v*16/n) })
+	l.writeFile(stem+".many", n, func(w *bufio.Writer, v int) { fmt.Fprintln(w, v, v/smallPiece) })
 	return stem
 }
 
@@ -94,15 +93,3 @@ func (l *lab) generateShape(s shape, n int, stem string) func(v, n int) []int {
 
 // smallPiece is the vertices of each block in a file .many.
 const smallPiece = 10
-
-func (l *lab) writeLines(path string, count int, write func(w *bufio.Writer, i int)) {
-	f, err := os.Create(path)
-	if err == nil {
-		w := bufio.NewWriter(f)
-		for i := range count {
-			write(w, i)
-		}
-		err = errors.Join(w.Flush(), f.Close())
-	}
-	l.err = cmp.Or(l.err, err)
-}

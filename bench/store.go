@@ -14,18 +14,9 @@ import (
 
 // changes writes random edges to a file.
 func (l *lab) changes(name string, edges, vertices int, seed uint64) string {
-	f, err := os.Create(l.path(name))
-	l.err = cmp.Or(l.err, err)
-	if err != nil {
-		return ""
-	}
-	w := bufio.NewWriter(f)
 	r := rand.New(rand.NewPCG(seed, 0))
-	for range edges {
-		_, _ = fmt.Fprintln(w, r.IntN(vertices), r.IntN(vertices)) // Flush has any error
-	}
-	l.err = cmp.Or(l.err, errors.Join(w.Flush(), f.Close()))
-	return f.Name()
+	l.writeFile(l.path(name), edges, func(w *bufio.Writer, _ int) { _, _ = fmt.Fprintln(w, r.IntN(vertices), r.IntN(vertices)) }) // Flush has any error
+	return l.path(name)
 }
 
 // store changes 1% of a hundred million edges: half go, and as many come, some with new vertices.

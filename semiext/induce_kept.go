@@ -2,7 +2,6 @@ package semiext
 
 import (
 	"context"
-	"math/bits"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -82,8 +81,7 @@ func (w *window) place(v uint32) (place uint32, kept bool) {
 		return v - w.dropped, true
 	}
 	i := v - w.lo
-	below := w.gaps[i/64] & (1<<(i%64) - 1)
-	return v - w.before[i/64] - uint32(bits.OnesCount64(below)), !w.gaps.Has(i)
+	return v - w.gaps.Rank(w.before, i), !w.gaps.Has(i)
 }
 
 func (w *window) copy(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, to diskgraph.Destination) (diskgraph.Graph, error) {

@@ -112,7 +112,7 @@ func (p *favouriteFinder) propose(c *diskgraph.Chunk, moves []move) []move {
 		if len(labels) == 1 && weights == nil {
 			favourite = labels[0]
 		} else if _, total := rating.Split(labels, weights, 0); total > 0 {
-			favourite, _ = p.votes.Count(labels, weights, voteShift(total), uint32(p.random.Next()))
+			favourite, _ = p.votes.Count(labels, weights, rating.VoteShift(total), uint32(p.random.Next()))
 		}
 		moves = append(moves, move{v, favourite})
 	}

@@ -50,9 +50,9 @@ func (p *Partition) Survey(ctx context.Context, ws *extmem.Workspace, g diskgrap
 	return p.SurveyRestless(ctx, ws, g, nil)
 }
 
-// SurveyRestless is Survey, and also adds to a set, unless that is nil, the vertices on the border that have at
+// SurveyRestless is Survey, and also adds to a bit set, unless that is nil, the vertices on the border that have at
 // least as much weight to other blocks as to their own. No other gains by moving.
-func (p *Partition) SurveyRestless(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, restless bitset.Set) error {
+func (p *Partition) SurveyRestless(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, restless []uint64) error {
 	views := make([]view, ws.Workers())
 	s := diskgraph.NewScanner(ctx, ws, g)
 	defer s.Close()
@@ -68,7 +68,7 @@ func (p *Partition) SurveyRestless(ctx context.Context, ws *extmem.Workspace, g 
 				cut += total - own
 				bitset.Set(p.Border).AddShared(v)
 				if restless != nil && total-own >= own {
-					restless.AddShared(v)
+					bitset.Set(restless).AddShared(v)
 				}
 			}
 		}

@@ -118,9 +118,6 @@ func (p *clusterRater) resize(label, by uint32) {
 	*change = [2]uint32{label, before + by}
 }
 
-// voteShift returns the shift that makes weights of the given sum fit a vote.
-func voteShift(total int64) uint { return uint(max(0, bits.Len64(uint64(total))-31)) }
-
 func (p *clusterRater) propose(c *diskgraph.Chunk, moves []move) []move {
 	p.look(c)
 	for i, v := range p.vertices {
@@ -155,7 +152,7 @@ func (p *clusterRater) choose(i int, from, size uint32) (to uint32, done bool) {
 	if len(labels) <= order.PathDegree {
 		return p.chooseOnPath(labels, weights, own, total, size)
 	}
-	shift := voteShift(total)
+	shift := rating.VoteShift(total)
 	to, votes := p.votes.Count(labels, weights, shift, uint32(p.random.Next()))
 	if votes <= own>>shift {
 		return settled, false

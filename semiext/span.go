@@ -64,11 +64,8 @@ func warm(c *diskgraph.Chunk) (sum uint32) {
 	return sum
 }
 
-// Of a list without weights that has more than twice sampleArcs, clustering looks at only about so many.
-const sampleArcs = 64
-
 func (s *spanState) hasLongList() bool {
-	return slices.ContainsFunc(s.vertices, func(v uint32) bool { return s.chunk.Degree(v) > 2*sampleArcs })
+	return slices.ContainsFunc(s.vertices, func(v uint32) bool { return s.chunk.Degree(v) > order.LongList })
 }
 
 // mask returns the lists of the picked vertices, without the arcs to those that they must stay apart from.
@@ -84,8 +81,8 @@ func (s *spanState) mask(c *diskgraph.Chunk) *diskgraph.Chunk {
 	kept := 0
 	for _, v := range s.vertices {
 		targets, weights := c.Arcs(v)
-		if s.sampling && weights == nil && len(targets) > 2*sampleArcs {
-			targets = s.sample(m.Targets[kept:], targets)
+		if s.sampling && weights == nil && len(targets) > order.LongList {
+			targets = order.Sample(&s.random, m.Targets[kept:kept], targets)
 		}
 		groups, own := s.groupsOf(targets, v)
 		m.Offsets[v-c.First] = int64(kept)
@@ -96,16 +93,6 @@ func (s *spanState) mask(c *diskgraph.Chunk) *diskgraph.Chunk {
 		m.Offsets[v-c.First+1] = int64(kept)
 	}
 	return m
-}
-
-// sample copies to out some targets at even steps from a random one.
-func (s *spanState) sample(out, targets []uint32) []uint32 {
-	step := len(targets) / sampleArcs
-	out = out[:0]
-	for i := s.random.Below(step); i < len(targets); i += step {
-		out = append(out, targets[i])
-	}
-	return out
 }
 
 // groupsOf returns a number for each target, and that which a target must have to share a cluster with v.

@@ -50,7 +50,7 @@ func Blocks(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels
 			own := labels.At(v)
 			for i, t := range targets {
 				if blocks[i] == own {
-					out.Targets = append(out.Targets, before[t>>6]+uint32(bits.OnesCount64(kept[t>>6]&(1<<(t&63)-1))))
+					out.Targets = append(out.Targets, kept.Rank(before, t))
 					if weights != nil {
 						out.Weights = append(out.Weights, weights[i])
 					}

@@ -63,6 +63,11 @@ func (s Set) Count() (count int) {
 	return count
 }
 
+// Rank returns the number of members below v, given the number below each word.
+func (s Set) Rank(before []uint32, v uint32) uint32 {
+	return before[v>>6] + uint32(bits.OnesCount64(s[v>>6]&(1<<(v&63)-1)))
+}
+
 // Members appends the members in [lo, hi) to out, in order.
 func (s Set) Members(out []uint32, lo, hi uint32) []uint32 {
 	for base := uint64(lo) &^ 63; base < uint64(hi); base += 64 {

@@ -67,11 +67,11 @@ func contents(t *testing.T, dir string) map[string]string {
 }
 
 func TestEveryFailedWriteLeavesTheOldOutputOrTheNew(t *testing.T) {
-	const partition = "partition ../g.edges -k 3 --preset fast -o blocks --mode "
+	const partition = "partition ../g.edges -k 3 --preset fastest -o blocks --mode "
 	for _, line := range []string{
 		"convert ../g.edges g.kerf --reorder", "convert ../g.edges g.graph.gz", "shard ../g.edges ../labels -o . --rows",
 		partition + "memory --report page.html", partition + "memory --shard-dir pieces", partition + "semi-external", partition + "external --ranges 2", partition + "stream",
-		"store snapshot ../store g.kerf", "partition-edges ../g.edges -k 3 -o blocks --shard-dir pieces",
+		"store snapshot ../store g.kerf", "partition-edges ../g.edges -k 3 --preset fast -o blocks --shard-dir pieces",
 	} {
 		t.Run(line, func(t *testing.T) {
 			t.Parallel()

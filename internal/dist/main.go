@@ -115,7 +115,7 @@ func addManual(folder string) error {
 	in := func(path ...string) string { return filepath.Join(folder, filepath.Join(path...)) }
 	root.DisableAutoGenTag = true
 	err := errors.Join(os.MkdirAll(in("man", "man1"), 0o755), os.Mkdir(in("completions"), 0o755), os.CopyFS(in("docs"), os.DirFS("docs")))
-	for _, name := range []string{"README.md", "LICENSE"} {
+	for _, name := range []string{"README.md", "CHANGELOG.md", "LICENSE"} {
 		text, failure := os.ReadFile(name)
 		err = errors.Join(err, failure, os.WriteFile(in(name), text, 0o644))
 	}

@@ -1,5 +1,7 @@
 package rating
 
+import "math/bits"
+
 const (
 	// voteBits keeps the table in the first-level cache.
 	voteBits = 11
@@ -57,3 +59,6 @@ func (v *Votes) Rank(label uint32) uint64 {
 	}
 	return entry
 }
+
+// VoteShift returns the shift that makes weights of the given sum fit a vote.
+func VoteShift(total int64) uint { return uint(max(0, bits.Len64(uint64(total))-31)) }

@@ -20,11 +20,7 @@ func (s *step) putBorder(words []uint32, v uint32, list []uint32) []uint32 {
 		}
 	}
 	words[start+2] = uint32(len(words) - start - borderHeader)
-	if len(words) < blockWords {
-		return words
-	}
-	s.out.putBlock(words, 0)
-	return words[:0]
+	return s.out.putIfFull(words)
 }
 
 // cutOnlyAtBorder reports whether eachOnBorder finds all arcs that some labels cut.

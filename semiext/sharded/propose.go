@@ -1,7 +1,6 @@
 package sharded
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/kerfgraph/kerf/diskgraph"
@@ -30,8 +29,6 @@ const (
 	lookAhead = 2
 	// maxVotes bounds the neighbours of a hub that are asked.
 	maxVotes = diskgraph.PieceArcs
-	// Of a list without weights that has more than twice sampleArcs, only about so many are asked.
-	sampleArcs = 64
 )
 
 // A proposer is size-constrained label propagation on a shard. It knows the sizes of the
@@ -171,7 +168,7 @@ func (p *proposer) sweep() (moved int) {
 				active = append(active, v)
 			}
 		}
-		if p.Local {
+		if p.Local && len(active) > 0 {
 			p.warm(run[0], run[1])
 		}
 		sorted = slices.Grow(sorted[:0], len(active))[:len(active)]
@@ -202,8 +199,9 @@ func (p *proposer) warm(lo, hi uint32) {
 
 func (p *proposer) visit(v uint32, later []uint32) (moved bool) {
 	targets, weights := p.Arcs(v)
-	if weights == nil && len(targets) > 2*sampleArcs {
-		targets = p.sample(targets)
+	if weights == nil && len(targets) > order.LongList {
+		p.sampled = order.Sample(&p.random, p.sampled[:0], targets)
+		targets = p.sampled
 	}
 	targets = targets[:min(len(targets), maxVotes)]
 	p.around = slices.Grow(p.around[:0], len(targets))[:len(targets)]
@@ -220,7 +218,7 @@ func (p *proposer) visit(v uint32, later []uint32) (moved bool) {
 		}
 		return false
 	}
-	shift := uint(max(0, bits.Len64(uint64(total))-31))
+	shift := rating.VoteShift(total)
 	to, votes := p.votes.Count(p.around, weights, shift, uint32(p.random.Next()))
 	if votes <= own>>shift {
 		return false
@@ -244,16 +242,6 @@ func (p *proposer) visit(v uint32, later []uint32) (moved bool) {
 	p.resize(from, -min(size, p.size(from)))
 	p.resize(to, size)
 	return true
-}
-
-// sample returns some targets at even steps from a random one.
-func (p *proposer) sample(targets []uint32) []uint32 {
-	step := len(targets) / sampleArcs
-	p.sampled = p.sampled[:0]
-	for i := p.random.Below(step); i < len(targets); i += step {
-		p.sampled = append(p.sampled, targets[i])
-	}
-	return p.sampled
 }
 
 // open reports whether a vertex may ask to join a cluster. Two that are alone, in shards

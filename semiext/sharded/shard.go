@@ -8,6 +8,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
+	"github.com/kerfgraph/kerf/internal/rating"
 )
 
 // A peer is a shard that this one has arcs to.
@@ -213,5 +214,40 @@ func (l labelling) each(r *reader, lo, hi uint32, yield func(labels []uint32)) {
 				at += uint32(len(labels))
 			})
 		}
+	}
+}
+
+// eachVertex passes visit each vertex, with the labels of up to maxVotes of its neighbours,
+// its weight to those in its own block, and its weight to all.
+func (s *step) eachVertex(c *lists, labels []uint32, visit func(v uint32, around []uint32, own, total int64)) {
+	all := diskgraph.LabelsOf(labels)
+	buffer := make([]uint32, maxVotes)
+	for lo, hi := 0, 0; lo < s.n; lo = hi {
+		check(s.ctx.Err())
+		base := c.Offsets[lo]
+		for hi < s.n && c.Offsets[hi+1]-base <= runCost && hi-lo < runCost {
+			hi++
+		}
+		all.Gather(buffer, c.Targets[base:c.Offsets[hi]])
+		for v := uint32(lo); v < uint32(hi); v++ {
+			_, weights := c.Arcs(v)
+			around := buffer[c.Offsets[v]-base : c.Offsets[v+1]-base]
+			own, total := rating.Split(around, weights, labels[v])
+			visit(v, around, own, total)
+		}
+		if hi > lo {
+			continue
+		}
+		var own, total int64
+		targets, weights := c.Arcs(uint32(hi))
+		for i, t := range targets {
+			weight := diskgraph.WeightAt(weights, i)
+			own += weight * int64(1-differs(labels[t], labels[hi]))
+			total += weight
+		}
+		targets = targets[:min(len(targets), maxVotes)]
+		all.Gather(buffer, targets)
+		visit(uint32(hi), buffer[:len(targets)], own, total)
+		hi++
 	}
 }

@@ -130,3 +130,46 @@ func TestShardsWithinOneBlockKnowTheirCut(t *testing.T) {
 		t.Errorf("the cut is %d, not %d: %v", cut, want, err)
 	}
 }
+
+func TestShardsWithinOneBlockKnowTheirBorders(t *testing.T) {
+	const k = 3
+	plain := fixture.Grid(60, 4000)
+	for v := 0; v < plain.N/2; v += 997 {
+		for far := range 6 { // so that v is worth a try, and the lists are read after all
+			plain.Join(v, v+plain.N/2+61*far, 1)
+		}
+	}
+	_, _, j, finest := newTestJob(t, plain, 12, false)
+	coarse, err := j.Coarsen(finest, CoarsenOptions{})
+	fixture.Must(t, err)
+	labels := make([]uint32, plain.N)
+	for v := range labels {
+		after, _ := slices.BinarySearch(finest.base.Firsts, uint32(v+1))
+		labels[v] = uint32(after-1) / 4
+	}
+	cut, weights := plain.Cut(labels, k)
+	p, err := j.Solve(coarse, diskgraph.InMemory(), func(_ *extmem.Arena, g diskgraph.Graph) (diskgraph.Labels, []int64, error) {
+		return diskgraph.LabelsOf(labels), weights, g.Close()
+	})
+	fixture.Must(t, err)
+	fixture.Must(t, p.Project(coarse, finest))
+
+	// The blocks have no room, so nothing moves.
+	p.Limits = slices.Clone(weights)
+	s := finest.base
+	s.Kind = refineKind
+	s.Refine = semiext.RefineOptions{Rounds: 2, Patience: 2}
+	twiceCut, _ := p.round(s, 0)
+	onBorder, borders := map[uint32]bool{}, make([]int64, k)
+	for e := range plain.Edges {
+		for _, v := range e {
+			if labels[e[0]] != labels[e[1]] && !onBorder[v] {
+				onBorder[v] = true
+				borders[labels[v]]++
+			}
+		}
+	}
+	if twiceCut != 2*cut || !slices.Equal(p.borders, borders) || !slices.Equal(fixture.Collect(t, p.Runs), labels) {
+		t.Errorf("the cut is %d, not %d, or the borders are %v, not %v, or a vertex has moved", twiceCut/2, cut, p.borders, borders)
+	}
+}

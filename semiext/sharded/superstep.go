@@ -211,11 +211,7 @@ func (s *step) byOwner(r mail.Ranges, vertices []uint32) (places, starts []uint3
 func (s *step) send(places []uint32, buffer *[]uint32, encode func(words []uint32, place uint32) []uint32) {
 	words := (*buffer)[:0]
 	for _, place := range places {
-		words = encode(words, place)
-		if len(words) >= blockWords {
-			s.out.putBlock(words, 0)
-			words = words[:0]
-		}
+		words = s.out.putIfFull(encode(words, place))
 	}
 	s.out.putBlock(words, 0)
 	*buffer = words

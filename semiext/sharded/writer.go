@@ -104,6 +104,15 @@ func (w *writer) putBlock(words []uint32, flags uint32) {
 	w.grown(len(block))
 }
 
+// putIfFull is putBlock for words that fill a block. It returns those that are left.
+func (w *writer) putIfFull(words []uint32) []uint32 {
+	if len(words) < blockWords {
+		return words
+	}
+	w.putBlock(words, 0)
+	return words[:0]
+}
+
 // forward adds the bytes of another object's blocks, which keep their checksums.
 func (w *writer) forward(data []byte) {
 	w.buffer = append(w.buffer, data...)

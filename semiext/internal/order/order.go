@@ -1,4 +1,4 @@
-// Package order owns the order in which label propagation visits vertices.
+// Package order owns the order in which label propagation visits vertices, and which of their arcs it asks.
 package order
 
 import (

@@ -1,57 +1,24 @@
 package main
 
 import (
-	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/kerfgraph/kerf/diskgraph"
-	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
 )
-
-// budgeted runs a command in a gibibyte, and reads its summary.
-func (l *lab) budgeted(summary any, line string, paths ...string) measurement {
-	m := l.kerf(strings.Replace(line, " ", " --memory 1GiB ", 1), paths...)
-	if l.err == nil && m.peak > budget {
-		l.err = fmt.Errorf("%s took %s", line, m.memory())
-	}
-	l.err = cmp.Or(l.err, json.Unmarshal([]byte(m.output), summary))
-	return m
-}
-
-// withGraph opens a file in this process.
-func (l *lab) withGraph(path string, use func(ws *extmem.Workspace, g diskgraph.Graph) error) {
-	if l.err != nil {
-		return
-	}
-	ws, err := extmem.NewWorkspace(l.ctx, extmem.Options{})
-	l.err = err
-	if err != nil {
-		return
-	}
-	defer ws.Close()
-	g, _, err := graphread.Read(l.ctx, ws, path, formats.Options{})
-	l.err = err
-	if err == nil {
-		l.err = errors.Join(use(ws, g), g.Close())
-	}
-}
 
 // billionMIS takes a graph that the rules remove, and one that they hardly touch.
 func (l *lab) billionMIS() {
 	l.heading("graph", "edges", "time", "peak memory", "kernel", "set")
 	for _, path := range []string{l.input("rhg -n 62.5e6 --degree 32", ".kerf"), l.twoHalves()} {
 		var summary struct {
-			Size   int
+			Size   int `json:"set_vertices"`
 			Kernel int `json:"kernel_vertices"`
 		}
 		m := l.budgeted(&summary, "mis --preset fast -o", l.path("labels"), path)

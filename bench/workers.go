@@ -14,12 +14,8 @@ import (
 
 // requests counts what a job asks of an S3 server as its shards grow. It needs temporal on the path.
 func (l *lab) requests() {
-	server := s3mock.New()
+	server := l.startS3()
 	defer server.Close()
-	for _, variable := range server.Environment() {
-		name, value, _ := strings.Cut(variable, "=")
-		l.err = cmp.Or(l.err, os.Setenv(name, value))
-	}
 	l.heading("graph", "16 shards", "64", "256")
 	for _, model := range []string{"grid -n 1e6", "planted -n 4e5 --degree 8 --shuffle"} {
 		cells, last := []string{"`" + model + "`"}, int64(0)
@@ -69,16 +65,5 @@ func (l *lab) workers() {
 		l.row(fmt.Sprint(workers), fmt.Sprintf("%.1f s, %.2f", most.cpu.Seconds(), most.cpu.Seconds()/alone.cpu.Seconds()),
 			fmt.Sprintf("%s, %.2f", units.Size(most.bytes), float64(most.bytes)/float64(alone.bytes)), fmt.Sprintf("%.1f s", all.Seconds()),
 			fmt.Sprintf("%.1f s", driving), fmt.Sprintf("%.1f s", m.cpuSeconds), fmt.Sprintf("%.1f s", used[workers].cpu.Seconds()), units.Count(m.Cut))
-	}
-}
-
-// tenBillion compares ten billion edges with one billion.
-func (l *lab) tenBillion() {
-	l.heading("graph", "edges", "mode", "time", "ns per edge", "peak memory", "scratch", "cut")
-	for _, model := range []string{"rhg -n 62.5e6 --degree 32", "rhg -n 625e6 --degree 32"} {
-		path := l.input(model, ".kerf")
-		used := l.watchDisk()
-		m := l.withinBudget(path)
-		l.row("`"+model+"`", units.Count(m.Edges), m.Mode, m.time(), fmt.Sprintf("%.0f", 1e9*m.seconds/float64(m.Edges)), m.memory(), units.Size(used()), units.Count(m.Cut))
 	}
 }
