@@ -126,6 +126,7 @@ var textCases = []textCase{
 	{"1 2\n\x00\x01", formats.Options{}, "error : it is neither text nor a binary format"},
 	{"\x1f\x8b\x08", formats.Options{}, "error : the gzip data is cut short"},
 	{"3 2 11\n1.5 2 0.5\n1 1 0.5 3 2\n2 2 2\n", formats.Options{}, "metis 3 0-1:0.5 1-2:2 [15 10 20]."},
+	{"2 1 1\n2 1.5" + strings.Repeat("0", 40) + "e-2\n1 0.015\n", metis, "metis 2 0-1:0.015."},
 	{"a b\nb c\n", formats.Options{}, "edges 3 0-1 1-2 a b c."},
 	{"New York,Rome\nRome,La Paz\n", formats.Options{}, "edges 3 0-2 1-2 La Paz New York Rome."},
 	{"New York\tRome, IT\nRome, IT\tOslo\n", formats.Options{}, "edges 3 0-2 1-2 New York Oslo Rome, IT."},

@@ -215,7 +215,7 @@ func (p *rowParser) position(found *defects.Findings, line int64, cell []byte, e
 	id, ok := textio.WholeNumber(cell)
 	switch {
 	case !ok:
-		textio.ExplainField(found, line, "vertex", string(cell[:min(len(cell), 40)]))
+		textio.ExplainField(found, line, "vertex", string(cell))
 	case id == 0:
 		found.Add(formats.Fatal, line, "vertex 0, but this format counts from 1; is this file 0-based?")
 	case id > p.counts[end]:

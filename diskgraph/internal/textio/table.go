@@ -60,7 +60,7 @@ func (t *Table) Parse(d *Dialect, b *Block) {
 			value, ok := WholeNumber(field)
 			value = min(value, FractionBit-1)
 			if !ok {
-				if value, ok = d.Explain(&b.Found, line, column, string(field[:min(len(field), 40)])); !ok {
+				if value, ok = d.Explain(&b.Found, line, column, string(field)); !ok {
 					value = NoNumber
 				}
 				t.Fractions = t.Fractions || ok
@@ -100,7 +100,9 @@ func WholeNumber(field []byte) (uint64, bool) {
 
 // ExplainField reports a field that should have been a whole number.
 func ExplainField(found *defects.Findings, line int64, what, field string) {
-	switch x, err := strconv.ParseFloat(field, 64); {
+	x, err := strconv.ParseFloat(field, 64)
+	field = field[:min(len(field), 40)]
+	switch {
 	case err != nil || math.IsNaN(x):
 		found.Add(formats.Fatal, line, "%s %q is not a number; is this the right format?", what, field)
 	case x < 0:
