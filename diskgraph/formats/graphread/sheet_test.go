@@ -137,3 +137,15 @@ func TestDGLsCountsAreChecked(t *testing.T) {
 		}
 	}
 }
+
+func TestPartsOfWeightsMustBeEquallyWide(t *testing.T) {
+	const one, two = "id,weight\n0,5\n", "id,weight1,weight2\n2,6,7\n"
+	for want, files := range map[string]map[string]string{
+		"b.csv:2: the line has 2 weights, but those of the parts before it have 1": {"a.csv": one, "b.csv": two},
+		"b.csv:2: the line has 1 weight, but those of the parts before it have 2":  {"a.csv": two, "b.csv": one},
+	} {
+		if got := sheetOutcome(t, numbers, "weight", writeFiles(t, files)); !strings.Contains(got, want) {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

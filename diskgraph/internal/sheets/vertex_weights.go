@@ -96,6 +96,9 @@ func (s *Sheet) readWeights(a *extmem.Arena, g diskgraph.Graph) (weights *extmem
 			}
 			weights.Fill(1)
 		}
+		if width := weights.Len() / n; len(values) != width {
+			return s.Fail(line, "the line has %s, but those of the parts before it have %d; give all parts the same columns", units.Plural(len(values), "weight", "weights"), width)
+		}
 		var found defects.Findings
 		row = row[:0]
 		for _, value := range values {
