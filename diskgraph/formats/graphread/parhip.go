@@ -2,6 +2,7 @@ package graphread
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -134,13 +135,17 @@ func (f *parhipFile) putArcs(e *importer.Sink) (err error) {
 	offset, left := offsets.next(), uint64(arcs)
 	for v := uint64(0); v < uint64(vertices) && err == nil; v++ {
 		end := offsets.next()
+		if err != nil {
+			break
+		}
 		degree := (end - offset) / uint64(targets.CellType.Size)
 		offset = end
 		if degree > left || v+1 == uint64(vertices) && degree != left {
 			return e.Fail(0, "the list of vertex %d does not end where the header allows; is the file damaged?", v)
 		}
 		if weighs && err == nil {
-			err = e.Weigh(v, uint64(textio.CheckWeight(&found, 0, vertexWeights.next())))
+			weight := textio.CheckWeight(&found, 0, vertexWeights.next()) // which may set err
+			err = cmp.Or(err, e.Weigh(v, uint64(weight)))
 		}
 		progress.From(e.Ctx).Advance(int64(degree) * int64(targets.CellType.Size))
 		for left -= degree; degree > 0 && err == nil; degree-- {

@@ -1,7 +1,10 @@
 package graphread
 
 import (
+	"bytes"
 	"encoding/binary"
+	"errors"
+	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -10,7 +13,9 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
 	"github.com/kerfgraph/kerf/extmem"
+	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
 // parhipOf gives the edge u-v the weight u+v, and vertex v the weight v.
@@ -88,3 +93,31 @@ func TestParHIPListsAreCopiedOrRepaired(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailedReadOfParHIPIsReported(t *testing.T) {
+	failure := errors.New("the disk has failed")
+	broken := io.NewSectionReader(failingFile{failure}, 0, 64)
+	for name, breakIn := range map[string]func(*parhipFile){
+		"offsets":        func(f *parhipFile) { f.offsets.bytes = broken },
+		"targets":        func(f *parhipFile) { f.targets.bytes = broken },
+		"vertex weights": func(f *parhipFile) { f.vertexWeights.bytes = broken },
+		"edge weights":   func(f *parhipFile) { f.edgeWeights.bytes = broken },
+	} {
+		file := bytes.NewReader(parhipOf([][]uint32{{1}, {0}}, 0))
+		r := &importer.Import{Ctx: t.Context(), WS: fixture.Workspace(t, 1, 0), Options: formats.Options{Stdin: file}}
+		fixture.Must(t, open(r, "-"))
+		f, err := openParHIP(r)
+		fixture.Must(t, err)
+		breakIn(f)
+		e := importer.NewSink(r)
+		if err := f.putArcs(e); !errors.Is(err, failure) {
+			t.Errorf("%s: got %v, want %v", name, err, failure)
+		}
+		e.Close()
+		r.Source.Close()
+	}
+}
+
+type failingFile struct{ err error }
+
+func (f failingFile) ReadAt([]byte, int64) (int, error) { return 0, f.err }
