@@ -59,14 +59,22 @@ func readParts(e *importer.Sink, dir string) (err error) {
 	if len(paths) == 0 {
 		return r.Fail(0, "it is a directory without the parts of a table; name a file")
 	}
-	for _, path := range paths {
+	for i, path := range paths {
 		r.Keys = textio.FolderKeys(dir, path)
+		formatBefore := r.Report.Format
 		if err := open(r, path); err != nil {
 			return err
 		}
-		if formats.ForPath(path) != formats.ForPath(paths[0]) || !r.Report.Format.Tabular() && r.Report.Format != formats.JSONLines {
+		empty := isEmptyText(r)
+		if empty {
+			r.Report.Format = formats.Edges
+		}
+		switch format := r.Report.Format; {
+		case formats.ForPath(path) != formats.ForPath(paths[0]) || !format.Tabular() && format != formats.JSONLines:
 			err = RefusePart(dir, path)
-		} else {
+		case empty && (e.Count > e.Before || i+1 < len(paths)): // a table without rows is read from its last part
+			r.Report.Format = formatBefore
+		default:
 			err = readFile(e, path)
 		}
 		r.Source.Close()
@@ -76,6 +84,18 @@ func readParts(e *importer.Sink, dir string) (err error) {
 	}
 	r.Name = dir
 	return nil
+}
+
+// isEmptyText reports whether the open part is a text without a line, as Hadoop and Spark write for a task
+// that has no rows. It shows neither the format nor the columns of its table.
+func isEmptyText(r *importer.Import) bool {
+	// Detection takes an empty file without a name for METIS. One named as a binary format is damaged.
+	undetected := r.Report.Format == formats.METIS && r.Options.Format == "" && formats.ForPath(r.Name) == ""
+	if !undetected && !r.Report.Format.Delimited() {
+		return false
+	}
+	text, whole, _ := r.Source.Start() // detection has had any error
+	return whole && len(textio.Trim(text)) == 0
 }
 
 // RefusePart is the error for a file in a directory that is of another format than the rest, or no table.

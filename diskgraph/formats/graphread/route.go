@@ -136,7 +136,7 @@ func (j *routing) readParts() (err error) {
 	}
 	for i := 0; i < len(paths) && err == nil; i++ {
 		r := &importer.Import{Ctx: j.ctx, WS: ws, Options: j.options, Keys: textio.FolderKeys(j.path, paths[i])}
-		err = extmem.Guard(func() error { return j.readPart(r, paths[i]) })
+		err = extmem.Guard(func() error { return j.readPart(r, paths[i], i+1 == len(paths)) })
 		if j.sample == "" && j.codec != nil {
 			j.sample = paths[i]
 		}
@@ -159,7 +159,7 @@ func (j *routing) needSorter() {
 	}
 }
 
-func (j *routing) readPart(r *importer.Import, path string) error {
+func (j *routing) readPart(r *importer.Import, path string, last bool) error {
 	if j.nodes != nil {
 		return j.readNodePart(r, path)
 	}
@@ -168,6 +168,11 @@ func (j *routing) readPart(r *importer.Import, path string) error {
 	}
 	defer r.Source.Close()
 	switch {
+	case isEmptyText(r):
+		if !last || j.codec != nil || j.emit != nil {
+			return nil
+		}
+		// A table without rows still needs a codec for its files.
 	case r.Report.Format == formats.Parquet:
 		return j.readParquet(r)
 	case !r.Report.Format.HasRows():

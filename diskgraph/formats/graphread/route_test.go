@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"io"
 	"slices"
+	"strings"
 	"testing"
 
 	flatbuffers "github.com/google/flatbuffers/go"
@@ -118,5 +119,23 @@ func TestArrowsSchemaGainsTheAddedColumns(t *testing.T) {
 		if _, ok := parquetio.ExtendArrowSchema(damaged, added, nil); ok {
 			t.Errorf("%q is taken for a schema", damaged)
 		}
+	}
+}
+
+func TestEmptyPartsOfATableAreSkipped(t *testing.T) {
+	for _, c := range []struct{ extension, text, graph, rows string }{
+		{".csv", "src,dst,weight\n0,1,5\n", "edges 2 0-1:5.", "row,src,dst,weight\n0,0,1,5\n"},
+		{"", "0\t1\n", "edges 2 0-1.", "0\t0\t1\n"},
+	} {
+		files := map[string]string{"part-0" + c.extension: "", "part-1" + c.extension: c.text, "part-2" + c.extension: ""}
+		if got := outcomeOf(t, writeFiles(t, files), formats.Options{}); got != c.graph {
+			t.Errorf("%q: got %s, want %s", c.text, got, c.graph)
+		}
+		if got, _ := routed(t, files); string(got) != c.rows {
+			t.Errorf("%q: got the rows %q, want %q", c.text, got, c.rows)
+		}
+	}
+	if got := outcomeOf(t, writeFiles(t, map[string]string{"part-0": "", "part-1": ""}), formats.Options{}); !strings.Contains(got, "no edges") {
+		t.Errorf("parts that are all empty give %s", got)
 	}
 }
