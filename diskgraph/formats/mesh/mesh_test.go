@@ -130,7 +130,7 @@ func TestSamplesGiveTheirCells(t *testing.T) {
 	ws := workspace(t)
 	for _, s := range samples() {
 		t.Run(s.format+" "+s.name, func(t *testing.T) {
-			spellings := [][]byte{s.data, append([]byte(utf8Mark), s.data...)}
+			spellings := [][]byte{s.data, append([]byte("\ufeff"), s.data...)}
 			if strings.HasSuffix(s.name, "text") {
 				wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(bytes.ToValidUTF8(s.data, nil))
 				fixture.Must(t, err)

@@ -1,7 +1,6 @@
 package mesh
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
@@ -19,8 +18,6 @@ const (
 	bufferBytes = 64 << 10
 	// maxWordBytes bounds a number or a keyword, so that it always fits into the buffer.
 	maxWordBytes = 4 << 10
-
-	utf8Mark = "\xef\xbb\xbf"
 )
 
 // A scanner reads words and binary numbers from one stream. It keeps its first error, and from then
@@ -43,22 +40,11 @@ type scanner struct {
 	ends [256]bool
 }
 
-func isUTF16(start []byte) bool {
-	return bytes.HasPrefix(start, []byte("\xff\xfe")) || bytes.HasPrefix(start, []byte("\xfe\xff"))
-}
+// newDecoder follows any byte order mark, and passes on a file that has none as it is.
+func newDecoder() transform.Transformer { return unicode.BOMOverride(transform.Nop) }
 
-func newScanner(in *bufio.Reader) scanner {
-	s := scanner{source: in, buffer: make([]byte, 0, bufferBytes), line: 1}
-	start, err := in.Peek(len(utf8Mark))
-	if err != nil && !errors.Is(err, io.EOF) {
-		s.err = err
-	}
-	if isUTF16(start) {
-		s.source = transform.NewReader(in, unicode.BOMOverride(transform.Nop))
-	}
-	if s.startsWith(utf8Mark) {
-		s.at += len(utf8Mark)
-	}
+func newScanner(in io.Reader) scanner {
+	s := scanner{source: transform.NewReader(in, newDecoder()), buffer: make([]byte, 0, bufferBytes), line: 1}
 	for _, c := range " \t\r\n\v\f" {
 		s.ends[c] = true
 	}

@@ -5,7 +5,6 @@ import (
 	"iter"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats/codec"
@@ -15,10 +14,7 @@ import (
 // order mark, and without the last line if that may be incomplete.
 func sniffer(test func(start []byte, whole bool) bool) func([]byte, bool) codec.Verdict {
 	return func(start []byte, whole bool) codec.Verdict {
-		if isUTF16(start) {
-			start, _, _ = transform.Bytes(unicode.BOMOverride(transform.Nop), start) // what is decoded will do
-		}
-		start = bytes.TrimPrefix(start, []byte(utf8Mark))
+		start, _, _ = transform.Bytes(newDecoder(), start) // what is decoded will do
 		if end := bytes.LastIndexAny(start, "\r\n"); !whole && end > len(start)-maxWordBytes && end >= 0 {
 			start = start[:end+1]
 		}
