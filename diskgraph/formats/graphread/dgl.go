@@ -38,7 +38,8 @@ type dglMetadata struct {
 const maxMetadata = 4 << 20
 
 func decodeDGL(r io.Reader) (m dglMetadata, err error) {
-	return m, json.NewDecoder(io.LimitReader(r, maxMetadata)).Decode(&m)
+	err = json.NewDecoder(io.LimitReader(r, maxMetadata)).Decode(&m)
+	return m, err
 }
 
 // A dglChunk is a file of edges between two types.

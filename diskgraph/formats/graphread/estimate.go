@@ -41,6 +41,9 @@ var errEstimated = errors.New("formats: the size is known")
 
 // Peek estimates the size of a graph without reading all of its file.
 func Peek(ctx context.Context, ws *extmem.Workspace, path string, o formats.Options) (formats.Estimate, error) {
+	if err := o.Check(); err != nil {
+		return formats.Estimate{}, err
+	}
 	r := &importer.Import{Ctx: ctx, WS: ws, Options: o, Estimate: &formats.Estimate{}}
 	g, err := readAny(r, path)
 	if err == nil {

@@ -194,3 +194,11 @@ func TestAHeaderOfBillionsIsRefusedBeforeItsVerticesAreMade(t *testing.T) {
 		}
 	}
 }
+
+func TestPeekChecksItsOptions(t *testing.T) {
+	o := formats.Options{Format: "nonsense", Stdin: strings.NewReader("0 1\n")}
+	_, err := Peek(t.Context(), fixture.Workspace(t, 1, 0), "-", o)
+	if err == nil || !strings.Contains(err.Error(), "unknown format") {
+		t.Errorf("got %v, want an unknown format", err)
+	}
+}

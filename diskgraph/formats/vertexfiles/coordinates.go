@@ -46,9 +46,11 @@ func ReadCoordinates(ctx context.Context, ws *extmem.Workspace, path string, o f
 	r := &coordinateReader{Sheet: s, Coordinates: Coordinates{Points: make([][2]float64, s.Info.Vertices)}}
 	var text []byte
 	if !s.HasNodes() {
-		text, _, err = s.Source.Start()
+		if text, _, err = s.Source.Start(); err != nil {
+			return Coordinates{}, err
+		}
 	}
-	if err == nil && dimacsCoordinates.Match(text) {
+	if dimacsCoordinates.Match(text) {
 		err = r.readDIMACS()
 	} else {
 		err = s.Each(r.kind(), r.take)
