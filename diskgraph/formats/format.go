@@ -80,7 +80,7 @@ func (f Format) Tabular() bool {
 
 // KeepsIDs reports whether it is such a table that has any id and weight as users know it. The
 // others are arrays of indexes, from 0.
-func (f Format) KeepsIDs() bool { return f.Delimited() || f == Parquet }
+func (f Format) KeepsIDs() bool { return f.HasRows() }
 
 // Delimited reports whether it is such a table as text.
 func (f Format) Delimited() bool { return f == Edges || f == CSV || f == TSV || f == KONECT }

@@ -32,7 +32,7 @@ func readArray(e *importer.Sink, a binaryio.Array, c tabular.Columns) error {
 		var found defects.Findings
 		w.IDs = slices.Grow(w.IDs, int(2*rows))[:2*rows]
 		w.buffer = w.buffer[:0]
-		for end, column := range []int{c.Ends[0], c.Ends[1], c.Weight}[:2+min(1, c.Weight+1)] {
+		for end, column := range c.Places() {
 			cells, step, err := a.Read(e.Source.File, &w.buffer, column, first, rows)
 			if err != nil {
 				return err

@@ -20,23 +20,23 @@ import (
 // An error means that the file could not be examined.
 func Check(ctx context.Context, ws *extmem.Workspace, path string, o formats.Options) (info diskgraph.Info, report formats.Report, err error) {
 	g, report, err := readAll(&importer.Import{Ctx: ctx, WS: ws, Options: o, Ledger: defects.Ledger{KeepGoing: true}}, path)
-	var defects []error
+	var damage []error
 	if err == nil {
 		defer g.Close()
 		info = g.Info()
 		if file, ok := g.(*diskgraph.File); ok && report.Format == formats.Kerf {
 			progress.From(ctx).Begin("verify", path, info.Arcs, progress.Arcs)
-			defects, err = file.Verify(ctx)
+			damage, err = file.Verify(ctx)
 		}
 	}
 	if f, ok := errors.AsType[formats.Finding](err); ok {
 		report.Findings, err = append(report.Findings, f), nil
 	} else if errors.Is(err, diskgraph.ErrDamaged) {
-		defects, err = append(defects, err), nil
+		damage, err = append(damage, err), nil
 	}
-	if len(defects) > 0 {
-		file, message, _ := strings.Cut(defects[0].Error(), ": "+diskgraph.ErrDamaged.Error())
-		report.Findings = append(report.Findings, formats.Finding{Severity: formats.Fatal, File: file, Message: diskgraph.ErrDamaged.Error() + message, Count: int64(len(defects))})
+	if len(damage) > 0 {
+		file, message, _ := strings.Cut(damage[0].Error(), ": "+diskgraph.ErrDamaged.Error())
+		report.Findings = append(report.Findings, formats.Finding{Severity: formats.Fatal, File: file, Message: diskgraph.ErrDamaged.Error() + message, Count: int64(len(damage))})
 	}
 	slices.SortStableFunc(report.Findings, func(a, b formats.Finding) int { return cmp.Compare(a.Line, b.Line) })
 	return info, report, err

@@ -43,7 +43,7 @@ func findFormat(r *importer.Import, path string) (format formats.Format, err err
 	if isBinary(format) {
 		return format, nil
 	}
-	if err := tabular.RefuseBinary(r, path, start); err != nil && format == "" {
+	if err := tabular.RefuseBinary(&r.Ledger, path, start); err != nil && format == "" {
 		return "", err
 	}
 	if err := r.Source.AsText(); err != nil || format != "" {
@@ -86,7 +86,7 @@ func textFormat(r *importer.Import, path string, text []byte, whole bool) (forma
 	case parsed:
 		return byName, nil
 	}
-	if err := tabular.RefuseText(r, path, text); err != nil && len(o.Columns) == 0 {
+	if err := tabular.RefuseText(&r.Ledger, path, text); err != nil && len(o.Columns) == 0 {
 		return "", err
 	}
 	switch {

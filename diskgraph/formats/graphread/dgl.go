@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"io"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -53,10 +52,7 @@ func (m *dglMetadata) chunks(dir string) (chunks []dglChunk) {
 	for _, name := range slices.Sorted(maps.Keys(m.Edges)) {
 		words := strings.Split(name, ":")
 		for _, path := range m.Edges[name].Data {
-			if !filepath.IsAbs(path) && !extmem.InBucket(path) {
-				path = extmem.Join(dir, path)
-			}
-			chunks = append(chunks, dglChunk{path, name, [2]string{words[0], words[len(words)-1]}})
+			chunks = append(chunks, dglChunk{resolve(dir, path), name, [2]string{words[0], words[len(words)-1]}})
 		}
 	}
 	return chunks

@@ -28,7 +28,7 @@ func beginRows(e *importer.Sink) (*rowReader, *textio.Splitter, error) {
 		kind = string(konect[2])
 	}
 	// The comments may be longer than a sample.
-	probe := (&textio.Splitter{Cutter: &textio.Cutter{Comments: "#%"}, Source: e.Source})
+	probe := &textio.Splitter{Cutter: &textio.Cutter{Comments: "#%"}, Source: e.Source}
 	if !whole && isAllComments(tabular.WholeLines(text, whole), e.Options) {
 		if _, err = probe.PeekLine(); err == nil {
 			text, whole, err = e.Source.Start()

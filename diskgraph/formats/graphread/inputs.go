@@ -41,6 +41,9 @@ func Inputs(ws *extmem.Workspace, path string) (extmem.Input, error) {
 	return in, nil
 }
 
+// canReread reports whether a path is a file or a directory, and not a pipe.
+func canReread(ws *extmem.Workspace, path string) bool { return ws.IsRegular(path) || ws.IsDir(path) }
+
 // ownInputs is Inputs without the tables that a manifest lists.
 func ownInputs(ws *extmem.Workspace, path string) (extmem.Input, error) {
 	in := extmem.Input{Name: path}

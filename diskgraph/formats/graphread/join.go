@@ -39,7 +39,7 @@ func joinAll(ctx context.Context, ws *extmem.Workspace, paths []string, o format
 		if !errors.Is(err, errRespelled) {
 			return g, report, err
 		}
-		pipe := slices.IndexFunc(paths[:j.parts], func(path string) bool { return !ws.IsRegular(path) && !ws.IsDir(path) })
+		pipe := slices.IndexFunc(paths[:j.parts], func(path string) bool { return !canReread(ws, path) })
 		if pipe >= 0 {
 			return nil, report, fmt.Errorf("%s: %w, but a pipe cannot be read again; save it to a file first", paths[pipe], err)
 		}

@@ -53,11 +53,11 @@ func peekManifest(ws *extmem.Workspace, path string) (*manifest, error) {
 		return nil, m.fail(lineOfJSONError(text, err), "it is no sound manifest of tables (%v)", err)
 	}
 	for i := range m.Nodes {
-		m.Nodes[i].Path = m.resolve(m.Nodes[i].Path)
+		m.Nodes[i].Path = resolve(extmem.Dir(path), m.Nodes[i].Path)
 	}
 	for i := range m.Edges {
 		t := &m.Edges[i]
-		t.Path = m.resolve(t.Path)
+		t.Path = resolve(extmem.Dir(path), t.Path)
 		t.Type = cmp.Or(t.Type, formats.DefaultRelation)
 	}
 	return m, nil
@@ -80,11 +80,12 @@ func (m *manifest) fail(line int64, pattern string, args ...any) error {
 	return formats.Finding{Severity: formats.Fatal, File: m.path, Line: line, Message: fmt.Sprintf(pattern, args...), Count: 1}
 }
 
-func (m *manifest) resolve(path string) string {
+// resolve returns the place of a path that a file in some directory names.
+func resolve(dir, path string) string {
 	if path == "" || filepath.IsAbs(path) || extmem.InBucket(path) {
 		return path
 	}
-	return extmem.Join(extmem.Dir(m.path), path)
+	return extmem.Join(dir, path)
 }
 
 // paths returns those of the tables.

@@ -198,7 +198,7 @@ func locate(r *importer.Import, o formats.Options, paths []string, err error) er
 		return err
 	}
 	for _, path := range paths {
-		if path == "-" || !r.WS.IsRegular(path) && !r.WS.IsDir(path) || !r.Report.Format.HasRows() && r.Report.Format != formats.Tables {
+		if path == "-" || !canReread(r.WS, path) || !r.Report.Format.HasRows() && r.Report.Format != formats.Tables {
 			continue
 		}
 		search := &importer.Import{Ctx: r.Ctx, WS: r.WS, Options: o, Sought: stranger, Sided: r.Sided}

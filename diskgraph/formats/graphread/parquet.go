@@ -47,7 +47,7 @@ func readParquet(e *importer.Sink) error {
 	tabular.NoteKinds(e, t.Names, c)
 	tabular.RemarkIgnored(e.Import, t.Names, t.Stored, c)
 	groups := t.RowGroups()
-	places := []int{c.Ends[0], c.Ends[1], c.Weight}[:2+min(1, c.Weight+1)]
+	places := c.Places()
 	workers, err := t.Workers(places, min(e.WS.Workers(), int(e.WS.HeapLimit()/parquetio.WorkerBytes)))
 	if err != nil {
 		return foreseeParquet(e, err)

@@ -17,7 +17,7 @@ import (
 // contents is a Finding.
 func Read(ctx context.Context, ws *extmem.Workspace, path string, o formats.Options) (diskgraph.Graph, formats.Report, error) {
 	g, report, err := readAll(&importer.Import{Ctx: ctx, WS: ws, Options: o}, path)
-	if errors.Is(err, errRenumber) && (ws.IsRegular(path) || ws.IsDir(path)) {
+	if errors.Is(err, errRenumber) && canReread(ws, path) {
 		return joinAll(ctx, ws, []string{path}, o)
 	}
 	return g, report, err

@@ -64,7 +64,7 @@ func readTyped(r *importer.Import, tables []formats.EdgeTable, firstIsOwn bool) 
 			return g, err
 		}
 		for _, t := range tables {
-			if !r.WS.IsRegular(t.Path) && !r.WS.IsDir(t.Path) {
+			if !canReread(r.WS, t.Path) {
 				return nil, fmt.Errorf("%s: %w, and a pipe cannot be read again; save it to a file first", t.Path, err)
 			}
 		}
@@ -173,7 +173,7 @@ func takeTypedColumns(e *importer.Sink, names []string, c tabular.Columns, idTyp
 	if table.Columns != nil {
 		return nil
 	}
-	for _, place := range []int{c.Ends[0], c.Ends[1], c.Weight}[:2+min(1, c.Weight+1)] {
+	for _, place := range c.Places() {
 		name := strconv.Itoa(place + 1)
 		if place < len(names) && names[place] != "" && !tabular.LooksNumeric(names[place]) {
 			name = names[place]

@@ -102,8 +102,14 @@ func (w *writer) eachLongEdge(fill func(data []byte, u, v uint32, weight int64) 
 // heading returns what a text starts with, what starts each row, and what parts its cells.
 func (w *writer) heading() (heading, tag string, separator byte) {
 	info, weighted := w.info, textio.Bit(w.info.Weighted)
-	remark := [2]string{"", "source target weight\n"}[weighted]
 	names := []string{"source", "target", "weight"}[:2+weighted]
+	// The readers take a comment that names the columns for a sign of weights.
+	comment := func(mark string) string {
+		if !info.Weighted {
+			return ""
+		}
+		return mark + " " + strings.Join(names, " ") + "\n"
+	}
 	switch w.format {
 	case formats.CSV:
 		return strings.Join(names, ",") + "\n", "", ','
@@ -113,22 +119,19 @@ func (w *writer) heading() (heading, tag string, separator byte) {
 		heading = [2]string{"% sym unweighted\n", "% sym posweighted\n"}[weighted]
 	case formats.MatrixMarket:
 		field := [3]string{"pattern", "integer", "real"}[weighted+textio.Bit(info.EdgeDecimals != 0)]
-		return fmt.Sprintf("%%%%MatrixMarket matrix coordinate %s symmetric\n%s%d %[3]d %d\n", field, "% "[:2*weighted]+remark, info.Vertices, info.Edges()), "", ' '
+		return fmt.Sprintf("%%%%MatrixMarket matrix coordinate %s symmetric\n%s%d %[3]d %d\n", field, comment("%"), info.Vertices, info.Edges()), "", ' '
 	case formats.DIMACS:
 		if w.marks() {
 			heading = "c " + importer.UndirectedWord + "\n"
 		}
-		return heading + fmt.Sprintf("%sp edge %d %d\n", textio.DimacsWeights[:weighted*len(textio.DimacsWeights)], info.Vertices, w.rows), "e ", ' '
+		return heading + fmt.Sprintf("%sp edge %d %d\n", comment("c"), info.Vertices, w.rows), "e ", ' '
 	case formats.PACE:
 		return fmt.Sprintf("p td %d %d\n", info.Vertices, w.rows), "", ' '
 	}
 	if info.Texts { // which may have blanks, or look like a heading
 		return heading + strings.Join(names, "\t") + "\n", "", '\t'
 	}
-	if info.Weighted && heading == "" {
-		return "# " + strings.Join(names, " ") + "\n", "", ' '
-	}
-	return heading, "", ' '
+	return cmp.Or(heading, comment("#")), "", ' '
 }
 
 func (w *writer) writeRows(ids *vertexids.Table) error {

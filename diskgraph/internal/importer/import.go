@@ -70,6 +70,9 @@ func (r *Import) Conclude(g diskgraph.Graph, err error) (diskgraph.Graph, format
 	return g, r.Report, err
 }
 
+// maxSpellings bounds the memory of remarkSpellings. Twins among so many ids are enough for a warning.
+const maxSpellings = 1 << 15
+
 // remarkSpellings warns of ids that look alike and differ only in how Unicode composes their accents.
 func (r *Import) remarkSpellings(g diskgraph.Graph) error {
 	seed := maphash.MakeSeed()
@@ -79,7 +82,7 @@ func (r *Import) remarkSpellings(g diskgraph.Graph) error {
 		r.Note(1, formats.Remark, 0, "two ids that look like %s are spelled differently in Unicode, and stay two vertices; if they are one, normalize the file to NFC", vertexids.Spelled(id))
 	}
 	err := vertexids.EachText(g, func(id []byte) {
-		if len(composed) == vertexids.MaxSpellings || norm.NFC.IsNormal(id) {
+		if len(composed) == maxSpellings || norm.NFC.IsNormal(id) {
 			return
 		}
 		hash := maphash.Bytes(seed, norm.NFC.Bytes(id))

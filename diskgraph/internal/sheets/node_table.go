@@ -11,16 +11,16 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/parquet-go/parquet-go"
+
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
 	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
 	"github.com/kerfgraph/kerf/diskgraph/internal/parquetio"
 	"github.com/kerfgraph/kerf/diskgraph/internal/tabular"
 	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
 	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/parquet-go/parquet-go"
 )
 
 // A NodeReader reads some columns of a table of nodes. Such a table always has a heading.
@@ -77,7 +77,7 @@ func (n *NodeReader) read(s *Sheet) error {
 		if bytes.HasPrefix(text, []byte(parquetio.Magic)) {
 			return n.readParquet()
 		}
-		if err := tabular.RefuseBinary(&importer.Import{Ledger: defects.Ledger{Name: s.Name}}, s.Name, text); err != nil {
+		if err := tabular.RefuseBinary(&s.Ledger, s.Name, text); err != nil {
 			return err
 		}
 		return n.readText()

@@ -337,6 +337,3 @@ func (s *Sheet) skip(line int64, id []byte) {
 func IsNone(field []byte) bool {
 	return len(field) == 0 || string(field) == "-1" || string(field) == "-"
 }
-
-// NameBytes is about the memory of a tag's name, besides its text.
-const NameBytes = 96

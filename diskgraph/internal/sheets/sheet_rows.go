@@ -33,7 +33,7 @@ func (s *Sheet) EachRow(visit rowVisitor) error {
 	case bytes.HasPrefix(text, []byte(binaryio.NPYMagic)):
 		return s.eachArrayRow(visit)
 	}
-	if err := tabular.RefuseBinary(&importer.Import{Ledger: defects.Ledger{Name: s.Name}}, s.Name, text); err != nil {
+	if err := tabular.RefuseBinary(&s.Ledger, s.Name, text); err != nil {
 		return err
 	}
 	return s.eachTextRow(visit)

@@ -22,6 +22,14 @@ type Columns struct {
 // Width returns the least cells that a row needs.
 func (c Columns) Width() int { return max(c.Ends[0], c.Ends[1], c.Weight) + 1 }
 
+// Places returns those of the two ends, and then that of any weight.
+func (c Columns) Places() []int {
+	if c.Weight < 0 {
+		return []int{c.Ends[0], c.Ends[1]}
+	}
+	return []int{c.Ends[0], c.Ends[1], c.Weight}
+}
+
 // The customary names of columns, in lower case and without punctuation.
 var (
 	endNames = [2]*regexp.Regexp{

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
+	"github.com/kerfgraph/kerf/diskgraph/internal/defects"
 	"github.com/kerfgraph/kerf/diskgraph/internal/textio"
 )
 
@@ -107,37 +107,37 @@ func (l foreignLayout) names(path string) bool {
 	return slices.Contains(strings.Fields(l.extensions), strings.TrimPrefix(formats.Extension(formats.PlainPath(path)), "."))
 }
 
-func refuseLayout(r *importer.Import, l foreignLayout) error {
-	return r.Fail(0, "it is %s; %s", l.name, l.advice)
+func refuseLayout(ledger *defects.Ledger, l foreignLayout) error {
+	return ledger.Fail(0, "it is %s; %s", l.name, l.advice)
 }
 
 // RefuseBinary returns an error for the start of a binary file that kerf knows but does not read.
-func RefuseBinary(r *importer.Import, path string, start []byte) error {
+func RefuseBinary(ledger *defects.Ledger, path string, start []byte) error {
 	if textio.IsText(start) && !bytes.HasPrefix(start, []byte("%PDF-")) {
 		return nil
 	}
 	if len(start) > 262 && string(start[257:262]) == "ustar" {
-		return refuseLayout(r, foreignLayout{name: "a tar archive", advice: unpackIt})
+		return refuseLayout(ledger, foreignLayout{name: "a tar archive", advice: unpackIt})
 	}
 	for _, l := range foreignBinaries {
 		if l.names(path) || bytes.HasPrefix(start, []byte(l.start)) {
-			return refuseLayout(r, l)
+			return refuseLayout(ledger, l)
 		}
 	}
 	return nil
 }
 
 // RefuseText is refuseBinary for a text.
-func RefuseText(r *importer.Import, path string, start []byte) error {
+func RefuseText(ledger *defects.Ledger, path string, start []byte) error {
 	start = start[:min(len(start), foreignBytes)]
 	worded := bytes.ContainsFunc(start, func(c rune) bool { return c > '9' })
 	for i, l := range foreignTexts {
 		if l.names(path) || l.start != "" && worded && foreignPatterns()[i].Match(start) {
-			return refuseLayout(r, l)
+			return refuseLayout(ledger, l)
 		}
 	}
 	if looksLikeLGL(start) {
-		return r.Fail(0, "it looks like an LGL file, whose lines with # name vertices; %s, or pass --format edges if those are comments", saveGraph)
+		return ledger.Fail(0, "it looks like an LGL file, whose lines with # name vertices; %s, or pass --format edges if those are comments", saveGraph)
 	}
 	return nil
 }

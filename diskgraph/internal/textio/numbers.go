@@ -158,6 +158,3 @@ var (
 
 // EachByte times a byte is a word full of that byte.
 const EachByte = 0x0101010101010101
-
-// DimacsWeights is the comment by which kerf marks the weights that it wrote.
-const DimacsWeights = "c source target weight\n"

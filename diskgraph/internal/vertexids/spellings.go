@@ -23,9 +23,6 @@ func EachText(g diskgraph.Graph, visit func(id []byte)) error {
 	return nil
 }
 
-// MaxSpellings bounds the memory of remarkSpellings. Twins among so many ids are enough for a warning.
-const MaxSpellings = 1 << 15
-
 // FindInAnySpelling is find for a table from another program, which may compose accents otherwise.
 func (f *Finder) FindInAnySpelling(id []byte) (v uint32, known bool) {
 	v, known = f.Find(id)
