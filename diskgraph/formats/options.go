@@ -31,11 +31,11 @@ const (
 	NoQuotes
 )
 
-// Directions say when a graph is read as a *diskgraph.Directed, as a directed store needs it. That
-// of a file without directions never is.
+// Directions say when a graph is read as a *diskgraph.Directed, which a directed store needs. A file
+// without directions is never read so.
 type Directions int
 
-// With the zero value it is not.
+// The zero value drops the directions.
 const (
 	DropDirections Directions = iota
 	KeepDirections
@@ -46,6 +46,7 @@ const (
 // Options say how to read a graph. The zero value detects the format, and puts a
 // graph that is not a .kerf file in a scratch file.
 type Options struct {
+	// Format, if set, is a name that Parse knows.
 	Format Format
 	// Weighted takes the number after each edge's ends as its weight.
 	Weighted bool
@@ -61,7 +62,8 @@ type Options struct {
 	// Columns, if set, picks a table's two ends and then any weight, each by its name or
 	// its number from 1.
 	Columns []string
-	Header  Header
+	// Header says whether the first row names the columns.
+	Header Header
 	// Separator, if set, parts the cells of a text. A blank stands for any run of blanks and tabs.
 	Separator byte
 	// Quotes says whether they enclose cells.
@@ -72,7 +74,8 @@ type Options struct {
 	// Nodes it may name their columns instead; see ColumnsIn.
 	VertexWeights string
 	// Nodes, if set, list the vertices: one table, or one for each of some types.
-	Nodes       []NodeTable
+	Nodes []NodeTable
+	// UnknownEnds says what becomes of an edge with an end that they do not list.
 	UnknownEnds UnknownEnds
 	// NodeColumns are some that will be read of those tables later. One that all lack is refused at once.
 	NodeColumns []string
@@ -86,7 +89,8 @@ type Options struct {
 	// WeighEdgeTypes gives each vertex the weight 1, and one for each table of edges: the rows that lead to it.
 	WeighEdgeTypes bool
 	// A mesh is read as its nodal graph if Nodal is set. Otherwise its elements are the
-	// vertices, and neighbours if they share Common nodes, or one.
+	// vertices, and neighbours if they share Common nodes. If that is 0 they must share a face or, in
+	// a METIS mesh, which has no faces, one node.
 	Nodal  bool
 	Common int
 	// MeshWanted says that a file of no other format of meshes is one of METIS's.
@@ -98,7 +102,8 @@ type Options struct {
 	AllowEmpty bool
 	// Directory, if set, is asked first about a directory.
 	Directory DirectoryReader
-	// Unrounded lets that return packed weights, where no power of ten suits all.
+	// Unrounded lets Directory return weights that each have a scale of their own, where no power of ten
+	// suits all; see diskgraph.Schema.Packed.
 	Unrounded bool
 
 	// Stdin is read if a path is "-".
@@ -116,9 +121,9 @@ type Options struct {
 	// Lengths says that the weights of edges are lengths, so that the least of an edge's entries counts.
 	Lengths bool
 	// Directed keeps the direction in which each edge is given, if the file has directions. The graph
-	// is then fit only for Write, in a format that KeepsDirections.
+	// is then fit only for graphwrite.Write, in a format that KeepsDirections.
 	Directed bool
-	// Directions, unlike that, keeps them beside a graph that is fit for anything.
+	// Directions, unlike Directed, keeps them beside a graph that is fit for anything.
 	Directions Directions
 }
 

@@ -25,9 +25,11 @@ type Finding struct {
 	Message  string
 	Count    int64
 
+	// Kind is the pattern of Message, which all its instances share. It is empty for an error that ends the reading.
 	Kind string
 }
 
+// Error words it as file:line: message, with the count of any further instances.
 func (f Finding) Error() string {
 	text := f.File
 	if f.Line > 0 {
@@ -78,4 +80,11 @@ type Estimate struct {
 	// Sampled is set if the counts are guesses. They err towards too many: an edge
 	// that is listed in both directions counts twice.
 	Sampled bool
+}
+
+// A VertexType is a run of vertices that have their own ids, from 0, in a DGL graph. The types
+// follow each other in the graph.
+type VertexType struct {
+	Name     string
+	Vertices int
 }

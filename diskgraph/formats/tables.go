@@ -45,6 +45,7 @@ func ParseEdgeType(text string) (EdgeType, error) {
 	return t, t.check()
 }
 
+// String returns source:relation:target, which ParseEdgeType reads.
 func (t EdgeType) String() string { return t.Source + ":" + t.Type + ":" + t.Target }
 
 func (t EdgeType) check() error {
@@ -62,7 +63,7 @@ type EdgeTable struct {
 // UnknownEnds says what becomes of an edge that has an end which no NodeTable lists.
 type UnknownEnds string
 
-// The zero value refuses it.
+// The zero value is like RefuseEnds, which fails at the first such edge.
 const (
 	RefuseEnds UnknownEnds = "refuse"
 	// KeepEnds makes that end a vertex too.

@@ -17,7 +17,7 @@ import (
 // readArray takes the edges in some columns of an array, on all threads. Errors name a
 // row, from 1, where they would a line.
 func readArray(e *importer.Sink, a binaryio.Array, c tabular.Columns) error {
-	if err := errors.Join(expectWeights(e, c.Weight >= 0), guess(e, a.Rows)); err != nil {
+	if err := errors.Join(expectWeights(e, c.Weight >= 0), estimateFromRows(e, a.Rows)); err != nil {
 		return err
 	}
 	type worker struct {
@@ -69,7 +69,7 @@ func refuseID(e *importer.Sink, found *defects.Findings, row int64, value uint64
 	}
 }
 
-// putChecked is put for a thread that has findings too, in no order of lines.
+// putChecked is Put for a thread that has findings too, in no order of lines.
 func putChecked(e *importer.Sink, r *vertexids.Records, found defects.Findings) error {
 	e.Mu.Lock()
 	err := e.Record(found)

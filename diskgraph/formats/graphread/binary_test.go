@@ -100,7 +100,7 @@ var (
 func outcomeOfBV(t *testing.T, graph []byte, properties string) string {
 	path := filepath.Join(t.TempDir(), "g.graph")
 	fixture.Must(t, os.WriteFile(path, graph, 0o600))
-	fixture.Must(t, os.WriteFile(besides(path, propertiesExtension), []byte(properties), 0o600))
+	fixture.Must(t, os.WriteFile(withExtension(path, propertiesExtension), []byte(properties), 0o600))
 	return outcomeOf(t, path, formats.Options{Format: formats.WebGraph})
 }
 

@@ -29,7 +29,7 @@ const (
 	dglPlainType = "_N"
 )
 
-// DGLLayout returns that of the directory which WriteDGL fills for the graph at a path.
+// DGLLayout says which files WriteDGL puts in its directory for the graph at a path.
 func DGLLayout(ws *extmem.Workspace, path string) extmem.Layout {
 	if ws.IsDir(path) {
 		path = extmem.Join(path, dglName)
@@ -51,7 +51,7 @@ type DGLNodes struct {
 	Renumbered bool
 }
 
-// NewDGLNodes returns those of a graph. It refuses whole numbers with gaps that no table of nodes vouches for,
+// NewDGLNodes numbers a graph's vertices for DGL. It refuses ids with gaps unless a table of nodes lists them,
 // since the missing ones may be nodes without edges, and each later line would then be another's.
 func NewDGLNodes(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, report formats.Report) (DGLNodes, error) {
 	info := g.Info()

@@ -195,10 +195,12 @@ func (p *dotParser) statement(defaults dotDefaults) {
 			p.subgraph(defaults)
 			slices.Sort(p.mentions[start:])
 			p.mentions = p.mentions[:start+len(slices.Compact(p.mentions[start:]))]
-		} else if p.readName(); len(p.starts) == outer && p.accept('=') {
-			p.id()
-			return
 		} else {
+			p.readName()
+			if len(p.starts) == outer && p.accept('=') {
+				p.id()
+				return
+			}
 			p.node(defaults)
 			for p.accept(',') {
 				p.readName()
@@ -270,7 +272,7 @@ func (p *dotParser) watchMemory(length int) {
 // attributes reads any lists of them, and returns the weight that they give or else the one before.
 func (p *dotParser) attributes(weight uint64) (_ uint64, given bool) {
 	for p.accept('[') {
-		for ; p.isID(); _ = p.accept(',') || p.accept(';') {
+		for p.isID() {
 			name, line := p.id(), p.line
 			p.expect('=')
 			if !strings.EqualFold(name, "weight") {
@@ -280,6 +282,9 @@ func (p *dotParser) attributes(weight uint64) (_ uint64, given bool) {
 				weight = textio.ParseWeight(&found, line, []byte(value), false)
 				given = true
 				p.err = p.Record(found)
+			}
+			if !p.accept(',') {
+				p.accept(';')
 			}
 		}
 		p.expect(']')

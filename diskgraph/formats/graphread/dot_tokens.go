@@ -54,8 +54,8 @@ func (s *dotScanner) peek() byte {
 
 func (s *dotScanner) take() byte {
 	c := s.peek()
-	_, _ = s.in.Discard(1)
-	if c == '\n' { // peek has any error
+	_, _ = s.in.Discard(1) // peek has any error
+	if c == '\n' {
 		s.lines++
 	}
 	return c
@@ -117,7 +117,8 @@ func (s *dotScanner) advance() {
 }
 
 func (s *dotScanner) quoted() {
-	for s.kind = dotText; ; {
+	s.kind = dotText
+	for {
 		switch c := s.take(); {
 		case c == 0:
 			s.refuse("a quote is never closed; is the file cut short?")

@@ -72,7 +72,7 @@ func readEdges(e *importer.Sink) error {
 		return err
 	} else if e.Estimate != nil {
 		info, err := r.sampleRows(s)
-		return cmp.Or(err, tell(e.Import, info, true))
+		return cmp.Or(err, endEstimate(e.Import, info, true))
 	} else if err := r.readRows(s); err != nil {
 		return err
 	}

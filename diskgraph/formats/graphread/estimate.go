@@ -56,8 +56,8 @@ func Peek(ctx context.Context, ws *extmem.Workspace, path string, o formats.Opti
 	return *r.Estimate, err
 }
 
-// tell ends a reading that is only for an estimate.
-func tell(r *importer.Import, info diskgraph.Info, sampled bool) error {
+// endEstimate ends a reading that is only for an estimate.
+func endEstimate(r *importer.Import, info diskgraph.Info, sampled bool) error {
 	if r.Estimate == nil {
 		return nil
 	}
@@ -65,18 +65,18 @@ func tell(r *importer.Import, info diskgraph.Info, sampled bool) error {
 	return errEstimated
 }
 
-// announce takes a header's counts, of which the arcs may yet merge.
-func announce(r *importer.Import, vertices int, arcs int64, weighted bool) error {
+// estimateFromHeader is endEstimate for a header's counts, of which the arcs may yet merge.
+func estimateFromHeader(r *importer.Import, vertices int, arcs int64, weighted bool) error {
 	info := diskgraph.Info{Schema: diskgraph.Schema{Weighted: weighted}, Vertices: vertices, Arcs: arcs}
-	return tell(r, info, r.Report.Format != formats.Scotch && r.Report.Format != formats.ParHIP)
+	return endEstimate(r, info, r.Report.Format != formats.Scotch && r.Report.Format != formats.ParHIP)
 }
 
 // guessedDegree stands in for the average degree of a table whose ids are not sampled.
 const guessedDegree = 8
 
-// guess takes the number of a table's rows.
-func guess(e *importer.Sink, rows int64) error {
-	return announce(e.Import, cmp.Or(e.Vertices, int(min(diskgraph.MaxVertices, 2*rows/guessedDegree+1))), 2*rows, e.Weighted)
+// estimateFromRows is endEstimate for the number of a table's rows.
+func estimateFromRows(e *importer.Sink, rows int64) error {
+	return estimateFromHeader(e.Import, cmp.Or(e.Vertices, int(min(diskgraph.MaxVertices, 2*rows/guessedDegree+1))), 2*rows, e.Weighted)
 }
 
 // A sample is so many blocks: from all over a plain file, or the start of a compressed one.

@@ -40,7 +40,11 @@ func fuzzTargets(t testing.TB) map[string]fuzzTarget {
 	ws := fixture.Workspace(t, 1, 0)
 	g := fixture.Random(1, 6, 2, true).Build(t, ws, false)
 	targets := map[string]fuzzTarget{"detect": {detected, fuzzGraph("")}}
-	for format := range formats.Aliases {
+	for name := range strings.SplitSeq(strings.Replace(formats.Names(), " or ", ", ", 1), ", ") {
+		format := formats.Format(name)
+		if _, parsed := format.Codec(); parsed { // their own packages fuzz those
+			continue
+		}
 		var file bytes.Buffer
 		if _, err := graphwrite.Write(t.Context(), ws, &file, g, format); err == nil {
 			more[format] = append(more[format], file.String())

@@ -90,9 +90,9 @@ func opener(ws *extmem.Workspace, dir string) func(name string) (extmem.File, er
 // withCompanions returns a file, and the others that belong to its format.
 func withCompanions(ws *extmem.Workspace, path string) []string {
 	if formats.Extension(path) == propertiesExtension {
-		return []string{path, besides(path, ".graph")}
+		return []string{path, withExtension(path, ".graph")}
 	}
 	chunks := pathsOf(new(peekDGL(ws, path)).chunks(extmem.Dir(path)))
 	ws.WillRead(chunks)
-	return append([]string{path, besides(path, propertiesExtension)}, chunks...)
+	return append([]string{path, withExtension(path, propertiesExtension)}, chunks...)
 }

@@ -48,7 +48,7 @@ func graphOfMesh(r *importer.Import, a, parsed *extmem.Arena, m *mesh.Mesh) (dis
 	return graphOfElements(r, elements)
 }
 
-// parseMesh reads the open file, which has one of meshFormats.
+// parseMesh reads the open file, which has one of mesh.Formats.
 func parseMesh(r *importer.Import, a *extmem.Arena, points bool) (m *mesh.Mesh, err error) {
 	at := slices.IndexFunc(mesh.Formats, func(f mesh.Format) bool { return f.Name == string(r.Report.Format) })
 	lease := r.WS.NewLease()
@@ -65,7 +65,7 @@ func parseMesh(r *importer.Import, a *extmem.Arena, points bool) (m *mesh.Mesh, 
 
 func graphOfElements(r *importer.Import, m *Elements) (diskgraph.Graph, error) {
 	own, _ := m.sides(r.Options.Nodal)
-	if err := announce(r, own.Len(), 4*int64(len(own.Targets)), false); err != nil {
+	if err := estimateFromHeader(r, own.Len(), 4*int64(len(own.Targets)), false); err != nil {
 		return nil, err
 	}
 	return m.Graph(r.Ctx, r.WS, r.Options.Nodal, max(1, r.Options.Common), r.FitsTwice)
@@ -77,7 +77,7 @@ func graphOfFaces(r *importer.Import, a *extmem.Arena, m *mesh.Mesh) (diskgraph.
 	if err != nil {
 		return nil, err
 	}
-	if err := announce(r, m.Len(), int64(len(neighbours)), false); err != nil {
+	if err := estimateFromHeader(r, m.Len(), int64(len(neighbours)), false); err != nil {
 		return nil, err
 	}
 	if len(neighbours) == 0 && m.Len() > 1 {

@@ -55,7 +55,7 @@ func readMETIS(r *importer.Import) (diskgraph.Graph, error) {
 	if m.header, err = readHeader(s); err != nil {
 		return nil, err
 	}
-	if err := tell(r, diskgraph.Info{Schema: m.Schema, Vertices: m.vertices, Arcs: 2 * m.edges}, false); err != nil {
+	if err := endEstimate(r, diskgraph.Info{Schema: m.Schema, Vertices: m.vertices, Arcs: 2 * m.edges}, false); err != nil {
 		return nil, err
 	}
 	headerLine := s.Line

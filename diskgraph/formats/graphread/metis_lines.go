@@ -22,7 +22,7 @@ type metisBlock struct {
 	entries        int64
 	skew           uint64
 	repeats        bool
-	fractions      bool // some weights have fractionBit
+	fractions      bool // some weights have textio.FractionBit
 }
 
 // A metisParser turns blocks into lists on one thread.

@@ -7,6 +7,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 )
 
+// outline describes a graph whose lists go to Options.Stream.
 func (m *metisReader) outline(arcs int64) diskgraph.Info {
 	return diskgraph.Info{Schema: m.Schema, Vertices: m.vertices, Arcs: arcs, ArcWeight: arcs, VertexWeight: int64(m.vertices), MaxVertexWeight: 1}
 }

@@ -28,7 +28,7 @@ func (r *rowReader) readNumbered(s *textio.Splitter, vertices, promised uint64) 
 		return r.Fail(s.Line+1, "the header names edges, but no vertices")
 	}
 	r.bounded = true
-	if err := announce(r.Import, r.Vertices, 2*int64(promised), r.Weighted); err != nil {
+	if err := estimateFromHeader(r.Import, r.Vertices, 2*int64(promised), r.Weighted); err != nil {
 		return err
 	} else if err := s.DropLine(); err != nil {
 		return err

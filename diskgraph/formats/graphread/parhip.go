@@ -26,7 +26,7 @@ func isParHIP(text []byte) bool {
 	}
 	flags := binary.LittleEndian.Uint64(text)
 	vertices := binary.LittleEndian.Uint64(text[8:])
-	return flags < 64 && vertices < 1<<40 && binary.LittleEndian.Uint32(text[binaryio.ParHIPHeader:]) == uint32(binaryio.ParHIPHeader+int64(vertices+1)*parhipSize(flags, binaryio.ParhipOffsets))
+	return flags < 64 && vertices < 1<<40 && binary.LittleEndian.Uint32(text[binaryio.ParHIPHeader:]) == uint32(binaryio.ParHIPHeader+int64(vertices+1)*parhipSize(flags, binaryio.ParHIPOffsets))
 }
 
 // A numberStream reads numbers of one size. After an error it returns 0.
@@ -88,14 +88,14 @@ func openParHIP(r *importer.Import) (*parhipFile, error) {
 		}
 		return parhipSection{io.NewSectionReader(r.Source.File, start, at-start), size, present}
 	}
-	f.offsets = section(binaryio.ParhipOffsets, f.vertices+1, true)
-	f.targets = section(binaryio.ParhipTargets, f.arcs, true)
-	f.vertexWeights = section(binaryio.ParhipVertexWeights, f.vertices, flags&binaryio.ParHIPNoVertexWeights == 0)
-	f.edgeWeights = section(binaryio.ParhipEdgeWeights, f.arcs, flags&binaryio.ParHIPNoEdgeWeights == 0)
+	f.offsets = section(binaryio.ParHIPOffsets, f.vertices+1, true)
+	f.targets = section(binaryio.ParHIPTargets, f.arcs, true)
+	f.vertexWeights = section(binaryio.ParHIPVertexWeights, f.vertices, flags&binaryio.ParHIPNoVertexWeights == 0)
+	f.edgeWeights = section(binaryio.ParHIPEdgeWeights, f.arcs, flags&binaryio.ParHIPNoEdgeWeights == 0)
 	if uint64(f.arcs) > uint64(r.Source.Size) || at > r.Source.Size {
 		return nil, r.Fail(0, "its header promises %d vertices and %d arcs, but it has only %d bytes; is it cut short?", f.vertices, uint64(f.arcs), r.Source.Size)
 	}
-	return f, announce(r, int(f.vertices), f.arcs, f.edgeWeights.present)
+	return f, estimateFromHeader(r, int(f.vertices), f.arcs, f.edgeWeights.present)
 }
 
 // readWholeParHIP reads a file that is the whole graph. Only one with defects or unsorted lists is sorted.

@@ -38,7 +38,7 @@ func readParquet(e *importer.Sink) error {
 	if t.NumRows() == 0 && !e.HasTypes() {
 		return nil
 	}
-	if err := errors.Join(expectWeights(e, c.Weight >= 0), guess(e, t.NumRows())); err != nil {
+	if err := errors.Join(expectWeights(e, c.Weight >= 0), estimateFromRows(e, t.NumRows())); err != nil {
 		return err
 	}
 	if err := takeIDType(e, t, c); err != nil {

@@ -59,25 +59,31 @@ func ReadParts(ws *extmem.Workspace, name string, open func(file string) (extmem
 	if err != nil {
 		return nil, err
 	}
-	var f extmem.File
 	var parts []*diskgraph.File
-	for i := 0; i < len(list.Parts) && err == nil; i++ {
-		var part *diskgraph.File
-		if file := list.Parts[i]; path.Base(file) != file || file == ".." || strings.Contains(file, `\`) {
-			err = fmt.Errorf("%s: its part %q lies outside its folder", name, file)
-		} else if f, err = open(file); err != nil {
-			break
-		} else if part, err = diskgraph.OpenFile(ws, f, name+"/"+file); err != nil {
-			err = errors.Join(err, f.Close())
-		} else {
-			parts = append(parts, part)
+	for _, file := range list.Parts {
+		part, err := openPart(ws, name, file, open)
+		if err != nil {
+			for _, part := range parts {
+				_ = part.Close() // it was only read
+			}
+			return nil, err
 		}
+		parts = append(parts, part)
 	}
-	if err == nil {
-		return diskgraph.Concat(ws, parts)
+	return diskgraph.Concat(ws, parts)
+}
+
+func openPart(ws *extmem.Workspace, name, file string, open func(file string) (extmem.File, error)) (*diskgraph.File, error) {
+	if path.Base(file) != file || file == ".." || strings.Contains(file, `\`) {
+		return nil, fmt.Errorf("%s: its part %q lies outside its folder", name, file)
 	}
-	for _, part := range parts {
-		_ = part.Close() // it was only read
+	f, err := open(file)
+	if err != nil {
+		return nil, err
 	}
-	return nil, err
+	part, err := diskgraph.OpenFile(ws, f, name+"/"+file)
+	if err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return part, nil
 }

@@ -13,8 +13,8 @@ import (
 )
 
 // Read opens a graph, which the caller must close. The path may be a directory of the
-// parts of a table. A .kerf file is used where it lies. An error about the file's
-// contents is a Finding.
+// parts of a table. A .kerf file is used where it lies. An error about a line or a
+// header of the file is a formats.Finding.
 func Read(ctx context.Context, ws *extmem.Workspace, path string, o formats.Options) (diskgraph.Graph, formats.Report, error) {
 	g, report, err := readAll(&importer.Import{Ctx: ctx, WS: ws, Options: o}, path)
 	if errors.Is(err, errRenumber) && canReread(ws, path) {
@@ -64,7 +64,7 @@ func read(r *importer.Import, path string) (diskgraph.Graph, error) {
 		return readDirectory(r, path)
 	}
 	if formats.Extension(path) == propertiesExtension {
-		path = besides(path, ".graph")
+		path = withExtension(path, ".graph")
 	}
 	if err := open(r, path); err != nil {
 		return nil, err

@@ -31,7 +31,7 @@ type Router struct {
 	blocks int
 }
 
-// NewRouter returns one for a graph. It needs the arena.
+// NewRouter returns a Router into so many blocks. It reads the ids of the graph into the arena, which must outlive it.
 func NewRouter(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, blocks int) (*Router, error) {
 	finder, err := vertexids.NewFinder(ctx, ws, a, g)
 	return &Router{ws: ws, graph: g, finder: finder, blocks: blocks}, err
@@ -39,6 +39,7 @@ func NewRouter(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g dis
 
 // A Copy sends a row of a batch to a block, where the row's vertices have some local ids.
 type Copy struct {
+	// Row is its place in the batch, from 0.
 	Row    int
 	Block  uint32
 	Locals [2]uint32

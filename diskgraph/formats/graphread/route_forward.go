@@ -16,6 +16,7 @@ import (
 
 // A ForwardedRow is a row, or some of its columns. It is valid for one call.
 type ForwardedRow struct {
+	// Number is that of the row in its table, from 0, and Band tells which of its columns Data has.
 	Number int64
 	Band   uint32
 	// Vertices has one for a node, and two for an edge.
@@ -27,7 +28,9 @@ type ForwardedRow struct {
 type TableLayout struct {
 	// Sample is a file that has the table's columns, and Shape tells those from others.
 	Sample, Shape string
-	Categories    []parquetio.Categories
+	// Categories has the values of the Parquet columns that Arrow keeps in a dictionary.
+	Categories []parquetio.Categories
+	// Guarded is as in Rows, and Rows counts the table's own.
 	Guarded, Rows int64
 }
 
@@ -83,7 +86,8 @@ type ReceivedTable struct {
 	TableLayout
 	// Partial is set for a table of nodes that lacks some vertex, here or elsewhere.
 	Partial bool
-	Each    func(yield func(row ForwardedRow) error) error
+	// Each passes yield every row.
+	Each func(yield func(row ForwardedRow) error) error
 }
 
 // receive sorts the rows of a table whose sample has been opened.

@@ -2,18 +2,15 @@ package graphread
 
 import (
 	"bytes"
-	"encoding/base64"
 	"io"
 	"slices"
 	"strings"
 	"testing"
 
-	flatbuffers "github.com/google/flatbuffers/go"
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
-	"github.com/kerfgraph/kerf/diskgraph/internal/parquetio"
 	"github.com/kerfgraph/kerf/internal/fixture"
 )
 
@@ -76,49 +73,6 @@ func TestRoutedParquetGainsItsKeys(t *testing.T) {
 	fixture.Must(t, err)
 	if want := []row{{1, "07", 3, 0}, {2, "07", 3, 1}, {1, "12", 2, 2}}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
-	}
-}
-
-// arrowSchema is how pyarrow spells the columns source and target, of int64, and wait, a duration.
-const arrowSchema = "/////+AAAAAQAAAAAAAKAAwABgAFAAgACgAAAAABBAAMAAAACAAIAAAABAAIAAAABAAAAAMAAAB4AAAANAAAAAQAAACk////AAABEhAAAAAcAAAABAAAAAAAAAAEAAAAd2FpdAAAAAAEAAQABAAAAND///8AAAECEAAAABgAAAAEAAAAAAAAAAYAAAB0YXJnZXQAAMD///8AAAABQAAAABAAFAAIAAYABwAMAAAAEAAQAAAAAAABAhAAAAAgAAAABAAAAAAAAAAGAAAAc291cmNlAAAIAAwACAAHAAgAAAAAAAABQAAAAA=="
-
-type arrowField struct {
-	name string
-	kind byte
-}
-
-func arrowFields(t *testing.T, encoded string) (fields []arrowField) {
-	t.Helper()
-	data, err := base64.StdEncoding.DecodeString(encoded)
-	fixture.Must(t, err)
-	data = data[parquetio.IpcPrefix:]
-	message := flatbuffers.Table{Bytes: data, Pos: flatbuffers.GetUOffsetT(data)}
-	var schema flatbuffers.Table
-	message.Union(&schema, parquetio.ArrowSlot(message, parquetio.MessageHeader))
-	vector := parquetio.ArrowSlot(schema, parquetio.SchemaFields)
-	for i := range flatbuffers.UOffsetT(schema.VectorLen(vector)) {
-		field := flatbuffers.Table{Bytes: data, Pos: schema.Indirect(schema.Vector(vector) + 4*i)}
-		name := field.String(field.Pos + parquetio.ArrowSlot(field, parquetio.FieldName))
-		fields = append(fields, arrowField{name, field.GetByte(field.Pos + parquetio.ArrowSlot(field, parquetio.FieldTypeType))})
-	}
-	return fields
-}
-
-func TestArrowsSchemaGainsTheAddedColumns(t *testing.T) {
-	const typeDuration = 18
-	added := parquet.Group{"day": parquet.String(), "row": parquet.Int(64)}.Fields()
-	extended, ok := parquetio.ExtendArrowSchema(arrowSchema, added, [][2]string{{"owner", "tests"}})
-	if !ok {
-		t.Fatal("the schema is refused")
-	}
-	want := []arrowField{{"source", parquetio.TypeInt}, {"target", parquetio.TypeInt}, {"wait", typeDuration}, {"day", parquetio.TypeUTF8}, {"row", parquetio.TypeInt}}
-	if got := arrowFields(t, extended); !slices.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
-	}
-	for _, damaged := range []string{"", "?", arrowSchema[:32], arrowSchema[:64]} {
-		if _, ok := parquetio.ExtendArrowSchema(damaged, added, nil); ok {
-			t.Errorf("%q is taken for a schema", damaged)
-		}
 	}
 }
 

@@ -95,7 +95,7 @@ func readScotch(e *importer.Sink) error {
 	if !labelled || vertices == 0 {
 		e.Number(int(vertices), base == 1)
 	}
-	if err := announce(e.Import, int(vertices), int64(arcs), e.Weighted); err != nil {
+	if err := estimateFromHeader(e.Import, int(vertices), int64(arcs), e.Weighted); err != nil {
 		return err
 	}
 	var r vertexids.Records
@@ -104,10 +104,10 @@ func readScotch(e *importer.Sink) error {
 		id := v
 		if labelled {
 			id = w.next("label")
-			w.fallBack(e.Declare(&r, id))
+			w.keepError(e.Declare(&r, id))
 		}
 		if weighs {
-			w.fallBack(e.Weigh(id, w.next("weight")))
+			w.keepError(e.Weigh(id, w.next("weight")))
 		}
 		for degree := w.next("degree"); degree > 0 && w.err == nil; degree, count = degree-1, count+1 {
 			if e.Weighted {
@@ -123,21 +123,21 @@ func readScotch(e *importer.Sink) error {
 				}
 			}
 			r.IDs = append(r.IDs, id, target)
-			w.fallBack(e.PutFull(&r))
+			w.keepError(e.PutFull(&r))
 		}
 	}
 	if w.skip() {
-		w.fallBack(e.Fail(w.line, "the header promises %d vertices, but the numbers go on", vertices))
+		w.keepError(e.Fail(w.line, "the header promises %d vertices, but the numbers go on", vertices))
 	} else if count != arcs {
 		e.Note(1, formats.Repaired, 2, "the header says %d arcs, but the lists have %d", arcs, count)
 	}
-	w.fallBack(e.Put(&r))
+	w.keepError(e.Put(&r))
 	e.Promised = int(vertices)
 	return e.ForeseeWeights(w.err, int(vertices), int64(arcs))
 }
 
-// fallBack keeps an error unless there is an earlier one.
-func (w *wordReader) fallBack(err error) {
+// keepError keeps an error unless there is an earlier one.
+func (w *wordReader) keepError(err error) {
 	if w.err == nil {
 		w.err = err
 	}

@@ -22,7 +22,8 @@ type ShareReport struct {
 	formats.Report
 	Rows     int64
 	Weighted bool
-	Scale    importer.ScaleCensus
+	// Scale sums up the weights, so that one power of ten can be chosen for all shares.
+	Scale importer.ScaleCensus
 	// Kinds names the columns of the ends if each may have ids of its own.
 	Kinds [2]string
 }

@@ -77,16 +77,16 @@ func checkKind(r *importer.Import) error {
 	case format == formats.HMETIS && (s == nil || !s.Hyper):
 		return r.Fail(0, "it holds a hypergraph, which only partition-hypergraph reads, and info, check and evaluate with --hypergraph")
 	case format == formats.DOT && s != nil && s.Hyper:
-		return undirected(r)
+		return refuseKind(r)
 	case s != nil && networkParser(format) != nil && (!s.Hyper || format == formats.JSONLines):
 		return nil
 	case s == nil || format == formats.HMETIS || format == formats.DOT || format == formats.MatrixMarket || format.Tabular() || format == formats.DIMACS && !s.Hyper:
 		return nil
 	}
-	return undirected(r)
+	return refuseKind(r)
 }
 
-func undirected(r *importer.Import) error {
+func refuseKind(r *importer.Import) error {
 	if r.Sided.Hyper {
 		return r.Fail(0, "it is read as %s, which holds a graph; a hypergraph is an hMETIS file, a matrix, or rows with a net and a vertex", r.Report.Format)
 	}
@@ -102,7 +102,7 @@ func readSided(ctx context.Context, ws *extmem.Workspace, s *importer.Sided, pat
 	g, err := readAny(r, path)
 	err = locate(r, o, []string{path}, err)
 	if err == nil && s.Lists == nil {
-		err = undirected(r)
+		err = refuseKind(r)
 	}
 	g, report, err := finish(r, g, err)
 	if err != nil && s.Lists != nil {
@@ -111,8 +111,8 @@ func readSided(ctx context.Context, ws *extmem.Workspace, s *importer.Sided, pat
 	return g, report, err
 }
 
-// refine returns the format of a text that has only rows.
-func refine(s *importer.Sided, byName formats.Format, text []byte, whole bool) formats.Format {
+// detectSided is detect for a hypergraph or a directed graph.
+func detectSided(s *importer.Sided, byName formats.Format, text []byte, whole bool) formats.Format {
 	switch {
 	case byName == formats.HMETIS || byName == formats.METIS:
 		return byName

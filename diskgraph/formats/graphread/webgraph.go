@@ -20,15 +20,15 @@ import (
 
 const propertiesExtension = ".properties"
 
-// besides returns the path with another extension.
-func besides(path, extension string) string {
+// withExtension returns the path with another extension.
+func withExtension(path, extension string) string {
 	path = formats.PlainPath(path)
 	return strings.TrimSuffix(path, filepath.Ext(path)) + extension
 }
 
 // readProperties returns the properties that stand beside a BV graph.
 func readProperties(ws *extmem.Workspace, path string) (map[string]string, error) {
-	f, err := ws.Open(besides(path, propertiesExtension))
+	f, err := ws.Open(withExtension(path, propertiesExtension))
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func readWebGraph(e *importer.Sink, path string) error {
 	r.arena = e.WS.NewArena()
 	r.lists = make([][]uint32, r.window+1)
 	defer r.arena.Free()
-	if err := announce(e.Import, e.Vertices, 2*int64(r.arcs), false); err != nil {
+	if err := estimateFromHeader(e.Import, e.Vertices, 2*int64(r.arcs), false); err != nil {
 		return err
 	}
 	most := diskgraph.Info{Vertices: e.Vertices, Arcs: 2 * int64(r.arcs)}
@@ -189,7 +189,7 @@ func (r *bvReader) addIntervals(list []uint32, v, degree uint64) ([]uint32, bool
 
 func newBVReader(l *defects.Ledger, properties map[string]string) (*bvReader, error) {
 	r, k := &bvReader{}, uint64(3)
-	name := besides(l.Name, propertiesExtension)
+	name := withExtension(l.Name, propertiesExtension)
 	if class := properties["graphclass"]; class != "" && !strings.HasSuffix(class, "BVGraph") || strings.Trim(properties["version"], "0") != "" || properties["endianness"] == "little" {
 		return nil, l.Fail(0, "%s describes no big-endian BVGraph of version 0; convert it to one with WebGraph", name)
 	}

@@ -7,10 +7,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
-
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/internal/importer"
@@ -21,30 +17,6 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// Compress has fill write to out, through gzip, zstd or xz if the path ends in .gz, .zst or .xz.
-func Compress(out io.Writer, path string, fill func(io.Writer) error) (err error) {
-	var packer io.WriteCloser
-	switch formats.Extension(path) {
-	case formats.GzipExtension:
-		packer = gzip.NewWriter(out)
-	case formats.ZstdExtension:
-		packer, err = zstd.NewWriter(out, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<20), zstd.WithEncoderLevel(zstd.SpeedFastest))
-	case formats.XzExtension:
-		packer, err = xz.WriterConfig{DictCap: 1 << 18}.NewWriter(out)
-	case formats.Bzip2Extension:
-		return formats.CheckOutput(path, "")
-	default:
-		return fill(out)
-	}
-	if err == nil {
-		err = fill(packer)
-	}
-	if err != nil {
-		return err
-	}
-	return packer.Close()
-}
-
 // A writer writes one graph.
 type writer struct {
 	ctx    context.Context
@@ -53,7 +25,7 @@ type writer struct {
 	graph  diskgraph.Graph
 	info   diskgraph.Info
 	format formats.Format
-	// isolated counts the vertices without edges that each has passed.
+	// isolated counts the vertices without edges that the method each has come across.
 	isolated int
 	// arcs is set if the lists have each row once, in its own direction. Otherwise they are symmetric.
 	arcs bool

@@ -153,7 +153,7 @@ func (r *shareReader) takeNumbers(line int64, text string) error {
 	return nil
 }
 
-// ParseShare reads a relative size, such as 2, 0.25 or 25%.
+// ParseShare reads a relative size above 0, such as 2, 0.25 or 25%. The last is 25, as only ratios matter.
 func ParseShare(text string) (float64, bool) {
 	share, err := strconv.ParseFloat(strings.TrimSuffix(strings.TrimSpace(text), "%"), 64)
 	return share, err == nil && share > 0 && !math.IsInf(share, 0)

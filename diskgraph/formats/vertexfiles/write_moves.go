@@ -12,11 +12,13 @@ import (
 
 // A Migration is the change from one partition to the next.
 type Migration struct {
+	// From has the old block of each vertex that had one, and To the new blocks.
 	From *diskgraph.Tags
 	To   diskgraph.LabelRuns
 	// Whole also lists the vertices that come, without an old block, and those that go, without a new one.
 	Whole bool
-	Gone  *Absentees
+	// Gone, if set, has those that go.
+	Gone *Absentees
 }
 
 // WriteMoves writes a row with the id, the old block and the new one for each vertex that has changed blocks,

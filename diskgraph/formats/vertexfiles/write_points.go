@@ -18,7 +18,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/units"
 )
 
-// WriteGeoJSON writes a feature for each of k labels, with the points of its vertices, and its weight.
+// WriteGeoJSON writes a feature for each label below len(weights), with the points of its vertices and its weight.
 func WriteGeoJSON(w io.Writer, points [][2]float64, labels []uint32, weights []units.Scaled) error {
 	members := make([]orb.MultiPoint, len(weights))
 	for v, label := range labels {

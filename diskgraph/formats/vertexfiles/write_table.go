@@ -57,7 +57,7 @@ type IDStyle struct {
 	Longest     int // in characters
 }
 
-// StyleOf reads the ids of a graph.
+// StyleOf returns the IDStyle of a graph, for which it reads all ids.
 func StyleOf(g diskgraph.Graph) (s IDStyle, err error) {
 	typed, err := parquetio.NewOwnID(g)
 	if err != nil {
@@ -71,7 +71,7 @@ func StyleOf(g diskgraph.Graph) (s IDStyle, err error) {
 	return s, err
 }
 
-// NewTabulator returns a Tabulator that needs the arena.
+// NewTabulator reads the ids of a graph into an arena, which must outlive the Tabulator.
 func NewTabulator(ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph) (*Tabulator, error) {
 	style, err := StyleOf(g)
 	if err != nil {
@@ -93,7 +93,7 @@ func (s IDStyle) NewTabulator(ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 // Number returns the stored id of a vertex, which for a text is its rank.
 func (t *Tabulator) Number(v uint32) uint64 { return t.ids.Number(v) - t.ids.Base }
 
-// Text returns that of a vertex's id, or nil if the ids are numbers.
+// Text returns the id of a vertex if the ids are texts, and otherwise nil.
 func (t *Tabulator) Text(v uint32) []byte {
 	_, text := t.ids.ID(v)
 	return text

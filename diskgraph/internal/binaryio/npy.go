@@ -131,8 +131,8 @@ func NPYArray(l *defects.Ledger, header []byte, start int, size int64) (a Array,
 	if kind[1][0] == '>' {
 		a.order = binary.BigEndian
 	}
-	a.Rows, _ = strconv.ParseInt(string(shape[1]), 10, 64)
-	if len(shape[2]) > 0 { // they are short and all digits
+	a.Rows, _ = strconv.ParseInt(string(shape[1]), 10, 64) // both counts are short and all digits
+	if len(shape[2]) > 0 {
 		a.Width, _ = strconv.ParseInt(string(shape[2]), 10, 64)
 	}
 	if float64(a.Rows)*float64(a.Width)*float64(a.Size) > float64(size-a.start) {

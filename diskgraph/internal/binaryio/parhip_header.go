@@ -9,8 +9,8 @@ const (
 	ParHIPNoEdgeWeights   = 1 << 0
 	ParHIPNoVertexWeights = 1 << 1
 	// The next four flags make these 32 bits wide.
-	ParhipOffsets       = 2
-	ParhipTargets       = 3
-	ParhipVertexWeights = 4
-	ParhipEdgeWeights   = 5
+	ParHIPOffsets       = 2
+	ParHIPTargets       = 3
+	ParHIPVertexWeights = 4
+	ParHIPEdgeWeights   = 5
 )

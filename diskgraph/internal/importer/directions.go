@@ -60,7 +60,7 @@ func (e *Sink) noteOrder(ids []uint64) {
 	e.falls = e.falls || falls
 }
 
-// keepsDirections reports whether the entries are to become an arcGraph. The weights of parts add up
+// keepsDirections reports whether the entries are to become an ArcGraph. The weights of parts add up
 // in whatever direction, which rows with directions cannot say. For a store they add up in each direction.
 func (e *Sink) keepsDirections() bool {
 	if e.Options.Directions != formats.DropDirections {

@@ -16,7 +16,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
 )
 
-// A Import holds what the readers of all formats share.
+// An Import holds what the readers of all formats share.
 type Import struct {
 	Ctx     context.Context
 	WS      *extmem.Workspace

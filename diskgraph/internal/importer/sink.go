@@ -13,12 +13,12 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// Sink turn the edges of any file, in any order, into a graph in three steps: they
+// A Sink turns the edges of any file, in any order, into a graph in three steps: they
 // are spooled, their ids are numbered, and a Builder sorts them.
 type Sink struct {
 	*Import
 	Weighted bool
-	// Vertices, if fixed is set, says that the ids are 0 to vertices-1.
+	// Vertices, if Fixed is set, says that the ids are 0 to Vertices-1.
 	Vertices int
 	Fixed    bool
 	// FromOne is set if no entry has the id 0. That vertex goes when the ids are numbered.
@@ -166,7 +166,7 @@ func (e *Sink) put(r *vertexids.Records, from origin) error {
 	return err
 }
 
-// PutFull is put for records that have grown to a batch.
+// PutFull is Put for records that have grown to a batch.
 func (e *Sink) PutFull(r *vertexids.Records) error {
 	if r.Len() < BatchEntries && len(r.Text) < textio.BlockBytes {
 		return nil
@@ -289,7 +289,7 @@ func (e *Sink) Declare(r *vertexids.Records, id uint64) error {
 	return e.DeclareLast(r)
 }
 
-// DeclareLast is declare for an id that has just been added twice, without a weight. It takes that
+// DeclareLast is Declare for an id that has just been added twice, without a weight. It takes that
 // entry out of the records, where it would be a loop.
 func (e *Sink) DeclareLast(r *vertexids.Records) error {
 	e.declaring.Lock()

@@ -20,7 +20,7 @@ func (e *Sink) rankInParts(set *vertexids.IDSet) error {
 		d.firsts = append(d.firsts, set.Firsts[page])
 	}
 	const entryBytes = 48
-	d.size = int(min(BatchEntries, max(minDealt, e.WS.Available()/8/entryBytes/int64(len(d.firsts)))))
+	d.size = int(min(BatchEntries, max(minDistributed, e.WS.Available()/8/entryBytes/int64(len(d.firsts)))))
 	for pass := range 3 {
 		if err := e.rankPass(d, set, pages, pass > 0, pass < 2); err != nil {
 			return err
@@ -29,8 +29,8 @@ func (e *Sink) rankInParts(set *vertexids.IDSet) error {
 	return nil
 }
 
-// minDealt is the least entries of a batch that is dealt.
-const minDealt = 128
+// minDistributed is the least entries of a batch that a distributor makes.
+const minDistributed = 128
 
 // A distributor distributes entries by their first ids. A batch's epoch is 1 + its part.
 type distributor struct {
@@ -42,7 +42,7 @@ type distributor struct {
 }
 
 // rankPass replaces the batches. If rank is set, it ranks the first ends and swaps the two.
-func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, deal bool) (err error) {
+func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, distribute bool) (err error) {
 	d.Sink = NewSink(e.Import)
 	d.held = make([][]uint64, len(d.firsts))
 	defer d.Close()
@@ -50,7 +50,7 @@ func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, d
 	defer a.Free()
 	var sources []uint64
 	if !rank {
-		err = e.each(ws, 0, func(_ int, r *vertexids.Records, _ *batch) error { return d.deal(r) })
+		err = e.each(ws, 0, func(_ int, r *vertexids.Records, _ *batch) error { return d.distribute(r) })
 	}
 	for i := 0; rank && i < len(d.firsts) && err == nil; i++ {
 		var part *vertexids.IDSet
@@ -71,8 +71,8 @@ func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, d
 				r.IDs[2*at] = r.IDs[2*at+1]
 				r.IDs[2*at+1] = min(uint64(i*pages*vertexids.IDPage)+rank, vertexids.Unlisted)
 			}
-			if deal {
-				return d.deal(r)
+			if distribute {
+				return d.distribute(r)
 			}
 			return d.keep(r, 0)
 		})
@@ -85,7 +85,7 @@ func (e *Sink) rankPass(d *distributor, set *vertexids.IDSet, pages int, rank, d
 	return err
 }
 
-func (d *distributor) deal(r *vertexids.Records) error {
+func (d *distributor) distribute(r *vertexids.Records) error {
 	for i := range r.Len() {
 		above := sort.Search(len(d.firsts), func(part int) bool { return d.firsts[part] > r.IDs[2*i] })
 		part := max(0, above-1) // an id that is not listed may be below all

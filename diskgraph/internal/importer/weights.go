@@ -19,7 +19,7 @@ type scale struct {
 	counts    map[int]int64
 	decimals  int // that it takes to keep all weights exactly
 	fractions bool
-	tiny      bool // some weight is tinyWeight
+	tiny      bool // some weight is textio.TinyWeight
 }
 
 // maxDigits is the most significant digits of a weight that are kept.
@@ -103,7 +103,7 @@ func Unscaled(weight int64, decimals int) uint64 {
 	return textio.WeightOf(float64(weight) / math.Pow10(decimals))
 }
 
-// Settle chooses the decimals of some weights, and remarks if they round any. It may set unscalable.
+// Settle chooses the decimals of some weights, and remarks if they round any. It may set Unscalable.
 func Settle(l *defects.Ledger, s *scale, of string) int {
 	decimals, rounds := s.choose()
 	if s.tiny && decimals > textio.LeastDecimals {

@@ -23,12 +23,12 @@ const mostArrowDepth = 256
 // It panics on a damaged one.
 func arrowMessage(encoded string) (message, schema flatbuffers.Table, ok bool) {
 	data, err := base64.StdEncoding.DecodeString(encoded)
-	if err != nil || len(data) < 2*IpcPrefix || binary.LittleEndian.Uint32(data) != continuation {
+	if err != nil || len(data) < 2*ipcPrefix || binary.LittleEndian.Uint32(data) != continuation {
 		return message, schema, false
 	}
-	data = data[IpcPrefix:]
+	data = data[ipcPrefix:]
 	message = flatbuffers.Table{Bytes: data, Pos: flatbuffers.GetUOffsetT(data)}
-	message.Union(&schema, ArrowSlot(message, MessageHeader))
+	message.Union(&schema, arrowSlot(message, messageHeader))
 	return message, schema, true
 }
 
@@ -40,19 +40,19 @@ func arrowFields(encoded string) (fields []arrowField) {
 		return nil
 	}
 	left := len(schema.Bytes)
-	return fieldsIn(schema, SchemaFields, 0, &left)
+	return fieldsIn(schema, schemaFields, 0, &left)
 }
 
 // fieldsIn reads those in a slot of a table. It reads no more than are left, since offsets may form a loop.
 func fieldsIn(t flatbuffers.Table, slot, depth int, left *int) (fields []arrowField) {
-	vector := ArrowSlot(t, slot)
+	vector := arrowSlot(t, slot)
 	for i := 0; vector != 0 && i < t.VectorLen(vector) && depth < mostArrowDepth && *left > 0; i++ {
 		*left--
 		field := flatbuffers.Table{Bytes: t.Bytes, Pos: t.Indirect(t.Vector(vector) + flatbuffers.UOffsetT(4*i))}
-		f := arrowField{kind: field.GetByteSlot(slotOffset(FieldTypeType), 0), categories: ArrowSlot(field, fieldDictionary) != 0}
+		f := arrowField{kind: field.GetByteSlot(slotOffset(fieldTypeType), 0), categories: arrowSlot(field, fieldDictionary) != 0}
 		if f.kind == typeFixedSizeList {
 			var details flatbuffers.Table
-			field.Union(&details, ArrowSlot(field, fieldType))
+			field.Union(&details, arrowSlot(field, fieldType))
 			f.fixedLength = max(0, int(details.GetInt32Slot(slotOffset(listSize), 0)))
 		}
 		f.children = fieldsIn(field, fieldChildren, depth+1, left)

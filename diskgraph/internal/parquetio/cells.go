@@ -198,24 +198,24 @@ func (c *Cells) AppendRow(row []byte) (_ []byte, err error) {
 			return nil, t.damaged(c.band.First+i, err)
 		}
 	}
-	for i := 0; i < len(t.Implied) && c.band.End == t.Stored; i++ {
-		row = t.Implied[i].appendCell(row, c.row, c.schema.leaves[t.Stored+i].width == 0)
+	for i := 0; i < len(t.implied) && c.band.End == t.Stored; i++ {
+		row = t.implied[i].appendCell(row, c.row, c.schema.leaves[t.Stored+i].width == 0)
 	}
 	c.row++
 	return row, nil
 }
 
 // appendCell appends that of an optional column of int64, or else of texts.
-func (c ImpliedColumn) appendCell(row []byte, number int64, text bool) []byte {
+func (c impliedColumn) appendCell(row []byte, number int64, text bool) []byte {
 	switch {
-	case c.Step != 0:
-		return binary.LittleEndian.AppendUint64(append(row, 1), uint64(c.start+number*c.Step))
-	case c.Value == "":
+	case c.step != 0:
+		return binary.LittleEndian.AppendUint64(append(row, 1), uint64(c.start+number*c.step))
+	case c.value == "":
 		return append(row, 0)
 	case text:
-		return append(binary.LittleEndian.AppendUint32(append(row, 1), uint32(len(c.Value))), c.Value...)
+		return append(binary.LittleEndian.AppendUint32(append(row, 1), uint32(len(c.value))), c.value...)
 	}
-	value, _ := strconv.ParseInt(c.Value, 10, 64) // or else the column would have texts
+	value, _ := strconv.ParseInt(c.value, 10, 64) // or else the column would have texts
 	return binary.LittleEndian.AppendUint64(append(row, 1), uint64(value))
 }
 

@@ -1,2 +1,2 @@
-// Package parquetio reads and writes Parquet's columns. It is apart so that a program can do without it.
+// Package parquetio reads and writes Parquet's columns.
 package parquetio

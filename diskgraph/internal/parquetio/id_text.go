@@ -44,8 +44,8 @@ func TypeName(t parquet.Type) string {
 	return map[parquet.Kind]string{parquet.Int32: "int32", parquet.Int64: "int64", parquet.Float: "float", parquet.Double: "double", parquet.ByteArray: vertexids.BinaryType}[t.Kind()]
 }
 
-// AppendBinary appends bytes as they are if they are plain text, and otherwise as DuckDB shows them.
-func AppendBinary(out, data []byte) []byte {
+// appendBinary appends bytes as they are if they are plain text, and otherwise as DuckDB shows them.
+func appendBinary(out, data []byte) []byte {
 	if utf8.Valid(data) && !bytes.ContainsFunc(data, func(c rune) bool { return c == '\\' || unicode.IsControl(c) }) {
 		return append(out, data...)
 	}
@@ -59,8 +59,8 @@ func AppendBinary(out, data []byte) []byte {
 	return out
 }
 
-// ParseBinary undoes AppendBinary.
-func ParseBinary(text []byte) (data []byte) {
+// parseBinary undoes appendBinary.
+func parseBinary(text []byte) (data []byte) {
 	for len(text) > 0 {
 		if len(text) >= 4 && text[0] == '\\' && text[1] == 'x' {
 			if more, err := hex.AppendDecode(data, text[2:4]); err == nil {
@@ -73,17 +73,17 @@ func ParseBinary(text []byte) (data []byte) {
 	return data
 }
 
-// AppendDecimal appends a whole number divided by ten to the scale.
-func AppendDecimal(out []byte, value *big.Int, scale int) []byte {
+// appendDecimal appends a whole number divided by ten to the scale.
+func appendDecimal(out []byte, value *big.Int, scale int) []byte {
 	if scale <= 0 {
 		return value.Append(out, 10)
 	}
-	text := new(big.Rat).SetFrac(value, PowerOfTen(scale)).FloatString(scale)
+	text := new(big.Rat).SetFrac(value, powerOfTen(scale)).FloatString(scale)
 	return append(out, strings.TrimSuffix(strings.TrimRight(text, "0"), ".")...)
 }
 
-// PowerOfTen returns ten to the n.
-func PowerOfTen(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil) }
+// powerOfTen returns ten to the n.
+func powerOfTen(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil) }
 
-// MaxTypeLength bounds the digits of a decimal and the bytes of a fixed binary that a file may claim.
-const MaxTypeLength = diskgraph.MaxText
+// maxTypeLength bounds the digits of a decimal and the bytes of a fixed binary that a file may claim.
+const maxTypeLength = diskgraph.MaxText

@@ -229,3 +229,6 @@ func (t *Table) Bands(ids []int, room int64, wanted, mostBands int) (bands []Ban
 	t.workers = workers
 	return bands, workers, nil
 }
+
+// WorkerBytes is about the memory of the pages and dictionaries of three columns.
+const WorkerBytes = 24 << 20

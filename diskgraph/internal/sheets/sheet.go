@@ -25,7 +25,7 @@ type Sheet struct {
 	WS    *extmem.Workspace
 	arena *extmem.Arena
 	noun  string
-	// Source is the open one of parts, which lie in path. encoding is that of their text.
+	// Source is the open one of parts, which lie in path. Encoding is that of their text.
 	Source   *textio.Source
 	path     string
 	parts    []string

@@ -14,7 +14,7 @@ import (
 type Kind struct {
 	// Numeric is set if they are numbers, so that a row of words is no data.
 	Numeric bool
-	// IsName reports whether the name of a column, in plainName's spelling, is that of such values.
+	// IsName reports whether the name of a column, in tabular.PlainName's spelling, is that of such values.
 	IsName func(name string) bool
 	// Pick returns the values' columns, given those that are named so or, if there are none, all that may be.
 	Pick func(h *Head, places []int, named bool) ([]int, error)

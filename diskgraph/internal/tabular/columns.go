@@ -138,7 +138,7 @@ func ChooseColumns(names []string, count int, o formats.Options) (c Columns, err
 	return c, nil
 }
 
-// ChooseWithKeys is chooseColumns for a table with further columns that its file does not store
+// ChooseWithKeys is ChooseColumns for a table with further columns that its file does not store
 // with the rows. Only its name picks one of those.
 func ChooseWithKeys(names []string, count int, keys []string, o formats.Options) (Columns, error) {
 	if len(keys) == 0 {

@@ -127,7 +127,7 @@ func RefuseBinary(ledger *defects.Ledger, path string, start []byte) error {
 	return nil
 }
 
-// RefuseText is refuseBinary for a text.
+// RefuseText is RefuseBinary for a text.
 func RefuseText(ledger *defects.Ledger, path string, start []byte) error {
 	start = start[:min(len(start), foreignBytes)]
 	worded := bytes.ContainsFunc(start, func(c rune) bool { return c > '9' })

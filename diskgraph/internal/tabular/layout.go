@@ -15,7 +15,7 @@ import (
 type Layout struct {
 	textio.Cutter
 	Columns
-	// Skip is the lines before the first row, and heading the names of the columns or nil.
+	// Skip is the lines before the first row, and Heading the names of the columns or nil.
 	Skip    int64
 	Heading []string
 	// Cells is the most that a row should have, or 0.

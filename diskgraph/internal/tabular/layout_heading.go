@@ -191,7 +191,7 @@ func (l *Layout) WithMarkedRows(text []byte, rows []Row, o formats.Options) []Ro
 		return rows
 	}
 	if _, named := NamedEnds(all[0].Cells); (named || isPicked([]string{all[0].Cells[0][min(1, len(all[0].Cells[0])):]}, o)) && isMarked(all[0]) {
-		all = all[1:] // it is a heading, which commentHeading finds
+		all = all[1:] // it is a heading, which CommentHeading finds
 	}
 	if len(rows) == 0 && len(all) < 2 {
 		return rows

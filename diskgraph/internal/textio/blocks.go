@@ -66,7 +66,8 @@ func (s *Splitter) PeekLine() ([]byte, error) {
 
 // DropLine skips the next line, however long it is.
 func (s *Splitter) DropLine() error {
-	for s.Line++; ; {
+	s.Line++
+	for {
 		if _, err := s.Source.ReadSlice('\n'); err == nil || errors.Is(err, io.EOF) {
 			return nil
 		} else if !errors.Is(err, bufio.ErrBufferFull) {

@@ -12,7 +12,7 @@ import (
 type Cutter struct {
 	// Separator is 0 if any run of blanks parts cells.
 	Separator byte
-	// Comments has the characters that start a comment. If marked is not 0, an id may start with one
+	// Comments has the characters that start a comment. If Marked is not 0, an id may start with one
 	// of them too, in a row that has a separator or, between blanks, so many cells.
 	Comments string
 	Marked   int
@@ -23,7 +23,7 @@ type Cutter struct {
 	buffer []byte
 	// quoted has a bit for each of the first cells that was in quotes.
 	quoted uint64
-	// Lines counts the line breaks that the last row took, and open is set if it ended within quotes.
+	// Lines counts the line breaks that the last row took, and Open is set if it ended within quotes.
 	Lines int
 	Open  bool
 	// swallowed is set if a cell in quotes has both line breaks and separators, as rows have.

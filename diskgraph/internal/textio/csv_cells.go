@@ -21,8 +21,8 @@ func startsLikeFormula(cell []byte) bool {
 // IsFormula reports whether a spreadsheet would run a cell.
 func IsFormula(cell []byte) bool { return startsLikeFormula(cell) && !harmless.Match(cell) }
 
-// isGuarded reports whether a cell has an apostrophe that the reader removes. So it does before a
-// handle, where the first release wrote one.
+// isGuarded reports whether a cell has an apostrophe that the reader removes. That includes one before a
+// handle, which stored files may have although AppendCell writes none there.
 func isGuarded(cell []byte) bool {
 	return len(cell) > 1 && cell[0] == '\'' && startsLikeFormula(bytes.TrimLeft(cell, "'"))
 }
@@ -30,7 +30,7 @@ func isGuarded(cell []byte) bool {
 // NeedsGuard reports whether an id is written with an apostrophe.
 func NeedsGuard(id []byte) bool { return IsFormula(id) || isGuarded(id) }
 
-// Unguarded undoes the apostrophe of appendCell.
+// Unguarded undoes the apostrophe of AppendCell.
 func Unguarded(cell []byte, separator byte) []byte {
 	if IsCSV(separator) && isGuarded(cell) {
 		return cell[1:]

@@ -102,3 +102,8 @@ func (r returnsToNewlines) Read(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+// IsText reports whether a file's start has no control characters but those of text.
+func IsText(text []byte) bool {
+	return !bytes.ContainsFunc(text, func(c rune) bool { return c < '\t' || c > '\r' && c < 0x1a })
+}

@@ -155,7 +155,7 @@ func (u unpacker) explain(err error) error {
 	return fmt.Errorf("%s: the %s data is unreadable (%w); copy the file again", u.name, u.codec, err)
 }
 
-// Seekable makes file hold the contents, unpacked, and size their length.
+// Seekable makes File hold the contents, unpacked, and Size their length.
 func (s *Source) Seekable(ws *extmem.Workspace) error {
 	if s.Size > 0 && !s.Packed {
 		return nil

@@ -68,8 +68,8 @@ func termWords(term []uint32) int   { return termHeader + int(term[1]+3)/4 }
 const (
 	// termBytes is the most memory that the table, or the sort, takes for each term.
 	termBytes = 40
-	// tapeWords is the length of a block of terms. A merge holds one of each epoch.
-	tapeWords = 1 << 11
+	// termBlockWords is the length of a block of terms. A merge holds one of each epoch.
+	termBlockWords = 1 << 11
 )
 
 // NewDictionary returns an empty one, which takes most of the memory that is available and must be closed.
@@ -243,7 +243,7 @@ func (d *Dictionary) makeRoom(terms int) {
 // endEpoch moves the terms to the spool.
 func (d *Dictionary) endEpoch() (err error) {
 	now := &d.epochs[len(d.epochs)-1]
-	for part := range slices.Chunk(d.heap, 16*tapeWords) {
+	for part := range slices.Chunk(d.heap, 16*termBlockWords) {
 		if err == nil {
 			now.terms, err = d.put(now.terms, part)
 		}

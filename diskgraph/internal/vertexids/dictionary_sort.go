@@ -49,7 +49,7 @@ func (d *Dictionary) Sort() (int, error) {
 		for i := 0; i < len(order) && err == nil; i++ {
 			term := d.termAt(order, i)
 			words = append(words, term[:termWords(term)]...)
-			if len(words) >= tapeWords || i == len(order)-1 {
+			if len(words) >= termBlockWords || i == len(order)-1 {
 				e.terms, err = d.put(e.terms, words)
 				words = words[:0]
 			}
@@ -204,7 +204,7 @@ func (d *Dictionary) merge() (count int, err error) {
 		if all.Len() == 0 {
 			values = encoder.Finish(values)
 		}
-		if (len(values) >= 8*tapeWords || all.Len() == 0) && err == nil {
+		if (len(values) >= 8*termBlockWords || all.Len() == 0) && err == nil {
 			d.Values += len(values)
 			d.sorted, err = d.put(d.sorted, extmem.Words(values))
 			values = values[:0]

@@ -26,7 +26,7 @@ type IDSet struct {
 	before []uint32
 	shift  uint
 
-	// A sorted list that does not fit is in pages, of which firsts has the first ids.
+	// A sorted list that does not fit is in Pages, of which Firsts has the first ids.
 	spool  *extmem.Spool
 	Pages  []extmem.Block
 	Firsts []uint64

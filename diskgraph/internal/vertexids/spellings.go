@@ -23,7 +23,7 @@ func EachText(g diskgraph.Graph, visit func(id []byte)) error {
 	return nil
 }
 
-// FindInAnySpelling is find for a table from another program, which may compose accents otherwise.
+// FindInAnySpelling is Find for a table from another program, which may compose accents otherwise.
 func (f *Finder) FindInAnySpelling(id []byte) (v uint32, known bool) {
 	v, known = f.Find(id)
 	for _, form := range []norm.Form{norm.NFC, norm.NFD} {

@@ -13,8 +13,8 @@ import (
 type Writer struct {
 	*parquet.Writer
 	ws    *extmem.Workspace
-	Row   [1]parquet.Row
-	Bytes int
+	row   [1]parquet.Row
+	bytes int
 	// Groups counts those that are written.
 	Groups int
 	Limits GroupLimits
@@ -22,24 +22,19 @@ type Writer struct {
 
 // Add writes a row of values, one for each column.
 func (w *Writer) Add(values ...parquet.Value) error {
-	w.Row[0] = w.Row[0][:0]
+	w.row[0] = w.row[0][:0]
 	for column, value := range values {
-		w.Row[0] = append(w.Row[0], value.Level(0, value.DefinitionLevel(), column))
-		w.Bytes += 8
+		w.row[0] = append(w.row[0], value.Level(0, value.DefinitionLevel(), column))
+		w.bytes += 8
 		if value.Kind() >= parquet.ByteArray {
-			w.Bytes += len(value.ByteArray())
+			w.bytes += len(value.ByteArray())
 		}
 	}
-	return w.EndRow()
-}
-
-// EndRow ends the row that is being filled.
-func (w *Writer) EndRow() error {
-	if _, err := w.WriteRows(w.Row[:]); err != nil || w.Bytes < w.Limits.Bytes(w.Groups) {
+	if _, err := w.WriteRows(w.row[:]); err != nil || w.bytes < w.Limits.Bytes(w.Groups) {
 		return err
 	}
 	err := w.Flush()
-	w.Bytes = 0
+	w.bytes = 0
 	w.Groups++
 	return err
 }
@@ -129,8 +124,5 @@ type OrderedGroup struct {
 	Columns []parquet.Field
 }
 
-// Fields returns the columns in their order, where a parquet.Group would sort them.
+// Fields returns the columns.
 func (g OrderedGroup) Fields() []parquet.Field { return g.Columns }
-
-// WorkerBytes is about the memory of the pages and dictionaries of three columns.
-const WorkerBytes = 24 << 20

@@ -17,7 +17,7 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph/internal/vertexids"
 )
 
-// A ID writes the ids of a graph.
+// An ID writes the ids of a graph.
 type ID struct {
 	// Type is what NamedID takes.
 	Type string
@@ -93,7 +93,7 @@ func typedID(name string) *ID {
 	var size, scale int
 	kind, _, _ := strings.Cut(strings.TrimRight(name, "0123456789"), "(")
 	_, _ = fmt.Sscanf(strings.Trim(name[len(kind):], "()"), "%d,%d", &size, &scale) // a type may have neither
-	if size < 0 || size > MaxTypeLength || scale < 0 || scale > size {
+	if size < 0 || size > maxTypeLength || scale < 0 || scale > size {
 		return nil
 	}
 	switch kind {
@@ -155,8 +155,8 @@ func integerID(kind string, bits int) *ID {
 }
 
 func decimalID(precision, scale int) *ID {
-	length := PowerOfTen(precision).BitLen()/8 + 1
-	factor := new(big.Rat).SetInt(PowerOfTen(scale))
+	length := powerOfTen(precision).BitLen()/8 + 1
+	factor := new(big.Rat).SetInt(powerOfTen(scale))
 	modulus := new(big.Int).Lsh(big.NewInt(1), uint(8*length))
 	return &ID{Node: parquet.Decimal(scale, precision, parquet.FixedLenByteArrayType(length)), parse: func(text []byte) (parquet.Value, bool) {
 		x, ok := new(big.Rat).SetString(string(text))
@@ -171,11 +171,11 @@ func decimalID(precision, scale int) *ID {
 func binaryID(length int) *ID {
 	if length == 0 {
 		return &ID{Node: parquet.Leaf(parquet.ByteArrayType), parse: func(text []byte) (parquet.Value, bool) {
-			return parquet.ByteArrayValue(ParseBinary(text)), true
+			return parquet.ByteArrayValue(parseBinary(text)), true
 		}}
 	}
 	return &ID{Node: parquet.Leaf(parquet.FixedLenByteArrayType(length)), parse: func(text []byte) (parquet.Value, bool) {
-		data := ParseBinary(text)
+		data := parseBinary(text)
 		return parquet.FixedLenByteArrayValue(data), len(data) == length
 	}}
 }

@@ -34,7 +34,7 @@ func routedMetadata(t *Table, added []parquet.Field) (metadata []format.KeyValue
 		}
 	}
 	schema, _ := t.Lookup(arrowKey)
-	if schema, ok := ExtendArrowSchema(schema, added, pairs); ok {
+	if schema, ok := extendArrowSchema(schema, added, pairs); ok {
 		pairs = append(pairs, [2]string{arrowKey, schema})
 	}
 	for _, pair := range pairs {
@@ -60,12 +60,12 @@ func withoutRanges(text string) (string, bool) {
 const (
 	messageVersion    = 0
 	messageHeaderType = 1
-	MessageHeader     = 2
-	SchemaFields      = 1
+	messageHeader     = 2
+	schemaFields      = 1
 	schemaMetadata    = 2
-	FieldName         = 0
+	fieldName         = 0
 	fieldNullable     = 1
-	FieldTypeType     = 2
+	fieldTypeType     = 2
 	fieldType         = 3
 	fieldDictionary   = 4
 	listSize          = 0
@@ -76,21 +76,21 @@ const (
 	pairValue         = 1
 
 	headerSchema      byte = 1
-	TypeInt           byte = 2
-	TypeUTF8          byte = 5
+	typeInt           byte = 2
+	typeUTF8          byte = 5
 	typeStruct        byte = 13
 	typeFixedSizeList byte = 16
 )
 
-// IpcPrefix is a mark of four bytes and the length, which stand before a message.
-const IpcPrefix = 8
+// ipcPrefix is a mark of four bytes and the length, which stand before a message.
+const ipcPrefix = 8
 
 // continuation is that mark.
 const continuation = 1<<32 - 1
 
-// ExtendArrowSchema appends fields to a schema, and gives it other metadata. Offsets in a flatbuffer point forward, so the new
+// extendArrowSchema appends fields to a schema, and gives it other metadata. Offsets in a flatbuffer point forward, so the new
 // message has the old one whole at its end, and points to the fields in that.
-func ExtendArrowSchema(encoded string, added []parquet.Field, metadata [][2]string) (_ string, ok bool) {
+func extendArrowSchema(encoded string, added []parquet.Field, metadata [][2]string) (_ string, ok bool) {
 	defer func() { ok = recover() == nil && ok }() // the library panics on a damaged buffer
 	message, schema, ok := arrowMessage(encoded)
 	if !ok {
@@ -105,7 +105,7 @@ func ExtendArrowSchema(encoded string, added []parquet.Field, metadata [][2]stri
 	}
 	start := b.Offset()
 	var fields []flatbuffers.UOffsetT
-	vector := ArrowSlot(schema, SchemaFields)
+	vector := arrowSlot(schema, schemaFields)
 	for i := range min(len(old), schema.VectorLen(vector)) {
 		fields = append(fields, start-schema.Indirect(schema.Vector(vector)+flatbuffers.UOffsetT(4*i)))
 	}
@@ -124,20 +124,20 @@ func ExtendArrowSchema(encoded string, added []parquet.Field, metadata [][2]stri
 	fieldList := addOffsets(b, fields)
 	pairList := addOffsets(b, pairs)
 	b.StartObject(schemaMetadata + 1)
-	b.PrependUOffsetTSlot(SchemaFields, fieldList, 0)
+	b.PrependUOffsetTSlot(schemaFields, fieldList, 0)
 	b.PrependUOffsetTSlot(schemaMetadata, pairList, 0)
 	header := b.EndObject()
-	b.StartObject(MessageHeader + 1)
+	b.StartObject(messageHeader + 1)
 	b.PrependInt16Slot(messageVersion, message.GetInt16Slot(slotOffset(messageVersion), 0), 0)
 	b.PrependByteSlot(messageHeaderType, headerSchema, 0)
-	b.PrependUOffsetTSlot(MessageHeader, header, 0)
+	b.PrependUOffsetTSlot(messageHeader, header, 0)
 	b.Finish(b.EndObject())
 	out := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, continuation), uint32(len(b.FinishedBytes())))
 	return base64.StdEncoding.EncodeToString(append(out, b.FinishedBytes()...)), true
 }
 
-// ArrowSlot returns where a table has a slot, from the table's start.
-func ArrowSlot(t flatbuffers.Table, slot int) flatbuffers.UOffsetT {
+// arrowSlot returns where a table has a slot, from the table's start.
+func arrowSlot(t flatbuffers.Table, slot int) flatbuffers.UOffsetT {
 	return flatbuffers.UOffsetT(t.Offset(slotOffset(slot)))
 }
 
@@ -155,18 +155,18 @@ func addOffsets(b *flatbuffers.Builder, offsets []flatbuffers.UOffsetT) flatbuff
 func addArrowField(b *flatbuffers.Builder, f parquet.Field) flatbuffers.UOffsetT {
 	name := b.CreateString(f.Name())
 	children := addOffsets(b, nil)
-	kind := TypeUTF8
+	kind := typeUTF8
 	b.StartObject(intSigned + 1)
 	if f.Type().Kind() == parquet.Int64 {
-		kind = TypeInt
+		kind = typeInt
 		b.PrependInt32Slot(intBitWidth, 64, 0)
 		b.PrependBoolSlot(intSigned, true, false)
 	}
 	details := b.EndObject()
 	b.StartObject(fieldChildren + 1)
-	b.PrependUOffsetTSlot(FieldName, name, 0)
+	b.PrependUOffsetTSlot(fieldName, name, 0)
 	b.PrependBoolSlot(fieldNullable, f.Optional(), false)
-	b.PrependByteSlot(FieldTypeType, kind, 0)
+	b.PrependByteSlot(fieldTypeType, kind, 0)
 	b.PrependUOffsetTSlot(fieldType, details, 0)
 	b.PrependUOffsetTSlot(fieldChildren, children, 0)
 	return b.EndObject()
