@@ -14,7 +14,9 @@ package layout
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
@@ -95,8 +97,12 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options
 	n := g.Info().Vertices
 	if err := o.Check(); err != nil {
 		return nil, err
-	} else if o.From != nil && len(o.From) != n || o.Labels.Len() != 0 && o.Labels.Len() != n {
+	}
+	if o.From != nil && len(o.From) != n || o.Labels.Len() != 0 && o.Labels.Len() != n {
 		return nil, errors.New("the old points or the labels do not fit the graph")
+	}
+	if v := slices.IndexFunc(o.From, func(p Point) bool { return math.IsInf(p[0]+p[1], 0) }); v >= 0 {
+		return nil, fmt.Errorf("the old point of vertex %s is infinite; give NaN for a vertex that has none", diskgraph.UserID(g, uint32(v)))
 	}
 	d := &Drawing{ws: ws, input: g, arena: ws.NewArena()}
 	if err = d.shrink(ctx, o); err == nil {

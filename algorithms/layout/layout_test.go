@@ -113,6 +113,21 @@ func TestAnUpdateKeepsTheOldPicture(t *testing.T) {
 	}
 }
 
+func TestOldPointsThatCannotBeComputedWithAreRefused(t *testing.T) {
+	ws := fixture.Workspace(t, 1, 0)
+	g := fixture.Grid(2, 2).Build(t, ws, false)
+	square := func(side float64) Options { return Options{From: []Point{{0, 0}, {side, 0}, {0, side}, {side, side}}} }
+	for side, want := range map[float64]string{1e39: "about 1e+39 long", 1e-60: "about 1e-60 long", math.Inf(1): "is infinite"} {
+		if _, err := Run(t.Context(), ws, g, square(side)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("a square with the side %v gives %v, and not %q", side, err, want)
+		}
+	}
+	d := draw(t, ws, g, square(1e20))
+	if length := distance(d.At(0), d.At(1)); math.Abs(length/1e20-1) > 0.01 {
+		t.Errorf("an edge that was 1e20 long is now %v", length)
+	}
+}
+
 func TestBeyondMemoryDrawsACoarseLevel(t *testing.T) {
 	for _, p := range []*fixture.Plain{fixture.Grid(250, 250), fixture.Random(1, 60000, 12, true), fixture.New(90000)} {
 		ws, labels := fixture.Workspace(t, 2, 0), make([]uint32, p.N)

@@ -2,6 +2,8 @@ package layout
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
@@ -42,6 +44,9 @@ func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, e
 	placed := bitset.Set(extmem.Clone(a, listed))
 	for arc := range l.lengths {
 		l.lengths[arc] = float32(scale * p.length(g, int64(arc)))
+		if length := float64(l.lengths[arc]); length == 0 || math.IsInf(length, 0) {
+			return 0, fmt.Errorf("the edges of the old drawing are about %.3g long; scale its coordinates so that they are nearer to 1", scale*p.length(g, int64(arc)))
+		}
 	}
 	kept := len(order)
 	for i := 0; i < len(order); i++ {
