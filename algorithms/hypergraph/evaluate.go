@@ -2,12 +2,19 @@ package hypergraph
 
 import (
 	"context"
+	"fmt"
+	"slices"
 
+	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// Evaluate measures a partition into k blocks, whose labels must be below k. It leaves the limits and the Mode unset.
+// Evaluate measures a partition into k blocks: both objectives, and a load for each weight of the vertices. It
+// leaves the limits and the Mode unset. The error wraps algorithms.ErrLabels unless each vertex has a label below k.
 func Evaluate(ctx context.Context, ws *extmem.Workspace, h Hypergraph, labels []uint32, k int) (*Result, error) {
+	if k < 1 || len(labels) != h.Vertices || slices.ContainsFunc(labels, func(label uint32) bool { return int(label) >= k }) {
+		return nil, fmt.Errorf("%w: each of the %d vertices needs one of %d blocks", algorithms.ErrLabels, h.Vertices, k)
+	}
 	a := ws.NewArena()
 	defer a.Free()
 	d := &driver{Options: Options{K: k}, ctx: ctx, ws: ws}

@@ -13,6 +13,7 @@ import (
 	"strconv"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/units"
@@ -118,6 +119,9 @@ type data struct {
 
 // Write measures a partition, draws it, and writes the page. That stays under 5 MB.
 func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, o Options) (*Summary, error) {
+	if err := (partition.Options{K: 1, Imbalance: o.Imbalance, Imbalances: o.Imbalances}).Check(); err != nil {
+		return nil, err
+	}
 	o.K = cmp.Or(o.K, blocksOf(o.Labels))
 	o.BeforeK = cmp.Or(o.BeforeK, blocksOf(o.Before))
 	if !o.fits(g.Info().Vertices) {

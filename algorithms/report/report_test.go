@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"encoding/json"
+	"math"
 	"math/rand/v2"
 	"regexp"
 	"strconv"
@@ -103,6 +104,17 @@ func TestSavingsOfTheTransfersAddUpToThatOfTheCut(t *testing.T) {
 		}
 		if s.Cut != cut || s.CutBefore != cutBefore || sum != float64(saved) {
 			t.Errorf("seed %d: %+v and %v, not %d, %d and %d", seed, s, sum, cut, cutBefore, saved)
+		}
+	}
+}
+
+func TestAnImbalanceThatIsNoNumberIsRefused(t *testing.T) {
+	ws := fixture.Workspace(t, 1, 0)
+	g := fixture.Grid(2, 2).Build(t, ws, false)
+	for _, o := range []Options{{Imbalance: math.NaN()}, {Imbalances: []float64{math.Inf(1)}}} {
+		o.Labels = stripes(4, 2, 0)
+		if _, err := Write(t.Context(), ws, &bytes.Buffer{}, g, o); err == nil || !strings.Contains(err.Error(), "must be 0 or more") {
+			t.Errorf("%v and %v give %v", o.Imbalance, o.Imbalances, err)
 		}
 	}
 }
