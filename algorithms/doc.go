@@ -3,5 +3,5 @@
 //
 // Each problem is a package below this one, with Options, a Result and a function Run. Those take a
 // diskgraph.Graph, and have their slices by vertex in the order in which it stores the vertices.
-// The package kerf is the same in the order of the user's ids.
+// The package kerf offers the same problems in the order of the user's ids.
 package algorithms

@@ -14,7 +14,7 @@ import (
 
 // An IslandTask is what an island on another machine is told.
 type IslandTask struct {
-	// Problem names an IslandFunc, and Options are that one's own.
+	// Problem names an IslandFunc. Options are encoded by the search, and only that function reads them.
 	Problem  string
 	Options  []byte
 	Seed     uint64

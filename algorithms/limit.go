@@ -13,7 +13,7 @@ func Limit(total int64, k int, imbalance float64) int64 {
 }
 
 // LimitOfShare returns ⌊(1+ε)·share⌋, exactly, and at most the total. The imbalance counts as the
-// shortest decimal that denotes it, so that 0.03 is three hundredths.
+// shortest decimal that denotes it, so that 0.03 is three hundredths. It must be finite.
 func LimitOfShare(imbalance float64, share *big.Rat, total int64) int64 {
 	limit, _ := new(big.Rat).SetString(strconv.FormatFloat(imbalance, 'g', -1, 64))
 	limit.Add(limit, big.NewRat(1, 1))
@@ -25,11 +25,12 @@ func LimitOfShare(imbalance float64, share *big.Rat, total int64) int64 {
 	return total
 }
 
-// Count returns one more than the largest of some blocks, groups or classes that is not None.
+// Count returns the number of blocks, groups or classes that some values name: one more than the largest that
+// is not None, or 0 if there is none.
 func Count(values []uint32) int {
 	var most uint32
 	for _, value := range values {
-		most = max(most, value+1)
+		most = max(most, value+1) // None wraps to 0
 	}
 	return int(most)
 }

@@ -12,7 +12,7 @@ type Load struct {
 	Column, Class string
 	// Weights has the weight of each block, and Limits, in a Result, the most that it may have.
 	Weights, Limits []int64
-	// Decimals says that those are the user's weights times ten to this.
+	// Decimals is the power of ten by which Weights and Limits are scaled: 250 with 2 decimals is the user's 2.5.
 	Decimals int
 	// Imbalance is the largest share by which a block outweighs its even share, rounded up.
 	Imbalance float64
@@ -42,7 +42,7 @@ type ClassColumn struct {
 	Tags *diskgraph.Tags `json:"-"`
 }
 
-// Classes returns the number of its classes, of which those that only have a name are empty.
+// Classes returns the number of classes, including any that have a name but no vertex.
 func (c ClassColumn) Classes() int { return max(c.Tags.Bound(), len(c.ClassNames)) }
 
 // Weights choose the loads of a partition. The zero value chooses the vertices' own weights.

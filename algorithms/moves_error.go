@@ -1,7 +1,8 @@
 package algorithms
 
-// A MovesError is ErrImpossible for a bound on what moves that balancing is sure to break.
+// A MovesError says that a start cannot be balanced without moving more weight than is allowed.
 type MovesError struct {
+	// Err has the message, and wraps ErrImpossible.
 	Err error
 	// LeastShare of the weight must move. That is rounded up, and a run may need more.
 	LeastShare float64

@@ -13,14 +13,15 @@ type Preset string
 
 // The presets.
 const (
-	// Fastest is for partitions alone. It takes about METIS's time on a small graph.
+	// Fastest takes about METIS's time on a small graph. Only partitions and separators have it as an effort of
+	// its own. Other problems treat it as Fast, or refuse it; see CheckEffort.
 	Fastest Preset = "fastest"
 	Fast    Preset = "fast"
 	Default Preset = "default"
 	Strong  Preset = "strong"
 )
 
-// Pick returns the value for a preset.
+// Pick returns the value for a preset: fast for Fastest and Fast, strong for Strong, and otherwise usual.
 func Pick[T any](preset Preset, fast, usual, strong T) T {
 	switch preset {
 	case Fastest, Fast:
@@ -31,7 +32,7 @@ func Pick[T any](preset Preset, fast, usual, strong T) T {
 	return usual
 }
 
-// CheckEffort returns an error for an unknown preset or a negative time limit.
+// CheckEffort returns an error for a negative time limit, and for any preset but "", Fast, Default and Strong.
 func CheckEffort(preset Preset, limit time.Duration) error {
 	if !slices.Contains([]Preset{"", Fast, Default, Strong}, preset) {
 		return fmt.Errorf("unknown preset %q; choose fast, default or strong", preset)
@@ -71,7 +72,7 @@ const (
 	// Volume is a graph's communication volume: each vertex's size, times the other blocks in which
 	// it has neighbours.
 	Volume Objective = "volume"
-	// Connectivity counts the weight of a hypergraph's net for each block with pins of it, but one.
+	// Connectivity is the sum over a hypergraph's nets of the weight times one less than the blocks with its pins.
 	Connectivity Objective = "km1"
 )
 

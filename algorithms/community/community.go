@@ -1,4 +1,4 @@
-// Package community owns the search for communities: groups of vertices with high modularity.
+// Package community finds communities: groups of vertices with high modularity.
 package community
 
 import (
@@ -25,6 +25,7 @@ type Method string
 
 // The methods.
 const (
+	// Leiden maximizes the modularity (Traag, Waltman and van Eck, 2019).
 	Leiden Method = "leiden"
 	// Propagation is size-constrained label propagation.
 	Propagation Method = "lp"
@@ -68,11 +69,13 @@ func (o Options) Check() error {
 // A Result is the communities of a graph, which are connected and numbered from 0.
 type Result struct {
 	// Labels stay valid as long as the arena of Run, and the workspace.
-	Labels      diskgraph.LabelRuns
+	Labels diskgraph.LabelRuns
+	// Communities is their number.
 	Communities int
 	// Modularity is that at the resolution asked for.
 	Modularity float64
-	Mode       algorithms.Mode
+	// Mode is Memory, SemiExternal or External.
+	Mode algorithms.Mode
 }
 
 // vertexBytes is the memory for each vertex of a level on disk.
@@ -146,6 +149,7 @@ func volumesOf(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g dis
 	})
 }
 
+// propagate fills the labels by the method Propagation.
 func (f leidenRun) propagate(g diskgraph.Graph, labels []uint32, maxSize int) error {
 	a := f.ws.NewArena()
 	defer a.Free()
@@ -156,11 +160,11 @@ func (f leidenRun) propagate(g diskgraph.Graph, labels []uint32, maxSize int) er
 			}
 			return nil
 		})
-		g = view
 		if err != nil {
 			return err
 		}
 		defer view.Close()
+		g = view
 	}
 	c, err := semiext.Cluster(f.ctx, f.ws, a, g, semiext.ClusterOptions{Seed: hashing.At(f.seed, 0), MaxWeight: int64(maxSize), Rounds: algorithms.Pick(f.preset, 5, 10, 30)})
 	copy(labels, c.Of)
@@ -177,7 +181,8 @@ func (f leidenRun) connect(g diskgraph.Graph, labels []uint32) (int, error) {
 	return pieces.Count, err
 }
 
-// modularity counts the weight that a coarse level has lost as within communities.
+// modularity returns that of some labels. The edges that a coarse level has contracted lie within communities,
+// and count through the volumes.
 func (f leidenRun) modularity(g diskgraph.Graph, volumes []int64, labels []uint32) (float64, error) {
 	a := f.ws.NewArena()
 	defer a.Free()

@@ -11,7 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// Problem is the name under which Island is launched.
+// Problem is the name by which an algorithms.IslandTask asks for Island.
 const Problem = "communities"
 
 // Island is the algorithms.IslandFunc of the search that a time limit asks for.
@@ -39,7 +39,7 @@ func (f leidenRun) evolve(g diskgraph.Graph, volumes []int64, labels []uint32, l
 	if clusters.Count == len(labels) || limits.Passed() {
 		return nil
 	}
-	return f.above(a, g, volumes, labels, clusters, func(coarse diskgraph.Graph, volumes []int64, labels []uint32) error {
+	return f.solveContracted(a, g, volumes, labels, clusters, func(coarse diskgraph.Graph, volumes []int64, labels []uint32) error {
 		return f.evolve(coarse, volumes, labels, limits)
 	})
 }
@@ -65,7 +65,7 @@ func (b operators) assess(t search.Turn, labels []uint32) (search.Score, error) 
 }
 
 func (b operators) create(t search.Turn, labels []uint32) error {
-	separate(labels)
+	makeSingletons(labels)
 	return b.leidenRun(t).polish(b.graph, b.Volumes, labels, 2)
 }
 
@@ -84,14 +84,14 @@ func (b operators) combine(t search.Turn, labels, other []uint32) error {
 	for v, cluster := range overlay.Of {
 		others[cluster] = other[v]
 	}
-	err := f.above(a, b.graph, b.Volumes, labels, overlay, func(g diskgraph.Graph, volumes []int64, labels []uint32) error {
+	err := f.solveContracted(a, b.graph, b.Volumes, labels, overlay, func(g diskgraph.Graph, volumes []int64, labels []uint32) error {
 		trial := extmem.Make[uint32](scratch, len(labels))
 		random := hashing.Stream(f.seed)
 		best, err := f.modularity(g, volumes, labels)
 		for i := 0; i < coarseTries && err == nil; i++ {
 			copy(trial, labels)
 			if i%3 == 0 {
-				separate(trial)
+				makeSingletons(trial)
 			} else {
 				transplant(f.ws, trial, others, random.Below(len(labels)))
 			}
@@ -135,7 +135,7 @@ func (b operators) mutate(t search.Turn, labels []uint32) error {
 	defer a.Free()
 	if random.Below(3) == 0 {
 		other, finer := extmem.Make[uint32](a, len(labels)), f
-		separate(other)
+		makeSingletons(other)
 		finer.price *= 0.7 + float64(random.Below(16))/10
 		if err := finer.polish(b.graph, b.Volumes, other, 1); err != nil {
 			return err

@@ -135,7 +135,7 @@ func (r *externalRun) solve(a *extmem.Arena, g diskgraph.Graph, l *multilevel.Sh
 func (r *externalRun) start(g diskgraph.Graph, l *multilevel.ShardedLevel, labels []uint32) error {
 	last := l.Job.Confinement(l.Shards)
 	if last == nil {
-		separate(labels)
+		makeSingletons(labels)
 		return nil
 	}
 	rest := labels

@@ -22,7 +22,8 @@ type leidenRun struct {
 	seed         uint64
 }
 
-func separate(labels []uint32) {
+// makeSingletons puts each vertex in a community of its own.
+func makeSingletons(labels []uint32) {
 	for v := range labels {
 		labels[v] = uint32(v)
 	}
@@ -30,7 +31,7 @@ func separate(labels []uint32) {
 
 // find runs the Leiden method as often as the preset asks, and then searches until any deadline.
 func (f leidenRun) find(g diskgraph.Graph, volumes []int64, labels []uint32, limits search.Limits) error {
-	separate(labels)
+	makeSingletons(labels)
 	return f.improve(g, volumes, labels, limits)
 }
 
@@ -141,9 +142,9 @@ func (l *level) refine() error {
 	return semiext.Move(l.ctx, l.ws, l.Graph, l.Labels, o)
 }
 
-// above has solve change the labels on the graph of some clusters, as the memetic search does. It
+// solveContracted has solve change the labels on the graph of some clusters, as the memetic search does. It
 // takes over their arena.
-func (f leidenRun) above(a *extmem.Arena, g diskgraph.Graph, volumes []int64, labels []uint32, clusters semiext.Clustering, solve func(diskgraph.Graph, []int64, []uint32) error) error {
+func (f leidenRun) solveContracted(a *extmem.Arena, g diskgraph.Graph, volumes []int64, labels []uint32, clusters semiext.Clustering, solve func(diskgraph.Graph, []int64, []uint32) error) error {
 	coarse, err := f.newLevel(g, volumes, labels, 0).contract(a, clusters)
 	if err != nil {
 		coarse.Close()

@@ -6,8 +6,8 @@
 // each edge leads to its higher end.
 //
 //  1. sort: cycles are refused or contracted, and the vertices numbered.
-//  2. divide, start: recursive bisection, from topological orders and undirected bisections.
-//  3. coarsen, refine, flows: V-cycles whose clusters and moves never close a cycle.
+//  2. divide, start, order: recursive bisection, from topological orders and undirected bisections.
+//  3. level, coarsen, refine, flows: V-cycles whose clusters and moves never close a cycle.
 //  4. evolve: a memetic search uses any time left.
 package dag
 
@@ -29,7 +29,7 @@ import (
 
 // A Graph is directed, and in memory.
 type Graph struct {
-	// Successors starts at vertex 0, and names no arc twice.
+	// Successors has the arcs that leave each vertex. It starts at vertex 0, and names no arc twice.
 	Successors diskgraph.Chunk
 	// Weights has those of the vertices, or is nil if each is 1.
 	Weights []int64
@@ -56,8 +56,11 @@ func (o Options) Check() error {
 
 // A Result is a partition in which no block is empty or outweighs the limit, and no arc leads to a lower block.
 type Result struct {
-	Labels  []uint32
-	Cut     int64
+	// Labels has the block of each vertex, from 0.
+	Labels []uint32
+	// Cut is the weight of the arcs between blocks.
+	Cut int64
+	// Weights has that of each block, and Limit their bound.
 	Weights []int64
 	Limit   int64
 	// CriticalPath is the heaviest chain of blocks that wait for each other, and CriticalWeight its weight.
@@ -100,7 +103,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input Graph
 	labels := extmem.Make[uint32](scratch, g.Len())
 	if err := solve(ctx, ws, g, labels, r.Limit, o, limits); err != nil {
 		return nil, err
-	} else if assess(g, labels, slices.Repeat([]int64{r.Limit}, o.K)).Flaw > 0 {
+	}
+	if assess(g, labels, slices.Repeat([]int64{r.Limit}, o.K)).Flaw > 0 {
 		return nil, fmt.Errorf("%w; raise the imbalance, or lower k", algorithms.ErrNotFound)
 	}
 	for v, place := range r.Labels {

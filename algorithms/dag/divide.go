@@ -12,11 +12,12 @@ import (
 
 // An effort says how hard one run tries.
 type effort struct {
-	// A bisection has Tries, whose best gets Cycles, and half as many on each level of the recursion.
+	// A bisection makes Tries starts, and Cycles V-cycles on the best. Each level of the recursion halves Cycles.
 	Tries, Cycles int
-	// Sweeps of annealing, which a bisection goes without, and Rounds of searches refine a level. Flows, if Reach is set, take that share of a block.
+	// Sweeps of annealing and Rounds of FM refine a level. A bisection does not anneal.
 	Sweeps, Rounds int
-	Reach          float64
+	// Reach, if set, is the share of a block that a flow may move.
+	Reach float64
 }
 
 // A solver partitions with one effort and one seed. Its copies with other seeds run the steps.

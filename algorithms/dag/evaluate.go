@@ -15,7 +15,7 @@ func EvaluationNeed(info diskgraph.Info) extmem.Need {
 	return extmem.Need{Least: 2*info.Arcs + (8+4+4*scc.Words)*n, Enough: inputBytes(info) + 3*info.Arcs + 64*n}
 }
 
-// FindCycle returns one of a graph's cycles or nil, and the number of its strong components.
+// FindCycle takes the successors of a graph. It returns one of its cycles or nil, and the number of its strong components.
 func FindCycle(ws *extmem.Workspace, lists *diskgraph.Chunk) (cycle *CycleError, components int) {
 	a := ws.NewArena()
 	defer a.Free()
@@ -37,11 +37,12 @@ func strongComponents(a *extmem.Arena, lists *diskgraph.Chunk) (of []uint32, cou
 
 // An Evaluation describes any partition of a directed graph.
 type Evaluation struct {
+	// Cut is the weight of the arcs between blocks, and Weights has that of each block.
 	Cut     int64
 	Weights []int64
 	// Acyclic is set if the blocks can run in some order, and Ordered if they can in that of their labels.
 	Acyclic, Ordered bool
-	// These are as in a Result, if the partition is acyclic.
+	// CriticalPath and CriticalWeight are as in a Result, if the partition is acyclic.
 	CriticalPath   []uint32
 	CriticalWeight int64
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// Problem is the name under which Island is launched.
+// Problem is the name by which an algorithms.IslandTask asks for Island.
 const Problem = "dag"
 
 // Island is the algorithms.IslandFunc of the search that a time limit asks for.
@@ -58,7 +58,7 @@ func (b operators) create(t search.Turn, labels []uint32) error {
 		return err
 	}
 	for try := 0; try < mostRecuts && assess(b.graph, labels, b.limits).Flaw > 0 && t.Context.Err() == nil; try++ {
-		key := forward.rank(labels)
+		key := forward.blockKey(labels)
 		if try%4 == 3 {
 			key = func(v uint32) int64 { return int64(hashing.At(uint64(try), uint64(v)) >> 40) }
 		}
@@ -114,6 +114,7 @@ func (b operators) redivide(t search.Turn, labels []uint32, first uint32, count 
 	})
 }
 
+// solve fills the labels as the preset asks, and then searches until any deadline.
 func solve(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, labels []uint32, limit int64, o Options, limits search.Limits) error {
 	if o.K == 1 {
 		return nil

@@ -12,7 +12,7 @@ import (
 // stacked, and the heap, which would outgrow the caches, has only the bottom of each stack.
 type readyQueue struct {
 	bottoms heap.Max
-	// links has the top of its stack for a bottom, and for another vertex the one below.
+	// links has the top of its stack for a bottom, and for another vertex the one below. places is the heap's.
 	links, places []uint32
 	// open has the latest stack of some keys. One that has lost its entry takes no more vertices.
 	open   [openStacks]openStack

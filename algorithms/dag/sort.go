@@ -8,7 +8,6 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/hashing"
 	"github.com/kerfgraph/kerf/internal/scc"
 	"github.com/kerfgraph/kerf/internal/units"
 )
@@ -93,16 +92,17 @@ func listsOf(a *extmem.Arena, n int, edges [][2]uint64) diskgraph.Chunk {
 	return lists
 }
 
-// shortestCycle returns one through a vertex that is on some.
+// shortestCycle returns a shortest cycle through a vertex, which must be on one.
 func shortestCycle(a *extmem.Arena, lists *diskgraph.Chunk, start uint32) *CycleError {
-	before := extmem.Make[uint32](a, lists.Len())
-	reached := extmem.Make[uint32](a, lists.Len()+1)[:1] // from 1
+	before := extmem.Make[uint32](a, lists.Len()) // each vertex's parent in the search, from 1
+	reached := extmem.Make[uint32](a, lists.Len()+1)[:1]
 	reached[0] = start
 	for i := 0; before[start] == 0; i++ {
 		targets, _ := lists.Arcs(reached[i])
 		for _, t := range targets {
 			if before[t] == 0 {
-				before[t], reached = reached[i]+1, append(reached, t)
+				before[t] = reached[i] + 1
+				reached = append(reached, t)
 			}
 		}
 	}
@@ -113,65 +113,4 @@ func shortestCycle(a *extmem.Arena, lists *diskgraph.Chunk, start uint32) *Cycle
 	e.Vertices = append(e.Vertices, start)
 	slices.Reverse(e.Vertices)
 	return e
-}
-
-// A direction is a direction of travel: along the arcs, or against them.
-type direction bool
-
-const forward, backward direction = true, false
-
-// leads reports whether an edge leads from one end to the other.
-func (c direction) leads(from, to uint32) bool { return (from < to) == bool(c) }
-
-// order returns, from the arena, an order in which no edge leads back. Of the vertices that are ready,
-// it takes the one with the highest key, and of equal ones the last to get ready, which stays in one place.
-func (c direction) order(a *extmem.Arena, g *diskgraph.CSR, random *hashing.Stream, key func(v uint32) int64) []uint32 {
-	n := g.Len()
-	order := extmem.Make[uint32](a, n)[:0]
-	waiting := extmem.Make[uint32](a, n)
-	var ready readyQueue
-	ready.init(a, n)
-	for v := range uint32(n) {
-		targets, _ := g.Arcs(v)
-		for _, t := range targets {
-			if c.leads(t, v) {
-				waiting[v]++
-			}
-		}
-	}
-	offer := func(v uint32) { ready.push(v, key(v)) }
-	for i, start, step := 0, random.Below(n), 1+random.Below(2)*(n-2); i < n; i++ {
-		start = (start + step + n) % n
-		if waiting[start] == 0 {
-			offer(uint32(start))
-		}
-	}
-	for !ready.empty() {
-		v := ready.pop()
-		order = append(order, v)
-		targets, _ := g.Arcs(v)
-		for i, at := 0, int(uint64(uint32(random.Next()))*uint64(len(targets))>>32); i < len(targets); i++ {
-			at++
-			if at == len(targets) {
-				at = 0
-			}
-			if t := targets[at]; c.leads(v, t) {
-				waiting[t]--
-				if waiting[t] == 0 {
-					offer(t)
-				}
-			}
-		}
-	}
-	extmem.Release(a, waiting)
-	ready.release(a)
-	return order
-}
-
-// rank returns a key that takes the blocks in the direction's order.
-func (c direction) rank(labels []uint32) func(v uint32) int64 {
-	if c == forward {
-		return func(v uint32) int64 { return -int64(labels[v]) }
-	}
-	return func(v uint32) int64 { return int64(labels[v]) }
 }

@@ -13,8 +13,8 @@ import (
 )
 
 // splitOrder fills labels with the best bisection into a start and an end of an order along a direction.
-func splitOrder(g *diskgraph.CSR, order []uint32, c direction, labels []uint32, limits []int64) search.Score {
-	if c == backward {
+func splitOrder(g *diskgraph.CSR, order []uint32, dir direction, labels []uint32, limits []int64) search.Score {
+	if dir == backward {
 		slices.Reverse(order)
 	}
 	weights, total := weightsOf(g), g.Info().VertexWeight
@@ -41,22 +41,6 @@ func splitOrder(g *diskgraph.CSR, order []uint32, c direction, labels []uint32, 
 	return best
 }
 
-// greed returns a key that takes first the vertices which add least to the cut.
-func (c direction) greed(g *diskgraph.CSR) func(v uint32) int64 {
-	unit := g.Info().ArcWeight/max(1, g.Info().Arcs) + 1
-	return func(v uint32) (gain int64) {
-		targets, costs := g.Arcs(v)
-		for i, t := range targets {
-			if c.leads(t, v) {
-				gain += costs[i]
-			} else {
-				gain -= costs[i]
-			}
-		}
-		return max(-1<<20, min(1<<20, 2*gain/unit))
-	}
-}
-
 // fromOrders bisects a greedy and a deep order along each direction, improves each by searches, and keeps the best.
 func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 	const tries = 4
@@ -66,13 +50,13 @@ func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 	defer r.arena.Free()
 	best := search.Score{Flaw: math.Inf(1)}
 	for i := 0; i < tries && (i == 0 || !s.hurried()); i++ {
-		c := direction(i%2 == 0)
+		dir := direction(i%2 == 0)
 		key := func(uint32) int64 { return 0 }
 		if i/2%2 == 0 {
-			key = c.greed(g)
+			key = dir.greedyKey(g)
 		}
-		order := c.order(a, g, &r.random, key)
-		splitOrder(g, order, c, r.labels, limits)
+		order := dir.order(a, g, &r.random, key)
+		splitOrder(g, order, dir, r.labels, limits)
 		extmem.Release(a, order)
 		r.reset()
 		for round := 0; round < s.Rounds && r.search(patience); round++ {
@@ -105,10 +89,10 @@ func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64
 		if i > 0 && s.hurried() {
 			break
 		}
-		c := direction(i%2 == 0)
-		greed := c.greed(g)
-		order := c.order(a, g, &random, func(v uint32) int64 { return int64(sides[v]^i/2)<<22 + greed(v) })
-		if score := splitOrder(g, order, c, trial, limits); score.Better(best) {
+		dir := direction(i%2 == 0)
+		greedy := dir.greedyKey(g)
+		order := dir.order(a, g, &random, func(v uint32) int64 { return int64(sides[v]^i/2)<<22 + greedy(v) })
+		if score := splitOrder(g, order, dir, trial, limits); score.Better(best) {
 			best = score
 			copy(labels, trial)
 		}
@@ -123,7 +107,7 @@ func (s solver) bisect(g *diskgraph.CSR, labels []uint32, limits []int64) error 
 	defer a.Free()
 	random := hashing.Stream(s.seed)
 	if s.hurried() {
-		splitOrder(g, forward.order(a, g, &random, forward.greed(g)), forward, labels, limits)
+		splitOrder(g, forward.order(a, g, &random, forward.greedyKey(g)), forward, labels, limits)
 		return s.ctx.Err()
 	}
 	type scored struct {

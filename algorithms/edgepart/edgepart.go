@@ -33,8 +33,8 @@ type Options struct {
 	// TimeLimit, if set, is how long to search on, unless Stop is closed first.
 	TimeLimit time.Duration
 	Stop      <-chan struct{}
-	// Partitioner, if set, stands in for partition.Run, as a cluster does. It partitions the input, or else the
-	// graph of its rings, which it makes; see SpreadRings. It passes the labels to take.
+	// Partitioner, if set, replaces partition.Run, for example to run it on a cluster. It partitions the input or,
+	// if rings is set, the graph of the rings, which it must make; see SpreadRings. It passes the labels to take.
 	Partitioner func(o partition.Options, rings bool, take func(diskgraph.LabelRuns) error) error
 }
 
@@ -50,10 +50,10 @@ func (o Options) Check() error {
 // A Result is a partition in which no block is empty or has more edges than the limit. It must be
 // closed before its graph.
 type Result struct {
-	// Edges counts those of each block.
+	// Edges counts the edges of each block, and Limit is their bound.
 	Edges []int64
 	Limit int64
-	// Vertices counts those with an edge, and Replicas the blocks of each.
+	// Vertices counts the vertices that have an edge. Replicas is the sum over those of the blocks with their edges.
 	Vertices, Replicas int64
 	// Mode is that in which the partitioner began.
 	Mode algorithms.Mode

@@ -19,16 +19,16 @@ import (
 type placer struct {
 	*Result
 	homes diskgraph.Labels
-	// sizes has about four times the logarithm of each degree.
-	sizes []uint8
+	// logDegrees has about four times the logarithm of each degree.
+	logDegrees []uint8
 	// seen has a bit for each vertex and each block modulo 64 where it has a replica, unless it is nil.
 	seen []uint64
 	// promised counts the inner edges that each block has yet to get.
 	promised []int64
-	// left counts the edges to come, and empty the blocks without any. open takes what fits nowhere, and
-	// those before bare have edges.
+	// left counts the edges to come, and empty the blocks without any.
 	left, empty int64
-	open, bare  uint32
+	// open is the block that takes what fits nowhere else. The blocks before firstEmpty have edges.
+	open, firstEmpty uint32
 }
 
 func (d *driver) place() error {
@@ -48,11 +48,11 @@ func (d *driver) place() error {
 		return err
 	}
 	progress.From(d.ctx).Begin("place", "", 2*info.Arcs, progress.Arcs)
-	p.sizes = extmem.Make[uint8](a, info.Vertices)
+	p.logDegrees = extmem.Make[uint8](a, info.Vertices)
 	if d.ws.Require(9*int64(info.Vertices), "") == nil {
 		p.seen = extmem.Make[uint64](a, info.Vertices)
 	}
-	if err := p.survey(d.ctx); err != nil {
+	if err := p.countInner(d.ctx); err != nil {
 		return err
 	}
 	var homes []uint32
@@ -66,8 +66,8 @@ func (d *driver) place() error {
 	})
 }
 
-// survey sets the sizes and the promises.
-func (p *placer) survey(ctx context.Context) error {
+// countInner sets logDegrees and promised.
+func (p *placer) countInner(ctx context.Context) error {
 	s := diskgraph.NewScanner(ctx, p.ws, p.graph)
 	sums := make([]struct {
 		inner  []int64
@@ -91,7 +91,7 @@ func (p *placer) survey(ctx context.Context) error {
 			w.inner[home] += inner
 			w.degree += len(targets)
 			if !c.More {
-				p.sizes[v] = uint8((math.Float32bits(float32(w.degree+1)) - math.Float32bits(1)) >> 21)
+				p.logDegrees[v] = uint8((math.Float32bits(float32(w.degree+1)) - math.Float32bits(1)) >> 21)
 				w.degree = 0
 			}
 		}
@@ -104,6 +104,7 @@ func (p *placer) survey(ctx context.Context) error {
 	return err
 }
 
+// take gives the next edge a block, given the homes of its ends.
 func (p *placer) take(e [2]uint32, first, second uint32) {
 	block := first
 	if first == second {
@@ -111,10 +112,10 @@ func (p *placer) take(e [2]uint32, first, second uint32) {
 	}
 	p.left--
 	if p.left < p.empty {
-		for p.Edges[p.bare] > 0 {
-			p.bare++
+		for p.Edges[p.firstEmpty] > 0 {
+			p.firstEmpty++
 		}
-		block = p.bare
+		block = p.firstEmpty
 	} else if first != second || p.Edges[first] == p.Limit {
 		block = p.choose(e, first, second)
 	}
@@ -132,7 +133,7 @@ func (p *placer) take(e [2]uint32, first, second uint32) {
 // choose prefers a block that has both ends. Otherwise it copies the end with the higher degree, whose
 // replica more edges will share.
 func (p *placer) choose(e [2]uint32, first, second uint32) uint32 {
-	if p.sizes[e[0]] > p.sizes[e[1]] {
+	if p.logDegrees[e[0]] > p.logDegrees[e[1]] {
 		e, first, second = [2]uint32{e[1], e[0]}, second, first
 	}
 	low := uint64(1) << (first % 64)

@@ -9,14 +9,15 @@ import (
 	"github.com/kerfgraph/kerf/internal/mail"
 )
 
-// SpreadRings make the graph of the rings on many machines. Each task has a range of the input's vertices, and
+// SpreadRings make the graph of the rings on many machines. That graph has a vertex for each edge of the input,
+// and joins the edges at each of the input's vertices in a ring. Each task has a range of the input's vertices, and
 // does Count, then Number, and then Link. Tasks talk only by mail.
 type SpreadRings struct {
 	// Firsts has the first vertex of each range, which starts a chunk, and the total.
 	Firsts []uint32
 }
 
-// RingsInfo bounds the graph of the rings of one with some counts.
+// RingsInfo returns upper bounds on the counts of the graph of the rings, for an input of some size.
 func RingsInfo(info diskgraph.Info) diskgraph.Info {
 	edges := info.Edges()
 	return diskgraph.Info{Vertices: int(edges), Arcs: 4 * edges, ArcWeight: 4 * edges, MaxDegree: 4, VertexWeight: edges, MaxVertexWeight: 1}

@@ -17,6 +17,7 @@ import (
 
 // A Result describes a partition.
 type Result struct {
+	// Cut is the weight of the edges between blocks.
 	Cut int64
 	// Loads describes each of the vertices' weights or, if they have none, their number; or those of Options.Weights.
 	Loads []algorithms.Load
@@ -28,7 +29,7 @@ type Result struct {
 	Boundary int64
 	// Empty and Disconnected count blocks, and Components their connected pieces.
 	Empty, Disconnected, Components int
-	// Pieces has those of each block.
+	// Pieces counts the connected pieces of each block.
 	Pieces []uint32
 	// MaxConnections and MinConnections are the most and the fewest other blocks that one
 	// has edges to, and Connections the number of such pairs.
@@ -40,7 +41,7 @@ type Result struct {
 	UnmeasuredEdges, UnmeasuredWeight int64
 }
 
-// Run measures a partition into k blocks. If k is 0, the largest label tells it.
+// Run measures a partition into k blocks, whose labels are in memory. If k is 0, the largest label tells it.
 func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (*Result, error) {
 	largest := 0
 	for v := range uint32(labels.Len()) {
@@ -55,6 +56,49 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels di
 		return nil, err
 	}
 	e.Loads, err = balance.Measure(ctx, ws, g, algorithms.Weights{}, balance.Labelling{K: k, Label: labels.At, Labelled: g})
+	return e, err
+}
+
+// Options say what RunWith measures.
+type Options struct {
+	// K is the number of blocks. If it is 0, the largest label tells it.
+	K int
+	// Weights choose the loads.
+	Weights algorithms.Weights
+}
+
+// RunWith is Run with a choice of the loads, and for labels that may not fit in memory. If some vertices have
+// no label, it measures the subgraph of the others.
+func RunWith(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels *diskgraph.Tags, o Options) (e *Result, err error) {
+	info := g.Info()
+	if err := balance.CheckMeasured(info, o.Weights); err != nil {
+		return nil, err
+	}
+	if labels.Tagged() == 0 && labels.Len() > 0 {
+		return nil, fmt.Errorf("%w: no vertex has one", algorithms.ErrLabels)
+	}
+	if o.K, err = countBlocks(info.Vertices, labels.Len(), max(0, labels.Bound()-1), o.K); err != nil {
+		return nil, err
+	}
+	if err := ws.Require(o.Need(info).Least, "measuring this partition"); err != nil {
+		return nil, err
+	}
+	known := g
+	if labels.Tagged() == labels.Len() {
+		e, err = measureColumn(ctx, ws, g, labels, o.K)
+	} else {
+		if known, err = induceLabelled(ctx, ws, g, labels, o.K); err != nil {
+			return nil, err
+		}
+		defer known.Close()
+		e, err = measurePartial(ctx, ws, g, known, labels, o.K)
+	}
+	if err != nil {
+		return nil, err
+	}
+	cursor := labels.Cursor()
+	label := func(v uint32) uint32 { return cursor.At(int(v)) }
+	e.Loads, err = balance.Measure(ctx, ws, g, o.Weights, balance.Labelling{K: o.K, Label: label, Labelled: known})
 	return e, err
 }
 
@@ -117,8 +161,8 @@ func (e *Result) setMetrics(m semiext.Metrics) {
 	}
 }
 
-// Connections returns the most and the fewest other blocks that one has edges to, and
-// the sum over all.
+// Connections returns the most and the fewest other blocks that one of k blocks has edges to, and the sum over
+// all blocks, which counts each pair twice. The labels must be below k.
 func Connections(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels, k int) (most, least, all int64, err error) {
 	a := ws.NewArena()
 	defer a.Free()

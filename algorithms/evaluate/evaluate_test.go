@@ -58,7 +58,7 @@ func TestPiecesAreCountedWhenNotEvenTheyFit(t *testing.T) {
 	g, err := w.Finish()
 	fixture.Must(t, err)
 	fixture.Squeeze(ws, 7<<20)
-	e, err := RunColumn(t.Context(), ws, g, diskgraph.TagsOf(labels), 0)
+	e, err := RunWith(t.Context(), ws, g, diskgraph.TagsOf(labels), Options{})
 	if err != nil || e.Cut != 0 || !slices.Equal(e.Pieces, slices.Repeat([]uint32{n / 2 / k}, k)) {
 		t.Errorf("%+v, %v", e, err)
 	}
@@ -77,7 +77,7 @@ func TestVerticesWithoutLabelsAreLeftOut(t *testing.T) {
 			}
 		}
 		ws := fixture.Workspace(t, 2, 0)
-		got, err := RunColumn(t.Context(), ws, p.Build(t, ws, seed > 1), diskgraph.TagsOf(labels), 0)
+		got, err := RunWith(t.Context(), ws, p.Build(t, ws, seed > 1), diskgraph.TagsOf(labels), Options{})
 		fixture.Must(t, err)
 		sub := p.Induce(func(v uint32) bool { return labels[v] != diskgraph.Untagged })
 		labels = slices.DeleteFunc(labels, func(label uint32) bool { return label == diskgraph.Untagged })

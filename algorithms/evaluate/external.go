@@ -2,10 +2,7 @@ package evaluate
 
 import (
 	"context"
-	"fmt"
 
-	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
@@ -13,54 +10,6 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
-
-// RunColumn is Run for labels that may not fit in memory. If some vertices have none, it measures
-// the subgraph of the others.
-func RunColumn(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels *diskgraph.Tags, k int) (*Result, error) {
-	return RunWith(ctx, ws, g, labels, Options{K: k})
-}
-
-// Options say what RunWith measures.
-type Options struct {
-	// K is the number of blocks. If it is 0, the largest label tells it.
-	K int
-	// Weights choose the loads.
-	Weights algorithms.Weights
-}
-
-// RunWith is RunColumn with a choice of the loads.
-func RunWith(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels *diskgraph.Tags, o Options) (e *Result, err error) {
-	info := g.Info()
-	if err := balance.CheckMeasured(info, o.Weights); err != nil {
-		return nil, err
-	}
-	if labels.Tagged() == 0 && labels.Len() > 0 {
-		return nil, fmt.Errorf("%w: no vertex has one", algorithms.ErrLabels)
-	}
-	if o.K, err = countBlocks(info.Vertices, labels.Len(), max(0, labels.Bound()-1), o.K); err != nil {
-		return nil, err
-	}
-	if err := ws.Require(o.Need(info).Least, "measuring this partition"); err != nil {
-		return nil, err
-	}
-	known := g
-	if labels.Tagged() == labels.Len() {
-		e, err = measureColumn(ctx, ws, g, labels, o.K)
-	} else {
-		if known, err = induceLabelled(ctx, ws, g, labels, o.K); err != nil {
-			return nil, err
-		}
-		defer known.Close()
-		e, err = measurePartial(ctx, ws, g, known, labels, o.K)
-	}
-	if err != nil {
-		return nil, err
-	}
-	cursor := labels.Cursor()
-	label := func(v uint32) uint32 { return cursor.At(int(v)) }
-	e.Loads, err = balance.Measure(ctx, ws, g, o.Weights, balance.Labelling{K: o.K, Label: label, Labelled: known})
-	return e, err
-}
 
 // measureColumn returns all but the loads, of labels that leave no vertex out.
 func measureColumn(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels *diskgraph.Tags, k int) (e *Result, err error) {

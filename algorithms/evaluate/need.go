@@ -38,8 +38,8 @@ func Need(info diskgraph.Info, k int) extmem.Need {
 	return extmem.Need{Least: 4 * int64(info.Vertices), Enough: enough + 3*int64(info.Vertices)}
 }
 
-// ColumnNeed is Need for RunColumn. The pieces of a few blocks are sure to shrink until they fit.
-func ColumnNeed(info diskgraph.Info, k int) extmem.Need {
+// columnNeed is what RunWith takes with the default loads. The pieces of a few blocks are sure to shrink until they fit.
+func columnNeed(info diskgraph.Info, k int) extmem.Need {
 	k = min(k, info.Vertices)
 	onDisk, inShards := semiExternalBytes(info, k), externalBytes(info, k)
 	need := extmem.Need{Least: min(onDisk, inShards), Scratch: multilevel.ShardedScratch(info)}
@@ -47,9 +47,9 @@ func ColumnNeed(info diskgraph.Info, k int) extmem.Need {
 	return need
 }
 
-// Need is ColumnNeed for RunWith.
+// Need returns what RunWith takes for a graph of some size.
 func (o Options) Need(info diskgraph.Info) extmem.Need {
 	k := min(o.K, info.Vertices)
 	more := balance.LoadBytes(info, o.Weights, k) - balance.LoadBytes(info, algorithms.Weights{}, k)
-	return ColumnNeed(info, k).Plus(max(0, more))
+	return columnNeed(info, k).Plus(max(0, more))
 }

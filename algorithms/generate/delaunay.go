@@ -35,7 +35,7 @@ func triangulate(s setup, sp *space) model {
 	workBytes := int64(pointBytes * (2*delaunayCell + tilePoints*power(sp.side(), s.Dimensions)/sp.side()))
 	maker := func(everyEdge bool) func() func(int, *sink) {
 		return func() func(int, *sink) {
-			m := &delaunayMaker{tileSampler: tileSampler{space: sp}, loaded: map[spot]bool{}, everyEdge: everyEdge}
+			m := &delaunayMaker{tileSampler: tileSampler{space: sp}, loaded: map[tilePos]bool{}, everyEdge: everyEdge}
 			return m.makeCell
 		}
 	}
@@ -52,9 +52,9 @@ type delaunayMaker struct {
 	// everyEdge asks also for the edges that belong to later cells.
 	everyEdge bool
 
-	core   box           // the tiles that are loaded from the start
-	loaded map[spot]bool // and those that have been since
-	wanted []spot
+	core   box              // the tiles that are loaded from the start
+	loaded map[tilePos]bool // and those that have been since
+	wanted []tilePos
 	keys   []uint64
 }
 
@@ -137,7 +137,7 @@ func (m *delaunayMaker) check(reach box) (final bool) {
 	return final && len(m.wanted) == 0
 }
 
-func (m *delaunayMaker) want(t spot) {
+func (m *delaunayMaker) want(t tilePos) {
 	if !m.core.has(t) && !m.loaded[t] {
 		m.loaded[t], m.wanted = true, append(m.wanted, t)
 	}

@@ -45,7 +45,7 @@ type setup struct {
 	ws    *extmem.Workspace
 	arena *extmem.Arena
 	// wide is set for more vertices than a Graph can have. RGG and RHG then place their points without tables
-	// that grow with the graph. Smaller graphs keep those, so that a seed keeps its graph.
+	// that grow with the graph. Smaller graphs use the tables, which give other points for the same seed.
 	wide bool
 }
 
@@ -75,7 +75,7 @@ type Generator struct {
 	shuffle *bijection // nil unless the vertices are renumbered
 }
 
-// New returns a Generator, which must be closed.
+// New checks the options, and returns a Generator for them, which must be closed.
 func New(ws *extmem.Workspace, o Options) (*Generator, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
@@ -179,6 +179,9 @@ func (g *Generator) writeSorted(ctx context.Context, w *diskgraph.Writer) error 
 // WriteEdges writes a line "u v" for each edge, with ids from 0, and returns their
 // number. Unless the model may repeat an edge, it needs neither sorting nor scratch space.
 func (g *Generator) WriteEdges(ctx context.Context, w io.Writer) (edges int64, err error) {
+	if g.model.repeats {
+		return g.writeMerged(ctx, w)
+	}
 	format := func(s *sink) error {
 		s.text = s.text[:0]
 		for _, e := range s.edges {
@@ -186,9 +189,6 @@ func (g *Generator) WriteEdges(ctx context.Context, w io.Writer) (edges int64, e
 			s.text = tokens.Append(tokens.Append(s.text, u, ' '), v, '\n')
 		}
 		return nil
-	}
-	if g.model.repeats {
-		return g.writeMerged(ctx, w)
 	}
 	err = g.stream(ctx, format, func(s *sink) error {
 		edges += int64(len(s.edges))

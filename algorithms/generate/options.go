@@ -152,4 +152,5 @@ func (o Options) Check() error {
 	return nil
 }
 
+// maxEdges is the most edges of any model.
 const maxEdges = 1 << 50

@@ -71,7 +71,7 @@ func newPlanted(s setup) (model, error) {
 		var seen keySet
 		return func(cell int, out *sink) {
 			for c := share(count, uint64(cell), cells); c < share(count, uint64(cell+1), cells); c++ {
-				p.wire(uint32(c), &seen, out)
+				p.makeEdges(uint32(c), &seen, out)
 			}
 		}
 	}}, nil
@@ -106,8 +106,8 @@ func (p *planting) member(c, random uint32) uint32 {
 // community may be joined to all of it.
 const patience = 16
 
-// wire makes a community's share of the edges.
-func (p *planting) wire(c uint32, seen *keySet, out *sink) {
+// makeEdges makes a community's share of the edges.
+func (p *planting) makeEdges(c uint32, seen *keySet, out *sink) {
 	random := hashing.Stream(hashing.At(p.Seed, uint64(c)))
 	first := p.firsts[c]
 	size := int(p.firsts[c+1] - p.firsts[c])

@@ -82,7 +82,7 @@ func (m *rggMaker) makeCell(cell int, out *sink) {
 		left := max(t[0]-1, region.lo[0])
 		right := min(t[0]+2, region.hi[0])
 		for _, step := range [...][2]int{{0, 0}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}} {
-			row := spot{left, t[1] + step[0], t[2] + step[1]}
+			row := tilePos{left, t[1] + step[0], t[2] + step[1]}
 			if !region.has(row) {
 				continue
 			}

@@ -12,17 +12,17 @@ const (
 	// bandWidth trades the points that are tested in vain against the bands to visit.
 	bandWidth = 1.2
 	// cellSectors hides the cost of the two sectors beside a cell.
-	cellSectors = 4
-	starBytes   = 56
+	cellSectors     = 4
+	polarPointBytes = 56
 )
 
 // A band is the points of a ring, by angle. Each point looks for its neighbours in
 // its own band and those further in, as far to the sides as their inner edges allow
 // (von Looz and others, 2016).
 type band struct {
-	stars []star
-	inner float64
-	base  uint64 // the angle from which the points ascend
+	points []polarPoint
+	inner  float64
+	base   uint64 // the angle from which the points ascend
 }
 
 // newBands returns empty bands that cover the radii up to outer, and start at inner.
@@ -35,13 +35,13 @@ func (d *disk) newBands(inner, outer float64) []band {
 	return bands
 }
 
-func addToBands(bands []band, stars []star) {
-	for _, s := range stars {
+func addToBands(bands []band, points []polarPoint) {
+	for _, s := range points {
 		i := len(bands) - 1
 		for i > 0 && bands[i].inner > s.radius {
 			i--
 		}
-		bands[i].stars = append(bands[i].stars, s)
+		bands[i].points = append(bands[i].points, s)
 	}
 }
 
@@ -54,15 +54,15 @@ func newRHG(s setup) (model, error) {
 	for _, count := range d.cores {
 		inCore += int64(count)
 	}
-	workBytes := 2 * starBytes * (cellSectors + 3) * int64(s.Vertices/sectors)
-	if err := s.ws.Require(2*starBytes*inCore, "the centre of the disk"); err != nil {
+	workBytes := 2 * polarPointBytes * (cellSectors + 3) * int64(s.Vertices/sectors)
+	if err := s.ws.Require(2*polarPointBytes*inCore, "the centre of the disk"); err != nil {
 		return model{}, err
 	}
 	core := d.newBands(0, d.core)
-	var stars []star
+	var points []polarPoint
 	for sector := range sectors {
-		stars = d.stars(stars[:0], sector, true)
-		addToBands(core, stars)
+		points = d.points(points[:0], sector, true)
+		addToBands(core, points)
 	}
 	// A disk of one sector is all core, and its cells are slices of that.
 	cells := (sectors + cellSectors - 1) / cellSectors
@@ -134,7 +134,7 @@ type rhgMaker struct {
 	ends        choice
 	limit       float64 // the hyperbolic cosine of the radius
 	core, local []band
-	buffer      []star
+	buffer      []polarPoint
 	near        []uint64
 	// wide is set if angles are too close for the points' own sines to tell their difference.
 	wide bool
@@ -142,7 +142,7 @@ type rhgMaker struct {
 
 // from returns the index of the first point at or after an angle.
 func (b *band) from(angle uint64) int {
-	return sort.Search(len(b.stars), func(i int) bool { return b.stars[i].angle-b.base >= angle-b.base })
+	return sort.Search(len(b.points), func(i int) bool { return b.points[i].angle-b.base >= angle-b.base })
 }
 
 func (m *rhgMaker) makeCell(cell int, out *sink) {
@@ -160,11 +160,11 @@ func (m *rhgMaker) makeSectors(first, end int, out *sink) {
 		margin = 0
 	}
 	for i := range m.local {
-		m.local[i].stars = m.local[i].stars[:0]
+		m.local[i].points = m.local[i].points[:0]
 		m.local[i].base = uint64((first+sectors-1)%sectors) * m.width
 	}
 	for sector := first - margin; sector < end+margin; sector++ {
-		m.buffer = m.stars(m.buffer[:0], (sector+sectors)%sectors, false)
+		m.buffer = m.points(m.buffer[:0], (sector+sectors)%sectors, false)
 		addToBands(m.local, m.buffer)
 	}
 	m.makeAngles(uint64(first)*m.width, uint64(end)*m.width, out)
@@ -179,8 +179,8 @@ func (m *rhgMaker) makeAngles(lo, hi uint64, out *sink) {
 			continue
 		}
 		for j := range i + 1 {
-			if len(bands[j].stars) > 0 && (j < len(m.core) || m.ends != coreArcs) {
-				m.join(own.stars[first:end], &bands[j], i == j, first, inCore && m.ends == coreArcs, out)
+			if len(bands[j].points) > 0 && (j < len(m.core) || m.ends != coreArcs) {
+				m.join(own.points[first:end], &bands[j], i == j, first, inCore && m.ends == coreArcs, out)
 			}
 		}
 	}
@@ -188,12 +188,12 @@ func (m *rhgMaker) makeAngles(lo, hi uint64, out *sink) {
 
 // join makes the edges from some points of one band to another band or, if same is
 // set, to the points after them in their own, where they start at first. With bothWays it makes each twice.
-func (m *rhgMaker) join(stars []star, b *band, same bool, first int, bothWays bool, out *sink) {
-	others, n := b.stars, len(b.stars)
+func (m *rhgMaker) join(points []polarPoint, b *band, same bool, first int, bothWays bool, out *sink) {
+	others, n := b.points, len(b.points)
 	spread := m.limit / (2 * sinh(b.inner))
-	at := b.from(stars[0].angle)
-	for i := range stars {
-		s := &stars[i]
+	at := b.from(points[0].angle)
+	for i := range points {
+		s := &points[i]
 		window := angleWithin(spread / s.sinh())
 		for at < n && others[at].angle-b.base < s.angle-b.base {
 			at++
@@ -244,7 +244,7 @@ const tinyAngle = 0x1p-26
 
 // test notes t if it is a neighbour of s. It uses a form of the distance that
 // keeps its digits at tiny angles: cosh d = cosh(r-r') + 2 sinh r sinh r' sin²(Δ/2).
-func (m *rhgMaker) test(s, t *star) {
+func (m *rhgMaker) test(s, t *polarPoint) {
 	sin := float64(s.sin*t.cos) - float64(s.cos*t.sin)
 	if m.wide {
 		sin = halfAngle(min(s.angle-t.angle, t.angle-s.angle))

@@ -65,7 +65,7 @@ func newWideRHG(s setup) (model, error) {
 	for depth := range leafDepth + 1 {
 		ring := float64(s.Vertices) * ((t.masses[depth+1] - t.masses[depth]) / t.masses[leafDepth+1])
 		sectors := 1 << depth
-		m.workBytes += int64(2 * starBytes * ring * float64(min(sectors, cellSectors+3)) / float64(sectors))
+		m.workBytes += int64(2 * polarPointBytes * ring * float64(min(sectors, cellSectors+3)) / float64(sectors))
 	}
 	if err := s.ws.Require(m.workBytes, "the points around a part of the disk"); err != nil {
 		return model{}, err
@@ -106,8 +106,8 @@ func (t *sectorTree) find(depth int, index uint64) sector {
 	return s
 }
 
-// stars appends the points that a sector keeps.
-func (t *sectorTree) stars(out []star, s sector) []star {
+// points appends the points that a sector keeps.
+func (t *sectorTree) points(out []polarPoint, s sector) []polarPoint {
 	kept, _ := t.split(s)
 	return t.place(out, patch{
 		first: s.first, end: kept, seed: hashing.At(s.seed, 2),
@@ -117,12 +117,12 @@ func (t *sectorTree) stars(out []star, s sector) []star {
 }
 
 func (t *sectorTree) positions(yield func(uint64, []float64) bool) {
-	var stars []star
+	var points []polarPoint
 	var visit func(sector) bool
 	visit = func(s sector) bool {
-		stars = t.stars(stars[:0], s)
+		points = t.points(points[:0], s)
 		_, halves := t.split(s)
-		return yieldStars(stars, yield) && (s.depth == t.leafDepth() || visit(halves[0]) && visit(halves[1]))
+		return yieldPoints(points, yield) && (s.depth == t.leafDepth() || visit(halves[0]) && visit(halves[1]))
 	}
 	visit(t.root)
 }
@@ -170,12 +170,12 @@ func (m *wideRHGMaker) makeCell(cell int, out *sink) {
 		own := &m.local[i]
 		first := own.from(lo)
 		end := first
-		for end < len(own.stars) && own.stars[end].angle-lo < width {
+		for end < len(own.points) && own.points[end].angle-lo < width {
 			end++
 		}
 		for j := 0; j <= i && first < end; j++ {
 			if other := &m.local[j]; m.reaches(own.inner, other, lo, last) {
-				m.join(own.stars[first:end], other, i == j, first, false, out)
+				m.join(own.points[first:end], other, i == j, first, false, out)
 			}
 		}
 	}
@@ -190,11 +190,11 @@ func (m *wideRHGMaker) load(depth int, first, end uint64) {
 	ring.first, ring.end = first, end
 	bands := m.local[ring.firstBand:ring.endBand]
 	for i := range bands {
-		bands[i].stars = bands[i].stars[:0]
+		bands[i].points = bands[i].points[:0]
 		bands[i].base = first << (64 - depth)
 	}
 	for index := first; index < end; index++ {
-		m.buffer = m.tree.stars(m.buffer[:0], m.tree.find(depth, index))
+		m.buffer = m.tree.points(m.buffer[:0], m.tree.find(depth, index))
 		addToBands(bands, m.buffer)
 	}
 }
@@ -202,11 +202,11 @@ func (m *wideRHGMaker) load(depth int, first, end uint64) {
 // reaches reports whether a band may have a neighbour of a point beyond some radius, at an angle from lo to last.
 // Most of the many inner bands have none for a whole cell.
 func (m *wideRHGMaker) reaches(radius float64, b *band, lo, last uint64) bool {
-	if len(b.stars) == 0 {
+	if len(b.points) == 0 {
 		return false
 	}
 	window := angleWithin(m.limit / (2 * sinh(b.inner)) / sinh(radius))
 	at := b.from(lo)
-	after, before := b.stars[at%len(b.stars)], b.stars[(at+len(b.stars)-1)%len(b.stars)]
+	after, before := b.points[at%len(b.points)], b.points[(at+len(b.points)-1)%len(b.points)]
 	return after.angle-lo <= last-lo+window || lo-before.angle <= window
 }

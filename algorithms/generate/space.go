@@ -15,17 +15,17 @@ type space struct {
 	firsts []uint32
 }
 
-// A spot is the coordinates of a tile, and a box the tiles from lo to just before hi.
+// A tilePos is the coordinates of a tile, and a box the tiles from lo to just before hi.
 type (
-	spot = [3]int
-	box  struct{ lo, hi spot }
+	tilePos = [3]int
+	box     struct{ lo, hi tilePos }
 )
 
-func (b box) all(yield func(spot) bool) {
+func (b box) all(yield func(tilePos) bool) {
 	for z := b.lo[2]; z < b.hi[2]; z++ {
 		for y := b.lo[1]; y < b.hi[1]; y++ {
 			for x := b.lo[0]; x < b.hi[0]; x++ {
-				if !yield(spot{x, y, z}) {
+				if !yield(tilePos{x, y, z}) {
 					return
 				}
 			}
@@ -33,7 +33,7 @@ func (b box) all(yield func(spot) bool) {
 	}
 }
 
-func (b box) has(t spot) bool { return b.covers(box{t, spot{t[0] + 1, t[1] + 1, t[2] + 1}}) }
+func (b box) has(t tilePos) bool { return b.covers(box{t, tilePos{t[0] + 1, t[1] + 1, t[2] + 1}}) }
 
 func (b box) covers(o box) bool {
 	for axis := range b.lo {
@@ -45,7 +45,7 @@ func (b box) covers(o box) bool {
 }
 
 // index numbers the tiles of a box in the order of all.
-func (b box) index(t spot) int {
+func (b box) index(t tilePos) int {
 	return ((t[2]-b.lo[2])*(b.hi[1]-b.lo[1])+t[1]-b.lo[1])*(b.hi[0]-b.lo[0]) + t[0] - b.lo[0]
 }
 
@@ -92,7 +92,7 @@ func (s *space) around(cell, distance int) (b box) {
 }
 
 // position returns the coordinates of a point of a tile.
-func (s *space) position(t spot, v uint64) (p [3]float64) {
+func (s *space) position(t tilePos, v uint64) (p [3]float64) {
 	random := hashing.Stream(hashing.Mix(s.seed ^ v<<1))
 	for axis := range s.dim {
 		p[axis] = (float64(t[axis]) + variate.Uniform(&random)) / float64(s.side())
@@ -115,7 +115,7 @@ type tileSampler struct {
 const knownCells = 27
 
 // points returns the numbers [lo, hi) of the points of a tile.
-func (s *tileSampler) points(t spot) (lo, hi uint64) {
+func (s *tileSampler) points(t tilePos) (lo, hi uint64) {
 	var cell, tile, slot int
 	for axis := s.dim - 1; axis >= 0; axis-- {
 		c := t[axis] / s.tiles
@@ -141,11 +141,11 @@ func (s *tileSampler) points(t spot) (lo, hi uint64) {
 }
 
 func (s *space) positions(yield func(uint64, []float64) bool) {
-	survey := &tileSampler{space: s}
+	sampler := &tileSampler{space: s}
 	var p [3]float64
 	for cell := range s.allCells() {
 		for t := range s.around(cell, 0).all {
-			for v, end := survey.points(t); v < end; v++ {
+			for v, end := sampler.points(t); v < end; v++ {
 				p = s.position(t, v)
 				if !yield(v, p[:s.dim]) {
 					return

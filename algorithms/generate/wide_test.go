@@ -112,14 +112,14 @@ func TestWideRHGFindsAllNeighboursFurtherIn(t *testing.T) {
 		s := newGenerator(t, Options{Model: RHG, Vertices: MaxVertices, Degree: 6, Gamma: gamma}, 1).setup
 		tree, err := newSectorTree(s)
 		fixture.Must(t, err)
-		var around, own []star
+		var around, own []polarPoint
 		for depth := range tree.leafDepth() + 1 {
 			sectors := uint64(1) << depth
 			for i := range min(sectors, cellSectors+4) {
-				around = tree.stars(around, tree.find(depth, (sectors+i-2)%sectors))
+				around = tree.points(around, tree.find(depth, (sectors+i-2)%sectors))
 			}
 		}
-		own = tree.stars(own, tree.find(tree.leafDepth(), 0))[:100] // next to the full turn
+		own = tree.points(own, tree.find(tree.leafDepth(), 0))[:100] // next to the full turn
 		var out sink
 		m := tree.newMaker()
 		m.makeCell(m.cells-1, &out)

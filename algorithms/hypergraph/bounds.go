@@ -115,7 +115,7 @@ func (d *driver) admit(a *extmem.Arena, l level, w balance.Weighing) error {
 
 // loads returns how some labels spread each weight.
 func (d *driver) loads(l level, labels []uint32) []algorithms.Load {
-	blocks := newLedger(l.several, d.bounds)
+	blocks := newBlockLoads(l.several, d.bounds)
 	blocks.count(l.VertexWeights, labels)
 	var weights []int64
 	for block, load := range blocks.loads {

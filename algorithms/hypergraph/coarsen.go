@@ -57,8 +57,8 @@ type clusterer struct {
 	joins [][2]uint32
 	// waiting has, for each full cluster, the last vertex that could not join it, from 1.
 	waiting []uint32
-	// lonely has, for each label and fixed block, the cluster of the last vertex without neighbours.
-	lonely map[[2]uint32]uint32
+	// isolatedLeaders has, for each label and fixed block, the cluster of the last vertex without neighbours.
+	isolatedLeaders map[[2]uint32]uint32
 }
 
 const (
@@ -75,7 +75,7 @@ const (
 func (s solver) cluster(a *extmem.Arena, h *hypergraph, rules clusterRules, wanted int) step {
 	scratch, n := s.ws.NewArena(), h.len()
 	defer scratch.Free()
-	c := &clusterer{hypergraph: h, rules: rules, lonely: map[[2]uint32]uint32{}}
+	c := &clusterer{hypergraph: h, rules: rules, isolatedLeaders: map[[2]uint32]uint32{}}
 	c.leaders = unionfind.New(extmem.Make[uint32](a, n))
 	c.joins = extmem.Make[[2]uint32](a, max(0, n-wanted))[:0]
 	c.loads = extmem.Clone(scratch, h.weights)
@@ -83,11 +83,11 @@ func (s solver) cluster(a *extmem.Arena, h *hypergraph, rules clusterRules, want
 	c.led = extmem.Make[uint8](scratch, n)
 	random := hashing.Stream(s.seed)
 	order := shuffled(scratch, &random, n)
-	team, waveLength := s.crew(h.size(), 8*int64(n)), 1
+	threads, waveLength := s.threadGroup(h.size(), 8*int64(n)), 1
 	if h.size() >= parallelSize {
 		waveLength = min(n, shuffledVertices)/stretchWaves + 1
 	}
-	raters := make([]*rater, team.size())
+	raters := make([]*rater, threads.size())
 	choices := make([]choice, waveLength)
 	var wave []uint32
 	choose := func(worker, piece int) {
@@ -107,7 +107,7 @@ func (s solver) cluster(a *extmem.Arena, h *hypergraph, rules clusterRules, want
 		quota := (n - wanted) * seen / n
 		for ; len(stretch) > 0 && len(c.joins) < quota; stretch = stretch[len(wave):] {
 			wave = stretch[:min(len(stretch), waveLength)]
-			team.each((len(wave)+pieceVertices-1)/pieceVertices, choose)
+			threads.each((len(wave)+pieceVertices-1)/pieceVertices, choose)
 			for i, v := range wave {
 				if len(c.joins) < quota {
 					c.join(v, choices[i])
@@ -161,7 +161,7 @@ func (c *clusterer) join(v uint32, chosen choice) {
 	}
 	leader := chosen.leader
 	if leader == isolated {
-		leader = c.company(v)
+		leader = c.isolatedLeader(v)
 	} else if leader == v && chosen.favourite != none {
 		waiting := &c.waiting[chosen.favourite]
 		if *waiting == 0 || !c.rules.allow(c.hypergraph, c.loads, v, c.leaders[*waiting-1]) {
@@ -177,8 +177,8 @@ func (c *clusterer) join(v uint32, chosen choice) {
 	}
 }
 
-// company returns the leader for a vertex without neighbours.
-func (c *clusterer) company(v uint32) uint32 {
+// isolatedLeader returns the leader for a vertex without neighbours.
+func (c *clusterer) isolatedLeader(v uint32) uint32 {
 	var key [2]uint32
 	if c.rules.within != nil {
 		key[0] = c.rules.within[v]
@@ -186,9 +186,9 @@ func (c *clusterer) company(v uint32) uint32 {
 	if c.fixed != nil {
 		key[1] = c.fixed[v]
 	}
-	if u, ok := c.lonely[key]; ok && c.rules.allow(c.hypergraph, c.loads, v, u) {
+	if u, ok := c.isolatedLeaders[key]; ok && c.rules.allow(c.hypergraph, c.loads, v, u) {
 		return u
 	}
-	c.lonely[key] = v
+	c.isolatedLeaders[key] = v
 	return v
 }

@@ -32,18 +32,18 @@ func (s solver) contract(h *hypergraph, c semiext.Clustering) *hypergraph {
 	coarse.pinSpans = coarse.pinSpans[:len(h.costs)]
 	coarse.costs = append(coarse.costs, h.costs...)
 
-	team := s.crew(h.size(), 4*int64(c.Count))
+	threads := s.threadGroup(h.size(), 4*int64(c.Count))
 	t := &contraction{hypergraph: coarse, scratch: s.ws.NewArena()}
 	defer t.scratch.Free()
 	t.hashes = extmem.Make[uint64](t.scratch, len(h.costs))
-	for range team.size() {
+	for range threads.size() {
 		t.seen = append(t.seen, extmem.Make[uint32](t.scratch, c.Count))
 	}
-	team.ranges(len(h.costs), func(worker int, lo, hi uint32) { t.rename(h, c.Of, t.seen[worker], lo, hi) })
-	team.each(team.size(), func(_, part int) { t.merge(part, team.size()) })
+	threads.ranges(len(h.costs), func(worker int, lo, hi uint32) { t.rename(h, c.Of, t.seen[worker], lo, hi) })
+	threads.each(threads.size(), func(_, part int) { t.merge(part, threads.size()) })
 	t.compact()
 	t.scratch.Free()
-	return coarse.finish(team)
+	return coarse.finish(threads)
 }
 
 // rename fills some nets with the clusters of their pins. A net that is left gets an odd hash.

@@ -24,8 +24,8 @@ type level struct {
 
 func (l level) nets() int { return l.Incidence.Info().Vertices - l.Vertices }
 
-// eachList passes visit the lists of the vertices or of the nets, in parallel. Those of a hub come in
-// pieces to one worker, and only the last is whole.
+// eachList passes visit the pins of each net, in parallel. Those of a large net come in pieces to one
+// worker, and whole is set for the last.
 func (l level) eachList(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, visit func(worker int, net uint32, pins []uint32, whole bool)) error {
 	s := diskgraph.NewScanner(ctx, ws, l.Incidence)
 	only := bitset.Set(extmem.Make[uint64](a, bitset.Words(l.Vertices+l.nets())))

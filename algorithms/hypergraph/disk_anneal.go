@@ -18,7 +18,7 @@ import (
 // block, so a scan of the vertices' lists knows every gain.
 type diskAnnealer struct {
 	level
-	ledger
+	blockLoads
 	*worklist.Sweeper
 	k      int
 	labels []uint32
@@ -43,7 +43,7 @@ func (d *driver) annealsOnDisk(l level) bool {
 
 // newDiskAnnealer returns one that must be closed.
 func (d *driver) newDiskAnnealer(a *extmem.Arena, l level, labels []uint32) *diskAnnealer {
-	s := &diskAnnealer{level: l, ledger: newLedger(l.several, d.bounds), Sweeper: worklist.New(d.ctx, a, l.Incidence), k: d.K, labels: labels}
+	s := &diskAnnealer{level: l, blockLoads: newBlockLoads(l.several, d.bounds), Sweeper: worklist.New(d.ctx, a, l.Incidence), k: d.K, labels: labels}
 	s.counts = extmem.Make[uint16](a, d.K*l.nets())
 	s.spans = extmem.Make[uint64](a, l.nets())
 	return s

@@ -55,10 +55,11 @@ func (l level) clusterOnDisk(ctx context.Context, ws *extmem.Workspace, a *extme
 		}
 		extmem.Release(a, c.Of)
 	}
-	return l.diskClusterer(ctx, ws, a, most, seed)
+	return l.clusterByPins(ctx, ws, a, most, seed)
 }
 
-func (l level) diskClusterer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, most int64, seed uint64) (c semiext.Clustering, err error) {
+// clusterByPins is clusterOnDisk by a diskClusterer.
+func (l level) clusterByPins(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, most int64, seed uint64) (c semiext.Clustering, err error) {
 	scratch := ws.NewArena()
 	all := extmem.Make[uint32](a, l.Vertices+l.nets())
 	total := int64(0)

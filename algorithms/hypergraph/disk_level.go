@@ -130,6 +130,7 @@ func (l *diskLevel) Close() {
 	l.arena.Free()
 }
 
+// partition solves the coarsest level.
 func (l *diskLevel) partition() error {
 	if !l.driver.fits(l.level) { // so it has the labels of From
 		repair(l.driver.ws, l.VertexWeights, l.several, l.fixed, l.labels, l.driver.bounds)
@@ -138,6 +139,7 @@ func (l *diskLevel) partition() error {
 	return cmp.Or(l.driver.solveInMemory(l.level, l.labels, l.depth), multilevel.SkipRefiners)
 }
 
+// refine anneals if the counts fit, and otherwise propagates labels. Neither lowers the objective Cut.
 func (l *diskLevel) refine() error {
 	switch d := l.driver; {
 	case l.merged || d.Objective == algorithms.Cut:

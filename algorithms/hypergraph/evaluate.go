@@ -1,11 +1,13 @@
 package hypergraph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms"
+	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 )
 
@@ -31,4 +33,46 @@ func Evaluate(ctx context.Context, ws *extmem.Workspace, h Hypergraph, labels []
 		r.Loads[i].Limits = nil
 	}
 	return r, d.measure(l, r)
+}
+
+// measure counts both objectives, by the true weights.
+func (d *driver) measure(l level, r *Result) error {
+	a := d.ws.NewArena()
+	defer a.Free()
+	workers := make([]struct {
+		seen              []uint32 // the last net of each block, from 1
+		blocks            int64
+		connectivity, cut int64
+		overflow          bool
+		_                 [64]byte
+	}, d.ws.Workers())
+	err := l.eachList(d.ctx, d.ws, a, func(worker int, e uint32, pins []uint32, whole bool) {
+		w := &workers[worker]
+		if w.seen == nil {
+			w.seen = extmem.Make[uint32](a, d.K)
+		}
+		for _, v := range pins {
+			if block := r.Labels[v]; w.seen[block] != e+1 {
+				w.seen[block] = e + 1
+				w.blocks++
+			}
+		}
+		cost := diskgraph.WeightAt(l.NetWeights, e)
+		if whole && w.blocks > 1 {
+			w.overflow = w.overflow || cost > (diskgraph.MaxWeight-w.connectivity)/(w.blocks-1)
+			w.connectivity += cost * (w.blocks - 1)
+			w.cut += cost
+		}
+		if whole {
+			w.blocks = 0
+		}
+	})
+	for _, w := range workers {
+		r.Connectivity += w.connectivity
+		r.Cut += w.cut
+		if w.overflow || r.Connectivity > diskgraph.MaxWeight {
+			return cmp.Or(err, diskgraph.ErrTooHeavy)
+		}
+	}
+	return err
 }

@@ -41,13 +41,13 @@ func (p *blockPair) mask() uint64 { return 1<<p.blocks[0] | 1<<p.blocks[1] }
 // A region has no more pins than regionPins on each side.
 const regionPins = 1 << 18
 
-// It takes the share reach of a block beyond what the other has room for, up to mostHops from the border.
+// A region takes the share reach of a block beyond what the other has room for, up to mostHops from the border.
 const reach, mostHops = 0.3, 2
 
 // refineByFlows runs a round over the pairs that share many nets, and more while those gain.
 func (r *refiner) refineByFlows(ctx context.Context, rounds int) {
-	team := r.solver.crew(r.size(), flowBytes*min(r.size(), 4*regionPins)+4*int64(r.len()+len(r.costs)))
-	refiners := make([]*flowRefiner, team.size())
+	threads := r.solver.threadGroup(r.size(), flowBytes*min(r.size(), 4*regionPins)+4*int64(r.len()+len(r.costs)))
+	refiners := make([]*flowRefiner, threads.size())
 	limit := r.work + int64(rounds)*flowPasses*r.size()
 	for active := uint64(math.MaxUint64); rounds > 0 && active != 0; rounds-- {
 		pairs := slices.DeleteFunc(r.blockPairs(), func(p *blockPair) bool { return p.mask()&active == 0 })
@@ -55,7 +55,7 @@ func (r *refiner) refineByFlows(ctx context.Context, rounds int) {
 		for len(pairs) > 0 && r.work < limit && !r.solver.hurried() {
 			var wave []*blockPair
 			wave, pairs = takeMatching(pairs)
-			team.each(len(wave), func(worker, i int) {
+			threads.each(len(wave), func(worker, i int) {
 				if refiners[worker] == nil {
 					refiners[worker] = &flowRefiner{parts: r.parts, balancer: flow.NewBalancer(ctx, r.scratch)}
 					refiners[worker].nodes = extmem.Make[uint32](r.scratch, r.len())
@@ -132,7 +132,9 @@ func (f *flowRefiner) collect(nets []uint32, block uint32, most int64) (weight i
 			if f.labels[v] == block && f.nodes[v] == 0 && weight+f.weights[v] <= most && pins < regionPins && f.free(v) {
 				f.region = append(f.region, v)
 				f.hops = append(f.hops, hops)
-				f.nodes[v], weight, pins = uint32(len(f.region)), weight+f.weights[v], pins+len(f.netsOf(v))
+				f.nodes[v] = uint32(len(f.region))
+				weight += f.weights[v]
+				pins += len(f.netsOf(v))
 			}
 		}
 	}
@@ -214,7 +216,8 @@ func (f *flowRefiner) connect(blocks [2]uint32) (cut int64) {
 				if f.nodes[u] > 0 {
 					f.inner = append(f.inner, f.nodes[u]-1)
 				} else {
-					outer[0], outer[1] = outer[0] || f.labels[u] == blocks[0], outer[1] || f.labels[u] == blocks[1]
+					outer[0] = outer[0] || f.labels[u] == blocks[0]
+					outer[1] = outer[1] || f.labels[u] == blocks[1]
 				}
 			}
 			if outer[0] && outer[1] {

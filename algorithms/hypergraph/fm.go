@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kerfgraph/kerf/algorithms/internal/refinement/cooling"
 	"github.com/kerfgraph/kerf/algorithms/internal/refinement/movelog"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/internal/hashing"
@@ -17,7 +16,6 @@ type refiner struct {
 	random hashing.Stream
 	// A bisection has a heap for each block, so that a full one does not hide the other's moves.
 	heaps [2]heap.Max
-	sides uint32
 	// marks has the last round in which a vertex was moved, and the last in which a search reached it.
 	marks [][2]uint32
 	round uint32
@@ -31,9 +29,6 @@ func (s solver) newRefiner(h *hypergraph, labels []uint32, limits []bound) *refi
 	r.heaps = [2]heap.Max{heap.New(places), heap.New(places)}
 	r.marks = extmem.Make[[2]uint32](r.scratch, h.len())
 	r.seeds = extmem.Make[uint32](r.scratch, h.len())
-	if r.k == 2 {
-		r.sides = 1
-	}
 	return r
 }
 
@@ -224,83 +219,4 @@ func (r *refiner) takeSeeds(seeds []uint32) (batch, rest []uint32) {
 		}
 	}
 	return batch, seeds
-}
-
-// rebalance moves vertices out of the blocks that are too heavy, those first that lose least for their weight.
-func (r *refiner) rebalance() {
-	if r.overload() == 0 {
-		return
-	}
-	if r.several.Width > 0 {
-		s := spreader{ledger: &r.ledger, labels: r.labels, fixed: r.fixed, gain: r.gain, move: r.shift}
-		s.run(r.scratch)
-		return
-	}
-	h, all := &r.heaps[0], uint64(1)<<r.k-1
-	rate := func(v uint32) (to uint32, key int64) {
-		own := r.labels[v]
-		if r.loads[own] <= r.limits[own] || r.weights[v] == 0 || !r.free(v) {
-			return none, 0
-		}
-		to, gain := r.best(v, all&^(1<<own))
-		if gain >= 0 {
-			return to, gain
-		}
-		return to, -int64(math.Float64bits(float64(-gain) / float64(r.weights[v])))
-	}
-	offer := func(v uint32) {
-		if to, key := rate(v); to != none {
-			h.Set(v, key)
-		}
-	}
-	for v := range uint32(r.len()) {
-		offer(v)
-	}
-	for h.Len() > 0 {
-		v, was := h.Top()
-		if to, key := rate(v); to != none && key < was {
-			h.Set(v, key)
-		} else {
-			h.Pop()
-			if to != none {
-				r.changed = r.changed[:0]
-				r.move(v, to)
-				for _, u := range r.changed {
-					offer(u)
-				}
-			}
-		}
-	}
-}
-
-// anneal offers each vertex of the border a random move, for some sweeps. It gets off the plateaus
-// on which searches wander, and keeps the result only if that is no worse.
-func (r *refiner) anneal(sweeps int, unit float64) {
-	if sweeps == 0 {
-		return
-	}
-	before := r.cost
-	labels := r.seeds
-	limit := r.work + int64(sweeps)*4*r.size()
-	copy(labels, r.labels)
-	for sweep := 0; sweep < sweeps && r.work < limit && !r.solver.hurried(); sweep++ {
-		temperature := cooling.ForCuts(sweep, sweeps, unit)
-		for lo := 0; lo < r.len(); lo += cooling.Stretch {
-			for i, noise := range cooling.Noise(&r.random, min(cooling.Stretch, r.len()-lo)) {
-				v := uint32(lo + i)
-				among := r.targets(v)
-				if among == 0 {
-					continue
-				}
-				to, gain := r.best(v, among)
-				if to != none && cooling.Accepts(gain, temperature, noise) && r.loads[r.labels[v]] > r.weights[v] && r.free(v) {
-					r.shift(v, to)
-				}
-			}
-		}
-	}
-	if r.cost > before {
-		copy(r.labels, labels)
-		r.reset()
-	}
 }

@@ -31,7 +31,7 @@ func (d *driver) complete(l level, labels []uint32) (err error) {
 	}
 	a := d.ws.NewArena()
 	defer a.Free()
-	blocks := newLedger(l.several, d.bounds)
+	blocks := newBlockLoads(l.several, d.bounds)
 	blocks.count(l.VertexWeights, labels)
 	s := worklist.New(d.ctx, a, l.Incidence)
 	defer s.Close()

@@ -4,11 +4,11 @@
 // It is a multilevel partitioner in the manner of KaHyPar (Schlag, Heuer, Gottesbüren, Akhremtsev,
 // Schulz and Sanders, 2022):
 //
-//  1. disk, disk_anneal, scan: a hypergraph beyond the memory is coarsened and refined as its incidence graph.
+//  1. disk and disk_*: a hypergraph beyond the memory is coarsened and refined as its incidence graph.
 //  2. solver, coarsen, nlevel, contract: clusters or single pairs within communities make coarser levels.
 //  3. start: the coarsest is bisected recursively, each time by a portfolio.
-//  4. parts, fm, waves, folding, flows: searches and flows refine each level.
-//  5. evolve: several runs are combined, and a memetic search uses any time left.
+//  4. parts, rebalance, anneal, fm, waves, dynamic, flows: moves and flows refine each level.
+//  5. runs, evolve, groups: several runs are combined, and a memetic search uses any time left.
 package hypergraph
 
 import (
@@ -31,8 +31,9 @@ import (
 // A Hypergraph is given by its incidence graph, which has the vertices and then the nets, and an edge for each pin.
 type Hypergraph struct {
 	Incidence diskgraph.Graph
-	Vertices  int
-	// The weights are nil if each is 1.
+	// Vertices counts those of the hypergraph. The other vertices of Incidence are its nets.
+	Vertices int
+	// VertexWeights and NetWeights are nil if each is 1.
 	VertexWeights, NetWeights []int64
 	// Constraints, if above 1, is how many weights each vertex has. They follow each other, and all are balanced.
 	Constraints int
@@ -45,9 +46,10 @@ type Options struct {
 	Imbalance float64
 	// BlockWeights, if set, has the relative size of each block; or, block after block, one for each weight.
 	BlockWeights []float64
-	Objective    algorithms.Objective
-	Preset       algorithms.Preset
-	Seed         uint64
+	// Objective is algorithms.Connectivity, the default, or algorithms.Cut.
+	Objective algorithms.Objective
+	Preset    algorithms.Preset
+	Seed      uint64
 	// Fixed, if set, has for each vertex the block that it must be in, or algorithms.None.
 	Fixed []uint32
 	// From, if set, is a partition to balance and improve. A new vertex has algorithms.None.
@@ -67,7 +69,9 @@ func (o Options) Check() error {
 
 // A Result is a partition in which no block is empty or outweighs a limit.
 type Result struct {
-	Labels            []uint32
+	// Labels has the block of each vertex, from 0.
+	Labels []uint32
+	// Connectivity and Cut are the values of both objectives.
 	Connectivity, Cut int64
 	// Weights has the first weight of each block, and Limit the largest of their bounds. Loads has all.
 	Weights []int64
@@ -77,6 +81,7 @@ type Result struct {
 	Mode algorithms.Mode
 }
 
+// A driver has what one call of Run shares among its levels.
 type driver struct {
 	Options
 	ctx     context.Context
@@ -139,6 +144,7 @@ func (d *driver) fits(l level) bool {
 	return info.Edges() < 1<<31 && info.Bytes()+workBytes(l.Vertices, l.nets(), info.Edges(), d.K)+tableBytes*int64(len(l.several.Values)) <= d.ws.Available()
 }
 
+// solveInMemory loads a level, runs the preset on it, and then searches until any deadline.
 func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) {
 	g := l.Incidence.RandomAccess()
 	loaded := g != nil
@@ -155,7 +161,7 @@ func (d *driver) solveInMemory(l level, labels []uint32, depth int) (err error) 
 	}
 	defer b.arena.Free()
 	progress.From(d.ctx).Begin("partition", multilevel.Describe(l.Incidence.Info(), depth), 0, progress.Arcs)
-	if err := d.breed(b, labels); err != nil || d.TimeLimit == 0 || d.limits.Passed() {
+	if err := d.runPreset(b, labels); err != nil || d.TimeLimit == 0 || d.limits.Passed() {
 		return err
 	}
 	progress.From(d.ctx).Begin("evolve", "", 0, progress.Arcs)

@@ -52,16 +52,16 @@ func (h *hypergraph) endNet(start int, cost int32) {
 }
 
 // finish lists the nets of each vertex, in rising order. Each thread takes a range of the nets.
-func (h *hypergraph) finish(team crew) *hypergraph {
+func (h *hypergraph) finish(threads threadGroup) *hypergraph {
 	const mostParts = 8 // each has a count for every vertex
 	h.pins = extmem.Trim(h.arena, h.pins)
 	h.netSpans = extmem.Make[[2]uint32](h.arena, h.len())
 	h.nets = extmem.Make[uint32](h.arena, len(h.pins))
-	places := make([][]uint32, min(team.size(), mostParts))
+	places := make([][]uint32, min(threads.size(), mostParts))
 	first := func(part int) uint32 {
 		return uint32(sort.Search(len(h.costs), func(e int) bool { return int(h.pinSpans[e][0]) >= part*len(h.pins)/len(places) }))
 	}
-	team.each(len(places), func(_, part int) {
+	threads.each(len(places), func(_, part int) {
 		counts := extmem.Make[uint32](h.arena, h.len())
 		if lo, hi := first(part), first(part+1); lo < hi {
 			for _, v := range h.pins[h.pinSpans[lo][0]:h.pinSpans[hi-1][1]] {
@@ -79,7 +79,7 @@ func (h *hypergraph) finish(team crew) *hypergraph {
 		h.netSpans[v] = [2]uint32{start, at}
 		h.total += h.weights[v]
 	}
-	team.each(len(places), func(_, part int) {
+	threads.each(len(places), func(_, part int) {
 		next := places[part]
 		for e, end := first(part), first(part+1); e < end; e++ {
 			for _, v := range h.pinsOf(e) {
@@ -109,7 +109,7 @@ func (s solver) load(g *diskgraph.CSR, n int, weights, netWeights []int64, fixed
 		h.endNet(len(h.pins)-len(pins), int32((diskgraph.WeightAt(netWeights, e-n)+divisor-1)/divisor))
 	}
 	h.fixed = fixed
-	return h.finish(s.crew(h.size(), 4*int64(n)))
+	return h.finish(s.threadGroup(h.size(), 4*int64(n)))
 }
 
 // split returns the hypergraph of each of some labels, and its vertices from the arena. A net with
@@ -155,7 +155,7 @@ func (s solver) split(a *extmem.Arena, h *hypergraph, labels []uint32, count int
 		begun = begun[:0]
 	}
 	for _, part := range parts {
-		part.finish(s.crew(part.size(), 4*int64(part.len())))
+		part.finish(s.threadGroup(part.size(), 4*int64(part.len())))
 	}
 	extmem.Release(a, places)
 	return parts, vertices
@@ -172,7 +172,7 @@ func gather(a *extmem.Arena, values, places []uint32) []uint32 {
 // incidence returns the bipartite graph of the vertices and then the nets, which must be closed. A net with
 // more than so many pins has no edges. weigh, if set, gives the weight of a pin's edge.
 func (s solver) incidence(h *hypergraph, mostPins int, weights []int64, weigh func(v, e uint32) int64) *diskgraph.CSR {
-	a, n, team := s.ws.NewArena(), uint32(h.len()), s.crew(h.size(), 0)
+	a, n, threads := s.ws.NewArena(), uint32(h.len()), s.threadGroup(h.size(), 0)
 	offsets := extmem.Make[int64](a, h.len()+len(h.costs)+1)
 	for v := range n {
 		offsets[v+1] = int64(len(h.netsOf(v)))
@@ -199,7 +199,7 @@ func (s solver) incidence(h *hypergraph, mostPins int, weights []int64, weigh fu
 			lists.Weights[at] = weigh(v, e)
 		}
 	}
-	team.ranges(h.len(), func(_ int, lo, hi uint32) {
+	threads.ranges(h.len(), func(_ int, lo, hi uint32) {
 		at := offsets[lo]
 		for v := lo; v < hi; v++ {
 			for _, e := range h.netsOf(v) {
@@ -210,7 +210,7 @@ func (s solver) incidence(h *hypergraph, mostPins int, weights []int64, weigh fu
 			}
 		}
 	})
-	team.ranges(len(h.costs), func(_ int, lo, hi uint32) {
+	threads.ranges(len(h.costs), func(_ int, lo, hi uint32) {
 		for e := lo; e < hi; e++ {
 			for i, v := range h.pinsOf(e)[:offsets[n+e+1]-offsets[n+e]] {
 				put(offsets[n+e]+int64(i), v, v, e)

@@ -81,15 +81,15 @@ func (l *memoryLevel) nextStep(a *extmem.Arena, wanted int) step {
 	return l.cluster(a, h, rules, goal)
 }
 
-// Project undoes the contractions all at once, and with the effort Unfold again one at a time.
+// Project undoes the contractions all at once, and with the effort Uncontract again one at a time.
 func (l *memoryLevel) Project() error {
 	fine := l.finer
 	for v, cluster := range l.step.Of {
 		fine.labels[v] = l.labels[cluster]
 	}
 	l.hypergraph.arena.Free()
-	if fine.Unfold && fine.hypergraph.suitsUnfolding() {
-		fine.unfold(fine.hypergraph, l.step.joins, fine.labels, fine.limits)
+	if fine.Uncontract && fine.hypergraph.suitsUncontracting() {
+		fine.uncontract(fine.hypergraph, l.step.joins, fine.labels, fine.limits)
 	}
 	return nil
 }
@@ -111,7 +111,7 @@ func (l *memoryLevel) partition() error {
 	initial := l.with(1)
 	initial.FlowRounds = 0
 	initial.Sweeps = 0
-	initial.Unfold = false
+	initial.Uncontract = false
 	initial.PairVertices = 0
 	return initial.divide(l.hypergraph, l.labels, l.limits, 2)
 }

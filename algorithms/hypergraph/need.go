@@ -6,7 +6,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// These are the memory for each vertex and net while the input is coarsened on disk, and a level above it.
+// Coarsening on disk takes diskBytes for each vertex and net of the input, and coarseDiskBytes on a level above it.
 const diskBytes, coarseDiskBytes = 30, 17
 
 // Need returns what Run takes for an incidence graph of some size, with its weights. One that does not

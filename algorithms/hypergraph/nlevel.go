@@ -14,7 +14,7 @@ import (
 // A pairer is the n-level coarsener of KaHyPar.
 // It always contracts the pair with the highest rating in the hypergraph as it is then.
 type pairer struct {
-	*folding
+	*dynamicHypergraph
 	rules   *clusterRules
 	rater   *rater
 	random  hashing.Stream
@@ -27,13 +27,13 @@ type pairer struct {
 // suitsPairing reports whether the vertices have few enough neighbours to be rated again and again.
 func (h *hypergraph) suitsPairing() bool {
 	const averageDegree = 128
-	return len(h.pins) <= averageDegree*h.len() && len(h.pins) < foldedPins
+	return len(h.pins) <= averageDegree*h.len() && len(h.pins) < dynamicPins
 }
 
 // pair contracts one pair at a time, until only so many vertices are left or none has a partner.
 func (s solver) pair(a *extmem.Arena, h *hypergraph, rules clusterRules, wanted int) step {
 	n := h.len()
-	p := &pairer{folding: h.newFolding(s.ws, ignoredPins), rules: &rules, random: hashing.Stream(s.seed)}
+	p := &pairer{dynamicHypergraph: h.newDynamic(s.ws, ignoredPins), rules: &rules, random: hashing.Stream(s.seed)}
 	defer p.arena.Free()
 	p.rater = newRater(p.arena, n)
 	p.queue = heap.New(extmem.Make[uint32](p.arena, n))

@@ -11,10 +11,10 @@ import (
 // mostBlocks is the most that parts can have: one bit for each in a word.
 const mostBlocks = 64
 
-// parts are a partition of a hypergraph, with the gain of every move.
+// parts are a partition of a hypergraph with its gain cache, which has the gain of every move.
 type parts struct {
 	*hypergraph
-	ledger
+	blockLoads
 	solver  solver
 	bounds  []bound
 	scratch *extmem.Arena
@@ -28,7 +28,7 @@ type parts struct {
 	bonus, penalty []int32
 	near           []uint64
 	cost           int64
-	// changed gains the vertices whose gains change. work counts the pins that were read.
+	// changed collects the vertices whose gains change. work counts the pins that were read.
 	changed []uint32
 	work    int64
 }
@@ -37,7 +37,7 @@ type parts struct {
 func (s solver) newParts(h *hypergraph, labels []uint32, limits []bound) *parts {
 	a, k := s.ws.NewArena(), len(limits)
 	return &parts{
-		hypergraph: h, solver: s, bounds: limits, scratch: a, k: k, cutNets: s.CutNets, labels: labels, ledger: newLedger(h.several, limits),
+		hypergraph: h, solver: s, bounds: limits, scratch: a, k: k, cutNets: s.CutNets, labels: labels, blockLoads: newBlockLoads(h.several, limits),
 		counts: extmem.Make[uint32](a, k*len(h.costs)), spans: extmem.Make[uint64](a, len(h.costs)),
 		bonus: extmem.Make[int32](a, k*h.len()), penalty: extmem.Make[int32](a, h.len()), near: extmem.Make[uint64](a, h.len()),
 	}
@@ -45,10 +45,10 @@ func (s solver) newParts(h *hypergraph, labels []uint32, limits []bound) *parts 
 
 // reset computes everything from the labels.
 func (p *parts) reset() {
-	team := p.solver.crew(p.size(), 0)
+	threads := p.solver.threadGroup(p.size(), 0)
 	p.count(p.weights, p.labels)
 	var cost atomic.Int64
-	team.ranges(len(p.costs), func(_ int, lo, hi uint32) {
+	threads.ranges(len(p.costs), func(_ int, lo, hi uint32) {
 		clear(p.counts[int(lo)*p.k : int(hi)*p.k])
 		sum := int64(0)
 		for e := lo; e < hi; e++ {
@@ -63,7 +63,7 @@ func (p *parts) reset() {
 		cost.Add(sum)
 	})
 	p.cost = cost.Load()
-	team.ranges(p.len(), func(_ int, lo, hi uint32) {
+	threads.ranges(p.len(), func(_ int, lo, hi uint32) {
 		for v := lo; v < hi; v++ {
 			p.rate(v)
 		}
@@ -151,14 +151,14 @@ func (p *parts) move(v, to uint32) {
 		}
 		p.spans[e] |= 1 << (to & 63)
 		if p.cutNets {
-			p.tellCut(v, e, from, left, joined)
+			p.updateCutGains(v, e, from, left, joined)
 			continue
 		}
 		if joined > 1 {
 			penalty += p.costs[e]
 		}
 		if left <= 1 || joined <= 2 {
-			p.tellConnectivity(e, from, to, left, joined, v)
+			p.updateConnectivityGains(e, from, to, left, joined, v)
 		}
 	}
 	p.penalty[v] = penalty
@@ -167,7 +167,7 @@ func (p *parts) move(v, to uint32) {
 	}
 }
 
-func (p *parts) reward(v, block uint32, change int32) {
+func (p *parts) addBonus(v, block uint32, change int32) {
 	bonus := &p.bonus[int(v)*p.k+int(block)]
 	*bonus += change
 	if *bonus == 0 {
@@ -177,18 +177,19 @@ func (p *parts) reward(v, block uint32, change int32) {
 	}
 }
 
-// tellConnectivity updates the gains of a net's pins, of which some are left in one block and some have joined another.
-func (p *parts) tellConnectivity(e, from, to, left, joined, moved uint32) {
+// updateConnectivityGains updates the gains of a net's pins after one has moved. left and joined count its pins in
+// the blocks from and to.
+func (p *parts) updateConnectivityGains(e, from, to, left, joined, moved uint32) {
 	pins, cost := p.pinsOf(e), p.costs[e]
 	p.work += int64(len(pins))
 	if left == 0 {
 		for _, u := range pins {
-			p.reward(u, from, -cost)
+			p.addBonus(u, from, -cost)
 		}
 	}
 	if joined == 1 {
 		for _, u := range pins {
-			p.reward(u, to, cost)
+			p.addBonus(u, to, cost)
 		}
 	}
 	if left == 0 || joined == 1 {
@@ -208,8 +209,8 @@ func (p *parts) tellConnectivity(e, from, to, left, joined, moved uint32) {
 	}
 }
 
-// tellCut is tellConnectivity for the cut, where a net counts only if at most one pin is astray.
-func (p *parts) tellCut(moved, e, from, left, joined uint32) {
+// updateCutGains is updateConnectivityGains for the cut, where a net counts only if at most one pin is in another block than the rest.
+func (p *parts) updateCutGains(moved, e, from, left, joined uint32) {
 	pins := p.pinsOf(e)
 	cost := p.costs[e]
 	to := p.labels[moved]
@@ -225,12 +226,12 @@ func (p *parts) tellCut(moved, e, from, left, joined uint32) {
 		if left+1 == size {
 			p.penalty[u] -= cost
 		} else if left+2 == size && p.labels[u] != from {
-			p.reward(u, from, -cost)
+			p.addBonus(u, from, -cost)
 		}
 		if joined == size {
 			p.penalty[u] += cost
 		} else if joined+1 == size && p.labels[u] != to {
-			p.reward(u, to, cost)
+			p.addBonus(u, to, cost)
 		}
 	}
 	p.changed = append(p.changed, pins[:min(len(pins), ignoredPins)]...)

@@ -11,7 +11,7 @@ import (
 
 // A packing is a partition without its nets.
 type packing struct {
-	ledger
+	blockLoads
 	weights []int64
 	labels  []uint32
 	sizes   []int
@@ -22,9 +22,9 @@ type packing struct {
 
 // repair is the last resort for the balance, and does not look at the nets. It moves light vertices out
 // of the blocks that are too heavy, and if that fails packs all anew, the heaviest first. Several weights
-// are spread instead. It also fills the empty blocks, and reports whether it changed anything.
+// go to a rebalancer instead. It also fills the empty blocks, and reports whether it changed anything.
 func repair(ws *extmem.Workspace, weights []int64, several weightTable, fixed, labels []uint32, bounds []bound) bool {
-	p := &packing{ledger: newLedger(several, bounds), weights: weights, labels: labels, sizes: make([]int, len(bounds))}
+	p := &packing{blockLoads: newBlockLoads(several, bounds), weights: weights, labels: labels, sizes: make([]int, len(bounds))}
 	p.count(weights, labels)
 	for _, label := range labels {
 		p.sizes[label]++
@@ -47,7 +47,7 @@ func repair(ws *extmem.Workspace, weights []int64, several weightTable, fixed, l
 	}
 	p.fill()
 	if several.Width > 0 {
-		s := spreader{ledger: &p.ledger, labels: labels, fixed: fixed, gain: func(_, _ uint32) int64 { return 0 }, move: p.move}
+		s := rebalancer{blockLoads: &p.blockLoads, labels: labels, fixed: fixed, gain: func(_, _ uint32) int64 { return 0 }, move: p.move}
 		s.run(a)
 		s.exchange()
 	} else {

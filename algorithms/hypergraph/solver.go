@@ -24,8 +24,8 @@ type effort struct {
 	PairVertices int
 	// Unguided ignores the communities, which a good cut may have to split, and allows heavier clusters.
 	Unguided bool
-	// Unfold undoes the contractions one at a time.
-	Unfold bool
+	// Uncontract undoes the contractions one at a time.
+	Uncontract bool
 }
 
 // A solver partitions with one effort and one seed. Its copies with other seeds run the steps.

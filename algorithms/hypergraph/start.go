@@ -19,7 +19,6 @@ func (s solver) bisect(h *hypergraph, labels []uint32, limits []bound) {
 	for v := range order {
 		order[v] = uint32(v)
 	}
-	// A hypergraph that would not coarsen gets fewer.
 	for i := range max(2, min(s.Starts, int(int64(s.Starts)*startPins/h.size()))) {
 		if i > 0 && s.hurried() {
 			break
@@ -37,6 +36,7 @@ func (s solver) bisect(h *hypergraph, labels []uint32, limits []bound) {
 	}
 }
 
+// A hypergraph of up to startPins gets the whole portfolio, and a larger one fewer starts.
 const startPins = 20000
 
 // growths rank the vertices next to a growing block, given how many have come before: by their gain,

@@ -27,10 +27,10 @@ const waveSearches = 32
 // refiners follow. So every search starts from the same state on any number of threads.
 type waves struct {
 	*refiner
-	team  crew
-	lanes [waveSearches]lane
-	// twins has the refiner itself first, and followed how much of the history each has seen.
-	twins    []*refiner
+	threads threadGroup
+	lanes   [waveSearches]lane
+	// replicas has the refiner itself first, and followed how much of the history each has seen.
+	replicas []*refiner
 	followed []int
 	history  []pastMove
 }
@@ -42,25 +42,25 @@ type pastMove struct {
 
 // newWaves returns them for a refiner that nothing else changes until they are closed.
 func (r *refiner) newWaves() *waves {
-	w := &waves{refiner: r, team: r.solver.crew(r.size(), r.bytes())}
-	w.twins = make([]*refiner, min(w.team.size(), waveSearches))
-	w.followed = make([]int, len(w.twins))
-	w.twins[0] = r
-	w.team.each(len(w.twins)-1, func(_, i int) { w.twins[i+1] = r.twin() })
+	w := &waves{refiner: r, threads: r.solver.threadGroup(r.size(), r.bytes())}
+	w.replicas = make([]*refiner, min(w.threads.size(), waveSearches))
+	w.followed = make([]int, len(w.replicas))
+	w.replicas[0] = r
+	w.threads.each(len(w.replicas)-1, func(_, i int) { w.replicas[i+1] = r.replica() })
 	return w
 }
 
 func (w *waves) close() {
-	for _, twin := range w.twins[1:] {
-		twin.scratch.Free()
+	for _, replica := range w.replicas[1:] {
+		replica.scratch.Free()
 	}
 }
 
 // bytes is the memory of a refiner.
 func (r *refiner) bytes() int64 { return int64(r.len()+len(r.costs)) * int64(48+4*r.k) }
 
-// twin returns a copy of a refiner between searches.
-func (r *refiner) twin() *refiner {
+// replica returns a copy of a refiner between searches.
+func (r *refiner) replica() *refiner {
 	t := r.solver.newRefiner(r.hypergraph, nil, r.bounds)
 	t.labels = extmem.Clone(t.scratch, r.labels)
 	t.cost = r.cost
@@ -93,9 +93,9 @@ func (w *waves) run(seeds []uint32, limit int64) {
 			return
 		}
 		work := w.work
-		w.team.each(len(busy), func(worker, i int) {
+		w.threads.each(len(busy), func(worker, i int) {
 			w.follow(worker, round)
-			w.twins[worker].propose(busy[i], (limit-work)/int64(len(busy))+1)
+			w.replicas[worker].propose(busy[i], (limit-work)/int64(len(busy))+1)
 		})
 		w.work = work
 		for _, l := range busy {
@@ -104,16 +104,16 @@ func (w *waves) run(seeds []uint32, limit int64) {
 	}
 }
 
-// follow brings a twin up to date.
+// follow brings a replica up to date.
 func (w *waves) follow(worker int, round uint32) {
 	if worker == 0 {
 		return
 	}
-	twin := w.twins[worker]
-	twin.round = round
+	replica := w.replicas[worker]
+	replica.round = round
 	for _, past := range w.history[w.followed[worker]:] {
-		twin.shift(past.vertex, past.to)
-		twin.marks[past.vertex][0] = past.round
+		replica.shift(past.vertex, past.to)
+		replica.marks[past.vertex][0] = past.round
 	}
 	w.followed[worker] = len(w.history)
 }

@@ -61,16 +61,16 @@ type bound struct {
 	Each   []int64
 }
 
-// A ledger has the weights of the blocks, and their bounds.
-type ledger struct {
+// A blockLoads has the weights of the blocks, and their bounds.
+type blockLoads struct {
 	loads, limits []int64
 	// each and eachLimit have a row for each block, and table one for each vertex.
 	each, eachLimit, table weightTable
 }
 
-func newLedger(table weightTable, bounds []bound) ledger {
+func newBlockLoads(table weightTable, bounds []bound) blockLoads {
 	k := len(bounds)
-	l := ledger{loads: make([]int64, k), limits: make([]int64, k), table: table}
+	l := blockLoads{loads: make([]int64, k), limits: make([]int64, k), table: table}
 	l.each = weightTable{table.Width, make([]int64, k*table.Width)}
 	l.eachLimit.Width = table.Width
 	for block, b := range bounds {
@@ -81,7 +81,7 @@ func newLedger(table weightTable, bounds []bound) ledger {
 }
 
 // count weighs the blocks anew. It skips vertices that have none.
-func (l *ledger) count(weights []int64, labels []uint32) {
+func (l *blockLoads) count(weights []int64, labels []uint32) {
 	clear(l.loads)
 	clear(l.each.Values)
 	for v, block := range labels {
@@ -92,24 +92,24 @@ func (l *ledger) count(weights []int64, labels []uint32) {
 }
 
 // add puts a vertex of some weight into a block, or with the sign -1 takes it out.
-func (l *ledger) add(v uint32, weight int64, block uint32, sign int64) {
+func (l *blockLoads) add(v uint32, weight int64, block uint32, sign int64) {
 	l.loads[block] += sign * weight
 	if l.table.Width > 0 {
 		l.addEach(v, block, sign)
 	}
 }
 
-func (l *ledger) addEach(v, block uint32, sign int64) {
+func (l *blockLoads) addEach(v, block uint32, sign int64) {
 	addRow(l.each.row(block), l.table.row(v), sign)
 }
 
 // admits reports whether a block has room for a vertex of some weight.
-func (l *ledger) admits(v uint32, weight int64, block uint32) bool {
+func (l *blockLoads) admits(v uint32, weight int64, block uint32) bool {
 	return l.loads[block]+weight <= l.limits[block] && (l.table.Width == 0 || l.admitsEach(l.table.row(v), block))
 }
 
 // admitsEach lets a block that has too much of a weight take what adds none of it.
-func (l *ledger) admitsEach(row []int64, block uint32) bool {
+func (l *blockLoads) admitsEach(row []int64, block uint32) bool {
 	loads, limits := l.each.row(block), l.eachLimit.row(block)
 	for c, weight := range row {
 		if weight > 0 && loads[c]+weight > limits[c] {
@@ -119,10 +119,10 @@ func (l *ledger) admitsEach(row []int64, block uint32) bool {
 	return true
 }
 
-func (l *ledger) room(block uint32) int64 { return l.limits[block] - l.loads[block] }
+func (l *blockLoads) room(block uint32) int64 { return l.limits[block] - l.loads[block] }
 
 // overload sums what the blocks have too much. Each of several weights counts in shares of its limit.
-func (l *ledger) overload() (sum float64) {
+func (l *blockLoads) overload() (sum float64) {
 	for at, load := range l.each.Values {
 		if limit := l.eachLimit.Values[at]; load > limit {
 			sum += float64(load-limit) / float64(max(1, limit))
@@ -139,7 +139,7 @@ func (l *ledger) overload() (sum float64) {
 
 // flaw returns the overload of a partition, and 1 more for each empty block.
 func flaw(weights []int64, several weightTable, labels []uint32, bounds []bound) float64 {
-	blocks := newLedger(several, bounds)
+	blocks := newBlockLoads(several, bounds)
 	blocks.count(weights, labels)
 	filled := make([]bool, len(bounds))
 	for _, label := range labels {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"image/color"
-	"math"
 	"slices"
 
 	"github.com/kerfgraph/kerf/extmem"
@@ -26,8 +25,8 @@ func shade(i int) color.RGBA {
 	return color.RGBA{mix(c.R), mix(c.G), mix(c.B), 255}
 }
 
-// Colours returns the colour of each drawn vertex for its block. Up to 24 blocks get their own, and blocks
-// that meet get other hues where they can.
+// Colours takes the block of each drawn vertex, and returns the colour of each. Up to 24 blocks get a colour of
+// their own, and blocks that meet get different hues where they can. Without blocks, all have one colour.
 func (d *Drawing) Colours(blocks []uint32) func(v uint32) color.RGBA {
 	if len(blocks) == 0 {
 		return func(uint32) color.RGBA { return ink }
@@ -39,8 +38,8 @@ func (d *Drawing) Colours(blocks []uint32) func(v uint32) color.RGBA {
 		order[v] = uint64(block)<<32 | uint64(v)
 	}
 	slices.Sort(order)
-	chosen := extmem.Make[uint8](d.arena, len(blocks))
-	uses := [count]int{} // from 1
+	chosen := extmem.Make[uint8](d.arena, len(blocks)) // each vertex's colour, from 1
+	uses := [count]int{}
 	for lo, hi, done := 0, 0, 0; lo < len(order); lo, done = hi, done+1 {
 		var clashes [count]int
 		for ; hi < len(order) && order[hi]>>32 == order[lo]>>32; hi++ {
@@ -78,17 +77,10 @@ func bit(set bool) int {
 // Hex returns a colour as CSS writes it.
 func Hex(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
 
-// Frame returns the size of a picture whose longer side is given, and where each drawn vertex is in it.
-func (d *Drawing) Frame(side int) (width, height int, at func(v uint32) Point) {
-	box, margin := boundsOf(d.Points, nil), float64(side)/40
-	scale := (float64(side) - 2*margin) / max(box[1][0]-box[0][0], box[1][1]-box[0][1], 1e-300)
-	size := func(axis int) int { return int(math.Round((box[1][axis]-box[0][axis])*scale + 2*margin)) }
-	return max(1, size(0)), max(1, size(1)), func(v uint32) Point {
-		return Point{margin + float64((d.Points[v][0]-box[0][0])*scale), margin + float64((d.Points[v][1]-box[0][1])*scale)}
+// edgeColour is grey for an edge between blocks.
+func (d *Drawing) edgeColour(colour func(uint32) color.RGBA, u, v uint32) color.RGBA {
+	if d.Blocks != nil && d.Blocks[u] != d.Blocks[v] {
+		return color.RGBA{128, 128, 128, 255}
 	}
-}
-
-// dot returns the radius of a vertex in a picture.
-func (d *Drawing) dot(side int) float64 {
-	return min(float64(side)/120, float64(side)/10/math.Sqrt(float64(len(d.Points)+1)))
+	return colour(u)
 }

@@ -6,9 +6,9 @@
 //
 //  1. shrink: a graph that is too large is replaced by a coarse level.
 //  2. pack: its components are drawn apart, and set side by side.
-//  3. levels, pivots, begin, relax: a component is coarsened, and each level placed and relaxed.
-//  4. update: or else an old drawing is mended.
-//  5. colours, svg, png: the drawing is painted.
+//  3. levels, pivots, coarsest, relax: a component is coarsened, and each level placed and relaxed.
+//  4. update: or else an old drawing is adjusted to the changed graph.
+//  5. colours, picture, svg, png: the drawing is painted.
 package layout
 
 import (
@@ -48,12 +48,12 @@ func (o Options) Check() error { return algorithms.CheckEffort(o.Preset, 0) }
 
 // A Drawing places the vertices of a graph, or those of a coarse level. It must be closed before that graph.
 type Drawing struct {
-	// Graph is what was drawn, and Points has its vertices.
+	// Graph is what was drawn, and Points has the place of each of its vertices.
 	Graph  *diskgraph.CSR
 	Points []Point
-	// Of is nil if that is the input. Otherwise it has the coarse vertex of each of the input's.
+	// Of is nil if Graph is the input. Otherwise it has the coarse vertex of each of the input's.
 	Of []uint32
-	// Blocks is nil without labels. A coarse vertex has the label of most of its own, if one has most.
+	// Blocks is nil without labels. Otherwise it has the block of each drawn vertex; see Majority.
 	Blocks []uint32
 
 	ws    *extmem.Workspace
@@ -86,7 +86,7 @@ func footprint(info diskgraph.Info) int64 {
 }
 
 // Fits returns a test of whether a graph can be drawn in full in the memory that is available now. It
-// suits formats.Options.
+// can be the Fits of formats.Options.
 func Fits(ws *extmem.Workspace) func(diskgraph.Info) bool {
 	room := ws.Available()
 	return func(info diskgraph.Info) bool { return footprint(info) <= room }
@@ -111,12 +111,12 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options
 		if o.Labels.Len() > 0 {
 			d.Blocks = d.Majority(d.arena, o.Labels)
 		}
-		p := painter{ctx: progress.With(ctx, nil), ws: ws, seed: o.Seed, preset: o.Preset}
+		p := placer{ctx: progress.With(ctx, nil), ws: ws, seed: o.Seed, preset: o.Preset}
 		if info := g.Info(); o.Lengths && info.Weighted && d.Of == nil && info.ArcWeight > 0 {
 			p.unit = math.Pow10(-info.EdgeDecimals)
 			p.shortest = float64(info.ArcWeight) / float64(info.Arcs) / shortestShare
 		}
-		err = p.paint(d.Graph, d.Points, d.oldPoints(o.From))
+		err = p.drawComponents(d.Graph, d.Points, d.oldPoints(o.From))
 	}
 	if err != nil {
 		d.Close()
@@ -128,8 +128,8 @@ func Run(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, o Options
 // No edge is shorter than one part in shortestShare of the average.
 const shortestShare = 100
 
-// A painter is one line of work.
-type painter struct {
+// A placer computes the points of a graph with one seed. Its copies with other seeds draw components and levels.
+type placer struct {
 	ctx    context.Context
 	ws     *extmem.Workspace
 	seed   uint64
@@ -139,13 +139,13 @@ type painter struct {
 	style
 }
 
-func (p painter) with(step int) painter {
+func (p placer) with(step int) placer {
 	p.seed = hashing.At(p.seed, uint64(step))
 	return p
 }
 
 // length returns that of an arc of the finest level.
-func (p painter) length(g *diskgraph.CSR, arc int64) float64 {
+func (p placer) length(g *diskgraph.CSR, arc int64) float64 {
 	if p.unit == 0 {
 		return 1
 	}

@@ -16,19 +16,19 @@ type level struct {
 	*diskgraph.CSR
 	// masses counts the finest vertices in each. It is nil on the finest level.
 	masses []int64
-	// up has each vertex's in the next level.
+	// up has each vertex's cluster, which is a vertex of the next level.
 	up      []uint32
 	lengths []float32
 	points  []Point
-	// far is nil, or has each vertex's distance from every pivot.
-	far []float32
+	// pivotDistances is nil, or has each vertex's distance from every pivot.
+	pivotDistances []float32
 }
 
 // A cluster has at most clusterGrowth average vertices.
 const clusterGrowth = 4
 
 // coarsen returns levels from the graph to one of at most so many vertices. All but the first must be closed.
-func (p painter) coarsen(a *extmem.Arena, g *diskgraph.CSR, vertices int) (levels []*level, err error) {
+func (p placer) coarsen(a *extmem.Arena, g *diskgraph.CSR, vertices int) (levels []*level, err error) {
 	lists := g.Chunk
 	lists.Weights = nil
 	levels = []*level{{CSR: diskgraph.NewCSR(a, lists, nil)}}
@@ -53,7 +53,7 @@ func (p painter) coarsen(a *extmem.Arena, g *diskgraph.CSR, vertices int) (level
 }
 
 // drawConnected returns points from the arena.
-func (p painter) drawConnected(a *extmem.Arena, g *diskgraph.CSR) ([]Point, error) {
+func (p placer) drawConnected(a *extmem.Arena, g *diskgraph.CSR) ([]Point, error) {
 	count := algorithms.Pick(p.preset, fewPivots/2, fewPivots, 4*fewPivots)
 	if g.Len() <= pivotedVertices && p.preset != algorithms.Strong {
 		count *= 2
@@ -70,17 +70,17 @@ func (p painter) drawConnected(a *extmem.Arena, g *diskgraph.CSR) ([]Point, erro
 	}()
 	var pivots *pivots
 	if err == nil {
-		pivots, err = p.survey(a, g, levels)
+		pivots, err = p.choosePivots(a, g, levels)
 	}
 	for depth := len(levels) - 1; depth >= 0 && err == nil; depth-- {
 		l := levels[depth]
 		l.points = extmem.Make[Point](a, l.Len())
 		l.lengths = extmem.Make[float32](a, len(l.Targets))
 		if depth == len(levels)-1 {
-			p.begin(l, pivots.weights)
+			p.placeCoarsest(l, pivots.weights)
 		} else {
 			p.with(depth).scatter(l, levels[depth+1])
-			extmem.Release(a, levels[depth+1].far)
+			extmem.Release(a, levels[depth+1].pivotDistances)
 			extmem.Release(a, levels[depth+1].lengths)
 		}
 		p.measure(g, l, depth, len(pivots.weights))
@@ -90,7 +90,7 @@ func (p painter) drawConnected(a *extmem.Arena, g *diskgraph.CSR) ([]Point, erro
 }
 
 // scatter puts the members of each cluster in a disc around it. Each starts towards its neighbours' clusters.
-func (p painter) scatter(l, above *level) {
+func (p placer) scatter(l, above *level) {
 	for v, cluster := range l.up {
 		centre := above.points[cluster]
 		sum := Point{}
@@ -112,7 +112,7 @@ func (p painter) scatter(l, above *level) {
 
 // measure sets the lengths of a level's edges. On a coarse level the pivots tell them, or else the masses.
 // Without pivots they are scaled to fit the points, lest the level wrinkle.
-func (p painter) measure(g *diskgraph.CSR, l *level, depth, pivots int) {
+func (p placer) measure(g *diskgraph.CSR, l *level, depth, pivots int) {
 	var drawn, wanted float64
 	for v := range uint32(l.Len()) {
 		for arc := l.Offsets[v]; arc < l.Offsets[v+1]; arc++ {
@@ -120,15 +120,15 @@ func (p painter) measure(g *diskgraph.CSR, l *level, depth, pivots int) {
 			switch {
 			case depth == 0:
 				length = p.length(g, arc)
-			case l.far == nil:
+			case l.pivotDistances == nil:
 				length = math.Sqrt(float64(l.masses[v])) + math.Sqrt(float64(l.masses[t]))
 			default:
 				length = p.length(g, 0) / shortestShare
 				if p.unit == 0 {
 					length = 1
 				}
-				for i, d := range l.far[int(v)*pivots:][:pivots] {
-					length = max(length, math.Abs(float64(d-l.far[int(t)*pivots+i])))
+				for i, d := range l.pivotDistances[int(v)*pivots:][:pivots] {
+					length = max(length, math.Abs(float64(d-l.pivotDistances[int(t)*pivots+i])))
 				}
 			}
 			l.lengths[arc] = float32(p.tension * length)
@@ -136,7 +136,7 @@ func (p painter) measure(g *diskgraph.CSR, l *level, depth, pivots int) {
 			drawn += distance(l.points[v], l.points[t])
 		}
 	}
-	for arc := 0; l.far == nil && arc < len(l.lengths); arc++ {
+	for arc := 0; l.pivotDistances == nil && arc < len(l.lengths); arc++ {
 		l.lengths[arc] *= float32(drawn / wanted)
 	}
 }

@@ -14,8 +14,8 @@ import (
 // Components of up to smallVertices are drawn several at once.
 const smallVertices = 2000
 
-// paint draws each component. Those with an old point stay where they are, and the others are set in rows.
-func (p painter) paint(g *diskgraph.CSR, points, old []Point) error {
+// drawComponents draws each component. Those with an old point stay where they are, and the others are set in rows.
+func (p placer) drawComponents(g *diskgraph.CSR, points, old []Point) error {
 	a := p.ws.NewArena()
 	defer a.Free()
 	c, err := semiext.Components(p.ctx, p.ws, a, g, diskgraph.Labels{})
@@ -37,7 +37,7 @@ func (p painter) paint(g *diskgraph.CSR, points, old []Point) error {
 	}
 	members, starts, places := semiext.Places(a, labels, c.Count)
 	sizes := extmem.Make[Point](a, c.Count)
-	draw := func(p painter, i int) error {
+	draw := func(p placer, i int) error {
 		vertices := members[starts[i]:starts[i+1]]
 		sub := g
 		scratch := p.ws.NewArena()

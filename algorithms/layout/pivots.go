@@ -15,14 +15,14 @@ const fewPivots, pivotedVertices = 80, 1 << 15
 
 // pivots stand for the vertices of the coarsest level, one each.
 type pivots struct {
-	// vertices has each pivot's on each level.
+	// vertices has, for each level, the vertex of each pivot.
 	vertices [][]uint32
 	// A pivot pulls with its weight, over the square of the distance but at least of its reach.
 	weights, reaches []float64
 }
 
-// survey picks the pivots, and gives each small level the mean distances of its vertices' members.
-func (p painter) survey(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pivots, error) {
+// choosePivots picks the pivots, and gives each small level the mean distances of its vertices' members.
+func (p placer) choosePivots(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pivots, error) {
 	top, scratch := len(levels)-1, p.ws.NewArena()
 	defer scratch.Free()
 	count := levels[top].Len()
@@ -48,36 +48,36 @@ func (p painter) survey(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pi
 		}
 	}
 	l := levels[first]
-	l.far = extmem.Make[float32](a, count*l.Len())
+	l.pivotDistances = extmem.Make[float32](a, count*l.Len())
 	err := p.ws.Affording(24*int64(g.Len())).For(p.ctx, count, func(_, i int) error {
 		own := p.ws.NewArena()
 		defer own.Free()
 		sums := extmem.Make[float64](own, l.Len())
 		p.distances(own, g, s.vertices[0][i], func(v uint32, d float64) { sums[of[v]] += d })
 		for v, sum := range sums {
-			l.far[v*count+i] = float32(sum / float64(diskgraph.WeightAt(l.masses, v)))
+			l.pivotDistances[v*count+i] = float32(sum / float64(diskgraph.WeightAt(l.masses, v)))
 		}
 		return nil
 	})
 	for depth := first; depth < top; depth++ {
 		l, next := levels[depth], levels[depth+1]
-		next.far = extmem.Make[float32](a, count*next.Len())
+		next.pivotDistances = extmem.Make[float32](a, count*next.Len())
 		for v, cluster := range l.up {
 			share := float32(diskgraph.WeightAt(l.masses, v)) / float32(next.masses[cluster])
-			for i, d := range l.far[v*count:][:count] {
-				next.far[int(cluster)*count+i] += float32(share * d)
+			for i, d := range l.pivotDistances[v*count:][:count] {
+				next.pivotDistances[int(cluster)*count+i] += float32(share * d)
 			}
 		}
 	}
 	for i := range count {
 		s.weights[i] = float64(diskgraph.WeightAt(levels[top].masses, i))
-		s.reaches[i] = p.reach * float64(levels[top].far[i*count+i])
+		s.reaches[i] = p.reach * float64(levels[top].pivotDistances[i*count+i])
 	}
 	return s, err
 }
 
 // distances passes visit each vertex with its distance from a source.
-func (p painter) distances(a *extmem.Arena, g *diskgraph.CSR, source uint32, visit func(v uint32, d float64)) {
+func (p placer) distances(a *extmem.Arena, g *diskgraph.CSR, source uint32, visit func(v uint32, d float64)) {
 	done := bitset.Set(extmem.Make[uint64](a, bitset.Words(g.Len())))
 	if p.unit == 0 {
 		reached := extmem.Make[uint32](a, g.Len())[:1]

@@ -3,7 +3,6 @@ package layout
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"image"
 	"image/color"
 	"image/png"
@@ -18,17 +17,6 @@ import (
 
 // pixelBytes is the memory of a PNG picture for each pixel.
 const pixelBytes = 16
-
-// A picture has usualSide pixels on its longer side, unless the memory is short.
-const leastSide, usualSide, mostSide = 16, 1600, 1 << 15
-
-// CheckSide returns an error unless a picture's longer side can have so many pixels.
-func CheckSide(side int) error {
-	if side < leastSide || side > mostSide {
-		return fmt.Errorf("the size must be from %d to %d", leastSide, mostSide)
-	}
-	return nil
-}
 
 // A canvas adds up ink: for each pixel its amount, and its amount times each channel. It is an image.
 type canvas struct {
@@ -81,7 +69,7 @@ func (d *Drawing) WritePNG(ctx context.Context, w io.Writer, side int) error {
 	})
 	c.expose()
 	for v := range uint32(len(d.Points)) {
-		if radius := d.dot(side); radius >= 1 || d.Graph.Degree(v) == 0 {
+		if radius := d.dotRadius(side); radius >= 1 || d.Graph.Degree(v) == 0 {
 			c.disc(at(v), max(0.6, radius), colour(v))
 		}
 	}

@@ -20,7 +20,8 @@ type relaxer struct {
 	// anchors has the points of the pivots.
 	pivots  *pivots
 	anchors []Point
-	// group has each vertex's cluster, whose members are from starts on. pushes has the far repulsion on each.
+	// group has each vertex's cluster c, whose members are members[starts[c]:starts[c+1]].
+	// pushes has the far repulsion on each.
 	group, members, starts []uint32
 	pushes                 []Point
 	style
@@ -48,7 +49,7 @@ type style struct {
 // A mesh comes out smoother with faint and distant forces.
 var network, mesh = style{0.05, 0.5, 2, 1}, style{0.005, 0.6, 8, 0.6}
 
-func (p painter) relaxLevel(levels []*level, s *pivots, depth int) (err error) {
+func (p placer) relaxLevel(levels []*level, s *pivots, depth int) (err error) {
 	a, l := p.ws.NewArena(), levels[0]
 	defer a.Free()
 	r := &relaxer{level: l, before: extmem.Make[Point](a, l.Len()), pivots: s, anchors: make([]Point, len(s.weights)), style: p.style}
@@ -91,7 +92,7 @@ func (r *relaxer) push(lo, hi int) {
 }
 
 // sweep moves some vertices once, or all.
-func (r *relaxer) sweep(p painter, only []uint32) error {
+func (r *relaxer) sweep(p placer, only []uint32) error {
 	for _, v := range only {
 		r.points[v] = r.place(v, 0, math.MaxUint32)
 	}
@@ -133,8 +134,8 @@ func (r *relaxer) place(v, lo, count uint32) Point {
 	if r.old != nil && known(r.old[v]) {
 		pull(r.old[v], 0, hold*total+tiny)
 	}
-	if r.far != nil {
-		for i, d := range r.far[int(v)*len(r.anchors):][:len(r.anchors)] {
+	if r.pivotDistances != nil {
+		for i, d := range r.pivotDistances[int(v)*len(r.anchors):][:len(r.anchors)] {
 			reach := max(float64(d), r.pivots.reaches[i])
 			if d > 0 && r.anchors[i] != at {
 				pull(r.anchors[i], float64(d), r.pull*r.pivots.weights[i]/(reach*reach))

@@ -37,7 +37,7 @@ func (d *Drawing) shrink(ctx context.Context, o Options) (err error) {
 		room = min(room, d.ws.Available())
 	}
 	if err == nil && d.Of != nil && g.Info().Arcs > 2*keptEdges*int64(g.Info().Vertices) {
-		replace(strongest(ctx, d.ws, g))
+		replace(heaviestEdges(ctx, d.ws, g))
 	}
 	if err == nil && g.RandomAccess() == nil {
 		replace(diskgraph.Load(ctx, d.ws, g))
@@ -87,8 +87,8 @@ func (d *Drawing) coarsen(ctx context.Context, g diskgraph.Graph, within *diskgr
 // A dense coarse level keeps the keptEdges heaviest of each vertex. All of them would pull it into a ball.
 const keptEdges = 4
 
-// strongest returns a graph in memory with only those.
-func strongest(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (diskgraph.Graph, error) {
+// heaviestEdges returns a graph in memory with only the edges that one of their ends keeps.
+func heaviestEdges(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (diskgraph.Graph, error) {
 	a, s := ws.NewArena(), diskgraph.NewScanner(ctx, ws, g)
 	defer a.Free()
 	defer s.Close()
@@ -132,7 +132,8 @@ func strongest(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (di
 	return w.Finish()
 }
 
-// Majority returns, from an arena, for each drawn vertex the label that most of its own have, if there is such.
+// Majority takes labels of the input's vertices, and returns from an arena one for each drawn vertex: the label
+// of more than half of the vertices that it stands for, or else any of theirs.
 func (d *Drawing) Majority(a *extmem.Arena, labels diskgraph.Labels) []uint32 {
 	winners := extmem.Make[uint32](a, d.Graph.Len())
 	leads := extmem.Make[uint32](a, d.Graph.Len())
@@ -165,4 +166,5 @@ func (d *Drawing) oldPoints(from []Point) []Point {
 	return old
 }
 
+// known reports whether an old point is one, and not the NaN of a new vertex.
 func known(p Point) bool { return !math.IsNaN(p[0] + p[1]) }

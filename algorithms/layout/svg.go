@@ -17,7 +17,7 @@ import (
 // Up to namedVertices have a dot that shows their id. Of more, only those without edges have one.
 const namedVertices = 20000
 
-// WriteSVG writes a picture with a title, whose longer side has so many pixels.
+// WriteSVG writes a picture with a title, whose longer side has so many pixels, or with 0 the usual number.
 func (d *Drawing) WriteSVG(ctx context.Context, w io.Writer, title string, side int) error {
 	const pathEdges = 1 << 10 // viewers are slow on longer paths
 	out := bufio.NewWriter(w)
@@ -27,7 +27,7 @@ func (d *Drawing) WriteSVG(ctx context.Context, w io.Writer, title string, side 
 	side = cmp.Or(side, usualSide)
 	width, height, at := d.Frame(side)
 	put(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d">`+"\n<title>%s</title>\n", width, height, escape(title))
-	put(`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n"+`<g fill="none" stroke-width="%.2f" stroke-opacity="0.6">`+"\n", max(0.2, d.dot(side)/3))
+	put(`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n"+`<g fill="none" stroke-width="%.2f" stroke-opacity="0.6">`+"\n", max(0.2, d.dotRadius(side)/3))
 	paths := map[color.RGBA][]byte{}
 	var strokes []color.RGBA
 	flush := func(stroke color.RGBA) {
@@ -63,7 +63,7 @@ func (d *Drawing) WriteSVG(ctx context.Context, w io.Writer, title string, side 
 	names, err := d.names()
 	for v := range n {
 		if n <= namedVertices || d.Graph.Degree(v) == 0 {
-			put(`<circle cx="%.1f" cy="%.1f" r="%.2f" fill="%s">`, at(v)[0], at(v)[1], d.dot(side), Hex(colour(v)))
+			put(`<circle cx="%.1f" cy="%.1f" r="%.2f" fill="%s">`, at(v)[0], at(v)[1], d.dotRadius(side), Hex(colour(v)))
 			if names != nil && d.Blocks != nil {
 				put("<title>%s, in block %d</title>", escape(names[v]), d.Blocks[v])
 			} else if names != nil {
@@ -74,14 +74,6 @@ func (d *Drawing) WriteSVG(ctx context.Context, w io.Writer, title string, side 
 	}
 	put("</svg>\n")
 	return cmp.Or(err, ctx.Err(), out.Flush())
-}
-
-// edgeColour is grey for an edge between blocks.
-func (d *Drawing) edgeColour(colour func(uint32) color.RGBA, u, v uint32) color.RGBA {
-	if d.Blocks != nil && d.Blocks[u] != d.Blocks[v] {
-		return color.RGBA{128, 128, 128, 255}
-	}
-	return colour(u)
 }
 
 func (d *Drawing) names() ([]string, error) {

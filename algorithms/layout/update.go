@@ -19,7 +19,7 @@ const hold = 6
 // update fills the points of the components that have an old one. Each new vertex starts among the neighbours
 // that have a place, and is relaxed. Then all are, held by their old points. It returns the old
 // drawing's length of an edge, for each unit that a new one would have.
-func (p painter) update(g *diskgraph.CSR, points, old []Point) (scale float64, err error) {
+func (p placer) update(g *diskgraph.CSR, points, old []Point) (scale float64, err error) {
 	a := p.ws.NewArena()
 	defer a.Free()
 	l := &level{CSR: g, points: points, lengths: extmem.Make[float32](a, len(g.Targets))}

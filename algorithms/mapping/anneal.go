@@ -23,8 +23,8 @@ type annealer struct {
 	border []uint32
 	listed []bool
 	gained int64
-	// stirred is set by a change that gains or loses.
-	stirred bool
+	// changed is set by a change that gains or loses.
+	changed bool
 }
 
 const (
@@ -63,7 +63,7 @@ func (m mapper) anneal(t search.Turn, labels []uint32, share float64) error {
 	degree := float64(len(m.graph.Targets)) / float64(len(labels))
 	draws := int(min(float64(len(a.border))*algorithms.Pick(m.Preset, 4.0, 40, 400), share*algorithms.Pick(m.Preset, 2e5, 2e6, 2e7)/degree+2*float64(len(a.border))))
 	for stage, frozen := 0, 0; stage < stages && frozen < frozenStages; stage++ {
-		a.stirred = false
+		a.changed = false
 		temperature *= decay
 		if stage >= stages-2 {
 			temperature = 0
@@ -79,7 +79,7 @@ func (m mapper) anneal(t search.Turn, labels []uint32, share float64) error {
 			copy(labels, a.labels)
 		}
 		frozen++
-		if a.stirred {
+		if a.changed {
 			frozen = 0
 		}
 	}
@@ -96,9 +96,8 @@ func (a *annealer) list(v uint32) {
 func (a *annealer) gain(v, to uint32) (gain int64) {
 	from := a.labels[v]
 	targets, weights := a.graph.Arcs(v)
-	between := a.distance(from, to)
 	last := from
-	change := -between
+	change := -a.distance(from, to)
 	for i, t := range targets {
 		if at := a.labels[t]; at != last {
 			last = at
@@ -175,7 +174,7 @@ func (a *annealer) draw(temperature float64) {
 		movers = append(movers, u)
 	}
 	a.gained += gain
-	a.stirred = a.stirred || gain != 0
+	a.changed = a.changed || gain != 0
 	for _, mover := range movers {
 		targets, _ := a.graph.Arcs(mover)
 		for _, t := range targets {

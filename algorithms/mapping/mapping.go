@@ -1,8 +1,8 @@
-// Package mapping owns the placing of processes on a machine's hierarchy of processors.
+// Package mapping places the vertices of a graph, which are processes, on a machine's hierarchy of processors,
+// so that heavy edges span short distances.
 package mapping
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,20 +11,17 @@ import (
 	"time"
 
 	"github.com/kerfgraph/kerf/algorithms"
-	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/search"
 	"github.com/kerfgraph/kerf/algorithms/partition"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
-	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // Options describe the machine. Hierarchy and Distances must be set.
 type Options struct {
-	// Hierarchy has how many of each level the next one holds, the innermost first. Distances
-	// has that between two processors that first share each level.
+	// Hierarchy has how many parts of each level the next one holds, the innermost first: {4, 8} is 8 nodes of 4
+	// processors. Distances has, for each level, the distance between two processors that first meet on it.
 	Hierarchy []int
 	Distances []int64
 	// Imbalance is as in partition.Options. With no more vertices than processors it is ignored,
@@ -59,77 +56,13 @@ func (o Options) Check() error {
 
 // A Result is a mapping. Processors count through the innermost level first.
 type Result struct {
+	// Labels has the processor of each vertex, from 0 to one less than Processors.
 	Labels     []uint32
 	Processors int
 	// Cost is the sum over the edges of weight times distance.
 	Cost int64
 	// MaxLoad is the most weight on a processor, and Limit its bound.
 	MaxLoad, Limit int64
-}
-
-// Problem is the name under which Island is launched.
-const Problem = "map"
-
-// Island is the algorithms.IslandFunc of the search that a time limit asks for.
-var Island = search.Island(machine.problem)
-
-// A machine is a hierarchy. Spans has the processors in one of each level.
-type machine struct {
-	Spans     []uint32
-	Distances []int64
-	Limit     int64
-	Preset    algorithms.Preset
-}
-
-func (m *machine) processors() int { return int(m.Spans[len(m.Spans)-1]) }
-
-func (m *machine) distance(a, b uint32) int64 {
-	for level, span := range m.Spans {
-		if a == b {
-			break
-		}
-		if a/span == b/span {
-			return m.Distances[level]
-		}
-	}
-	return 0
-}
-
-// innerSpan returns the processors in each of the parts that one of a level holds.
-func (m *machine) innerSpan(level int) uint32 {
-	if level == 0 {
-		return 1
-	}
-	return m.Spans[level-1]
-}
-
-// arcsCost returns the sum over the arcs of a chunk of weight times distance.
-func (m *machine) arcsCost(c *diskgraph.Chunk, labels []uint32) (cost int64) {
-	for v := c.First; v < c.End(); v++ {
-		targets, weights := c.Arcs(v)
-		for i, t := range targets {
-			cost += diskgraph.WeightAt(weights, i) * m.distance(labels[v], labels[t])
-		}
-	}
-	return cost
-}
-
-// newMachine returns the machine that options describe, with its limit for a graph.
-func newMachine(info diskgraph.Info, o Options) (machine, error) {
-	m := machine{Distances: o.Distances, Preset: o.Preset, Limit: 1}
-	span := 1
-	for _, count := range o.Hierarchy {
-		span *= count
-		m.Spans = append(m.Spans, uint32(span))
-	}
-	if info.Vertices <= span {
-		return m, nil
-	}
-	m.Limit = algorithms.Limit(info.VertexWeight, span, cmp.Or(o.Imbalance, algorithms.DefaultImbalance))
-	if info.MaxVertexWeight > m.Limit {
-		return m, fmt.Errorf("%w: a vertex weighs %d, but a processor may take only %d; raise the imbalance", algorithms.ErrImpossible, info.MaxVertexWeight, m.Limit)
-	}
-	return m, nil
 }
 
 // processorBytes is the memory for each processor.
@@ -208,7 +141,7 @@ func (m machine) solveOnDisk(ctx context.Context, ws *extmem.Workspace, input di
 	return d.place(search.Turn{Context: ctx, Workspace: ws, Seed: limits.Seed}, g, len(m.Spans)-1, labels)
 }
 
-// measure returns the result that labels are.
+// measure returns the cost and the loads of some labels.
 func (m machine) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels []uint32) (*Result, error) {
 	a := ws.NewArena()
 	defer a.Free()
@@ -231,55 +164,4 @@ func (m machine) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.
 		}
 	}
 	return &Result{Labels: labels, Processors: len(loads), Cost: cost.Load() / 2, MaxLoad: slices.Max(loads), Limit: m.Limit}, err
-}
-
-type mapper struct {
-	machine
-	graph *diskgraph.CSR
-}
-
-func (m machine) problem(g *diskgraph.CSR) *search.Problem {
-	s := mapper{m, g}
-	return &search.Problem{
-		Name: Problem, Instance: m, Graph: g, Bytes: 4 * multilevel.Footprint(g.Info()), Create: s.create, Mutate: s.mutate, Combine: s.combine,
-		Assess: func(_ search.Turn, labels []uint32) (search.Score, error) {
-			return search.Score{Flaw: float64(max(0, slices.Max(search.Loads(s.graph, labels, s.processors()))-m.Limit)), Cost: float64(s.cost(labels))}, nil
-		},
-	}
-}
-
-func (m mapper) cost(labels []uint32) int64 { return m.arcsCost(&m.graph.Chunk, labels) / 2 }
-
-func (m mapper) create(t search.Turn, labels []uint32) error {
-	if err := m.section(t, m.graph, len(m.Spans)-1, nil, labels); err != nil {
-		return err
-	}
-	return m.anneal(t, labels, 1)
-}
-
-// combine keeps the outermost split of the other parent as a start, or of the better.
-func (m mapper) combine(t search.Turn, labels, other []uint32) error {
-	start := slices.Clone([][]uint32{labels, other}[t.Seed&1])
-	if err := m.section(t, m.graph, len(m.Spans)-1, start, labels); err != nil {
-		return err
-	}
-	return m.anneal(t, labels, 1)
-}
-
-// mutate maps the vertices of one part of the machine afresh.
-func (m mapper) mutate(t search.Turn, labels []uint32) error {
-	random := hashing.Stream(t.Seed)
-	level := random.Below(len(m.Spans))
-	outside := make([]uint32, len(labels))
-	first := labels[random.Below(len(labels))] / m.Spans[level] * m.Spans[level]
-	for v, label := range labels {
-		outside[v] = min(1, (label-first)/m.Spans[level])
-	}
-	err := semiext.EachBlock(t.Workspace, m.graph, diskgraph.LabelsOf(outside), 2, 1, func(_ int, g *diskgraph.CSR, members []uint32) error {
-		return m.sectionPart(t, g, level, members, first, labels)
-	})
-	if err != nil {
-		return err
-	}
-	return m.anneal(t, labels, 1)
 }

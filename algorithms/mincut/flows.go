@@ -32,7 +32,7 @@ func (s *solver) uniteByFlows(a *extmem.Arena, l *level, g *diskgraph.CSR, f uni
 			}
 		}
 		f.Unite(0, v)
-		w.seen[v] = sunk
+		w.seen[v] = inSink
 		targets, _ := g.Arcs(v)
 		for _, t := range targets {
 			if !listed.Has(t) {
@@ -47,6 +47,7 @@ func (s *solver) uniteByFlows(a *extmem.Arena, l *level, g *diskgraph.CSR, f uni
 // flowBytes returns the memory of uniteByFlows.
 func flowBytes(info diskgraph.Info) int64 { return 8*info.Arcs + 25*int64(info.Vertices) }
 
+// A network is a graph with a flow, which stays in place from one source to the next.
 type network struct {
 	*diskgraph.CSR
 	flow []int64
@@ -58,7 +59,8 @@ type network struct {
 	work    int64
 }
 
-const sunk = math.MaxUint64
+// inSink stands in seen for a vertex that has joined the sink.
+const inSink = math.MaxUint64
 
 func (w *network) residual(at int64) int64 { return diskgraph.WeightAt(w.Weights, at) - w.flow[at] }
 
@@ -76,7 +78,7 @@ func (w *network) send(source uint32, amount int64) (sent int64) {
 			if w.seen[t] == w.search || w.residual(at) == 0 {
 				continue
 			}
-			if w.seen[t] != sunk {
+			if w.seen[t] != inSink {
 				w.seen[t] = w.search
 				w.via[t] = [2]uint32{v, uint32(at - w.Offsets[v])}
 				w.reached = append(w.reached, t)

@@ -40,7 +40,7 @@ func (s *solver) uniteOnDisk(a *extmem.Arena, l *level, localOnly bool) (c semie
 		f, err = s.growForests(a, l)
 	}
 	if err == nil {
-		err = s.uniteLeaners(l.Graph, f, nil)
+		err = s.uniteByHeavyEdges(l.Graph, f, nil)
 	}
 	c.Of, c.Count = f.Number()
 	return c, err
@@ -175,7 +175,7 @@ func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) (uni
 		p.parents[i] = uint32(i / p.count)
 	}
 	var parents []uint32
-	next, nextUsed := stop(p.before)
+	next, nextUsed := readUsed(p.before)
 	err := s.Each(func(v uint32) {
 		for piece := range s.Pieces() {
 			targets, weights := s.Arcs(v, piece)
@@ -189,14 +189,14 @@ func (p *pass) run(ctx context.Context, a *extmem.Arena, g diskgraph.Graph) (uni
 				position++
 				if position == next {
 					used = nextUsed
-					next, nextUsed = stop(p.before)
+					next, nextUsed = readUsed(p.before)
 				}
 				if t < v && parents[i] != root && p.find(t, last) != root {
 					used += p.insert(v, t, diskgraph.WeightAt(weights, i)/p.unit-used)
 					root = p.find(v, last)
 				}
 				if used > 0 && !p.final {
-					note(p.after, position, used)
+					writeUsed(p.after, position, used)
 				}
 			}
 		}
@@ -219,14 +219,14 @@ func (p *pass) insert(u, v uint32, copies int64) int64 {
 	return copies
 }
 
-// note adds to a tape an arc's position, from 1, and the few copies of it that are used.
-func note(t *tape.Tape, position, used int64) {
+// writeUsed adds to a tape an arc's position, from 1, and the few copies of it that are used.
+func writeUsed(t *tape.Tape, position, used int64) {
 	t.Add(uint32(position))
 	t.Add(uint32(position>>32<<8 | used))
 }
 
-// stop returns the position 0 at the end.
-func stop(r *tape.Reader) (position, used int64) {
+// readUsed returns what writeUsed has added, and the position 0 at the end.
+func readUsed(r *tape.Reader) (position, used int64) {
 	low, high := int64(r.Next()), int64(r.Next())
 	return high>>8<<32 | low, high & 0xff
 }

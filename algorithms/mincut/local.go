@@ -13,15 +13,15 @@ import (
 // Tests 1 and 4 show that the ends are as well connected as the bound. Tests 2 and 3 show that one
 // end can change sides at no loss. All of them hold at once if each vertex has one reason to move.
 
-// uniteLeaners applies tests 1 and 2: a vertex joins a neighbour that takes half of its weight, or
+// uniteByHeavyEdges applies tests 1 and 2: a vertex joins a neighbour that takes half of its weight, or
 // as much as the bound. Unless the set is nil, it adds those that move.
-func (s *solver) uniteLeaners(g diskgraph.Graph, f unionfind.Forest, moved bitset.Set) error {
-	type leaning struct {
+func (s *solver) uniteByHeavyEdges(g diskgraph.Graph, f unionfind.Forest, moved bitset.Set) error {
+	type heaviestEdge struct {
 		sum, most int64
 		towards   uint32
 		_         [64]byte
 	}
-	all := make([]leaning, s.ws.Workers())
+	all := make([]heaviestEdge, s.ws.Workers())
 	scanner := diskgraph.NewScanner(s.ctx, s.ws, g)
 	defer scanner.Close()
 	return scanner.Each(nil, func(worker int, c *diskgraph.Chunk) {
@@ -61,7 +61,7 @@ func (s *solver) uniteLocally(a *extmem.Arena, g *diskgraph.CSR, f unionfind.For
 	words := bitset.Words(g.Len())
 	moved := bitset.Set(extmem.Make[uint64](a, words))
 	read := bitset.Set(extmem.Make[uint64](a, words))
-	if err := s.uniteLeaners(g, f, moved); err != nil {
+	if err := s.uniteByHeavyEdges(g, f, moved); err != nil {
 		return err
 	}
 	towards := extmem.Make[int64](a, g.Len()) // the weight of each vertex's edge to u
@@ -82,15 +82,15 @@ func (s *solver) uniteLocally(a *extmem.Arena, g *diskgraph.CSR, f unionfind.For
 			read.Add(v)
 			others, otherWeights := g.Arcs(v)
 			direct, otherVolume := towards[v], g.Volume(v)
-			paths, leans := direct, false
+			paths, canMove := direct, false
 			for i, t := range others {
 				weight := diskgraph.WeightAt(otherWeights, i)
 				paths += min(weight, towards[t])
-				leans = leans || towards[t] > 0 && 2*(direct+towards[t]) >= volume && 2*(direct+weight) >= otherVolume
+				canMove = canMove || towards[t] > 0 && 2*(direct+towards[t]) >= volume && 2*(direct+weight) >= otherVolume
 			}
 			if paths >= s.bound {
 				f.Unite(u, v)
-			} else if leans && !moved.Has(u) && !moved.Has(v) {
+			} else if canMove && !moved.Has(u) && !moved.Has(v) {
 				f.Unite(u, v)
 				moved.Add(u)
 				moved.Add(v)

@@ -1,4 +1,4 @@
-// Package mincut owns global minimum cuts: the lightest set of edges without which a graph falls
+// Package mincut finds global minimum cuts: the lightest set of edges without which a graph falls
 // apart, whatever the sizes of the sides.
 //
 // It keeps the lightest cut seen so far as a bound, and contracts edges that no lighter cut has,
@@ -30,7 +30,7 @@ const Outside = 2
 
 // Options say how to cut. The zero value finds a minimum cut of the whole graph.
 type Options struct {
-	// Heuristic stops at the guess.
+	// Heuristic returns the cut that label propagation finds, without the proof that none is lighter.
 	Heuristic bool
 	// Core, if set, cuts the largest component of what is left once the vertices with fewer
 	// neighbours than this are removed, again and again.
@@ -52,10 +52,11 @@ type Result struct {
 	Labels diskgraph.Labels
 	// Sides counts the vertices of each.
 	Sides [2]int
-	Cut   int64
+	// Cut is the weight of the edges between them.
+	Cut int64
 	// Optimal is set if no cut is lighter.
 	Optimal bool
-	// Components counts those of what was cut. If there are several, the largest is one side.
+	// Components counts the connected components of the graph, and is 1 for a core. If there are several, the largest is one side.
 	Components int
 }
 
@@ -67,9 +68,11 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph
 	n := g.Info().Vertices
 	if err := o.Check(); err != nil {
 		return nil, err
-	} else if n < 2 {
+	}
+	if n < 2 {
 		return nil, fmt.Errorf("%w: the graph has fewer than two vertices", ErrNoCut)
-	} else if err := ws.Require(vertexBytes*int64(n), "finding a minimum cut"); err != nil {
+	}
+	if err := ws.Require(vertexBytes*int64(n), "finding a minimum cut"); err != nil {
 		return nil, err
 	}
 	r := &Result{Labels: diskgraph.MakeLabels(a, n, Outside+1), Components: 1}

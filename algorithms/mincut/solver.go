@@ -19,12 +19,13 @@ import (
 
 // A solver keeps the lightest cut so far.
 type solver struct {
-	ctx      context.Context
-	ws       *extmem.Workspace
-	seed     uint64
-	bound    int64
-	side     bitset.Set
-	patience int64 // of the last flows
+	ctx   context.Context
+	ws    *extmem.Workspace
+	seed  uint64
+	bound int64
+	side  bitset.Set
+	// patience is how often the last flows might read the graph.
+	patience int64
 	// The search ends once the bound is down to floor.
 	floor int64
 	// racing allows steps whose outcome depends on the timing of the threads; see confirm.

@@ -17,8 +17,8 @@ type brancher struct {
 	// work is the arcs that it may still visit, and late ends it too.
 	work int64
 	late func() bool
-	// spent is set once the search is incomplete, and cramped if for lack of memory.
-	spent, cramped bool
+	// spent is set once the search is incomplete, and outOfMemory if for lack of memory.
+	spent, outOfMemory bool
 }
 
 // charge reports whether the search may go on.
@@ -29,6 +29,7 @@ func (b *brancher) charge(work int64) bool {
 }
 
 // eachComponent passes visit the components of a graph, the smallest first, with a bound on the set of each.
+// begin first gets the sum of the bounds. Either ends the visits by returning false.
 func (b *brancher) eachComponent(g *diskgraph.CSR, begin func(bound int64) bool, visit func(sub *diskgraph.CSR, vertices []uint32, bound int64) bool) error {
 	a := b.ws.NewArena()
 	defer a.Free()
@@ -69,7 +70,11 @@ func (b *brancher) eachComponent(g *diskgraph.CSR, begin func(bound int64) bool,
 
 // improve makes each component of a set best, as far as it gets, and returns a bound on any set.
 func (b *brancher) improve(g *diskgraph.CSR, set []uint8) (total int64, err error) {
-	err = b.eachComponent(g, func(bound int64) bool { total = bound; return true }, func(sub *diskgraph.CSR, vertices []uint32, bound int64) bool {
+	begin := func(bound int64) bool {
+		total = bound
+		return true
+	}
+	err = b.eachComponent(g, begin, func(sub *diskgraph.CSR, vertices []uint32, bound int64) bool {
 		a, weight := b.ws.NewArena(), int64(0)
 		defer a.Free()
 		for _, v := range vertices {
@@ -102,7 +107,7 @@ func (b *brancher) branch(a *extmem.Arena, g *diskgraph.CSR, floor int64) []uint
 	case suitsBits(info):
 		return b.searchBits(a, g, floor)
 	case b.ws.Require(footprint(info), "") != nil:
-		b.spent, b.cramped = true, true
+		b.spent, b.outOfMemory = true, true
 		return nil
 	}
 	v := pivot(g)
@@ -137,7 +142,7 @@ func pivot(g *diskgraph.CSR) (best uint32) {
 // to all neighbours but a clique. A best set without the vertex has two of its neighbours, or else
 // the other branch finds one as good (Fomin, Grandoni and Kratsch, 2009).
 func (r *reducer) removeWithMirrors(v uint32) {
-	list, doomed, near := r.list(v), []uint32{v}, r.mark(v)
+	list, mirrors, near := r.list(v), []uint32{v}, r.mark(v)
 	for _, u := range list {
 		for _, t := range r.list(u) {
 			if r.stamp[t] == near || !r.uniform {
@@ -153,11 +158,11 @@ func (r *reducer) removeWithMirrors(v uint32) {
 			}
 			r.few = rest
 			if clique {
-				doomed = append(doomed, t)
+				mirrors = append(mirrors, t)
 			}
 		}
 	}
-	for _, u := range doomed {
+	for _, u := range mirrors {
 		r.remove(u)
 	}
 }
@@ -166,7 +171,11 @@ func (r *reducer) removeWithMirrors(v uint32) {
 func (b *brancher) solve(a *extmem.Arena, g *diskgraph.CSR, floor int64, choose func(r *reducer)) []uint8 {
 	x := newReduction(b.ctx, b.ws, g)
 	defer x.close()
-	if b.spent || x.apply(func(r *reducer) { choose(r); r.exhaust(lastQueue) }) != nil {
+	reduce := func(r *reducer) {
+		choose(r)
+		r.exhaust(lastQueue)
+	}
+	if b.spent || x.apply(reduce) != nil {
 		return nil
 	}
 	set := extmem.Make[uint8](x.arena, x.graph.Len())

@@ -68,7 +68,8 @@ func newDynamicGraph(ctx context.Context, a *extmem.Arena, g *diskgraph.CSR, bou
 		for q := range r.queues {
 			r.queues[q].ring = extmem.Make[uint32](a, size)
 		}
-		r.end, reducers[i] = end, r
+		r.end = end
+		reducers[i] = r
 	}
 	d.pool = extmem.Make[uint32](a, int(end))
 	return reducers
@@ -145,7 +146,7 @@ func (r *reducer) tick() uint32 {
 func (r *reducer) mark(v uint32) (stamp uint32) {
 	stamp = r.tick()
 	r.stamp[v] = stamp
-	r.work = r.work + listCost + int64(r.length[v])
+	r.work += listCost + int64(r.length[v])
 	for _, t := range r.list(v) {
 		r.stamp[t] = stamp
 	}

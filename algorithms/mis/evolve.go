@@ -11,7 +11,7 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-// Problem is the name under which Island is launched.
+// Problem is the name by which an algorithms.IslandTask asks for Island.
 const Problem = "mis"
 
 // Island is the algorithms.IslandFunc of the search that a time limit asks for.
@@ -149,9 +149,15 @@ func (b operators) merge(t search.Turn, a *extmem.Arena, first, second []uint8) 
 	err := semiext.EachBlock(t.Workspace, b.graph, diskgraph.LabelsOf(same), 2, 1, func(_ int, sub *diskgraph.CSR, vertices []uint32) error {
 		x := newReduction(t.Context, t.Workspace, sub)
 		defer x.close()
-		err := x.apply(func(r *reducer) { r.wakeAll(); r.exhaust(lowQueue) })
+		err := x.apply(func(r *reducer) {
+			r.wakeAll()
+			r.exhaust(lowQueue)
+		})
 		if err == nil {
-			err = x.apply(func(r *reducer) { r.takeCritical(t.Workspace); r.peel(lowQueue, nil) })
+			err = x.apply(func(r *reducer) {
+				r.takeCritical(t.Workspace)
+				r.peel(lowQueue, nil)
+			})
 		}
 		if err == nil {
 			for i, in := range x.lift(a, nil) {

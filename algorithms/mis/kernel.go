@@ -33,8 +33,9 @@ type Kernel struct {
 	counts    diskgraph.Info
 }
 
-// Reduce returns the kernel of a graph, which must be closed before that. With a time limit, it leaves
-// over half of that to the search, and the kernel depends on the machine.
+// Reduce returns the kernel of a graph. It must be closed before the graph is. limit and stop are the TimeLimit
+// and the Stop of Options. With a limit, Reduce leaves over half of it to the search, and the kernel depends on
+// the machine.
 func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, limit time.Duration, stop <-chan struct{}) (k *Kernel, err error) {
 	ctx, _ = search.Begin(ctx, 0, (limit+1)/2, stop)
 	k = &Kernel{ws: ws, input: g, arena: ws.NewArena()}
@@ -63,8 +64,7 @@ func Reduce(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, limit 
 
 func reduceInMemory(ctx context.Context, ws *extmem.Workspace, input diskgraph.Graph) (_ *reduction, err error) {
 	g := input.RandomAccess()
-	loaded := g != nil
-	if !loaded {
+	if g == nil {
 		if g, err = diskgraph.Load(ctx, ws, input); err != nil {
 			return nil, err
 		}
@@ -171,7 +171,7 @@ func (k *Kernel) Offset() int64 {
 	return k.scanned + k.reduction.offset
 }
 
-// Graph returns the kernel, which stays the Kernel's. It has vertex weights if the input has.
+// Graph returns the kernel as a graph, which the caller must not close. It has vertex weights if the input has.
 func (k *Kernel) Graph(ctx context.Context) (_ diskgraph.Graph, err error) {
 	switch {
 	case k.rest != nil:
@@ -220,11 +220,12 @@ func (k *Kernel) Lift(ctx context.Context, a *extmem.Arena, set []uint8) (*Resul
 	if k.reduction != nil {
 		set = k.reduction.lift(scratch, set)
 	}
-	return r, k.finish(ctx, r, k.spread(a, k.states, set), 0)
+	return r, k.finish(ctx, r, fillUndecided(a, k.states, set), 0)
 }
 
-// spread returns, from the arena, some states with a set of the undecided vertices. Without states all are.
-func (k *Kernel) spread(a *extmem.Arena, states, set []uint8) []uint8 {
+// fillUndecided returns, from the arena, the states with the undecided ones replaced by a set of those
+// vertices. Without states, all are undecided.
+func fillUndecided(a *extmem.Arena, states, set []uint8) []uint8 {
 	if states == nil {
 		return extmem.Clone(a, set)
 	}
@@ -241,10 +242,10 @@ func (k *Kernel) spread(a *extmem.Arena, states, set []uint8) []uint8 {
 func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Result, err error) {
 	ctx, limits := search.Begin(ctx, o.Seed, o.TimeLimit, o.Stop)
 	scratch := k.ws.NewArena()
+	defer scratch.Free()
 	x := k.reduction
 	states := k.states
 	passes := 0
-	defer scratch.Free()
 	if err = o.Check(); err != nil {
 		return nil, err
 	}
@@ -259,8 +260,9 @@ func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Resu
 		if x != nil {
 			defer x.close()
 		}
-		// The passes at the end take about as long as those so far.
-		limits.Deadline = limits.Earlier(o.TimeLimit - limits.Left())
+		if limits.Timed() { // the passes at the end take about as long as those so far
+			limits.Deadline = limits.Earlier(o.TimeLimit - limits.Left())
+		}
 	}
 	if err == nil {
 		r, err = solveKernel(ctx, k.ws, scratch, x.graph, o, limits)
@@ -272,7 +274,7 @@ func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Resu
 	if k.reduction == nil {
 		r.Bound = k.Offset() + k.counts.VertexWeight
 	}
-	set := k.spread(a, states, x.lift(scratch, r.Labels))
+	set := fillUndecided(a, states, x.lift(scratch, r.Labels))
 	scratch.Free()
 	if k.reduction == nil {
 		x.close()

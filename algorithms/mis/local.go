@@ -26,6 +26,7 @@ type localSearch struct {
 	total int64
 }
 
+// inSet is added to the loss of a vertex in the set.
 const inSet = 1 << 62
 
 // newLocalSearch works on a set in place. Its arena must be freed.
@@ -166,7 +167,8 @@ func (s *iteration) climb() {
 // swap replaces a vertex by two that have no other neighbour in the set, if those are heavier.
 func (s *iteration) swap(v uint32) {
 	const mostTried = 16 // keeps a hub from costing the square of its degree
-	s.singles, s.work = s.singles[:0], s.work+int64(s.Degree(v))
+	s.singles = s.singles[:0]
+	s.work += int64(s.Degree(v))
 	for _, t := range s.list(v) {
 		if s.tight[t] == 1 {
 			s.singles = append(s.singles, t)

@@ -61,33 +61,8 @@ var rules = [ruleCount]func(r *reducer, v uint32){
 }
 
 // A rule starts with credit to read the graph startingCredit times, but with no more than once plus
-// ampleCredit arcs. It earns wage for each vertex that it removes. To turn to a list costs listCost.
-const startingCredit, ampleCredit, wage, listCost = 64, 1 << 24, 2048, 8
-
-// A queue holds each vertex once at most.
-type queue struct {
-	ring       []uint32
-	head, size int
-}
-
-func (q *queue) push(v uint32) {
-	at := q.head + q.size
-	if at >= len(q.ring) {
-		at -= len(q.ring)
-	}
-	q.ring[at] = v
-	q.size++
-}
-
-func (q *queue) pop() uint32 {
-	v := q.ring[q.head]
-	q.head++
-	q.size--
-	if q.head == len(q.ring) {
-		q.head = 0
-	}
-	return v
-}
+// ampleCredit arcs. It earns creditPerVertex for each vertex that it removes. To turn to a list costs listCost.
+const startingCredit, ampleCredit, creditPerVertex, listCost = 64, 1 << 24, 2048, 8
 
 func (r *reducer) wake(v uint32) {
 	wanted := uint8(1<<nearQueue | 1<<farQueue | 1<<lastQueue)
@@ -151,7 +126,7 @@ func (r *reducer) try(rule int, v uint32) {
 	if r.credit[rule] > 0 && r.flags[v]&gone == 0 {
 		work, removed := r.work, r.removed
 		rules[rule](r, v)
-		r.credit[rule] += wage*(r.removed-removed) - (r.work - work)
+		r.credit[rule] += creditPerVertex*(r.removed-removed) - (r.work - work)
 	}
 }
 

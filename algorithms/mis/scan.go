@@ -221,7 +221,7 @@ func (s *scan) swap(pairs bool) (gain int64, left bool, err error) {
 			s.states[t] = excluded
 		}
 		s.states[v] = included
-		gain = gain + weight - against
+		gain += weight - against
 		left = left || mates > 0
 	})
 	for v, state := range s.states {

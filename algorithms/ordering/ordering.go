@@ -1,4 +1,4 @@
-// Package ordering owns elimination orders that keep the Cholesky factor of a sparse matrix small.
+// Package ordering finds elimination orders that keep the Cholesky factor of a sparse matrix small.
 package ordering
 
 import (
@@ -25,8 +25,8 @@ func (o Options) Check() error { return algorithms.CheckEffort(o.Preset, 0) }
 type Result struct {
 	// Positions has the place of each vertex in the order, from 0.
 	Positions []uint32
-	// NonZeros counts the factor's below its diagonal. Operations is the sum of c² - c over its
-	// columns, with c of them each, as METIS counts.
+	// NonZeros counts the non-zeros of the factor below its diagonal. Operations is the sum of c² - c over its
+	// columns, where a column has c of those, as METIS counts.
 	NonZeros   int64
 	Operations float64
 }

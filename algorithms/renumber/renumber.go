@@ -117,7 +117,9 @@ func ByIDs(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, to disk
 	identity := true
 	err := diskgraph.InOrderOfIDs(ctx, ws, g, func(pairs [][2]uint64) error {
 		for _, p := range pairs {
-			places[p[1]], next, identity = next, next+1, identity && p[0] == uint64(next)
+			places[p[1]] = next
+			identity = identity && p[0] == uint64(next)
+			next++
 		}
 		return nil
 	})
@@ -128,7 +130,7 @@ func ByIDs(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, to disk
 	return semiext.Permute(ctx, ws, g, extmem.ArrayOf(places), info.Schema, to)
 }
 
-// Write is formats.Write, but first restores the order of the ids for a text format.
+// Write is graphwrite.Write, but first restores the order of the ids for a text format.
 func Write(ctx context.Context, ws *extmem.Workspace, w io.Writer, g diskgraph.Graph, format formats.Format) (warnings []string, err error) {
 	if g.Info().Reordered && format != formats.Kerf {
 		if g, err = ByIDs(ctx, ws, g, diskgraph.Destination{}); err != nil {

@@ -82,7 +82,9 @@ func (p *page) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Gr
 	split := 0
 	for block, b := range m.Blocks {
 		s.MaxBlockWeight = max(s.MaxBlockWeight, b.Weight)
-		split += int(min(1, max(1, pieces[block])-1))
+		if pieces[block] > 1 {
+			split++
+		}
 	}
 	listed := unionfind.New(extmem.Make[uint32](a, p.K))
 	if most := min(listedBlocks, listedLoads/len(p.Loads)); p.K > most {
@@ -96,7 +98,9 @@ func (p *page) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Gr
 	for _, block := range listed {
 		b := m.Blocks[block]
 		p.Data.Rows = append(p.Data.Rows, []float64{float64(block), float64(b.Vertices), unscale(b.Weight, info.VertexDecimals), unscale(b.Cut, info.EdgeDecimals), float64(b.Boundary), float64(b.Halo), float64(pieces[block])})
-		p.occupied += int(min(1, b.Vertices))
+		if b.Vertices > 0 {
+			p.occupied++
+		}
 	}
 	p.listLoads(listed)
 	if p.Communities {

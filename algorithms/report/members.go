@@ -17,7 +17,7 @@ import (
 // Up to namedMembers are named of each of the namedCommunities largest, until they take memberBytes of the page.
 const namedMembers, namedCommunities, memberBytes = 5, 5000, 3 << 19
 
-// A Community is one of the largest.
+// A Community is one of the largest, whose most connected members the page names.
 type Community struct {
 	Label    uint32
 	Vertices int64

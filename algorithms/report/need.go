@@ -8,7 +8,8 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// Need returns what Write takes for k blocks of a graph of some size, besides the labels.
+// Need returns what Write takes for k blocks of a graph of some size, besides the labels. It allows for the
+// loads of the vertices' own weights and of their types.
 func Need(info diskgraph.Info, k int) extmem.Need {
 	return NeedWith(info, k, algorithms.Weights{Types: true})
 }

@@ -52,9 +52,9 @@ func (p *page) draw(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 	}
 	defer d.Close()
 	a := ws.NewArena()
-	n := d.Graph.Len()
-	names := []string(nil)
 	defer a.Free()
+	n := d.Graph.Len()
+	var names []string
 	width, height, at := d.Frame(side)
 	p.Picture = picture{Width: width, Height: height, Dots: make([]dot, n), Caption: "Each dot stands for a cluster of vertices, in the colour of their " + p.Noun + "."}
 	if d.Of == nil {
@@ -80,7 +80,9 @@ func (p *page) draw(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph
 	var paths [2]strings.Builder
 	for v, step := uint32(0), uint64(d.Graph.Info().Edges()/drawnEdges+1); int(v) < n; v++ {
 		own := &dots[v]
-		own.X, own.Y, own.Block, own.Before, own.Fill = number(at(v)[0]), number(at(v)[1]), d.Blocks[v], before[v], layout.Hex(colour(v))
+		own.X, own.Y = number(at(v)[0]), number(at(v)[1])
+		own.Block, own.Before = d.Blocks[v], before[v]
+		own.Fill = layout.Hex(colour(v))
 		if int(own.Block) == p.K {
 			own.Fill, p.Picture.Hollow = "", true
 		}

@@ -49,7 +49,9 @@ type Options struct {
 
 // A Summary has the figures of the verdict.
 type Summary struct {
-	K                          int
+	// K is the number of blocks.
+	K int
+	// MaxBlockWeight is the first weight of the heaviest block, and Limit the bound that Options.Imbalance gives.
 	Cut, MaxBlockWeight, Limit int64
 	// Weight is that of all blocks. Unlabelled counts the vertices in none, and UnmeasuredEdges their edges.
 	Weight          int64
@@ -62,7 +64,7 @@ type Summary struct {
 	*Details
 }
 
-// Details are the lists of a Summary.
+// Details are the figures of a Summary that go beyond the verdict.
 type Details struct {
 	// Loads have limits, unless the blocks are communities.
 	Loads      []algorithms.Load

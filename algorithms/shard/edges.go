@@ -38,7 +38,9 @@ func WriteEdges(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory
 	record := make([]uint32, 2)
 	defer piles.Close()
 	err = edges(ctx, func(u, v, block uint32) error {
-		record[0], record[1], marks[u][0], marks[v][0] = u, v, cmp.Or(marks[u][0], block+1), cmp.Or(marks[v][0], block+1)
+		record[0], record[1] = u, v
+		marks[u][0] = cmp.Or(marks[u][0], block+1)
+		marks[v][0] = cmp.Or(marks[v][0], block+1)
 		return piles.Add(int(block), extmem.Bytes(record))
 	})
 	m := &Manifest{Kind: manifestKind, Version: 1, OfEdges: true, Format: formats.Edges, K: k, Vertices: info.Vertices, Edges: info.Edges()}

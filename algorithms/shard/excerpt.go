@@ -29,8 +29,9 @@ type excerpt struct {
 	tables map[string]*graphread.ReceivedTable
 }
 
-// A Crew is what one needs to write its pieces.
+// A Crew has what Spread.Write needs for the pieces of one run of blocks.
 type Crew struct {
+	// Number counts the crews from 0.
 	Number int
 	Served
 	// Input names the tables, and Tables has their rows by their paths.

@@ -16,7 +16,7 @@ var (
 	tableSuffix = regexp.MustCompile(`^\.([a-z]+)(?:\.[^./\\]+){0,3}\.(?:txt|tsv|csv|parquet)$`)
 )
 
-// Layout returns that of the directory which Write fills. It does not depend on the Input.
+// Layout says which files belong to the directory that Write fills. It does not depend on the Input.
 func (o Options) Layout() extmem.Layout {
 	extension := extensions[cmp.Or(o.Format, formats.Kerf)]
 	kinds := map[TableKind]bool{NodeTable: true, RowTable: o.Rows != "", MessageTable: o.Messages != ""}
@@ -26,7 +26,7 @@ func (o Options) Layout() extmem.Layout {
 	}, func(name string) bool { return o.Halo == NoHalo && name == "cut"+extension[1] })
 }
 
-// EdgesLayout returns that of the directory which WriteEdges fills.
+// EdgesLayout says which files belong to the directory that WriteEdges fills.
 func EdgesLayout() extmem.Layout {
 	return layoutOf(func(suffix string) bool { return slices.Contains([]string{".edges", ".vertices.tsv"}, suffix) }, func(string) bool { return false })
 }

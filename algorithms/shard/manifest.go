@@ -4,12 +4,9 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"io/fs"
 	"slices"
@@ -94,7 +91,7 @@ type Table struct {
 	// ID names the column of the ids of nodes, and Ends says which draw an edge to a piece.
 	ID   string `json:"id,omitempty"`
 	Ends Ends   `json:"ends,omitempty"`
-	// The others are as in graphread.Rows.
+	// Added, Separator, Heading and Guarded are as in graphread.Rows.
 	Added     []string `json:"added_columns,omitempty"`
 	Separator string   `json:"separator,omitempty"`
 	Heading   bool     `json:"heading,omitempty"`
@@ -107,14 +104,15 @@ type TableFile struct {
 	Rows int64 `json:"rows"`
 }
 
-// A File is one in the manifest's directory.
+// A File names a file in the manifest's directory, with its size and checksum.
 type File struct {
 	Name   string `json:"name"`
 	Bytes  int64  `json:"bytes"`
 	SHA256 string `json:"sha256"`
 }
 
-// Join returns the manifest of all parts.
+// Join returns the manifest of a whole directory from those that Spread.Write has returned, in the order of the
+// crews. There must be at least one.
 func Join(parts []*Manifest) *Manifest {
 	m := *parts[0]
 	for _, part := range parts[1:] {
@@ -170,7 +168,7 @@ func readNames(r io.Reader) (names []string, ok bool) {
 				var p Piece
 				err = d.Decode(&p)
 				names = appendNames(names, p.EdgeFile, p.VertexFile)
-				if len(p.TableFiles) == 0 { // as in a manifest that is older than those
+				if len(p.TableFiles) == 0 { // a manifest without table_files lists only row_file
 					names = appendNames(names, p.RowFile)
 				}
 				for _, file := range p.TableFiles {
@@ -216,35 +214,4 @@ func stale(ws *extmem.Workspace, dir string) ([]string, error) {
 		return nil, fmt.Errorf("cannot write %s: that file is not kerf's; name another directory", path)
 	}
 	return names, nil
-}
-
-// A checksum counts and hashes what is written to it.
-type checksum struct {
-	hash  hash.Hash
-	bytes int64
-}
-
-func newChecksum() *checksum { return &checksum{hash: sha256.New()} }
-
-func (c *checksum) Write(data []byte) (int, error) {
-	c.bytes += int64(len(data))
-	return c.hash.Write(data)
-}
-
-func (c *checksum) describe(file *File) {
-	file.Bytes, file.SHA256 = c.bytes, hex.EncodeToString(c.hash.Sum(nil))
-}
-
-// writeFile reads a file back for its checksum, since a .kerf file is not written in order.
-func (s *splitter) writeFile(name string, fill func(io.Writer) error) (*File, error) {
-	file, sum := &File{Name: name}, newChecksum()
-	err := s.dir.Write(name, fill)
-	if err == nil {
-		err = s.dir.Read(name, func(r io.Reader) error {
-			_, err := io.Copy(sum, r)
-			return err
-		})
-	}
-	sum.describe(file)
-	return file, err
 }

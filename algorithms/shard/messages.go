@@ -19,7 +19,7 @@ const (
 	BothEnds Ends = "both"
 )
 
-// IsKnown reports whether they are empty or one of the constants.
+// IsKnown reports whether e is empty, Source, Target or BothEnds.
 func (e Ends) IsKnown() bool { return e == "" || e == Source || e == Target || e == BothEnds }
 
 // has reports whether they include the source, which is 0, or the target.

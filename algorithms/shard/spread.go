@@ -34,7 +34,7 @@ type Spread struct {
 	Firsts []uint32
 }
 
-// NewSpread returns one with at most so many ranges and crews.
+// NewSpread returns the Spread for k blocks of a graph. It has at most tasks ranges, and at most as many crews.
 func NewSpread(g diskgraph.Graph, k int, o Options, tasks int) (p *Spread, err error) {
 	o = o.withDefaults()
 	p = &Spread{Format: o.Format, Halo: o.Halo, Rows: o.Rows, Messages: o.Messages, K: k, Crews: min(k, tasks), Info: g.Info()}
@@ -43,7 +43,7 @@ func NewSpread(g diskgraph.Graph, k int, o Options, tasks int) (p *Spread, err e
 	return p, err
 }
 
-// Ranges returns their number.
+// Ranges returns the number of ranges.
 func (p *Spread) Ranges() int { return len(p.Firsts) - 1 }
 
 // Hops returns how far the crews must Ask. Even without a halo they count the edges to other blocks.
@@ -123,7 +123,7 @@ func (p *Spread) Describe(ctx context.Context, ws *extmem.Workspace, g diskgraph
 	})
 }
 
-// A want is a vertex (32 bits) and a crew that has it (32).
+// wants are sorted pairs of a vertex (32 bits) and a crew that has it (32).
 type wants struct {
 	*extmem.Array[uint64]
 	// next is the first that crewsOf has not passed.

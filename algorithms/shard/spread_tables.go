@@ -74,7 +74,7 @@ func (p *Spread) TellCrews(ctx context.Context, ws *extmem.Workspace, owner, sha
 	})
 }
 
-// A Forwarder is the reader of a share, with what it has been told.
+// A Forwarder has what Spread.Forward needs for one share of a table: its rows, and the crews of their vertices.
 type Forwarder struct {
 	Input Input
 	Share graphread.Share
@@ -196,7 +196,7 @@ func (p *Spread) routeToCrews(nodes bool, holdersOf func(id uint32) []uint32) gr
 // A ForwardedTable is a crew's mail from the readers of one table.
 type ForwardedTable struct {
 	graphread.TableLayout
-	// Partial is set for a table of Nodes that lacks some vertex.
+	// Nodes is set for a table of nodes, and Partial if that lacks some vertex.
 	Nodes, Partial bool
 	Rows           mail.Inbox
 }

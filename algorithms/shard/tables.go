@@ -18,7 +18,7 @@ type Input struct {
 	Edges []formats.EdgeTable
 }
 
-// InputOf returns that of a graph that was read from a path.
+// InputOf returns the Input of a graph that was read from a path with some options, given the reader's report.
 func InputOf(path string, o formats.Options, report formats.Report) Input {
 	in := Input{Path: path, Options: o, Nodes: report.Nodes, Edges: report.Edges}
 	if len(in.Edges) == 0 {

@@ -9,36 +9,6 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A queue is a binary heap with the least key on top, in which a value may be more than once.
-type queue []entry
-
-type entry struct {
-	key   float64
-	value uint32
-}
-
-func (q *queue) push(key float64, value uint32) {
-	*q = append(*q, entry{key, value})
-	for h, at := *q, len(*q)-1; at > 0 && h[(at-1)/2].key > key; at = (at - 1) / 2 {
-		h[at], h[(at-1)/2] = h[(at-1)/2], h[at]
-	}
-}
-
-func (q *queue) pop() (key float64, value uint32) {
-	h, top := (*q)[:len(*q)-1], (*q)[0]
-	(*q)[0], *q = (*q)[len(h)], h
-	for at, child := 0, 1; child < len(h); at, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].key < h[child].key {
-			child++
-		}
-		if h[at].key <= h[child].key {
-			break
-		}
-		h[at], h[child] = h[child], h[at]
-	}
-	return top.key, top.value
-}
-
 // graphDistances measure distances along a graph.
 type graphDistances struct {
 	*diskgraph.CSR
@@ -50,9 +20,9 @@ func newGraphDistances(g *diskgraph.CSR, lines space) graphDistances {
 	return graphDistances{g, lines, math.Pow10(-g.Info().EdgeDecimals)}
 }
 
-// travel passes reach the vertices in the order of their distance from some sources, until it
+// dijkstra passes reach the vertices in the order of their distance from some sources, until it
 // returns false. It takes distances that are all infinite, and leaves them so.
-func (r graphDistances) travel(distances []float64, sources []uint32, reach func(v uint32, distance float64) bool) {
+func (r graphDistances) dijkstra(distances []float64, sources []uint32, reach func(v uint32, distance float64) bool) {
 	var q queue
 	seen := slices.Clone(sources)
 	for _, v := range sources {
@@ -100,14 +70,14 @@ func (r graphDistances) embed(a *extmem.Arena) space {
 	for v := range uint32(r.Len()) {
 		if component[v] == 0 {
 			sources = append(sources, v)
-			r.travel(distances, []uint32{v}, func(u uint32, _ float64) bool {
+			r.dijkstra(distances, []uint32{v}, func(u uint32, _ float64) bool {
 				component[u], sources[len(sources)-1] = len(sources), u
 				return true
 			})
 		}
 	}
 	for i := range landmarks {
-		r.travel(distances, sources, func(v uint32, distance float64) bool {
+		r.dijkstra(distances, sources, func(v uint32, distance float64) bool {
 			s.at(v)[i], nearest[v] = distance, min(nearest[v], distance)
 			return true
 		})
@@ -120,13 +90,13 @@ func (r graphDistances) embed(a *extmem.Arena) space {
 	return s
 }
 
-// travelledPairs bounds the pairs whose distances by road are added up.
-const travelledPairs = 2e7
+// roadPairs bounds the pairs whose distances by road are added up.
+const roadPairs = 2e7
 
 // total returns the sum of the distances within territories, or an estimate from some of the areas.
 func (r graphDistances) total(ctx context.Context, ws *extmem.Workspace, labels []uint32, k int) (sum float64, sampled bool, err error) {
 	sizes := make([]int, k)
-	step := int(float64(len(labels))*float64(len(labels))/float64(k)/travelledPairs) + 1
+	step := int(float64(len(labels))*float64(len(labels))/float64(k)/roadPairs) + 1
 	for _, label := range labels {
 		sizes[label]++
 	}
@@ -138,7 +108,7 @@ func (r graphDistances) total(ctx context.Context, ws *extmem.Workspace, labels 
 		}
 		own := labels[i*step]
 		left := sizes[own]
-		r.travel(distances[worker], []uint32{uint32(i * step)}, func(v uint32, distance float64) bool {
+		r.dijkstra(distances[worker], []uint32{uint32(i * step)}, func(v uint32, distance float64) bool {
 			if labels[v] == own {
 				sums[i] += distance
 				left--

@@ -1,11 +1,10 @@
-// Package territory owns the division of areas into territories that are connected, balanced and
+// Package territory divides areas, the vertices of a graph, into territories that are connected, balanced and
 // compact.
 package territory
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -19,8 +18,6 @@ import (
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
 	"github.com/kerfgraph/kerf/extmem/progress"
-	"github.com/kerfgraph/kerf/internal/hashing"
-	"github.com/kerfgraph/kerf/semiext"
 )
 
 // Options describe the territories that are wanted. K and Coordinates must be set.
@@ -51,6 +48,7 @@ func (o Options) Check() error {
 
 // A Result is connected territories.
 type Result struct {
+	// Labels has the territory of each vertex, from 0.
 	Labels []uint32
 	// Weights has that of each territory, and Limit their bound.
 	Weights []int64
@@ -61,7 +59,7 @@ type Result struct {
 	Estimated bool
 }
 
-// Problem is the name under which Island is launched.
+// Problem is the name by which an algorithms.IslandTask asks for Island.
 const Problem = "territory"
 
 // Island is the algorithms.IslandFunc of the search that a time limit asks for.
@@ -124,11 +122,11 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 	if err != nil {
 		return nil, err
 	}
-	d := divider{c, g}
+	d := solver{c, g}
 	if score, err := d.assess(search.Turn{Context: ctx, Workspace: ws}, result.Labels); err != nil {
 		return nil, err
 	} else if score.Flaw > 0 {
-		return nil, errors.Join(algorithms.ErrNotFound, errors.New("change k or raise the imbalance"))
+		return nil, fmt.Errorf("%w; change k, or raise the imbalance", algorithms.ErrNotFound)
 	}
 	result.Weights = search.Loads(d.graph, result.Labels, d.K)
 	if o.Road {
@@ -145,121 +143,3 @@ func Run(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, input diskg
 
 // The search and the result count up to so many pairs exactly. The result takes about 3% of a time limit.
 const searchPairs, reportedPairs, pairsPerSecond = 4e7, 2e9, 1e7
-
-type instance struct {
-	K, Sweeps    int
-	Limit, Floor int64
-	Space        space
-	// Start is territories that keep every constraint.
-	Start []uint32
-}
-
-// excess returns by how much a territory's weight is out of bounds.
-func (c instance) excess(load int64) int64 { return max(0, load-c.Limit, c.Floor-load) }
-
-func (c instance) worstExcess(loads []int64) int64 {
-	return max(c.excess(slices.Max(loads)), c.excess(slices.Min(loads)))
-}
-
-type divider struct {
-	instance
-	graph *diskgraph.CSR
-}
-
-func (c instance) problem(g *diskgraph.CSR) *search.Problem {
-	d := divider{c, g}
-	return &search.Problem{
-		Name: Problem, Instance: c, Graph: g, Bytes: 4 * multilevel.Footprint(g.Info()), Create: d.create, Assess: d.assess,
-		Combine: func(t search.Turn, labels, other []uint32) error { return d.improve(t, labels, other, 0.15) },
-		Mutate: func(t search.Turn, labels []uint32) error {
-			return d.improve(t, labels, nil, []float64{0.05, 0.15, 0.3, 0.6}[t.Seed%4])
-		},
-	}
-}
-
-func (d divider) assess(t search.Turn, labels []uint32) (score search.Score, err error) {
-	a := t.Workspace.NewArena()
-	defer a.Free()
-	pieces, err := semiext.Components(t.Context, t.Workspace, a, d.graph, diskgraph.LabelsOf(labels))
-	score.Flaw = math.Abs(float64(pieces.Count-d.K)) + float64(d.worstExcess(search.Loads(d.graph, labels, d.K)))
-	if err == nil {
-		score.Cost, _, err = d.Space.total(t.Context, t.Workspace, labels, d.K, searchPairs)
-	}
-	return score, err
-}
-
-// create improves the partitioner's territories, or those that grow around located centres.
-func (d divider) create(t search.Turn, labels []uint32) error {
-	random := hashing.Stream(t.Seed)
-	if random.Below(2) == 0 && d.allocate(t.Context, &random, labels) {
-		if err := d.improve(t, labels, nil, 1); err != nil || d.worstExcess(search.Loads(d.graph, labels, d.K)) == 0 {
-			return err
-		}
-	}
-	for _, heat := range []float64{1, 0.1, 0} {
-		copy(labels, d.Start)
-		if err := d.improve(t, labels, nil, heat); err != nil || d.worstExcess(search.Loads(d.graph, labels, d.K)) == 0 {
-			return err
-		}
-	}
-	copy(labels, d.Start)
-	return nil
-}
-
-// allocationRounds is how often the centres move to the middle of their territories.
-const allocationRounds = 6
-
-// allocate is location-allocation: territories grow from their centres, the lightest first and
-// each to its nearest area. It reports whether they have reached all.
-func (d divider) allocate(ctx context.Context, random *hashing.Stream, labels []uint32) bool {
-	n := len(labels)
-	weights := d.graph.Column(diskgraph.VertexWeights)
-	centres := make([]uint32, d.K)
-	for i := range centres {
-		centres[i] = uint32(i*n/d.K + random.Below((i+1)*n/d.K-i*n/d.K))
-	}
-	for range allocationRounds {
-		fronts := make([]queue, d.K)
-		lightest := queue{}
-		loads := make([]float64, d.K)
-		reached := 0
-		for v := range labels {
-			labels[v] = algorithms.None
-		}
-		take := func(v, territory uint32) {
-			labels[v] = territory
-			loads[territory] += float64(diskgraph.WeightAt(weights, v))
-			reached++
-			targets, _ := d.graph.Arcs(v)
-			for _, t := range targets {
-				if labels[t] == algorithms.None {
-					fronts[territory].push(d.Space.between(t, centres[territory]), t)
-				}
-			}
-			lightest.push(loads[territory], territory)
-		}
-		for territory, centre := range centres {
-			take(centre, uint32(territory))
-		}
-		for len(lightest) > 0 && (reached%(1<<12) != 0 || ctx.Err() == nil) {
-			_, territory := lightest.pop()
-			for front := &fronts[territory]; len(*front) > 0; {
-				if _, v := front.pop(); labels[v] == algorithms.None {
-					take(v, territory)
-					break
-				}
-			}
-		}
-		if reached < n {
-			return false
-		}
-		middles := d.Space.merge(labels, d.K)
-		nearest := slices.Repeat([]float64{math.Inf(1)}, d.K)
-		for v, label := range labels {
-			if distance := d.Space.distance(d.Space.at(uint32(v)), middles.at(label)); distance < nearest[label] {
-				nearest[label], centres[label] = distance, uint32(v)
-			}
-		}
-	}
-	return true
-}

@@ -65,7 +65,7 @@ func (m *Mesh) Insert(p Point) {
 	if v := int32(len(m.points) - 1); int(v) == m.dim {
 		m.begin()
 	} else if int(v) > m.dim {
-		m.dig(m.locate(v), v)
+		m.findCavity(m.locate(v), v)
 		m.fill(v)
 	}
 }
@@ -119,8 +119,8 @@ walk:
 	}
 }
 
-// dig finds the simplices that a point destroys, and the facets around them.
-func (m *Mesh) dig(start, v int32) {
+// findCavity finds the simplices that a point destroys, and the facets around them.
+func (m *Mesh) findCavity(start, v int32) {
 	m.cavity = append(m.cavity[:0], start)
 	m.rim = m.rim[:0]
 	m.simplices[start].visit = -v

@@ -10,9 +10,9 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A transport is a flow from left copies to right ones, found by pushing and relabelling. It keeps to
+// A bipartiteFlow is a flow from left copies to right ones, found by pushing and relabelling. It keeps to
 // the edges within a range, so that those of several ranges can share their slices.
-type transport struct {
+type bipartiteFlow struct {
 	*diskgraph.CSR
 	lo, hi uint32
 	// flow has for the arc from v to u what the right copy of v gets from the left copy of u.
@@ -37,7 +37,7 @@ const (
 func (s *residual) solve(ctx context.Context, ws *extmem.Workspace, bounds []uint32) bool {
 	a, n := ws.NewArena(), s.Len()
 	defer a.Free()
-	t := transport{CSR: s.CSR, hi: uint32(n), flow: extmem.Make[int64](a, len(s.Targets)), sends: s.used}
+	t := bipartiteFlow{CSR: s.CSR, hi: uint32(n), flow: extmem.Make[int64](a, len(s.Targets)), sends: s.used}
 	t.supply = extmem.Clone(a, weightsOf(s.CSR))
 	t.demand = extmem.Clone(a, weightsOf(s.CSR))
 	t.left = extmem.Make[uint32](a, n)
@@ -68,14 +68,14 @@ func (s *residual) solve(ctx context.Context, ws *extmem.Workspace, bounds []uin
 }
 
 // arc returns that from one vertex to a neighbour.
-func (t *transport) arc(from, to uint32) int64 {
+func (t *bipartiteFlow) arc(from, to uint32) int64 {
 	targets, _ := t.Arcs(from)
 	place, _ := slices.BinarySearch(targets, to)
 	return t.Offsets[from] + int64(place)
 }
 
 // inner returns the arcs of a vertex that stay in the range.
-func (t *transport) inner(v uint32) (from, to int64) {
+func (t *bipartiteFlow) inner(v uint32) (from, to int64) {
 	from, to = t.Offsets[v], t.Offsets[v+1]
 	for from < to && t.Targets[from] < t.lo {
 		from++
@@ -87,7 +87,7 @@ func (t *transport) inner(v uint32) (from, to int64) {
 }
 
 // maximize reports whether the flow has become a maximum within the range.
-func (t *transport) maximize(ctx context.Context) bool {
+func (t *bipartiteFlow) maximize(ctx context.Context) bool {
 	size := int64(t.hi - t.lo)
 	cost := t.Offsets[t.hi] - t.Offsets[t.lo] + size
 	budget := leastPasses*cost + int64(ampleFlow*float64(cost+1)/float64(len(t.flow)+t.Len()+1))
@@ -119,7 +119,7 @@ func (t *transport) maximize(ctx context.Context) bool {
 
 // relabel sets the distances, by a search backwards from the demands, unless it is hurried. That ends
 // once it has reached every supply, since the last few are mostly near a demand.
-func (t *transport) relabel(ctx context.Context) bool {
+func (t *bipartiteFlow) relabel(ctx context.Context) bool {
 	reached, supplies := t.active[t.lo:t.lo], 0
 	for v := t.lo; v < t.hi; v++ {
 		t.left[v], t.right[v] = far, far
@@ -168,7 +168,7 @@ func (t *transport) relabel(ctx context.Context) bool {
 
 // push sends the supply of u to its nearest neighbour. That sends back what it cannot take, to
 // those senders that are nearest to another demand.
-func (t *transport) push(u uint32, q *queue) {
+func (t *bipartiteFlow) push(u uint32, q *queue) {
 	best := int64(0)
 	nearest := uint32(far)
 	second := uint32(far)
@@ -212,6 +212,7 @@ func (t *transport) push(u uint32, q *queue) {
 		}
 		t.supply[sender] += returned
 		surplus -= returned
-		t.right[v], t.work = max(t.right[v], min(far-1, t.left[sender])+1), t.work+int64(t.Degree(v))
+		t.right[v] = max(t.right[v], min(far-1, t.left[sender])+1)
+		t.work += int64(t.Degree(v))
 	}
 }

@@ -6,10 +6,10 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// A folding is a copy of a hypergraph in which vertices join one at a time, and part again in the opposite
-// order. Nothing is renumbered or merged. A vertex that has joined has no weight and no nets, and a pin that
+// A dynamicHypergraph is a copy of a hypergraph in which vertices are contracted one at a time, and uncontracted in the
+// opposite order. Nothing is renumbered or merged. A vertex that has joined has no weight and no nets, and a pin that
 // vanishes waits beyond the end of its net.
-type folding struct {
+type dynamicHypergraph struct {
 	*hypergraph
 	// ends has where the room for each vertex's nets ends, and joined what a vertex had when it joined.
 	ends   []uint32
@@ -22,10 +22,10 @@ type folding struct {
 // joined has the weight of a vertex and its degree.
 type joined = [2]uint64
 
-// newFolding leaves nets with more than so many pins out of the vertices' lists. Its arena must be freed.
-func (h *hypergraph) newFolding(ws *extmem.Workspace, mostPins int) *folding {
+// newDynamic leaves nets with more than so many pins out of the vertices' lists. Its arena must be freed.
+func (h *hypergraph) newDynamic(ws *extmem.Workspace, mostPins int) *dynamicHypergraph {
 	a, n := ws.NewArena(), h.len()
-	f := &folding{hypergraph: &hypergraph{arena: a, costs: h.costs, fixed: h.fixed, total: h.total}, original: h}
+	f := &dynamicHypergraph{hypergraph: &hypergraph{arena: a, costs: h.costs, fixed: h.fixed, total: h.total}, original: h}
 	f.pinSpans = extmem.Clone(a, h.pinSpans)
 	f.pins = extmem.Clone(a, h.pins)
 	f.weights = extmem.Clone(a, h.weights)
@@ -49,7 +49,7 @@ func (h *hypergraph) newFolding(ws *extmem.Workspace, mostPins int) *folding {
 }
 
 // reserve makes room for more nets of a vertex. A list that moves gets half its length to spare.
-func (f *folding) reserve(v uint32, more int) {
+func (f *dynamicHypergraph) reserve(v uint32, more int) {
 	span := f.netSpans[v]
 	if int(span[1])+more <= int(f.ends[v]) {
 		return
@@ -62,7 +62,7 @@ func (f *folding) reserve(v uint32, more int) {
 }
 
 // join contracts a vertex into a leader.
-func (f *folding) join(v, leader uint32) {
+func (f *dynamicHypergraph) join(v, leader uint32) {
 	f.reserve(leader, len(f.netsOf(v)))
 	for _, e := range f.netsOf(v) {
 		pins := f.pinsOf(e)
@@ -85,8 +85,8 @@ func (f *folding) join(v, leader uint32) {
 	clear(f.several.row(v))
 }
 
-// part undoes the last join, in the folding and in a partition of it.
-func (f *folding) part(p *parts, v, leader uint32) {
+// undoJoin undoes the last join, in the hypergraph and in a partition of it.
+func (f *dynamicHypergraph) undoJoin(p *parts, v, leader uint32) {
 	block := p.labels[leader]
 	p.labels[v] = block
 	f.weights[v] = int64(f.joined[v][0])
@@ -108,39 +108,39 @@ func (f *folding) part(p *parts, v, leader uint32) {
 	p.rate(leader)
 }
 
-// fold returns the folding after some joins.
-func (h *hypergraph) fold(ws *extmem.Workspace, joins [][2]uint32) *folding {
-	f := h.newFolding(ws, h.len())
+// afterJoins returns the dynamicHypergraph after some joins.
+func (h *hypergraph) afterJoins(ws *extmem.Workspace, joins [][2]uint32) *dynamicHypergraph {
+	f := h.newDynamic(ws, h.len())
 	for _, join := range joins {
 		f.join(join[0], join[1])
 	}
 	return f
 }
 
-// foldedPins is the most that a folding may have, as its lists of nets grow several times.
-const foldedPins = 1 << 27
+// dynamicPins is the most that a dynamicHypergraph may have, as its lists of nets grow several times.
+const dynamicPins = 1 << 27
 
-// suitsUnfolding reports whether the nets are small enough to be searched for one pin again and again.
-func (h *hypergraph) suitsUnfolding() bool {
+// suitsUncontracting reports whether the nets are small enough to be searched for one pin again and again.
+func (h *hypergraph) suitsUncontracting() bool {
 	const averagePins = 200
 	var squares int64
 	for _, span := range h.pinSpans {
 		squares += int64(span[1]-span[0]) * int64(span[1]-span[0])
 	}
-	return squares <= averagePins*h.size() && len(h.pins) < foldedPins
+	return squares <= averagePins*h.size() && len(h.pins) < dynamicPins
 }
 
-// unfold undoes the joins of a level in small batches, and searches around each (Gottesbüren,
+// uncontract undoes the joins of a level in small batches, and searches around each (Gottesbüren,
 // Heuer, Sanders and Schlag, 2022). So a partition is refined on as many levels as there are vertices.
-func (s solver) unfold(h *hypergraph, joins [][2]uint32, labels []uint32, limits []bound) {
-	f := h.fold(s.ws, joins)
+func (s solver) uncontract(h *hypergraph, joins [][2]uint32, labels []uint32, limits []bound) {
+	f := h.afterJoins(s.ws, joins)
 	defer f.arena.Free()
 	r := s.newRefiner(f.hypergraph, labels, limits)
 	defer r.scratch.Free()
 	r.reset()
 	seeds, limit := r.seeds[:0], roundPasses*h.size()
 	for i, join := range slices.Backward(joins) {
-		f.part(r.parts, join[0], join[1])
+		f.undoJoin(r.parts, join[0], join[1])
 		if r.targets(join[0])|r.targets(join[1]) != 0 {
 			seeds = append(seeds, join[0], join[1])
 		}

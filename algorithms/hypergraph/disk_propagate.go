@@ -22,7 +22,7 @@ func (d *driver) refineOnDisk(l level, labels []uint32) (err error) {
 	if d.ws.Require(17*int64(l.nets())+int64(l.Vertices), "") != nil {
 		return nil
 	}
-	blocks := newLedger(l.several, d.bounds)
+	blocks := newBlockLoads(l.several, d.bounds)
 	blocks.count(l.VertexWeights, labels)
 	masks := extmem.Make[[2]uint64](a, l.nets())
 	s := worklist.New(d.ctx, a, l.Incidence)
@@ -42,15 +42,15 @@ func (d *driver) refineOnDisk(l level, labels []uint32) (err error) {
 		})
 		err = cmp.Or(err, s.Each(func(v uint32) {
 			if int(v) < l.Vertices && labels[v]-first < mostBlocks && (l.fixed == nil || l.fixed[v] == none) {
-				labels[v] = first + d.settle(l, s, masks, v, first, labels[v]-first, &blocks, round)
+				labels[v] = first + d.moveToBest(l, s, masks, v, first, labels[v]-first, &blocks, round)
 			}
 		}))
 	}
 	return err
 }
 
-// settle returns the best block for a vertex, counted from the first of the masks, and makes the masks and the loads agree.
-func (d *driver) settle(l level, s *worklist.Sweeper, masks [][2]uint64, v, first, from uint32, blocks *ledger, round int) uint32 {
+// moveToBest returns the best block for a vertex, counted from the first of the masks, and makes the masks and the loads agree.
+func (d *driver) moveToBest(l level, s *worklist.Sweeper, masks [][2]uint64, v, first, from uint32, blocks *blockLoads, round int) uint32 {
 	var bonus [mostBlocks]int64
 	var penalty int64
 	near := uint64(0)
@@ -81,46 +81,4 @@ func (d *driver) settle(l level, s *worklist.Sweeper, masks [][2]uint64, v, firs
 		}
 	}
 	return to
-}
-
-// measure counts both objectives, by the true weights.
-func (d *driver) measure(l level, r *Result) error {
-	a := d.ws.NewArena()
-	defer a.Free()
-	workers := make([]struct {
-		seen              []uint32 // the last net of each block, from 1
-		blocks            int64
-		connectivity, cut int64
-		overflow          bool
-		_                 [64]byte
-	}, d.ws.Workers())
-	err := l.eachList(d.ctx, d.ws, a, func(worker int, e uint32, pins []uint32, whole bool) {
-		w := &workers[worker]
-		if w.seen == nil {
-			w.seen = extmem.Make[uint32](a, d.K)
-		}
-		for _, v := range pins {
-			if block := r.Labels[v]; w.seen[block] != e+1 {
-				w.seen[block] = e + 1
-				w.blocks++
-			}
-		}
-		cost := diskgraph.WeightAt(l.NetWeights, e)
-		if whole && w.blocks > 1 {
-			w.overflow = w.overflow || cost > (diskgraph.MaxWeight-w.connectivity)/(w.blocks-1)
-			w.connectivity += cost * (w.blocks - 1)
-			w.cut += cost
-		}
-		if whole {
-			w.blocks = 0
-		}
-	})
-	for _, w := range workers {
-		r.Connectivity += w.connectivity
-		r.Cut += w.cut
-		if w.overflow || r.Connectivity > diskgraph.MaxWeight {
-			return cmp.Or(err, diskgraph.ErrTooHeavy)
-		}
-	}
-	return err
 }

@@ -60,8 +60,8 @@ type disk struct {
 	firsts, cores  []uint32
 }
 
-// A star is a point of a disk.
-type star struct {
+// A polarPoint is a point of a disk.
+type polarPoint struct {
 	id           uint64
 	angle        uint64 // in 2^-64 turns
 	radius       float64
@@ -69,7 +69,7 @@ type star struct {
 	sin, cos     float64 // of half the angle
 }
 
-func (s *star) sinh() float64 { return float64((s.grow - s.shrink) / 2) }
+func (s *polarPoint) sinh() float64 { return float64((s.grow - s.shrink) / 2) }
 
 func cosh(x float64) float64 { return float64((portable.Exp(x) + portable.Exp(-x)) / 2) }
 
@@ -109,8 +109,8 @@ func newDisk(s setup) *disk {
 	return d
 }
 
-// stars appends a sector's points inside the core, or those outside it.
-func (d *disk) stars(out []star, sector int, inside bool) []star {
+// points appends a sector's points inside the core, or those outside it.
+func (d *disk) points(out []polarPoint, sector int, inside bool) []polarPoint {
 	middle := uint64(d.firsts[sector] + d.cores[sector])
 	p := patch{first: uint64(d.firsts[sector]), end: middle, to: d.coreMass, seed: hashing.At(d.seed, uint64(2*sector+2))}
 	if !inside {
@@ -141,16 +141,17 @@ type patch struct {
 }
 
 // place appends the points of a patch by angle, without their sines and cosines.
-func (d *disk) place(out []star, p patch) []star {
+func (d *disk) place(out []polarPoint, p patch) []polarPoint {
 	random := hashing.Stream(p.seed)
 	start := len(out)
 	// Sums of exponential gaps, over their total, are sorted uniform numbers.
+	// Until the angles are known, each point's sin holds its sum.
 	total := -portable.Log(variate.Uniform(&random))
 	for id := p.first; id < p.end; id++ {
 		x := p.from + float64(variate.Uniform(&random)*(p.to-p.from))
 		radius := portable.Log1p(x+float64(math.Sqrt(x)*math.Sqrt(x+2))) / d.alpha
 		grow := portable.Exp(radius)
-		out = append(out, star{id: id, radius: radius, grow: grow, shrink: 1 / grow, sin: total})
+		out = append(out, polarPoint{id: id, radius: radius, grow: grow, shrink: 1 / grow, sin: total})
 		total -= portable.Log(variate.Uniform(&random))
 	}
 	for i := range out[start:] {
@@ -161,19 +162,19 @@ func (d *disk) place(out []star, p patch) []star {
 }
 
 func (d *disk) positions(yield func(uint64, []float64) bool) {
-	var stars []star
+	var points []polarPoint
 	for sector := range d.cores {
-		stars = d.stars(d.stars(stars[:0], sector, true), sector, false)
-		if !yieldStars(stars, yield) {
+		points = d.points(d.points(points[:0], sector, true), sector, false)
+		if !yieldPoints(points, yield) {
 			return
 		}
 	}
 }
 
-// yieldStars passes yield the radius and the angle of each point, and reports whether it wants more.
-func yieldStars(stars []star, yield func(uint64, []float64) bool) bool {
+// yieldPoints passes yield the radius and the angle of each point, and reports whether it wants more.
+func yieldPoints(points []polarPoint, yield func(uint64, []float64) bool) bool {
 	row := make([]float64, 2)
-	for _, s := range stars {
+	for _, s := range points {
 		row[0] = s.radius
 		row[1] = 2 * halfAngle(s.angle)
 		if !yield(s.id, row) {

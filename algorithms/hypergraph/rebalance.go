@@ -9,13 +9,13 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
-// A spreader balances several weights. It lowers the pressure, the sum of the squares of what the blocks have
+// A rebalancer balances several weights. It lowers the pressure, the sum of the squares of what the blocks have
 // above some thresholds. So a move may overload one weight of a block if it relieves another more.
-type spreader struct {
-	*ledger
+type rebalancer struct {
+	*blockLoads
 	labels, fixed []uint32
 	gain          func(v, to uint32) int64
-	// move changes the labels and the ledger.
+	// move changes the labels and the loads.
 	move func(v, to uint32)
 
 	totals     []int64
@@ -23,14 +23,14 @@ type spreader struct {
 }
 
 const (
-	// Each threshold gets spreadPasses passes, in which a vertex looks at up to mostBlocks blocks.
-	spreadPasses = 12
+	// Each threshold gets rebalancePasses passes, in which a vertex looks at up to mostBlocks blocks.
+	rebalancePasses = 12
 	// exchangeWork bounds the pairs of vertices that are tried.
 	exchangeWork = 1 << 25
 )
 
-// aim sets the thresholds, from the blocks' even shares for 0 to their limits for 1.
-func (s *spreader) aim(slack float64) {
+// setThresholds sets the thresholds, from the blocks' even shares for 0 to their limits for 1.
+func (s *rebalancer) setThresholds(slack float64) {
 	s.totals = s.each.totals()
 	s.thresholds = s.thresholds[:0]
 	sums := s.eachLimit.totals()
@@ -42,7 +42,7 @@ func (s *spreader) aim(slack float64) {
 }
 
 // pressure returns that of a block with some weights added, times a sign.
-func (s *spreader) pressure(block uint32, row []int64, sign int64) (sum float64) {
+func (s *rebalancer) pressure(block uint32, row []int64, sign int64) (sum float64) {
 	for c, load := range s.each.row(block) {
 		if excess := float64(load+sign*row[c]) - s.thresholds[int(block)*len(row)+c]; excess > 0 {
 			excess /= float64(max(1, s.totals[c]))
@@ -53,17 +53,17 @@ func (s *spreader) pressure(block uint32, row []int64, sign int64) (sum float64)
 }
 
 // change returns by how much the pressure of a block rises with some weights.
-func (s *spreader) change(block uint32, row []int64, sign int64) float64 {
+func (s *rebalancer) change(block uint32, row []int64, sign int64) float64 {
 	return s.pressure(block, row, sign) - s.pressure(block, row, 0)
 }
 
-func (s *spreader) free(v uint32) bool { return s.fixed == nil || s.fixed[v] == none }
+func (s *rebalancer) free(v uint32) bool { return s.fixed == nil || s.fixed[v] == none }
 
 // rounding is the share of a relief that may be an error of rounding.
 const rounding = 1e-9
 
 // best returns the move of a vertex that loses least for its relief, or none.
-func (s *spreader) best(v uint32) (to uint32, price float64) {
+func (s *rebalancer) best(v uint32) (to uint32, price float64) {
 	from, row, k := s.labels[v], s.table.row(v), len(s.loads)
 	to, price = none, math.Inf(1)
 	relief := -s.change(from, row, -1)
@@ -90,14 +90,14 @@ func (s *spreader) best(v uint32) (to uint32, price float64) {
 
 // run moves single vertices until no block is too heavy. If it gets stuck, it lowers the thresholds,
 // so that blocks which are merely full make room.
-func (s *spreader) run(a *extmem.Arena) {
+func (s *rebalancer) run(a *extmem.Arena) {
 	order := extmem.Make[uint32](a, len(s.labels))
 	prices := extmem.Make[float64](a, len(s.labels))
 	defer extmem.Release(a, order)
 	defer extmem.Release(a, prices)
 	for _, slack := range []float64{1, 0.5, 0} {
-		s.aim(slack)
-		for pass := 0; pass < spreadPasses && s.overload() > 0; pass++ {
+		s.setThresholds(slack)
+		for pass := 0; pass < rebalancePasses && s.overload() > 0; pass++ {
 			order = order[:0]
 			for v := range uint32(len(s.labels)) {
 				if to, price := s.best(v); to != none {
@@ -123,11 +123,11 @@ func (s *spreader) run(a *extmem.Arena) {
 
 // exchange swaps pairs of vertices while that lowers the pressure above the limits. Once none does,
 // it evens out the blocks by swaps, which may open a way.
-func (s *spreader) exchange() {
+func (s *rebalancer) exchange() {
 	difference := make([]int64, s.table.Width)
 	work := 0
 	sweep := func(slack float64) (swapped bool) {
-		s.aim(slack)
+		s.setThresholds(slack)
 		for v := uint32(0); int(v) < len(s.labels) && work < exchangeWork; v++ {
 			from := s.labels[v]
 			if !s.free(v) || s.pressure(from, difference, 0) == 0 {
@@ -154,6 +154,53 @@ func (s *spreader) exchange() {
 	for _, slack := range []float64{1, 0, 1} {
 		for more := s.overload() > 0; more; {
 			more = sweep(slack)
+		}
+	}
+}
+
+// rebalance moves vertices out of the blocks that are too heavy, those first that lose least for their weight.
+func (r *refiner) rebalance() {
+	if r.overload() == 0 {
+		return
+	}
+	if r.several.Width > 0 {
+		s := rebalancer{blockLoads: &r.blockLoads, labels: r.labels, fixed: r.fixed, gain: r.gain, move: r.shift}
+		s.run(r.scratch)
+		return
+	}
+	h, all := &r.heaps[0], uint64(1)<<r.k-1
+	rate := func(v uint32) (to uint32, key int64) {
+		own := r.labels[v]
+		if r.loads[own] <= r.limits[own] || r.weights[v] == 0 || !r.free(v) {
+			return none, 0
+		}
+		to, gain := r.best(v, all&^(1<<own))
+		if gain >= 0 {
+			return to, gain
+		}
+		return to, -int64(math.Float64bits(float64(-gain) / float64(r.weights[v])))
+	}
+	offer := func(v uint32) {
+		if to, key := rate(v); to != none {
+			h.Set(v, key)
+		}
+	}
+	for v := range uint32(r.len()) {
+		offer(v)
+	}
+	for h.Len() > 0 {
+		v, was := h.Top()
+		if to, key := rate(v); to != none && key < was {
+			h.Set(v, key)
+		} else {
+			h.Pop()
+			if to != none {
+				r.changed = r.changed[:0]
+				r.move(v, to)
+				for _, u := range r.changed {
+					offer(u)
+				}
+			}
 		}
 	}
 }

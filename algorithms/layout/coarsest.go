@@ -8,10 +8,10 @@ import (
 	"github.com/kerfgraph/kerf/internal/hashing"
 )
 
-// begin places the coarsest level, all of whose distances are known, by stochastic gradient descent (Zheng,
+// placeCoarsest places the coarsest level, all of whose distances are known, by stochastic gradient descent (Zheng,
 // Pawar and Goodman, 2019). Its first long steps undo most folds, and of several starts it keeps the
 // one with the least stress.
-func (p painter) begin(l *level, masses []float64) {
+func (p placer) placeCoarsest(l *level, masses []float64) {
 	const sweeps, lastStep = 30, 0.1
 	type pair struct {
 		u, v           int
@@ -25,7 +25,7 @@ func (p painter) begin(l *level, masses []float64) {
 	least := math.Inf(1)
 	for u := range n {
 		for v := range u {
-			length := max(1e-100, float64(l.far[u*n+v]+l.far[v*n+u])/2)
+			length := max(1e-100, float64(l.pivotDistances[u*n+v]+l.pivotDistances[v*n+u])/2)
 			weight := masses[u] * masses[v] / (length * length)
 			pairs = append(pairs, pair{u, v, length, weight})
 			lightest = min(lightest, weight)
