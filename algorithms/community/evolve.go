@@ -28,8 +28,9 @@ func (f leidenRun) evolve(g diskgraph.Graph, volumes []int64, labels []uint32, l
 		progress.From(f.ctx).Begin("evolve", "", 0, progress.Arcs)
 		return instance{volumes, f.price, f.total}.problem(csr).Evolve(f.ctx, f.ws, labels, limits)
 	}
-	a, o := f.ws.NewArena(), f.moveOptions(volumes)
+	a := f.ws.NewArena()
 	defer a.Free()
+	o := f.moveOptions(volumes)
 	of := extmem.Make[uint32](a, len(labels))
 	o.Within, o.Rounds = diskgraph.LabelsOf(labels), 1
 	if err := semiext.Move(f.ctx, f.ws, g, of, o); err != nil {
@@ -75,7 +76,8 @@ const coarseTries = 6
 // combine contracts what both parents agree on, and solves that: from the better parent, afresh,
 // and from the parent with some of the other's communities.
 func (b operators) combine(t search.Turn, labels, other []uint32) error {
-	f, a := b.leidenRun(t), t.Workspace.NewArena()
+	f := b.leidenRun(t)
+	a := t.Workspace.NewArena()
 	defer a.Free()
 	overlay := semiext.Overlay(f.ws, a, diskgraph.LabelsOf(labels), diskgraph.LabelsOf(other))
 	scratch := f.ws.NewArena()

@@ -30,8 +30,8 @@ const coarseBytes = 22
 // memoryBytes is the memory for a graph and all its levels.
 func memoryBytes(info diskgraph.Info) int64 { return info.Bytes() + multilevel.Footprint(info) }
 
-// Fits returns a test of whether Run would want a graph in the memory that is available now. It can be the Fits of
-// formats.Options.
+// Fits returns a test of whether Run would want a graph in the memory that is available now. It can be
+// the Fits of formats.Options.
 func Fits(ws *extmem.Workspace) func(diskgraph.Info) bool {
 	room := ws.Available()
 	return func(info diskgraph.Info) bool { return memoryBytes(info) <= room }

@@ -38,7 +38,8 @@ type refiner struct {
 const nowhere = math.MaxUint32
 
 func (s solver) newRefiner(g *diskgraph.CSR, labels []uint32, limits []int64) *refiner {
-	a, n := s.ws.NewArena(), g.Len()
+	a := s.ws.NewArena()
+	n := g.Len()
 	r := &refiner{CSR: g, ctx: s.ctx, arena: a, random: hashing.Stream(s.seed), labels: labels, weights: weightsOf(g), limits: limits, ties: extmem.Make[[2]uint64](a, n)}
 	r.heaps = [2]heap.Max{heap.New(extmem.Make[uint32](a, n)), heap.New(extmem.Make[uint32](a, n))}
 	r.locked = extmem.Make[uint32](a, n)
@@ -163,7 +164,10 @@ func (r *refiner) next() (v, to uint32) {
 			case !r.admits(u, target):
 				blocked = w
 			case gain > most || gain == most && r.loads[target]-r.limits[target] < r.loads[to]-r.limits[to]:
-				best, most, v, to = w, gain, u, target
+				best = w
+				most = gain
+				v = u
+				to = target
 			}
 		}
 		if best >= 0 {

@@ -25,8 +25,9 @@ func (e *CycleError) Error() string {
 // sortGraph returns the graph of the strong components, in a topological order, and fills places with that of
 // each vertex. An arc without weight gets a tiny one, as contraction would drop it.
 func sortGraph(ctx context.Context, ws *extmem.Workspace, g Graph, places []uint32, condense bool) (*diskgraph.CSR, error) {
-	a, lists := ws.NewArena(), &g.Successors
+	a := ws.NewArena()
 	defer a.Free()
+	lists := &g.Successors
 	count := scc.Components(lists.Offsets, lists.Targets, places, extmem.Make[uint32](a, scc.Words*len(places)))
 	a.Free()
 	total, factor, extra := 1.0, int64(1), int64(0)

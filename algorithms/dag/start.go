@@ -72,8 +72,9 @@ func (s solver) fromOrders(g *diskgraph.CSR, labels []uint32, limits []int64) {
 // fromUndirected bisects as if the edges had no direction. It makes that acyclic by orders that take
 // one side first as far as they can, with either side as the first and along either direction.
 func (s solver) fromUndirected(g *diskgraph.CSR, labels []uint32, limits []int64) error {
-	a, random := s.ws.NewArena(), hashing.Stream(s.seed)
+	a := s.ws.NewArena()
 	defer a.Free()
+	random := hashing.Stream(s.seed)
 	sides := extmem.Make[uint32](a, g.Len())
 	trial := extmem.Make[uint32](a, g.Len())
 	best := search.Score{Flaw: math.Inf(1)}

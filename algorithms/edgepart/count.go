@@ -13,9 +13,9 @@ import (
 // count sets the replicas. A bit for each vertex and block finds them if that fits, and otherwise a sort.
 func (r *Result) count(ctx context.Context) error {
 	a := r.ws.NewArena()
+	defer a.Free()
 	n := r.graph.Info().Vertices
 	k := len(r.Edges)
-	defer a.Free()
 	progress.From(ctx).Begin("count", "", r.graph.Info().Arcs, progress.Arcs)
 	if int64(n)*int64(k)/8 > min(r.ws.Available(), 64*r.graph.Info().Arcs) {
 		return r.countBySorting(ctx)
@@ -50,11 +50,13 @@ func (r *Result) countBySorting(ctx context.Context) error {
 		for _, end := range [2]uint32{u, v} {
 			key := uint64(end+1)<<32 | uint64(block)
 			if slot := &recent[hashing.Fold(key)>>(64-recentBits)]; *slot != key {
-				*slot, batch = key, append(batch, [1]uint64{key})
+				*slot = key
+				batch = append(batch, [1]uint64{key})
 			}
 		}
 		if len(batch) > cap(batch)-2 {
-			err, batch = sorter.Add(ctx, batch), batch[:0]
+			err = sorter.Add(ctx, batch)
+			batch = batch[:0]
 		}
 		return err
 	})

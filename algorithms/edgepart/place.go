@@ -32,8 +32,10 @@ type placer struct {
 }
 
 func (d *driver) place() error {
-	a, o, info := d.ws.NewArena(), d.plain(), d.graph.Info()
+	a := d.ws.NewArena()
 	defer a.Free()
+	o := d.plain()
+	info := d.graph.Info()
 	p := &placer{Result: d.Result, promised: make([]int64, d.K), left: info.Edges(), empty: int64(d.K)}
 	o.K = min(d.K, info.Vertices)
 	o.Preset = algorithms.Fast

@@ -18,8 +18,9 @@ import (
 // Strash, 2019). A cut of a ring stands for a replica. If the edges' labels fit in memory, it then
 // refines the hypergraph that has a net for each ring, whose connectivity counts the replicas exactly.
 func (d *driver) splitAndConnect() (err error) {
-	a, done := d.ws.NewArena(), true
+	a := d.ws.NewArena()
 	defer a.Free()
+	done := true
 	var labels []uint32
 	connect := func(ctx context.Context) (err error) {
 		within := *d
@@ -86,8 +87,9 @@ func (d *driver) build(name string, vertices int, fits func(diskgraph.Info) bool
 
 // rings joins each edge to the one before at both of its ends, and last closes the rings.
 func (d *driver) rings(fits func(diskgraph.Info) bool) (diskgraph.Graph, error) {
-	a, info := d.ws.NewArena(), d.graph.Info()
+	a := d.ws.NewArena()
 	defer a.Free()
+	info := d.graph.Info()
 	if err := d.ws.Require(ringBytes*int64(info.Vertices), "splitting the vertices"); err != nil {
 		return nil, err
 	}

@@ -61,7 +61,10 @@ type delaunayMaker struct {
 func (m *delaunayMaker) makeCell(cell int, out *sink) {
 	m.mesh.Reset(m.dim)
 	clear(m.loaded)
-	m.ids, m.lo, m.hi, m.core = m.ids[:0], m.firsts[cell], m.firsts[cell+1], m.around(cell, 1)
+	m.ids = m.ids[:0]
+	m.lo = m.firsts[cell]
+	m.hi = m.firsts[cell+1]
+	m.core = m.around(cell, 1)
 	m.wanted = slices.AppendSeq(m.wanted[:0], m.core.all)
 	for reach, done := 2, false; !done; reach *= 2 {
 		m.insertWanted()
@@ -139,7 +142,8 @@ func (m *delaunayMaker) check(reach box) (final bool) {
 
 func (m *delaunayMaker) want(t tilePos) {
 	if !m.core.has(t) && !m.loaded[t] {
-		m.loaded[t], m.wanted = true, append(m.wanted, t)
+		m.loaded[t] = true
+		m.wanted = append(m.wanted, t)
 	}
 }
 

@@ -72,7 +72,8 @@ func (m *rggMaker) makeCell(cell int, out *sink) {
 	m.at = m.at[:0]
 	for t := range region.all {
 		for v, end := m.points(t); v < end; v++ {
-			m.ids, m.at = append(m.ids, v), append(m.at, m.position(t, v))
+			m.ids = append(m.ids, v)
+			m.at = append(m.at, m.position(t, v))
 		}
 		m.starts = append(m.starts, len(m.ids))
 	}

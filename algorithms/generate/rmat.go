@@ -40,7 +40,8 @@ func newAliasTable(q [3]float64) *aliasTable {
 		t[s].bar, t[s].other = uint32(mass[s]*(1<<coinBits)), l
 		mass[l] -= 1 - mass[s]
 		if mass[l] < 1 {
-			small, large = append(small, l), large[1:]
+			small = append(small, l)
+			large = large[1:]
 		}
 	}
 	return &t

@@ -73,8 +73,9 @@ const (
 // cluster ends when only so many clusters are left. The vertices of a wave choose in parallel, by the
 // clusters as they were before it, and then join in their order.
 func (s solver) cluster(a *extmem.Arena, h *hypergraph, rules clusterRules, wanted int) step {
-	scratch, n := s.ws.NewArena(), h.len()
+	scratch := s.ws.NewArena()
 	defer scratch.Free()
+	n := h.len()
 	c := &clusterer{hypergraph: h, rules: rules, isolatedLeaders: map[[2]uint32]uint32{}}
 	c.leaders = unionfind.New(extmem.Make[uint32](a, n))
 	c.joins = extmem.Make[[2]uint32](a, max(0, n-wanted))[:0]

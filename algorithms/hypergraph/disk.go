@@ -84,8 +84,9 @@ func keptShares(classes [netClasses]int64, pins int64) (shares [netClasses]float
 // clusters hash alike become one.
 func (l level) numberNets(ctx context.Context, ws *extmem.Workspace, c *semiext.Clustering, pins int64, seed uint64) error {
 	const exactPins = 1 << 8 // a larger net is merged with none
-	a, dropped := ws.NewArena(), uint32(c.Count)
+	a := ws.NewArena()
 	defer a.Free()
+	dropped := uint32(c.Count)
 	workers := make([]struct {
 		clusters []uint32
 		classes  [netClasses]int64

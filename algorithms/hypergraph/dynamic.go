@@ -24,7 +24,8 @@ type joined = [2]uint64
 
 // newDynamic leaves nets with more than so many pins out of the vertices' lists. Its arena must be freed.
 func (h *hypergraph) newDynamic(ws *extmem.Workspace, mostPins int) *dynamicHypergraph {
-	a, n := ws.NewArena(), h.len()
+	a := ws.NewArena()
+	n := h.len()
 	f := &dynamicHypergraph{hypergraph: &hypergraph{arena: a, costs: h.costs, fixed: h.fixed, total: h.total}, original: h}
 	f.pinSpans = extmem.Clone(a, h.pinSpans)
 	f.pins = extmem.Clone(a, h.pins)

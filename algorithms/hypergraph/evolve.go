@@ -43,7 +43,7 @@ type operators struct {
 	instance
 	*hypergraph
 
-	// often has for each net the share of the last good partitions that cut it, and best their least cost.
+	// cutShares has for each net the share of the last good partitions that cut it, and best their least cost.
 	mu        sync.Mutex
 	cutShares []float32
 	best      float64
@@ -138,8 +138,8 @@ func (b *operators) mutate(t search.Turn, labels []uint32) error {
 	b.mu.Lock()
 	copy(c.worth, b.cutShares)
 	b.mu.Unlock()
-	for e, cutShares := range c.worth {
-		c.worth[e] = float32(float64(b.costs[e]) * portable.Exp(-cutPenalty*float64(cutShares)))
+	for e, cutShare := range c.worth {
+		c.worth[e] = float32(float64(b.costs[e]) * portable.Exp(-cutPenalty*float64(cutShare)))
 	}
 	if err := b.solver(t).run(b.hypergraph, fresh, c); err != nil {
 		return err

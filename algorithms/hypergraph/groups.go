@@ -75,7 +75,8 @@ func (b *operators) group(a *extmem.Arena, seed uint64, labels []uint32, size in
 		for !taken[block] && len(group) == 0 || len(group) > 0 && len(group) < size && pulls.Len() > 0 {
 			next, _ := pulls.Top()
 			pulls.Pop()
-			group, taken[next] = append(group, next), true
+			group = append(group, next)
+			taken[next] = true
 			for _, v := range members[starts[next]:starts[next+1]] {
 				for _, e := range b.netsOf(v) {
 					pins := b.pinsOf(e)

@@ -227,13 +227,13 @@ func TestGainsAgreeWithARecountAfterEveryMoveAndUncontraction(t *testing.T) {
 			joins = s.pair(h.arena, h, clusterRules{most: 100}, 4).joins
 		}
 		labels, leaders := make([]uint32, p.n), leadersAfter(p.n, joins)
-		folded := h.afterJoins(ws, joins)
-		parts := s.newParts(folded.hypergraph, labels, make([]bound, k))
+		dynamic := h.afterJoins(ws, joins)
+		parts := s.newParts(dynamic.hypergraph, labels, make([]bound, k))
 		parts.reset()
 		for step := range 30 {
 			if v, to := leaders[r.Below(p.n)], uint32(r.Below(k)); step%4 == 3 && len(joins) > 0 {
 				join := joins[len(joins)-1]
-				folded.undoJoin(parts, join[0], join[1])
+				dynamic.undoJoin(parts, join[0], join[1])
 				joins = joins[:len(joins)-1]
 				leaders = leadersAfter(p.n, joins)
 			} else if to != labels[v] {

@@ -172,7 +172,9 @@ func gather(a *extmem.Arena, values, places []uint32) []uint32 {
 // incidence returns the bipartite graph of the vertices and then the nets, which must be closed. A net with
 // more than so many pins has no edges. weigh, if set, gives the weight of a pin's edge.
 func (s solver) incidence(h *hypergraph, mostPins int, weights []int64, weigh func(v, e uint32) int64) *diskgraph.CSR {
-	a, n, threads := s.ws.NewArena(), uint32(h.len()), s.threadGroup(h.size(), 0)
+	a := s.ws.NewArena()
+	n := uint32(h.len())
+	threads := s.threadGroup(h.size(), 0)
 	offsets := extmem.Make[int64](a, h.len()+len(h.costs)+1)
 	for v := range n {
 		offsets[v+1] = int64(len(h.netsOf(v)))

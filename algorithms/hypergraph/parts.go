@@ -35,7 +35,8 @@ type parts struct {
 
 // newParts works on labels in place, once it is reset. Its scratch must be freed.
 func (s solver) newParts(h *hypergraph, labels []uint32, limits []bound) *parts {
-	a, k := s.ws.NewArena(), len(limits)
+	a := s.ws.NewArena()
+	k := len(limits)
 	return &parts{
 		hypergraph: h, solver: s, bounds: limits, scratch: a, k: k, cutNets: s.CutNets, labels: labels, blockLoads: newBlockLoads(h.several, limits),
 		counts: extmem.Make[uint32](a, k*len(h.costs)), spans: extmem.Make[uint64](a, len(h.costs)),

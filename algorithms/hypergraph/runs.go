@@ -16,8 +16,9 @@ func (d *driver) runPreset(b *operators, labels []uint32) error {
 	// Few blocks of a hypergraph with up to smallSize get twice the runs, as theirs differ most.
 	// The added runs are unguided.
 	const fewBlocks, smallSize, groupBlocks = 4, 1 << 20, 4
-	a, preset := d.ws.NewArena(), d.Preset
+	a := d.ws.NewArena()
 	defer a.Free()
+	preset := d.Preset
 	if d.TimeLimit > 0 {
 		preset = algorithms.Fast
 	}

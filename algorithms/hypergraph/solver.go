@@ -131,8 +131,9 @@ const (
 
 // afresh is a multilevel run from nothing.
 func (s solver) afresh(h *hypergraph, labels []uint32, limits []bound) (err error) {
-	a, c := s.ws.NewArena(), cycle{limits: limits}
+	a := s.ws.NewArena()
 	defer a.Free()
+	c := cycle{limits: limits}
 	if h.len() > max(communityVertices, 2*perBlock*len(limits)) && len(h.costs) > 0 && !s.Unguided && !s.hurried() {
 		_, err = search.Attempt(s.ctx, func(ctx context.Context) (err error) {
 			c.within, err = s.communities(ctx, a, h)
@@ -149,8 +150,8 @@ func (s solver) afresh(h *hypergraph, labels []uint32, limits []bound) (err erro
 // from the labels. So they get no worse.
 func (s solver) improve(h *hypergraph, labels, other []uint32, limits []bound) error {
 	a := s.ws.NewArena()
-	c := cycle{limits: limits, warm: true}
 	defer a.Free()
+	c := cycle{limits: limits, warm: true}
 	if other == nil {
 		c.within = extmem.Clone(a, labels)
 	} else {

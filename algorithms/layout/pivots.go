@@ -23,7 +23,8 @@ type pivots struct {
 
 // choosePivots picks the pivots, and gives each small level the mean distances of its vertices' members.
 func (p placer) choosePivots(a *extmem.Arena, g *diskgraph.CSR, levels []*level) (*pivots, error) {
-	top, scratch := len(levels)-1, p.ws.NewArena()
+	top := len(levels) - 1
+	scratch := p.ws.NewArena()
 	defer scratch.Free()
 	count := levels[top].Len()
 	s := &pivots{vertices: make([][]uint32, len(levels)), weights: make([]float64, count), reaches: make([]float64, count)}

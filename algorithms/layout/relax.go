@@ -50,8 +50,9 @@ type style struct {
 var network, mesh = style{0.05, 0.5, 2, 1}, style{0.005, 0.6, 8, 0.6}
 
 func (p placer) relaxLevel(levels []*level, s *pivots, depth int) (err error) {
-	a, l := p.ws.NewArena(), levels[0]
+	a := p.ws.NewArena()
 	defer a.Free()
+	l := levels[0]
 	r := &relaxer{level: l, before: extmem.Make[Point](a, l.Len()), pivots: s, anchors: make([]Point, len(s.weights)), style: p.style}
 	r.group = unionfind.New(extmem.Make[uint32](a, l.Len()))
 	above := min(2, len(levels)-1)

@@ -89,8 +89,9 @@ const keptEdges = 4
 
 // heaviestEdges returns a graph in memory with only the edges that one of their ends keeps.
 func heaviestEdges(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph) (diskgraph.Graph, error) {
-	a, s := ws.NewArena(), diskgraph.NewScanner(ctx, ws, g)
+	a := ws.NewArena()
 	defer a.Free()
+	s := diskgraph.NewScanner(ctx, ws, g)
 	defer s.Close()
 	key := func(u, v uint32, weight int64) uint64 {
 		return uint64(math.Float32bits(float32(weight)))<<32 | hashing.Mix(uint64(min(u, v))<<32|uint64(max(u, v)))>>32

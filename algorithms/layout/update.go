@@ -30,7 +30,8 @@ func (p placer) update(g *diskgraph.CSR, points, old []Point) (scale float64, er
 		if !known(point) {
 			continue
 		}
-		points[v], order = point, append(order, uint32(v))
+		points[v] = point
+		order = append(order, uint32(v))
 		listed.Add(uint32(v))
 		if arc := g.Offsets[v]; v%(len(old)/1000+1) == 0 && arc < g.Offsets[v+1] && known(old[g.Targets[arc]]) {
 			ratios = append(ratios, distance(point, old[g.Targets[arc]])/p.length(g, arc))

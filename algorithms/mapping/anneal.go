@@ -88,7 +88,8 @@ func (m mapper) anneal(t search.Turn, labels []uint32, share float64) error {
 
 func (a *annealer) list(v uint32) {
 	if !a.listed[v] {
-		a.listed[v], a.border = true, append(a.border, v)
+		a.listed[v] = true
+		a.border = append(a.border, v)
 	}
 }
 

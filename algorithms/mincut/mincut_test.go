@@ -124,7 +124,7 @@ func TestEachStepAloneKeepsTheMinimum(t *testing.T) {
 		return err
 	}
 	for name, unite := range map[string]func(s *solver, l *level, f unionfind.Forest) error{
-		"leaners": func(s *solver, l *level, f unionfind.Forest) error { return s.uniteByHeavyEdges(l.Graph, f, nil) },
+		"heavy edges": func(s *solver, l *level, f unionfind.Forest) error { return s.uniteByHeavyEdges(l.Graph, f, nil) },
 		"triangles": func(s *solver, l *level, f unionfind.Forest) error {
 			return s.uniteLocally(s.ws.NewArena(), l.RandomAccess(), f)
 		},

@@ -38,8 +38,9 @@ const raceBytes = 24
 // an order of the subgraph of its own vertices and any one that is still free, so what it unites is as
 // well connected as the bound. The scans thus partition the graph as they go, whatever its ids.
 func (s *solver) uniteByRace(l *level, g *diskgraph.CSR, f unionfind.Forest, count int, seed uint64) error {
-	a, n := s.ws.NewArena(), g.Len()
+	a := s.ws.NewArena()
 	defer a.Free()
+	n := g.Len()
 	claimed := extmem.Make[uint64](a, bitset.Words(n))
 	scans := make([]*racer, count)
 	for i := range scans {

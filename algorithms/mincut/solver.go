@@ -156,8 +156,9 @@ const (
 
 // shrink contracts a level once.
 func (s *solver) shrink(l *level, heuristic bool, round int) error {
-	a, info := s.ws.NewArena(), l.Info()
+	a := s.ws.NewArena()
 	defer a.Free()
+	info := l.Info()
 	g := l.RandomAccess()
 	loaded := g != nil
 	if err := s.offerVertices(l); err != nil || s.done() {

@@ -112,7 +112,8 @@ func (s *bitSearch) cover(f *bitFrame) {
 		for w := range s.joint {
 			for s.joint[w] != 0 {
 				v := uint32(64*w + bits.TrailingZeros64(s.joint[w]))
-				clique, share = append(clique, v), min(share, s.left[v])
+				clique = append(clique, v)
+				share = min(share, s.left[v])
 				for i, word := range s.neighbours[v][w:] {
 					s.joint[w+i] &= word
 				}

@@ -75,8 +75,9 @@ func (b *brancher) improve(g *diskgraph.CSR, set []uint8) (total int64, err erro
 		return true
 	}
 	err = b.eachComponent(g, begin, func(sub *diskgraph.CSR, vertices []uint32, bound int64) bool {
-		a, weight := b.ws.NewArena(), int64(0)
+		a := b.ws.NewArena()
 		defer a.Free()
+		weight := int64(0)
 		for _, v := range vertices {
 			weight += weightsOf(g)[v] * int64(set[v])
 		}

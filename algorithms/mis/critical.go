@@ -113,8 +113,9 @@ func (s *residual) components(ctx context.Context, ws *extmem.Workspace, a *extm
 
 // componentsWithin numbers the strong components of a range from 0, and counts them.
 func (s *residual) componentsWithin(ws *extmem.Workspace, lo, hi uint32, of []uint32) uint32 {
-	a, literals := ws.NewArena(), 2*(hi-lo)
+	a := ws.NewArena()
 	defer a.Free()
+	literals := 2 * (hi - lo)
 	offsets := extmem.Make[int64](a, int(literals)+1)
 	targets := extmem.Make[uint32](a, 2*int(s.Offsets[hi]-s.Offsets[lo])+int(hi-lo))[:0]
 	for literal := range literals {

@@ -35,8 +35,9 @@ const (
 
 // solve fills the residual graph from a maximum flow, and reports whether it has found one.
 func (s *residual) solve(ctx context.Context, ws *extmem.Workspace, bounds []uint32) bool {
-	a, n := ws.NewArena(), s.Len()
+	a := ws.NewArena()
 	defer a.Free()
+	n := s.Len()
 	t := bipartiteFlow{CSR: s.CSR, hi: uint32(n), flow: extmem.Make[int64](a, len(s.Targets)), sends: s.used}
 	t.supply = extmem.Clone(a, weightsOf(s.CSR))
 	t.demand = extmem.Clone(a, weightsOf(s.CSR))
@@ -124,7 +125,8 @@ func (t *bipartiteFlow) relabel(ctx context.Context) bool {
 	for v := t.lo; v < t.hi; v++ {
 		t.left[v], t.right[v] = far, far
 		if t.demand[v] > 0 {
-			t.right[v], reached = 0, append(reached, v)
+			t.right[v] = 0
+			reached = append(reached, v)
 		}
 		if t.supply[v] > 0 {
 			supplies++
@@ -158,7 +160,8 @@ func (t *bipartiteFlow) relabel(ctx context.Context) bool {
 					continue
 				}
 				if v := t.Targets[at]; t.right[v] == far {
-					t.right[v], reached = distance+2, append(reached, v)
+					t.right[v] = distance + 2
+					reached = append(reached, v)
 				}
 			}
 		}

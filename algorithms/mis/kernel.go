@@ -284,8 +284,9 @@ func (k *Kernel) Solve(ctx context.Context, a *extmem.Arena, o Options) (r *Resu
 
 // shrinkGreedily decides vertices until the rest fits in memory, and reduces that.
 func (k *Kernel) shrinkGreedily(ctx context.Context, states []uint8, seed uint64) (*reduction, error) {
-	a, fits := k.ws.NewArena(), Fits(k.ws)
+	a := k.ws.NewArena()
 	defer a.Free()
+	fits := Fits(k.ws)
 	s, err := newScan(ctx, a, k.input, states)
 	if err != nil {
 		return nil, err

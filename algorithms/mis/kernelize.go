@@ -78,8 +78,9 @@ func (x *reduction) applyAround(border bitset.Set) error {
 func (x *reduction) applyCritical(ranges int) error {
 	// Even scattered ids give ranges that hold most of the flow, if a vertex has ampleDegree in its own.
 	const ampleDegree = 4
-	a, g := x.ws.NewArena(), x.graph
+	a := x.ws.NewArena()
 	defer a.Free()
+	g := x.graph
 	ranges = max(ranges, min(mostRanges, len(g.Targets)/g.Len()/ampleDegree))
 	members := criticalSet(x.ctx, x.ws, a, g, evenRanges(g, ranges))
 	if len(members) == 0 {

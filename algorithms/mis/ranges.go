@@ -74,8 +74,9 @@ func (x *reduction) split() (int, error) {
 // clusteredOrder returns, from the arena, the vertices with those of each cluster together, and so on
 // for the clusters of clusters. It returns nil for a graph that has no clusters.
 func clusteredOrder(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g diskgraph.Graph, depth int) ([]uint32, error) {
-	scratch, info := ws.NewArena(), g.Info()
+	scratch := ws.NewArena()
 	defer scratch.Free()
+	info := g.Info()
 	n := info.Vertices
 	o := semiext.ClusterOptions{Seed: uint64(depth), Rounds: clusterRounds}
 	o.MaxWeight = min(clusterGrowth*(info.VertexWeight/int64(n)), info.VertexWeight/fewClusters*2) + 1
@@ -141,7 +142,9 @@ func inverse(a *extmem.Arena, order []uint32) []uint32 {
 
 // renumber adds a layer that only puts the vertices in an order. It leaves it to the next to sort the lists.
 func (x *reduction) renumber(order []uint32) error {
-	g, a, scratch := x.graph, x.ws.NewArena(), x.ws.NewArena()
+	g := x.graph
+	a := x.ws.NewArena()
+	scratch := x.ws.NewArena()
 	defer scratch.Free()
 	n, given := g.Len(), g.Column(diskgraph.VertexWeights)
 	width := max(1, g.Info().Constraints)

@@ -248,7 +248,8 @@ func (r *reducer) confine(v uint32) {
 			r.work += int64(r.length[beyond])
 			for _, t := range r.list(beyond) {
 				if r.stamp[t]-once > 1 {
-					r.stamp[t], around = once, append(around, t)
+					r.stamp[t] = once
+					around = append(around, t)
 				} else {
 					r.stamp[t] = spent
 				}

@@ -140,8 +140,9 @@ func (d *dissector) place(vertices []uint32, first uint32) {
 // dissect orders a piece's separator last and returns its sides, or orders all of it. It closes the piece.
 func (d *dissector) dissect(w *worker, p piece) (pieces []piece, err error) {
 	defer p.Close()
-	a, size := d.ws.NewArena(), p.Info().VertexWeight
+	a := d.ws.NewArena()
 	defer a.Free()
+	size := p.Info().VertexWeight
 	sides := extmem.Make[uint32](a, p.Len())
 	separated := false
 	w.Seed(hashing.At(d.Seed, uint64(p.first)<<32|uint64(size)))

@@ -43,7 +43,8 @@ func reduce(a *extmem.Arena, g *diskgraph.CSR, positions []uint32) (kernel *disk
 	kept = extmem.Make[uint32](a, n-int(r.count))[:0]
 	for v := range uint32(n) {
 		if r.gone[v] == 0 {
-			places[v], kept = uint32(len(kept)), append(kept, v)
+			places[v] = uint32(len(kept))
+			kept = append(kept, v)
 		}
 	}
 	lists := diskgraph.Chunk{Offsets: extmem.Make[int64](a, len(kept)+1)[:1], Targets: r.Targets[:0]}

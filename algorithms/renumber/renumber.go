@@ -107,8 +107,9 @@ func placeClusters(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, l
 
 // ByIDs undoes ByClusters. The caller must close the result.
 func ByIDs(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, to diskgraph.Destination) (diskgraph.Graph, error) {
-	a, info := ws.NewArena(), g.Info()
+	a := ws.NewArena()
 	defer a.Free()
+	info := g.Info()
 	if err := ws.Require(placeBytes*int64(info.Vertices), "renumbering"); err != nil {
 		return nil, err
 	}

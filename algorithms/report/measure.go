@@ -66,8 +66,9 @@ func (p *page) measureLabelled(ctx context.Context, ws *extmem.Workspace, g disk
 }
 
 func (p *page) measure(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, labels diskgraph.Labels) (*Summary, error) {
-	a, info := ws.NewArena(), g.Info()
+	a := ws.NewArena()
 	defer a.Free()
+	info := g.Info()
 	progress.From(ctx).Begin("measure", "", 3*info.Arcs, progress.Arcs)
 	m, err := semiext.Measure(ctx, ws, g, labels, p.K)
 	if err != nil {

@@ -20,8 +20,9 @@ type EdgeBlocks func(ctx context.Context, yield func(u, v, block uint32) error) 
 // piece has its edges by the user's ids, and its vertices, each with the block that owns it: the one with
 // its first edge. In the manifest, the vertices that a piece does not own are its halo.
 func WriteEdges(ctx context.Context, ws *extmem.Workspace, dir *extmem.Directory, g diskgraph.Graph, edges EdgeBlocks, k int) (*Manifest, error) {
-	a, info := ws.NewArena(), g.Info()
+	a := ws.NewArena()
 	defer a.Free()
+	info := g.Info()
 	err := ws.Require(EdgesNeed(info, k).Least, "writing the pieces")
 	if err != nil {
 		return nil, err

@@ -140,7 +140,8 @@ func (p *piece) build(to diskgraph.Destination) (diskgraph.Graph, error) {
 	add := func(v, t uint32, weight int64) (err error) {
 		edges = append(edges, diskgraph.Edge{U: v, V: t, Weight: weight})
 		if len(edges) == edgeBatch {
-			err, edges = b.Add(0, edges), edges[:0]
+			err = b.Add(0, edges)
+			edges = edges[:0]
 		}
 		return err
 	}

@@ -123,7 +123,8 @@ func (p *piece) addHalo(halos *haloSorter) (err error) {
 			records = append(records, haloRecord(p.origins.At(int(v)), placeOf(p.Block, local, hops == p.Options.Halo)))
 		}
 		if len(records) == edgeBatch {
-			err, records = halos.add(p.ctx, records), records[:0]
+			err = halos.add(p.ctx, records)
+			records = records[:0]
 		}
 	})
 	return cmp.Or(err, halos.add(p.ctx, records))

@@ -11,8 +11,9 @@ import (
 
 // sort makes the graph in which each block is a range, and within that each type. Its ids are the user's.
 func (s *splitter) sort(k int) error {
-	a, info := s.ws.NewArena(), s.input.Info()
+	a := s.ws.NewArena()
 	defer a.Free()
+	info := s.input.Info()
 	if err := s.countGroups(k); err != nil {
 		return err
 	}
@@ -39,8 +40,9 @@ func (s *splitter) sort(k int) error {
 
 // eachGrouped passes visit each vertex of the input, in order, with its block and its type.
 func (s *splitter) eachGrouped(visit func(v, block uint32, kind int) error) (err error) {
-	a, n := s.ws.NewArena(), s.input.Info().Vertices
+	a := s.ws.NewArena()
 	defer a.Free()
+	n := s.input.Info().Vertices
 	typeOf := func(uint32) uint32 { return 0 }
 	if s.types > 1 {
 		if typeOf, err = diskgraph.TypeRuns(s.ctx, s.input).Lookup(s.ws, a, n, s.types); err != nil {

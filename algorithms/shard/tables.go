@@ -149,7 +149,10 @@ func (s *splitter) writeEdgeTables(m *Manifest, router *graphread.Router, kind T
 // writeRows writes a table's file for each piece, lists them in the manifest, and closes the rows.
 func (s *splitter) writeRows(m *Manifest, rows *graphread.Rows, t Table) error {
 	defer rows.Close()
-	t.Added, t.Separator, t.Heading, t.Guarded = rows.Added, rows.Separator, rows.Heading, rows.Guarded
+	t.Added = rows.Added
+	t.Separator = rows.Separator
+	t.Heading = rows.Heading
+	t.Guarded = rows.Guarded
 	m.Tables = append(m.Tables, t)
 	return rows.Write(s.ctx, s.firstBlock, len(m.Pieces), func(block int, fill func(io.Writer) (int64, error)) error {
 		p, file := &m.Pieces[block-s.firstBlock], TableFile{File: File{Name: s.stem(block) + t.suffix() + rows.Extension}}

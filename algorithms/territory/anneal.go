@@ -237,7 +237,8 @@ func (a *annealer) probe(start, without, wanted uint32, missing int) (joined, wh
 			if a.marks[t] == wanted {
 				missing--
 			}
-			a.probed, a.marks[t] = append(a.probed, t), a.stamp
+			a.probed = append(a.probed, t)
+			a.marks[t] = a.stamp
 		}
 	}
 	return false, whole

@@ -44,7 +44,8 @@ func (r graphDistances) dijkstra(distances []float64, sources []uint32, reach fu
 				length = r.lines.between(v, t)
 			}
 			if distance+length < distances[t] {
-				distances[t], seen = distance+length, append(seen, t)
+				distances[t] = distance + length
+				seen = append(seen, t)
 				q.push(distances[t], t)
 			}
 		}

@@ -75,7 +75,8 @@ func (m *Mesh) begin() {
 	if p, _ := m.corners(&first, 0); !positive(m.dim, &p) {
 		first.Corners[0], first.Corners[1] = 1, 0
 	}
-	m.simplices, m.last = append(m.simplices, first), 0
+	m.simplices = append(m.simplices, first)
+	m.last = 0
 	for i := range m.dim + 1 {
 		outer := first
 		outer.Corners[i], outer.across[i] = Infinite, 0
@@ -132,7 +133,8 @@ func (m *Mesh) findCavity(start, v int32) {
 				p, infinite := m.corners(s, v)
 				s.visit = v
 				if infinite >= 0 && positive(m.dim, &p) || infinite < 0 && inSphere(m.dim, &p, &m.points[v]) {
-					s.visit, m.cavity = -v, append(m.cavity, other)
+					s.visit = -v
+					m.cavity = append(m.cavity, other)
 				}
 			}
 			if s.visit == v {
@@ -169,7 +171,8 @@ func (m *Mesh) fill(v int32) {
 		}
 	}
 	for _, at := range m.cavity {
-		m.simplices[at].dead, m.free = true, append(m.free, at)
+		m.simplices[at].dead = true
+		m.free = append(m.free, at)
 	}
 }
 
