@@ -20,7 +20,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// An ID is what a program calls a vertex.
+// An ID is what a program calls a vertex. A string has 1 to diskgraph.MaxText bytes.
 type ID interface{ string | int64 | uint64 }
 
 // Options say what the edges mean, and where the graph goes.
@@ -104,9 +104,6 @@ func (e *Edges[T]) AddVertex(id T) error {
 	return e.err
 }
 
-// maxIDBytes bounds a string, as the length of a line bounds an id in a file.
-const maxIDBytes = 64 << 10
-
 func (e *Edges[T]) addID(id T) {
 	if e.err != nil {
 		return
@@ -125,8 +122,8 @@ func (e *Edges[T]) addID(id T) {
 			e.records.AddText(e.text)
 		}
 	case string:
-		if id == "" || len(id) > maxIDBytes {
-			e.err = e.sink.Fail(e.count, "an id has %d bytes, but must have 1 to %d", len(id), maxIDBytes)
+		if id == "" || len(id) > diskgraph.MaxText {
+			e.err = e.sink.Fail(e.count, "an id has %d bytes, but must have 1 to %d", len(id), diskgraph.MaxText)
 			return
 		}
 		e.text = append(e.text[:0], id...)

@@ -83,3 +83,22 @@ func TestItLinksNoParquet(t *testing.T) {
 		t.Errorf("%v: %s", err, linked)
 	}
 }
+
+func TestAnIDIsReadBackOrRefused(t *testing.T) {
+	build := func(id string) (diskgraph.Graph, error) {
+		g, _, err := ingest.Build(t.Context(), fixture.Workspace(t, 1, 0), ingest.Options{}, func(edges *ingest.Edges[string]) error {
+			return edges.Add("a", id, 0)
+		})
+		return g, err
+	}
+	longest := strings.Repeat("x", diskgraph.MaxText)
+	g, err := build(longest)
+	fixture.Must(t, err)
+	defer g.Close()
+	if ids, err := diskgraph.UserIDs(g); err != nil || ids[1] != longest {
+		t.Errorf("the longest id is not read back: %v", err)
+	}
+	if _, err := build(longest + "x"); !strings.Contains(fmt.Sprint(err), "must have 1 to 32768") {
+		t.Errorf("a longer id gives %v", err)
+	}
+}
