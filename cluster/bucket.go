@@ -73,7 +73,7 @@ func openBucket(ctx context.Context, ws *extmem.Workspace, address string) (*buc
 	}
 	if found, err := b.IsAccessible(ctx); err != nil || !found {
 		_ = b.Close() // nothing was written
-		return nil, fmt.Errorf("cannot reach the bucket %s (%w); check its name, its endpoint and your credentials", b.shown, cmp.Or(err, fs.ErrNotExist))
+		return nil, fmt.Errorf("cannot reach the bucket %s (%w); check its name, its endpoint and your credentials", b.shown, redacted{cmp.Or(err, fs.ErrNotExist)})
 	}
 	return b, nil
 }
@@ -115,6 +115,12 @@ func causeOf(err error) string {
 	}
 	return err.Error()
 }
+
+// A redacted error wraps another, and says only its causeOf.
+type redacted struct{ error }
+
+func (r redacted) Error() string { return causeOf(r.error) }
+func (r redacted) Unwrap() error { return r.error }
 
 // present returns an error unless the bucket is there. A listing cannot tell: that of a directory which is
 // gone is empty, and so is that of the place where it was mounted.

@@ -328,7 +328,10 @@ func (j *Job) Input(ctx context.Context) (Input, error) {
 
 // Labels returns those of a partition that is done, until Remove.
 func (j *Job) Labels(ctx context.Context) diskgraph.LabelRuns {
-	f, _ := j.folder(ctx)
+	f, err := j.folder(ctx)
+	if err != nil {
+		return func(func([]uint32) error) error { return err }
+	}
 	return sharded.GetLabels(ctx, f, labelsName)
 }
 
