@@ -146,6 +146,9 @@ func (w *Writer) Append(c *Chunk) error {
 	if c.Len() == 0 {
 		return nil
 	}
+	if w.info.Weighted && c.Weights == nil && c.Offsets[c.Len()] > 0 {
+		return errors.New("diskgraph: the schema is weighted, but the lists have no weights")
+	}
 	if w.info.InlineLoops && !w.inlined {
 		w.inlined = c.hasLoop(uint32(w.info.Vertices))
 	}
@@ -208,6 +211,9 @@ func (w *Writer) weigh(c *Chunk, lo, hi int64) error {
 func (w *Writer) AppendValues(c Column, values []int64) error {
 	if len(values) == 0 {
 		return nil
+	}
+	if c < VertexTexts && w.info.Width(c) == 0 {
+		return fmt.Errorf("diskgraph: the schema has no column %d", c)
 	}
 	if c < VertexIDs {
 		totals := w.totals[:w.info.Constraints]

@@ -52,7 +52,8 @@ func (q *request) newStreamer(r run, a *extmem.Arena) *Streamer {
 	return &Streamer{run: r, request: q, batches: streaming.New(r.ctx, r.ws, a, q.graph.Info(), o)}
 }
 
-// Add takes the lists of the next vertices.
+// Add takes the lists of the next vertices, of which c.First is the first. The caller vouches that their
+// targets are vertices of the graph.
 func (s *Streamer) Add(c *diskgraph.Chunk) error { return s.batches.Add(c) }
 
 // Finish returns the result once all lists have come, and frees the Streamer's memory.

@@ -5,6 +5,7 @@ package streaming
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/kerfgraph/kerf/algorithms/internal/balance"
@@ -14,6 +15,7 @@ import (
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/semiext"
 )
+
 
 // Options say how to place the batches.
 type Options struct {
@@ -83,7 +85,19 @@ func New(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, info diskgr
 }
 
 // Add takes the lists of the next vertices.
-func (s *Streamer) Add(c *diskgraph.Chunk) error { return s.add(c, nil) }
+func (s *Streamer) Add(c *diskgraph.Chunk) error {
+	if c.Len() == 0 {
+		return nil
+	}
+	due := s.next
+	if s.open {
+		due--
+	}
+	if c.First != due || int(c.First)+c.Len() > s.info.Vertices {
+		return fmt.Errorf("the stream has the lists of the vertices %d to %d, but vertex %d of %d is next", c.First, c.End()-1, due, s.info.Vertices)
+	}
+	return s.add(c, nil)
+}
 
 func (s *Streamer) add(c *diskgraph.Chunk, weights []int64) error {
 	width := s.info.Constraints
