@@ -130,9 +130,11 @@ class Call:
                 return _sources.as_lists(edges, self._stem(name))
             return _sources.by_position(edges, self._stem(name), hypergraph)
         source = _sources.by_name(edges, self._stem(name), hypergraph)
+        # A count of vertices would also bound the ids that a batch removes.
+        needs_table = edges.ids is not None or (edges.listed and self.command == ["store", "apply"])
         if "nodes" in options or options.keys() & {"edges", "edge_type"} or options.get("bipartite"):
             source.ids = source.names = None  # the tables define the vertices
-        elif columns or hypergraph or (edges.ids is not None and lists_vertices):
+        elif columns or hypergraph or (needs_table and lists_vertices):
             options["nodes"] = {"id": source.names, **columns}
         elif lists_vertices and (edges.listed or self.command[0] != "store"):
             source.flags.append(f"--vertices={edges.vertices}")

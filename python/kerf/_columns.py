@@ -14,8 +14,8 @@ from ._arrays import Array
 from ._ids import restore
 
 # In CSV, kerf puts an apostrophe before a cell that a spreadsheet would run.
-_GUARDED = re.compile(r"'+(?!-?\d+$)[=+\-@\t\r]")
-_NUMBER = re.compile(r"[-+]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?(inf|nan)|", re.IGNORECASE)
+_GUARDED = re.compile(r"'+(?!-?\d+$)[=+\-@\t\r]", re.ASCII)
+_NUMBER = re.compile(r"[-+]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?(inf|nan)|", re.IGNORECASE | re.ASCII)
 
 
 def read_columns(path: Path, separator: str | None = None, heading: bool = True, ids: Collection[str] = ()) -> dict[str, Array]:

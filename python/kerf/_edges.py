@@ -171,10 +171,10 @@ def _of_array(array: Array, wish: Wish) -> Edges:
     ends = array if array.shape[0] == 2 else array.T
     if ends.dtype.kind in "OU":
         return _of_pairs(ends.T.tolist(), [])
-    if ends.dtype.kind == "f" and np.isfinite(ends).all() and (ends == np.floor(ends)).all():
+    if ends.dtype.kind == "f" and (np.abs(ends) < np.float64(2**63)).all() and (ends == np.floor(ends)).all():
         ends = ends.astype(np.int64)
     if ends.dtype.kind not in "iu":
-        raise InputError(f"the ends of the edges are of the type {array.dtype}, but must be whole numbers or texts")
+        raise InputError(f"the ends of the edges are of the type {array.dtype}, but must be whole numbers of 64 bits, or texts")
     named = ends[1:] if wish.hypergraph else ends
     least, most = (int(named.min()), int(named.max())) if ends.size else (0, -1)
     if wish.vertices is not None and (least < 0 or most >= wish.vertices):

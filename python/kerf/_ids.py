@@ -12,7 +12,7 @@ from ._arrays import Array, id_array
 
 _TIME_UNITS = {"3": "ms", "6": "us", "9": "ns"}
 _PLAIN_TYPES = {"float": "float32", "half": "float16", "double": "float64"}
-_INTEGER = re.compile(r"0|-?[1-9]\d*")
+_INTEGER = re.compile(r"0|-?[1-9][0-9]*")
 
 
 def restore(ids: Array, id_type: str) -> Array:

@@ -195,3 +195,12 @@ def test_a_result_converts(towns):
     assert result.to_polars().to_dict(as_series=False) == expected
     assert result.to_arrow().to_pydict() == expected
     assert np.asarray(result).tolist() == expected["label"]
+
+
+def test_ids_that_only_resemble_integers_stay_apart():
+    other_digits = "1\N{ARABIC-INDIC DIGIT TWO}"
+    Path("graph.csv").write_text(f"source,target\n{other_digits},12\n12,3\n", encoding="utf-8")
+    with pytest.warns(kerf.KerfWarning, match="read as text"):
+        assert set(kerf.partition("graph.csv", 2).ids) == {other_digits, "12", "3"}
+    with pytest.raises(kerf.InputError, match="64 bits"):
+        kerf.partition(np.array([[1e19, 1, 2], [1, 2, 2e19]]), 2)

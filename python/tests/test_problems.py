@@ -146,3 +146,10 @@ def test_a_store_follows_a_graph_that_changes():
     assert Path("now.edges").read_text().split() == ["source", "target", *"deeffg"]
     assert kerf.store.info("store").edges == 3
     assert set(kerf.partition("store", 2).ids) >= set("defg")
+
+
+def test_a_batch_removes_edges_beyond_the_matrix_that_it_adds():
+    kerf.store.init("store", [(0, 1), (1, 2), (5, 6)])
+    kerf.store.apply("store", add=sp.csr_array(([1], ([0], [2])), shape=(4, 4)), remove=[(5, 6)])
+    info = kerf.store.info("store")
+    assert (info.vertices, info.edges) == (4, 3)
