@@ -59,23 +59,6 @@ func WeightAt[I ~int | ~int64 | ~uint32](weights []int64, i I) int64 {
 	return weights[i]
 }
 
-// An Index says where a graph's chunks start. Both slices end with the total.
-type Index struct {
-	Vertex []uint32
-	Arc    []int64
-}
-
-// Len returns the number of chunks.
-func (x Index) Len() int { return len(x.Vertex) - 1 }
-
-// Pieces returns the number of pieces of a chunk, which is 1 unless it is a hub.
-func (x Index) Pieces(chunk int) int {
-	if x.Vertex[chunk+1]-x.Vertex[chunk] > 1 {
-		return 1
-	}
-	return max(1, int((x.Arc[chunk+1]-x.Arc[chunk]+PieceArcs-1)/PieceArcs))
-}
-
 // Volume returns the weight of vertex v's arcs in this chunk.
 func (c *Chunk) Volume(v uint32) (volume int64) {
 	targets, weights := c.Arcs(v)

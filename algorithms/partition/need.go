@@ -1,25 +1,14 @@
 package partition
 
 import (
-	"fmt"
-
 	"github.com/kerfgraph/kerf/algorithms"
 	"github.com/kerfgraph/kerf/algorithms/internal/balance"
 	"github.com/kerfgraph/kerf/algorithms/internal/multilevel"
 	"github.com/kerfgraph/kerf/algorithms/internal/streaming"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
-
-// CheckK returns an error if a graph has fewer vertices than k blocks.
-func CheckK(k, vertices int) error {
-	if k > vertices {
-		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", k, units.Plural(vertices, "vertex", "vertices"))
-	}
-	return nil
-}
 
 // Need returns what Run takes for a graph of some size, besides what the options hold.
 func Need(info diskgraph.Info, o Options) extmem.Need {

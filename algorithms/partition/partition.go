@@ -82,18 +82,6 @@ func runGuarded(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, g di
 	}
 }
 
-// checkBlocks refuses a k, if it is known, that does not suit the graph or the lists.
-func checkBlocks(g diskgraph.Graph, o Options) error {
-	if err := CheckK(max(1, o.K, o.Fixed.Bound()), g.Info().Vertices); err != nil {
-		return err
-	}
-	if o.K == 0 || o.Fixed.Bound() <= o.K {
-		return nil
-	}
-	v := o.Fixed.Find(func(block uint32) bool { return block != algorithms.None && int(block) >= o.K })
-	return fmt.Errorf("%w: %s is fixed to block %d, but the blocks are 0 to %d", algorithms.ErrLabels, balance.VertexName(g, uint32(v)), o.Fixed.At(v), o.K-1)
-}
-
 // loaded reports whether a graph offers random access.
 func loaded(g diskgraph.Graph) bool { return g.RandomAccess() != nil }
 

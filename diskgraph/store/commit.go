@@ -9,11 +9,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cockroachdb/pebble/v2"
-	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
-	"github.com/cockroachdb/pebble/v2/sstable"
-	"github.com/cockroachdb/pebble/v2/vfs"
-
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
@@ -29,17 +24,6 @@ const (
 	// incomingName is the directory of tables that are not yet ingested.
 	incomingName = "incoming"
 )
-
-// A transaction takes keys in order, and applies all or none.
-type transaction interface {
-	deleteRange(start, end []byte) error
-	set(key, value []byte) error
-	// split says that the next key lies far from the last.
-	split() error
-	// commit follows a split.
-	commit(ctx context.Context) error
-	close()
-}
 
 // commit makes next the manifest. That has the layers that stay, and gets one more unless top is nil.
 func (d *database) commit(ctx context.Context, next manifest, top *layer, weight int64) error {
@@ -155,73 +139,3 @@ func (p *pager) Write(data []byte) (int, error) {
 	}
 	return len(data), nil
 }
-
-type batch struct{ *pebble.Batch }
-
-func (b batch) deleteRange(start, end []byte) error { return b.DeleteRange(start, end, nil) }
-func (b batch) set(key, value []byte) error         { return b.Set(key, value, nil) }
-func (batch) split() error                          { return nil }
-func (b batch) commit(context.Context) error        { return b.Commit(pebble.Sync) }
-func (batch) close()                                {} // Pebble may still hold one whose commit has failed
-
-type ingestion struct {
-	*database
-	incoming string
-	paths    []string
-	table    *sstable.Writer
-	bytes    int
-}
-
-func (n *ingestion) start() error {
-	if n.table != nil {
-		return nil
-	}
-	if n.paths == nil { // a call that was killed may have left some
-		if err := errors.Join(n.files.RemoveAll(n.incoming), n.files.MkdirAll(n.incoming, 0o777)); err != nil {
-			return err
-		}
-	}
-	path := n.files.PathJoin(n.incoming, fmt.Sprint(len(n.paths), ".sst"))
-	f, err := n.files.Create(path, vfs.WriteCategoryUnspecified)
-	if err != nil {
-		return err
-	}
-	f = vfs.NewSyncingFile(f, vfs.SyncingFileOptions{BytesPerSync: 8 << 20})
-	n.table = sstable.NewWriter(objstorageprovider.NewFileWritable(f), n.options.MakeWriterOptions(0, n.TableFormat()))
-	n.paths, n.bytes = append(n.paths, path), 0
-	return nil
-}
-
-func (n *ingestion) deleteRange(start, end []byte) error {
-	if err := n.start(); err != nil {
-		return err
-	}
-	return n.table.DeleteRange(start, end)
-}
-
-func (n *ingestion) set(key, value []byte) error {
-	if err := n.start(); err != nil {
-		return err
-	} else if err := n.table.Set(key, value); err != nil {
-		return err
-	}
-	n.bytes += len(value)
-	if n.bytes < tableBytes {
-		return nil
-	}
-	return n.split()
-}
-
-// split closes the table, which syncs it.
-func (n *ingestion) split() (err error) {
-	if n.table != nil {
-		err, n.table = n.table.Close(), nil
-	}
-	return err
-}
-
-func (n *ingestion) commit(ctx context.Context) error {
-	return n.Ingest(ctx, n.paths)
-}
-
-func (n *ingestion) close() { _, _ = n.split(), n.files.RemoveAll(n.incoming) } // the next call tries again

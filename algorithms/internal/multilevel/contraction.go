@@ -6,10 +6,8 @@ import (
 
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/extmem"
-	"github.com/kerfgraph/kerf/extmem/progress"
 	"github.com/kerfgraph/kerf/internal/bitset"
 	"github.com/kerfgraph/kerf/internal/invariants"
-	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext"
 )
 
@@ -134,20 +132,8 @@ func (l *Contraction) Sparsify(ctx context.Context, ws *extmem.Workspace, arcs i
 // Stalled reports whether so many clusters of some vertices are too many to be worth a level.
 func Stalled(vertices, clusters int) bool { return clusters > vertices-vertices/10 }
 
-// Begin reports a phase that makes some scans of a level.
-func Begin(ctx context.Context, phase string, info diskgraph.Info, depth, scans int) {
-	if t := progress.From(ctx); t != nil {
-		t.Begin(phase, Describe(info, depth), int64(scans)*info.Arcs, progress.Arcs)
-	}
-}
-
 // Fine returns the number of vertices of the graph below.
 func (l *Contraction) Fine() int { return l.fine }
-
-// Describe names a level for people.
-func Describe(info diskgraph.Info, depth int) string {
-	return fmt.Sprintf("level %d, %s vertices, %s edges", depth, units.Count(info.Vertices), units.Count(info.Edges()))
-}
 
 // RestrictSet puts in a set, which must be empty, the clusters whose vertices are in another.
 func (l *Contraction) RestrictSet(ctx context.Context, ws *extmem.Workspace, coarse, fine bitset.Set) error {
