@@ -42,7 +42,7 @@ func Dial(ctx context.Context, ws *extmem.Workspace, o Options) (c *Client, err 
 	return c, nil
 }
 
-// Close leaves the jobs running.
+// Close ends the connections. It leaves the jobs running.
 func (c *Client) Close() error {
 	c.ws.Reserve(-Overhead)
 	c.temporal.Close()
@@ -61,7 +61,8 @@ func (c *Client) OpenGraph(ctx context.Context, name string) (Input, error) {
 	return Input{g, name}, err
 }
 
-// Stamp returns what tells a graph in the bucket from an earlier one of that name.
+// Stamp returns a text that changes when the graph of that name in the bucket is replaced, for the key of a
+// Job. It is empty if the graph cannot be found.
 func (c *Client) Stamp(ctx context.Context, name string) string {
 	for _, key := range []string{name + "/" + graphread.PartsName, name} {
 		if a, err := c.bucket.Attributes(ctx, key); err == nil && checkName(key) == nil {
@@ -106,7 +107,9 @@ func (j *Job) Started(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	if d, _ := getValue[description](f.loose(), descriptionName); d == nil && state.Running {
+	if d, err := getValue[description](f.loose(), descriptionName); state.Running && errors.Is(err, ErrOutage) {
+		return false, err
+	} else if d == nil && state.Running {
 		return false, fmt.Errorf("the job %s is running, but not in the bucket %s; give the --bucket that it was started with", j.ID, f.shown)
 	} else if d == nil || state.Running {
 		return state.Running, nil
@@ -131,7 +134,7 @@ func (j *Job) Input(ctx context.Context) (Input, error) {
 	return j.client.OpenGraph(ctx, d.Input)
 }
 
-// Labels returns those of a partition that is done, until Remove.
+// Labels returns the blocks or the communities that a job has found. They can be read until Remove.
 func (j *Job) Labels(ctx context.Context) diskgraph.LabelRuns {
 	f, err := j.folder(ctx)
 	if err != nil {
