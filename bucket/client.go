@@ -46,7 +46,7 @@ type Client struct {
 	options Options
 
 	mu sync.Mutex
-	// Both are by the name of the bucket.
+	// mu guards both maps, whose keys are the names of buckets.
 	settings map[string]url.Values
 	opened   map[string]*s3client.Bucket
 }

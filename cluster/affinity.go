@@ -25,21 +25,21 @@ const (
 
 // deal cuts a superstep into batches. A worker is offered its shards, but a little less than its
 // share of all. The rest go to whoever is free, which is also how a new worker becomes known.
-func (c *affinity) deal(s *sharded.Superstep) (batches []batch) {
+func (a *affinity) deal(s *sharded.Superstep) (batches []batch) {
 	total, lots := 0, map[string][]int{}
-	for _, slots := range c.slots {
+	for _, slots := range a.slots {
 		total += slots
 	}
 	for _, shard := range s.Shards {
-		home := c.homes[[2]int{s.Level, shard}]
-		if share := len(s.Shards) * c.slots[home] / max(1, total); len(lots[home]) >= share-1-share/8 {
+		home := a.homes[[2]int{s.Level, shard}]
+		if share := len(s.Shards) * a.slots[home] / max(1, total); len(lots[home]) >= share-1-share/8 {
 			home = ""
 		}
 		lots[home] = append(lots[home], shard)
 	}
 	for _, queue := range slices.Backward(slices.Sorted(maps.Keys(lots))) {
-		size := max(1, int(batchBytes/s.Bytes)) * max(1, c.slots[queue])
-		if workers := len(c.slots); queue == "" && workers == 0 {
+		size := max(1, int(batchBytes/s.Bytes)) * max(1, a.slots[queue])
+		if workers := len(a.slots); queue == "" && workers == 0 {
 			size = 1
 		} else if queue == "" {
 			size = max(total/workers, min(size, len(lots[queue])/(sharedBatches*workers)))
@@ -52,21 +52,21 @@ func (c *affinity) deal(s *sharded.Superstep) (batches []batch) {
 }
 
 // note learns from who ran the batches. A worker that missed one of its own is forgotten.
-func (c *affinity) note(s *sharded.Superstep, batches []batch, ranBy []batchWorker) {
-	if c.slots == nil {
-		c.slots, c.homes = map[string]int{}, map[[2]int]string{}
+func (a *affinity) note(s *sharded.Superstep, batches []batch, ranBy []batchWorker) {
+	if a.slots == nil {
+		a.slots, a.homes = map[string]int{}, map[[2]int]string{}
 	}
-	for i, h := range ranBy {
-		c.slots[h.Queue] = h.Slots
+	for i, worker := range ranBy {
+		a.slots[worker.Queue] = worker.Slots
 		if len(ranBy) != len(batches) {
 			continue // an earlier driver has dealt them
 		}
-		if asked := batches[i].Queue; asked != h.Queue {
-			delete(c.slots, asked)
+		if asked := batches[i].Queue; asked != worker.Queue {
+			delete(a.slots, asked)
 		}
 		for _, shard := range batches[i].Tasks {
 			if s.Arcs > 0 || s.Cuts {
-				c.homes[[2]int{s.Level, shard}] = h.Queue
+				a.homes[[2]int{s.Level, shard}] = worker.Queue
 			}
 		}
 	}

@@ -133,7 +133,8 @@ func (c *copying) Write(p []byte) (int, error) {
 	c.bytes += int64(len(p))
 	if c.copied != nil {
 		if _, err := c.copied.Write(p); err != nil || c.bytes > c.cache.limit {
-			_, c.copied = c.copied.Close(), nil
+			_ = c.copied.Close() // the object goes without a copy
+			c.copied = nil
 		}
 	}
 	return c.Output.Write(p)

@@ -181,13 +181,13 @@ func (d *driver) runRound(ctx context.Context, name string, p plan, batches []ba
 	return ranBy, incoming(run.Get(ctx, &ranBy))
 }
 
-func (d scheduler) startRound(ctx context.Context, name string, p plan, batches []batch) (client.WorkflowRun, error) {
-	id := d.job + "/" + name
-	if err := errors.Join(putValue(d.folder, name, p), putValue(d.folder, roundName, id)); err != nil {
+func (s scheduler) startRound(ctx context.Context, name string, p plan, batches []batch) (client.WorkflowRun, error) {
+	id := s.job + "/" + name
+	if err := errors.Join(putValue(s.folder, name, p), putValue(s.folder, roundName, id)); err != nil {
 		return nil, err
 	}
 	o := client.StartWorkflowOptions{ID: id, TaskQueue: controlQueue, WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING}
-	run, err := d.temporal.ExecuteWorkflow(ctx, o, roundWorkflow, round{Job: d.job, Plan: name, Batches: batches})
+	run, err := s.temporal.ExecuteWorkflow(ctx, o, roundWorkflow, round{Job: s.job, Plan: name, Batches: batches})
 	return run, incoming(err)
 }
 

@@ -20,7 +20,7 @@ import (
 // A State is what Temporal knows of a job.
 type State struct {
 	ID, Title string
-	// Status is running, done, failed or cancelled.
+	// Status is "running", "done", "failed" or "cancelled".
 	Status  string
 	Running bool
 	Started time.Time

@@ -35,7 +35,7 @@ var problems = map[string]algorithms.IslandFunc{
 }
 
 // Launch starts an island on each other worker that has run a step.
-func (d *driver) Launch(_ context.Context, g *diskgraph.CSR, v algorithms.IslandTask) (algorithms.Migration, func(), error) {
+func (d *driver) Launch(_ context.Context, g *diskgraph.CSR, search algorithms.IslandTask) (algorithms.Migration, func(), error) {
 	var batches []batch
 	for _, queue := range slices.Sorted(maps.Keys(d.affinity.slots)) {
 		if queue != d.server.Queue {
@@ -45,37 +45,37 @@ func (d *driver) Launch(_ context.Context, g *diskgraph.CSR, v algorithms.Island
 	if batches == nil {
 		return nil, func() {}, nil
 	}
-	h, stop, err := d.launch(d.ws, g, v, batches)
+	m, stop, err := d.launch(d.ws, g, search, batches)
 	if err != nil {
 		return nil, nil, err
 	}
-	return h, func() {
+	return m, func() {
 		stop()
-		d.result.Islands = max(d.result.Islands, len(h.heard))
+		d.result.Islands = max(d.result.Islands, len(m.heard))
 	}, nil
 }
 
 // launch starts an island for each batch, and returns the first island's migration and what ends the others.
-func (c scheduler) launch(ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, batches []batch) (*migration, func(), error) {
-	h := &migration{folder: c.folder, search: "search-" + rand.Text()[:8], islands: len(batches) + 1}
-	if err := c.putGraph(ws, h.search+".kerf", g); err != nil {
+func (s scheduler) launch(ws *extmem.Workspace, g *diskgraph.CSR, island algorithms.IslandTask, batches []batch) (*migration, func(), error) {
+	m := &migration{folder: s.folder, search: "search-" + rand.Text()[:8], islands: len(batches) + 1}
+	if err := s.putGraph(ws, m.search+".kerf", g); err != nil {
 		return nil, nil, err
 	}
-	run, err := c.startRound(c.ctx, h.search, plan{Island: &v, Islands: h.islands}, batches)
-	return h, func() {
-		ctx, cancel := context.WithTimeout(c.ctx, 2*heartbeat)
+	run, err := s.startRound(s.ctx, m.search, plan{Island: &island, Islands: m.islands}, batches)
+	return m, func() {
+		ctx, cancel := context.WithTimeout(s.ctx, 2*heartbeat)
 		defer cancel()
-		_ = c.temporal.CancelWorkflow(ctx, run.GetID(), "") // it may have ended
+		_ = s.temporal.CancelWorkflow(ctx, run.GetID(), "") // it may have ended
 		_ = run.Get(ctx, nil)                               // only its end matters
 	}, err
 }
 
 func (s *server) runIsland(f folder, search string, p *plan, number int) error {
-	run, v := problems[p.Island.Problem], *p.Island
+	run, island := problems[p.Island.Problem], *p.Island
 	if run == nil {
-		return fmt.Errorf("this worker does not know the problem %s", v.Problem)
+		return fmt.Errorf("this worker does not know the problem %s", island.Problem)
 	}
-	if time.Now().After(v.Deadline) {
+	if time.Now().After(island.Deadline) {
 		return nil
 	}
 	file, err := s.bucket.openGraph(f.ctx, s.ws, f.prefix+search+".kerf")
@@ -88,8 +88,8 @@ func (s *server) runIsland(f folder, search string, p *plan, number int) error {
 		return err
 	}
 	defer g.Close()
-	v.Seed = hashing.At(v.Seed, uint64(number))
-	return run(f.ctx, s.ws, g, v, &migration{folder: f, search: search, islands: p.Islands, own: number})
+	island.Seed = hashing.At(island.Seed, uint64(number))
+	return run(f.ctx, s.ws, g, island, &migration{folder: f, search: search, islands: p.Islands, own: number})
 }
 
 // A migration has an object for each island, which that one replaces.
@@ -102,18 +102,18 @@ type migration struct {
 
 func (h *migration) Peers() int { return h.islands - 1 }
 
-func (h *migration) Offer(individual []byte) {
-	_ = sharded.PutBytes(h.folder, fmt.Sprint(h.search, "-", h.own), individual) // the next offer may arrive
+func (m *migration) Offer(individual []byte) {
+	_ = sharded.PutBytes(m.folder, fmt.Sprint(m.search, "-", m.own), individual) // the next offer may arrive
 }
 
 // Take gets nothing of an object that is replaced while it is read, as its checksum fails.
-func (h *migration) Take(peer int) []byte {
-	data, _ := sharded.GetBytes(h.ctx, h.folder, fmt.Sprint(h.search, "-", (h.own+1+peer)%h.islands))
-	if h.heard == nil {
-		h.heard = map[int]bool{}
+func (m *migration) Take(peer int) []byte {
+	data, _ := sharded.GetBytes(m.ctx, m.folder, fmt.Sprint(m.search, "-", (m.own+1+peer)%m.islands))
+	if m.heard == nil {
+		m.heard = map[int]bool{}
 	}
 	if data != nil {
-		h.heard[peer] = true
+		m.heard[peer] = true
 	}
 	return data
 }
@@ -123,7 +123,7 @@ const islandFactor = 8
 
 // Launch makes a Client the algorithms.IslandLauncher of a search that runs here. It starts an island for each
 // worker that Temporal has seen lately.
-func (c *Client) Launch(ctx context.Context, g *diskgraph.CSR, v algorithms.IslandTask) (algorithms.Migration, func(), error) {
+func (c *Client) Launch(ctx context.Context, g *diskgraph.CSR, search algorithms.IslandTask) (algorithms.Migration, func(), error) {
 	j := c.Job("")
 	f, err := j.folder(context.WithoutCancel(ctx))
 	if err != nil {
@@ -137,17 +137,17 @@ func (c *Client) Launch(ctx context.Context, g *diskgraph.CSR, v algorithms.Isla
 	for i := range batches {
 		batches[i].Tasks = []int{i + 1}
 	}
-	var h *migration
+	var m *migration
 	var stop func()
 	if err = cmp.Or(err, failure); err == nil {
-		h, stop, err = (scheduler{f, j.ID, c.temporal}).launch(c.ws, g, v, batches)
+		m, stop, err = (scheduler{f, j.ID, c.temporal}).launch(c.ws, g, search, batches)
 	}
 	if err != nil {
 		return nil, nil, errors.Join(err, j.Remove(f.ctx))
 	}
-	return h, func() {
+	return m, func() {
 		stop()
-		c.islands = max(c.islands, len(h.heard))
+		c.islands = max(c.islands, len(m.heard))
 		_ = j.Remove(f.ctx) // the search has its result
 	}, nil
 }

@@ -101,7 +101,7 @@ type Result struct {
 	Pieces    *shard.Manifest
 	// Report is set if it has imported a table.
 	Report *formats.Report
-	// Communities, if it has found some, counts them.
+	// Communities and Modularity are set by a job that finds communities.
 	Communities int
 	Modularity  float64
 	// Output is the folder in the bucket that the job has filled, if any.

@@ -23,7 +23,6 @@ import (
 	"github.com/kerfgraph/kerf/algorithms/shard"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats/graphread"
-	"github.com/kerfgraph/kerf/internal/units"
 	"github.com/kerfgraph/kerf/semiext/sharded"
 )
 
@@ -38,22 +37,16 @@ func (j *Job) PartitionRings(ctx context.Context, title string, in Input, o part
 }
 
 func (j *Job) partition(ctx context.Context, title string, in Input, info diskgraph.Info, how *partitioning, o partition.Options) error {
-	ws := j.client.ws
 	o.Mode, o.Stop = algorithms.External, nil
-	if err := cmp.Or(o.Check(), o.CheckColumns(info.Vertices)); err != nil {
+	if err := cmp.Or(o.Check(), o.CheckColumns(info.Vertices), partition.CheckK(o.K, info.Vertices)); err != nil {
 		return err
 	}
-	if n := info.Vertices; o.K > n {
-		return fmt.Errorf("k is %d, but the graph has only %s; choose a smaller k", o.K, units.Plural(n, "vertex", "vertices"))
-	}
-	ws.Reserve(-Overhead)
-	d := description{Partition: how, Available: ws.Available(), Deadline: time.Now().Add(o.TimeLimit)}
-	p, err := partition.NewPlan(ws, info, false, o)
-	ws.Reserve(Overhead)
+	d, err := j.client.plan(info, o)
 	if err != nil {
 		return err
 	}
-	d.Need = p.Driver
+	d.Partition = how
+	d.Deadline = time.Now().Add(o.TimeLimit)
 	if d.Partition.Options, err = json.Marshal(o); err != nil {
 		return err
 	}
@@ -67,6 +60,14 @@ func (j *Job) partition(ctx context.Context, title string, in Input, info diskgr
 	return j.start(ctx, title, d, in, columns)
 }
 
+// plan describes the memory of a job as a run here would plan it, which has no Overhead.
+func (c *Client) plan(info diskgraph.Info, o partition.Options) (description, error) {
+	c.ws.Reserve(-Overhead)
+	defer c.ws.Reserve(Overhead)
+	p, err := partition.NewPlan(c.ws, info, false, o)
+	return description{Available: c.ws.Available(), Need: p.Driver}, err
+}
+
 // Communities starts a job that gives the labels which community.Run would give here in the mode External.
 func (j *Job) Communities(ctx context.Context, title string, in Input, o community.Options) error {
 	o.Mode, o.Stop = algorithms.External, nil
@@ -75,12 +76,9 @@ func (j *Job) Communities(ctx context.Context, title string, in Input, o communi
 	} else if in.Info().Vertices == 0 {
 		return errors.New("the graph has no vertices")
 	}
-	ws := j.client.ws
-	ws.Reserve(-Overhead)
-	d := description{Communities: &o, Available: ws.Available(), Deadline: time.Now().Add(o.TimeLimit)}
-	p, _ := partition.NewPlan(ws, in.Info(), false, partition.Options{Mode: algorithms.External}) // the job says if that is too little
-	ws.Reserve(Overhead)
-	d.Need = p.Driver
+	d, _ := j.client.plan(in.Info(), partition.Options{Mode: algorithms.External}) // the job says if that is too little
+	d.Communities = &o
+	d.Deadline = time.Now().Add(o.TimeLimit)
 	return j.start(ctx, title, d, in, nil)
 }
 

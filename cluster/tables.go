@@ -31,8 +31,8 @@ func (c *Client) Name(path string) string {
 	return path
 }
 
-// Table returns the one at a path, and reports whether workers can import it: whether it is a directory of parts in the
-// bucket, with no types, and with options that need no other file than a table of nodes there.
+// Table returns the Table at a path, and reports whether workers can import it: whether it is a directory of parts in
+// the bucket, with no types, and with options that need no other file than a table of nodes there.
 func (c *Client) Table(path string, o formats.Options) (t Table, ok bool) {
 	t.Name, ok = c.bucket.nameOf(strings.TrimSuffix(path, "/"))
 	if !ok || checkName(t.Name) != nil || !spread.Takes(o) || !graphread.IsTable(c.ws, path) {

@@ -41,8 +41,6 @@ type WorkerOptions struct {
 	Log func(message string)
 	// Logger, if set, gets the same as records, with the attributes "worker", "event" and any "job".
 	Logger *slog.Logger
-
-	protocol int
 }
 
 // NoCache asks for a Cache of 0.
@@ -55,7 +53,7 @@ const (
 	HeapOverhead = 12 << 20
 )
 
-// A server is a worker.
+// A server is the state of one call of Serve. The name worker is that of a package of Temporal.
 type server struct {
 	WorkerOptions
 	batchWorker
@@ -64,6 +62,8 @@ type server struct {
 	bucket   *bucket
 	temporal client.Client
 	cache    *cache
+	// protocol is the constant, unless a test stands for another build.
+	protocol int
 	// A task takes a slot, and its bytes of the room.
 	room          int64
 	slots, memory *semaphore.Weighted
@@ -91,7 +91,7 @@ func Serve(ctx context.Context, o Options, wo WorkerOptions) (err error) {
 	s := &server{WorkerOptions: wo, name: fmt.Sprint(host, ":", os.Getpid()), ws: ws, room: ws.Available(), batchWorker: batchWorker{workQueue + "-" + rand.Text()[:10], ws.Workers()}}
 	s.slots = semaphore.NewWeighted(int64(s.Slots))
 	s.memory = semaphore.NewWeighted(s.room)
-	s.protocol = cmp.Or(wo.protocol, protocol)
+	s.protocol = protocol
 	free, _ := ws.FreeScratch()
 	s.cache = &cache{files: ws.NewCheckpoint(), limit: max(0, cmp.Or(wo.Cache, free/2)), entries: map[string]*list.Element{}}
 	defer s.cache.files.Discard()

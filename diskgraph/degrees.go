@@ -25,7 +25,7 @@ func (d *Degrees) of(c *Chunk, v uint32) int64 {
 	return int64(c.Degree(v))
 }
 
-// Count scans a graph, once.
+// Count scans a graph for its degrees. Call it once, before Each.
 func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) error {
 	loaded := g.RandomAccess() != nil
 	d.spool = ws.NewSpool(0)
@@ -72,7 +72,8 @@ func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) erro
 			open = s.degrees[0]
 			return nil
 		}
-		pending, open = append(pending, s.degrees...), 0
+		pending = append(pending, s.degrees...)
+		open = 0
 		return flush(degreeBlock)
 	})
 	if err != nil {
@@ -81,7 +82,7 @@ func (d *Degrees) Count(ctx context.Context, ws *extmem.Workspace, g Graph) erro
 	return flush(1)
 }
 
-// Each passes yield the degrees of n vertices, which it counts from first. Calls may overlap.
+// Each calls yield with i and the degree of vertex first+i, for each i below n. Calls may overlap.
 func (d *Degrees) Each(first, n int, yield func(i int, degree int64)) error {
 	var coder extmem.Coder
 	for i := 0; i < n; {

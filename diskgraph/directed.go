@@ -23,7 +23,7 @@ func (g *Directed) Mixed() bool { return g.OneWay > 0 && g.OneWay < g.Info().Edg
 // Close closes both graphs.
 func (g *Directed) Close() error { return errors.Join(g.Graph.Close(), g.Directions.Close()) }
 
-// DirectionsSchema is that of Directed.Directions. It says Packed because its weights have no total.
+// DirectionsSchema returns the schema of Directed.Directions. It says Packed because its weights have no total.
 func DirectionsSchema() Schema { return Schema{Weighted: true, Packed: true} }
 
 // A Direction says what the weight of an arc does not: whether its edge leads out of the vertex that lists
@@ -48,7 +48,7 @@ func BothWays(lesser int64, lesserIn bool) Direction {
 	return Direction(lesser<<2 | inHeavier)
 }
 
-// Weights returns those of the way out and of the way in, given the edge's. One that is missing is -1.
+// Weights returns the weights of the way out and of the way in, given the edge's. One that is missing is -1.
 func (d Direction) Weights(edge int64) (out, in int64) {
 	switch {
 	case d&3 == outHeavier:

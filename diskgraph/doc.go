@@ -5,5 +5,5 @@
 // lists in vertex order, and a [Builder] feeds a Writer from edges in any order.
 //
 // Graphs are undirected. Each edge is stored as two arcs of equal weight, one at
-// each end, and there are no loops or parallel edges.
+// each end, and there are no parallel edges. Loops stand beside the lists; see [EachLoop].
 package diskgraph

@@ -118,7 +118,8 @@ func (e *encoder) emit(next uint32) error {
 func (e *encoder) appendValues(c Column, values []int64) error {
 	for len(values) > 0 {
 		n := min(len(values), columnValues-len(e.values[c]))
-		e.values[c], values = append(e.values[c], values[:n]...), values[n:]
+		e.values[c] = append(e.values[c], values[:n]...)
+		values = values[n:]
 		if len(e.values[c]) == columnValues {
 			if err := e.emitRun(c); err != nil {
 				return err

@@ -10,7 +10,7 @@ import (
 	"github.com/kerfgraph/kerf/extmem"
 )
 
-// UserID words the id by which users know a vertex, for a message.
+// UserID formats the id by which users know a vertex, for a message. For a text it reads all texts before it.
 func UserID(g Graph, v uint32) string {
 	info, id := g.Info(), []int64{int64(v)}
 	var err error

@@ -17,7 +17,8 @@ func (x Index) Pieces(chunk int) int {
 	return max(1, int((x.Arc[chunk+1]-x.Arc[chunk]+PieceArcs-1)/PieceArcs))
 }
 
-// Cut returns the first vertices of at most so many runs of chunks, which are about equally large, and the total.
+// Cut returns the first vertices of at most so many runs of chunks, which are about equally large, and then the
+// number of vertices.
 func (x Index) Cut(runs int) []uint32 {
 	size := func(chunk int) int64 { return x.Arc[chunk] + int64(x.Vertex[chunk]) }
 	firsts := []uint32{0}

@@ -13,7 +13,7 @@ type LabelRuns func(yield func(labels []uint32) error) error
 // RunsOf returns labels in memory as LabelRuns.
 func RunsOf(labels []uint32) LabelRuns { return new(LabelsOf(labels)).Runs }
 
-// Runs are the labels as LabelRuns.
+// Runs passes the labels to yield in order, some at a time. As a method value it is a LabelRuns.
 func (l *Labels) Runs(yield func(labels []uint32) error) (err error) {
 	run := make([]uint32, min(l.Len(), 1<<12))
 	for first := 0; first < l.Len() && err == nil; first += len(run) {
@@ -88,8 +88,8 @@ func (runs LabelRuns) edited(edit func(run []uint32) []uint32) LabelRuns {
 	}
 }
 
-// Lookup returns what tells each of n labels that are below limit, for as long as the arena lasts. If they would
-// take over a third of the memory they are in an extmem.Array on disk.
+// Lookup returns a function that gives the label of any of n vertices, for as long as the arena lasts. The labels
+// are below limit. If they would take over a third of the memory they are in an extmem.Array on disk.
 func (runs LabelRuns) Lookup(ws *extmem.Workspace, a *extmem.Arena, n, limit int) (func(v uint32) uint32, error) {
 	if room := ws.Available() / 3; int64(n*LabelBytes(limit)) > room {
 		tags, err := runs.tagsIn(ws, a, n, room)

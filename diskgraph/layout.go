@@ -10,7 +10,7 @@ import (
 )
 
 // A .kerf file is a header, frames, sections, and a table of the sections, all
-// little-endian. docs/format.md describes every field.
+// little-endian. docs/kerf-file.md describes every field.
 //
 // The header:
 //

@@ -41,7 +41,7 @@ func ListTypes(types []VertexType) TypeList {
 	return TypeList(list.String())
 }
 
-// VertexTypes returns those of the vertices, or nil if they have none.
+// VertexTypes returns the types of the vertices, in the order of the ids, or nil if they have none.
 func (s Schema) VertexTypes() (types []VertexType) {
 	for line := range strings.Lines(string(s.Types)) {
 		name, rest, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")

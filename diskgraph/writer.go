@@ -30,7 +30,8 @@ func (d Destination) compresses(size Info) bool {
 // smallBytes is the size up to which a graph that is only scanned stays in memory, and so needs no scratch directory.
 const smallBytes = 64 << 20
 
-// Small returns the Fits of a graph that is only scanned.
+// Small returns a Destination.Fits for a graph that is only scanned: it stays in memory up to 64 MiB, or a
+// quarter of what is available.
 func Small(ws *extmem.Workspace) func(Info) bool {
 	room := min(smallBytes, ws.Available()/4)
 	return func(info Info) bool { return info.Bytes() <= room }
@@ -207,7 +208,7 @@ func (w *Writer) weigh(c *Chunk, lo, hi int64) error {
 	return nil
 }
 
-// AppendValues adds the next values of a column.
+// AppendValues adds the next values of a column that the schema has.
 func (w *Writer) AppendValues(c Column, values []int64) error {
 	if len(values) == 0 {
 		return nil

@@ -103,7 +103,7 @@ func (c Columns) CheckColumns(n int) error {
 	return nil
 }
 
-// CheckColumns is that of Columns, and checks the ClassColumns too.
+// CheckColumns is Columns.CheckColumns, and checks the ClassColumns too.
 func (o Options) CheckColumns(n int) error {
 	return cmp.Or(o.Columns.CheckColumns(n), balance.CheckClasses(o.ClassColumns, n))
 }

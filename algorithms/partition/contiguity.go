@@ -22,9 +22,9 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 			return err
 		}
 	}
-	l, err := r.buildHierarchy(st, s, loaded, (*coarsening.Coarsener).CoarsenConnected)
-	defer l.close()
-	top := l.top()
+	h, err := r.buildHierarchy(st, s, loaded, (*coarsening.Coarsener).CoarsenConnected)
+	defer h.close()
+	top := h.top()
 	if err != nil {
 		return err
 	}
@@ -35,7 +35,7 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 	if err := r.reshapeInMemory(top, top.RandomAccess(), top.start, parting); err != nil {
 		return err
 	}
-	shaped, err := r.uncoarsen(l, top.start, func(stage, *solution) error { return nil })
+	shaped, err := r.uncoarsen(h, top.start, func(stage, *solution) error { return nil })
 	if err == nil {
 		*s, *shaped = *shaped, *s
 		shaped.free()
@@ -46,13 +46,12 @@ func (r run) reshape(st stage, s *solution, parting float64) error {
 func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution, parting float64) (err error) {
 	r.begin("shape", st, 0)
 	if !r.nested {
-		err = r.ws.Require(contiguity.Bytes(g.Info(), &s.Partition), "shaping the blocks")
+		if err := r.ws.Require(contiguity.Bytes(g.Info(), &s.Partition), "shaping the blocks"); err != nil {
+			return err
+		}
 	}
 	a := r.ws.NewArena()
 	defer a.Free()
-	if err != nil {
-		return err
-	}
 	keeper := contiguity.NewKeeper(r.ctx, r.ws, a, g, &s.Partition, r.seedFor(st, multilevel.ContiguitySeed))
 	search := r.searchOptions(st)
 	search.Allow, search.Moved = keeper.Allow, keeper.Moved
@@ -69,8 +68,6 @@ func (r run) reshapeInMemory(st stage, g *diskgraph.CSR, s *solution, parting fl
 	if parting > 0 && err == nil {
 		err = keeper.Part(parting)
 	}
-	defer func() {
-	}()
 	if err != nil || r.objective == algorithms.Volume && st.finest {
 		return err
 	}

@@ -63,18 +63,18 @@ func (r run) evolveAbove(st stage, s *solution, took time.Duration, brief bool) 
 	small := func(g diskgraph.Graph) bool {
 		return loaded(g) && (!brief || scanWork(g.Info()) <= scanWork(st.Info())/coarseShare)
 	}
-	l, err := r.buildHierarchy(st, s, small, func(c *coarsening.Coarsener) (*multilevel.Contraction, error) {
+	h, err := r.buildHierarchy(st, s, small, func(c *coarsening.Coarsener) (*multilevel.Contraction, error) {
 		c.KeepEdges = false
 		return c.Coarsen()
 	})
-	defer l.close()
+	defer h.close()
 	if err != nil {
 		return err
 	}
-	if len(l.levels) == 0 {
+	if len(h.levels) == 0 {
 		return r.attempt(s, func(s *solution) error { return r.refineAndFinish(st, s) })
 	}
-	top := l.top()
+	top := h.top()
 	descent := time.Duration(descentShare * float64(took))
 	finalists := max(1, min(maxFinalists, int(finalShare*float64(r.deadline.Left()))/int(descent+1)))
 	survivors := []*solution{r.clone(top.start)}
@@ -89,7 +89,7 @@ func (r run) evolveAbove(st stage, s *solution, took time.Duration, brief bool) 
 	}
 	for _, survivor := range survivors[:min(finalists, len(survivors))] {
 		if err == nil {
-			rival, failure := r.uncoarsen(l, survivor, r.refine)
+			rival, failure := r.uncoarsen(h, survivor, r.refine)
 			if failure == nil {
 				failure = r.finish(st, rival)
 			}
@@ -115,17 +115,17 @@ func (r run) breed(st stage, founder *solution, deadline algorithms.Deadline, to
 	need := tryBytes(info) + r.workBytes(info)
 	o.Islands = min(r.ws.Affording(2*need).Workers(), int(deadline.Left()/(islandRuns*took+1))+1)
 	o.Room = int((r.ws.Available() - int64(o.Islands)*need) / (int64((diskgraph.LabelBytes(r.K)+1)*info.Vertices+32*len(r.Limits)) + signatureArcs/8))
-	b := operators{run: r, stage: st, graph: st.RandomAccess()}
-	b.effort, b.nested = breedingEffort(), o.Islands > 1
+	ops := operators{run: r, stage: st, graph: st.RandomAccess()}
+	ops.effort, ops.nested = breedingEffort(), o.Islands > 1
 	stop, err := r.launch(&o, st)
 	if err != nil {
 		founder.free()
 		return nil, err
 	}
 	defer stop()
-	b.sign(founder)
+	ops.sign(founder)
 	return memetic.Evolve(r.ctx, r.ws, memetic.Problem[*solution]{
-		Create: b.create, Combine: b.combine, Mutate: b.mutate,
-		Better: (*solution).better, Distance: distance, Clone: r.clone, Free: (*solution).free, Encode: b.encode, Decode: b.decode,
+		Create: ops.create, Combine: ops.combine, Mutate: ops.mutate,
+		Better: (*solution).better, Distance: distance, Clone: r.clone, Free: (*solution).free, Encode: ops.encode, Decode: ops.decode,
 	}, []*solution{founder}, o)
 }

@@ -28,7 +28,7 @@ type externalRun struct {
 	outcome solution
 }
 
-// runExternal makes an externalRun.
+// runExternal partitions the graph in shards, on the Executor of the options or else here.
 func (q *request) runExternal(r run, a *extmem.Arena) (_ *Result, err error) {
 	e := &externalRun{run: r, request: q, result: &Result{Mode: algorithms.External}}
 	if err := e.prepare(a); err != nil {

@@ -20,37 +20,37 @@ type hierarchy struct {
 // buildHierarchy coarsens a level until one is small enough, or coarsen returns no more.
 // The hierarchy must be closed, even after an error.
 func (r run) buildHierarchy(st stage, s *solution, enough func(diskgraph.Graph) bool, coarsen func(*coarsening.Coarsener) (*multilevel.Contraction, error)) (*hierarchy, error) {
-	l := &hierarchy{arena: r.ws.NewArena()}
-	st.start, st.within = s, r.apart(l.arena, st, s.Labels)
-	l.stages = []stage{st}
+	h := &hierarchy{arena: r.ws.NewArena()}
+	st.start, st.within = s, r.apart(h.arena, st, s.Labels)
+	h.stages = []stage{st}
 	for !enough(st.Graph) {
 		level, err := coarsen(r.coarsener(st))
 		if level == nil {
-			return l, err
+			return h, err
 		}
-		st, err = r.restrict(l.arena, st, level)
-		l.stages = append(l.stages, st)
-		l.levels = append(l.levels, level)
+		st, err = r.restrict(h.arena, st, level)
+		h.stages = append(h.stages, st)
+		h.levels = append(h.levels, level)
 		if err != nil {
-			return l, err
+			return h, err
 		}
 	}
-	return l, nil
+	return h, nil
 }
 
 func (l *hierarchy) top() stage { return l.stages[len(l.stages)-1] }
 
 // uncoarsen returns the solution of the first level that one of the top gives, with the
 // step applied on each level on the way. The hierarchy has at least one level.
-func (r run) uncoarsen(l *hierarchy, top *solution, step func(stage, *solution) error) (s *solution, err error) {
+func (r run) uncoarsen(h *hierarchy, top *solution, step func(stage, *solution) error) (s *solution, err error) {
 	coarse := top
-	for i, level := range slices.Backward(l.levels) {
-		s, err = r.project(l.stages[i], level, coarse)
+	for i, level := range slices.Backward(h.levels) {
+		s, err = r.project(h.stages[i], level, coarse)
 		if coarse != top {
 			coarse.free()
 		}
 		if err == nil {
-			err = step(l.stages[i], s)
+			err = step(h.stages[i], s)
 		}
 		coarse = s
 		if err != nil {
@@ -61,10 +61,10 @@ func (r run) uncoarsen(l *hierarchy, top *solution, step func(stage, *solution) 
 	return s, nil
 }
 
-func (l *hierarchy) close() {
-	for i, level := range l.levels {
-		l.stages[i+1].start.free()
+func (h *hierarchy) close() {
+	for i, level := range h.levels {
+		h.stages[i+1].start.free()
 		level.Close()
 	}
-	l.arena.Free()
+	h.arena.Free()
 }

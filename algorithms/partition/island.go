@@ -34,25 +34,25 @@ func (r run) launch(o *memetic.Options, st stage) (stop func(), err error) {
 		return func() {}, nil
 	}
 	var data bytes.Buffer
-	c := instance{Bounds: *r.Bounds, Depth: st.depth, Regular: r.regular}
-	if err := gob.NewEncoder(&data).Encode(c); err != nil {
+	level := instance{Bounds: *r.Bounds, Depth: st.depth, Regular: r.regular}
+	if err := gob.NewEncoder(&data).Encode(level); err != nil {
 		return nil, err
 	}
 	return o.Launch(r.ctx, st.RandomAccess(), Problem, data.Bytes())
 }
 
 // Island is the algorithms.IslandFunc of the search that Run makes with a time limit in the mode External.
-func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, h algorithms.Migration) error {
-	var c instance
-	if err := gob.NewDecoder(bytes.NewReader(v.Options)).Decode(&c); err != nil {
+func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, task algorithms.IslandTask, migration algorithms.Migration) error {
+	var given instance
+	if err := gob.NewDecoder(bytes.NewReader(task.Options)).Decode(&given); err != nil {
 		return err
 	}
-	j := &job{mode: algorithms.Auto, objective: algorithms.Cut, deadline: algorithms.Deadline{At: v.Deadline}, migration: h, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}
-	j.Bounds = &c.Bounds
-	r := newRun(ctx, ws, j, g.Info(), algorithms.Fast, v.Seed)
-	st := stage{Graph: g, depth: c.Depth, blocks: j.K}
+	j := &job{mode: algorithms.Auto, objective: algorithms.Cut, deadline: algorithms.Deadline{At: task.Deadline}, migration: migration, constrained: &atomic.Bool{}, proven: &atomic.Bool{}, hurried: &atomic.Bool{}}
+	j.Bounds = &given.Bounds
+	r := newRun(ctx, ws, j, g.Info(), algorithms.Fast, task.Seed)
+	st := stage{Graph: g, depth: given.Depth, blocks: j.K}
 	began := time.Now()
-	j.regular = c.Regular
+	j.regular = given.Regular
 	founder, err := r.solve(st)
 	if err != nil {
 		return err
@@ -66,15 +66,15 @@ func Island(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algor
 
 func (operators) encode(s *solution) []byte { return slices.Clone(s.Labels.Bytes()) }
 
-func (b operators) decode(t memetic.Turn, data []byte) (*solution, error) {
-	r, _ := b.begin(t)
+func (ops operators) decode(t memetic.Turn, data []byte) (*solution, error) {
+	r, _ := ops.begin(t)
 	a := r.ws.NewArena()
 	defer a.Free()
-	labels := diskgraph.MakeLabels(a, b.Info().Vertices, r.K)
+	labels := diskgraph.MakeLabels(a, ops.Info().Vertices, r.K)
 	copy(labels.Bytes(), data)
 	if len(data) != len(labels.Bytes()) {
 		return nil, fmt.Errorf("%w: an island has sent %d bytes of them", algorithms.ErrLabels, len(data))
 	}
-	s, err := r.adopt(b.stage, labels.At)
-	return b.end(r, s, err)
+	s, err := r.adopt(ops.stage, labels.At)
+	return ops.end(r, s, err)
 }

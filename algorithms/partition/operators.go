@@ -17,39 +17,39 @@ type operators struct {
 	graph *diskgraph.CSR
 }
 
-func (b operators) begin(t memetic.Turn) (run, *hashing.Stream) {
-	r, random := b.run, hashing.Stream(t.Seed)
+func (ops operators) begin(t memetic.Turn) (run, *hashing.Stream) {
+	r, random := ops.run, hashing.Stream(t.Seed)
 	r.ctx = t.Context
 	r.ws = t.Workspace
 	r.seed = random.Next()
 	r.splitSpare = r.splitWork * float64(random.Below(2)) // poorer bisections differ more
-	return r.vary(b.stage, int(random.Next()>>1)), &random
+	return r.vary(ops.stage, int(random.Next()>>1)), &random
 }
 
 // end makes an individual of a solution.
-func (b operators) end(r run, s *solution, err error) (*solution, error) {
-	if b.finest && err == nil {
-		err = r.finish(b.stage, s)
+func (ops operators) end(r run, s *solution, err error) (*solution, error) {
+	if ops.finest && err == nil {
+		err = r.finish(ops.stage, s)
 	}
 	if err != nil {
 		s.free()
 		return nil, err
 	}
-	b.sign(s)
+	ops.sign(s)
 	return s, nil
 }
 
-func (b operators) create(t memetic.Turn) (*solution, error) {
-	r, _ := b.begin(t)
-	s, err := r.solve(b.stage)
-	return b.end(r, s, err)
+func (ops operators) create(t memetic.Turn) (*solution, error) {
+	r, _ := ops.begin(t)
+	s, err := r.solve(ops.stage)
+	return ops.end(r, s, err)
 }
 
 // combine's child is no worse than the better parent.
-func (b operators) combine(t memetic.Turn, better, other *solution) (*solution, error) {
-	r, _ := b.begin(t)
-	child, err := r.offspring(b.stage, better, other.Labels)
-	if child, err = b.end(r, child, err); err == nil && better.better(child) {
+func (ops operators) combine(t memetic.Turn, better, other *solution) (*solution, error) {
+	r, _ := ops.begin(t)
+	child, err := r.offspring(ops.stage, better, other.Labels)
+	if child, err = ops.end(r, child, err); err == nil && better.better(child) {
 		child.free()
 		return r.clone(better), nil
 	}
@@ -61,36 +61,36 @@ const regroupPercent, freshPercent = 60, 25
 
 // mutate solves groups of blocks afresh, or runs a cycle that also keeps to the blocks
 // of a fresh solution, or to none.
-func (b operators) mutate(t memetic.Turn, parent *solution) (s *solution, err error) {
-	r, random := b.begin(t)
+func (ops operators) mutate(t memetic.Turn, parent *solution) (s *solution, err error) {
+	r, random := ops.begin(t)
 	switch size, lot := 2+random.Below(min(r.K, maxGroup)), random.Below(100); {
 	case lot < regroupPercent && size < r.K:
 		s = r.clone(parent)
-		if err = r.regroup(b.stage, s, size); err == nil {
-			err = r.refine(b.stage, s)
+		if err = r.regroup(ops.stage, s, size); err == nil {
+			err = r.refine(ops.stage, s)
 		}
 	case lot < regroupPercent+freshPercent:
 		var fresh *solution
-		if fresh, err = r.solve(b.stage); err == nil {
-			s, err = r.offspring(b.stage, parent, fresh.Labels)
+		if fresh, err = r.solve(ops.stage); err == nil {
+			s, err = r.offspring(ops.stage, parent, fresh.Labels)
 		}
 		fresh.free()
 	default:
-		s, err = r.offspring(b.stage, parent, diskgraph.Labels{})
+		s, err = r.offspring(ops.stage, parent, diskgraph.Labels{})
 	}
-	return b.end(r, s, err)
+	return ops.end(r, s, err)
 }
 
 // signatureArcs is the most arcs by which solutions are compared.
 const signatureArcs = 1 << 17
 
-func (b operators) sign(s *solution) {
-	arcs := int64(len(b.graph.Targets))
+func (ops operators) sign(s *solution) {
+	arcs := int64(len(ops.graph.Targets))
 	step := arcs/signatureArcs + 1
 	signature := bitset.Set(extmem.Make[uint64](s.arena, bitset.Words(int(arcs/step)+1)))
 	for v := range s.border().All {
-		for at := (b.graph.Offsets[v] + step - 1) / step; at*step < b.graph.Offsets[v+1]; at++ {
-			if s.Labels.At(b.graph.Targets[at*step]) != s.Labels.At(v) {
+		for at := (ops.graph.Offsets[v] + step - 1) / step; at*step < ops.graph.Offsets[v+1]; at++ {
+			if s.Labels.At(ops.graph.Targets[at*step]) != s.Labels.At(v) {
 				signature.Add(uint32(at))
 			}
 		}

@@ -69,12 +69,13 @@ type Columns struct {
 	From, Fixed, Together, Classes *diskgraph.Tags
 }
 
-// EachColumn lends visit each column's name and place, whether it is set or not.
+// EachColumn iterates over the name and the address of each column, whether it is set or not.
 func (c *Columns) EachColumn(visit func(name string, column **diskgraph.Tags) bool) {
 	_ = visit("From", &c.From) && visit("Fixed", &c.Fixed) && visit("Together", &c.Together) && visit("Classes", &c.Classes)
 }
 
-// EachColumn is that of Columns, and then lends the ClassColumns. Copies of the options keep theirs.
+// EachColumn is Columns.EachColumn, followed by the ClassColumns. It clones those first, so a change to one
+// reaches no copy of the options.
 func (o *Options) EachColumn(visit func(name string, column **diskgraph.Tags) bool) {
 	for name, column := range o.Columns.EachColumn {
 		if !visit(name, column) {

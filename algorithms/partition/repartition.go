@@ -49,11 +49,11 @@ const (
 	worthShare, upheavalShare = 0.5, 0.1
 	// A transfer is made if the share transferShare of the weight must move.
 	transferShare = 0.01
-	// Where the bound on what moves binds, there are candidates at ladderSteps rising prices.
-	ladderSteps = 6
+	// Where the bound on what moves binds, there are candidates at priceSteps rising prices.
+	priceSteps = 6
 )
 
-// newRepartitioner returns the migration from q.From, which home has for the stage. A pinned vertex
+// newRepartitioner starts from q.From, which home has for the stage. A pinned vertex
 // becomes at home in its pin. It needs the arena.
 func (q *request) newRepartitioner(r run, a *extmem.Arena, st stage, home diskgraph.Labels) (*repartitioner, error) {
 	for v := range st.pinned.All {
@@ -321,9 +321,9 @@ func (m *repartitioner) bind(settled, base *solution) error {
 		s.free()
 		*s = *m.clone(base)
 		m.bound(m.stage, s)
-		for step := 0; step <= ladderSteps && !r.hurry(); step++ {
+		for step := 0; step <= priceSteps && !r.hurry(); step++ {
 			r.seed = hashing.At(m.seed, uint64(i<<8+step))
-			if err := m.cycleAt(r, s, lowest*math.Pow(2*m.topPrice()/lowest, float64(step)/ladderSteps)); err != nil {
+			if err := m.cycleAt(r, s, lowest*math.Pow(2*m.topPrice()/lowest, float64(step)/priceSteps)); err != nil {
 				return err
 			}
 			if err := m.offerSpending(s); err != nil {

@@ -28,7 +28,7 @@ type Result struct {
 	private *extmem.Checkpoint
 }
 
-// Runs are the labels as diskgraph.LabelRuns, in any mode.
+// Runs passes the labels to yield in order, in any mode. As a method value it is a diskgraph.LabelRuns.
 func (r *Result) Runs(yield func(labels []uint32) error) error {
 	if r.runs != nil {
 		return r.runs(yield)

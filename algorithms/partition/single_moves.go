@@ -78,7 +78,7 @@ func (m *repartitioner) walk(s *solution, price float64, room int64) (_ int64, e
 				return
 			}
 			s.Move(v, to, weights)
-			s.Cut = s.Cut + sums.Of(from) - sums.Of(to)
+			s.Cut += sums.Of(from) - sums.Of(to)
 			room -= leaving
 			s.border().Add(v)
 			for _, t := range targets {

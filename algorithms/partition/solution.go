@@ -42,7 +42,7 @@ func (r run) newSolution(st stage, like *solution) *solution {
 	s.Labels = diskgraph.MakeLabels(s.arena, n, r.K)
 	s.Border = extmem.Make[uint64](s.arena, bitset.Words(n))
 	s.Pinned = st.pinned
-	s.Loads = (semiext.Loads{Weights: r.Totals, Limits: r.Totals, Scales: r.Scales})
+	s.Loads = semiext.Loads{Weights: r.Totals, Limits: r.Totals, Scales: r.Scales}
 	if like != nil {
 		s.parts = like.parts
 		s.Loads = like.Loads

@@ -26,7 +26,7 @@ func Streamable(info diskgraph.Info, o Options) bool {
 	return o.Mode == algorithms.Stream && o.K > 0 && o.Passes <= 1 && unweighted
 }
 
-// NewStreamer starts one on a graph of which only the counts are known. The number of its arcs may be a
+// NewStreamer starts a run on a graph of which only the counts are known. The number of its arcs may be a
 // guess. The labels of the result will be from the arena.
 func NewStreamer(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, info diskgraph.Info, o Options) (*Streamer, error) {
 	q := &request{Options: o, graph: diskgraph.Outline(info)}

@@ -84,7 +84,10 @@ func (r run) workBytes(info diskgraph.Info) int64 {
 
 // branch returns the nth of several runs that each take one thread.
 func (r run) branch(st stage, nth int) run {
-	r.ctx, r.ws, r.seed, r.nested = progress.With(r.ctx, nil), r.ws.Limited(1), hashing.At(r.seedFor(st, multilevel.TrySeed), uint64(nth)), true
+	r.ctx = progress.With(r.ctx, nil)
+	r.ws = r.ws.Limited(1)
+	r.seed = hashing.At(r.seedFor(st, multilevel.TrySeed), uint64(nth))
+	r.nested = true
 	return r
 }
 

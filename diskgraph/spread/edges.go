@@ -11,12 +11,12 @@ import (
 
 // Ranges say which task has the lists of which vertices.
 type Ranges struct {
-	// Firsts has the first vertex of each, and the total.
+	// Firsts has the first vertex of each range, and then the number of vertices.
 	Firsts []uint32
 	Schema diskgraph.Schema
 }
 
-// EvenRanges returns some that have about as many vertices each.
+// EvenRanges cuts the vertices into so many ranges of about equal length.
 func EvenRanges(vertices, ranges int, schema diskgraph.Schema) Ranges {
 	r := Ranges{Schema: schema}
 	for i := range ranges + 1 {
@@ -25,7 +25,7 @@ func EvenRanges(vertices, ranges int, schema diskgraph.Schema) Ranges {
 	return r
 }
 
-// Len returns their number.
+// Len returns the number of ranges.
 func (r Ranges) Len() int { return len(r.Firsts) - 1 }
 
 // An edge in a message is its ends, and then any weight.

@@ -22,7 +22,7 @@ type Import struct {
 	kinds [2]string
 }
 
-// NewImport returns one for the shares of a table, and the schema of its parts.
+// NewImport adds up what Read has found in the shares of a table. It also returns the schema of the graph's parts.
 func NewImport(ctx context.Context, ws *extmem.Workspace, dir string, shares []Census) (*Import, diskgraph.Schema, error) {
 	m := &Import{all: importer.Import{Ctx: ctx, WS: ws, Ledger: defects.Ledger{Name: dir}}}
 	schema := diskgraph.Schema{Named: true}
@@ -61,7 +61,7 @@ func (m *Import) absorb(findings []formats.Finding) {
 	}
 }
 
-// Ranges returns those of the vertices, once they are numbered.
+// Ranges returns the ranges of the vertices, given what Answer has counted in each.
 func (m *Import) Ranges(counts []RangeCensus, schema diskgraph.Schema) (Ranges, error) {
 	r, vertices := Ranges{Firsts: []uint32{0}, Schema: schema}, 0
 	for _, c := range counts {

@@ -27,7 +27,7 @@ type Numbering struct {
 	Starts []ID
 }
 
-// NewNumbering returns one with at most so many ranges. The shares of any table of nodes come last.
+// NewNumbering cuts the ids of all shares into at most so many ranges. The shares of any table of nodes come last.
 func NewNumbering(shares []Census, o formats.Options, ranges int) *Numbering {
 	n := &Numbering{Integers: true, FirstListing: len(shares), OnlyListed: len(o.Nodes) > 0 && o.UnknownEnds != formats.KeepEnds}
 	var types [2][]string // of the edges, and of the nodes
@@ -96,7 +96,7 @@ func (n *Numbering) cut(shares []Census, ranges int) {
 	}
 }
 
-// Ranges returns their number.
+// Ranges returns the number of ranges.
 func (n *Numbering) Ranges() int { return len(n.Starts) + 1 }
 
 func (n *Numbering) compare(a, b ID) int {

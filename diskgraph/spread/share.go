@@ -31,7 +31,7 @@ type ID struct {
 type Census struct {
 	graphread.ShareReport
 	Nodes bool
-	// IDs describes the graph of the share's ids. Integers is set if all of those are.
+	// IDs describes the graph of the share's ids. Integers is set if all ids are integers.
 	IDs      diskgraph.Info
 	Integers bool
 	// Samples are ids with equal work between them.

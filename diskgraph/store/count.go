@@ -25,7 +25,7 @@ func (t *Turnover) add(other Turnover) {
 	t.Removed += other.Removed
 }
 
-// Counts say what a change has really done. As ever, a self-loop counts as no edge.
+// Counts say what a change has really done. A self-loop counts as no edge.
 type Counts struct {
 	Vertices, Edges Turnover
 	// Arcs counts each direction of an edge on its own.

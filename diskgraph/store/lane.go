@@ -50,7 +50,7 @@ func (m *merger) next(s *span) (place uint32, vertices [2]uint32) {
 	return place, vertices
 }
 
-// newLanes returns one for each thread that the budget allows, and what closes them.
+// newLanes returns a lane for each thread that the budget allows, and a function that closes them.
 func (m *merger) newLanes() ([]lane, func()) {
 	lanes := make([]lane, m.ws.Affording(laneBytes).Workers())
 	for i := range lanes {

@@ -18,7 +18,7 @@ import (
 type Status struct {
 	// Calls counts the changes so far.
 	Calls uint64
-	// Layers counts those that a snapshot has to merge, and Bytes is their size.
+	// Layers counts the layers that a snapshot has to merge, and Bytes is their size.
 	Layers int
 	Bytes  int64
 	// Directed is set if it keeps each direction of an edge, and Undecided if its first edges will tell.
@@ -34,7 +34,7 @@ func (s Status) report() formats.Report {
 }
 
 // Snapshot returns the graph as it is now, which must be closed. It waits while another is using
-// the database, and itself does only as long as it takes to copy. Merging layers takes 4 bytes of
+// the database, and holds that only while it copies the layers. Merging layers takes 4 bytes of
 // memory for each vertex.
 //
 // If no power of ten suits all weights, the snapshot has them rounded, or packed if unrounded is set.
@@ -98,7 +98,7 @@ func Require(ctx context.Context, ws *extmem.Workspace, dir string, unrounded bo
 	return g, status.report(), err
 }
 
-// Read is Require, but leaves other directories to the caller.
+// Read is Require, but returns neither a graph nor an error for a directory that is no store.
 func Read(ctx context.Context, ws *extmem.Workspace, dir string, unrounded bool) (diskgraph.Graph, formats.Report, error) {
 	g, report, err := Require(ctx, ws, dir, unrounded)
 	if errors.Is(err, errNoStore) || errors.Is(err, errInBucket) {

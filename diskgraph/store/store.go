@@ -79,7 +79,7 @@ func (s *Store) look(ctx context.Context, work func(d *database) error) error {
 	return about(s.dir, work(d))
 }
 
-// An Outlook is what helps to know of a store before the files of a batch are read.
+// An Outlook is what a caller needs to know of a store before it reads the files of a batch.
 type Outlook struct {
 	Status
 	// Taken is set if the store has taken a batch of that name, so that Apply would skip it.
@@ -90,7 +90,7 @@ type Outlook struct {
 	manifest manifest
 }
 
-// Outlook returns that for a batch with a name, which may be empty. It keeps no reader waiting once it has returned.
+// Outlook describes the store for a batch with a name, which may be empty. It keeps no reader waiting once it has returned.
 func (s *Store) Outlook(ctx context.Context, name string) (o Outlook, err error) {
 	err = s.look(ctx, func(d *database) (err error) {
 		o = Outlook{Status: d.status(), manifest: d.manifest}

@@ -22,6 +22,7 @@ type transaction interface {
 	close()
 }
 
+// A batch is a transaction that goes through Pebble's log.
 type batch struct{ *pebble.Batch }
 
 func (b batch) deleteRange(start, end []byte) error { return b.DeleteRange(start, end, nil) }
@@ -30,6 +31,7 @@ func (batch) split() error                          { return nil }
 func (b batch) commit(context.Context) error        { return b.Commit(pebble.Sync) }
 func (batch) close()                                {} // Pebble may still hold one whose commit has failed
 
+// An ingestion is a transaction that writes tables, which Pebble takes over whole.
 type ingestion struct {
 	*database
 	incoming string
@@ -54,7 +56,8 @@ func (n *ingestion) start() error {
 	}
 	f = vfs.NewSyncingFile(f, vfs.SyncingFileOptions{BytesPerSync: 8 << 20})
 	n.table = sstable.NewWriter(objstorageprovider.NewFileWritable(f), n.options.MakeWriterOptions(0, n.TableFormat()))
-	n.paths, n.bytes = append(n.paths, path), 0
+	n.paths = append(n.paths, path)
+	n.bytes = 0
 	return nil
 }
 
@@ -81,7 +84,8 @@ func (n *ingestion) set(key, value []byte) error {
 // split closes the table, which syncs it.
 func (n *ingestion) split() (err error) {
 	if n.table != nil {
-		err, n.table = n.table.Close(), nil
+		err = n.table.Close()
+		n.table = nil
 	}
 	return err
 }
@@ -90,4 +94,7 @@ func (n *ingestion) commit(ctx context.Context) error {
 	return n.Ingest(ctx, n.paths)
 }
 
-func (n *ingestion) close() { _, _ = n.split(), n.files.RemoveAll(n.incoming) } // the next call tries again
+func (n *ingestion) close() {
+	_ = n.split()                     // the table is not wanted
+	_ = n.files.RemoveAll(n.incoming) // the next call tries again
+}

@@ -28,8 +28,8 @@ type Bounds struct {
 	TargetsBefore []float64
 	// Uniform is set if all blocks have the same bounds.
 	Uniform bool
-	// Imbalance is the least share that a weight has to spare, and limit the least
-	// that a block may weigh.
+	// Imbalance is the least share that a weight has to spare, and Limit the least
+	// of the blocks' limits.
 	Imbalance float64
 	Limit     int64
 }
@@ -125,7 +125,7 @@ func (o Options) limit(weight int, share *big.Rat, even, total int64) int64 {
 }
 
 // complete derives the rest from the limits, the floors and each block's targets,
-// which it finds in the place after theirs in targetsBefore.
+// which it finds in the place after theirs in TargetsBefore.
 func (b *Bounds) complete() {
 	width := b.Width()
 	b.Uniform = true

@@ -118,12 +118,14 @@ func bridge(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, names 
 		for members < len(split) && names[split[members]] == name {
 			members++
 		}
-		queue, parents[name] = append(queue[:0], name), name+1
+		queue = append(queue[:0], name)
+		parents[name] = name + 1
 		for at, missing := 0, members; at < len(queue) && missing > 0; at++ {
 			targets, _ := csr.Arcs(queue[at])
 			for _, t := range targets {
 				if parents[t] == 0 && (taken[t] == 0 || names[t] == name) {
-					parents[t], queue = queue[at]+1, append(queue, t)
+					parents[t] = queue[at] + 1
+					queue = append(queue, t)
 					if taken[t] == 1 && pieces.Of[t] != pieces.Of[name] {
 						missing--
 					}

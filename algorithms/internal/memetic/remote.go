@@ -39,10 +39,10 @@ func (is *island[S]) migrate() error {
 }
 
 // lastMigration offers the best of all survivors, which are sorted, and adds any better from other machines.
-func (p *Problem[S]) lastMigration(t Turn, h algorithms.Migration, survivors []S) ([]S, error) {
-	h.Offer(p.Encode(survivors[0]))
-	for peer := range h.Peers() {
-		if data := h.Take(peer); data != nil {
+func (p *Problem[S]) lastMigration(t Turn, migration algorithms.Migration, survivors []S) ([]S, error) {
+	migration.Offer(p.Encode(survivors[0]))
+	for peer := range migration.Peers() {
+		if data := migration.Take(peer); data != nil {
 			migrant, err := p.Decode(t, data)
 			if err != nil {
 				return survivors, err

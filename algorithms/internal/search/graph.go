@@ -12,14 +12,17 @@ import (
 
 // Load returns a graph in memory, with room for some bytes of work, and what frees it.
 func Load(ctx context.Context, ws *extmem.Workspace, g diskgraph.Graph, work int64, purpose string) (*diskgraph.CSR, func(), error) {
-	need := g.Info().Bytes() + work
 	if csr := g.RandomAccess(); csr != nil {
-		return csr, func() {}, ws.Require(need-g.Info().Bytes(), purpose)
-	} else if err := ws.Require(need, purpose); err != nil {
+		return csr, func() {}, ws.Require(work, purpose)
+	}
+	if err := ws.Require(g.Info().Bytes()+work, purpose); err != nil {
 		return nil, nil, err
 	}
 	csr, err := diskgraph.Load(ctx, ws, g)
-	return csr, func() { _ = csr.Close() }, err
+	if err != nil {
+		return nil, nil, err
+	}
+	return csr, func() { _ = csr.Close() }, nil
 }
 
 // WithFirstWeights returns a graph in memory with the same lists, and only each vertex's first weight,

@@ -1,5 +1,5 @@
 // Package search runs the memetic engine on any problem whose solution is a label for each
-// vertex of a graph in memory, here and on the islands of a fleet.
+// vertex of a graph in memory, here and on the islands of a cluster.
 package search
 
 import (
@@ -148,19 +148,19 @@ func (p *Problem) distance(a, b *individual) (count int64) {
 
 // Island returns the algorithms.IslandFunc of a problem, given what makes the problem from its instance.
 func Island[C any](problem func(instance C, g *diskgraph.CSR) *Problem) algorithms.IslandFunc {
-	return func(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, v algorithms.IslandTask, h algorithms.Migration) error {
+	return func(ctx context.Context, ws *extmem.Workspace, g *diskgraph.CSR, task algorithms.IslandTask, migration algorithms.Migration) error {
 		var instance C
 		a := ws.NewArena()
 		defer a.Free()
-		if err := gob.NewDecoder(bytes.NewReader(v.Options)).Decode(&instance); err != nil {
+		if err := gob.NewDecoder(bytes.NewReader(task.Options)).Decode(&instance); err != nil {
 			return err
 		}
 		p := problem(instance, g)
 		labels := extmem.Make[uint32](a, g.Len())
-		if err := p.Create(Turn{Context: ctx, Workspace: ws, Seed: v.Seed}, labels); err != nil {
+		if err := p.Create(Turn{Context: ctx, Workspace: ws, Seed: task.Seed}, labels); err != nil {
 			return err
 		}
-		return p.Evolve(ctx, ws, labels, Limits{Seed: v.Seed, Deadline: algorithms.Deadline{At: v.Deadline}, Migration: h})
+		return p.Evolve(ctx, ws, labels, Limits{Seed: task.Seed, Deadline: algorithms.Deadline{At: task.Deadline}, Migration: migration})
 	}
 }
 

@@ -43,70 +43,70 @@ type search struct {
 // Solve returns the labels with the least cut that it finds, or nil. If it has tried all, it reports so.
 func Solve(p Problem) (labels []uint32, complete bool) {
 	n := p.Graph.Len()
-	e := search{Problem: p, weights: semiext.WeightsOf(p.Graph), least: math.MaxInt64, steps: maxSteps}
-	e.Loads.Weights = make([]int64, len(p.Loads.Weights))
-	e.members = make([]uint64, p.K)
-	e.neighbours = make([]uint64, n)
-	e.labels = make([]uint32, n)
-	for v := range e.neighbours {
+	s := search{Problem: p, weights: semiext.WeightsOf(p.Graph), least: math.MaxInt64, steps: maxSteps}
+	s.Loads.Weights = make([]int64, len(p.Loads.Weights))
+	s.members = make([]uint64, p.K)
+	s.neighbours = make([]uint64, n)
+	s.labels = make([]uint32, n)
+	for v := range s.neighbours {
 		targets, _ := p.Graph.Arcs(uint32(v))
 		for _, t := range targets {
-			e.neighbours[v] |= 1 << t
+			s.neighbours[v] |= 1 << t
 		}
 	}
-	e.place(0, 0)
-	return e.best, e.steps > 0
+	s.place(0, 0)
+	return s.best, s.steps > 0
 }
 
 // place tries each block for the vertices from v on, given the cut of those before.
-func (e *search) place(v uint32, cut int64) {
-	e.steps--
-	if e.steps <= 0 || cut >= e.least || !e.promising(v) {
+func (s *search) place(v uint32, cut int64) {
+	s.steps--
+	if s.steps <= 0 || cut >= s.least || !s.promising(v) {
 		return
 	}
-	if int(v) == len(e.labels) {
-		if e.Loads.Overload() == 0 && !slices.Contains(e.members, 0) {
-			e.best, e.least = slices.Clone(e.labels), cut
+	if int(v) == len(s.labels) {
+		if s.Loads.Overload() == 0 && !slices.Contains(s.members, 0) {
+			s.best, s.least = slices.Clone(s.labels), cut
 		}
 		return
 	}
-	weights := e.weights.Of(v)
-	targets, arcWeights := e.Graph.Arcs(v)
-	for block := range uint32(e.K) {
-		loads := e.Loads.Weights[int(block)*len(weights):]
+	weights := s.weights.Of(v)
+	targets, arcWeights := s.Graph.Arcs(v)
+	for block := range uint32(s.K) {
+		loads := s.Loads.Weights[int(block)*len(weights):]
 		added := int64(0)
-		fits := e.Pinned == nil || !e.Pinned.Has(v) || e.Pins.At(v) == block
+		fits := s.Pinned == nil || !s.Pinned.Has(v) || s.Pins.At(v) == block
 		for c, weight := range weights {
 			loads[c] += weight
-			fits = fits && (c < e.First() || loads[c] <= e.Loads.Limits[int(block)*len(weights)+c])
+			fits = fits && (c < s.First() || loads[c] <= s.Loads.Limits[int(block)*len(weights)+c])
 		}
 		for i, t := range targets {
-			if t < v && e.labels[t] != block {
+			if t < v && s.labels[t] != block {
 				added += diskgraph.WeightAt(arcWeights, i)
 			}
 		}
-		e.labels[v] = block
-		e.members[block] |= 1 << v
+		s.labels[v] = block
+		s.members[block] |= 1 << v
 		if fits {
-			e.place(v+1, cut+added)
+			s.place(v+1, cut+added)
 		}
 		for c, weight := range weights {
 			loads[c] -= weight
 		}
-		e.members[block] &^= 1 << v
-		if e.members[block] == 0 && e.Uniform && e.Pinned == nil {
+		s.members[block] &^= 1 << v
+		if s.members[block] == 0 && s.Uniform && s.Pinned == nil {
 			return // the other empty blocks are just like this one
 		}
 	}
 }
 
 // promising reports whether each block can still be connected by the vertices from v on.
-func (e *search) promising(v uint32) bool {
-	for block := 0; block < e.K && e.Contiguous; block++ {
-		members := e.members[block]
+func (s *search) promising(v uint32) bool {
+	for block := 0; block < s.K && s.Contiguous; block++ {
+		members := s.members[block]
 		reached := members & -members
 		for open := reached; open != 0; {
-			fresh := e.neighbours[bits.TrailingZeros64(open)] & (members | ^uint64(0)<<v) &^ reached
+			fresh := s.neighbours[bits.TrailingZeros64(open)] & (members | ^uint64(0)<<v) &^ reached
 			open = open&(open-1) | fresh
 			reached |= fresh
 		}

@@ -80,7 +80,8 @@ func (d *division) divide(g *diskgraph.CSR, labels diskgraph.Labels, first, bloc
 	for b := range blocks {
 		arcs := 0
 		for place, v := range members[starts[b]:starts[b+1]] {
-			places[v], arcs = uint32(place), arcs+g.Degree(v)+8
+			places[v] = uint32(place)
+			arcs += g.Degree(v) + 8
 		}
 		largest = max(largest, arcs)
 	}
@@ -164,7 +165,9 @@ func (d *division) goal(p piece) (goal bisect.Goal) {
 		}
 		for side, ideal := range [2]int64{target, total - target} {
 			if d.Scales != nil {
-				several.Targets[side], several.Limits[side], goal.Several = append(several.Targets[side], ideal), append(several.Limits[side], limits[side]), several
+				several.Targets[side] = append(several.Targets[side], ideal)
+				several.Limits[side] = append(several.Limits[side], limits[side])
+				goal.Several = several
 			}
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 // Repair gives every empty block a vertex, if it can, and then refines the blocks.
 //
-// There is a separator just if K vertices within the limit have no edges between them, since all others
+// There is a separator if and only if K vertices within the limit have no edges between them, since all others
 // may be the separator. Such vertices are always found for two blocks, and on small graphs.
 func (s *Solver) Repair(b Blocks) {
 	s.loadBlocks(b.Graph, b.Labels, b.limits())

@@ -102,7 +102,7 @@ func (s *annealer) count(a *extmem.Arena) (arcs int64, size float64) {
 		s.summarize(v)
 		if s.lengths[v] > 1 {
 			border.Add(v)
-			arcs = arcs + int64(len(targets)) + 1
+			arcs += int64(len(targets)) + 1
 			size += float64(diskgraph.WeightAt(s.sizes, v))
 		}
 	}

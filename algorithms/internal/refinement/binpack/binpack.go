@@ -166,7 +166,8 @@ func (p *packer) exchange(ctx context.Context, random *hashing.Stream) bool {
 		} else {
 			last := len(members[from]) - 1
 			members[from][i] = members[from][last]
-			members[from], members[to] = members[from][:last], append(members[to], item)
+			members[from] = members[from][:last]
+			members[to] = append(members[to], item)
 		}
 	}
 	return true

@@ -24,9 +24,11 @@ const (
 )
 
 // Balance brings the blocks within their bounds by moves that keep the shape, and
-// reports whether it could; if not, it leaves the most even state. Each bound has a pressure, and a move must lower the sum
-// of pressure times excess. Pressure builds up where an excess stays, and so pushes it
-// through full blocks to one with room. A sweep looks only at the borders of blocks that are out of bounds.
+// reports whether it could; if not, it leaves the most even state.
+//
+// Each bound has a pressure, and a move must lower the sum of pressure times excess. Pressure builds up
+// where an excess stays, and so pushes it through full blocks to one with room. A sweep looks only at the
+// borders of blocks that are out of bounds.
 func (k *Keeper) Balance() (bool, error) { return k.balance(math.MaxInt64) }
 
 // Diffuse is Balance in linear time, for a caller that has another way to remove the last excess.

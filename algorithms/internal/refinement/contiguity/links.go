@@ -154,7 +154,8 @@ func (k *Keeper) withdraw(fronts *quotient.Graph, front int, most int64, strict 
 			}
 			if to := k.refuge(v, other, distant, strict); to != from {
 				k.move(v, to)
-				moved, distant, stuck = append(moved, v), nil, -1
+				moved = append(moved, v)
+				distant, stuck = nil, -1
 			}
 		}
 	}

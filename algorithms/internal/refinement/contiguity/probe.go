@@ -94,7 +94,8 @@ func (k *Keeper) explore(start, block, wanted uint32, missing *int, first bool) 
 			case mark == wanted:
 				*missing--
 			}
-			k.marks[t], k.seen = k.number, append(k.seen, t)
+			k.marks[t] = k.number
+			k.seen = append(k.seen, t)
 		}
 		left -= len(targets)
 		k.read += min(len(targets), k.reach+1)

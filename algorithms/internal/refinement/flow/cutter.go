@@ -111,12 +111,14 @@ func (c *cutter) enlarge(side uint8, augment bool) bool {
 	rim, loose := c.rims[side][:0], false
 	for _, v := range c.rims[side] {
 		if c.flags[v]&(isTied|isPierced) == 0 {
-			rim, loose = append(rim, v), loose || c.trees[v] == free
+			rim = append(rim, v)
+			loose = loose || c.trees[v] == free
 		}
 	}
 	for v := int32(0); len(c.rims[side]) == 0 && int(v) < len(c.vertices); v++ { // the side has no neighbour
 		if c.flags[v]&(isTied|isPierced) == 0 {
-			rim, loose = append(rim, v), loose || c.trees[v] == free
+			rim = append(rim, v)
+			loose = loose || c.trees[v] == free
 		}
 	}
 	stuck := len(rim) == 0 && len(c.rims[side]) > 0

@@ -56,7 +56,8 @@ func (n *network) enter(v int32, side uint8, parent, stamp, depth int32) {
 
 func (n *network) activate(v int32) {
 	if n.queued[v] == 0 {
-		n.queued[v], n.active = 1, append(n.active, v)
+		n.queued[v] = 1
+		n.active = append(n.active, v)
 	}
 }
 
@@ -150,7 +151,10 @@ func (n *network) augment(bridge int32) {
 	n.flow += amount
 }
 
-func (n *network) cutOff(v int32) { n.parents[v], n.orphans = orphan, append(n.orphans, v) }
+func (n *network) cutOff(v int32) {
+	n.parents[v] = orphan
+	n.orphans = append(n.orphans, v)
+}
 
 // adopt finds each orphan the parent nearest to a root, or takes it out of its tree.
 func (n *network) adopt() {
@@ -232,4 +236,17 @@ func (n *network) tie(v int32) {
 	n.parents[v] = root
 	n.stamps[v] = n.time
 	n.depths[v] = 0
+}
+
+// link adds an arc and its opposite.
+func (n *network) link(from, to uint32, room, backRoom int64) {
+	there, back := n.ends[from], n.ends[to]
+	n.heads[there] = int32(to)
+	n.twins[there] = back
+	n.rooms[there] = room
+	n.ends[from] = there + 1
+	n.heads[back] = int32(from)
+	n.twins[back] = there
+	n.rooms[back] = backRoom
+	n.ends[to] = back + 1
 }

@@ -25,7 +25,7 @@ func (c *cutter) collect(front []uint32, block uint32, sign int32, most int64) (
 			c.ranks = extmem.Append(c.arena, c.ranks, sign*(hops<<rankNoise|int32(c.random.Below(1<<rankNoise))))
 			c.nodes[v] = uint32(len(c.vertices))
 			weight += w
-			cost = cost + degree + 1
+			cost += degree + 1
 		}
 	}
 	offset := c.random.Below(len(front))
@@ -121,19 +121,6 @@ func (c *cutter) build(blocks [2]uint32) (cut int64) {
 		c.attach(int32(node), outside)
 	}
 	return cut
-}
-
-// link adds an arc and its opposite.
-func (n *network) link(from, to uint32, room, backRoom int64) {
-	there, back := n.ends[from], n.ends[to]
-	n.heads[there] = int32(to)
-	n.twins[there] = back
-	n.rooms[there] = room
-	n.ends[from] = there + 1
-	n.heads[back] = int32(from)
-	n.twins[back] = there
-	n.rooms[back] = backRoom
-	n.ends[to] = back + 1
 }
 
 // attach gives a node its room from the source and to the sink.

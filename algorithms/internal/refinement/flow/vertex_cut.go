@@ -38,23 +38,13 @@ func (c *VertexCutter) Cut(ctx context.Context, g *Corridor, bound int64) int64 
 	for node := range nodes {
 		n.starts[node] = at
 		n.ends[node] = at
-		at = at + 1 + g.Starts[node/2+1] - g.Starts[node/2]
-	}
-	join := func(from, to int32, room int64) {
-		arc, twin := n.ends[from], n.ends[to]
-		n.heads[arc] = to
-		n.heads[twin] = from
-		n.twins[arc] = twin
-		n.twins[twin] = arc
-		n.rooms[arc] = room
-		n.rooms[twin] = 0
-		n.ends[from], n.ends[to] = arc+1, twin+1
+		at += 1 + g.Starts[node/2+1] - g.Starts[node/2]
 	}
 	for v, weight := range g.Weights {
 		entry := int32(2 * v)
-		join(entry, entry+1, weight)
+		n.link(uint32(entry), uint32(entry+1), weight, 0)
 		for _, t := range g.Targets[g.Starts[v]:g.Starts[v+1]] {
-			join(entry+1, 2*t, endless)
+			n.link(uint32(entry+1), uint32(2*t), endless, 0)
 		}
 		for side := range uint8(2) {
 			if g.Touches[v]>>side&1 != 0 {

@@ -1,9 +1,9 @@
 // Package migration refines a partition whose vertices pay a price for leaving their old blocks, their homes.
 //
-// It makes the price an edge. The vertices
-// near the border, the band, are copied to a model in memory. There one pinned anchor for each block stands
-// for all other vertices, and each vertex has one more edge, to the anchor of its home. Any refiner that
-// lowers the model's cut then lowers the cut plus the price of what has moved.
+// It makes the price an edge. The vertices near the border, the band, are copied to a model in memory.
+// There one pinned anchor for each block stands for all other vertices, and each vertex has one more edge,
+// to the anchor of its home. Any refiner that lowers the model's cut then lowers the cut plus the price of
+// what has moved.
 package migration
 
 import (
