@@ -16,7 +16,6 @@ import (
 	"github.com/kerfgraph/kerf/semiext"
 )
 
-
 // Options say how to place the batches.
 type Options struct {
 	Bounds        *balance.Bounds
