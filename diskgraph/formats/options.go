@@ -102,9 +102,9 @@ type Options struct {
 	AllowEmpty bool
 	// Directory, if set, is asked first about a directory.
 	Directory DirectoryReader
-	// Unrounded lets Directory return weights that each have a scale of their own, where no power of ten
+	// OwnScales lets Directory return weights that each have a scale of their own, where no power of ten
 	// suits all; see diskgraph.Schema.Packed.
-	Unrounded bool
+	OwnScales bool
 
 	// Stdin is read if a path is "-".
 	Stdin io.Reader

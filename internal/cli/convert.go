@@ -98,7 +98,7 @@ func runConvert(v *invocation, paths []string, target string, reading formats.Op
 	if err != nil {
 		return nil, err
 	}
-	reading.Unrounded = format.KeepsIDs() && reading.VertexWeights == ""
+	reading.OwnScales = format.KeepsIDs() && reading.VertexWeights == ""
 	reading.Directed = format.KeepsDirections() && reading.VertexWeights == ""
 	v.plan("renumbering", func(info diskgraph.Info) extmem.Need {
 		if reorder {

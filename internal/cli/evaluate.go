@@ -89,7 +89,7 @@ func runEvaluate(v *invocation, path, labelPath string, reading formats.Options,
 	measured := g.Info()
 	measured.Arcs -= 2 * e.UnmeasuredEdges
 	measured.ArcWeight -= 2 * e.UnmeasuredWeight
-	outdated := outdatedSummary{e.Unlabelled, labels.Strangers, e.UnmeasuredEdges}
+	outdated := outdatedSummary{e.Unlabelled, labels.UnknownIDs, e.UnmeasuredEdges}
 	return &evaluateSummary{g.summary, outdated, newCutSummary(measured, e.Cut, e.Loads), e.Volume, e.MaxVolume, e.Boundary, e.Empty, e.Disconnected, e.Components, e.MaxConnections, e.Connections, e.Modularity}, nil
 }
 

@@ -67,11 +67,11 @@ func (c *hypergraphConstraints) read(s *solving, g input, o *kerf.HypergraphOpti
 // readStart returns the labels of --from. The vertices of blocks from k on count as new.
 func (c *hypergraphConstraints) readStart(s *solving, a *extmem.Arena, g input, k int) ([]uint32, error) {
 	n := g.Vertices()
-	old, err := s.readTags(a, g.Storage(), c.from, vertexfiles.TagOptions{Noun: "block", Numeric: true, Outdated: true, AnyStrangers: c.maxVanished.given()})
+	old, err := s.readTags(a, g.Storage(), c.from, vertexfiles.TagOptions{Noun: "block", Numeric: true, Outdated: true, AnyUnknownIDs: c.maxVanished.given()})
 	if err != nil {
 		return nil, err
 	}
-	if err := c.maxVanished.check(c.from, old.Strangers, old.Tagged(), s.out); err != nil {
+	if err := c.maxVanished.check(c.from, old.UnknownIDs, old.Tagged(), s.out); err != nil {
 		return nil, err
 	}
 	s.warnIfMostlyNew(c.from, n-old.Tagged(), n)

@@ -107,7 +107,7 @@ func (m *migrationFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph,
 	}
 	info := g.Info()
 	m.absent = vertexfiles.NewAbsentees(v.ws)
-	how := vertexfiles.TagOptions{Noun: "block", Numeric: true, Outdated: true, Absent: m.absent, AnyStrangers: m.maxVanished.given()}
+	how := vertexfiles.TagOptions{Noun: "block", Numeric: true, Outdated: true, Absent: m.absent, AnyUnknownIDs: m.maxVanished.given()}
 	how.OnDisk = o.Mode == kerf.External
 	old, err := v.readTags(a, g, m.from, how)
 	if err != nil {
@@ -126,7 +126,7 @@ func (m *migrationFlags) read(v *invocation, a *extmem.Arena, g diskgraph.Graph,
 			o.MoveCost /= math.Pow10(info.VertexDecimals)
 		}
 	}
-	notes := &startNotes{New: info.Vertices - old.Tagged(), Vanished: old.Strangers, Drained: o.Drain}
+	notes := &startNotes{New: info.Vertices - old.Tagged(), Vanished: old.UnknownIDs, Drained: o.Drain}
 	if !m.keepAbsent {
 		notes.Gone = m.absent.Blocks
 	}

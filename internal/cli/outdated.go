@@ -27,8 +27,8 @@ func (v *invocation) readOutdated(g input, path string, most int, measured bool,
 	if unlabelled > 0 {
 		findings = append(findings, fmt.Sprintf("no label for %s of the %s vertices (%s)", units.Count(unlabelled), units.Count(n), percent(ratio(unlabelled, n))))
 	}
-	if labels.Strangers > 0 {
-		findings = append(findings, units.Plural(labels.Strangers, "id", "ids")+" that the graph lacks")
+	if labels.UnknownIDs > 0 {
+		findings = append(findings, units.Plural(labels.UnknownIDs, "id", "ids")+" that the graph lacks")
 	}
 	if findings == nil {
 		return labels, nil

@@ -91,9 +91,9 @@ func runReport(s *solving, g input, paths []string, balance *balanceFlags, o ker
 		return answer{}, err
 	}
 	o = s.reportOptions(g.summary.path, o)
-	o.Name, o.Unknown = filepath.Base(paths[last]), files[last].Strangers
+	o.Name, o.Unknown = filepath.Base(paths[last]), files[last].UnknownIDs
 	if last > 0 {
-		o.BeforeName, o.BeforeColumn, o.Vanished = filepath.Base(paths[0]), files[0].Tags, files[0].Strangers
+		o.BeforeName, o.BeforeColumn, o.Vanished = filepath.Base(paths[0]), files[0].Tags, files[0].UnknownIDs
 	}
 	var page bytes.Buffer
 	r, err := kerf.ReportColumn(s.ctx, g.Graph, files[last].Tags, &page, o)

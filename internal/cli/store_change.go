@@ -197,7 +197,7 @@ func (v *invocation) planChange(outlook store.Outlook, b *store.Batch) {
 
 func (v *invocation) readChange(reading formats.Options, paths []string) (input, error) {
 	reading.AllowEmpty = true
-	reading.Unrounded = reading.VertexWeights == "" // for a store that is added to another
+	reading.OwnScales = reading.VertexWeights == "" // for a store that is added to another
 	return v.read(v.opening(reading), paths...)
 }
 

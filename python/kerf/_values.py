@@ -45,14 +45,14 @@ def write_values(values: Any, source: Source, option: str, heading: str, stem: P
         return _write_in_order(array, source, option, heading, stem)
     keys = keys.tolist() if isinstance(keys, np.ndarray) else keys
     places = np.array([source.places.get(key, -1) for key in keys], dtype=np.int64)
-    strangers = np.flatnonzero(places < 0)
-    if strangers.size and (heading not in _OUTDATED or option in ("fixed", "coordinates")):
-        raise InputError(f"{option} has a value for {keys[strangers[0]]!r}, which is no vertex of the graph")
+    unknown = np.flatnonzero(places < 0)
+    if unknown.size and (heading not in _OUTDATED or option in ("fixed", "coordinates")):
+        raise InputError(f"{option} has a value for {keys[unknown[0]]!r}, which is no vertex of the graph")
     if source.names is not None:
         ids = source.names[places].astype(object)
-        ids[strangers] = [str(keys[place]) for place in strangers]
+        ids[unknown] = [str(keys[place]) for place in unknown]
     else:  # the vertices that have gone get numbers beyond the graph's
-        places[strangers] = len(source.ids) + 1 + np.arange(strangers.size)
+        places[unknown] = len(source.ids) + 1 + np.arange(unknown.size)
         ids = places + source.base
     return _write_rows(ids, array, heading, stem)
 

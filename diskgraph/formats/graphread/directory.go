@@ -17,7 +17,7 @@ import (
 func readDirectory(r *importer.Import, dir string) (diskgraph.Graph, error) {
 	r.Name = dir
 	if r.Options.Directory != nil {
-		g, report, err := r.Options.Directory(r.Ctx, r.WS, dir, r.Options.Unrounded)
+		g, report, err := r.Options.Directory(r.Ctx, r.WS, dir, r.Options.OwnScales)
 		if g != nil || err != nil {
 			r.Report, r.All = report, report.Findings
 			return g, err

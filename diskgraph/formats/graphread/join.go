@@ -73,7 +73,7 @@ func (j *joiner) join(paths []string) (diskgraph.Graph, formats.Report, error) {
 	o.Fits = nil
 	o.Admit = nil
 	o.VertexWeights = ""
-	o.Unrounded = false
+	o.OwnScales = false
 	o.TextIDs = func() (bool, error) {
 		if j.hasTexts || outer == nil {
 			return j.hasTexts, nil

@@ -191,9 +191,9 @@ func checkHasRows(r *importer.Import, g diskgraph.Graph, s *sheets.Sheet) error 
 // errNotFound ends the search for an end in a file that does not have it.
 var errNotFound = errors.New("graphread: the end is in no row")
 
-// locate returns any error as it is, but gives a Stranger its file and line by reading the tables again.
+// locate returns any error as it is, but gives a UnknownID its file and line by reading the tables again.
 func locate(r *importer.Import, o formats.Options, paths []string, err error) error {
-	stranger, unlisted := errors.AsType[*importer.Stranger](err)
+	unknown, unlisted := errors.AsType[*importer.UnknownID](err)
 	if !unlisted {
 		return err
 	}
@@ -201,15 +201,15 @@ func locate(r *importer.Import, o formats.Options, paths []string, err error) er
 		if path == "-" || !canReread(r.WS, path) || !r.Report.Format.HasRows() && r.Report.Format != formats.Tables {
 			continue
 		}
-		search := &importer.Import{Ctx: r.Ctx, WS: r.WS, Options: o, Sought: stranger, Sided: r.Sided}
+		search := &importer.Import{Ctx: r.Ctx, WS: r.WS, Options: o, Sought: unknown, Sided: r.Sided}
 		g, err := readAny(search, path)
 		if g != nil {
 			_ = g.Close() // it was only read
 		}
-		if finding, found := errors.AsType[formats.Finding](err); found && finding.Message == stranger.Error() {
+		if finding, found := errors.AsType[formats.Finding](err); found && finding.Message == unknown.Error() {
 			finding.Count = 1
 			return finding
 		}
 	}
-	return r.Fail(0, "%v", stranger)
+	return r.Fail(0, "%v", unknown)
 }

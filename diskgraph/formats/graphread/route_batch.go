@@ -53,7 +53,7 @@ func (j *routing) take(r *importer.Import, b *rowBatch, line int64, column int, 
 	if known && (j.Drops == nil || !j.Drops(v)) {
 		b.vertices = append(b.vertices, v)
 	} else if !known && (j.nodes != nil || j.options.UnknownEnds != formats.DropEnds) {
-		return r.Fail(line, "%s", b.finder.Stranger(id))
+		return r.Fail(line, "%s", b.finder.DescribeUnknown(id))
 	}
 	return nil
 }

@@ -58,7 +58,7 @@ func ReadCoordinates(ctx context.Context, ws *extmem.Workspace, path string, o f
 	if err != nil {
 		return Coordinates{}, err
 	}
-	if s.Strangers > 0 {
+	if s.UnknownIDs > 0 {
 		return Coordinates{}, s.Fail(0, "it has more lines than the graph's %d areas; is it for another graph?", s.Info.Vertices)
 	}
 	for v := range uint32(s.Info.Vertices) {
@@ -161,5 +161,5 @@ func ReadDrawing(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, pat
 	if err == nil {
 		err = s.CheckBase(true)
 	}
-	return OldDrawing{r.Points, s.Count, s.Strangers}, err
+	return OldDrawing{r.Points, s.Count, s.UnknownIDs}, err
 }

@@ -19,8 +19,8 @@ type Tags struct {
 	*diskgraph.Tags
 	// Names has the text of each tag, if they are words of which there can be only so many.
 	Names []string
-	// Strangers counts the rows of ids that the graph lacks.
-	Strangers int
+	// UnknownIDs counts the rows of ids that the graph lacks.
+	UnknownIDs int
 }
 
 // TagOptions say what the tags of a file are.
@@ -38,8 +38,8 @@ type TagOptions struct {
 	Outdated bool
 	// Absent, if set, takes those rows.
 	Absent *Absentees
-	// AnyStrangers lets most be such.
-	AnyStrangers bool
+	// AnyUnknownIDs lets most be such.
+	AnyUnknownIDs bool
 	// OnDisk leaves the result on disk, even if it takes little of the budget.
 	OnDisk bool
 	// Encoding is as for a graph. Labels, which kerf writes, are UTF-8 whatever their graph is.
@@ -81,7 +81,7 @@ func ReadTags(ctx context.Context, ws *extmem.Workspace, a *extmem.Arena, path s
 		}
 		return nil
 	})
-	return Tags{tags, t.names, s.Strangers}, err
+	return Tags{tags, t.names, s.UnknownIDs}, err
 }
 
 // ReadTagSlice is ReadTags for tags that must be in memory.
@@ -128,9 +128,9 @@ func (t *tagReader) read(a *extmem.Arena) (err error) {
 	switch {
 	case err != nil:
 		return err
-	case t.Strangers > t.Count && !t.AnyStrangers:
+	case t.UnknownIDs > t.Count && !t.AnyUnknownIDs:
 		const words = "the graph has no vertex %s, and lacks %s of the file's %s ids; is this file for another graph?"
-		return t.Fail(t.FirstStranger.Line, words, t.FirstStranger.ID, units.Count(t.Strangers), units.Count(t.Strangers+t.Count))
+		return t.Fail(t.FirstUnknownID.Line, words, t.FirstUnknownID.ID, units.Count(t.UnknownIDs), units.Count(t.UnknownIDs+t.Count))
 	case t.Outdated && t.Count == 0:
 		return t.Fail(0, "it has no %s of any vertex", t.Noun)
 	}
@@ -155,7 +155,7 @@ func readColumn[T uint32 | digest](t *tagReader, column *extmem.Array[T], parse 
 // takePlain is the quick way for rows in which nothing is amiss.
 func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 	most := uint64(cmp.Or(t.Most, diskgraph.MaxVertices))
-	var strangers [][2]uint64
+	var unknown [][2]uint64
 	width := t.Columns.Width
 	t.taken = t.taken[:0]
 	for row, end := range lines.Ends {
@@ -167,8 +167,8 @@ func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 		} else if known {
 			v = t.At(uint32(t.Count + row))
 		}
-		if ok && !known && width == 2 && t.Strangers > 0 {
-			strangers = append(strangers, [2]uint64(lines.Values[end-2:]))
+		if ok && !known && width == 2 && t.UnknownIDs > 0 {
+			unknown = append(unknown, [2]uint64(lines.Values[end-2:]))
 			continue
 		}
 		if !ok || !known || t.Seen(v) {
@@ -183,8 +183,8 @@ func (t *tagReader) takePlain(lines *tokens.Lines) bool {
 		t.taken = append(t.taken, v)
 	}
 	t.Count += len(t.taken)
-	t.Strangers += len(strangers)
-	for _, row := range strangers {
+	t.UnknownIDs += len(unknown)
+	for _, row := range unknown {
 		t.failure = cmp.Or(t.failure, t.Absent.add(row[0], nil, uint32(row[1])))
 	}
 	return true

@@ -37,7 +37,7 @@ type Import struct {
 	// HasWeights is set once a parser has found an edge with one.
 	HasWeights bool
 	// Sought, if set, makes the reading fail at the first row with that end, and keep none.
-	Sought *Stranger
+	Sought *UnknownID
 	// Respell has the types whose ids are known to be numbers, however they are spelled.
 	Respell []string
 	// NodesMatch is set once each vertex is known to have one row in the tables of nodes.

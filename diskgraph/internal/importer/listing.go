@@ -31,8 +31,8 @@ type listing struct {
 	integers, numbers bool
 	most              uint64
 
-	// stranger is the least number that is not listed.
-	stranger uint64
+	// unknown is the least number that is not listed.
+	unknown uint64
 
 	// A hypergraph's nets share the ids of its vertices, so all are numbered. It keeps the batches of the
 	// tables until pins has the listed ranks.
@@ -44,11 +44,11 @@ func newListing(r *Import) *listing {
 	if len(r.Options.Nodes) == 0 {
 		return nil
 	}
-	return &listing{rows: map[string]int{}, integers: true, numbers: true, stranger: math.MaxUint64}
+	return &listing{rows: map[string]int{}, integers: true, numbers: true, unknown: math.MaxUint64}
 }
 
-// A Stranger is an end that no table of nodes lists. As an error it does not know its line.
-type Stranger struct {
+// A UnknownID is an end that no table of nodes lists. As an error it does not know its line.
+type UnknownID struct {
 	Type string
 	ID   []byte
 	// Table is the path of the table that lacks it, and Entries counts those with any such end.
@@ -56,7 +56,7 @@ type Stranger struct {
 	Entries int64
 }
 
-func (s *Stranger) Error() string {
+func (s *UnknownID) Error() string {
 	others := ""
 	if s.Entries > 1 {
 		others = fmt.Sprintf(", and %s edges have such an end", units.Count(s.Entries))
@@ -169,10 +169,10 @@ func (e *Sink) newListedSet() (*vertexids.IDSet, error) {
 }
 
 func (e *Sink) rankListed(set *vertexids.IDSet, ids []uint64) {
-	if stranger, found := set.RankListed(ids, e.Vertices); found {
+	if unknown, found := set.RankListed(ids, e.Vertices); found {
 		e.Mu.Lock()
 		defer e.Mu.Unlock()
-		e.nodes.stranger = min(e.nodes.stranger, stranger)
+		e.nodes.unknown = min(e.nodes.unknown, unknown)
 	}
 }
 
@@ -186,25 +186,25 @@ func (e *Sink) dropUnlisted(edges []diskgraph.Edge) []diskgraph.Edge {
 	return kept
 }
 
-// refuseStrangers returns the error for entries that were dropped unasked.
-func (e *Sink) refuseStrangers() error {
+// refuseUnknownIDs returns the error for entries that were dropped unasked.
+func (e *Sink) refuseUnknownIDs() error {
 	if e.Report.Dropped == 0 || e.Options.UnknownEnds == formats.DropEnds {
 		return nil
 	}
 	switch {
 	case e.texts != nil && e.types != nil:
-		name, id := diskgraph.SplitTyped(e.texts.Stranger)
-		return e.newStranger(string(name), id, e.Report.Dropped)
+		name, id := diskgraph.SplitTyped(e.texts.UnknownID)
+		return e.newUnknownID(string(name), id, e.Report.Dropped)
 	case e.texts != nil:
-		return e.newStranger("", e.texts.Stranger, e.Report.Dropped)
+		return e.newUnknownID("", e.texts.UnknownID, e.Report.Dropped)
 	}
-	name, number := e.types.split(e.nodes.stranger)
-	return e.newStranger(name, strconv.AppendUint(nil, number, 10), e.Report.Dropped)
+	name, number := e.types.split(e.nodes.unknown)
+	return e.newUnknownID(name, strconv.AppendUint(nil, number, 10), e.Report.Dropped)
 }
 
-func (e *Sink) newStranger(typeName string, id []byte, entries int64) *Stranger {
+func (e *Sink) newUnknownID(typeName string, id []byte, entries int64) *UnknownID {
 	at := slices.IndexFunc(e.Options.Nodes, func(t formats.NodeTable) bool { return t.Type == typeName })
-	return &Stranger{Type: typeName, ID: id, Table: e.Options.Nodes[at].Path, Entries: entries}
+	return &UnknownID{Type: typeName, ID: id, Table: e.Options.Nodes[at].Path, Entries: entries}
 }
 
 // matchNodes notes whether the tables have as many rows as they made vertices, so that none repeats an id.

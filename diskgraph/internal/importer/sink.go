@@ -111,9 +111,9 @@ func (e *Sink) Number(vertices int, oneBased bool) {
 }
 
 // DescribeIDs words what --vertices says of the ids, given one that is not among them.
-func (e *Sink) DescribeIDs(stranger uint64) string {
+func (e *Sink) DescribeIDs(unknown uint64) string {
 	text := fmt.Sprintf("%d to %d", textio.Bit(e.FromOne), e.Vertices-1)
-	if !e.FromOne && stranger == uint64(e.Vertices) {
+	if !e.FromOne && unknown == uint64(e.Vertices) {
 		text += fmt.Sprintf("; if they count from 1, pass --vertices 1..%d", e.Vertices)
 	}
 	return text

@@ -16,7 +16,7 @@ func (e *Sink) EachRanked(ws *extmem.Workspace, schema diskgraph.Schema, set *ve
 	err = e.eachRanking(set, func(epoch int32, rank func(ids []uint64)) error {
 		return e.feed(ws, epoch, schema.EdgeDecimals, rank, take)
 	})
-	return cmp.Or(err, e.refuseStrangers())
+	return cmp.Or(err, e.refuseUnknownIDs())
 }
 
 // eachRanking passes visit each epoch, with what replaces its ids by their ranks.

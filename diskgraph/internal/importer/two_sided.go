@@ -155,7 +155,7 @@ func (e *Sink) separateNets(all diskgraph.Graph, schema diskgraph.Schema, set *v
 		}
 		known := listed != nil && listed.Has(uint32(id))
 		if used[1] == 1 && listed != nil && !known && e.Options.UnknownEnds != formats.KeepEnds && err == nil {
-			err = e.strangerAt(all, uint32(id))
+			err = e.unknownAt(all, uint32(id))
 		}
 		if used[1] == 1 || known {
 			kept = append(kept, uint32(id))
@@ -175,13 +175,13 @@ func (e *Sink) separateNets(all diskgraph.Graph, schema diskgraph.Schema, set *v
 	}, all.Close()
 }
 
-// strangerAt returns the error for a vertex that the table of nodes lacks.
-func (e *Sink) strangerAt(g diskgraph.Graph, v uint32) error {
+// unknownAt returns the error for a vertex that the table of nodes lacks.
+func (e *Sink) unknownAt(g diskgraph.Graph, v uint32) error {
 	id := diskgraph.UserID(g, v)
 	if text, err := strconv.Unquote(id); err == nil {
 		id = text
 	}
-	return e.newStranger("", []byte(id), 1)
+	return e.newUnknownID("", []byte(id), 1)
 }
 
 // arcsBytes returns the memory for the lists of a directed graph: from both ends, and then a copy from one.

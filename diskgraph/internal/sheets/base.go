@@ -32,12 +32,12 @@ func (s *Sheet) CheckBase(outdated bool) error {
 	if s.IDs == emptyRange {
 		return nil
 	}
-	rows := uint64(s.Count + s.Strangers)
+	rows := uint64(s.Count + s.UnknownIDs)
 	n := uint64(s.Info.Vertices)
 	gapless := s.IDs.largest-s.IDs.least+1 == rows
 	_, hasZero := s.FindNumber(0)
 	_, hasNext := s.FindNumber(s.IDs.largest + 1)
-	oneOff := gapless && rows == n && s.Strangers == 1
+	oneOff := gapless && rows == n && s.UnknownIDs == 1
 	switch {
 	case s.IDs.least == 1 && hasZero && (oneOff || gapless && outdated):
 		return s.Fail(0, "its ids count from 1 to %d, but the graph's count from 0; subtract 1 from each, or add a row for vertex 0 if that is new", rows)

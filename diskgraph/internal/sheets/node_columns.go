@@ -45,7 +45,7 @@ func (s *Sheet) eachOfNodes(kind Kind, visit sheetVisitor) error {
 		n.Row = func(line int64, id []byte, values [][]byte) error {
 			v, known := s.FindTyped(table.Type, id)
 			if !known {
-				return AsUnmatched(s.Fail(line, "%s", s.Stranger(id)))
+				return AsUnmatched(s.Fail(line, "%s", s.DescribeUnknown(id)))
 			}
 			for i, value := range values {
 				if kind.Numeric {

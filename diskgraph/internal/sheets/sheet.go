@@ -51,10 +51,10 @@ type Sheet struct {
 	// With Lenient set, rows of ids that the graph lacks are skipped with a remark. With AnyLength set,
 	// rows without ids may be more or fewer than the vertices.
 	Lenient, AnyLength bool
-	Strangers          int
+	UnknownIDs         int
 	// Skipped, if set, takes the id and the first value of each such row.
-	Skipped       func(line int64, id, value []byte) error
-	FirstStranger struct {
+	Skipped        func(line int64, id, value []byte) error
+	FirstUnknownID struct {
 		Line int64
 		ID   string
 	}
@@ -293,7 +293,7 @@ func (s *Sheet) Take(line int64, cells [][]byte, visit sheetVisitor) error {
 	switch {
 	case known:
 	case c.ID < 0 && s.AnyLength:
-		s.Strangers++
+		s.UnknownIDs++
 		return nil
 	case c.ID < 0:
 		return s.Fail(line, "it has more lines than the graph's %d vertices; is it for another graph?", s.Info.Vertices)
@@ -304,7 +304,7 @@ func (s *Sheet) Take(line int64, cells [][]byte, visit sheetVisitor) error {
 		}
 		return s.Skipped(line, cell(c.ID), cell(c.Values[0]))
 	default:
-		return s.Fail(line, "%s", s.Stranger(cell(c.ID)))
+		return s.Fail(line, "%s", s.DescribeUnknown(cell(c.ID)))
 	}
 	s.values = s.values[:0]
 	for _, place := range c.Values {
@@ -325,12 +325,12 @@ func (s *Sheet) see(v uint32) (again bool) {
 
 // skip passes over the row of an id that the graph lacks.
 func (s *Sheet) skip(line int64, id []byte) {
-	s.Strangers++
-	if s.Strangers == 1 {
-		s.FirstStranger.Line = line
-		s.FirstStranger.ID = vertexids.Spelled(id)
+	s.UnknownIDs++
+	if s.UnknownIDs == 1 {
+		s.FirstUnknownID.Line = line
+		s.FirstUnknownID.ID = vertexids.Spelled(id)
 	}
-	s.Note(1, formats.Remark, line, "the graph has no vertex %s; the line is skipped", s.FirstStranger.ID)
+	s.Note(1, formats.Remark, line, "the graph has no vertex %s; the line is skipped", s.FirstUnknownID.ID)
 }
 
 // IsNone reports whether a cell says that a vertex has no value.

@@ -41,9 +41,9 @@ type Dictionary struct {
 	// Typed says that the texts are from AppendTypedKey. Sort then counts the vertices of each in Types.
 	Typed bool
 	Types []diskgraph.VertexType
-	// OnlyListed gives the rank Unlisted to each text that List has not been told of. Stranger is then the least.
+	// OnlyListed gives the rank Unlisted to each text that List has not been told of. UnknownID is then the least.
 	OnlyListed bool
-	Stranger   []byte
+	UnknownID  []byte
 
 	text   []byte
 	sorted []extmem.Block // the values of the column of texts

@@ -188,8 +188,8 @@ func (d *Dictionary) merge() (count int, err error) {
 				d.tally(text)
 				rank = uint32(count)
 				count++
-			} else if d.Stranger == nil {
-				d.Stranger = bytes.Clone(text)
+			} else if d.UnknownID == nil {
+				d.UnknownID = bytes.Clone(text)
 			}
 		}
 		c.pairs = append(c.pairs, c.words[0], rank)

@@ -237,8 +237,8 @@ func (f *Finder) FindNumber(number uint64) (v uint32, known bool) {
 	return f.At(rank), true
 }
 
-// Stranger words an id that the graph lacks.
-func (f *Finder) Stranger(id []byte) string {
+// DescribeUnknown words an id that the graph lacks.
+func (f *Finder) DescribeUnknown(id []byte) string {
 	if string(id) == "0" && f.Info.OneBased {
 		return "the graph has no vertex 0; its vertices count from 1"
 	}

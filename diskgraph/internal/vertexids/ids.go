@@ -263,8 +263,8 @@ const Unlisted = math.MaxUint32
 
 // RankListed is RankAll for ids that may be no members. It returns the least of those, if there are any.
 // Without a set the members are the numbers below count.
-func (s *IDSet) RankListed(ids []uint64, count int) (stranger uint64, found bool) {
-	stranger = math.MaxUint64
+func (s *IDSet) RankListed(ids []uint64, count int) (unknown uint64, found bool) {
+	unknown = math.MaxUint64
 	for i, id := range ids {
 		rank, known := uint32(id), id < uint64(count)
 		if s != nil {
@@ -272,12 +272,12 @@ func (s *IDSet) RankListed(ids []uint64, count int) (stranger uint64, found bool
 		}
 		if !known {
 			rank = Unlisted
-			stranger = min(stranger, id)
+			unknown = min(unknown, id)
 			found = true
 		}
 		ids[i] = uint64(rank)
 	}
-	return stranger, found
+	return unknown, found
 }
 
 // shortRun is how many ids from a start are counted without a branch.
