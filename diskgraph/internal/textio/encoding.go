@@ -37,13 +37,10 @@ func (s *Source) AsText() error {
 	if err != nil {
 		return formats.Finding{Severity: formats.Fatal, File: s.Name, Line: 1, Message: err.Error(), Count: 1}
 	}
-	// A text that starts in ASCII has no byte order mark, and is spared the copying.
 	s.decoded = decoder != transform.Nop
-	if s.decoded || len(text) > 0 && text[0] >= utf8.RuneSelf {
-		s.Reader = bufio.NewReaderSize(transform.NewReader(s.Reader, unicode.BOMOverride(decoder)), PeekBytes)
-		if text, _, err = s.Start(); err != nil {
-			return err
-		}
+	s.Reader = bufio.NewReaderSize(transform.NewReader(s.Reader, unicode.BOMOverride(decoder)), PeekBytes)
+	if text, _, err = s.Start(); err != nil {
+		return err
 	}
 	if bytes.IndexByte(text, 0) >= 0 {
 		return fmt.Errorf("%s: it is neither text nor a binary format that kerf can tell; name its format with --format, or a wide encoding with the like of --encoding utf-16le", s.Name)
