@@ -20,7 +20,7 @@ PYTHON_TOOLS := build/tools/python/bin
 PYTEST := KERF_COMMAND=$(abspath kerf) PYTHONPATH=$(abspath python) $(PYTHON_TOOLS)/pytest -q
 
 .PHONY: wheel test-python lint-python bench-python
-.PHONY: build dist api check-api test test-browser test-install test-purego test-invariants test-race test-cluster fuzz lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion bench-problems bench-growth
+.PHONY: build dist api check-api test test-browser test-install test-faults test-purego test-invariants test-race test-cluster fuzz lint bench bench-peers bench-cluster bench-generators bench-communities bench-billion bench-problems bench-growth
 
 build:
 	go build -o kerf ./cmd/kerf
@@ -31,14 +31,17 @@ dist:
 wheel:
 	$(PYTHON) python/backend/kerf_build.py dist
 
-# The slowest packages start first. The second line tests the Go twins of the assembly.
+# The slowest packages start first.
 test:
 	go test ./internal/cli ./algorithms/partition ./...
-	go test -tags purego $(ASSEMBLY)
 
-# The readers on the Go twins.
+# A failure of every write of the commands, of which test takes a sample.
+test-faults:
+	go test ./internal/cli -run EveryFailedWrite -fault-gap 0
+
+# The Go twins of the assembly, and the readers on them.
 test-purego:
-	go test -tags purego ./diskgraph ./diskgraph/formats/graphread
+	go test -tags purego $(ASSEMBLY) ./diskgraph ./diskgraph/formats/graphread
 
 # Each phase of refinement, and each contraction, checks its result.
 test-invariants:

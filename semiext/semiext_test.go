@@ -3,6 +3,7 @@ package semiext
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -182,9 +183,26 @@ func TestRefinementBalancesAndCountsItsCut(t *testing.T) {
 }
 
 func TestMetricsAgreeWithGonum(t *testing.T) {
+	var checked *fixture.Plain
+	var first Metrics
+	var firstShape Shape
 	everywhere(t, func(p *fixture.Plain, ws *extmem.Workspace, g diskgraph.Graph) []uint32 {
 		const k = 40
-		labels, whole, inner := randomLabels(p.N, k), simple.NewWeightedUndirectedGraph(0, 0), simple.NewUndirectedGraph()
+		labels := randomLabels(p.N, k)
+		m, err := Measure(t.Context(), ws, g, diskgraph.LabelsOf(labels), k)
+		fixture.Must(t, err)
+		c, err := Components(t.Context(), ws, ws.NewArena(), g, diskgraph.LabelsOf(labels))
+		fixture.Must(t, err)
+		shape, err := Describe(t.Context(), ws, g)
+		fixture.Must(t, err)
+		if p == checked { // gonum is slow, and need see each graph only once
+			if !reflect.DeepEqual(m, first) || shape != firstShape {
+				t.Fatalf("%d vertices: the metrics depend on the threads", p.N)
+			}
+			return c.Of
+		}
+		checked, first, firstShape = p, m, shape
+		whole, inner := simple.NewWeightedUndirectedGraph(0, 0), simple.NewUndirectedGraph()
 		blocks, seen, boundary := make([][]graph.Node, k), map[[2]uint32]bool{}, map[uint32]bool{}
 		for v, label := range labels {
 			whole.AddNode(simple.Node(v))
@@ -199,8 +217,6 @@ func TestMetricsAgreeWithGonum(t *testing.T) {
 				seen[[2]uint32{e[0], labels[e[1]]}], seen[[2]uint32{e[1], labels[e[0]]}], boundary[e[0]], boundary[e[1]] = true, true, true, true
 			}
 		}
-		m, err := Measure(t.Context(), ws, g, diskgraph.LabelsOf(labels), k)
-		fixture.Must(t, err)
 		volume := 0
 		for _, b := range m.Blocks {
 			volume += int(b.Volume)
@@ -209,11 +225,8 @@ func TestMetricsAgreeWithGonum(t *testing.T) {
 			p.N <= 3000 && math.Abs(m.Modularity-community.Q(whole, blocks, 1)) > 1e-9 {
 			t.Fatalf("%d vertices: wrong metrics %+v", p.N, m)
 		}
-		a := ws.NewArena()
-		c, err := Components(t.Context(), ws, a, g, diskgraph.LabelsOf(labels))
-		shape, failure := Describe(t.Context(), ws, g)
-		if err != nil || failure != nil || c.Count != len(topo.ConnectedComponents(inner)) || shape.Components != len(topo.ConnectedComponents(whole)) {
-			t.Fatalf("%d vertices: %d pieces, %+v: %v, %v", p.N, c.Count, shape, err, failure)
+		if c.Count != len(topo.ConnectedComponents(inner)) || shape.Components != len(topo.ConnectedComponents(whole)) {
+			t.Fatalf("%d vertices: %d pieces, %+v", p.N, c.Count, shape)
 		}
 		return c.Of
 	})

@@ -226,6 +226,7 @@ func TestShardsLowerTheVolume(t *testing.T) {
 
 // Most vertices are pinned or in groups, of which some are heavy, and several levels stay in shards.
 func TestShardsKeepManyPinsAndHeavyGroups(t *testing.T) {
+	p := shuffled(fixture.Grid(500, 400))
 	for seed, c := range []struct {
 		pins, groups func(v int) int
 		refusal      string
@@ -237,7 +238,7 @@ func TestShardsKeepManyPinsAndHeavyGroups(t *testing.T) {
 		{groups: func(v int) int { return min(v, 100) }, refusal: "the group of vertex 101 weighs"},
 		{groups: func(v int) int { return v % 5 }, refusal: "the groups leave 5 parts"},
 	} {
-		p, ws := shuffled(fixture.Grid(500, 400)), fixture.Workspace(t, 2, 0)
+		ws := fixture.Workspace(t, 2, 0)
 		o, random := Options{K: 6, Imbalance: 0.1, Preset: algorithms.Fast, Mode: algorithms.External}, rand.New(rand.NewPCG(1, 1))
 		if c.pins != nil {
 			o.Fixed = sprinkle(random, p.N, 1, c.pins)

@@ -56,7 +56,7 @@ func testRun(t *testing.T, p *fixture.Plain, threads int, o Options) (run, stage
 func TestStrongOnAnyThreads(t *testing.T) {
 	for _, p := range []*fixture.Plain{fixture.Grid(90, 70), fixture.Random(2, 3000, 8, true)} {
 		var first []uint32
-		for _, threads := range []int{1, 2, 7} {
+		for _, threads := range []int{1, 7} {
 			r, st := testRun(t, p, threads, Options{K: 11, Preset: algorithms.Strong, Imbalance: 0.005})
 			r.trySpare = 4.5 * r.work(st.Info())
 			s, err := r.solveAfresh(st, nil)

@@ -23,9 +23,10 @@ func moved(from, labels []uint32) (count int) {
 
 func TestRepartitionMovesLittle(t *testing.T) {
 	ws, random := fixture.Workspace(t, 2, 0), rand.New(rand.NewPCG(5, 5))
+	grid := fixture.Grid(120, 100)
+	_, start := solved(t, ws, grid, grid.Build(t, ws, false), Options{K: 8})
 	for _, mode := range []algorithms.Mode{algorithms.Memory, algorithms.SemiExternal, algorithms.External} {
-		p := fixture.Grid(120, 100)
-		_, from := solved(t, ws, p, p.Build(t, ws, false), Options{K: 8})
+		p, from := fixture.Grid(120, 100), slices.Clone(start)
 		for range 100 {
 			p.Join(random.IntN(p.N), random.IntN(p.N), 1)
 			p.Join(p.N, random.IntN(p.N), 1)

@@ -2,9 +2,11 @@ package cli
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"io/fs"
 	"maps"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,6 +22,8 @@ import (
 
 // failingWrite names the write, sync or rename, from 1, that fails in a command which the tests start.
 const failingWrite = "KERF_TEST_FAILING_WRITE"
+
+var faultGap = flag.Int("fault-gap", 8, "the most writes that are skipped between two that fail; 0 tries them all")
 
 // faultyMain says at its end whether the failure came about.
 func faultyMain() int {
@@ -87,7 +91,8 @@ func TestEveryFailedWriteLeavesTheOldOutputOrTheNew(t *testing.T) {
 				must(t, out, run)
 				states[i] = contents(t, out)
 			}
-			for n, said := 1, ""; !strings.Contains(said, "nothing failed"); n++ {
+			random := rand.New(rand.NewPCG(1, uint64(len(line))))
+			for n, said := 1, ""; !strings.Contains(said, "nothing failed"); n += 1 + random.IntN(*faultGap+1) {
 				for name, data := range states[0] {
 					fixture.Must(t, os.WriteFile(filepath.Join(out, name), []byte(data), 0o600))
 				}

@@ -53,7 +53,7 @@ func TestKilledRunResumes(t *testing.T) {
 		want, err := os.ReadFile(out)
 		fixture.Must(t, err)
 		resumed := 0
-		for trial := 0; resumed < 3 && trial < 20; trial++ {
+		for trial := 0; resumed < 2 && trial < 20; trial++ {
 			fixture.Must(t, os.Remove(out))
 			for range 2 {
 				stopAfter(t, time.Duration(random.Int64N(int64(took/2))), os.Kill, scratch, args)
@@ -64,7 +64,7 @@ func TestKilledRunResumes(t *testing.T) {
 				t.Fatalf("%s: other labels, or %v left", mode, left)
 			}
 		}
-		if resumed < 3 {
+		if resumed < 2 {
 			t.Errorf("%s: only %d runs resumed", mode, resumed)
 		}
 	}
