@@ -100,7 +100,7 @@ type migration struct {
 	heard        map[int]bool
 }
 
-func (h *migration) Peers() int { return h.islands - 1 }
+func (m *migration) Peers() int { return m.islands - 1 }
 
 func (m *migration) Offer(individual []byte) {
 	_ = sharded.PutBytes(m.folder, fmt.Sprint(m.search, "-", m.own), individual) // the next offer may arrive

@@ -38,7 +38,7 @@ func (r run) buildHierarchy(st stage, s *solution, enough func(diskgraph.Graph) 
 	return h, nil
 }
 
-func (l *hierarchy) top() stage { return l.stages[len(l.stages)-1] }
+func (h *hierarchy) top() stage { return h.stages[len(h.stages)-1] }
 
 // uncoarsen returns the solution of the first level that one of the top gives, with the
 // step applied on each level on the way. The hierarchy has at least one level.
