@@ -41,8 +41,12 @@ func TestAChangedCommandDoesNotTakeOverAJobBlindly(t *testing.T) {
 		t.Errorf("pieces of another format: %s", said)
 	}
 	fixture.Must(t, worker.Process.Signal(syscall.SIGCONT))
-	if said := s.finish(s.kerf(append(shard, "csv")...), 0); !strings.Contains(said, "attached to") {
+	if said := s.finish(s.kerf(append(shard, "csv", "--keep", "ring.kerf")...), 0); !strings.Contains(said, "attached to") {
 		t.Errorf("the same pieces: %s", said)
+	}
+	s.finish(s.start(program, "convert", "ring.edges", "-o", "converted.kerf"), 0)
+	if !bytes.Equal(s.read("ring.kerf"), s.read("converted.kerf")) {
+		t.Error("the command that attached has kept another graph")
 	}
 
 	partition := []string{"partition", "ring.edges", "-k", "2", "--preset", "fast", "--from", "old", "--memory", "128MiB", "-o"}
@@ -51,5 +55,17 @@ func TestAChangedCommandDoesNotTakeOverAJobBlindly(t *testing.T) {
 	said := s.finish(s.kerf(append(partition, "old")...), 1)
 	if !strings.Contains(said, "attached to") || !strings.Contains(said, "--max-vanished") || !bytes.Equal(s.read("old"), old) {
 		t.Errorf("labels that would replace their start: %s", said)
+	}
+}
+
+func TestAGraphOfTheBucketIsKept(t *testing.T) {
+	s := newSite(t)
+	s.addWorker()
+	s.finish(s.kerf("generate", "grid", "-n", "900", "-o", "grid"), 0)
+	s.finish(s.kerf("partition", "grid", "-k", "2", "--preset", "fast", "--memory", "128MiB", "--keep", "grid.kerf", "-o", "labels"), 0)
+	s.finish(s.start(program, "convert", "grid.kerf", "-o", "kept.graph"), 0)
+	s.finish(s.start(program, "generate", "grid", "-n", "900", "-o", "want.graph"), 0)
+	if !bytes.Equal(s.read("kept.graph"), s.read("want.graph")) {
+		t.Error("the kept graph is not the bucket's")
 	}
 }

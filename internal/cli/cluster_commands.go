@@ -66,7 +66,7 @@ func partitionOnCluster(v *invocation, flags *clusterFlags, path string, reading
 				return err
 			}
 		}
-		in, done, err := s.input(graph.reading, graph.path)
+		in, done, err := s.input()
 		if err != nil {
 			return err
 		}
@@ -141,7 +141,7 @@ func shardOnCluster(v *invocation, flags *clusterFlags, path, labelPath string, 
 		if err := s.client.CheckOutput(v.ctx, folder); err != nil {
 			return err
 		}
-		in, done, err := s.input(graph.reading, graph.path)
+		in, done, err := s.input()
 		if err != nil {
 			return err
 		}

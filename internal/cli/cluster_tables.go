@@ -39,6 +39,7 @@ func (c *clusterFlags) submitFor(v *invocation, words string, in *clusterInput) 
 		return nil, errors.Join(err, client.Close())
 	}
 	s := c.submitTo(client, v, words)
+	s.graph = *in
 	if table, ok := client.Table(in.path, in.reading); ok && named && v.keep == "" {
 		s.table = &table
 		v.nodes = in.reading.Nodes

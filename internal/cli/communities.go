@@ -118,8 +118,9 @@ func communitiesOnCluster(s *solving, path string, o community.Options) (err err
 			return nil, err
 		}
 		defer job.client.Close() //nolint:errcheck // all is committed
+		job.graph = clusterInput{path, s.reading}
 		return job.run(func() error {
-			in, done, err := job.input(s.reading, path)
+			in, done, err := job.input()
 			if err != nil {
 				return err
 			}

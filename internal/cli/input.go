@@ -70,16 +70,17 @@ func (v *invocation) read(o kerf.OpenOptions, paths ...string) (in input, err er
 		v.hintAtKeeping(g.Findings().Format, time.Since(start))
 		return in, nil
 	}
-	if err := v.keepGraph(g, kept); err != nil {
+	err = v.keepGraph(kept, func(w io.Writer) ([]string, error) { return g.Write(v.ctx, w, formats.Kerf) })
+	if err != nil {
 		return input{}, errors.Join(err, g.Close())
 	}
 	return in, nil
 }
 
 // keepGraph writes the file of --keep. If a warning may yet be fatal, that gets its name only at the end.
-func (v *invocation) keepGraph(g *kerf.Graph, kept *output) error {
+func (v *invocation) keepGraph(kept *output, write func(io.Writer) (warnings []string, err error)) error {
 	fill := func(w io.Writer) error {
-		_, err := g.Write(v.ctx, w, formats.Kerf)
+		_, err := write(w) // the format loses nothing
 		return err
 	}
 	if len(v.fatalCodes) == 0 {

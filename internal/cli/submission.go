@@ -13,6 +13,7 @@ import (
 	"github.com/kerfgraph/kerf/cluster"
 	"github.com/kerfgraph/kerf/diskgraph"
 	"github.com/kerfgraph/kerf/diskgraph/formats"
+	"github.com/kerfgraph/kerf/diskgraph/formats/graphwrite"
 	"github.com/kerfgraph/kerf/diskgraph/formats/vertexfiles"
 	"github.com/kerfgraph/kerf/extmem"
 )
@@ -22,6 +23,8 @@ type submission struct {
 	*invocation
 	client *cluster.Client
 	job    *cluster.Job
+	// graph is the input of a command that has one.
+	graph clusterInput
 	// read describes the graph, if this process has read it.
 	read *graphSummary
 	// table is set if workers import the graph, and importer is that job once it is known.
@@ -71,8 +74,9 @@ func (s *submission) related(words string) *submission {
 	return &submission{invocation: s.invocation, client: s.client, job: s.client.Job(words), read: s.read}
 }
 
-// input reads a graph here, or else opens it in the bucket. It returns what closes it too.
-func (s *submission) input(reading formats.Options, path string) (cluster.Input, func(), error) {
+// input reads the graph here, or else opens it in the bucket. It returns what closes it too.
+func (s *submission) input() (cluster.Input, func(), error) {
+	path := s.graph.path
 	if s.table != nil {
 		return s.imported(path)
 	}
@@ -80,12 +84,35 @@ func (s *submission) input(reading formats.Options, path string) (cluster.Input,
 		in, err := s.client.OpenGraph(s.ctx, strings.TrimSuffix(path, "/"))
 		return in, func() { _ = in.Close() }, err
 	}
-	g, err := s.invocation.read(s.opening(reading), path)
+	g, err := s.invocation.read(s.opening(s.graph.reading), path)
 	if err != nil {
 		return cluster.Input{}, nil, err
 	}
 	s.read = &g.summary
 	return cluster.Input{Graph: g.Storage()}, func() { _ = g.Close() }, nil
+}
+
+// keepUnread writes the file of --keep if the graph was not read to start the job, as it lies in the bucket or
+// another command has started that.
+func (s *submission) keepUnread() error {
+	if s.keep == "" || s.read != nil {
+		return nil
+	}
+	in, done, err := s.input()
+	if err != nil {
+		return err
+	}
+	defer done()
+	if s.read != nil { // reading has kept it
+		return nil
+	}
+	kept, err := s.createOptional(s.keep)
+	if err != nil {
+		return err
+	}
+	return s.keepGraph(kept, func(w io.Writer) ([]string, error) {
+		return graphwrite.Write(s.ctx, s.ws, w, in.Graph, formats.Kerf)
+	})
 }
 
 // follow calls start unless the job has started, and waits for its result.
@@ -180,9 +207,13 @@ func (s *submission) run(start func() error, out *output) (summary, error) {
 			s.dropImport(err)
 			return nil, err
 		}
-		if err == nil {
-			return s.collect(result, out)
+		if err != nil {
+			continue
 		}
+		if err := s.keepUnread(); err != nil {
+			return nil, err
+		}
+		return s.collect(result, out)
 	}
 }
 
