@@ -14,7 +14,11 @@ import (
 // mapPages returns zeroed memory. If the system refuses a mapping, the Go heap
 // stands in, and unmapPages and remapPages leave such a region alone.
 func mapPages(size int) []byte {
-	region, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_NORESERVE)
+	flags := unix.MAP_PRIVATE | unix.MAP_ANONYMOUS | unix.MAP_NORESERVE
+	if size < hugePage {
+		flags |= unix.MAP_POPULATE // one call is cheaper than a fault for each small page
+	}
+	region, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, flags)
 	if err != nil {
 		if limits := processLimits(); limits != nil { // the heap could not grow either
 			panic(parallel.Fault{Err: fmt.Errorf("the system refused %s more under the limit on %s; raise it, or lower --memory", units.Size(int64(size)), limits[0].Name)})
