@@ -21,7 +21,9 @@ type spanState struct {
 	// crossing lets it see the arcs between the core and the fringe.
 	crossing bool
 	// sampling lets it see only some arcs of a long list.
-	sampling  bool
+	sampling bool
+	// fetching is set if the state of the neighbours is not in the caches.
+	fetching  bool
 	masked    diskgraph.Chunk
 	reordered []uint32
 	warmth    uint32 // keeps the compiler from dropping warm's loads
@@ -40,8 +42,9 @@ func (s *spanState) own(v uint32) *uint32 {
 // look picks the active vertices, and orders them by rough degree and otherwise at random.
 func (s *spanState) look(c *diskgraph.Chunk) {
 	s.pick(c, s.active)
+	s.fetching = len(s.state.Shared) > cachedVertices
 	if 4*len(s.vertices) > c.Len() && len(s.state.Shared) > cachedVertices/8 {
-		s.warmth = warm(c)
+		s.warm(c)
 	}
 	s.view.labels = sized(s.view.labels, int(c.Offsets[c.Len()]-c.Offsets[0]))
 	if s.Within.Len() > 0 || s.Core != nil && !s.crossing || s.sampling && c.Weights == nil && s.hasLongList() {
@@ -50,18 +53,6 @@ func (s *spanState) look(c *diskgraph.Chunk) {
 	s.reordered = sized(s.reordered, len(s.vertices))
 	order.ByDegree(&s.random, s.chunk, s.vertices, s.reordered)
 	s.vertices, s.reordered = s.reordered, s.vertices
-}
-
-// warm reads a chunk's lines of cache in order, which is far quicker than as its vertices ask for them.
-func warm(c *diskgraph.Chunk) (sum uint32) {
-	lo, hi := c.Offsets[0], c.Offsets[c.Len()]
-	for i := lo; i < hi; i += 16 {
-		sum += c.Targets[i]
-	}
-	for i := lo; i < hi && c.Weights != nil; i += 8 {
-		sum += uint32(c.Weights[i])
-	}
-	return sum
 }
 
 func (s *spanState) hasLongList() bool {
@@ -134,7 +125,7 @@ const (
 func (s *spanState) neighbours(i int, counted uint32) (values []uint32, weights []int64, count int) {
 	targets, weights := s.chunk.Arcs(s.vertices[i])
 	var later []uint32
-	if i+lookAhead < len(s.vertices) && len(s.state.Shared) > cachedVertices {
+	if i+lookAhead < len(s.vertices) && s.fetching {
 		later, _ = s.chunk.Arcs(s.vertices[i+lookAhead])
 	}
 	values = s.view.labels[:len(targets)]
